@@ -1,0 +1,107 @@
+// Package data holds labelled rows, and reads and writes them in LIBSVM's format:
+//
+//	label index:value index:value …
+//
+// Rows are sparse, so memory follows the number of stored values and not the
+// largest index.
+package data
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// A Row is a sparse vector. An absent feature is zero.
+type Row struct {
+	Indices []int32 // not negative, and strictly rising
+	Values  []float64
+}
+
+// DenseRow returns the nonzero values as features 1, 2, ….
+func DenseRow(values ...float64) Row {
+	var row Row
+	for i, value := range values {
+		if value != 0 {
+			row.Indices, row.Values = append(row.Indices, int32(i+1)), append(row.Values, value)
+		}
+	}
+	return row
+}
+
+// Validate returns an error unless the indices rise and the values are finite.
+func (r Row) Validate() error {
+	if len(r.Indices) != len(r.Values) {
+		return fmt.Errorf("%d indices for %d values", len(r.Indices), len(r.Values))
+	}
+	last := int32(-1)
+	for i, index := range r.Indices {
+		if index <= last {
+			return fmt.Errorf("index %d is negative, repeated or out of order", index)
+		}
+		if !finite(r.Values[i]) {
+			return fmt.Errorf("feature %d is %v", index, r.Values[i])
+		}
+		last = index
+	}
+	return nil
+}
+
+func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
+
+// A Set is a list of rows, each with a label.
+type Set struct {
+	Rows   []Row
+	Labels []float64
+
+	// Source and Lines say where the rows came from, for errors. Both are optional.
+	Source string
+	Lines  []int
+}
+
+// Validate returns an error unless the set has rows, each valid and with a finite label.
+func (s *Set) Validate() error {
+	if s == nil || len(s.Rows) == 0 {
+		return errors.New("the data set has no rows")
+	}
+	if len(s.Labels) != len(s.Rows) {
+		return fmt.Errorf("the data set has %d labels for %d rows", len(s.Labels), len(s.Rows))
+	}
+	for i, row := range s.Rows {
+		err := row.Validate()
+		if !finite(s.Labels[i]) {
+			err = fmt.Errorf("the label is %v", s.Labels[i])
+		}
+		if err != nil {
+			return s.Locate(&RowError{Row: i, Err: err})
+		}
+	}
+	return nil
+}
+
+// A RowError is a fault in one of a list of rows.
+type RowError struct {
+	Row int // counted from 0
+	Err error
+}
+
+func (e *RowError) Error() string { return fmt.Sprintf("row %d: %v", e.Row, e.Err) }
+
+// Unwrap returns the cause.
+func (e *RowError) Unwrap() error { return e.Err }
+
+// Locate restates a [RowError] about the set's rows with the file and the line,
+// where the set knows them. It returns any other error as it is.
+func (s *Set) Locate(err error) error {
+	fault, ok := errors.AsType[*RowError](err)
+	if !ok {
+		return err
+	}
+	if len(s.Lines) == len(s.Rows) && fault.Row < len(s.Lines) {
+		err = fmt.Errorf("line %d: %w", s.Lines[fault.Row], fault.Err)
+	}
+	if s.Source != "" {
+		err = fmt.Errorf("%s: %w", s.Source, err)
+	}
+	return err
+}

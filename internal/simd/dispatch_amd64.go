@@ -1,0 +1,113 @@
+package simd
+
+import "unsafe"
+
+const hasAssembly = true
+
+// A variant names one of the four generated versions of a routine. The calls
+// are direct, because arguments passed through a function value would escape.
+type variant int
+
+const (
+	avx2F32 variant = iota
+	avx2F64
+	avx512F32
+	avx512F64
+)
+
+func variantOf[T Float](tier Tier) variant {
+	return variant(2*int(tier-AVX2) + SizeOf[T]()/8)
+}
+
+func raw[T Float](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
+
+func denseDots[T Float](t Tile[T], values []T, features int, panel []T) {
+	out, stride, rowBytes := raw(t.Values), t.Stride*SizeOf[T](), features*SizeOf[T]()
+	switch variantOf[T](t.Tier) {
+	case avx2F32:
+		denseDotsAVX2F32(out, stride, raw(values), rowBytes, &t.Rows[0], len(t.Rows), raw(panel))
+	case avx2F64:
+		denseDotsAVX2F64(out, stride, raw(values), rowBytes, &t.Rows[0], len(t.Rows), raw(panel))
+	case avx512F32:
+		denseDotsAVX512F32(out, stride, raw(values), rowBytes, &t.Rows[0], len(t.Rows), raw(panel))
+	case avx512F64:
+		denseDotsAVX512F64(out, stride, raw(values), rowBytes, &t.Rows[0], len(t.Rows), raw(panel))
+	}
+}
+
+func sparseDots[T Float](t Tile[T], start []int, features []int32, values, panel []T) {
+	out, stride, present := raw(t.Values), t.Stride*SizeOf[T](), unsafe.SliceData(features)
+	switch variantOf[T](t.Tier) {
+	case avx2F32:
+		sparseDotsAVX2F32(out, stride, &start[0], present, raw(values), &t.Rows[0], len(t.Rows), raw(panel))
+	case avx2F64:
+		sparseDotsAVX2F64(out, stride, &start[0], present, raw(values), &t.Rows[0], len(t.Rows), raw(panel))
+	case avx512F32:
+		sparseDotsAVX512F32(out, stride, &start[0], present, raw(values), &t.Rows[0], len(t.Rows), raw(panel))
+	case avx512F64:
+		sparseDotsAVX512F64(out, stride, &start[0], present, raw(values), &t.Rows[0], len(t.Rows), raw(panel))
+	}
+}
+
+func finish[T Float](t Tile[T], f Function[T], weights []T, sums []float64) {
+	tile, stride, out := raw(t.Values), t.Stride*SizeOf[T](), unsafe.SliceData(sums)
+	rowTerms, columnTerms, shape := raw(f.RowTerms), raw(f.ColumnTerms), int(f.Shape)
+	switch variantOf[T](t.Tier) {
+	case avx2F32:
+		finishAVX2F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+	case avx2F64:
+		finishAVX2F64(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+	case avx512F32:
+		finishAVX512F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+	case avx512F64:
+		finishAVX512F64(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+	}
+}
+
+func combine[T Float](m Matrix[T], sums []float64, rows []int32, weights []float64) {
+	out, rowBytes, stride := unsafe.SliceData(sums), len(sums)*SizeOf[T](), m.Stride*SizeOf[T]()
+	numbers, factors := unsafe.SliceData(rows), unsafe.SliceData(weights)
+	switch variantOf[T](m.Tier) {
+	case avx2F32:
+		combineAVX2F32(out, rowBytes, raw(m.Values), stride, numbers, factors, len(rows))
+	case avx2F64:
+		combineAVX2F64(out, rowBytes, raw(m.Values), stride, numbers, factors, len(rows))
+	case avx512F32:
+		combineAVX512F32(out, rowBytes, raw(m.Values), stride, numbers, factors, len(rows))
+	case avx512F64:
+		combineAVX512F64(out, rowBytes, raw(m.Values), stride, numbers, factors, len(rows))
+	}
+}
+
+func centre[T Float](tier Tier, row, means, members []T, mean T) float64 {
+	scalar, rowBytes := (*byte)(unsafe.Pointer(&mean)), len(row)*SizeOf[T]()
+	switch variantOf[T](tier) {
+	case avx2F32:
+		return centreAVX2F32(raw(row), raw(means), raw(members), scalar, rowBytes)
+	case avx2F64:
+		return centreAVX2F64(raw(row), raw(means), raw(members), scalar, rowBytes)
+	case avx512F32:
+		return centreAVX512F32(raw(row), raw(means), raw(members), scalar, rowBytes)
+	default:
+		return centreAVX512F64(raw(row), raw(means), raw(members), scalar, rowBytes)
+	}
+}
+
+func advance(s *Step, stepSize float64, n int) {
+	routine := advanceAVX2F64
+	if s.Tier == AVX512 {
+		routine = advanceAVX512F64
+	}
+	routine(&s.Next[0], &s.Move[0], &s.X[0], &s.LastMove[0], &s.Smooth[0], &s.LastChange[0],
+		&s.Penalty[0], &s.Lower[0], &s.Upper[0], s.Momentum, stepSize, 8*n)
+}
+
+func measure(s *Step, proximal float64, n int) (m Measures) {
+	routine := measureAVX2F64
+	if s.Tier == AVX512 {
+		routine = measureAVX512F64
+	}
+	m.Curvature, m.Length, m.Progress, m.Violation = routine(&s.NextSmooth[0], &s.Change[0], &s.Next[0], &s.Move[0],
+		&s.LastMove[0], &s.Smooth[0], &s.LastChange[0], &s.Penalty[0], &s.Lower[0], &s.Upper[0], s.Momentum, proximal, 8*n)
+	return m
+}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// shapes lists the values of simd.Shape in order.
+var shapes = []string{"identity", "exp2", "power", "tanh"}
+
+const laneCount = 4
+
+// Registers of finish, after the lanes' twelve.
+const (
+	sumRegister = 3*laneCount + iota
+	rowTermRegister
+	spareRegister
+)
+
+func (t target) finish() {
+	t.function("finish", "(tile *byte, stride int, rows *int32, count int, rowTerms, columnTerms *byte, shape, degree int, weights *byte, sums *float64)")
+	c := t.loadConstants()
+	tile, rows, count := argument("tile"), argument("rows"), argument("count")
+	rowTerms, columnTerms := argument("rowTerms"), argument("columnTerms")
+	weights, sums := argument("weights"), argument("sums")
+	lanes := make([]lane, laneCount)
+	for i := range lanes {
+		lanes[i] = lane{t.vector(3 * i), t.vector(3*i + 1), t.vector(3*i + 2), reg.Opmask.Lookup(reg.Index(i+1), reg.S64)}
+	}
+	for number, shape := range shapes {
+		CMPQ(inFrame("shape"), U8(number))
+		JNE(LabelRef("not_" + shape))
+		countDown(shape, count, 1, func() {
+			if shape != "identity" {
+				row := GP64()
+				MOVLQSX(Mem{Base: rows}, row)
+				t.broadcast(Mem{Base: rowTerms, Index: row, Scale: t.scale()}, t.vector(rowTermRegister))
+			}
+			for first := 0; first < t.panelVectors(); first += laneCount {
+				label := fmt.Sprintf("%s%d", shape, first)
+				for i, l := range lanes {
+					t.move(t.at(tile, first+i), l.value)
+					if shape != "identity" {
+						t.add(t.at(columnTerms, first+i), l.value, l.value)
+						t.add(t.vector(rowTermRegister), l.value, l.value)
+					}
+				}
+				switch shape {
+				case "exp2":
+					t.exp2(c, lanes)
+				case "power":
+					t.power(c, lanes, label)
+				case "tanh":
+					t.tanh(c, lanes)
+				}
+				t.deliver(lanes, first, tile, weights, sums, label)
+			}
+			ADDQ(inFrame("stride"), tile)
+			ADDQ(U8(4), rows)
+		})
+		leave()
+		Label("not_" + shape)
+	}
+	leave()
+}
+
+// deliver adds the weighted lanes to the row's sum or, without weights, stores them.
+func (t target) deliver(lanes []lane, first int, tile, weights, sums reg.Register, label string) {
+	TESTQ(weights, weights)
+	JZ(LabelRef(label + "_store"))
+	for i, l := range lanes {
+		if first+i == 0 {
+			t.mul(t.at(weights, 0), l.value, t.vector(sumRegister))
+		} else {
+			t.addProduct(t.at(weights, first+i), l.value, t.vector(sumRegister))
+		}
+	}
+	if first+laneCount == t.panelVectors() {
+		t.reduce(t.add, sumRegister, spareRegister)
+		VADDSD(Mem{Base: sums}, xmm(sumRegister), xmm(sumRegister))
+		VMOVSD(xmm(sumRegister), Mem{Base: sums})
+		ADDQ(U8(8), sums)
+	}
+	JMP(LabelRef(label + "_delivered"))
+	Label(label + "_store")
+	for i, l := range lanes {
+		t.move(l.value, t.at(tile, first+i))
+	}
+	Label(label + "_delivered")
+}
+
+// power raises each value to the degree by repeated squaring.
+func (t target) power(c constants, lanes []lane, label string) {
+	bits := argument("degree")
+	each(lanes,
+		func(l lane) { t.move(l.value, l.spare) },
+		func(l lane) { t.move(c.polynomial[0], l.value) })
+	Label(label + "_bit")
+	TESTQ(U32(1), bits)
+	JZ(LabelRef(label + "_square"))
+	each(lanes, func(l lane) { t.mul(l.spare, l.value, l.value) })
+	Label(label + "_square")
+	SHRQ(U8(1), bits)
+	JZ(LabelRef(label + "_raised"))
+	each(lanes, func(l lane) { t.mul(l.spare, l.spare, l.spare) })
+	JMP(LabelRef(label + "_bit"))
+	Label(label + "_raised")
+}

@@ -1,0 +1,22 @@
+// Command gen writes the amd64 assembly of package simd. Run it with
+// "go generate ./internal/simd".
+package main
+
+import "github.com/mmcloughlin/avo/build"
+
+func main() {
+	for _, vectorBytes := range []int{64, 32} {
+		for _, elementBytes := range []int{4, 8} {
+			t := target{vectorBytes: vectorBytes, elementBytes: elementBytes}
+			t.denseDots()
+			t.sparseDots()
+			t.finish()
+			t.combine()
+			t.centre()
+		}
+		t := target{vectorBytes: vectorBytes, elementBytes: 8}
+		t.advance()
+		t.measure()
+	}
+	build.Generate()
+}

@@ -1,0 +1,152 @@
+package simd
+
+import "math"
+
+// A Tile is the block of values between some rows and one panel of Width
+// columns. Line i belongs to row number Rows[i], and starts at Values[i·Stride].
+//
+// A panel stores its columns feature by feature: panel[f·Width + j] is feature
+// f of column j.
+type Tile[T Float] struct {
+	Tier   Tier
+	Values []T
+	Stride int
+	Rows   []int32
+}
+
+func (t Tile[T]) line(i int) []T { return t.Values[i*t.Stride:][:Width[T]()] }
+
+// assembly reports whether to call assembly, after a check of the last line.
+func (t Tile[T]) assembly() bool {
+	if t.Tier == Portable || len(t.Rows) == 0 {
+		return false
+	}
+	t.line(len(t.Rows) - 1)
+	return true
+}
+
+// DenseDots fills the tile with dot products. Row r is values[r·features:][:features].
+func (t Tile[T]) DenseDots(values []T, features int, panel []T) {
+	panel = panel[:features*Width[T]()]
+	if t.assembly() {
+		denseDots(t, values, features, panel)
+		return
+	}
+	for i, r := range t.Rows {
+		row, line := values[int(r)*features:][:features], t.line(i)
+		for j := 0; j < len(line); j += 8 {
+			var s0, s1, s2, s3, s4, s5, s6, s7 T
+			for f, v := range row {
+				p := (*[8]T)(panel[f*len(line)+j:])
+				s0, s1, s2, s3 = s0+v*p[0], s1+v*p[1], s2+v*p[2], s3+v*p[3]
+				s4, s5, s6, s7 = s4+v*p[4], s5+v*p[5], s6+v*p[6], s7+v*p[7]
+			}
+			*(*[8]T)(line[j:]) = [8]T{s0, s1, s2, s3, s4, s5, s6, s7}
+		}
+	}
+}
+
+// SparseDots fills the tile with dot products. Row r has the features and
+// values at positions start[r] up to start[r+1].
+func (t Tile[T]) SparseDots(start []int, features []int32, values, panel []T) {
+	if t.assembly() {
+		sparseDots(t, start, features, values, panel)
+		return
+	}
+	for i, r := range t.Rows {
+		present, line := features[start[r]:start[r+1]], t.line(i)
+		row := values[start[r]:][:len(present)]
+		for j := 0; j < len(line); j += 8 {
+			var s0, s1, s2, s3, s4, s5, s6, s7 T
+			for k, v := range row {
+				p := (*[8]T)(panel[int(present[k])*len(line)+j:])
+				s0, s1, s2, s3 = s0+v*p[0], s1+v*p[1], s2+v*p[2], s3+v*p[3]
+				s4, s5, s6, s7 = s4+v*p[4], s5+v*p[5], s6+v*p[6], s7+v*p[7]
+			}
+			*(*[8]T)(line[j:]) = [8]T{s0, s1, s2, s3, s4, s5, s6, s7}
+		}
+	}
+}
+
+// A Shape turns a dot product into a kernel value. Below, t is the dot product
+// plus the row's term plus the column's term.
+type Shape int
+
+// The order is known to the generator.
+const (
+	Identity Shape = iota // the dot product alone
+	Exp2                  // 2^t, for t not far above 0
+	Power                 // t^Degree
+	Tanh                  // (2^t − 1)/(2^t + 1)
+)
+
+// A Function is a Shape with its operands.
+type Function[T Float] struct {
+	Shape       Shape
+	Degree      int
+	RowTerms    []T // by row number
+	ColumnTerms []T // by column of the panel
+}
+
+// Map applies f to the tile in place.
+func (t Tile[T]) Map(f Function[T]) {
+	if f.Shape == Identity {
+		return
+	}
+	if t.assembly() {
+		finish(t, f, nil, nil)
+		return
+	}
+	for i, r := range t.Rows {
+		f.apply(t.line(i), r)
+	}
+}
+
+// Sum adds Σⱼ weights[j]·f(line i, column j) to each sums[i]. It leaves the
+// tile's values unspecified, unless f's shape is Identity.
+func (t Tile[T]) Sum(f Function[T], weights []T, sums []float64) {
+	weights, sums = weights[:Width[T]()], sums[:len(t.Rows)]
+	if t.assembly() {
+		finish(t, f, weights, sums)
+		return
+	}
+	for i, r := range t.Rows {
+		line := t.line(i)
+		f.apply(line, r)
+		sum := 0.0
+		for j, v := range line {
+			sum += float64(weights[j]) * float64(v)
+		}
+		sums[i] += sum
+	}
+}
+
+func (f Function[T]) apply(line []T, row int32) {
+	if f.Shape == Identity {
+		return
+	}
+	rowTerm := f.RowTerms[row]
+	for j, columnTerm := range f.ColumnTerms[:len(line)] {
+		t := float64(line[j] + columnTerm + rowTerm)
+		switch f.Shape {
+		case Exp2:
+			line[j] = T(math.Exp(t * math.Ln2))
+		case Power:
+			line[j] = T(IntegerPower(t, f.Degree))
+		default:
+			line[j] = T(math.Tanh(t * (math.Ln2 / 2)))
+		}
+	}
+}
+
+// IntegerPower returns base^degree for degree ≥ 0, by repeated squaring.
+func IntegerPower(base float64, degree int) float64 {
+	result := 1.0
+	for ; degree > 0; degree >>= 1 {
+		if degree&1 == 1 {
+			result *= base
+		}
+		base *= base
+	}
+	return result
+}

@@ -1,0 +1,64 @@
+package sparseline
+
+import (
+	"errors"
+	"io"
+	"runtime"
+	"sync"
+
+	"github.com/alfpgm/alsvm/internal/text"
+)
+
+// Read parses the rest of a file on all cores, and returns its first fault if it has any.
+func (f Format) Read(source *text.Reader) ([]*Block, error) {
+	type result struct {
+		block *Block
+		fault *text.Error
+	}
+	var (
+		mutex   sync.Mutex
+		results []*result
+		stopped error
+		workers sync.WaitGroup
+	)
+	take := func(buffer []byte, last *result) ([]byte, *result) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		if last != nil && last.fault != nil {
+			stopped = last.fault
+		}
+		if stopped == nil {
+			buffer, stopped = source.Block(buffer)
+		}
+		if stopped != nil {
+			return nil, nil
+		}
+		results = append(results, new(result))
+		return buffer, results[len(results)-1]
+	}
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for lines, r := take(nil, nil); r != nil; lines, r = take(lines, r) {
+				r.block, r.fault = f.parse(lines)
+			}
+		})
+	}
+	workers.Wait()
+
+	blocks, linesBefore := make([]*Block, len(results)), source.Lines()
+	for i, r := range results {
+		if r.fault != nil {
+			r.fault.Line += linesBefore
+			return nil, r.fault
+		}
+		for j := range r.block.Lines {
+			r.block.Lines[j] += linesBefore
+		}
+		blocks[i] = r.block
+		linesBefore += r.block.lines
+	}
+	if !errors.Is(stopped, io.EOF) {
+		return nil, stopped
+	}
+	return blocks, nil
+}

@@ -1,0 +1,39 @@
+package text
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"strconv"
+)
+
+// An Error is a fault at one place in a file.
+type Error struct {
+	Line  int
+	Token string // empty if the fault is the whole line's
+	Cause string
+}
+
+func (e *Error) Error() string {
+	if e.Token == "" {
+		return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
+	}
+	return fmt.Sprintf("line %d: %s: %s", e.Line, Quote(e.Token), e.Cause)
+}
+
+// Quote returns a token in a form that is short and safe to print.
+func Quote(token string) string {
+	const longest = 40
+	if len(token) > longest {
+		return strconv.Quote(token[:longest]) + "…"
+	}
+	return strconv.Quote(token)
+}
+
+// InFile puts a file's name before err, in place of any that the system put there.
+func InFile(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}

@@ -1,0 +1,149 @@
+// Package text reads and writes the lines and numbers of text files.
+package text
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxLineBytes is the longest line that is read.
+const MaxLineBytes = 256 << 20
+
+const blockBytes = 256 << 10
+
+// A Reader yields UTF-8 lines. It unpacks gzip, decodes UTF-16 and UTF-32,
+// drops a byte-order mark, and takes LF, CRLF or CR as a line's end.
+type Reader struct {
+	source  io.Reader
+	pending []byte // read, but not yet handed out
+	ended   bool
+	lines   int
+}
+
+// NewReader looks at the first bytes of source to find its encoding.
+func NewReader(source io.Reader) (*Reader, error) {
+	buffered := bufio.NewReader(source)
+	head, err := buffered.Peek(4)
+	if bytes.HasPrefix(head, []byte{0x1f, 0x8b}) {
+		unpacked, gzipErr := gzip.NewReader(buffered)
+		if gzipErr != nil {
+			return nil, fmt.Errorf("damaged gzip data: %w", gzipErr)
+		}
+		buffered = bufio.NewReader(unpacked)
+		head, err = buffered.Peek(4)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return &Reader{source: decoded(buffered, string(head))}, nil
+}
+
+func decoded(source io.Reader, head string) io.Reader {
+	const little, big = unicode.LittleEndian, unicode.BigEndian
+	switch {
+	case len(head) < 4:
+		return source
+	case head == "\xff\xfe\x00\x00" || head == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(source)
+	case head[:2] == "\xff\xfe" || head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
+		return unicode.UTF16(little, unicode.UseBOM).NewDecoder().Reader(source)
+	case head[:2] == "\xfe\xff" || head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
+		return unicode.UTF16(big, unicode.UseBOM).NewDecoder().Reader(source)
+	}
+	return source
+}
+
+// Lines returns the number of lines that Line has returned.
+func (r *Reader) Lines() int { return r.lines }
+
+// Line returns the next line without its end, or io.EOF. The bytes last until
+// the next call.
+func (r *Reader) Line() ([]byte, error) {
+	for {
+		line, rest := CutLine(r.pending)
+		if len(rest) > 0 || r.ended && len(r.pending) > 0 {
+			r.pending = rest
+			r.lines++
+			return bytes.TrimPrefix(line, byteOrderMark), nil
+		}
+		if r.ended {
+			return nil, io.EOF
+		}
+		if err := r.fill(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// Block returns some more whole lines with their ends, or io.EOF. It reuses buffer.
+func (r *Reader) Block(buffer []byte) ([]byte, error) {
+	for {
+		end := len(r.pending)
+		if !r.ended {
+			// A CR at the very end may be half of a CRLF.
+			end = 1 + bytes.LastIndexAny(bytes.TrimSuffix(r.pending, []byte{'\r'}), "\r\n")
+		}
+		if end > 0 {
+			block := r.pending[:end]
+			r.pending = append(buffer[:0], r.pending[end:]...)
+			return block, nil
+		}
+		if r.ended {
+			return nil, io.EOF
+		}
+		if err := r.fill(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// fill reads on, when pending holds no more than one line.
+func (r *Reader) fill() error {
+	have := len(r.pending)
+	if have > MaxLineBytes {
+		return fmt.Errorf("a line is longer than the limit of %d MB", MaxLineBytes>>20)
+	}
+	want := min(max(blockBytes, 2*have), MaxLineBytes+2)
+	r.pending = slices.Grow(r.pending, want-have)
+	for len(r.pending) < want && !r.ended {
+		n, err := r.source.Read(r.pending[len(r.pending):want])
+		r.pending = r.pending[:len(r.pending)+n]
+		if r.ended = errors.Is(err, io.EOF); err != nil && !r.ended {
+			return err
+		}
+	}
+	if bytes.IndexByte(r.pending[have:], 0) >= 0 {
+		return errors.New("not a text file: it holds a zero byte")
+	}
+	return nil
+}
+
+var byteOrderMark = []byte("\ufeff")
+
+// CutLine splits text at its first line end.
+func CutLine(text []byte) (line, rest []byte) {
+	// Searching in windows keeps a file with only CR from costing quadratic time.
+	const window = 1024
+	for from := 0; from < len(text); from += window {
+		part := text[from:min(from+window, len(text))]
+		feed := bytes.IndexByte(part, '\n')
+		if feed >= 0 {
+			part = part[:feed]
+		}
+		if at := bytes.IndexByte(part, '\r'); at >= 0 {
+			return text[:from+at], bytes.TrimPrefix(text[from+at+1:], []byte{'\n'})
+		}
+		if feed >= 0 {
+			return text[:from+feed], text[from+feed+1:]
+		}
+	}
+	return text, nil
+}
