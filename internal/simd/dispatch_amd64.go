@@ -51,16 +51,16 @@ func sparseDots[T Float](t Tile[T], start []int, features []int32, values, panel
 
 func finish[T Float](t Tile[T], f Function[T], weights []T, sums []float64) {
 	tile, stride, out := raw(t.Values), t.Stride*SizeOf[T](), unsafe.SliceData(sums)
-	rowTerms, columnTerms, shape := raw(f.RowTerms), raw(f.ColumnTerms), int(f.Shape)
+	rowTerms, columnTerms, gain, shape := raw(f.RowTerms), raw(f.ColumnTerms), (*byte)(unsafe.Pointer(&f.Gain)), int(f.Shape)
 	switch variantOf[T](t.Tier) {
 	case avx2F32:
-		finishAVX2F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+		finishAVX2F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, gain, shape, f.Degree, raw(weights), out)
 	case avx2F64:
-		finishAVX2F64(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+		finishAVX2F64(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, gain, shape, f.Degree, raw(weights), out)
 	case avx512F32:
-		finishAVX512F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+		finishAVX512F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, gain, shape, f.Degree, raw(weights), out)
 	case avx512F64:
-		finishAVX512F64(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, shape, f.Degree, raw(weights), out)
+		finishAVX512F64(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, gain, shape, f.Degree, raw(weights), out)
 	}
 }
 
@@ -79,17 +79,17 @@ func combine[T Float](m Matrix[T], sums []float64, rows []int32, weights []float
 	}
 }
 
-func centre[T Float](tier Tier, row, means, members []T, mean T) float64 {
+func centre[T Float](tier Tier, row, means, members, weights []T, mean T) float64 {
 	scalar, rowBytes := (*byte)(unsafe.Pointer(&mean)), len(row)*SizeOf[T]()
 	switch variantOf[T](tier) {
 	case avx2F32:
-		return centreAVX2F32(raw(row), raw(means), raw(members), scalar, rowBytes)
+		return centreAVX2F32(raw(row), raw(means), raw(members), raw(weights), scalar, rowBytes)
 	case avx2F64:
-		return centreAVX2F64(raw(row), raw(means), raw(members), scalar, rowBytes)
+		return centreAVX2F64(raw(row), raw(means), raw(members), raw(weights), scalar, rowBytes)
 	case avx512F32:
-		return centreAVX512F32(raw(row), raw(means), raw(members), scalar, rowBytes)
+		return centreAVX512F32(raw(row), raw(means), raw(members), raw(weights), scalar, rowBytes)
 	default:
-		return centreAVX512F64(raw(row), raw(means), raw(members), scalar, rowBytes)
+		return centreAVX512F64(raw(row), raw(means), raw(members), raw(weights), scalar, rowBytes)
 	}
 }
 
@@ -99,7 +99,7 @@ func advance(s *Step, stepSize float64, n int) {
 		routine = advanceAVX512F64
 	}
 	routine(&s.Next[0], &s.Move[0], &s.X[0], &s.LastMove[0], &s.Smooth[0], &s.LastChange[0],
-		&s.Penalty[0], &s.Lower[0], &s.Upper[0], s.Momentum, stepSize, 8*n)
+		&s.Penalty[0], &s.Lower[0], &s.Upper[0], &s.InverseMetric[0], s.Momentum, stepSize, 8*n)
 }
 
 func measure(s *Step, proximal float64, n int) (m Measures) {
@@ -108,6 +108,6 @@ func measure(s *Step, proximal float64, n int) (m Measures) {
 		routine = measureAVX512F64
 	}
 	m.Curvature, m.Length, m.Progress, m.Violation = routine(&s.NextSmooth[0], &s.Change[0], &s.Next[0], &s.Move[0],
-		&s.LastMove[0], &s.Smooth[0], &s.LastChange[0], &s.Penalty[0], &s.Lower[0], &s.Upper[0], s.Momentum, proximal, 8*n)
+		&s.LastMove[0], &s.Smooth[0], &s.LastChange[0], &s.Penalty[0], &s.Lower[0], &s.Upper[0], &s.Metric[0], s.Momentum, proximal, 8*n)
 	return m
 }

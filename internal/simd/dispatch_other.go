@@ -12,6 +12,6 @@ func denseDots[T Float](Tile[T], []T, int, []T)                 { panic(noAssemb
 func sparseDots[T Float](Tile[T], []int, []int32, []T, []T)     { panic(noAssembly) }
 func finish[T Float](Tile[T], Function[T], []T, []float64)      { panic(noAssembly) }
 func combine[T Float](Matrix[T], []float64, []int32, []float64) { panic(noAssembly) }
-func centre[T Float](Tier, []T, []T, []T, T) float64            { panic(noAssembly) }
+func centre[T Float](Tier, []T, []T, []T, []T, T) float64       { panic(noAssembly) }
 func advance(*Step, float64, int)                               { panic(noAssembly) }
 func measure(*Step, float64, int) Measures                      { panic(noAssembly) }

@@ -42,17 +42,17 @@ func (m Matrix[T]) combineGroups(sums []float64, rows []int32, weights []float64
 	}
 }
 
-// Centre subtracts means + mean·members from row r, and returns the sum of the
-// squares of what is left. The length of means must be whole panels.
-func (m Matrix[T]) Centre(r int, means, members []T, mean T) float64 {
-	row, members := m.Values[r*m.Stride:][:len(means)], members[:len(means)]
+// Centre subtracts means + mean·members from row r, and returns the weighted
+// sum of the squares of what is left. The length of means must be whole panels.
+func (m Matrix[T]) Centre(r int, means, members, weights []T, mean T) float64 {
+	row, members, weights := m.Values[r*m.Stride:][:len(means)], members[:len(means)], weights[:len(means)]
 	if m.Tier != Portable {
-		return centre(m.Tier, row, means, members, mean)
+		return centre(m.Tier, row, means, members, weights, mean)
 	}
 	squares := 0.0
 	for j := range row {
 		row[j] = row[j] - means[j] - mean*members[j]
-		squares += float64(row[j]) * float64(row[j])
+		squares += float64(row[j] * row[j] * weights[j])
 	}
 	return squares
 }

@@ -117,7 +117,7 @@ func testShapes[T Float](t *testing.T, tier Tier, random *rand.Rand) {
 		{Tanh, 0, 4, 0, tanh},
 		{Tanh, 0, 3000, 0, tanh},
 	} {
-		f := Function[T]{c.shape, c.degree, guarded[T](random, storedRows), guarded[T](random, Width[T]())}
+		f := Function[T]{c.shape, c.degree, 0.75, guarded[T](random, storedRows), guarded[T](random, Width[T]())}
 		weights := guarded[T](random, Width[T]())
 		for count := range 8 {
 			mapped, checkGuards := newTile[T](t, tier, random, count)
@@ -138,7 +138,7 @@ func testShapes[T Float](t *testing.T, tier Tier, random *rand.Rand) {
 				for j, dot := range dots.line(i) {
 					want := float64(dot)
 					if c.plain != nil {
-						want = c.plain(float64(dot + f.ColumnTerms[j] + f.RowTerms[r]))
+						want = c.plain(float64((dot + f.ColumnTerms[j] + f.RowTerms[r]) * f.Gain))
 					}
 					near(t, fmt.Sprint("shape ", c.shape), float64(mapped.line(i)[j]), want, 10*epsilon[T]()*max(math.Abs(want), 0.5))
 					sum, size = sum+want*float64(weights[j]), size+math.Abs(want)
@@ -169,12 +169,12 @@ func testMatrix[T Float](t *testing.T, tier Tier, random *rand.Rand) {
 		}
 	}
 	means, members, before := guarded[T](random, columns), guarded[T](random, columns), slices.Clone(m.Values)
-	got, squares := m.Centre(2, means, members, 0.25), 0.0
+	got, squares := m.Centre(2, means, members, slices.Repeat([]T{3}, columns), 0.25), 0.0
 	for i, v := range m.Values {
 		want := float64(before[i])
 		if j := i - 2*m.Stride; j >= 0 && j < columns {
 			want -= float64(means[j]) + 0.25*float64(members[j])
-			squares += want * want
+			squares += 3 * want * want
 		}
 		near(t, "centred entry", float64(v), want, 4*epsilon[T]())
 	}
@@ -187,7 +187,7 @@ func TestStep(t *testing.T) {
 	for _, tier := range Supported() {
 		for n := range 35 {
 			s := Step{Tier: tier, Momentum: momentum}
-			for _, v := range []*[]float64{&s.Lower, &s.Upper, &s.X, &s.Smooth, &s.LastMove, &s.LastChange, &s.Next, &s.NextSmooth, &s.Move, &s.Change, &s.Penalty} {
+			for _, v := range []*[]float64{&s.Lower, &s.Upper, &s.X, &s.Smooth, &s.LastMove, &s.LastChange, &s.Next, &s.NextSmooth, &s.Move, &s.Change, &s.Penalty, &s.Metric, &s.InverseMetric} {
 				*v = guarded[float64](random, n)
 			}
 			for i := range n {
@@ -198,13 +198,13 @@ func TestStep(t *testing.T) {
 			got, want := s.Measure(proximal), Measures{}
 			for i := range n {
 				z, smoothAtZ := s.X[i]+momentum*s.LastMove[i], s.Smooth[i]+momentum*s.LastChange[i]
-				next := min(max(z-stepSize*(smoothAtZ+s.Penalty[i]), s.Lower[i]), s.Upper[i])
+				next := min(max(z-stepSize*s.InverseMetric[i]*(smoothAtZ+s.Penalty[i]), s.Lower[i]), s.Upper[i])
 				smooth := s.Smooth[i] + product[i] + proximal*(next-s.X[i])
 				near(t, "next", s.Next[i], next, 1e-15)
 				near(t, "next smooth", s.NextSmooth[i], smooth, 1e-15)
 				want.Curvature += (next - z) * (smooth - smoothAtZ)
-				want.Length += (next - z) * (next - z)
-				want.Progress += (next - z) * (next - s.X[i])
+				want.Length += (next - z) * s.Metric[i] * (next - z)
+				want.Progress += (next - z) * s.Metric[i] * (next - s.X[i])
 				if next > s.Lower[i] {
 					want.Violation = max(want.Violation, smooth+s.Penalty[i])
 				}
@@ -246,7 +246,7 @@ func BenchmarkTile(b *testing.B) {
 				for r := range int32(rows) {
 					tile.Rows = append(tile.Rows, r)
 				}
-				f := Function[float32]{Shape: Exp2, RowTerms: values, ColumnTerms: panel}
+				f := Function[float32]{Shape: Exp2, Gain: 1, RowTerms: values, ColumnTerms: panel}
 				for b.Loop() {
 					tile.DenseDots(values, features, panel)
 					tile.Sum(f, panel, sums)

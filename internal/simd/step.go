@@ -9,6 +9,8 @@ type Step struct {
 	Lower, Upper []float64
 	Momentum     float64
 
+	Metric, InverseMetric []float64 // a diagonal M, in whose norm the step is taken
+
 	X, Smooth            []float64 // the present point
 	LastMove, LastChange []float64 // how X and Smooth last changed
 	Next, NextSmooth     []float64 // the trial point
@@ -19,8 +21,8 @@ type Step struct {
 // Measures describes a trial step e = Next − z.
 type Measures struct {
 	Curvature float64 // eᵀHe, with H the smooth part's Hessian
-	Length    float64 // eᵀe
-	Progress  float64 // eᵀMove, negative when the momentum points uphill
+	Length    float64 // eᵀMe
+	Progress  float64 // eᵀM·Move, negative when the momentum points uphill
 	Violation float64 // the largest entry of the projected gradient at Next
 }
 
@@ -32,8 +34,8 @@ func (s *Step) vectorLength() int {
 	return len(s.X) &^ 7
 }
 
-// Advance sets Next to the projection of z − stepSize·gradient on the box, and
-// sets Move. Penalty must be that of z.
+// Advance sets Next to the projection of z − stepSize·M⁻¹·gradient on the box,
+// and sets Move. Penalty must be that of z.
 func (s *Step) Advance(stepSize float64) {
 	done := s.vectorLength()
 	if done > 0 {
@@ -41,7 +43,7 @@ func (s *Step) Advance(stepSize float64) {
 	}
 	for i := done; i < len(s.X); i++ {
 		gradient := s.Smooth[i] + s.Penalty[i] + s.Momentum*s.LastChange[i]
-		next := s.X[i] + s.Momentum*s.LastMove[i] - stepSize*gradient
+		next := s.X[i] + s.Momentum*s.LastMove[i] - stepSize*gradient*s.InverseMetric[i]
 		if next <= s.Lower[i] {
 			next = s.Lower[i]
 		} else if next >= s.Upper[i] {
@@ -63,8 +65,8 @@ func (s *Step) Measure(proximal float64) (m Measures) {
 		s.NextSmooth[i] = s.Smooth[i] + s.Change[i]
 		step := s.Move[i] - s.Momentum*s.LastMove[i]
 		m.Curvature += step * (s.Change[i] - s.Momentum*s.LastChange[i])
-		m.Length += step * step
-		m.Progress += step * s.Move[i]
+		m.Length += step * s.Metric[i] * step
+		m.Progress += step * s.Metric[i] * s.Move[i]
 		gradient := s.NextSmooth[i] + s.Penalty[i]
 		if gradient > m.Violation && s.Next[i] > s.Lower[i] {
 			m.Violation = gradient

@@ -68,8 +68,8 @@ func (t Tile[T]) SparseDots(start []int, features []int32, values, panel []T) {
 	}
 }
 
-// A Shape turns a dot product into a kernel value. Below, t is the dot product
-// plus the row's term plus the column's term.
+// A Shape turns a dot product into a kernel value. Below, t is
+// Gain·(dot product + row's term + column's term).
 type Shape int
 
 // The order is known to the generator.
@@ -84,6 +84,7 @@ const (
 type Function[T Float] struct {
 	Shape       Shape
 	Degree      int
+	Gain        T
 	RowTerms    []T // by row number
 	ColumnTerms []T // by column of the panel
 }
@@ -127,7 +128,7 @@ func (f Function[T]) apply(line []T, row int32) {
 	}
 	rowTerm := f.RowTerms[row]
 	for j, columnTerm := range f.ColumnTerms[:len(line)] {
-		t := float64(line[j] + columnTerm + rowTerm)
+		t := float64((line[j] + columnTerm + rowTerm) * f.Gain)
 		switch f.Shape {
 		case Exp2:
 			line[j] = T(math.Exp(t * math.Ln2))

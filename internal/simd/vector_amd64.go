@@ -9,13 +9,13 @@ func denseDotsAVX512F32(out *byte, outStride int, values *byte, rowBytes int, ro
 func sparseDotsAVX512F32(out *byte, outStride int, start *int, features *int32, values *byte, rows *int32, count int, panel *byte)
 
 //go:noescape
-func finishAVX512F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+func finishAVX512F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 
 //go:noescape
 func combineAVX512F32(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)
 
 //go:noescape
-func centreAVX512F32(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+func centreAVX512F32(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 
 //go:noescape
 func denseDotsAVX512F64(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
@@ -24,19 +24,19 @@ func denseDotsAVX512F64(out *byte, outStride int, values *byte, rowBytes int, ro
 func sparseDotsAVX512F64(out *byte, outStride int, start *int, features *int32, values *byte, rows *int32, count int, panel *byte)
 
 //go:noescape
-func finishAVX512F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+func finishAVX512F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 
 //go:noescape
 func combineAVX512F64(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)
 
 //go:noescape
-func centreAVX512F64(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+func centreAVX512F64(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 
 //go:noescape
-func advanceAVX512F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, stepSize float64, bytes int)
+func advanceAVX512F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, inverseMetric *float64, momentum float64, stepSize float64, bytes int)
 
 //go:noescape
-func measureAVX512F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
+func measureAVX512F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, metric *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
 
 //go:noescape
 func denseDotsAVX2F32(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
@@ -45,13 +45,13 @@ func denseDotsAVX2F32(out *byte, outStride int, values *byte, rowBytes int, rows
 func sparseDotsAVX2F32(out *byte, outStride int, start *int, features *int32, values *byte, rows *int32, count int, panel *byte)
 
 //go:noescape
-func finishAVX2F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+func finishAVX2F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 
 //go:noescape
 func combineAVX2F32(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)
 
 //go:noescape
-func centreAVX2F32(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+func centreAVX2F32(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 
 //go:noescape
 func denseDotsAVX2F64(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
@@ -60,16 +60,16 @@ func denseDotsAVX2F64(out *byte, outStride int, values *byte, rowBytes int, rows
 func sparseDotsAVX2F64(out *byte, outStride int, start *int, features *int32, values *byte, rows *int32, count int, panel *byte)
 
 //go:noescape
-func finishAVX2F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+func finishAVX2F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 
 //go:noescape
 func combineAVX2F64(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)
 
 //go:noescape
-func centreAVX2F64(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+func centreAVX2F64(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 
 //go:noescape
-func advanceAVX2F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, stepSize float64, bytes int)
+func advanceAVX2F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, inverseMetric *float64, momentum float64, stepSize float64, bytes int)
 
 //go:noescape
-func measureAVX2F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
+func measureAVX2F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, metric *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)

@@ -248,9 +248,9 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func finishAVX512F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+// func finishAVX512F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·finishAVX512F32(SB), NOSPLIT, $0-80
+TEXT ·finishAVX512F32(SB), NOSPLIT, $0-88
 	VBROADCASTSS constantsAVX512F32<>+0(SB), Z16
 	VBROADCASTSS constantsAVX512F32<>+8(SB), Z17
 	VBROADCASTSS constantsAVX512F32<>+16(SB), Z18
@@ -265,9 +265,11 @@ TEXT ·finishAVX512F32(SB), NOSPLIT, $0-80
 	MOVQ         count+24(FP), DX
 	MOVQ         rowTerms+32(FP), BX
 	MOVQ         columnTerms+40(FP), SI
-	MOVQ         weights+64(FP), DI
-	MOVQ         sums+72(FP), R8
-	CMPQ         shape+48(FP), $0x00
+	MOVQ         weights+72(FP), DI
+	MOVQ         sums+80(FP), R8
+	MOVQ         gain+48(FP), R9
+	VBROADCASTSS (R9), Z14
+	CMPQ         shape+56(FP), $0x00
 	JNE          not_identity
 	CMPQ         DX, $0x01
 	JL           identity_done
@@ -283,14 +285,14 @@ identity:
 	VFMADD231PS   64(DI), Z3, Z12
 	VFMADD231PS   128(DI), Z6, Z12
 	VFMADD231PS   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPS        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPS        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPS        X14, X12, X12
-	VMOVSHDUP     X12, X14
-	VADDPS        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPS        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPS        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPS        X15, X12, X12
+	VMOVSHDUP     X12, X15
+	VADDPS        X15, X12, X12
 	VCVTSS2SD     X12, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
@@ -315,7 +317,7 @@ identity_done:
 	RET
 
 not_identity:
-	CMPQ shape+48(FP), $0x01
+	CMPQ shape+56(FP), $0x01
 	JNE  not_exp2
 	CMPQ DX, $0x01
 	JL   exp2_done
@@ -326,15 +328,19 @@ exp2:
 	VMOVUPS       (AX), Z0
 	VADDPS        (SI), Z0, Z0
 	VADDPS        Z13, Z0, Z0
+	VMULPS        Z14, Z0, Z0
 	VMOVUPS       64(AX), Z3
 	VADDPS        64(SI), Z3, Z3
 	VADDPS        Z13, Z3, Z3
+	VMULPS        Z14, Z3, Z3
 	VMOVUPS       128(AX), Z6
 	VADDPS        128(SI), Z6, Z6
 	VADDPS        Z13, Z6, Z6
+	VMULPS        Z14, Z6, Z6
 	VMOVUPS       192(AX), Z9
 	VADDPS        192(SI), Z9, Z9
 	VADDPS        Z13, Z9, Z9
+	VMULPS        Z14, Z9, Z9
 	VCMPPS        $0x1e, Z22, Z0, K1
 	VCMPPS        $0x1e, Z22, Z3, K2
 	VCMPPS        $0x1e, Z22, Z6, K3
@@ -381,14 +387,14 @@ exp2:
 	VFMADD231PS   64(DI), Z3, Z12
 	VFMADD231PS   128(DI), Z6, Z12
 	VFMADD231PS   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPS        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPS        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPS        X14, X12, X12
-	VMOVSHDUP     X12, X14
-	VADDPS        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPS        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPS        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPS        X15, X12, X12
+	VMOVSHDUP     X12, X15
+	VADDPS        X15, X12, X12
 	VCVTSS2SD     X12, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
@@ -413,7 +419,7 @@ exp2_done:
 	RET
 
 not_exp2:
-	CMPQ shape+48(FP), $0x02
+	CMPQ shape+56(FP), $0x02
 	JNE  not_power
 	CMPQ DX, $0x01
 	JL   power_done
@@ -424,16 +430,20 @@ power:
 	VMOVUPS      (AX), Z0
 	VADDPS       (SI), Z0, Z0
 	VADDPS       Z13, Z0, Z0
+	VMULPS       Z14, Z0, Z0
 	VMOVUPS      64(AX), Z3
 	VADDPS       64(SI), Z3, Z3
 	VADDPS       Z13, Z3, Z3
+	VMULPS       Z14, Z3, Z3
 	VMOVUPS      128(AX), Z6
 	VADDPS       128(SI), Z6, Z6
 	VADDPS       Z13, Z6, Z6
+	VMULPS       Z14, Z6, Z6
 	VMOVUPS      192(AX), Z9
 	VADDPS       192(SI), Z9, Z9
 	VADDPS       Z13, Z9, Z9
-	MOVQ         degree+56(FP), R9
+	VMULPS       Z14, Z9, Z9
+	MOVQ         degree+64(FP), R9
 	VMOVUPS      Z0, Z2
 	VMOVUPS      Z3, Z5
 	VMOVUPS      Z6, Z8
@@ -467,14 +477,14 @@ power0_raised:
 	VFMADD231PS   64(DI), Z3, Z12
 	VFMADD231PS   128(DI), Z6, Z12
 	VFMADD231PS   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPS        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPS        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPS        X14, X12, X12
-	VMOVSHDUP     X12, X14
-	VADDPS        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPS        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPS        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPS        X15, X12, X12
+	VMOVSHDUP     X12, X15
+	VADDPS        X15, X12, X12
 	VCVTSS2SD     X12, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
@@ -499,7 +509,7 @@ power_done:
 	RET
 
 not_power:
-	CMPQ shape+48(FP), $0x03
+	CMPQ shape+56(FP), $0x03
 	JNE  not_tanh
 	CMPQ DX, $0x01
 	JL   tanh_done
@@ -510,15 +520,19 @@ tanh:
 	VMOVUPS       (AX), Z0
 	VADDPS        (SI), Z0, Z0
 	VADDPS        Z13, Z0, Z0
+	VMULPS        Z14, Z0, Z0
 	VMOVUPS       64(AX), Z3
 	VADDPS        64(SI), Z3, Z3
 	VADDPS        Z13, Z3, Z3
+	VMULPS        Z14, Z3, Z3
 	VMOVUPS       128(AX), Z6
 	VADDPS        128(SI), Z6, Z6
 	VADDPS        Z13, Z6, Z6
+	VMULPS        Z14, Z6, Z6
 	VMOVUPS       192(AX), Z9
 	VADDPS        192(SI), Z9, Z9
 	VADDPS        Z13, Z9, Z9
+	VMULPS        Z14, Z9, Z9
 	VMINPS        Z23, Z0, Z0
 	VMINPS        Z23, Z3, Z3
 	VMINPS        Z23, Z6, Z6
@@ -581,14 +595,14 @@ tanh:
 	VFMADD231PS   64(DI), Z3, Z12
 	VFMADD231PS   128(DI), Z6, Z12
 	VFMADD231PS   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPS        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPS        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPS        X14, X12, X12
-	VMOVSHDUP     X12, X14
-	VADDPS        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPS        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPS        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPS        X15, X12, X12
+	VMOVSHDUP     X12, X15
+	VADDPS        X15, X12, X12
 	VCVTSS2SD     X12, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
@@ -722,27 +736,29 @@ group_done:
 	VZEROUPPER
 	RET
 
-// func centreAVX512F32(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+// func centreAVX512F32(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
-TEXT ·centreAVX512F32(SB), NOSPLIT, $0-48
+TEXT ·centreAVX512F32(SB), NOSPLIT, $0-56
 	MOVQ         row+0(FP), AX
 	MOVQ         means+8(FP), CX
 	MOVQ         members+16(FP), DX
-	MOVQ         mean+24(FP), BX
-	VBROADCASTSS (BX), Z0
+	MOVQ         weights+24(FP), BX
+	MOVQ         mean+32(FP), SI
+	VBROADCASTSS (SI), Z0
 	VXORPS       Z1, Z1, Z1
-	XORQ         BX, BX
-	CMPQ         BX, rowBytes+32(FP)
+	XORQ         SI, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JGE          column_done
 
 column:
-	VMOVUPS      (AX)(BX*1), Z2
-	VSUBPS       (CX)(BX*1), Z2, Z2
-	VFNMADD231PS (DX)(BX*1), Z0, Z2
-	VMOVUPS      Z2, (AX)(BX*1)
-	VFMADD231PS  Z2, Z2, Z1
-	ADDQ         $0x40, BX
-	CMPQ         BX, rowBytes+32(FP)
+	VMOVUPS      (AX)(SI*1), Z2
+	VSUBPS       (CX)(SI*1), Z2, Z2
+	VFNMADD231PS (DX)(SI*1), Z0, Z2
+	VMOVUPS      Z2, (AX)(SI*1)
+	VMULPS       Z2, Z2, Z2
+	VFMADD231PS  (BX)(SI*1), Z2, Z1
+	ADDQ         $0x40, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JL           column
 
 column_done:
@@ -755,7 +771,7 @@ column_done:
 	VMOVSHDUP     X1, X2
 	VADDPS        X2, X1, X1
 	VCVTSS2SD     X1, X1, X1
-	MOVSD         X1, ret+40(FP)
+	MOVSD         X1, ret+48(FP)
 	VZEROUPPER
 	RET
 
@@ -1005,9 +1021,9 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func finishAVX512F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+// func finishAVX512F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·finishAVX512F64(SB), NOSPLIT, $0-80
+TEXT ·finishAVX512F64(SB), NOSPLIT, $0-88
 	VBROADCASTSD constantsAVX512F64<>+0(SB), Z16
 	VBROADCASTSD constantsAVX512F64<>+8(SB), Z17
 	VBROADCASTSD constantsAVX512F64<>+16(SB), Z18
@@ -1028,9 +1044,11 @@ TEXT ·finishAVX512F64(SB), NOSPLIT, $0-80
 	MOVQ         count+24(FP), DX
 	MOVQ         rowTerms+32(FP), BX
 	MOVQ         columnTerms+40(FP), SI
-	MOVQ         weights+64(FP), DI
-	MOVQ         sums+72(FP), R8
-	CMPQ         shape+48(FP), $0x00
+	MOVQ         weights+72(FP), DI
+	MOVQ         sums+80(FP), R8
+	MOVQ         gain+48(FP), R9
+	VBROADCASTSD (R9), Z14
+	CMPQ         shape+56(FP), $0x00
 	JNE          not_identity
 	CMPQ         DX, $0x01
 	JL           identity_done
@@ -1046,12 +1064,12 @@ identity:
 	VFMADD231PD   64(DI), Z3, Z12
 	VFMADD231PD   128(DI), Z6, Z12
 	VFMADD231PD   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPD        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPD        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPD        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPD        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPD        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPD        X15, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
 	ADDQ          $0x08, R8
@@ -1075,7 +1093,7 @@ identity_done:
 	RET
 
 not_identity:
-	CMPQ shape+48(FP), $0x01
+	CMPQ shape+56(FP), $0x01
 	JNE  not_exp2
 	CMPQ DX, $0x01
 	JL   exp2_done
@@ -1086,15 +1104,19 @@ exp2:
 	VMOVUPD       (AX), Z0
 	VADDPD        (SI), Z0, Z0
 	VADDPD        Z13, Z0, Z0
+	VMULPD        Z14, Z0, Z0
 	VMOVUPD       64(AX), Z3
 	VADDPD        64(SI), Z3, Z3
 	VADDPD        Z13, Z3, Z3
+	VMULPD        Z14, Z3, Z3
 	VMOVUPD       128(AX), Z6
 	VADDPD        128(SI), Z6, Z6
 	VADDPD        Z13, Z6, Z6
+	VMULPD        Z14, Z6, Z6
 	VMOVUPD       192(AX), Z9
 	VADDPD        192(SI), Z9, Z9
 	VADDPD        Z13, Z9, Z9
+	VMULPD        Z14, Z9, Z9
 	VCMPPD        $0x1e, Z28, Z0, K1
 	VCMPPD        $0x1e, Z28, Z3, K2
 	VCMPPD        $0x1e, Z28, Z6, K3
@@ -1165,12 +1187,12 @@ exp2:
 	VFMADD231PD   64(DI), Z3, Z12
 	VFMADD231PD   128(DI), Z6, Z12
 	VFMADD231PD   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPD        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPD        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPD        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPD        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPD        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPD        X15, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
 	ADDQ          $0x08, R8
@@ -1194,7 +1216,7 @@ exp2_done:
 	RET
 
 not_exp2:
-	CMPQ shape+48(FP), $0x02
+	CMPQ shape+56(FP), $0x02
 	JNE  not_power
 	CMPQ DX, $0x01
 	JL   power_done
@@ -1205,16 +1227,20 @@ power:
 	VMOVUPD      (AX), Z0
 	VADDPD       (SI), Z0, Z0
 	VADDPD       Z13, Z0, Z0
+	VMULPD       Z14, Z0, Z0
 	VMOVUPD      64(AX), Z3
 	VADDPD       64(SI), Z3, Z3
 	VADDPD       Z13, Z3, Z3
+	VMULPD       Z14, Z3, Z3
 	VMOVUPD      128(AX), Z6
 	VADDPD       128(SI), Z6, Z6
 	VADDPD       Z13, Z6, Z6
+	VMULPD       Z14, Z6, Z6
 	VMOVUPD      192(AX), Z9
 	VADDPD       192(SI), Z9, Z9
 	VADDPD       Z13, Z9, Z9
-	MOVQ         degree+56(FP), R9
+	VMULPD       Z14, Z9, Z9
+	MOVQ         degree+64(FP), R9
 	VMOVUPD      Z0, Z2
 	VMOVUPD      Z3, Z5
 	VMOVUPD      Z6, Z8
@@ -1248,12 +1274,12 @@ power0_raised:
 	VFMADD231PD   64(DI), Z3, Z12
 	VFMADD231PD   128(DI), Z6, Z12
 	VFMADD231PD   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPD        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPD        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPD        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPD        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPD        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPD        X15, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
 	ADDQ          $0x08, R8
@@ -1277,7 +1303,7 @@ power_done:
 	RET
 
 not_power:
-	CMPQ shape+48(FP), $0x03
+	CMPQ shape+56(FP), $0x03
 	JNE  not_tanh
 	CMPQ DX, $0x01
 	JL   tanh_done
@@ -1288,15 +1314,19 @@ tanh:
 	VMOVUPD       (AX), Z0
 	VADDPD        (SI), Z0, Z0
 	VADDPD        Z13, Z0, Z0
+	VMULPD        Z14, Z0, Z0
 	VMOVUPD       64(AX), Z3
 	VADDPD        64(SI), Z3, Z3
 	VADDPD        Z13, Z3, Z3
+	VMULPD        Z14, Z3, Z3
 	VMOVUPD       128(AX), Z6
 	VADDPD        128(SI), Z6, Z6
 	VADDPD        Z13, Z6, Z6
+	VMULPD        Z14, Z6, Z6
 	VMOVUPD       192(AX), Z9
 	VADDPD        192(SI), Z9, Z9
 	VADDPD        Z13, Z9, Z9
+	VMULPD        Z14, Z9, Z9
 	VMINPD        Z29, Z0, Z0
 	VMINPD        Z29, Z3, Z3
 	VMINPD        Z29, Z6, Z6
@@ -1383,12 +1413,12 @@ tanh:
 	VFMADD231PD   64(DI), Z3, Z12
 	VFMADD231PD   128(DI), Z6, Z12
 	VFMADD231PD   192(DI), Z9, Z12
-	VEXTRACTF64X4 $0x01, Z12, Y14
-	VADDPD        Y14, Y12, Y12
-	VEXTRACTF128  $0x01, Y12, X14
-	VADDPD        X14, X12, X12
-	VUNPCKHPD     X12, X12, X14
-	VADDPD        X14, X12, X12
+	VEXTRACTF64X4 $0x01, Z12, Y15
+	VADDPD        Y15, Y12, Y12
+	VEXTRACTF128  $0x01, Y12, X15
+	VADDPD        X15, X12, X12
+	VUNPCKHPD     X12, X12, X15
+	VADDPD        X15, X12, X12
 	VADDSD        (R8), X12, X12
 	VMOVSD        X12, (R8)
 	ADDQ          $0x08, R8
@@ -1514,27 +1544,29 @@ group_done:
 	VZEROUPPER
 	RET
 
-// func centreAVX512F64(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+// func centreAVX512F64(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
-TEXT ·centreAVX512F64(SB), NOSPLIT, $0-48
+TEXT ·centreAVX512F64(SB), NOSPLIT, $0-56
 	MOVQ         row+0(FP), AX
 	MOVQ         means+8(FP), CX
 	MOVQ         members+16(FP), DX
-	MOVQ         mean+24(FP), BX
-	VBROADCASTSD (BX), Z0
+	MOVQ         weights+24(FP), BX
+	MOVQ         mean+32(FP), SI
+	VBROADCASTSD (SI), Z0
 	VXORPS       Z1, Z1, Z1
-	XORQ         BX, BX
-	CMPQ         BX, rowBytes+32(FP)
+	XORQ         SI, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JGE          column_done
 
 column:
-	VMOVUPD      (AX)(BX*1), Z2
-	VSUBPD       (CX)(BX*1), Z2, Z2
-	VFNMADD231PD (DX)(BX*1), Z0, Z2
-	VMOVUPD      Z2, (AX)(BX*1)
-	VFMADD231PD  Z2, Z2, Z1
-	ADDQ         $0x40, BX
-	CMPQ         BX, rowBytes+32(FP)
+	VMOVUPD      (AX)(SI*1), Z2
+	VSUBPD       (CX)(SI*1), Z2, Z2
+	VFNMADD231PD (DX)(SI*1), Z0, Z2
+	VMOVUPD      Z2, (AX)(SI*1)
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  (BX)(SI*1), Z2, Z1
+	ADDQ         $0x40, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JL           column
 
 column_done:
@@ -1544,13 +1576,13 @@ column_done:
 	VADDPD        X2, X1, X1
 	VUNPCKHPD     X1, X1, X2
 	VADDPD        X2, X1, X1
-	MOVSD         X1, ret+40(FP)
+	MOVSD         X1, ret+48(FP)
 	VZEROUPPER
 	RET
 
-// func advanceAVX512F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, stepSize float64, bytes int)
+// func advanceAVX512F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, inverseMetric *float64, momentum float64, stepSize float64, bytes int)
 // Requires: AVX, AVX512F
-TEXT ·advanceAVX512F64(SB), NOSPLIT, $0-96
+TEXT ·advanceAVX512F64(SB), NOSPLIT, $0-104
 	XORQ         AX, AX
 	MOVQ         next+0(FP), CX
 	MOVQ         move+8(FP), DX
@@ -1561,15 +1593,17 @@ TEXT ·advanceAVX512F64(SB), NOSPLIT, $0-96
 	MOVQ         penalty+48(FP), R9
 	MOVQ         lower+56(FP), R10
 	MOVQ         upper+64(FP), R11
-	VBROADCASTSD momentum+72(FP), Z0
-	VBROADCASTSD stepSize+80(FP), Z1
-	CMPQ         AX, bytes+88(FP)
+	MOVQ         inverseMetric+72(FP), R12
+	VBROADCASTSD momentum+80(FP), Z0
+	VBROADCASTSD stepSize+88(FP), Z1
+	CMPQ         AX, bytes+96(FP)
 	JGE          element_done
 
 element:
 	VMOVUPD      (DI)(AX*1), Z4
 	VADDPD       (R9)(AX*1), Z4, Z4
 	VFMADD231PD  (R8)(AX*1), Z0, Z4
+	VMULPD       (R12)(AX*1), Z4, Z4
 	VMOVUPD      (BX)(AX*1), Z2
 	VMOVUPD      Z2, Z3
 	VFMADD231PD  (SI)(AX*1), Z0, Z3
@@ -1580,16 +1614,16 @@ element:
 	VSUBPD       Z2, Z3, Z3
 	VMOVUPD      Z3, (DX)(AX*1)
 	ADDQ         $0x40, AX
-	CMPQ         AX, bytes+88(FP)
+	CMPQ         AX, bytes+96(FP)
 	JL           element
 
 element_done:
 	VZEROUPPER
 	RET
 
-// func measureAVX512F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
+// func measureAVX512F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, metric *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
-TEXT ·measureAVX512F64(SB), NOSPLIT, $0-136
+TEXT ·measureAVX512F64(SB), NOSPLIT, $0-144
 	XORQ         AX, AX
 	MOVQ         nextSmooth+0(FP), CX
 	MOVQ         change+8(FP), DX
@@ -1601,14 +1635,15 @@ TEXT ·measureAVX512F64(SB), NOSPLIT, $0-136
 	MOVQ         penalty+56(FP), R10
 	MOVQ         lower+64(FP), R11
 	MOVQ         upper+72(FP), R12
+	MOVQ         metric+80(FP), R13
 	VXORPS       Z0, Z0, Z0
 	VXORPS       Z1, Z1, Z1
 	VXORPS       Z2, Z2, Z2
 	VXORPS       Z3, Z3, Z3
 	VXORPS       Z6, Z6, Z6
-	VBROADCASTSD momentum+80(FP), Z4
-	VBROADCASTSD proximal+88(FP), Z5
-	CMPQ         AX, bytes+96(FP)
+	VBROADCASTSD momentum+88(FP), Z4
+	VBROADCASTSD proximal+96(FP), Z5
+	CMPQ         AX, bytes+104(FP)
 	JGE          element_done
 
 element:
@@ -1622,8 +1657,9 @@ element:
 	VFNMADD231PD (DI)(AX*1), Z4, Z9
 	VFNMADD231PD (R9)(AX*1), Z4, Z8
 	VFMADD231PD  Z9, Z8, Z0
-	VFMADD231PD  Z9, Z9, Z1
-	VFMADD231PD  Z9, Z7, Z2
+	VMULPD       (R13)(AX*1), Z9, Z8
+	VFMADD231PD  Z8, Z9, Z1
+	VFMADD231PD  Z8, Z7, Z2
 	VADDPD       (R10)(AX*1), Z10, Z10
 	VMOVUPD      (BX)(AX*1), Z11
 	VCMPPD       $0x1e, (R11)(AX*1), Z11, K1
@@ -1632,7 +1668,7 @@ element:
 	VCMPPD       $0x11, (R12)(AX*1), Z11, K1
 	VMAXPD       Z10, Z3, K1, Z3
 	ADDQ         $0x40, AX
-	CMPQ         AX, bytes+96(FP)
+	CMPQ         AX, bytes+104(FP)
 	JL           element
 
 element_done:
@@ -1642,28 +1678,28 @@ element_done:
 	VADDPD        X4, X0, X0
 	VUNPCKHPD     X0, X0, X4
 	VADDPD        X4, X0, X0
-	MOVSD         X0, curvature+104(FP)
+	MOVSD         X0, curvature+112(FP)
 	VEXTRACTF64X4 $0x01, Z1, Y4
 	VADDPD        Y4, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X4
 	VADDPD        X4, X1, X1
 	VUNPCKHPD     X1, X1, X4
 	VADDPD        X4, X1, X1
-	MOVSD         X1, length+112(FP)
+	MOVSD         X1, length+120(FP)
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPD        Y4, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X4
 	VADDPD        X4, X2, X2
 	VUNPCKHPD     X2, X2, X4
 	VADDPD        X4, X2, X2
-	MOVSD         X2, progress+120(FP)
+	MOVSD         X2, progress+128(FP)
 	VEXTRACTF64X4 $0x01, Z3, Y4
 	VMAXPD        Y4, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X4
 	VMAXPD        X4, X3, X3
 	VUNPCKHPD     X3, X3, X4
 	VMAXPD        X4, X3, X3
-	MOVSD         X3, violation+128(FP)
+	MOVSD         X3, violation+136(FP)
 	VZEROUPPER
 	RET
 
@@ -1899,20 +1935,22 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func finishAVX2F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+// func finishAVX2F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·finishAVX2F32(SB), NOSPLIT, $0-80
-	MOVQ tile+0(FP), AX
-	MOVQ rows+16(FP), CX
-	MOVQ count+24(FP), DX
-	MOVQ rowTerms+32(FP), BX
-	MOVQ columnTerms+40(FP), SI
-	MOVQ weights+64(FP), DI
-	MOVQ sums+72(FP), R8
-	CMPQ shape+48(FP), $0x00
-	JNE  not_identity
-	CMPQ DX, $0x01
-	JL   identity_done
+TEXT ·finishAVX2F32(SB), NOSPLIT, $0-88
+	MOVQ         tile+0(FP), AX
+	MOVQ         rows+16(FP), CX
+	MOVQ         count+24(FP), DX
+	MOVQ         rowTerms+32(FP), BX
+	MOVQ         columnTerms+40(FP), SI
+	MOVQ         weights+72(FP), DI
+	MOVQ         sums+80(FP), R8
+	MOVQ         gain+48(FP), R9
+	VBROADCASTSS (R9), Y14
+	CMPQ         shape+56(FP), $0x00
+	JNE          not_identity
+	CMPQ         DX, $0x01
+	JL           identity_done
 
 identity:
 	VMOVUPS     (AX), Y0
@@ -1944,12 +1982,12 @@ identity0_delivered:
 	VFMADD231PS  160(DI), Y3, Y12
 	VFMADD231PS  192(DI), Y6, Y12
 	VFMADD231PS  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPS       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPS       X14, X12, X12
-	VMOVSHDUP    X12, X14
-	VADDPS       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPS       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPS       X15, X12, X12
+	VMOVSHDUP    X12, X15
+	VADDPS       X15, X12, X12
 	VCVTSS2SD    X12, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
@@ -1974,7 +2012,7 @@ identity_done:
 	RET
 
 not_identity:
-	CMPQ shape+48(FP), $0x01
+	CMPQ shape+56(FP), $0x01
 	JNE  not_exp2
 	CMPQ DX, $0x01
 	JL   exp2_done
@@ -1985,15 +2023,19 @@ exp2:
 	VMOVUPS      (AX), Y0
 	VADDPS       (SI), Y0, Y0
 	VADDPS       Y13, Y0, Y0
+	VMULPS       Y14, Y0, Y0
 	VMOVUPS      32(AX), Y3
 	VADDPS       32(SI), Y3, Y3
 	VADDPS       Y13, Y3, Y3
+	VMULPS       Y14, Y3, Y3
 	VMOVUPS      64(AX), Y6
 	VADDPS       64(SI), Y6, Y6
 	VADDPS       Y13, Y6, Y6
+	VMULPS       Y14, Y6, Y6
 	VMOVUPS      96(AX), Y9
 	VADDPS       96(SI), Y9, Y9
 	VADDPS       Y13, Y9, Y9
+	VMULPS       Y14, Y9, Y9
 	VMAXPS       constantsAVX2F32<>+192(SB), Y0, Y2
 	VMAXPS       constantsAVX2F32<>+192(SB), Y3, Y5
 	VMAXPS       constantsAVX2F32<>+192(SB), Y6, Y8
@@ -2068,15 +2110,19 @@ exp20_delivered:
 	VMOVUPS      128(AX), Y0
 	VADDPS       128(SI), Y0, Y0
 	VADDPS       Y13, Y0, Y0
+	VMULPS       Y14, Y0, Y0
 	VMOVUPS      160(AX), Y3
 	VADDPS       160(SI), Y3, Y3
 	VADDPS       Y13, Y3, Y3
+	VMULPS       Y14, Y3, Y3
 	VMOVUPS      192(AX), Y6
 	VADDPS       192(SI), Y6, Y6
 	VADDPS       Y13, Y6, Y6
+	VMULPS       Y14, Y6, Y6
 	VMOVUPS      224(AX), Y9
 	VADDPS       224(SI), Y9, Y9
 	VADDPS       Y13, Y9, Y9
+	VMULPS       Y14, Y9, Y9
 	VMAXPS       constantsAVX2F32<>+192(SB), Y0, Y2
 	VMAXPS       constantsAVX2F32<>+192(SB), Y3, Y5
 	VMAXPS       constantsAVX2F32<>+192(SB), Y6, Y8
@@ -2139,12 +2185,12 @@ exp20_delivered:
 	VFMADD231PS  160(DI), Y3, Y12
 	VFMADD231PS  192(DI), Y6, Y12
 	VFMADD231PS  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPS       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPS       X14, X12, X12
-	VMOVSHDUP    X12, X14
-	VADDPS       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPS       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPS       X15, X12, X12
+	VMOVSHDUP    X12, X15
+	VADDPS       X15, X12, X12
 	VCVTSS2SD    X12, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
@@ -2169,7 +2215,7 @@ exp2_done:
 	RET
 
 not_exp2:
-	CMPQ shape+48(FP), $0x02
+	CMPQ shape+56(FP), $0x02
 	JNE  not_power
 	CMPQ DX, $0x01
 	JL   power_done
@@ -2180,16 +2226,20 @@ power:
 	VMOVUPS      (AX), Y0
 	VADDPS       (SI), Y0, Y0
 	VADDPS       Y13, Y0, Y0
+	VMULPS       Y14, Y0, Y0
 	VMOVUPS      32(AX), Y3
 	VADDPS       32(SI), Y3, Y3
 	VADDPS       Y13, Y3, Y3
+	VMULPS       Y14, Y3, Y3
 	VMOVUPS      64(AX), Y6
 	VADDPS       64(SI), Y6, Y6
 	VADDPS       Y13, Y6, Y6
+	VMULPS       Y14, Y6, Y6
 	VMOVUPS      96(AX), Y9
 	VADDPS       96(SI), Y9, Y9
 	VADDPS       Y13, Y9, Y9
-	MOVQ         degree+56(FP), R9
+	VMULPS       Y14, Y9, Y9
+	MOVQ         degree+64(FP), R9
 	VMOVUPS      Y0, Y2
 	VMOVUPS      Y3, Y5
 	VMOVUPS      Y6, Y8
@@ -2235,16 +2285,20 @@ power0_delivered:
 	VMOVUPS 128(AX), Y0
 	VADDPS  128(SI), Y0, Y0
 	VADDPS  Y13, Y0, Y0
+	VMULPS  Y14, Y0, Y0
 	VMOVUPS 160(AX), Y3
 	VADDPS  160(SI), Y3, Y3
 	VADDPS  Y13, Y3, Y3
+	VMULPS  Y14, Y3, Y3
 	VMOVUPS 192(AX), Y6
 	VADDPS  192(SI), Y6, Y6
 	VADDPS  Y13, Y6, Y6
+	VMULPS  Y14, Y6, Y6
 	VMOVUPS 224(AX), Y9
 	VADDPS  224(SI), Y9, Y9
 	VADDPS  Y13, Y9, Y9
-	MOVQ    degree+56(FP), R9
+	VMULPS  Y14, Y9, Y9
+	MOVQ    degree+64(FP), R9
 	VMOVUPS Y0, Y2
 	VMOVUPS Y3, Y5
 	VMOVUPS Y6, Y8
@@ -2278,12 +2332,12 @@ power4_raised:
 	VFMADD231PS  160(DI), Y3, Y12
 	VFMADD231PS  192(DI), Y6, Y12
 	VFMADD231PS  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPS       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPS       X14, X12, X12
-	VMOVSHDUP    X12, X14
-	VADDPS       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPS       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPS       X15, X12, X12
+	VMOVSHDUP    X12, X15
+	VADDPS       X15, X12, X12
 	VCVTSS2SD    X12, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
@@ -2308,7 +2362,7 @@ power_done:
 	RET
 
 not_power:
-	CMPQ shape+48(FP), $0x03
+	CMPQ shape+56(FP), $0x03
 	JNE  not_tanh
 	CMPQ DX, $0x01
 	JL   tanh_done
@@ -2319,15 +2373,19 @@ tanh:
 	VMOVUPS      (AX), Y0
 	VADDPS       (SI), Y0, Y0
 	VADDPS       Y13, Y0, Y0
+	VMULPS       Y14, Y0, Y0
 	VMOVUPS      32(AX), Y3
 	VADDPS       32(SI), Y3, Y3
 	VADDPS       Y13, Y3, Y3
+	VMULPS       Y14, Y3, Y3
 	VMOVUPS      64(AX), Y6
 	VADDPS       64(SI), Y6, Y6
 	VADDPS       Y13, Y6, Y6
+	VMULPS       Y14, Y6, Y6
 	VMOVUPS      96(AX), Y9
 	VADDPS       96(SI), Y9, Y9
 	VADDPS       Y13, Y9, Y9
+	VMULPS       Y14, Y9, Y9
 	VMINPS       constantsAVX2F32<>+224(SB), Y0, Y0
 	VMINPS       constantsAVX2F32<>+224(SB), Y3, Y3
 	VMINPS       constantsAVX2F32<>+224(SB), Y6, Y6
@@ -2418,15 +2476,19 @@ tanh0_delivered:
 	VMOVUPS      128(AX), Y0
 	VADDPS       128(SI), Y0, Y0
 	VADDPS       Y13, Y0, Y0
+	VMULPS       Y14, Y0, Y0
 	VMOVUPS      160(AX), Y3
 	VADDPS       160(SI), Y3, Y3
 	VADDPS       Y13, Y3, Y3
+	VMULPS       Y14, Y3, Y3
 	VMOVUPS      192(AX), Y6
 	VADDPS       192(SI), Y6, Y6
 	VADDPS       Y13, Y6, Y6
+	VMULPS       Y14, Y6, Y6
 	VMOVUPS      224(AX), Y9
 	VADDPS       224(SI), Y9, Y9
 	VADDPS       Y13, Y9, Y9
+	VMULPS       Y14, Y9, Y9
 	VMINPS       constantsAVX2F32<>+224(SB), Y0, Y0
 	VMINPS       constantsAVX2F32<>+224(SB), Y3, Y3
 	VMINPS       constantsAVX2F32<>+224(SB), Y6, Y6
@@ -2505,12 +2567,12 @@ tanh0_delivered:
 	VFMADD231PS  160(DI), Y3, Y12
 	VFMADD231PS  192(DI), Y6, Y12
 	VFMADD231PS  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPS       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPS       X14, X12, X12
-	VMOVSHDUP    X12, X14
-	VADDPS       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPS       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPS       X15, X12, X12
+	VMOVSHDUP    X12, X15
+	VADDPS       X15, X12, X12
 	VCVTSS2SD    X12, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
@@ -2671,27 +2733,29 @@ group_done:
 	VZEROUPPER
 	RET
 
-// func centreAVX2F32(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+// func centreAVX2F32(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 // Requires: AVX, FMA3, SSE2
-TEXT ·centreAVX2F32(SB), NOSPLIT, $0-48
+TEXT ·centreAVX2F32(SB), NOSPLIT, $0-56
 	MOVQ         row+0(FP), AX
 	MOVQ         means+8(FP), CX
 	MOVQ         members+16(FP), DX
-	MOVQ         mean+24(FP), BX
-	VBROADCASTSS (BX), Y0
+	MOVQ         weights+24(FP), BX
+	MOVQ         mean+32(FP), SI
+	VBROADCASTSS (SI), Y0
 	VXORPS       Y1, Y1, Y1
-	XORQ         BX, BX
-	CMPQ         BX, rowBytes+32(FP)
+	XORQ         SI, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JGE          column_done
 
 column:
-	VMOVUPS      (AX)(BX*1), Y2
-	VSUBPS       (CX)(BX*1), Y2, Y2
-	VFNMADD231PS (DX)(BX*1), Y0, Y2
-	VMOVUPS      Y2, (AX)(BX*1)
-	VFMADD231PS  Y2, Y2, Y1
-	ADDQ         $0x20, BX
-	CMPQ         BX, rowBytes+32(FP)
+	VMOVUPS      (AX)(SI*1), Y2
+	VSUBPS       (CX)(SI*1), Y2, Y2
+	VFNMADD231PS (DX)(SI*1), Y0, Y2
+	VMOVUPS      Y2, (AX)(SI*1)
+	VMULPS       Y2, Y2, Y2
+	VFMADD231PS  (BX)(SI*1), Y2, Y1
+	ADDQ         $0x20, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JL           column
 
 column_done:
@@ -2702,7 +2766,7 @@ column_done:
 	VMOVSHDUP    X1, X2
 	VADDPS       X2, X1, X1
 	VCVTSS2SD    X1, X1, X1
-	MOVSD        X1, ret+40(FP)
+	MOVSD        X1, ret+48(FP)
 	VZEROUPPER
 	RET
 
@@ -2938,20 +3002,22 @@ row_done:
 	VZEROUPPER
 	RET
 
-// func finishAVX2F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, shape int, degree int, weights *byte, sums *float64)
+// func finishAVX2F64(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·finishAVX2F64(SB), NOSPLIT, $0-80
-	MOVQ tile+0(FP), AX
-	MOVQ rows+16(FP), CX
-	MOVQ count+24(FP), DX
-	MOVQ rowTerms+32(FP), BX
-	MOVQ columnTerms+40(FP), SI
-	MOVQ weights+64(FP), DI
-	MOVQ sums+72(FP), R8
-	CMPQ shape+48(FP), $0x00
-	JNE  not_identity
-	CMPQ DX, $0x01
-	JL   identity_done
+TEXT ·finishAVX2F64(SB), NOSPLIT, $0-88
+	MOVQ         tile+0(FP), AX
+	MOVQ         rows+16(FP), CX
+	MOVQ         count+24(FP), DX
+	MOVQ         rowTerms+32(FP), BX
+	MOVQ         columnTerms+40(FP), SI
+	MOVQ         weights+72(FP), DI
+	MOVQ         sums+80(FP), R8
+	MOVQ         gain+48(FP), R9
+	VBROADCASTSD (R9), Y14
+	CMPQ         shape+56(FP), $0x00
+	JNE          not_identity
+	CMPQ         DX, $0x01
+	JL           identity_done
 
 identity:
 	VMOVUPD     (AX), Y0
@@ -2983,10 +3049,10 @@ identity0_delivered:
 	VFMADD231PD  160(DI), Y3, Y12
 	VFMADD231PD  192(DI), Y6, Y12
 	VFMADD231PD  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPD       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPD       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPD       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPD       X15, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
 	ADDQ         $0x08, R8
@@ -3010,7 +3076,7 @@ identity_done:
 	RET
 
 not_identity:
-	CMPQ shape+48(FP), $0x01
+	CMPQ shape+56(FP), $0x01
 	JNE  not_exp2
 	CMPQ DX, $0x01
 	JL   exp2_done
@@ -3021,15 +3087,19 @@ exp2:
 	VMOVUPD      (AX), Y0
 	VADDPD       (SI), Y0, Y0
 	VADDPD       Y13, Y0, Y0
+	VMULPD       Y14, Y0, Y0
 	VMOVUPD      32(AX), Y3
 	VADDPD       32(SI), Y3, Y3
 	VADDPD       Y13, Y3, Y3
+	VMULPD       Y14, Y3, Y3
 	VMOVUPD      64(AX), Y6
 	VADDPD       64(SI), Y6, Y6
 	VADDPD       Y13, Y6, Y6
+	VMULPD       Y14, Y6, Y6
 	VMOVUPD      96(AX), Y9
 	VADDPD       96(SI), Y9, Y9
 	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y9, Y9
 	VMAXPD       constantsAVX2F64<>+384(SB), Y0, Y2
 	VMAXPD       constantsAVX2F64<>+384(SB), Y3, Y5
 	VMAXPD       constantsAVX2F64<>+384(SB), Y6, Y8
@@ -3128,15 +3198,19 @@ exp20_delivered:
 	VMOVUPD      128(AX), Y0
 	VADDPD       128(SI), Y0, Y0
 	VADDPD       Y13, Y0, Y0
+	VMULPD       Y14, Y0, Y0
 	VMOVUPD      160(AX), Y3
 	VADDPD       160(SI), Y3, Y3
 	VADDPD       Y13, Y3, Y3
+	VMULPD       Y14, Y3, Y3
 	VMOVUPD      192(AX), Y6
 	VADDPD       192(SI), Y6, Y6
 	VADDPD       Y13, Y6, Y6
+	VMULPD       Y14, Y6, Y6
 	VMOVUPD      224(AX), Y9
 	VADDPD       224(SI), Y9, Y9
 	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y9, Y9
 	VMAXPD       constantsAVX2F64<>+384(SB), Y0, Y2
 	VMAXPD       constantsAVX2F64<>+384(SB), Y3, Y5
 	VMAXPD       constantsAVX2F64<>+384(SB), Y6, Y8
@@ -3223,10 +3297,10 @@ exp20_delivered:
 	VFMADD231PD  160(DI), Y3, Y12
 	VFMADD231PD  192(DI), Y6, Y12
 	VFMADD231PD  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPD       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPD       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPD       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPD       X15, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
 	ADDQ         $0x08, R8
@@ -3250,7 +3324,7 @@ exp2_done:
 	RET
 
 not_exp2:
-	CMPQ shape+48(FP), $0x02
+	CMPQ shape+56(FP), $0x02
 	JNE  not_power
 	CMPQ DX, $0x01
 	JL   power_done
@@ -3261,16 +3335,20 @@ power:
 	VMOVUPD      (AX), Y0
 	VADDPD       (SI), Y0, Y0
 	VADDPD       Y13, Y0, Y0
+	VMULPD       Y14, Y0, Y0
 	VMOVUPD      32(AX), Y3
 	VADDPD       32(SI), Y3, Y3
 	VADDPD       Y13, Y3, Y3
+	VMULPD       Y14, Y3, Y3
 	VMOVUPD      64(AX), Y6
 	VADDPD       64(SI), Y6, Y6
 	VADDPD       Y13, Y6, Y6
+	VMULPD       Y14, Y6, Y6
 	VMOVUPD      96(AX), Y9
 	VADDPD       96(SI), Y9, Y9
 	VADDPD       Y13, Y9, Y9
-	MOVQ         degree+56(FP), R9
+	VMULPD       Y14, Y9, Y9
+	MOVQ         degree+64(FP), R9
 	VMOVUPD      Y0, Y2
 	VMOVUPD      Y3, Y5
 	VMOVUPD      Y6, Y8
@@ -3316,16 +3394,20 @@ power0_delivered:
 	VMOVUPD 128(AX), Y0
 	VADDPD  128(SI), Y0, Y0
 	VADDPD  Y13, Y0, Y0
+	VMULPD  Y14, Y0, Y0
 	VMOVUPD 160(AX), Y3
 	VADDPD  160(SI), Y3, Y3
 	VADDPD  Y13, Y3, Y3
+	VMULPD  Y14, Y3, Y3
 	VMOVUPD 192(AX), Y6
 	VADDPD  192(SI), Y6, Y6
 	VADDPD  Y13, Y6, Y6
+	VMULPD  Y14, Y6, Y6
 	VMOVUPD 224(AX), Y9
 	VADDPD  224(SI), Y9, Y9
 	VADDPD  Y13, Y9, Y9
-	MOVQ    degree+56(FP), R9
+	VMULPD  Y14, Y9, Y9
+	MOVQ    degree+64(FP), R9
 	VMOVUPD Y0, Y2
 	VMOVUPD Y3, Y5
 	VMOVUPD Y6, Y8
@@ -3359,10 +3441,10 @@ power4_raised:
 	VFMADD231PD  160(DI), Y3, Y12
 	VFMADD231PD  192(DI), Y6, Y12
 	VFMADD231PD  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPD       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPD       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPD       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPD       X15, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
 	ADDQ         $0x08, R8
@@ -3386,7 +3468,7 @@ power_done:
 	RET
 
 not_power:
-	CMPQ shape+48(FP), $0x03
+	CMPQ shape+56(FP), $0x03
 	JNE  not_tanh
 	CMPQ DX, $0x01
 	JL   tanh_done
@@ -3397,15 +3479,19 @@ tanh:
 	VMOVUPD      (AX), Y0
 	VADDPD       (SI), Y0, Y0
 	VADDPD       Y13, Y0, Y0
+	VMULPD       Y14, Y0, Y0
 	VMOVUPD      32(AX), Y3
 	VADDPD       32(SI), Y3, Y3
 	VADDPD       Y13, Y3, Y3
+	VMULPD       Y14, Y3, Y3
 	VMOVUPD      64(AX), Y6
 	VADDPD       64(SI), Y6, Y6
 	VADDPD       Y13, Y6, Y6
+	VMULPD       Y14, Y6, Y6
 	VMOVUPD      96(AX), Y9
 	VADDPD       96(SI), Y9, Y9
 	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y9, Y9
 	VMINPD       constantsAVX2F64<>+416(SB), Y0, Y0
 	VMINPD       constantsAVX2F64<>+416(SB), Y3, Y3
 	VMINPD       constantsAVX2F64<>+416(SB), Y6, Y6
@@ -3520,15 +3606,19 @@ tanh0_delivered:
 	VMOVUPD      128(AX), Y0
 	VADDPD       128(SI), Y0, Y0
 	VADDPD       Y13, Y0, Y0
+	VMULPD       Y14, Y0, Y0
 	VMOVUPD      160(AX), Y3
 	VADDPD       160(SI), Y3, Y3
 	VADDPD       Y13, Y3, Y3
+	VMULPD       Y14, Y3, Y3
 	VMOVUPD      192(AX), Y6
 	VADDPD       192(SI), Y6, Y6
 	VADDPD       Y13, Y6, Y6
+	VMULPD       Y14, Y6, Y6
 	VMOVUPD      224(AX), Y9
 	VADDPD       224(SI), Y9, Y9
 	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y9, Y9
 	VMINPD       constantsAVX2F64<>+416(SB), Y0, Y0
 	VMINPD       constantsAVX2F64<>+416(SB), Y3, Y3
 	VMINPD       constantsAVX2F64<>+416(SB), Y6, Y6
@@ -3631,10 +3721,10 @@ tanh0_delivered:
 	VFMADD231PD  160(DI), Y3, Y12
 	VFMADD231PD  192(DI), Y6, Y12
 	VFMADD231PD  224(DI), Y9, Y12
-	VEXTRACTF128 $0x01, Y12, X14
-	VADDPD       X14, X12, X12
-	VUNPCKHPD    X12, X12, X14
-	VADDPD       X14, X12, X12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPD       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPD       X15, X12, X12
 	VADDSD       (R8), X12, X12
 	VMOVSD       X12, (R8)
 	ADDQ         $0x08, R8
@@ -3805,27 +3895,29 @@ group_done:
 	VZEROUPPER
 	RET
 
-// func centreAVX2F64(row *byte, means *byte, members *byte, mean *byte, rowBytes int) float64
+// func centreAVX2F64(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 // Requires: AVX, FMA3, SSE2
-TEXT ·centreAVX2F64(SB), NOSPLIT, $0-48
+TEXT ·centreAVX2F64(SB), NOSPLIT, $0-56
 	MOVQ         row+0(FP), AX
 	MOVQ         means+8(FP), CX
 	MOVQ         members+16(FP), DX
-	MOVQ         mean+24(FP), BX
-	VBROADCASTSD (BX), Y0
+	MOVQ         weights+24(FP), BX
+	MOVQ         mean+32(FP), SI
+	VBROADCASTSD (SI), Y0
 	VXORPS       Y1, Y1, Y1
-	XORQ         BX, BX
-	CMPQ         BX, rowBytes+32(FP)
+	XORQ         SI, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JGE          column_done
 
 column:
-	VMOVUPD      (AX)(BX*1), Y2
-	VSUBPD       (CX)(BX*1), Y2, Y2
-	VFNMADD231PD (DX)(BX*1), Y0, Y2
-	VMOVUPD      Y2, (AX)(BX*1)
-	VFMADD231PD  Y2, Y2, Y1
-	ADDQ         $0x20, BX
-	CMPQ         BX, rowBytes+32(FP)
+	VMOVUPD      (AX)(SI*1), Y2
+	VSUBPD       (CX)(SI*1), Y2, Y2
+	VFNMADD231PD (DX)(SI*1), Y0, Y2
+	VMOVUPD      Y2, (AX)(SI*1)
+	VMULPD       Y2, Y2, Y2
+	VFMADD231PD  (BX)(SI*1), Y2, Y1
+	ADDQ         $0x20, SI
+	CMPQ         SI, rowBytes+40(FP)
 	JL           column
 
 column_done:
@@ -3833,13 +3925,13 @@ column_done:
 	VADDPD       X2, X1, X1
 	VUNPCKHPD    X1, X1, X2
 	VADDPD       X2, X1, X1
-	MOVSD        X1, ret+40(FP)
+	MOVSD        X1, ret+48(FP)
 	VZEROUPPER
 	RET
 
-// func advanceAVX2F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, stepSize float64, bytes int)
+// func advanceAVX2F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, inverseMetric *float64, momentum float64, stepSize float64, bytes int)
 // Requires: AVX, FMA3
-TEXT ·advanceAVX2F64(SB), NOSPLIT, $0-96
+TEXT ·advanceAVX2F64(SB), NOSPLIT, $0-104
 	XORQ         AX, AX
 	MOVQ         next+0(FP), CX
 	MOVQ         move+8(FP), DX
@@ -3850,15 +3942,17 @@ TEXT ·advanceAVX2F64(SB), NOSPLIT, $0-96
 	MOVQ         penalty+48(FP), R9
 	MOVQ         lower+56(FP), R10
 	MOVQ         upper+64(FP), R11
-	VBROADCASTSD momentum+72(FP), Y0
-	VBROADCASTSD stepSize+80(FP), Y1
-	CMPQ         AX, bytes+88(FP)
+	MOVQ         inverseMetric+72(FP), R12
+	VBROADCASTSD momentum+80(FP), Y0
+	VBROADCASTSD stepSize+88(FP), Y1
+	CMPQ         AX, bytes+96(FP)
 	JGE          element_done
 
 element:
 	VMOVUPD      (DI)(AX*1), Y4
 	VADDPD       (R9)(AX*1), Y4, Y4
 	VFMADD231PD  (R8)(AX*1), Y0, Y4
+	VMULPD       (R12)(AX*1), Y4, Y4
 	VMOVUPD      (BX)(AX*1), Y2
 	VMOVUPD      Y2, Y3
 	VFMADD231PD  (SI)(AX*1), Y0, Y3
@@ -3869,16 +3963,16 @@ element:
 	VSUBPD       Y2, Y3, Y3
 	VMOVUPD      Y3, (DX)(AX*1)
 	ADDQ         $0x20, AX
-	CMPQ         AX, bytes+88(FP)
+	CMPQ         AX, bytes+96(FP)
 	JL           element
 
 element_done:
 	VZEROUPPER
 	RET
 
-// func measureAVX2F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
+// func measureAVX2F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, metric *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
 // Requires: AVX, FMA3, SSE2
-TEXT ·measureAVX2F64(SB), NOSPLIT, $0-136
+TEXT ·measureAVX2F64(SB), NOSPLIT, $0-144
 	XORQ         AX, AX
 	MOVQ         nextSmooth+0(FP), CX
 	MOVQ         change+8(FP), DX
@@ -3890,14 +3984,15 @@ TEXT ·measureAVX2F64(SB), NOSPLIT, $0-136
 	MOVQ         penalty+56(FP), R10
 	MOVQ         lower+64(FP), R11
 	MOVQ         upper+72(FP), R12
+	MOVQ         metric+80(FP), R13
 	VXORPS       Y0, Y0, Y0
 	VXORPS       Y1, Y1, Y1
 	VXORPS       Y2, Y2, Y2
 	VXORPS       Y3, Y3, Y3
 	VXORPS       Y6, Y6, Y6
-	VBROADCASTSD momentum+80(FP), Y4
-	VBROADCASTSD proximal+88(FP), Y5
-	CMPQ         AX, bytes+96(FP)
+	VBROADCASTSD momentum+88(FP), Y4
+	VBROADCASTSD proximal+96(FP), Y5
+	CMPQ         AX, bytes+104(FP)
 	JGE          element_done
 
 element:
@@ -3911,8 +4006,9 @@ element:
 	VFNMADD231PD (DI)(AX*1), Y4, Y9
 	VFNMADD231PD (R9)(AX*1), Y4, Y8
 	VFMADD231PD  Y9, Y8, Y0
-	VFMADD231PD  Y9, Y9, Y1
-	VFMADD231PD  Y9, Y7, Y2
+	VMULPD       (R13)(AX*1), Y9, Y8
+	VFMADD231PD  Y8, Y9, Y1
+	VFMADD231PD  Y8, Y7, Y2
 	VADDPD       (R10)(AX*1), Y10, Y10
 	VMOVUPD      (BX)(AX*1), Y11
 	VCMPPD       $0x1e, (R11)(AX*1), Y11, Y12
@@ -3923,7 +4019,7 @@ element:
 	VANDPD       Y10, Y12, Y12
 	VMAXPD       Y12, Y3, Y3
 	ADDQ         $0x20, AX
-	CMPQ         AX, bytes+96(FP)
+	CMPQ         AX, bytes+104(FP)
 	JL           element
 
 element_done:
@@ -3931,21 +4027,21 @@ element_done:
 	VADDPD       X4, X0, X0
 	VUNPCKHPD    X0, X0, X4
 	VADDPD       X4, X0, X0
-	MOVSD        X0, curvature+104(FP)
+	MOVSD        X0, curvature+112(FP)
 	VEXTRACTF128 $0x01, Y1, X4
 	VADDPD       X4, X1, X1
 	VUNPCKHPD    X1, X1, X4
 	VADDPD       X4, X1, X1
-	MOVSD        X1, length+112(FP)
+	MOVSD        X1, length+120(FP)
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
 	VUNPCKHPD    X2, X2, X4
 	VADDPD       X4, X2, X2
-	MOVSD        X2, progress+120(FP)
+	MOVSD        X2, progress+128(FP)
 	VEXTRACTF128 $0x01, Y3, X4
 	VMAXPD       X4, X3, X3
 	VUNPCKHPD    X3, X3, X4
 	VMAXPD       X4, X3, X3
-	MOVSD        X3, violation+128(FP)
+	MOVSD        X3, violation+136(FP)
 	VZEROUPPER
 	RET

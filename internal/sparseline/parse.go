@@ -25,7 +25,11 @@ type Format struct {
 type Block struct {
 	Leading []float64 // Format.Leading for each record
 	Lines   []int     // each record's line number
-	Unended bool      // the last record has no line end
+
+	// These help to tell whether a file was cut short.
+	Unended    bool // the last record has no line end
+	LastSpaced bool // the last record ends in a space
+	AnySpaced  bool
 
 	ends    []int
 	indices []int32
@@ -54,7 +58,10 @@ func (f Format) parse(lines []byte) (*Block, *text.Error) {
 		if token, cause := f.parseLine(b, line); cause != "" {
 			return nil, &text.Error{Line: b.lines, Token: token, Cause: cause}
 		}
-		b.Unended = unended && len(b.ends) > records
+		if len(b.ends) > records {
+			b.Unended, b.LastSpaced = unended, line[len(line)-1] == ' '
+			b.AnySpaced = b.AnySpaced || b.LastSpaced
+		}
 	}
 	return b, nil
 }

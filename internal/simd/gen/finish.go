@@ -17,15 +17,17 @@ const laneCount = 4
 const (
 	sumRegister = 3*laneCount + iota
 	rowTermRegister
+	gainRegister
 	spareRegister
 )
 
 func (t target) finish() {
-	t.function("finish", "(tile *byte, stride int, rows *int32, count int, rowTerms, columnTerms *byte, shape, degree int, weights *byte, sums *float64)")
+	t.function("finish", "(tile *byte, stride int, rows *int32, count int, rowTerms, columnTerms, gain *byte, shape, degree int, weights *byte, sums *float64)")
 	c := t.loadConstants()
 	tile, rows, count := argument("tile"), argument("rows"), argument("count")
 	rowTerms, columnTerms := argument("rowTerms"), argument("columnTerms")
 	weights, sums := argument("weights"), argument("sums")
+	t.broadcast(Mem{Base: argument("gain")}, t.vector(gainRegister))
 	lanes := make([]lane, laneCount)
 	for i := range lanes {
 		lanes[i] = lane{t.vector(3 * i), t.vector(3*i + 1), t.vector(3*i + 2), reg.Opmask.Lookup(reg.Index(i+1), reg.S64)}
@@ -46,6 +48,7 @@ func (t target) finish() {
 					if shape != "identity" {
 						t.add(t.at(columnTerms, first+i), l.value, l.value)
 						t.add(t.vector(rowTermRegister), l.value, l.value)
+						t.mul(t.vector(gainRegister), l.value, l.value)
 					}
 				}
 				switch shape {

@@ -62,8 +62,8 @@ func (t target) combine() {
 }
 
 func (t target) centre() {
-	t.function("centre", "(row, means, members *byte, mean *byte, rowBytes int) float64")
-	row, means, members := argument("row"), argument("means"), argument("members")
+	t.function("centre", "(row, means, members, weights, mean *byte, rowBytes int) float64")
+	row, means, members, weights := argument("row"), argument("means"), argument("members"), argument("weights")
 	const mean, squares, value = 0, 1, 2
 	t.broadcast(Mem{Base: argument("mean")}, t.vector(mean))
 	t.zero(t.vector(squares))
@@ -75,7 +75,8 @@ func (t target) centre() {
 		t.sub(at(means), v, v)
 		t.subProduct(at(members), t.vector(mean), v)
 		t.move(v, at(row))
-		t.addProduct(v, v, t.vector(squares))
+		t.mul(v, v, v)
+		t.addProduct(at(weights), v, t.vector(squares))
 	})
 	t.reduce(t.add, squares, value)
 	Store(xmm(squares), ReturnIndex(0))

@@ -16,9 +16,9 @@ func vectorArguments(offset reg.Register, names ...string) map[string]Mem {
 }
 
 func (t target) advance() {
-	t.function("advance", "(next, move, x, lastMove, smooth, lastChange, penalty, lower, upper *float64, momentum, stepSize float64, bytes int)")
+	t.function("advance", "(next, move, x, lastMove, smooth, lastChange, penalty, lower, upper, inverseMetric *float64, momentum, stepSize float64, bytes int)")
 	offset := zeroed()
-	v := vectorArguments(offset, "next", "move", "x", "lastMove", "smooth", "lastChange", "penalty", "lower", "upper")
+	v := vectorArguments(offset, "next", "move", "x", "lastMove", "smooth", "lastChange", "penalty", "lower", "upper", "inverseMetric")
 	momentum, stepSize, x, point, gradient := t.vector(0), t.vector(1), t.vector(2), t.vector(3), t.vector(4)
 	t.broadcast(inFrame("momentum"), momentum)
 	t.broadcast(inFrame("stepSize"), stepSize)
@@ -26,6 +26,7 @@ func (t target) advance() {
 		t.move(v["smooth"], gradient)
 		t.add(v["penalty"], gradient, gradient)
 		t.addProduct(v["lastChange"], momentum, gradient)
+		t.mul(v["inverseMetric"], gradient, gradient)
 		t.move(v["x"], x)
 		t.move(x, point)
 		t.addProduct(v["lastMove"], momentum, point)
@@ -40,9 +41,9 @@ func (t target) advance() {
 }
 
 func (t target) measure() {
-	t.function("measure", "(nextSmooth, change, next, move, lastMove, smooth, lastChange, penalty, lower, upper *float64, momentum, proximal float64, bytes int) (curvature, length, progress, violation float64)")
+	t.function("measure", "(nextSmooth, change, next, move, lastMove, smooth, lastChange, penalty, lower, upper, metric *float64, momentum, proximal float64, bytes int) (curvature, length, progress, violation float64)")
 	offset := zeroed()
-	v := vectorArguments(offset, "nextSmooth", "change", "next", "move", "lastMove", "smooth", "lastChange", "penalty", "lower", "upper")
+	v := vectorArguments(offset, "nextSmooth", "change", "next", "move", "lastMove", "smooth", "lastChange", "penalty", "lower", "upper", "metric")
 	const results, spare = 4, 4
 	curvature, length, progress, violation := t.vector(0), t.vector(1), t.vector(2), t.vector(3)
 	momentum, proximal, zero := t.vector(4), t.vector(5), t.vector(6)
@@ -75,8 +76,9 @@ func (t target) measure() {
 		t.subProduct(v["lastMove"], momentum, step)
 		t.subProduct(v["lastChange"], momentum, change)
 		t.addProduct(step, change, curvature)
-		t.addProduct(step, step, length)
-		t.addProduct(step, move, progress)
+		t.mul(v["metric"], step, change)
+		t.addProduct(change, step, length)
+		t.addProduct(change, move, progress)
 		t.add(v["penalty"], gradient, gradient)
 		t.move(v["next"], x)
 		raiseWhere(greaterThan, v["lower"])

@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/atomicfile"
+	"github.com/alfpgm/alsvm/internal/text"
+)
+
+// standard is the file name that stands for standard input or output.
+const standard = "-"
+
+func displayName(path string) string {
+	if path == standard {
+		return "standard input"
+	}
+	return path
+}
+
+// readInput parses a file or standard input, and names it in any error.
+func readInput[T any](path string, read func(io.Reader) (T, error)) (result T, err error) {
+	file := os.Stdin
+	if path != standard {
+		if file, err = os.Open(path); err != nil {
+			return result, text.InFile(path, err)
+		}
+		defer file.Close()
+	}
+	if result, err = read(file); err != nil {
+		return result, text.InFile(displayName(path), err)
+	}
+	return result, nil
+}
+
+func readData(path string) (*data.Set, error) {
+	set, err := readInput(path, data.Read)
+	if err == nil {
+		set.Source = displayName(path)
+	}
+	return set, err
+}
+
+// checkFiles finds, before any work is done, an output that cannot be written or
+// would replace an input.
+func checkFiles(output string, inputs ...string) error {
+	outputInfo, outputErr := os.Stat(output)
+	usesStdin := false
+	for _, input := range inputs {
+		info, err := os.Stat(input)
+		if input == standard {
+			if usesStdin {
+				return errors.New("only one file can come from standard input")
+			}
+			usesStdin = true
+			info, err = os.Stdin.Stat()
+		}
+		if err == nil && outputErr == nil && info.Mode().IsRegular() && os.SameFile(info, outputInfo) {
+			return fmt.Errorf("%s is both an input and the output; choose another name for the output", output)
+		}
+	}
+	if output == standard {
+		return nil
+	}
+	return atomicfile.Check(output)
+}
+
+// writeOutput writes a file whole, or leaves the old one if it fails or is interrupted.
+func writeOutput(ctx context.Context, path string, produce func(io.Writer) error) error {
+	if path != standard {
+		return atomicfile.Write(path, func(w io.Writer) error { return produce(interruptible{ctx, w}) })
+	}
+	if err := produce(interruptible{ctx, os.Stdout}); err != nil {
+		return text.InFile("cannot write to standard output", err)
+	}
+	return nil
+}
+
+type interruptible struct {
+	ctx context.Context
+	io.Writer
+}
+
+func (w interruptible) Write(p []byte) (int, error) {
+	if err := w.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return w.Writer.Write(p)
+}
+
+// reportStream returns where a summary goes: standard output, unless the result does.
+func reportStream(output string) io.Writer {
+	if output == standard {
+		return os.Stderr
+	}
+	return os.Stdout
+}

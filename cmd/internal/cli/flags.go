@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/alfpgm/alsvm/internal/text"
+)
+
+// flags is a command's flag set, with its file arguments and its help.
+type flags struct {
+	*pflag.FlagSet
+	files       []string // their names in the usage, optional ones in brackets
+	description string
+	threads     int
+}
+
+const maxThreads = 1024
+
+func newFlags(name, files, description string) *flags {
+	f := &flags{FlagSet: pflag.NewFlagSet(name, pflag.ContinueOnError), files: strings.Fields(files), description: description}
+	f.SortFlags = false
+	f.SetOutput(io.Discard)
+	f.Usage = func() {}
+	return f
+}
+
+func (f *flags) addThreads() {
+	f.IntVar(&f.threads, "threads", 0, "use `N` threads (default: one for each core)")
+}
+
+// parse returns one entry for each file of the usage, empty where an optional one is left out.
+func (f *flags) parse(arguments []string) ([]string, error) {
+	usage := fmt.Sprintf("alsvm %s [flags] %s", f.Name(), strings.Join(f.files, " "))
+	if err := f.Parse(arguments); errors.Is(err, pflag.ErrHelp) {
+		fmt.Printf("Usage: %s\n\n%s\n\nFlags:\n%s", usage, f.description, f.FlagUsages())
+		return nil, err
+	} else if err != nil {
+		return nil, fmt.Errorf(`%w; see "alsvm help %s"`, err, f.Name())
+	}
+	given := f.Args()
+	switch {
+	case len(given) > len(f.files):
+		return nil, fmt.Errorf("unexpected argument %q; usage: %s", given[len(f.files)], usage)
+	case len(given) < len(f.files) && !strings.HasPrefix(f.files[len(given)], "["):
+		return nil, fmt.Errorf("%s is missing; usage: %s", f.files[len(given)], usage)
+	case slices.Contains(given, ""):
+		return nil, fmt.Errorf("a file name is empty; usage: %s", usage)
+	case f.threads < 0 || f.threads > maxThreads:
+		return nil, fmt.Errorf("--threads is %d, but must be from 1 to %d", f.threads, maxThreads)
+	case f.threads > 0:
+		runtime.GOMAXPROCS(f.threads) // which reading and writing follow too
+	}
+	return append(given, make([]string, len(f.files)-len(given))...), nil
+}
+
+// A positive is a flag's number that must be above zero.
+type positive float64
+
+func (p *positive) Set(token string) error {
+	value, err := text.ParseFloat(token)
+	if *p = positive(value); err == nil && value <= 0 {
+		return errors.New("must be above 0")
+	}
+	return err
+}
+
+func (p *positive) String() string { return strconv.FormatFloat(float64(*p), 'g', -1, 64) }
+func (p *positive) Type() string   { return "number" }
+
+// A choice is a flag that takes one of some names, or LIBSVM's number for it.
+type choice struct {
+	names  []string
+	chosen int
+}
+
+func (c *choice) Set(token string) error {
+	var options []string
+	for i, name := range c.names {
+		if token == strconv.Itoa(i) || strings.EqualFold(token, name) {
+			c.chosen = i
+			return nil
+		}
+		options = append(options, fmt.Sprintf("%d (%s)", i, name))
+	}
+	return fmt.Errorf("must be %s", strings.Join(options, ", "))
+}
+
+func (c *choice) String() string { return c.names[c.chosen] }
+func (c *choice) Type() string   { return "choice" }

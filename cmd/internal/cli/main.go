@@ -1,0 +1,98 @@
+// Package cli is the code of the alsvm command.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/pflag"
+)
+
+// Exit codes.
+const (
+	exitFailure     = 1
+	exitUnfinished  = 3
+	exitInterrupted = 130
+)
+
+// An unfinished error reports a result that was written, but misses its tolerance.
+type unfinished struct{ error }
+
+type command struct {
+	name, summary string
+	run           func(ctx context.Context, arguments []string) error
+}
+
+var commands = []command{
+	{"train", "train a classifier and save it", train},
+	{"predict", "predict rows with a saved model", predict},
+}
+
+// Main runs alsvm with the given arguments, and returns its exit code.
+func Main(arguments []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	outcome := make(chan error, 1)
+	go func() { outcome <- dispatch(ctx, arguments) }()
+
+	var err error
+	select {
+	case err = <-outcome:
+	case <-ctx.Done():
+		// The command gets a moment to tidy up. It may be waiting for input, and never return.
+		select {
+		case err = <-outcome:
+		case <-time.After(500 * time.Millisecond):
+			err = ctx.Err()
+		}
+	}
+	switch {
+	case err == nil || errors.Is(err, pflag.ErrHelp):
+		return 0
+	case ctx.Err() != nil:
+		fmt.Fprintln(os.Stderr, "alsvm: interrupted")
+		return exitInterrupted
+	}
+	fmt.Fprintln(os.Stderr, "alsvm:", strings.ReplaceAll(err.Error(), "\n", "; "))
+	if _, ok := errors.AsType[unfinished](err); ok {
+		return exitUnfinished
+	}
+	return exitFailure
+}
+
+func dispatch(ctx context.Context, arguments []string) error {
+	if len(arguments) == 0 {
+		fmt.Fprint(os.Stderr, overview())
+		return errors.New("a command is missing")
+	}
+	name, arguments := arguments[0], arguments[1:]
+	if name == "help" || name == "-h" || name == "--help" {
+		if len(arguments) == 0 {
+			_, err := fmt.Print(overview())
+			return err
+		}
+		name, arguments = arguments[0], []string{"--help"}
+	}
+	at := slices.IndexFunc(commands, func(c command) bool { return c.name == name })
+	if at < 0 {
+		return fmt.Errorf(`unknown command %q; see "alsvm help"`, name)
+	}
+	return commands[at].run(ctx, arguments)
+}
+
+func overview() string {
+	text := "Usage: alsvm COMMAND [flags] FILE…\n\n"
+	for _, c := range commands {
+		text += fmt.Sprintf("  %-9s%s\n", c.name, c.summary)
+	}
+	return text + "\n\"alsvm help COMMAND\" lists a command's flags.\n"
+}
+
+func warn(message string) { fmt.Fprintln(os.Stderr, "alsvm: warning:", message) }

@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"golang.org/x/term"
+)
+
+// A statusLine shows a long run's progress on a terminal. A nil one shows nothing.
+type statusLine struct {
+	start, next time.Time
+	width       int // of the text on show
+}
+
+func newStatusLine(quiet bool) *statusLine {
+	if quiet || !term.IsTerminal(int(os.Stderr.Fd())) {
+		return nil
+	}
+	return &statusLine{start: time.Now(), next: time.Now().Add(time.Second)}
+}
+
+func (s *statusLine) show(describe func() string) {
+	if s == nil || time.Now().Before(s.next) {
+		return
+	}
+	s.next = time.Now().Add(200 * time.Millisecond)
+	line := fmt.Sprintf("%v  %s", time.Since(s.start).Round(time.Second), describe())
+	fmt.Fprintf(os.Stderr, "\r%-*s", s.width, line)
+	s.width = max(s.width, len(line))
+}
+
+func (s *statusLine) clear() {
+	if s != nil && s.width > 0 {
+		fmt.Fprintf(os.Stderr, "\r%*s\r", s.width, "")
+	}
+}

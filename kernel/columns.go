@@ -1,0 +1,109 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// columns holds some rows of a matrix, packed to be the columns of tiles.
+type columns[T simd.Float] struct {
+	*space
+	terms []T // padded to whole panels
+
+	panels   []T          // dense and sparse layouts
+	postings []posting[T] // inverted layout: the nonzeros, feature by feature,
+	first    []int        // and where each feature's begin
+	source   []data.Row   // pairwise layout
+}
+
+type posting[T simd.Float] struct {
+	column int32
+	value  T
+}
+
+func (c *columns[T]) panelCount() int { return len(c.terms) / simd.Width[T]() }
+
+func (c *columns[T]) panel(p int) []T {
+	size := c.features * simd.Width[T]()
+	return c.panels[p*size:][:size]
+}
+
+// paneled reports whether each panel's products can be computed apart from the others'.
+func (s *space) paneled() bool { return s.layout == dense || s.layout == sparse }
+
+// pack fills c with the given rows of m, reusing its memory.
+func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
+	c.space, c.terms = m.space, simd.Zeros(c.terms, simd.Padded[T](len(rows)))
+	for j, r := range rows {
+		c.terms[j] = m.terms[r]
+	}
+	switch c.layout {
+	case pairwise:
+		c.source = c.source[:0]
+		for _, r := range rows {
+			c.source = append(c.source, m.source[r])
+		}
+	case inverted:
+		c.invert(m, rows)
+	default:
+		width := simd.Width[T]()
+		c.panels = simd.Resize(c.panels, len(c.terms)*c.features)
+		pool.Ranges(len(rows), width, func(from, to int) { c.packPanel(c.panel(from/width), m, rows[from:to]) })
+	}
+}
+
+func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
+	width, j := simd.Width[T](), 0
+	if c.layout == sparse || len(rows) < width {
+		clear(panel)
+	}
+	// Four rows at a time, so that each visit to a line of the panel does more.
+	for ; c.layout == dense && j+4 <= len(rows); j += 4 {
+		a := m.denseRow(rows[j])
+		b, d, e := m.denseRow(rows[j+1])[:len(a)], m.denseRow(rows[j+2])[:len(a)], m.denseRow(rows[j+3])[:len(a)]
+		for f := range a {
+			line := (*[4]T)(panel[f*width+j:])
+			line[0], line[1], line[2], line[3] = a[f], b[f], d[f], e[f]
+		}
+	}
+	for ; j < len(rows); j++ {
+		if c.layout == dense {
+			for f, value := range m.denseRow(rows[j]) {
+				panel[f*width+j] = value
+			}
+			continue
+		}
+		features, values := m.sparseRow(rows[j])
+		for i, f := range features {
+			panel[int(f)*width+j] = values[i]
+		}
+	}
+}
+
+// invert sorts the rows' nonzeros by feature, by counting.
+func (c *columns[T]) invert(m *matrix[T], rows []int32) {
+	first := append(c.first[:0], make([]int, c.features+1)...)
+	for _, r := range rows {
+		features, _ := m.sparseRow(r)
+		for _, f := range features {
+			first[f]++
+		}
+	}
+	total := 0
+	for f, count := range first {
+		total += count
+		first[f] = total
+	}
+	postings := slices.Grow(c.postings[:0], total)[:total]
+	for j, r := range slices.Backward(rows) {
+		features, values := m.sparseRow(r)
+		for i, f := range features {
+			first[f]--
+			postings[first[f]] = posting[T]{int32(j), values[i]}
+		}
+	}
+	c.first, c.postings = first, postings
+}

@@ -1,0 +1,88 @@
+package kernel
+
+import (
+	"context"
+	"sync"
+
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// An engine spreads the tiles of one matrix over the threads. A value or a sum
+// is always computed whole by one thread, so their number does not change it.
+type engine[T simd.Float] struct {
+	matrix    *matrix[T]
+	columns   columns[T]
+	weights   []T
+	scratches sync.Pool
+}
+
+const (
+	columnsPerPass = 1024    // bounds the memory of the panels
+	cyclesPerTask  = 400_000 // long enough to hide loading the panels, short enough to balance
+)
+
+// visit streams rows past the packed columns.
+func (e *engine[T]) visit(ctx context.Context, rows []int32, splitColumns bool, use func(first int, t *tile[T])) error {
+	c := &e.columns
+	panels, span := c.panelCount(), c.panelCount()
+	if panels == 0 {
+		return nil
+	}
+	if splitColumns && c.paneled() {
+		span = min(panels, 4)
+	}
+	height := tileRows * min(max(int(cyclesPerTask/(c.cost+1)/float64(tileRows*span*simd.Width[T]())), 2), 8)
+	if !c.paneled() {
+		height = tileRows / 2
+	}
+	strips := (panels + span - 1) / span
+	parallel.From(ctx).For((len(rows)+height-1)/height*strips, func(task int) {
+		if ctx.Err() != nil {
+			return
+		}
+		s, _ := e.scratches.Get().(*scratch[T])
+		if s == nil {
+			s = new(scratch[T])
+		}
+		defer e.scratches.Put(s)
+		first, from := task/strips*height, task%strips*span
+		c.stream(e.matrix, rows[first:min(first+height, len(rows))], from, min(from+span, panels), s,
+			func(t *tile[T]) { use(first+t.row, t) })
+	})
+	return ctx.Err()
+}
+
+// accumulate adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i].
+func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows, columns []int32, weights []float64) error {
+	for from := 0; from < len(columns) && len(rows) > 0; from += columnsPerPass {
+		to := min(from+columnsPerPass, len(columns))
+		e.pack(ctx, columns[from:to])
+		e.weights = simd.Zeros(e.weights, len(e.columns.terms))
+		for j, weight := range weights[from:to] {
+			e.weights[j] = T(weight)
+		}
+		err := e.visit(ctx, rows, false, func(first int, t *tile[T]) {
+			t.Sum(t.function, e.weights[t.column:], sums[first:])
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *engine[T]) pack(ctx context.Context, columns []int32) {
+	e.columns.pack(e.matrix, columns, parallel.From(ctx))
+}
+
+// store writes the kernel values between rows[i] and the packed columns to
+// line(i), which must be padded to whole panels.
+func (e *engine[T]) store(ctx context.Context, rows []int32, line func(i int) []T) error {
+	return e.visit(ctx, rows, true, func(first int, t *tile[T]) {
+		t.Map(t.function)
+		for i := range t.Rows {
+			copy(line(first + i)[t.column:], t.line(i))
+		}
+	})
+}

@@ -1,0 +1,95 @@
+package kernel
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A Gram is the kernel matrix of a list of rows, which is never formed. Any
+// number of [Dual] problems may use it at once.
+type Gram struct {
+	space  *space
+	single func() *matrix[float32]
+	double func() *matrix[float64]
+}
+
+// Training squares kernel values and sums them, which must not overflow.
+const largestKernelValue = 1e140
+
+// NewGram prepares the rows, which must be valid and must not change afterwards.
+// A row on which the kernel overflows gives a [data.RowError].
+func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
+	pool := parallel.From(ctx)
+	s, err := validSpace(k, rows, pool)
+	if err != nil {
+		return nil, err
+	}
+	if !(s.sensitivity(s.largestNorm) <= largestKernelValue) || s.layout == pairwise {
+		if err := findOverflow(k, rows); err != nil {
+			return nil, err
+		}
+	}
+	return &Gram{space: s, single: onDemand[float32](s, rows, pool), double: onDemand[float64](s, rows, pool)}, ctx.Err()
+}
+
+func validSpace(k Kernel, rows []data.Row, pool *parallel.Pool) (*space, error) {
+	tier, err := simd.Selected()
+	if err == nil {
+		err = k.Validate()
+	}
+	if err == nil {
+		err = validateRows(rows)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return newSpace(k, rows, tier, pool), nil
+}
+
+func validateRows(rows []data.Row) error {
+	for r, row := range rows {
+		if err := row.Validate(); err != nil {
+			return &data.RowError{Row: r, Err: err}
+		}
+	}
+	return nil
+}
+
+func onDemand[T simd.Float](s *space, rows []data.Row, pool *parallel.Pool) func() *matrix[T] {
+	return sync.OnceValue(func() *matrix[T] {
+		m := new(matrix[T])
+		m.encode(s, rows, pool)
+		return m
+	})
+}
+
+// findOverflow looks for a row whose values with other rows may be too large.
+func findOverflow(k Kernel, rows []data.Row) error {
+	k.Coef0 = math.Abs(k.Coef0) // then no value exceeds the largest K(x, x)
+	for r, row := range rows {
+		if !(math.Abs(k.Eval(row, row)) <= largestKernelValue) || math.IsInf(Kernel{Type: Linear}.Eval(row, row), 0) {
+			return overflow(k, r, row)
+		}
+	}
+	return nil
+}
+
+func overflow(k Kernel, r int, row data.Row) error {
+	cause := fmt.Errorf("the %v kernel overflows; scale the features, or use smaller parameters", k.Type)
+	if len(row.Values) > 0 {
+		i := floats.MaxIdx(row.Values)
+		if least := floats.MinIdx(row.Values); -row.Values[least] > row.Values[i] {
+			i = least
+		}
+		cause = fmt.Errorf(`"%d:%g": %w`, row.Indices[i], row.Values[i], cause)
+	}
+	return &data.RowError{Row: r, Err: cause}
+}

@@ -1,0 +1,130 @@
+// Package kernel evaluates kernel functions, and builds the dual QP of a support
+// vector machine.
+//
+// [Kernel] is the function itself. [Gram] prepares training rows for it, and
+// [Dual] is the QP over them that package qp solves. [Expansion] evaluates the
+// weighted sums of kernel values that a trained model consists of.
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A Type is a family of kernel functions.
+type Type int
+
+// The kernel types.
+const (
+	RBF        Type = iota // exp(−Gamma·‖x − z‖²)
+	Linear                 // xᵀz
+	Polynomial             // (Gamma·xᵀz + Coef0)^Degree
+	Sigmoid                // tanh(Gamma·xᵀz + Coef0)
+)
+
+var typeNames = []string{RBF: "rbf", Linear: "linear", Polynomial: "polynomial", Sigmoid: "sigmoid"}
+
+func (t Type) known() bool { return t >= 0 && int(t) < len(typeNames) }
+
+// String returns the type's name in a model file.
+func (t Type) String() string {
+	if !t.known() {
+		return fmt.Sprintf("Type(%d)", int(t))
+	}
+	return typeNames[t]
+}
+
+// ParseType is the inverse of [Type.String].
+func ParseType(name string) (Type, error) {
+	if t := Type(slices.Index(typeNames, name)); t.known() {
+		return t, nil
+	}
+	return 0, fmt.Errorf("the kernel is not one of %v", typeNames)
+}
+
+// A Kernel is a kernel function. It ignores the parameters that its type lacks.
+type Kernel struct {
+	Type   Type
+	Degree int
+	Gamma  float64
+	Coef0  float64
+}
+
+// Validate returns an error if a parameter is out of range.
+func (k Kernel) Validate() error {
+	switch {
+	case !k.Type.known():
+		return fmt.Errorf("unknown kernel %v", k.Type)
+	case k.Type == Polynomial && k.Degree < 0:
+		return fmt.Errorf("degree is %d, but must not be negative", k.Degree)
+	case k.Type != Linear && !(k.Gamma >= 0 && k.Gamma <= math.MaxFloat64):
+		return fmt.Errorf("gamma is %v, but must be finite and not negative", k.Gamma)
+	case !(math.Abs(k.Coef0) <= math.MaxFloat64):
+		return fmt.Errorf("coef0 is %v, but must be finite", k.Coef0)
+	}
+	return nil
+}
+
+// Eval returns K(x, z) in float64, straight from the definition.
+func (k Kernel) Eval(x, z data.Row) float64 {
+	dot, distance := 0.0, 0.0
+	for i, j := 0, 0; i < len(x.Indices) || j < len(z.Indices); {
+		var a, b float64
+		inX := j == len(z.Indices) || i < len(x.Indices) && x.Indices[i] <= z.Indices[j]
+		inZ := i == len(x.Indices) || j < len(z.Indices) && z.Indices[j] <= x.Indices[i]
+		if inX {
+			a = x.Values[i]
+			i++
+		}
+		if inZ {
+			b = z.Values[j]
+			j++
+		}
+		dot, distance = dot+a*b, distance+(a-b)*(a-b)
+	}
+	switch k.Type {
+	case Linear:
+		return dot
+	case Polynomial:
+		return simd.IntegerPower(k.Gamma*dot+k.Coef0, k.Degree)
+	case Sigmoid:
+		return math.Tanh(k.Gamma*dot + k.Coef0)
+	default:
+		return math.Exp(-k.Gamma * distance)
+	}
+}
+
+// A tileForm writes a kernel as shape(gain·(x̃ᵀz̃ + term(x) + term(z))), with
+// x̃ = scale·x and term(x) = constant + normFactor·‖x̃‖².
+//
+// The scale is a power of two, so that counts and indicators have exact
+// distances even in float32. It brings the gain into [1, 4).
+type tileForm struct {
+	shape                             simd.Shape
+	gain, scale, constant, normFactor float64
+}
+
+func (k Kernel) tileForm() tileForm {
+	var f tileForm
+	factor, offset := 1.0, k.Coef0 // the shape's argument is factor·(Gamma·xᵀz + offset)
+	switch k.Type {
+	case Linear:
+		return tileForm{shape: simd.Identity, gain: 1, scale: 1}
+	case Polynomial:
+		f.shape = simd.Power
+	case Sigmoid:
+		f.shape, factor = simd.Tanh, 2*math.Log2E
+	default:
+		f.shape, factor, offset, f.normFactor = simd.Exp2, 2*math.Log2E, 0, -0.5
+	}
+	if f.gain = 1; k.Gamma > 0 {
+		f.scale = math.Exp2(math.Floor((math.Log2(factor) + math.Log2(k.Gamma)) / 2))
+		f.gain = k.Gamma / f.scale / f.scale * factor
+	}
+	f.constant = factor * offset / f.gain / 2
+	return f
+}

@@ -1,0 +1,109 @@
+package kernel
+
+import (
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A matrix holds rows in a space's coordinates, ready to stream past columns.
+type matrix[T simd.Float] struct {
+	*space
+	source  []data.Row
+	terms   []T
+	values  []T
+	start   []int   // sparse layouts: where each row begins in values
+	present []int32 // sparse layouts: the feature of each value
+}
+
+// encode fills m with the rows, reusing its memory. Features that the space
+// lacks count only in a row's norm.
+func (m *matrix[T]) encode(s *space, rows []data.Row, pool *parallel.Pool) {
+	m.space, m.source, m.terms = s, rows, simd.Resize(m.terms, len(rows))
+	switch s.layout {
+	case pairwise:
+	case dense:
+		m.values = simd.Resize(m.values, len(rows)*s.features)
+		if pool == nil { // a closure would allocate
+			m.encodeDenseRows(0, len(rows))
+		} else {
+			pool.Ranges(len(rows), rowsPerTask, m.encodeDenseRows)
+		}
+	default:
+		m.encodeSparseRows()
+	}
+}
+
+func (m *matrix[T]) setTerm(row int, norm float64) {
+	term := m.form.constant
+	if m.form.normFactor != 0 {
+		term += m.form.normFactor * norm
+	}
+	m.terms[row] = T(term)
+}
+
+func (m *matrix[T]) denseRow(r int32) []T { return m.values[int(r)*m.features:][:m.features] }
+
+func (m *matrix[T]) sparseRow(r int32) (features []int32, values []T) {
+	return m.present[m.start[r]:m.start[r+1]], m.values[m.start[r]:m.start[r+1]]
+}
+
+func (m *matrix[T]) encodeDenseRows(from, to int) {
+	for r := from; r < to; r++ {
+		m.setTerm(r, encodeDense(m.space, m.source[r], m.denseRow(int32(r))))
+	}
+}
+
+// encodeDense returns the squared norm of the row as rounded, which makes the
+// tile's distances those of slightly moved points.
+func encodeDense[T simd.Float](s *space, row data.Row, line []T) (norm float64) {
+	scale := s.form.scale
+	clear(line)
+	for f, mean := range s.centre {
+		line[f] = T(-scale * mean)
+	}
+	for i, index := range row.Indices {
+		switch f, value := s.feature(index), row.Values[i]; {
+		case f < 0:
+			norm += (scale * value) * (scale * value)
+		case s.centre != nil:
+			line[f] = T(scale * (value - s.centre[f]))
+		default:
+			line[f] = T(scale * value)
+		}
+	}
+	var even, odd float64
+	for ; len(line) >= 2; line = line[2:] {
+		even += float64(line[0]) * float64(line[0])
+		odd += float64(line[1]) * float64(line[1])
+	}
+	for _, value := range line {
+		even += float64(value) * float64(value)
+	}
+	return norm + even + odd
+}
+
+func (m *matrix[T]) encodeSparseRows() {
+	scale := m.form.scale
+	entries := 0
+	for _, row := range m.source {
+		entries += len(row.Indices)
+	}
+	present, values := slices.Grow(m.present[:0], entries), simd.Resize(m.values, entries)[:0]
+	m.start = append(slices.Grow(m.start[:0], len(m.source)+1), 0)
+	for r, row := range m.source {
+		norm := 0.0
+		for i, index := range row.Indices {
+			value := T(scale * row.Values[i])
+			norm += float64(value) * float64(value)
+			if f := m.feature(index); f >= 0 && value != 0 {
+				present, values = append(present, f), append(values, value)
+			}
+		}
+		m.start = append(m.start, len(values))
+		m.setTerm(r, norm)
+	}
+	m.present, m.values = present, values
+}

@@ -1,0 +1,152 @@
+package kernel
+
+import (
+	"context"
+	"math"
+)
+
+// precision tracks what float32 tiles have done to the gradient.
+//
+// Rounding errors add up like a random walk, so their sum is estimated as a
+// multiple of 2⁻²⁴·√Σ(step·sensitivity)². That can be far off, so before anything
+// is decided on it, some rows are recomputed to measure the error.
+type precision struct {
+	inFloat32 bool
+	squares   float64 // Σ(step·sensitivity)²
+	probedAt  float64 // the estimate at the last measurement
+	measured  float64 // the error then
+	checks    int     // final checks so far
+
+	exact *engine[float64]
+	near  []int32
+}
+
+const (
+	float32Epsilon = 0x1p-24
+	probeRows      = 24
+	maxChecks      = 4 // failed final checks before float32 is given up
+)
+
+func (p *precision) estimate() float64 { return 4 * float32Epsilon * math.Sqrt(p.squares) }
+
+func (d *Dual) recordStep(v int, step float64) {
+	s := d.gram.space
+	step *= s.sensitivity(s.norms[d.row[d.position[v]]])
+	d.precision.squares += step * step
+}
+
+// suitsFloat32 reports whether float32 gets single kernel values about right,
+// and has the range for them, their squares and the steps.
+func (d *Dual) suitsFloat32() bool {
+	s := d.gram.space
+	largest := s.sensitivity(s.largestNorm)
+	if s.layout == pairwise || (s.Type == RBF || s.Type == Sigmoid) && largest*float32Epsilon > 1e-4 {
+		return false
+	}
+	moderate := func(x float64) bool { return 1e-12 < x && x < 1e12 }
+	for v := range d.beta {
+		if !moderate(d.upper[v] - d.lower[v]) {
+			return false
+		}
+	}
+	return moderate(largest) && s.largestNorm < 1e12
+}
+
+func (d *Dual) openHessian(ctx context.Context, inFloat32 bool) {
+	if d.precision.inFloat32 = inFloat32; inFloat32 {
+		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, d.CacheBytes)
+	} else {
+		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, d.CacheBytes)
+	}
+}
+
+// watchRounding moves to float64 when the error nears both the tolerance and the present violation.
+func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
+	p := &d.precision
+	harmless, estimate := max(tolerance/2, violation/10), p.estimate()
+	if !p.inFloat32 || estimate <= harmless {
+		return false, nil
+	}
+	if estimate > 2*p.probedAt {
+		// The variables that have just moved are where the error matters.
+		p.near = p.near[:0]
+		for i := range min(probeRows, len(d.columns)) {
+			p.near = append(p.near, d.columns[i*len(d.columns)/min(probeRows, len(d.columns))])
+		}
+		if p.measured, err = d.recompute(ctx, p.near, false); err != nil {
+			return false, err
+		}
+		p.probedAt = estimate
+	}
+	if p.measured*estimate/p.probedAt <= harmless {
+		return false, nil
+	}
+	return true, d.moveToFloat64(ctx)
+}
+
+func (d *Dual) moveToFloat64(ctx context.Context) error {
+	d.forgetShrinking()
+	d.single.lines.Values = nil // the cache's budget passes to float64
+	d.openHessian(ctx, false)
+	_, err := d.recompute(ctx, d.position, true)
+	return err
+}
+
+// checkInFloat64 recomputes, at what looks like the end, the rows that lie within
+// the error of the extreme gradients. The others cannot be violators.
+func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
+	p := &d.precision
+	if !p.inFloat32 || violation > tolerance {
+		return false, nil
+	}
+	if p.checks++; p.checks > maxChecks {
+		return true, d.moveToFloat64(ctx)
+	}
+	lowest, highest := d.extremes()
+	low, high := min(lowest, highest), max(lowest, highest)
+	checked := make([]bool, len(d.product))
+	for margin := max(2*p.estimate(), violation); ; {
+		p.near = p.near[:0]
+		for i, product := range d.product {
+			if !checked[i] && (product+d.rise[i] <= high+margin || product+d.fall[i] >= low-margin) {
+				p.near, checked[i] = append(p.near, int32(i)), true
+			}
+		}
+		worst, err := d.recompute(ctx, p.near, true)
+		if err != nil || 4*worst <= margin {
+			return true, err
+		}
+		margin = 8 * worst
+	}
+}
+
+// recompute finds Kβ at some positions in float64, and returns how far off the
+// running values were. With mend set, it replaces them.
+func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (worst float64, err error) {
+	p := &d.precision
+	if p.exact == nil {
+		p.exact = new(engine[float64])
+	}
+	p.exact.matrix = d.gram.double()
+	var rows, support []int32
+	var weights []float64
+	for _, i := range positions {
+		rows = append(rows, d.row[i])
+	}
+	for v, beta := range d.beta {
+		if beta != 0 {
+			support, weights = append(support, d.row[d.position[v]]), append(weights, beta)
+		}
+	}
+	sums := make([]float64, len(rows))
+	if err := p.exact.accumulate(ctx, sums, rows, support, weights); err != nil {
+		return 0, err
+	}
+	for j, i := range positions {
+		worst = max(worst, math.Abs(sums[j]-d.product[i]))
+		if mend {
+			d.product[i] = sums[j]
+		}
+	}
+	return worst, nil
+}

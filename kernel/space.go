@@ -1,0 +1,173 @@
+package kernel
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A layout is a way to compute dot products.
+type layout int
+
+const (
+	dense    layout = iota // dense rows against panels
+	sparse                 // sparse rows against panels
+	inverted               // sparse rows against lists of the columns that have each feature
+	pairwise               // Kernel.Eval, where even float64 tiles would cancel
+)
+
+// A space is the coordinates in which the tiles see rows: only the features that
+// occur, numbered without gaps, scaled and perhaps centred.
+type space struct {
+	Kernel
+	form   tileForm
+	tier   simd.Tier
+	layout layout
+
+	features int
+	table    []int32         // index → feature, or −1; or, where that would be too long,
+	lookup   map[int32]int32 // the same as a map
+	centre   []float64       // subtracted from dense rows, so that distances cancel less
+
+	norms       []float64 // ‖x̃‖² of the rows that made the space
+	largestNorm float64
+	cost        float64 // of one float32 dot product, in cycles, roughly
+}
+
+// Above this ‖x̃‖², the exponent of a float64 RBF tile is off by more than 10⁻⁹.
+const largestTiledNorm = 1e7
+
+const rowsPerTask = 256
+
+func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool) *space {
+	s := &space{Kernel: k, form: k.tileForm(), tier: tier}
+	s.numberFeatures(rows)
+	counts, sums := make([]float64, s.features), make([]float64, s.features)
+	for _, row := range rows {
+		for i, index := range row.Indices {
+			if f := s.feature(index); row.Values[i] != 0 {
+				counts[f]++
+				sums[f] += row.Values[i]
+			}
+		}
+	}
+	s.chooseLayout(counts, float64(max(len(rows), 1)))
+	if s.layout == dense && k.Type == RBF {
+		s.centre = sums
+		for f := range sums {
+			s.centre[f] /= float64(len(rows))
+		}
+	}
+	s.measureRows(rows, pool)
+	if (k.Type == RBF && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
+		s.layout, s.cost = pairwise, math.Inf(1)
+	}
+	return s
+}
+
+func (s *space) numberFeatures(rows []data.Row) {
+	entries, largest := 0, -1
+	for _, row := range rows {
+		if n := len(row.Indices); n > 0 {
+			entries, largest = entries+n, max(largest, int(row.Indices[n-1]))
+		}
+	}
+	if largest > 4*entries+1024 {
+		s.lookup = map[int32]int32{}
+		for _, row := range rows {
+			for _, index := range row.Indices {
+				s.lookup[index] = 0
+			}
+		}
+		for f, index := range slices.Sorted(maps.Keys(s.lookup)) {
+			s.lookup[index] = int32(f)
+		}
+		s.features = len(s.lookup)
+		return
+	}
+	s.table = slices.Repeat([]int32{-1}, largest+1)
+	for _, row := range rows {
+		for _, index := range row.Indices {
+			s.table[index] = 0
+		}
+	}
+	for index, f := range s.table {
+		if f == 0 {
+			s.table[index] = int32(s.features)
+			s.features++
+		}
+	}
+}
+
+// feature returns the number of a file's index, or −1 if the space lacks it.
+func (s *space) feature(index int32) int32 {
+	if int(index) < len(s.table) {
+		return s.table[index]
+	}
+	if f, found := s.lookup[index]; found {
+		return f
+	}
+	return -1
+}
+
+// chooseLayout compares the costs of a dot product, given how many rows have each feature.
+func (s *space) chooseLayout(counts []float64, rows float64) {
+	features, nonzeros, overlap := float64(s.features), 0.0, 0.0
+	for _, count := range counts {
+		nonzeros += count / rows
+		overlap += (count / rows) * (count / rows)
+	}
+	sparseCost, invertedCost := nonzeros/8, 2*overlap+nonzeros/32
+	// Panels store zeros, which very sparse rows cannot afford.
+	tooSparse := features > 512 && nonzeros < features/50
+	switch {
+	case nonzeros >= 0.4*features:
+		s.layout, s.cost = dense, features/16
+	case tooSparse || invertedCost < sparseCost/2:
+		s.layout, s.cost = inverted, invertedCost
+	default:
+		s.layout, s.cost = sparse, sparseCost
+	}
+}
+
+func (s *space) measureRows(rows []data.Row, pool *parallel.Pool) {
+	scale := s.form.scale
+	s.norms = make([]float64, len(rows))
+	pool.Ranges(len(rows), rowsPerTask, func(from, to int) {
+		line := make([]float64, len(s.centre))
+		for r := from; r < to; r++ {
+			if s.centre != nil {
+				s.norms[r] = encodeDense(s, rows[r], line)
+				continue
+			}
+			for _, value := range rows[r].Values {
+				s.norms[r] += (scale * value) * (scale * value)
+			}
+		}
+	})
+	for _, norm := range s.norms {
+		s.largestNorm = max(s.largestNorm, norm)
+	}
+}
+
+// sensitivity estimates the rounding error of a kernel value, in units of the
+// precision, when one of the two rows has ‖x̃‖² = norm.
+func (s *space) sensitivity(norm float64) float64 {
+	dot := s.form.gain * math.Sqrt(norm) * math.Sqrt(s.largestNorm)
+	switch {
+	case s.Type == Linear:
+		return dot
+	case s.Type == Polynomial:
+		return float64(max(s.Degree, 1)) * simd.IntegerPower(dot+math.Abs(s.Coef0), s.Degree)
+	case s.layout == pairwise:
+		return 1
+	case s.Type == Sigmoid:
+		return 1 + dot + math.Abs(s.Coef0)
+	default: // the value is near 0 unless the other row is as long
+		return 1 + s.form.gain*norm
+	}
+}

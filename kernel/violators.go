@@ -1,0 +1,94 @@
+package kernel
+
+import "math"
+
+// selection is the memory for choosing a working set.
+type selection struct {
+	rising, falling []candidate
+	taken           []bool // by position; all false between rounds
+}
+
+// A candidate is a position with a key that is lower for a worse violator.
+type candidate struct {
+	key      float64
+	position int32
+}
+
+// appendViolators fills the set equally from both ends: the lowest gradients
+// that can rise, and the highest that can fall.
+func (d *Dual) appendViolators(set []int, size int) []int {
+	s := &d.selection
+	if len(s.taken) < d.active {
+		s.taken = make([]bool, len(d.position))
+	}
+	for _, v := range set {
+		s.taken[d.position[v]] = true
+	}
+	room := size - len(set)
+	product := d.product[:d.active]
+	s.rising, s.falling = s.gather(s.rising, product, d.rise, 1, room), s.gather(s.falling, product, d.fall, -1, room)
+	risers := min(len(s.rising), max(room/2, room-len(s.falling)))
+	rising, falling := lowestKeys(s.rising, risers), lowestKeys(s.falling, room-risers)
+	// Alternating the ends makes neighbouring steps cancel, which keeps float32 sums small.
+	for i := range max(len(rising), len(falling)) {
+		for _, end := range [...][]candidate{rising, falling} {
+			if i < len(end) && !s.taken[end[i].position] {
+				s.taken[end[i].position] = true
+				set = append(set, int(d.variable[end[i].position]))
+			}
+		}
+	}
+	for _, v := range set {
+		s.taken[d.position[v]] = false
+	}
+	return set
+}
+
+// gather returns candidates among which are the count with the lowest finite
+// sign·(product + offset), in one pass.
+func (s *selection) gather(found []candidate, product, offset []float64, sign float64, count int) []candidate {
+	found, offset = found[:0], offset[:len(product)]
+	limit := math.Inf(1)
+	for p, value := range product {
+		if key := sign * (value + offset[p]); key < limit && !s.taken[p] {
+			if found = append(found, candidate{key, int32(p)}); len(found) == 4*count {
+				found = lowestKeys(found, count)
+				limit = found[count-1].key
+			}
+		}
+	}
+	return found
+}
+
+// lowestKeys moves the count lowest keys to the front, the highest of them last,
+// and returns that part. It is quickselect with partitions that do not branch.
+func lowestKeys(c []candidate, count int) []candidate {
+	if count == 0 || count >= len(c) {
+		return c[:min(count, len(c))]
+	}
+	for from, to := 0, len(c); to-from > 1; {
+		a, b, z := c[from].key, c[(from+to)/2].key, c[to-1].key
+		pivot := max(min(a, b), min(max(a, b), z))
+		if split := from + partition(c[from:to], pivot); split >= count {
+			to = split
+		} else if split > from {
+			from = split
+		} else if from += partition(c[from:to], math.Nextafter(pivot, math.Inf(1))); from >= count {
+			break // the wanted key is among those equal to the pivot
+		}
+	}
+	return c[:count]
+}
+
+// partition moves the keys below the pivot to the front, and counts them.
+func partition(c []candidate, pivot float64) (below int) {
+	for i, item := range c {
+		c[i], c[below] = c[below], item
+		step := 0
+		if item.key < pivot {
+			step = 1
+		}
+		below += step
+	}
+	return below
+}

@@ -1,0 +1,129 @@
+package models
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/kernel"
+)
+
+// A header is what a model file says before its vectors.
+type header struct {
+	model            *Model
+	classes, vectors int
+	seen             map[string]bool
+}
+
+// readHeader reads up to and including the line "SV".
+func readHeader(source *text.Reader) (*header, error) {
+	h := &header{model: new(Model), seen: map[string]bool{}}
+	for {
+		line, err := source.Line()
+		if errors.Is(err, io.EOF) && len(h.seen) == 0 {
+			return nil, errors.New("the file is empty: it holds no model")
+		} else if errors.Is(err, io.EOF) {
+			return nil, &text.Error{Line: source.Lines(), Cause: `the model is truncated: it ends before the line "SV"`}
+		} else if err != nil {
+			return nil, err
+		}
+		content, _, _ := strings.Cut(string(line), "#")
+		words := strings.Fields(content)
+		if len(words) == 0 {
+			continue
+		}
+		token := words[0]
+		if token == "SV" && len(words) == 1 {
+			if err = h.check(); err == nil {
+				return h, nil
+			}
+			token = ""
+		} else {
+			token, err = h.set(words[0], words[1:])
+		}
+		if err != nil {
+			return nil, &text.Error{Line: source.Lines(), Token: token, Cause: err.Error()}
+		}
+	}
+}
+
+// set takes in one line. With an error it returns the token at fault.
+func (h *header) set(key string, words []string) (token string, err error) {
+	m := h.model
+	if h.seen[key] {
+		return key, errors.New("the key is repeated")
+	}
+	h.seen[key] = true
+	lists := map[string]*[]float64{"rho": &m.Rho, "label": &m.Labels, "probA": &m.ProbA, "probB": &m.ProbB, "prob_density_marks": &m.DensityMarks}
+	reals := map[string]*float64{"gamma": &m.Kernel.Gamma, "coef0": &m.Kernel.Coef0}
+	counts := map[string]*int{"degree": &m.Kernel.Degree, "nr_class": &h.classes, "total_sv": &h.vectors}
+	isList := lists[key] != nil || key == "nr_sv"
+	if !isList && reals[key] == nil && counts[key] == nil && key != "svm_type" && key != "kernel_type" {
+		return key, errors.New("not a key of a model file")
+	}
+	if !isList && len(words) != 1 {
+		return key, fmt.Errorf("the key takes one value, not %d", len(words))
+	}
+	for _, word := range words {
+		switch {
+		case key == "svm_type":
+			if m.Type = Type(slices.Index(typeNames, word)); !m.Type.known() {
+				err = fmt.Errorf("the type is not one of %v", typeNames)
+			}
+		case key == "kernel_type":
+			m.Kernel.Type, err = kernel.ParseType(word)
+		case key == "nr_sv":
+			m.Counts = append(m.Counts, 0)
+			m.Counts[len(m.Counts)-1], err = parseCount(key, word)
+		case counts[key] != nil:
+			*counts[key], err = parseCount(key, word)
+		case reals[key] != nil:
+			*reals[key], err = parseReal(key, word)
+		default:
+			list := append(*lists[key], 0)
+			list[len(list)-1], err = parseReal(key, word)
+			*lists[key] = list
+		}
+		if err != nil {
+			return word, err
+		}
+	}
+	return "", nil
+}
+
+func parseReal(key, word string) (float64, error) {
+	value, err := text.ParseFloat(word)
+	if err != nil {
+		return 0, fmt.Errorf("%s is %w", key, err)
+	}
+	return value, nil
+}
+
+func parseCount(key, word string) (int, error) {
+	value, err := text.ParseFloat(word)
+	if err != nil || value < 0 || value > math.MaxInt32 || value != math.Trunc(value) {
+		return 0, fmt.Errorf("%s is not a whole number from 0 to %d", key, math.MaxInt32)
+	}
+	return int(value), nil
+}
+
+func (h *header) check() error {
+	m := h.model
+	required := append([]string{"svm_type", "kernel_type", "nr_class", "total_sv", "rho"}, kernelKeys(m.Kernel.Type)...)
+	if m.Type.IsClassifier() {
+		required = append(required, "label", "nr_sv")
+	}
+	for _, key := range required {
+		if !h.seen[key] {
+			return fmt.Errorf("the header lacks %s", key)
+		}
+	}
+	if h.classes != m.classes() {
+		return fmt.Errorf("nr_class is %d, but the type and labels make it %d", h.classes, m.classes())
+	}
+	return m.validateHeader(h.vectors)
+}

@@ -1,0 +1,180 @@
+package models
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/kernel"
+)
+
+// PredictSettings control [Model.PredictAll]. The zero value works.
+type PredictSettings struct {
+	Decisions bool           // keep the decision values
+	Threads   int            // zero means one for each core
+	Progress  func(rows int) // told how many rows are done, by one goroutine at a time
+}
+
+// Predictions are the result of [Model.PredictAll].
+type Predictions struct {
+	// Values has one entry for each row: a label, ±1 for one-class, or the regression's value.
+	Values []float64
+	// Decisions has a row of decision values for each row, if they were asked for and there are any.
+	Decisions *mat.Dense
+}
+
+// buffer is the memory for one call on a few rows.
+type buffer struct {
+	row       [1]data.Row
+	decisions []float64
+	votes     []float64
+}
+
+// Predict returns the label or value for one row.
+func (m *Model) Predict(row data.Row) (float64, error) { return m.Decide(nil, row) }
+
+// Decide is [Model.Predict] that also fills decisions, which must be nil or as long as m.Rho.
+func (m *Model) Decide(decisions []float64, row data.Row) (float64, error) {
+	if decisions != nil && len(decisions) != len(m.Rho) {
+		return 0, fmt.Errorf("room for %d decision values, but the model has %d", len(decisions), len(m.Rho))
+	}
+	if err := m.ready(context.Background()); err != nil {
+		return 0, err
+	}
+	b := m.buffers.Get().(*buffer)
+	defer m.buffers.Put(b)
+	var value [1]float64
+	b.row[0] = row
+	err := m.predict(value[:], decisions, b.row[:], b)
+	if fault, ok := errors.AsType[*data.RowError](err); ok {
+		err = fault.Err
+	}
+	return value[0], err
+}
+
+// PredictAll predicts the rows on all cores. Each result is, to the last bit, what
+// [Model.Decide] gives. The first bad row gives a [data.RowError].
+func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings PredictSettings) (*Predictions, error) {
+	ctx, leave := parallel.Enter(ctx, settings.Threads)
+	defer leave()
+	if err := m.ready(ctx); err != nil {
+		return nil, err
+	}
+	p, width := &Predictions{Values: make([]float64, len(rows))}, len(m.Rho)
+	var decisions []float64
+	if settings.Decisions && len(rows)*width > 0 {
+		decisions = make([]float64, len(rows)*width)
+		p.Decisions = mat.NewDense(len(rows), width, decisions)
+	}
+
+	const mostRows, mostDecisions = 96, 1 << 20
+	batch := min(max(mostDecisions/(width+1), 1), mostRows)
+	faults := make([]error, len(rows)/batch+1)
+	var progress sync.Mutex
+	done := 0
+	parallel.From(ctx).Ranges(len(rows), batch, func(from, to int) {
+		if ctx.Err() != nil {
+			return
+		}
+		b := m.buffers.Get().(*buffer)
+		defer m.buffers.Put(b)
+		faults[from/batch] = m.predict(p.Values[from:to], decisions[min(from*width, len(decisions)):], rows[from:to], b)
+		if fault, ok := errors.AsType[*data.RowError](faults[from/batch]); ok {
+			fault.Row += from
+		}
+		if settings.Progress != nil {
+			progress.Lock()
+			defer progress.Unlock()
+			done += to - from
+			settings.Progress(done)
+		}
+	})
+	if err := cmp.Or(ctx.Err(), cmp.Or(faults...)); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// ready packs the support vectors, the first time.
+func (m *Model) ready(ctx context.Context) error {
+	m.prepare.Do(func() {
+		m.buffers.New = func() any { return &buffer{votes: make([]float64, len(m.Labels))} }
+		if m.invalid = m.validate(); m.invalid == nil {
+			m.expansion, m.invalid = kernel.NewExpansion(context.WithoutCancel(ctx), m.Kernel, m.Vectors, m.weights(), len(m.Rho))
+		}
+	})
+	return m.invalid
+}
+
+// weights lists, for each vector, the decision values that use it.
+func (m *Model) weights() []data.Row {
+	k, counts := m.classes(), m.Counts
+	if !m.Type.IsClassifier() {
+		counts = []int{len(m.Vectors)}
+	}
+	weights := make([]data.Row, 0, len(m.Vectors))
+	var all data.Row
+	for class, count := range counts {
+		for range count {
+			first := len(all.Indices)
+			for other, coefficient := range m.Coefficients[len(weights)] {
+				if other >= class {
+					other++
+				}
+				if i, j := min(class, other), max(class, other); coefficient != 0 {
+					pair := pairCount(k) - pairCount(k-i) + j - i - 1
+					all.Indices, all.Values = append(all.Indices, int32(pair)), append(all.Values, coefficient)
+				}
+			}
+			weights = append(weights, data.Row{Indices: all.Indices[first:], Values: all.Values[first:]})
+		}
+	}
+	return weights
+}
+
+func (m *Model) predict(values, decisions []float64, rows []data.Row, b *buffer) error {
+	width := len(m.Rho)
+	b.decisions = slices.Grow(b.decisions[:0], len(rows)*width)[:len(rows)*width]
+	if err := m.expansion.Eval(b.decisions, rows); err != nil {
+		return err
+	}
+	for i := range rows {
+		row := b.decisions[i*width:][:width]
+		floats.Sub(row, m.Rho)
+		values[i] = m.conclude(row, b.votes)
+	}
+	copy(decisions, b.decisions)
+	return nil
+}
+
+// conclude turns decision values into a prediction. A tied vote goes to the earlier class.
+func (m *Model) conclude(decisions, votes []float64) float64 {
+	switch {
+	case m.Type.IsRegressor():
+		return decisions[0]
+	case m.Type == OneClass && decisions[0] > 0:
+		return 1
+	case m.Type == OneClass:
+		return -1
+	}
+	clear(votes)
+	for i := range votes {
+		for j := i + 1; j < len(votes); j++ {
+			if decisions[0] > 0 {
+				votes[i]++
+			} else {
+				votes[j]++
+			}
+			decisions = decisions[1:]
+		}
+	}
+	return m.Labels[floats.MaxIdx(votes)]
+}

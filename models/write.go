@@ -1,0 +1,74 @@
+package models
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/alfpgm/alsvm/internal/atomicfile"
+	"github.com/alfpgm/alsvm/internal/sparseline"
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/kernel"
+)
+
+// Save writes the model to a temporary file and renames that to path, so an
+// older file is never left damaged. A device or a pipe is written in place.
+func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write) }
+
+// Write writes the model in LIBSVM's format, with digits that read back exactly.
+func (m *Model) Write(w io.Writer) error {
+	if err := m.validate(); err != nil {
+		return err
+	}
+	if _, err := w.Write(m.header()); err != nil {
+		return err
+	}
+	return sparseline.Write(w, len(m.Vectors), func(j int) sparseline.Record {
+		return sparseline.Record{Leading: m.Coefficients[j], Indices: m.Vectors[j].Indices, Values: m.Vectors[j].Values}
+	})
+}
+
+// kernelKeys lists the header lines that a kernel needs.
+func kernelKeys(t kernel.Type) []string {
+	return map[kernel.Type][]string{
+		kernel.Polynomial: {"degree", "gamma", "coef0"},
+		kernel.RBF:        {"gamma"},
+		kernel.Sigmoid:    {"gamma", "coef0"},
+	}[t]
+}
+
+func (m *Model) header() []byte {
+	header := fmt.Appendf(nil, "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
+	line := func(key string, values ...float64) {
+		header = append(header, key...)
+		for _, value := range values {
+			header = text.AppendFloat(append(header, ' '), value)
+		}
+		header = append(header, '\n')
+	}
+	optional := func(key string, values []float64) {
+		if len(values) > 0 {
+			line(key, values...)
+		}
+	}
+	parameters := map[string]float64{"degree": float64(m.Kernel.Degree), "gamma": m.Kernel.Gamma, "coef0": m.Kernel.Coef0}
+	for _, key := range kernelKeys(m.Kernel.Type) {
+		line(key, parameters[key])
+	}
+	line("nr_class", float64(m.classes()))
+	line("total_sv", float64(len(m.Vectors)))
+	line("rho", m.Rho...)
+	var labels, counts []float64
+	if m.Type.IsClassifier() {
+		labels = m.Labels
+		for _, count := range m.Counts {
+			counts = append(counts, float64(count))
+		}
+	}
+	optional("label", labels)
+	optional("probA", m.ProbA)
+	optional("probB", m.ProbB)
+	optional("prob_density_marks", m.DensityMarks)
+	optional("nr_sv", counts)
+	line("SV")
+	return header
+}

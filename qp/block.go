@@ -1,0 +1,92 @@
+package qp
+
+import (
+	"math"
+
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A Block is a [BlockProblem] restricted to a working set. Its slices have one
+// entry for each variable of the set.
+type Block struct {
+	X, Gradient  []float64
+	Lower, Upper []float64 // finite
+	Group        []int     // the equality that the variable is in, counted from 0
+
+	hessian blockHessian
+	single  denseBlock[float32]
+	double  denseBlock[float64]
+}
+
+// BlockHessian returns the memory for the block's Hessian in the precision of
+// the caller's choice. Entry (i, j) belongs at values[i·stride + j]. The rest of
+// each row is scratch space.
+func BlockHessian[T float32 | float64](b *Block) (values []T, stride int) {
+	b.hessian = &b.double
+	if simd.SizeOf[T]() == 4 {
+		b.hessian = &b.single
+	}
+	h := b.hessian.(*denseBlock[T])
+	h.Stride = simd.Padded[T](len(b.X))
+	h.Values = simd.Resize(h.Values, len(b.X)*h.Stride)
+	return h.Values, h.Stride
+}
+
+func (b *Block) resize(n int) {
+	zeros(n, &b.X, &b.Gradient, &b.Lower, &b.Upper)
+	b.Group = append(b.Group[:0], make([]int, n)...)
+	b.hessian = nil
+}
+
+func (b *Block) free(i int) bool { return b.Lower[i] < b.X[i] && b.X[i] < b.Upper[i] }
+
+// blockHessian hides a denseBlock's precision.
+type blockHessian interface {
+	project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor float64) (metric []float64, eigenvalue float64)
+	timesQ(dst, x []float64)
+}
+
+type denseBlock[T simd.Float] struct {
+	simd.Matrix[T]
+	pool *parallel.Pool
+
+	moved         []int32
+	weights, sums []float64
+
+	// For project.
+	metric, share     []float64
+	means, indicators [][]T
+	inverseMetric     []T
+}
+
+// Sharing a product pays from this many bytes for each thread.
+const bytesPerThread = 96 << 10
+
+// timesQ reads only the rows where x is not zero. Threads split the columns, so
+// their number does not change the result.
+func (h *denseBlock[T]) timesQ(dst, x []float64) {
+	moved, weights, count := h.moved[:len(x)], h.weights[:len(x)], 0
+	for i, value := range x {
+		moved[count], weights[count] = int32(i), value
+		if math.Float64bits(value)<<1 != 0 { // an integer test compiles without a branch
+			count++
+		}
+	}
+	moved, weights = moved[:count], weights[:count]
+	if parts := min(h.pool.Threads(), count*h.Stride*simd.SizeOf[T]()/bytesPerThread); parts > 1 {
+		h.pool.Ranges(h.Stride, simd.Padded[T]((h.Stride+parts-1)/parts), func(from, to int) {
+			h.combine(from, to, moved, weights)
+		})
+	} else {
+		h.combine(0, h.Stride, moved, weights)
+	}
+	copy(dst, h.sums)
+}
+
+func (h *denseBlock[T]) combine(from, to int, rows []int32, weights []float64) {
+	part := h.Matrix
+	part.Values = part.Values[from:]
+	clear(h.sums[from:to])
+	part.Combine(h.sums[from:to], rows, weights)
+}

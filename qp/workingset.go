@@ -1,0 +1,168 @@
+package qp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A BlockProblem is a QP whose Hessian is too large to form:
+//
+//	minimise ½xᵀQx + qᵀx  subject to  lower ≤ x ≤ upper,
+//
+// with the variables split into groups whose sums must stay as they are. The
+// problem holds a feasible x and its gradient g.
+//
+// The violation of optimality is the largest gᵢ − gⱼ over variables of one group
+// with xᵢ above its lower bound and xⱼ below its upper.
+type BlockProblem interface {
+	// Violators returns the violation, and set with the worst violators appended
+	// up to the given size. A violation within the tolerance ends the solve, so
+	// it must then be exact.
+	Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error)
+	// Block fills b for the variables of set, calling [BlockHessian].
+	Block(ctx context.Context, set []int, b *Block) error
+	// Apply gives the variables of set new values, and updates the gradient.
+	Apply(ctx context.Context, set []int, x []float64) error
+}
+
+// BlockSettings control a [BlockSolver]. The zero value works.
+type BlockSettings struct {
+	Tolerance float64           // on the violation; zero means 0.001
+	MaxSteps  int               // of the inner solver in all rounds; zero means 10⁷
+	Threads   int               // zero means one for each core
+	Progress  func(BlockResult) // called before each round, if not nil
+}
+
+// A BlockResult describes a solve. The solution stays in the problem.
+type BlockResult struct {
+	Status    Status
+	Violation float64
+	Rounds    int // working sets solved
+	Steps     int // of the inner solver
+}
+
+// A BlockSolver minimises a [BlockProblem] over one working set after another,
+// each by AL-FPGM. The zero value is ready, and reuse saves allocations.
+type BlockSolver struct {
+	block      Block
+	subproblem subproblem
+	set, spare []int
+	kept       int // how many of set were in the last one
+}
+
+const (
+	// Small sets win on small problems, and large ones where many variables are free.
+	smallestSet, largestSet = 256, 1024
+	largeProblem            = 8192 // variables, from which the first set is twice the smallest
+
+	roundFraction = 0.2 // of its starting violation is where a round stops
+	stallRounds   = 30  // in a row without progress end a solve
+)
+
+// Solve minimises p, which has the given number of variables.
+func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, settings BlockSettings) (BlockResult, error) {
+	tolerance, maxSteps := cmp.Or(settings.Tolerance, 1e-3), cmp.Or(settings.MaxSteps, 10_000_000)
+	if !(tolerance > 0) || maxSteps < 0 || settings.Threads < 0 {
+		return BlockResult{}, fmt.Errorf("qp: tolerance %v, step limit %d and threads %d must not be negative", tolerance, maxSteps, settings.Threads)
+	}
+	tier, err := simd.Selected()
+	if err != nil {
+		return BlockResult{}, err
+	}
+	ctx, leave := parallel.Enter(ctx, settings.Threads)
+	defer leave()
+
+	var result BlockResult
+	watch := stallWatch{leastViolation: math.Inf(1)}
+	size := smallestSet
+	if variables > largeProblem {
+		size *= 2
+	}
+	s.set, s.kept = s.set[:0], 0
+	for {
+		demand := tolerance
+		if result.Steps >= maxSteps {
+			result.Status, demand = IterationLimit, math.Inf(1)
+		} else if watch.idleRounds >= stallRounds {
+			result.Status, demand = Stalled, math.Inf(1)
+		}
+		if s.set, result.Violation, err = p.Violators(ctx, s.set, size, demand); err != nil {
+			return BlockResult{}, err
+		}
+		if result.Violation <= tolerance {
+			result.Status = Solved
+		}
+		if result.Status != 0 {
+			return result, nil
+		}
+		if settings.Progress != nil {
+			settings.Progress(result)
+		}
+		target := max(roundFraction*result.Violation, tolerance/2)
+		if len(s.set) == variables { // no other set will follow
+			target = max(target/100, tolerance/2)
+		}
+		fall, err := s.round(ctx, tier, p, target)
+		if err != nil {
+			return BlockResult{}, err
+		}
+		result.Rounds++
+		result.Steps += s.subproblem.core.innerSteps
+		watch.record(result.Violation, fall)
+		if free := s.keepYoungestFree(size * 6 / 10); free > size*7/10 && size < largestSet && variables > 8*size {
+			size *= 2
+		}
+	}
+}
+
+// round minimises over the working set, and returns the fall in the objective.
+func (s *BlockSolver) round(ctx context.Context, tier simd.Tier, p BlockProblem, target float64) (float64, error) {
+	if len(s.set) == 0 {
+		return 0, errors.New("qp: the problem is not solved, but offers no violators")
+	}
+	s.block.resize(len(s.set))
+	if err := p.Block(ctx, s.set, &s.block); err != nil {
+		return 0, err
+	}
+	fall, err := s.subproblem.solve(ctx, tier, &s.block, target)
+	if err != nil {
+		return 0, err
+	}
+	return fall, p.Apply(ctx, s.set, s.block.X)
+}
+
+// keepYoungestFree cuts the set down to at most limit free variables, and
+// returns how many were free. Keeping some stops successive sets from undoing
+// each other's work.
+func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
+	// The set is those kept last time, youngest first, and then the newcomers.
+	s.spare = s.spare[:0]
+	for i := range s.set {
+		if at := (i + s.kept) % len(s.set); s.block.free(at) {
+			s.spare = append(s.spare, s.set[at])
+		}
+	}
+	s.kept = min(limit, len(s.spare))
+	s.set = append(s.set[:0], s.spare[:s.kept]...)
+	return len(s.spare)
+}
+
+// A stallWatch counts the rounds since the violation or the objective last improved.
+type stallWatch struct {
+	leastViolation, totalFall float64
+	idleRounds                int
+}
+
+func (w *stallWatch) record(violation, fall float64) {
+	w.idleRounds++
+	if violation < w.leastViolation || fall > 1e-14*w.totalFall {
+		w.idleRounds = 0
+	}
+	w.leastViolation, w.totalFall = min(w.leastViolation, violation), w.totalFall+math.Abs(fall)
+}

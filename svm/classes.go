@@ -1,0 +1,49 @@
+package svm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/models"
+)
+
+// classes numbers a set's labels as LIBSVM does: in order of first appearance,
+// except that −1 and +1 alone always come as +1, −1.
+type classes struct {
+	labels []float64
+	ofRow  []int
+}
+
+func findClasses(set *data.Set) (classes, error) {
+	c, numbers := classes{ofRow: make([]int, len(set.Labels))}, map[float64]int{}
+	for i, label := range set.Labels {
+		number, found := numbers[label]
+		if !found {
+			if number = len(c.labels); number == models.MaxClasses {
+				return c, set.Locate(&data.RowError{Row: i, Err: fmt.Errorf(
+					`"%v": more than %d different labels; a classifier cannot learn a continuous target`, label, models.MaxClasses)})
+			}
+			numbers[label], c.labels = number, append(c.labels, label)
+		}
+		c.ofRow[i] = number
+	}
+	if slices.Equal(c.labels, []float64{-1, 1}) {
+		slices.Reverse(c.labels)
+		for i, number := range c.ofRow {
+			c.ofRow[i] = 1 - number
+		}
+	}
+	return c, nil
+}
+
+func (c classes) warnings() (warnings []string) {
+	if len(c.labels) == 1 {
+		warnings = append(warnings, fmt.Sprintf("the data has only one class, so the model always predicts %v", c.labels[0]))
+	}
+	if at := slices.IndexFunc(c.labels, func(l float64) bool { return l != math.Trunc(l) || math.Abs(l) > math.MaxInt32 }); at >= 0 {
+		warnings = append(warnings, fmt.Sprintf("label %v is not a 32-bit integer, so LIBSVM cannot use this model", c.labels[at]))
+	}
+	return warnings
+}

@@ -1,0 +1,103 @@
+package svm
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parallel"
+)
+
+// merged is a data set with equal rows of equal label made into one. A gradient
+// method would otherwise spread weight over the copies, and keep them all as
+// support vectors.
+type merged struct {
+	rows   []data.Row
+	first  []int // by merged row: its first copy in the set
+	copies []int
+	next   []int // by row of the set: its next copy, if there is one
+}
+
+func mergeEqualRows(set *data.Set, pool *parallel.Pool) merged {
+	n := len(set.Rows)
+	hashes := make([]uint64, n)
+	pool.Ranges(n, 1024, func(from, to int) {
+		for i := from; i < to; i++ {
+			hashes[i] = hashRow(set.Rows[i], set.Labels[i])
+		}
+	})
+	m := merged{rows: make([]data.Row, 0, n), first: make([]int, 0, n), copies: make([]int, 0, n), next: make([]int, n)}
+	last, byHash := make([]int, 0, n), make(map[uint64]int, n)
+	for i, row := range set.Rows {
+		for hash := hashes[i]; ; hash++ {
+			r, found := byHash[hash]
+			if !found {
+				byHash[hash] = len(m.rows)
+				m.rows, m.first, m.copies, last = append(m.rows, row), append(m.first, i), append(m.copies, 1), append(last, i)
+				break
+			}
+			if set.Labels[m.first[r]] == set.Labels[i] && equalRows(m.rows[r], row) {
+				m.next[last[r]], last[r] = i, i
+				m.copies[r]++
+				break
+			}
+		}
+	}
+	return m
+}
+
+// hashRow passes over stored zeros, as equalRows does.
+func hashRow(row data.Row, label float64) uint64 {
+	mix := func(value float64, index uint64) uint64 {
+		high, low := bits.Mul64(math.Float64bits(value)^0xa0761d6478bd642f, (index+1)*0x9e3779b97f4a7c15)
+		return high ^ low
+	}
+	hash := uint64(0)
+	if label != 0 {
+		hash = mix(label, 1<<32)
+	}
+	for i, value := range row.Values {
+		if value != 0 {
+			hash += mix(value, uint64(row.Indices[i]))
+		}
+	}
+	return hash
+}
+
+func equalRows(a, b data.Row) bool {
+	for i, j := 0, 0; i < len(a.Values) || j < len(b.Values); {
+		switch {
+		case i < len(a.Values) && a.Values[i] == 0:
+			i++
+		case j < len(b.Values) && b.Values[j] == 0:
+			j++
+		case i == len(a.Values) || j == len(b.Values) || a.Indices[i] != b.Indices[j] || a.Values[i] != b.Values[j]:
+			return false
+		default:
+			i, j = i+1, j+1
+		}
+	}
+	return true
+}
+
+// A coefficient belongs to a row of the data set.
+type coefficient struct {
+	row   int
+	value float64
+}
+
+// handBack shares merged row r's coefficient among as few of its copies as the cost allows.
+func (m merged) handBack(list []coefficient, r int, total, cost float64) []coefficient {
+	size, row := math.Abs(total), m.first[r]
+	for given := range m.copies[r] {
+		share := size - float64(float64(given)*cost) // unfused, to match the bound exactly
+		if share <= 0 {
+			break
+		}
+		if size >= float64(given+1)*cost || share > cost {
+			share = cost
+		}
+		list, row = append(list, coefficient{row, math.Copysign(share, total)}), m.next[row]
+	}
+	return list
+}
