@@ -106,7 +106,7 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 			lowest, highest = d.extremes()
 		}
 	}
-	violation := max(highest-lowest, 0)
+	violation := max(highest-lowest, d.precision.resolution())
 	if violation <= tolerance {
 		return set, violation, nil
 	}

@@ -29,6 +29,9 @@ const (
 
 func (p *precision) estimate() float64 { return 4 * float32Epsilon * math.Sqrt(p.squares) }
 
+// resolution is the least violation that float64 can vouch for.
+func (p *precision) resolution() float64 { return p.estimate() * (0x1p-53 / float32Epsilon) }
+
 func (d *Dual) recordStep(v int, step float64) {
 	s := d.gram.space
 	step *= s.sensitivity(s.norms[d.row[d.position[v]]])

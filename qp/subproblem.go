@@ -19,13 +19,15 @@ type subproblem struct {
 	core  core
 	inner fpgm
 
-	members [][]float64 // the rows of A: 1 on a group, 0 elsewhere
-	initial []float64   // the core's gradient at d = 0
+	members        [][]float64 // the rows of A: 1 on a group, 0 elsewhere
+	start, initial []float64   // X and the gradient at d = 0
+	metric         []float64
+	step, product  []float64
 
-	tolerance float64 // on each entry of the projected gradient
-	diagonal  float64
-	unchanged int     // outer steps since the residual last halved
-	best      float64 // that residual
+	tolerance      float64 // on each entry of the projected gradient
+	residualWeight float64 // what removing a unit of residual may do to a gradient
+	unchanged      int     // outer steps since the residual last halved
+	best           float64 // that residual
 }
 
 const (
@@ -34,17 +36,41 @@ const (
 	blockPenalty   = 2
 	firstLipschitz = 2
 
-	stepsPerBlock = 3000 // a new working set is then the better use of time
-	patience      = 30   // outer steps
+	stepsPerBlock    = 3000 // a new working set is then the better use of time
+	attemptsPerBlock = 6
+	patience         = 30 // outer steps
 )
 
 // solve moves b.X until its violation is about target, and returns the fall in the objective.
 func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target float64) (fall float64, err error) {
+	if err := s.pose(ctx, tier, b, target); err != nil {
+		return 0, err
+	}
+	c := &s.core
+	for range attemptsPerBlock {
+		status, err := c.run(ctx, &s.inner, s)
+		if err != nil {
+			return 0, err
+		}
+		promised := -(floats.Dot(c.x, s.initial) + floats.Dot(c.x, c.gradient)) / 2
+		s.takeStep(b)
+		if fall = s.fallAt(b.X); fall > promised/4 || status != Solved {
+			break
+		}
+		// Restoring the sums undid the gain, as it can where H is not convex.
+		s.residualWeight *= 30
+		floats.Scale(4, c.penalty)
+	}
+	return fall, nil
+}
+
+func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {
 	if b.hessian == nil {
-		return 0, errors.New("qp: the problem's Block method did not call BlockHessian")
+		return errors.New("qp: the problem's Block method did not call BlockHessian")
 	}
 	c, n, groups := &s.core, len(b.X), slices.Max(b.Group)+1
 	c.resize(n, groups)
+	zeros(n, &s.step, &s.product)
 	c.matrices, c.maxInnerSteps, s.blockHessian = s, stepsPerBlock, b.hessian
 	s.members = slices.Grow(s.members[:0], groups)[:groups]
 	for g := range s.members {
@@ -60,25 +86,28 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 		floats.AddScaled(c.gradient, -b.level(g), s.members[g]) // so that y = 0 is a good start
 	}
 	floats.Add(c.gradient, b.Gradient)
-	s.initial = append(s.initial[:0], c.gradient...)
+	s.start, s.initial = append(s.start[:0], b.X...), append(s.initial[:0], c.gradient...)
 
 	// Where the Hessian is too small to matter, the box sets the scale of a step.
 	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, target/width)
 	if !(eigenvalue+peak(c.gradient) <= math.MaxFloat64) {
-		return 0, errors.New("qp: a block holds values that are too large, or not numbers")
+		return errors.New("qp: a block holds values that are too large, or not numbers")
 	}
 	diagonal := floats.Sum(metric) / float64(n)
 	for g, member := range s.members {
-		c.penalty[g] = blockPenalty * eigenvalue / max(floats.Sum(floats.DivTo(c.anchor, member, metric)), 1/diagonal)
+		c.penalty[g] = blockPenalty * eigenvalue / max(floats.Sum(floats.DivTo(s.step, member, metric)), 1/diagonal)
 	}
-	c.proximal = blockProximal * eigenvalue * diagonal
-	s.tolerance, s.diagonal, s.unchanged, s.best = target/2, diagonal, 0, math.Inf(1)
+	c.proximal = blockProximal * eigenvalue * slices.Min(metric)
+	s.metric, s.tolerance, s.residualWeight = metric, target/2, max(diagonal/4, peak(c.penalty))
+	s.unchanged, s.best = 0, math.Inf(1)
 	s.inner.start(c, tier, metric, firstLipschitz*eigenvalue)
-	if _, err := c.run(ctx, &s.inner, s); err != nil {
-		return 0, err
-	}
-	s.takeStep(b, metric)
-	return -(floats.Dot(c.x, s.initial) + floats.Dot(c.x, c.gradient)) / 2, nil
+	return nil
+}
+
+// fallAt returns how much lower the objective is at x than at the start.
+func (s *subproblem) fallAt(x []float64) float64 {
+	s.timesQ(s.product, floats.SubTo(s.step, x, s.start))
+	return -floats.Dot(s.step, s.initial) - floats.Dot(s.step, s.product)/2
 }
 
 // level estimates the value that the gradient takes on a group's free variables
@@ -135,7 +164,7 @@ func (s *subproblem) precise(c *core) bool {
 
 // verdict asks for a residual whose removal cannot spoil the gradient.
 func (s *subproblem) verdict(c *core) Status {
-	if c.violation <= s.tolerance && peak(c.residual)*max(s.diagonal/4, peak(c.penalty)) <= s.tolerance {
+	if c.violation <= s.tolerance && peak(c.residual)*s.residualWeight <= s.tolerance {
 		return Solved
 	}
 	return 0
@@ -150,75 +179,5 @@ func (s *subproblem) adjust(c *core) {
 	if s.unchanged == patience {
 		s.unchanged, s.best = 0, math.Inf(1)
 		floats.Scale(2, c.penalty)
-	}
-}
-
-// takeStep adds d to b.X, landing exactly on the bounds that d has reached, and
-// restores each group's sum.
-//
-// FPGM leaves a degenerate variable a hair off its bound. Those go to the bound
-// too, for as long as the sum of their effects on the gradient is negligible.
-func (s *subproblem) takeStep(b *Block, metric []float64) {
-	c := &s.core
-	clear(c.residual)
-	allowance := s.tolerance / 2
-	for i, d := range c.x {
-		x, bound, gap := b.X[i]+d, b.Lower[i], d-c.lower[i]
-		if c.upper[i]-d < gap {
-			bound, gap = b.Upper[i], c.upper[i]-d
-		}
-		effect := gap * metric[i]
-		if gap == 0 || gap <= 1e-4*(b.Upper[i]-b.Lower[i]) && effect <= min(s.tolerance/32, allowance) && c.violation <= s.tolerance {
-			x, allowance = bound, allowance-effect
-		}
-		x = min(max(x, b.Lower[i]), b.Upper[i])
-		c.residual[b.Group[i]] += x - b.X[i]
-		b.X[i] = x
-	}
-	for g, excess := range c.residual {
-		b.absorb(g, excess, c.gradient)
-	}
-}
-
-// absorb lowers a group's sum by excess. The free variables share it, which
-// disturbs their gradients least. What they cannot take goes to the variables at
-// a bound that cost least to move.
-func (b *Block) absorb(group int, excess float64, gradient []float64) {
-	take := func(i int, share float64) {
-		x := min(max(b.X[i]-share, b.Lower[i]), b.Upper[i])
-		excess -= b.X[i] - x
-		b.X[i] = x
-	}
-	free, size := 0.0, 0.0
-	for i, g := range b.Group {
-		if g == group {
-			size += math.Abs(b.X[i])
-			if b.free(i) {
-				free++
-			}
-		}
-	}
-	for i, g := range b.Group {
-		if g == group && b.free(i) {
-			take(i, excess/free)
-			free--
-		}
-	}
-	// An excess at the level of rounding is not worth freeing a variable.
-	for range b.X {
-		if math.Abs(excess) <= 0x1p-50*size {
-			return
-		}
-		best := -1
-		for i, g := range b.Group {
-			room := excess > 0 && b.X[i] > b.Lower[i] || excess < 0 && b.X[i] < b.Upper[i]
-			if g == group && room && (best < 0 || (gradient[i]-gradient[best])*excess > 0) {
-				best = i
-			}
-		}
-		if best < 0 {
-			return
-		}
-		take(best, excess)
 	}
 }

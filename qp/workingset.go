@@ -155,14 +155,15 @@ func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
 
 // A stallWatch counts the rounds since the violation or the objective last improved.
 type stallWatch struct {
-	leastViolation, totalFall float64
-	idleRounds                int
+	leastViolation, totalFall, bestFall float64
+	idleRounds                          int
 }
 
 func (w *stallWatch) record(violation, fall float64) {
 	w.idleRounds++
-	if violation < w.leastViolation || fall > 1e-14*w.totalFall {
+	if violation < w.leastViolation || w.totalFall+fall > w.bestFall+1e-14*math.Abs(w.bestFall) {
 		w.idleRounds = 0
 	}
-	w.leastViolation, w.totalFall = min(w.leastViolation, violation), w.totalFall+math.Abs(fall)
+	w.totalFall += fall
+	w.leastViolation, w.bestFall = min(w.leastViolation, violation), max(w.bestFall, w.totalFall)
 }
