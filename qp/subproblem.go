@@ -54,7 +54,7 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 		}
 		promised := -(floats.Dot(c.x, s.initial) + floats.Dot(c.x, c.gradient)) / 2
 		s.takeStep(b)
-		if fall = s.fallAt(b.X); fall > promised/4 || status != Solved {
+		if fall = s.fallAt(b.X); fall > max(promised/4, 0) || status != Solved {
 			break
 		}
 		// Restoring the sums undid the gain, as it can where H is not convex.

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/alfpgm/alsvm/internal/testenv"
+)
+
+// sumOf adds up the numbers that follow a prefix.
+func sumOf(t *testing.T, prefix, output string) (sum float64) {
+	t.Helper()
+	matches := regexp.MustCompile(prefix+`([-+.e0-9]+)`).FindAllStringSubmatch(output, -1)
+	if len(matches) == 0 {
+		t.Fatalf("no %q in:\n%s", prefix, output)
+	}
+	for _, match := range matches {
+		value, err := strconv.ParseFloat(match[1], 64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		sum += value
+	}
+	return sum
+}
+
+func run(t *testing.T, command string, files ...string) string {
+	t.Helper()
+	words := strings.Fields(command)
+	return testenv.Run(t, words[0], slices.Concat(words[1:], files)...)
+}
+
+// predictBoth checks that both programs print the same for a model, and returns their predictions.
+func predictBoth(t *testing.T, test, model string) (ours, theirs string) {
+	t.Helper()
+	if a, b := run(t, "alsvm predict", test, model, model+".ours"), run(t, "svm-predict", test, model, model+".theirs"); a != b {
+		t.Errorf("we print %q, and svm-predict %q", a, b)
+	}
+	a, _ := os.ReadFile(model + ".ours")
+	b, _ := os.ReadFile(model + ".theirs")
+	return string(a), string(b)
+}
+
+// The options are exact in float32, to which Debian's svm-train rounds them.
+func TestSameAnswerAsLIBSVM(t *testing.T) {
+	for _, c := range [][2]string{
+		{"digits", "-c 8 -g 0.125"}, {"digits", "-t 1 -d 2 -r 1 -g 0.0625"}, {"digits", "-t 0 -h 0"},
+		{"wine", "-g 0.5"}, {"wine", "-t 3 -g 0.03125 -c 4"}, {"wine", "-t 0 -c 0.25"},
+		{"breast-cancer", "-g 0.0001220703125 -c 16"}, {"breast-cancer", "-g 0.5"},
+	} {
+		t.Run(c[0]+" "+c[1], func(t *testing.T) {
+			t.Parallel()
+			train, test, flags := testenv.Data(c[0]+".train"), testenv.Data(c[0]+".test"), " -e 1e-6 "+c[1]
+			ours, theirs := filepath.Join(t.TempDir(), "ours"), filepath.Join(t.TempDir(), "theirs")
+			a, b := run(t, "alsvm train"+flags, train, ours), run(t, "svm-train"+flags, train, theirs)
+			if got, want := sumOf(t, "Objective = ", a), sumOf(t, "obj = ", b); math.Abs(got/want-1) > 1e-5 {
+				t.Errorf("objective %v, LIBSVM's %v", got, want)
+			}
+			if got, want := sumOf(t, "Total nSV = ", a), sumOf(t, "Total nSV = ", b); got > 1.03*want {
+				t.Errorf("%v support vectors, LIBSVM has %v", got, want)
+			}
+			p1, p2 := predictBoth(t, test, ours)
+			p3, p4 := predictBoth(t, test, theirs)
+			if p1 == "" || p1 != p2 || p1 != p3 || p1 != p4 {
+				t.Errorf("predictions differ:\n%q\n%q\n%q\n%q", p1, p2, p3, p4)
+			}
+		})
+	}
+}
+
+func TestPredictsLIBSVMsOtherTypes(t *testing.T) {
+	for _, flags := range []string{"-s 1 -n 0.25", "-s 2", "-s 3", "-s 4 -t 1"} {
+		model := filepath.Join(t.TempDir(), "model")
+		run(t, "svm-train "+flags, testenv.Data("wine.train"), model)
+		ours, theirs := predictBoth(t, testenv.Data("wine.test"), model)
+		if !slices.EqualFunc(strings.Fields(ours), strings.Fields(theirs), func(a, b string) bool { return math.Abs(sumOf(t, "", a)-sumOf(t, "", b)) < 1e-12 }) {
+			t.Errorf("%s: predictions differ:\n%q\n%q", flags, ours, theirs)
+		}
+	}
+}
+
+func TestModelsPassTheJudge(t *testing.T) {
+	for _, c := range [][2]string{
+		{"spam-raw", "-g 0.0175"}, {"svmguide1", ""}, {"segment", "-t 3 -g 1 -c 10"}, {"abalone", "-t 3 -g 1 -c 10"},
+		{"diabetes", "-c 100000 -g 0.001"}, {"mushrooms", "-t 0"}, {"heart_scale", "-e 1e-8"},
+	} {
+		t.Run(c[0], func(t *testing.T) {
+			t.Parallel()
+			train, model := testenv.Shared(t, "svm/"+c[0]+"/train"), filepath.Join(t.TempDir(), "model")
+			run(t, "alsvm train "+c[1], train, model)
+			testenv.Judge(t, "svm.py", append([]string{train, model}, strings.Fields(c[1])...)...)
+		})
+	}
+}

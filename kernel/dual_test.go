@@ -1,0 +1,125 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// noisyCosts labels rows by the sign of their first two values' sum, with overlap.
+func noisyCosts(random *rand.Rand, rows []data.Row, cost float64) (all []int, costs []float64) {
+	for r, row := range rows {
+		side := 0.3 * random.NormFloat64()
+		for _, value := range row.Values[:min(2, len(row.Values))] {
+			side += value
+		}
+		all, costs = append(all, r), append(costs, math.Copysign(cost, side))
+	}
+	return all, costs
+}
+
+func plainViolation(k Kernel, rows []data.Row, costs []float64, s Solution) (violation, objective float64) {
+	lowest, highest := s.Rho, s.Rho
+	for i, row := range rows {
+		product, sign := 0.0, math.Copysign(1, costs[i])
+		for j, beta := range s.Coefficients {
+			if beta != 0 {
+				product += beta * k.Eval(row, rows[j])
+			}
+		}
+		objective += s.Coefficients[i] * (product/2 - sign)
+		if s.Coefficients[i] < max(costs[i], 0) {
+			lowest = min(lowest, product-sign)
+		}
+		if s.Coefficients[i] > min(costs[i], 0) {
+			highest = max(highest, product-sign)
+		}
+	}
+	return highest - lowest, objective
+}
+
+func TestEveryPathReachesTheTolerance(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	narrow, wide := randomRows(random, 1500, 3, 1), randomRows(random, 600, 60, 1)
+	unscaled := randomRows(random, 400, 3, 1)
+	for _, row := range unscaled {
+		row.Values[2] = math.Round(row.Values[2]) * 1e9
+	}
+	var d Dual // shared, to show that nothing carries over
+	for _, c := range []struct {
+		name                        string
+		rows                        []data.Row
+		gamma, cost, tolerance      float64
+		cacheBytes                  int
+		shrinks, cached, endsSingle bool
+	}{
+		{"shrinking", narrow, 0.5, 10, 1e-3, 1 << 30, true, false, true},
+		{"tight tolerance", narrow, 0.5, 10, 1e-8, 0, true, false, false},
+		{"large cost", narrow[:500], 0.001, 1e5, 1e-3, 0, false, false, false},
+		{"cache", wide, 0.01, 10, 1e-3, 1 << 30, false, true, true},
+		{"cache too small", wide, 0.01, 10, 1e-3, 1 << 10, false, false, true},
+		{"unscaled", unscaled, 1, 1, 1e-3, 1 << 30, false, true, false},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			k := Kernel{Gamma: c.gamma}
+			gram, err := NewGram(t.Context(), k, c.rows)
+			if err != nil {
+				t.Fatal(err)
+			}
+			all, costs := noisyCosts(random, c.rows, c.cost)
+			d.CacheBytes, d.NoShrinking = c.cacheBytes, !c.shrinks
+			if err := d.SetCSVC(gram, all, costs); err != nil {
+				t.Fatal(err)
+			}
+			shrank := false
+			result, err := new(qp.BlockSolver).Solve(t.Context(), &d, len(all), qp.BlockSettings{
+				Tolerance: c.tolerance, Progress: func(qp.BlockResult) { shrank = shrank || d.active < len(all) },
+			})
+			if err != nil || result.Status != qp.Solved {
+				t.Fatal(result, err)
+			}
+			if shrank != c.shrinks || d.isCached != c.cached || d.precision.inFloat32 != c.endsSingle {
+				t.Errorf("shrank %v, cached %v, ended in float32 %v", shrank, d.isCached, d.precision.inFloat32)
+			}
+			solution := d.Solution()
+			violation, objective := plainViolation(k, c.rows, costs, solution)
+			if violation > c.tolerance || math.Abs(violation-result.Violation) > c.tolerance/1000 || math.Abs(objective/solution.Objective-1) > 1e-5 {
+				t.Errorf("violation %g, reported %g; objective %v, reported %v", violation, result.Violation, objective, solution.Objective)
+			}
+		})
+	}
+}
+
+func TestCacheEvictsWithoutMixingColumnsUp(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	rows, k := randomRows(random, 40, 4, 1), Kernel{Gamma: 0.3}
+	gram, err := NewGram(t.Context(), k, rows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var h cached[float64]
+	h.matrix, h.rows = gram.double(), countTo(nil, len(rows))
+	h.reset(t.Context(), 8)
+	for range 200 {
+		var columns []int32
+		var weights []float64
+		for _, c := range random.Perm(20)[:random.IntN(9)] {
+			columns, weights = append(columns, int32(c)), append(weights, random.Float64())
+		}
+		sums := make([]float64, len(rows))
+		if err := h.add(t.Context(), sums, 0, columns, weights); err != nil {
+			t.Fatal(err)
+		}
+		for i, sum := range sums {
+			for j, c := range columns {
+				sum -= weights[j] * k.Eval(rows[i], rows[c])
+			}
+			if math.Abs(sum) > 1e-13 {
+				t.Fatalf("row %d is off by %g", i, sum)
+			}
+		}
+	}
+}
