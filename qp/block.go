@@ -43,7 +43,7 @@ func (b *Block) free(i int) bool { return b.Lower[i] < b.X[i] && b.X[i] < b.Uppe
 
 // blockHessian hides a denseBlock's precision.
 type blockHessian interface {
-	project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor float64) (metric []float64, eigenvalue float64)
+	project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor, damping float64) (metric []float64, eigenvalue float64)
 	timesQ(dst, x []float64)
 }
 

@@ -19,7 +19,9 @@ const metricFloor = 0.01
 // It returns the new diagonal, at least floor, as a metric; P is about orthogonal
 // in it. The other result estimates the largest eigenvalue in that metric by
 // Σλ²/Σλ, which costs no products.
-func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor float64) (metric []float64, eigenvalue float64) {
+//
+// Damping adds that share of the Frobenius norm to the diagonal. At 1, any H is convex.
+func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor, damping float64) (metric []float64, eigenvalue float64) {
 	n := len(group)
 	h.Tier, h.pool = tier, pool
 	h.moved = append(h.moved[:0], make([]int32, n)...)
@@ -47,7 +49,16 @@ func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int
 			}
 		}
 	})
-	return h.metric, max(floats.Sum(squares)/float64(n), 1)
+	frobenius := math.Sqrt(floats.Sum(squares))
+	eigenvalue = max(min(frobenius*frobenius/float64(n), frobenius), 1)
+	if shift := damping * frobenius; shift > 0 {
+		for i := range h.metric {
+			h.Values[i*h.Stride+i] += T(shift * h.metric[i])
+			h.metric[i] *= 1 + shift
+		}
+		eigenvalue = (eigenvalue + shift) / (1 + shift)
+	}
+	return h.metric, eigenvalue
 }
 
 // findMeans sets m so that (PᵀHP)ᵢⱼ = Hᵢⱼ − m[group i][j] − m[group j][i], and

@@ -26,6 +26,8 @@ type subproblem struct {
 
 	tolerance      float64 // on each entry of the projected gradient
 	residualWeight float64 // what removing a unit of residual may do to a gradient
+	noise          float64 // what rounding X may do to the objective
+	damping        float64 // raised by a round that fails; see project
 	unchanged      int     // outer steps since the residual last halved
 	best           float64 // that residual
 }
@@ -36,9 +38,9 @@ const (
 	blockPenalty   = 2
 	firstLipschitz = 2
 
-	stepsPerBlock    = 3000 // a new working set is then the better use of time
-	attemptsPerBlock = 6
-	patience         = 30 // outer steps
+	stepsPerBlock = 3000 // a new working set is then the better use of time
+	leastDamping  = 1.0 / 1024
+	patience      = 10 // outer steps
 )
 
 // solve moves b.X until its violation is about target, and returns the fall in the objective.
@@ -47,21 +49,23 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 		return 0, err
 	}
 	c := &s.core
-	for range attemptsPerBlock {
-		status, err := c.run(ctx, &s.inner, s)
-		if err != nil {
-			return 0, err
-		}
-		promised := -(floats.Dot(c.x, s.initial) + floats.Dot(c.x, c.gradient)) / 2
-		s.takeStep(b)
-		if fall = s.fallAt(b.X); fall > max(promised/4, 0) || status != Solved {
-			break
-		}
-		// Restoring the sums undid the gain, as it can where H is not convex.
-		s.residualWeight *= 30
-		floats.Scale(4, c.penalty)
+	if _, err := c.run(ctx, &s.inner, s); err != nil {
+		return 0, err
 	}
-	return fall, nil
+	promised := -(floats.Dot(c.x, s.initial) + floats.Dot(c.x, c.gradient)) / 2
+	s.takeStep(b)
+	fall = s.fallAt(b.X)
+
+	// Where H is not convex, the multipliers can cycle, and restoring the sums can undo the gain.
+	if fall <= math.Abs(promised)/4 {
+		s.damping = min(max(4*s.damping, leastDamping), 1)
+	} else if s.damping /= 4; s.damping < leastDamping {
+		s.damping = 0
+	}
+	if fall < -s.noise {
+		copy(b.X, s.start)
+	}
+	return max(fall, 0), nil
 }
 
 func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {
@@ -89,7 +93,7 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	s.start, s.initial = append(s.start[:0], b.X...), append(s.initial[:0], c.gradient...)
 
 	// Where the Hessian is too small to matter, the box sets the scale of a step.
-	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, target/width)
+	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, target/width, s.damping)
 	if !(eigenvalue+peak(c.gradient) <= math.MaxFloat64) {
 		return errors.New("qp: a block holds values that are too large, or not numbers")
 	}
@@ -99,7 +103,7 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	}
 	c.proximal = blockProximal * eigenvalue * slices.Min(metric)
 	s.metric, s.tolerance, s.residualWeight = metric, target/2, max(diagonal/4, peak(c.penalty))
-	s.unchanged, s.best = 0, math.Inf(1)
+	s.unchanged, s.best, s.noise = 0, math.Inf(1), 1e-13*width*peak(s.initial)
 	s.inner.start(c, tier, metric, firstLipschitz*eigenvalue)
 	return nil
 }
@@ -162,9 +166,10 @@ func (s *subproblem) precise(c *core) bool {
 	return c.violation <= s.tolerance
 }
 
-// verdict asks for a residual whose removal cannot spoil the gradient.
+// verdict asks for a residual whose removal can spoil neither the gradient nor the step.
 func (s *subproblem) verdict(c *core) Status {
-	if c.violation <= s.tolerance && peak(c.residual)*s.residualWeight <= s.tolerance {
+	residual := peak(c.residual)
+	if c.violation <= s.tolerance && residual*s.residualWeight <= s.tolerance && residual <= floats.Norm(c.x, 1)/16 {
 		return Solved
 	}
 	return 0

@@ -84,7 +84,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 	if variables > largeProblem {
 		size *= 2
 	}
-	s.set, s.kept = s.set[:0], 0
+	s.set, s.kept, s.subproblem.damping = s.set[:0], 0, 0
 	for {
 		demand := tolerance
 		if result.Steps >= maxSteps {
@@ -155,15 +155,14 @@ func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
 
 // A stallWatch counts the rounds since the violation or the objective last improved.
 type stallWatch struct {
-	leastViolation, totalFall, bestFall float64
-	idleRounds                          int
+	leastViolation, totalFall float64
+	idleRounds                int
 }
 
 func (w *stallWatch) record(violation, fall float64) {
 	w.idleRounds++
-	if violation < w.leastViolation || w.totalFall+fall > w.bestFall+1e-14*math.Abs(w.bestFall) {
+	if violation < w.leastViolation || fall > 1e-14*w.totalFall {
 		w.idleRounds = 0
 	}
-	w.totalFall += fall
-	w.leastViolation, w.bestFall = min(w.leastViolation, violation), max(w.bestFall, w.totalFall)
+	w.leastViolation, w.totalFall = min(w.leastViolation, violation), w.totalFall+fall
 }
