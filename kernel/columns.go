@@ -31,8 +31,8 @@ func (c *columns[T]) panel(p int) []T {
 	return c.panels[p*size:][:size]
 }
 
-// paneled reports whether each panel's products can be computed apart from the others'.
-func (s *space) paneled() bool { return s.layout == dense || s.layout == sparse }
+// panelled reports whether each panel's products can be computed apart from the others'.
+func (s *space) panelled() bool { return s.layout == dense || s.layout == sparse }
 
 // pack fills c with the given rows of m, reusing its memory.
 func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
@@ -85,7 +85,8 @@ func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
 
 // invert sorts the rows' nonzeros by feature, by counting.
 func (c *columns[T]) invert(m *matrix[T], rows []int32) {
-	first := append(c.first[:0], make([]int, c.features+1)...)
+	c.first = append(c.first[:0], make([]int, c.features+1)...)
+	first := c.first
 	for _, r := range rows {
 		features, _ := m.sparseRow(r)
 		for _, f := range features {
@@ -105,5 +106,5 @@ func (c *columns[T]) invert(m *matrix[T], rows []int32) {
 			postings[first[f]] = posting[T]{int32(j), values[i]}
 		}
 	}
-	c.first, c.postings = first, postings
+	c.postings = postings
 }

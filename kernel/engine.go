@@ -29,11 +29,11 @@ func (e *engine[T]) visit(ctx context.Context, rows []int32, splitColumns bool, 
 	if panels == 0 {
 		return nil
 	}
-	if splitColumns && c.paneled() {
+	if splitColumns && c.panelled() {
 		span = min(panels, 4)
 	}
 	height := tileRows * min(max(int(cyclesPerTask/(c.cost+1)/float64(tileRows*span*simd.Width[T]())), 2), 8)
-	if !c.paneled() {
+	if !c.panelled() {
 		height = tileRows / 2
 	}
 	strips := (panels + span - 1) / span

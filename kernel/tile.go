@@ -39,7 +39,7 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 		t.column, t.function.ColumnTerms = p*width, c.terms[p*width:]
 		visit(t)
 	}
-	if c.paneled() {
+	if c.panelled() {
 		s.values = simd.Resize(s.values, tileRows*width)
 		t.Values, t.Stride = s.values, width
 		for p := from; p < to; p++ {

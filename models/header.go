@@ -24,11 +24,12 @@ func readHeader(source *text.Reader) (*header, error) {
 	h := &header{model: new(Model), seen: map[string]bool{}}
 	for {
 		line, err := source.Line()
-		if errors.Is(err, io.EOF) && len(h.seen) == 0 {
+		switch {
+		case errors.Is(err, io.EOF) && len(h.seen) == 0:
 			return nil, errors.New("the file is empty: it holds no model")
-		} else if errors.Is(err, io.EOF) {
+		case errors.Is(err, io.EOF):
 			return nil, &text.Error{Line: source.Lines(), Cause: `the model is truncated: it ends before the line "SV"`}
-		} else if err != nil {
+		case err != nil:
 			return nil, err
 		}
 		content, _, _ := strings.Cut(string(line), "#")

@@ -86,6 +86,9 @@ func TestPredictsLIBSVMsOtherTypes(t *testing.T) {
 }
 
 func TestModelsPassTheJudge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for _, c := range [][2]string{
 		{"spam-raw", "-g 0.0175"}, {"svmguide1", ""}, {"segment", "-t 3 -g 1 -c 10"}, {"abalone", "-t 3 -g 1 -c 10"},
 		{"diabetes", "-c 100000 -g 0.001"}, {"mushrooms", "-t 0"}, {"heart_scale", "-e 1e-8"},

@@ -64,18 +64,22 @@ func locate(path string) (destination, error) {
 			d.stream = stream
 		}
 	}
-	// Stat has ruled out a cycle. The last link may dangle, which EvalSymlinks refuses.
-	for !d.inPlace() {
-		target, err := os.Readlink(d.path)
-		if err != nil {
-			break
-		}
-		if folder, _ := filepath.Split(d.path); !filepath.IsAbs(target) {
-			target = folder + target // not cleaned: ".." after a linked folder is the system's to resolve
-		}
-		d.path = target
+	if !d.inPlace() {
+		d.path = followLinks(path)
 	}
 	return d, nil
+}
+
+// followLinks allows the last link to dangle, which EvalSymlinks does not. There must be no cycle.
+func followLinks(path string) string {
+	target, err := os.Readlink(path)
+	if err != nil {
+		return path
+	}
+	if folder, _ := filepath.Split(path); !filepath.IsAbs(target) {
+		target = folder + target // not cleaned: ".." after a linked folder is the system's to resolve
+	}
+	return followLinks(target)
 }
 
 func (d destination) createTemporary() (*os.File, error) {

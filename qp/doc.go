@@ -1,0 +1,2 @@
+// Package qp solves convex quadratic programs with an augmented Lagrangian method.
+package qp
