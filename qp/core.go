@@ -2,7 +2,6 @@ package qp
 
 import (
 	"context"
-	"math"
 )
 
 // core is the augmented Lagrangian method for
@@ -27,12 +26,15 @@ type core struct {
 	proximal float64
 
 	// The inner solver keeps these current.
-	estimate  []float64 // the next y: k(Ax + y/k − P[l,u](Ax + y/k))
-	residual  []float64 // (estimate − y)/k, which is Ax − b on an equality
-	violation float64   // the largest entry of φ's projected gradient
+	estimate []float64 // the next y: k(Ax + y/k − P[l,u](Ax + y/k))
+	residual []float64 // (estimate − y)/k, which is Ax − b on an equality
+	z        []float64 // the bounds' multipliers, from Newton only: the others keep x in the box
+
+	// φ's projected gradient: its largest entry, and its length where the solver has that.
+	violation, violationNorm float64
 
 	outerSteps, innerSteps int
-	maxInnerSteps          int
+	pauseAt, maxInnerSteps int
 }
 
 // matrices is all that the first-order methods know of Q and A.
@@ -42,8 +44,7 @@ type matrices interface {
 	timesATransposed(dst, y []float64)
 }
 
-// An innerSolver minimises φ from the anchor, until the policy is content or
-// the steps run out.
+// An innerSolver minimises φ from the anchor, until the core says to pause.
 type innerSolver interface {
 	minimise(ctx context.Context, c *core, p policy)
 }
@@ -63,8 +64,11 @@ func (c *core) run(ctx context.Context, inner innerSolver, p policy) (Status, er
 	for {
 		copy(c.anchor, c.x)
 		inner.minimise(ctx, c, p)
-		copy(c.y, c.estimate)
-		c.outerSteps++
+		finished := p.precise(c)
+		if finished {
+			copy(c.y, c.estimate)
+			c.outerSteps++
+		}
 		if status := p.verdict(c); status != 0 {
 			return status, nil
 		}
@@ -74,8 +78,15 @@ func (c *core) run(ctx context.Context, inner innerSolver, p policy) (Status, er
 		if c.innerSteps >= c.maxInnerSteps {
 			return IterationLimit, nil
 		}
-		p.adjust(c)
+		if finished {
+			p.adjust(c)
+		}
 	}
+}
+
+// pause reports whether the inner solver should return.
+func (c *core) pause(ctx context.Context, p policy) bool {
+	return p.precise(c) || c.innerSteps >= c.pauseAt || ctx.Err() != nil
 }
 
 // resize makes room for n variables and m rows, all zero.
@@ -87,20 +98,15 @@ func (c *core) resize(n, m int) {
 
 // rowTerms returns row i's multiplier estimate and residual when aᵢᵀx is value.
 func (c *core) rowTerms(i int, value float64) (estimate, residual float64) {
-	y, k := c.y[i], c.penalty[i]
-	if residual = value - c.rowUpper[i]; y+k*residual > 0 {
-		return y + k*residual, residual
-	}
-	if residual = value - c.rowLower[i]; y+k*residual < 0 {
-		return y + k*residual, residual
-	}
-	return 0, -y / k
+	return penaltyTerms(c.y[i], c.penalty[i], value-c.rowUpper[i], value-c.rowLower[i])
 }
 
-// peak returns the largest absolute value.
-func peak(v []float64) (largest float64) {
-	for _, value := range v {
-		largest = max(largest, math.Abs(value))
+func penaltyTerms(y, k, aboveUpper, aboveLower float64) (estimate, residual float64) {
+	if estimate = y + k*aboveUpper; estimate > 0 {
+		return estimate, aboveUpper
 	}
-	return largest
+	if estimate = y + k*aboveLower; estimate < 0 {
+		return estimate, aboveLower
+	}
+	return 0, -y / k
 }

@@ -1,2 +1,11 @@
-// Package qp solves convex quadratic programs with an augmented Lagrangian method.
+// Package qp solves convex quadratic programs,
+//
+//	minimise ½xᵀQx + qᵀx  subject to  l ≤ Ax ≤ u,  lower ≤ x ≤ upper,
+//
+// with a proximal augmented Lagrangian method. Q may be singular or absent, and
+// rows may depend on each other. An infeasible problem gets the smallest shift of
+// its rows that mends it, and an unbounded one gets a direction.
+//
+// [Solve] solves one [Problem], and a [Solver] a sequence of them. A
+// [BlockSolver] is for Hessians that are too large to form, as in kernel machines.
 package qp

@@ -21,6 +21,8 @@ type fpgm struct {
 	floor     float64 // keeps 1/L finite where φ is flat
 	t         float64
 
+	fixed, noRestart bool // as published
+
 	rowMove, lastRowMove []float64
 	estimateAtZ          []float64
 }
@@ -37,20 +39,26 @@ func (f *fpgm) start(c *core, tier simd.Tier, metric []float64, lipschitz float6
 	s := &f.step
 	s.Tier, s.Lower, s.Upper, s.Momentum = tier, c.lower, c.upper, 0
 	zeros(len(c.x), &s.X, &s.Smooth, &s.LastMove, &s.LastChange, &s.Next, &s.NextSmooth, &s.Move, &s.Change, &s.Penalty, &s.InverseMetric)
-	s.Metric = metric
-	for i, entry := range metric {
-		s.InverseMetric[i] = 1 / entry
-	}
+	f.setMetric(metric)
 	zeros(len(c.y), &f.rowMove, &f.lastRowMove, &f.estimateAtZ)
 	f.lipschitz, f.floor, f.t = lipschitz, 1e-12*lipschitz, 1
 }
+
+func (f *fpgm) setMetric(metric []float64) {
+	f.step.Metric = metric
+	for i, entry := range metric {
+		f.step.InverseMetric[i] = 1 / entry
+	}
+}
+
+func (f *fpgm) forgetMomentum() { f.t, f.step.Momentum = 1, 0 }
 
 // minimise keeps the momentum of the last call, since the next φ is much like the last.
 func (f *fpgm) minimise(ctx context.Context, c *core, p policy) {
 	s := &f.step
 	copy(s.X, c.x)
 	copy(s.Smooth, c.gradient)
-	for done := false; !done; done = p.precise(c) || c.innerSteps >= c.maxInnerSteps || ctx.Err() != nil {
+	for done := false; !done; done = c.pause(ctx, p) {
 		f.advance(c)
 	}
 	copy(c.x, s.X)
@@ -62,21 +70,23 @@ func (f *fpgm) minimise(ctx context.Context, c *core, p policy) {
 func (f *fpgm) advance(c *core) {
 	s := &f.step
 	m := f.try(c)
-	for m.Curvature > f.lipschitz*m.Length {
+	for !f.fixed && m.Curvature > f.lipschitz*m.Length {
 		f.lipschitz = max(lipschitzGrowth*f.lipschitz, m.Curvature/m.Length)
 		m = f.try(c)
 	}
 	s.Accept()
 	floats.Add(c.rows, f.rowMove)
 	f.rowMove, f.lastRowMove = f.lastRowMove, f.rowMove
-	c.violation = m.Violation
+	c.violation, c.violationNorm = m.Violation, m.Violation
 
-	if m.Progress < 0 {
+	if m.Progress < 0 && !f.noRestart {
 		f.t = 1
 	}
 	next := (1 + math.Sqrt(1+4*f.t*f.t)) / 2
 	s.Momentum, f.t = (f.t-1)/next, next
-	f.lipschitz = max(lipschitzDecay*f.lipschitz, f.floor)
+	if !f.fixed {
+		f.lipschitz = max(lipschitzDecay*f.lipschitz, f.floor)
+	}
 }
 
 // try computes the step of size 1/L from the extrapolated point z.

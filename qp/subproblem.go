@@ -75,7 +75,8 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	c, n, groups := &s.core, len(b.X), slices.Max(b.Group)+1
 	c.resize(n, groups)
 	zeros(n, &s.step, &s.product)
-	c.matrices, c.maxInnerSteps, s.blockHessian = s, stepsPerBlock, b.hessian
+	c.matrices, s.blockHessian = s, b.hessian
+	c.pauseAt, c.maxInnerSteps = stepsPerBlock, stepsPerBlock
 	s.members = slices.Grow(s.members[:0], groups)[:groups]
 	for g := range s.members {
 		zeros(n, &s.members[g])

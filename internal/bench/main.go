@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-var suites = map[string]func(w workshop, arguments []string) error{"svm": benchSVM}
+var suites = map[string]func(w workshop, arguments []string) error{"svm": benchSVM, "qp": benchQP}
 
 func main() {
 	if err := run(os.Args[1:]); err != nil && !errors.Is(err, pflag.ErrHelp) {
@@ -26,7 +26,7 @@ type workshop struct{ folder, alsvm string }
 
 func run(arguments []string) (err error) {
 	if len(arguments) == 0 || suites[arguments[0]] == nil {
-		return errors.New("usage: bench svm [flags] TABLE")
+		return errors.New("usage: bench svm|qp|library [flags] …")
 	}
 	var w workshop
 	if w.folder, err = os.MkdirTemp("", "alsvm-bench"); err != nil {

@@ -33,6 +33,7 @@ type command struct {
 var commands = []command{
 	{"train", "train a classifier and save it", train},
 	{"predict", "predict rows with a saved model", predict},
+	{"qp", "solve a quadratic or linear program", solveQP},
 }
 
 // Main runs alsvm with the given arguments, and returns its exit code.

@@ -1,0 +1,94 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/qp/mps"
+)
+
+const qpHelp = `Solves the convex quadratic or linear program in an MPS or QPS file, which may be
+gzipped. An infeasible problem gets the smallest shift of its rows, and an unbounded
+one a direction. The exit code is 3 after a limit or a stall. "-" is standard input.`
+
+func solveQP(ctx context.Context, arguments []string) error {
+	f, settings := newFlags("qp", "FILE", qpHelp), qp.Settings{Tolerance: 1e-6}
+	inner := choice{names: []string{qp.Auto.String(), qp.FPGM.String(), qp.CG.String(), qp.Newton.String()}}
+	f.Var((*positive)(&settings.Tolerance), "eps", "absolute tolerance `E` on both residuals and the gap")
+	f.Var((*duration)(&settings.TimeLimit), "time-limit", "stop after `TIME`, such as 60s or 5m")
+	f.Var(&inner, "inner", "inner `SOLVER`: auto, fpgm, cg or newton")
+	relax := f.Bool("relax", false, "treat integer variables as continuous")
+	asJSON := f.Bool("json", false, "print one JSON object")
+	files, err := f.parse(arguments)
+	if err != nil {
+		return err
+	}
+	file, err := readInput(files[0], func(r io.Reader) (*mps.File, error) { return mps.Read(r, mps.Settings{Relax: *relax}) })
+	if errors.Is(err, mps.ErrInteger) {
+		return fmt.Errorf("%w; --relax drops the integrality", err)
+	} else if err != nil {
+		return err
+	}
+	for _, warning := range file.Warnings {
+		warn(displayName(files[0]) + ": " + warning)
+	}
+
+	line := newStatusLine(false)
+	if settings.Inner = qp.Inner(inner.chosen); line != nil {
+		settings.Progress = func(p qp.Progress) {
+			line.show(func() string {
+				return fmt.Sprintf("%v step %d: primal %.1e, dual %.1e, gap %.1e", p.Inner, p.Steps, p.Primal, p.Dual, p.Gap)
+			})
+		}
+	}
+	start := time.Now()
+	result, err := qp.Solve(ctx, file.Problem, settings)
+	if line.clear(); errors.Is(err, qp.ErrNotConvex) && file.Maximise {
+		return fmt.Errorf("%s: %w: a maximised objective must be concave", displayName(files[0]), qp.ErrNotConvex)
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", displayName(files[0]), err)
+	}
+	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), tolerance: settings.Tolerance}
+	if file.Maximise {
+		result.Objective = 0 - result.Objective
+	}
+	write := report.writeText
+	if *asJSON {
+		write = report.writeJSON
+	}
+	if err := writeOutput(ctx, standard, write); err != nil {
+		return err
+	}
+	if result.Status != qp.Solved && result.Status != qp.Infeasible && result.Status != qp.Unbounded {
+		return unfinished{fmt.Errorf("stopped (%v) before the tolerance %g was met", result.Status, settings.Tolerance)}
+	}
+	return nil
+}
+
+// A duration is a flag's length of time. A bare number is in seconds.
+type duration time.Duration
+
+func (d *duration) Set(token string) error {
+	if _, err := strconv.ParseFloat(token, 64); err == nil {
+		token += "s"
+	}
+	value, err := time.ParseDuration(token)
+	if *d = duration(value); err != nil || value <= 0 {
+		return errors.New("must be a time above 0, such as 60s or 5m")
+	}
+	return nil
+}
+
+func (d *duration) String() string {
+	if *d == 0 {
+		return ""
+	}
+	return time.Duration(*d).String()
+}
+
+func (d *duration) Type() string { return "time" }

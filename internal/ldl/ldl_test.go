@@ -1,0 +1,100 @@
+package ldl
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/internal/sparse"
+	"github.com/alfpgm/alsvm/internal/testenv"
+)
+
+func TestMain(m *testing.M) { testenv.Main(m) }
+
+func symmetric(n int, entries []sparse.Entry) *sparse.Matrix {
+	for _, e := range entries {
+		entries = append(entries, sparse.Entry{Row: e.Column, Column: e.Row, Value: e.Value})
+	}
+	return sparse.New(n, n, entries)
+}
+
+func TestSolvesQuasiDefiniteSystems(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		n, density := rapid.IntRange(0, 260).Draw(t, "n"), rapid.SampledFrom([]float64{0, 0.005, 0.02, 0.1, 1}).Draw(t, "density")
+		denseRows, positive := rapid.IntRange(0, 2).Draw(t, "dense rows"), random.IntN(n+1)
+		var entries []sparse.Entry
+		diagonal, want := slices.Repeat([]float64{0.5}, n), make([]float64, n)
+		for i := range n {
+			for j := range i {
+				if value := random.NormFloat64(); j < denseRows || random.Float64() < density {
+					entries = append(entries, sparse.Entry{Row: i, Column: j, Value: value})
+					if (i < positive) == (j < positive) {
+						diagonal[i], diagonal[j] = diagonal[i]+math.Abs(value), diagonal[j]+math.Abs(value)
+					}
+				}
+			}
+			want[i] = random.NormFloat64()
+		}
+		matrix, x := symmetric(n, entries), make([]float64, n)
+		matrix.Mul(x, want)
+		for i := range n {
+			if i >= positive {
+				diagonal[i] *= -1
+			}
+			x[i] += diagonal[i] * want[i]
+		}
+		f, err := Analyse(context.Background(), rapid.SampledFrom(simd.Supported()).Draw(t, "tier"), matrix, 1e9)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for range 2 {
+			if replaced, err := f.Factorise(context.Background(), diagonal, 0.1); replaced != 0 || err != nil {
+				t.Fatal(replaced, err)
+			}
+		}
+		f.Solve(x, x)
+		if !slices.EqualFunc(x, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
+			t.Fatalf("got %v, want %v", x, want)
+		}
+	})
+}
+
+func grid(side int) *sparse.Matrix {
+	var entries []sparse.Entry
+	for i := range side * side {
+		if i%side > 0 {
+			entries = append(entries, sparse.Entry{Row: i, Column: i - 1, Value: -1})
+		}
+		if i >= side {
+			entries = append(entries, sparse.Entry{Row: i, Column: i - side, Value: -1})
+		}
+	}
+	return symmetric(side*side, entries)
+}
+
+func TestOrderingAndLimits(t *testing.T) {
+	// The banded order would give 10⁶ entries.
+	matrix := grid(100)
+	f, err := Analyse(t.Context(), simd.Portable, matrix, 1e9)
+	if err != nil || f.Entries > 220_000 {
+		t.Fatalf("%v entries, %v", f.Entries, err)
+	}
+	if replaced, _ := f.Factorise(t.Context(), slices.Repeat([]float64{3.9}, matrix.Rows), 1e-12); replaced == 0 {
+		t.Error("an indefinite matrix needed no replaced pivot")
+	}
+	if _, err := Analyse(t.Context(), simd.Portable, matrix, 1e6); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("error %v with too little memory", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := f.Factorise(ctx, make([]float64, matrix.Rows), 0); !errors.Is(err, context.Canceled) {
+		t.Errorf("error %v after cancelling", err)
+	}
+}

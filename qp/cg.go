@@ -1,0 +1,151 @@
+package qp
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// cg is gradient projection with conjugate gradients on the face (Moré and
+// Toraldo, 1991). A projected gradient step picks the face; conjugate gradients
+// minimise φ's quadratic piece on it; a projected search takes what it can of that.
+type cg struct {
+	jacobi
+	preconditioner func(dst, r []float64) // the user's, or nil
+	quadratic      bool                   // no bounds and only equalities: φ is one piece
+
+	slope   []float64 // ∇φ
+	free    []float64 // 1 on the face, 0 off it
+	weights []float64 // k on the active rows, 0 on the others
+
+	step, residual, conjugate, product, scratch []float64
+	rows                                        []float64
+}
+
+func (s *Solver) newCG(m *model, published bool) *cg {
+	g := &cg{jacobi: jacobi{model: m, uniform: published}, quadratic: !m.hasBounds() && floats.Equal(m.rowLower, m.rowUpper)}
+	if m.q.stored == nil || len(m.q.stored.Value) > 0 {
+		g.preconditioner = s.settings.Preconditioner
+	}
+	zeros(m.n, &g.slope, &g.free, &g.step, &g.residual, &g.conjugate, &g.product, &g.scratch)
+	zeros(m.m, &g.weights, &g.rows)
+	return g
+}
+
+func (g *cg) minimise(ctx context.Context, c *core, p policy) {
+	g.update(c)
+	g.evaluate(c)
+	for done := false; !done; done = c.pause(ctx, p) {
+		forcing := 0.0
+		if !g.quadratic {
+			g.direction(ctx, c, p, false, 1)
+			g.search(c)
+			// A face that has just changed is not worth many digits.
+			if forcing = 1e-3; g.evaluate(c) {
+				forcing = 0.1
+			}
+		}
+		g.direction(ctx, c, p, true, forcing)
+		g.search(c)
+		g.evaluate(c)
+	}
+}
+
+// evaluate finds the gradient, the face and the active rows, and reports whether those have changed.
+func (g *cg) evaluate(c *core) (changed bool) {
+	for i, value := range c.rows {
+		c.estimate[i], c.residual[i] = c.rowTerms(i, value)
+		weight := 0.0
+		if c.estimate[i] != 0 || c.rowLower[i] == c.rowUpper[i] {
+			weight = c.penalty[i]
+		}
+		changed, g.weights[i] = changed || (weight == 0) != (g.weights[i] == 0), weight
+	}
+	c.timesATransposed(g.slope, c.estimate)
+	for j, x := range c.x {
+		g.slope[j] += c.gradient[j] + c.proximal*(x-c.anchor[j])
+		free := 1.0
+		if x == c.lower[j] && g.slope[j] >= 0 || x == c.upper[j] && g.slope[j] <= 0 {
+			free = 0
+		}
+		changed, g.free[j], g.residual[j] = changed || free != g.free[j], free, -free*g.slope[j]
+	}
+	g.publish(c)
+	return changed
+}
+
+func (g *cg) publish(c *core) {
+	c.violation, c.violationNorm = peak(g.residual), math.Sqrt(floats.Dot(g.residual, g.residual))
+}
+
+// direction sets step by conjugate gradients, until the residual has fallen to the
+// given fraction. With a fraction of 1 that is one step, along the scaled gradient.
+func (g *cg) direction(ctx context.Context, c *core, p policy, precondition bool, forcing float64) {
+	clear(g.step)
+	clear(g.conjugate)
+	target := forcing * c.violationNorm
+	for last := 1.0; ; {
+		c.innerSteps++
+		if precondition && g.preconditioner != nil {
+			g.applyPreconditioner(g.scratch, g.residual)
+		} else {
+			floats.DivTo(g.scratch, g.residual, g.metric)
+		}
+		squares := floats.Dot(g.scratch, g.residual)
+		if !(squares > 0) {
+			return
+		}
+		floats.AddScaledTo(g.conjugate, g.scratch, squares/last, g.conjugate)
+		c.timesHessian(g.product, g.conjugate, g.weights, g.rows, g.scratch)
+		floats.Mul(g.product, g.free)
+		// Without the proximal term φ can be flat, and the step merely long.
+		length := min(squares/max(floats.Dot(g.conjugate, g.product), 0), 1e8*(1+peak(c.x))/peak(g.conjugate))
+		floats.AddScaled(g.step, length, g.conjugate)
+		floats.AddScaled(g.residual, -length, g.product)
+		for i, change := range g.rows {
+			c.residual[i] += length * change / c.penalty[i]
+		}
+		g.publish(c)
+		if last = squares; forcing == 1 || c.violationNorm <= target || c.pause(ctx, p) {
+			return
+		}
+	}
+}
+
+func (g *cg) applyPreconditioner(dst, r []float64) {
+	floats.DivTo(g.product, r, g.model.columnScale)
+	clear(dst)
+	g.preconditioner(dst, g.product)
+	floats.Div(dst, g.model.columnScale)
+	floats.Mul(dst, g.free)
+}
+
+// search backtracks along the projection of step until φ falls enough, and moves there.
+func (g *cg) search(c *core) {
+	next, move := g.scratch, g.conjugate
+	for t := 1.0; t > 1e-20; t /= 3 {
+		for j, x := range c.x {
+			next[j] = clip(x+t*g.step[j], c.lower[j], c.upper[j])
+			move[j] = next[j] - x
+		}
+		c.timesQ(g.product, move)
+		c.timesA(g.rows, move)
+		linear, rest := floats.Dot(g.slope, move), (floats.Dot(move, g.product)+c.proximal*floats.Dot(move, move))/2
+		for i, change := range g.rows {
+			before, k := c.estimate[i], c.penalty[i]
+			if after, _ := c.rowTerms(i, c.rows[i]+change); before*after > 0 || c.rowLower[i] == c.rowUpper[i] {
+				rest += k * change * change / 2
+			} else {
+				rest += (after*after-before*before)/(2*k) - before*change
+			}
+		}
+		if rest <= -0.99*linear {
+			copy(c.x, next)
+			floats.Add(c.gradient, g.product)
+			floats.Add(c.rows, g.rows)
+			return
+		}
+		c.innerSteps++
+	}
+}

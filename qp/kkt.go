@@ -1,0 +1,165 @@
+package qp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/ldl"
+	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/internal/sparse"
+)
+
+// kkt is the primal-dual Newton system
+//
+//	[ Q + diag(p)   Aᵀ       ] [dx]
+//	[ A             −diag(d) ] [dy]
+//
+// Its pattern never changes: a row or variable drops out through a huge diagonal entry.
+type kkt struct {
+	n           int
+	offDiagonal *sparse.Matrix
+	factor      *ldl.Factor
+
+	// The caller sets weights to (p, d), and then calls factorise.
+	weights  []float64
+	diagonal []float64
+	floor    float64
+	valid    bool // the factor is that of diagonal
+	counts   *Counts
+
+	residual, scratch  []float64
+	directions, images [][]float64
+}
+
+// dropped is the weight that takes a variable or row out of the system.
+const dropped = 1e40
+
+func newKKT(ctx context.Context, m *model, tier simd.Tier, maxBytes float64) (*kkt, error) {
+	size, entries := m.n+m.m, len(m.q.stored.Value)+2*len(m.a.stored.Value)
+	s := &sparse.Matrix{Rows: size, Columns: size, Start: make([]int, 1, size+1), Index: make([]int32, 0, entries), Value: make([]float64, 0, entries)}
+	add := func(from *sparse.Matrix, row, offset int) {
+		columns, values := from.Row(row)
+		for at, column := range columns {
+			if column += int32(offset); int(column) != len(s.Start)-1 {
+				s.Index, s.Value = append(s.Index, column), append(s.Value, values[at])
+			}
+		}
+	}
+	for row := range size {
+		if row < m.n {
+			add(m.q.stored, row, 0)
+			add(m.a.transposed, row, m.n)
+		} else {
+			add(m.a.stored, row-m.n, 0)
+		}
+		s.Start = append(s.Start, len(s.Index))
+	}
+	factor, err := ldl.Analyse(ctx, tier, s, maxBytes)
+	if err != nil {
+		return nil, err
+	}
+	k := &kkt{n: m.n, offDiagonal: s, factor: factor}
+	zeros(size, &k.weights, &k.diagonal, &k.residual, &k.scratch)
+	return k, nil
+}
+
+var (
+	regMin      = tune("REGMIN", 1e-15)
+	regMax      = tune("REGMAX", 1e-7)
+	regUp       = tune("REGUP", 100)
+	regDown     = tune("REGDOWN", 3)
+	refineSteps = int(tune("REFINE", 8))
+	refineTol   = tune("REFTOL", 1e-11)
+	badSolve    = tune("BAD", 1e-6)
+)
+
+// factorise keeps the factor in hand if nothing has changed.
+//
+// Without pivoting, tiny weights can ruin the factor. Its own weights are
+// therefore held above a floor, which rises when a pivot is lost and sinks again
+// otherwise. solve makes up the difference.
+func (k *kkt) factorise(ctx context.Context, m *model, balance float64) error {
+	wanted := k.scratch
+	for i, weight := range k.weights {
+		if wanted[i] = -weight; i < k.n {
+			wanted[i] = m.diagonal[i] + weight
+		}
+	}
+	if k.valid && slices.Equal(wanted, k.diagonal) {
+		return nil
+	}
+	copy(k.diagonal, wanted)
+	k.valid, k.floor = false, max(k.floor/regDown, regMin)
+	for {
+		for i, entry := range k.diagonal {
+			if wanted[i] = min(entry, -k.floor/balance); i < k.n {
+				wanted[i] = max(entry, k.floor*balance)
+			}
+		}
+		k.counts.Factorisations++
+		replaced, err := k.factor.Factorise(ctx, wanted, k.floor*min(balance, 1/balance)/2)
+		if err != nil || replaced == 0 || !k.raiseFloor() {
+			k.valid = err == nil
+			return err
+		}
+	}
+}
+
+func (k *kkt) raiseFloor() bool {
+	if k.floor >= regMax {
+		return false
+	}
+	k.valid, k.floor = false, min(max(regUp*k.floor, 1e-12), regMax)
+	return true
+}
+
+// solve sets x to the solution for b. It refines by generalised conjugate
+// residuals, which unlike plain refinement cope with a few large errors of the factor.
+func (k *kkt) solve(x, b []float64) {
+	k.factor.Solve(x, b)
+	k.multiply(k.residual, x)
+	floats.SubTo(k.residual, b, k.residual)
+	size, target, slow := peak(k.residual), refineTol*peak(b), 0
+	for step := 0; step < refineSteps && size > target && slow < 2; step++ {
+		if step == len(k.directions) {
+			k.directions, k.images = append(k.directions, make([]float64, len(x))), append(k.images, make([]float64, len(x)))
+		}
+		direction, image := k.directions[step], k.images[step]
+		k.factor.Solve(direction, k.residual)
+		k.multiply(image, direction)
+		for earlier := range step {
+			overlap := floats.Dot(image, k.images[earlier])
+			floats.AddScaled(image, -overlap, k.images[earlier])
+			floats.AddScaled(direction, -overlap, k.directions[earlier])
+		}
+		length := math.Sqrt(floats.Dot(image, image))
+		if !(length > 0) {
+			break
+		}
+		floats.Scale(1/length, image)
+		floats.Scale(1/length, direction)
+		gain := floats.Dot(image, k.residual)
+		floats.AddScaled(x, gain, direction)
+		floats.AddScaled(k.residual, -gain, image)
+		last := size
+		if size = peak(k.residual); size > last/2 {
+			slow++
+		}
+	}
+}
+
+func (k *kkt) multiply(dst, x []float64) {
+	k.offDiagonal.Mul(dst, x)
+	for i, entry := range k.diagonal {
+		dst[i] += entry * x[i]
+	}
+}
+
+// work estimates the cycles of one Newton step.
+func (k *kkt) work() float64 {
+	f := k.factor
+	return math.Min(f.Products, f.Products/5+30*f.Entries) + 15*f.Entries + 15*float64(len(k.offDiagonal.Value)) + 300*float64(len(k.weights))
+}

@@ -1,0 +1,76 @@
+// Package mps reads linear and quadratic programs in the MPS and QPS formats, and writes QPS.
+package mps
+
+import (
+	"errors"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// A File is a problem with its names.
+type File struct {
+	Name string
+	// Problem is always a minimisation. If Maximise is set, the file maximises the
+	// negative of its objective.
+	Problem  qp.Problem
+	Maximise bool
+
+	// The names are in file order. N rows are left out.
+	RowNames, ColumnNames []string
+	// Warnings say where the file could be read in more than one way.
+	Warnings []string
+}
+
+// Settings control reading. The zero value works.
+type Settings struct {
+	Relax bool // read integer variables as continuous ones, instead of refusing them
+}
+
+// ErrInteger is the cause of the error for an integer variable.
+var ErrInteger = errors.New("integer variables are not supported")
+
+// Load reads the file at path, as [Read] does.
+func Load(path string, settings Settings) (*File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, text.InFile(path, err)
+	}
+	defer file.Close()
+	f, err := Read(file, settings)
+	if err != nil {
+		return nil, text.InFile(path, err)
+	}
+	return f, nil
+}
+
+// Read parses MPS or QPS, plain or gzipped. It reads the file as free format
+// and, if that fails, by the fixed columns, which allow spaces in names.
+func Read(r io.Reader, settings Settings) (*File, error) {
+	source, err := text.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	var lines []string
+	for {
+		line, err := source.Line()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		lines = append(lines, strings.TrimRight(string(line), " \t\x1a"))
+	}
+	free, fixed := newParser(settings, false), newParser(settings, true)
+	f, freeErr := free.parse(lines)
+	if freeErr == nil {
+		return f, nil
+	}
+	if f, err = fixed.parse(lines); err == nil || fixed.line > free.line {
+		return f, err
+	}
+	return nil, freeErr
+}

@@ -1,0 +1,147 @@
+package mps
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/text"
+)
+
+// A parser splits lines into sections and fields, and hands the fields to its builder.
+type parser struct {
+	builder
+	fixed   bool
+	section string
+}
+
+func newParser(settings Settings, fixed bool) *parser {
+	return &parser{fixed: fixed, builder: builder{
+		settings: settings, rowNumbers: map[string]int{}, columnNumbers: map[string]int{},
+		sets: map[string]string{}, warned: map[string]bool{}, triangle: map[[2]int]bool{},
+	}}
+}
+
+var (
+	sections    = []string{"NAME", "OBJSENSE", "OBJSENCE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QSECTION", "QMATRIX", "ENDATA"}
+	unsupported = []string{"QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "LAZYCONS", "USERCUTS", "GENCONS", "PWLOBJ"}
+)
+
+func (p *parser) parse(lines []string) (*File, error) {
+	for i, line := range lines {
+		p.line = i + 1
+		words := strings.Fields(line)
+		if len(words) == 0 || line[0] == '*' {
+			continue
+		}
+		var err error
+		keyword := strings.ToUpper(words[0])
+		switch indented := !strings.HasPrefix(line, words[0]); {
+		case p.section == "ENDATA":
+			p.warn("text follows ENDATA, and is ignored")
+			return p.build()
+		case !indented && slices.Contains(unsupported, keyword):
+			err = p.fault(words[0], "the section is not supported: a QP has only linear constraints")
+		case (!indented || p.section == "" || len(words) == 1) && slices.Contains(sections, keyword) && (len(words) <= 2 || keyword == "NAME" || isComment(words[2])):
+			err = p.begin(keyword, words[1:])
+		case !indented && len(words) == 1 && !strings.HasPrefix(p.section, "OBJ"):
+			err = p.fault(words[0], "not a section of an MPS file")
+		case p.fixed && !strings.HasPrefix(p.section, "OBJ"):
+			err = p.record(fixedFields(line))
+		default:
+			err = p.record(words)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	switch p.section {
+	case "":
+		return nil, errors.New("the file is empty: it holds no problem")
+	case "ENDATA":
+		return p.build()
+	}
+	return nil, p.fault("", "the file is truncated: it ends without ENDATA")
+}
+
+func (p *parser) begin(section string, arguments []string) error {
+	p.section = section
+	switch {
+	case len(arguments) == 0 || isComment(arguments[0]) && section != "QSECTION":
+	case section == "NAME":
+		p.file.Name = strings.Join(arguments, " ")
+	case section == "QSECTION" && arguments[0] != p.objective:
+		return p.fault(arguments[0], "quadratic constraints are not supported")
+	case strings.HasPrefix(section, "OBJ"):
+		return p.record(arguments)
+	}
+	return nil
+}
+
+// fixedFields cuts a line at the columns of the original format. If text lies
+// between the fields, the line is not in that format, and is split at its spaces.
+func fixedFields(line string) (fields []string) {
+	end := 0
+	for _, span := range [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}} {
+		from, to := min(span[0], len(line)), min(span[1], len(line))
+		if strings.TrimSpace(line[end:from]) != "" {
+			return strings.Fields(line)
+		}
+		if field := strings.TrimSpace(line[from:to]); field != "" {
+			fields = append(fields, field)
+		}
+		end = to
+	}
+	if end < len(line) && line[end] != ' ' {
+		return strings.Fields(line)
+	}
+	return fields
+}
+
+func isComment(word string) bool { return word[0] == '$' || word[0] == '*' }
+
+func (p *parser) record(fields []string) error {
+	for i := 2; i < len(fields); i++ {
+		if isComment(fields[i]) && !p.knows(fields[i]) {
+			fields = fields[:i]
+		}
+	}
+	if len(fields) == 0 {
+		return p.fault("", "the line has no fields")
+	}
+	switch p.section {
+	case "OBJSENSE", "OBJSENCE":
+		return p.setSense(fields[0])
+	case "OBJNAME":
+		p.objective = fields[0]
+		return nil
+	case "ROWS":
+		return p.addRow(fields)
+	case "COLUMNS":
+		return p.addColumn(fields)
+	case "RHS", "RANGES":
+		return p.addSides(p.section, fields)
+	case "BOUNDS":
+		return p.addBound(fields)
+	case "QUADOBJ", "QSECTION", "QMATRIX":
+		return p.addQuadratic(fields, p.section == "QMATRIX")
+	}
+	return p.fault(fields[0], "not an MPS file: a section such as NAME or ROWS must come first")
+}
+
+func (b *builder) fault(token, cause string) error {
+	return &text.Error{Line: b.line, Token: token, Cause: cause}
+}
+
+// warn reports each kind of doubt once, where it first arises.
+func (b *builder) warn(format string, names ...string) {
+	if b.warned[format] {
+		return
+	}
+	b.warned[format] = true
+	for _, name := range names {
+		format = strings.Replace(format, "%s", text.Quote(name), 1)
+	}
+	b.file.Warnings = append(b.file.Warnings, fmt.Sprintf("line %d: %s", b.line, format))
+}

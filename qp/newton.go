@@ -1,0 +1,141 @@
+package qp
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// newton is the semismooth primal-dual Newton method, with an exact line search.
+// It converges in a step or two once the active set is right, which suits a warm
+// start and the last digits.
+//
+// Bounds are penalised like rows. Both are numbered as in the Newton system,
+// variables first. All is computed in increments from the anchor, since k would
+// magnify the rounding of Ax − u.
+type newton struct {
+	model *model
+	kkt   *kkt
+
+	aboveUpper, aboveLower []float64 // at the anchor
+	centre, penalty        []float64 // the multipliers and k
+	move                   []float64 // x − a, and then A(x − a)
+	estimate               []float64
+	smooth                 []float64 // Qx + q + ρ(x − a)
+
+	rhs, solution, direction, curvature []float64
+}
+
+func newNewton(m *model, k *kkt) *newton {
+	s := &newton{model: m, kkt: k}
+	zeros(m.n+m.m, &s.aboveUpper, &s.aboveLower, &s.centre, &s.penalty, &s.move, &s.estimate, &s.rhs, &s.solution, &s.direction)
+	zeros(m.n, &s.smooth, &s.curvature)
+	return s
+}
+
+func (s *newton) minimise(ctx context.Context, c *core, p policy) {
+	n := s.model.n
+	for j, x := range c.x {
+		s.aboveUpper[j], s.aboveLower[j] = x-c.upper[j], x-c.lower[j]
+	}
+	for i, value := range c.rows {
+		s.aboveUpper[n+i], s.aboveLower[n+i] = value-c.rowUpper[i], value-c.rowLower[i]
+	}
+	copy(s.centre[copy(s.centre, c.z):], c.y)
+	fill(s.penalty[:n], max(1e8*s.model.balance(c), peak(c.penalty)))
+	copy(s.penalty[n:], c.penalty)
+	copy(s.smooth, c.gradient)
+	clear(s.move)
+	balance := s.model.balance(c)
+	s.evaluate(c)
+	for done := false; !done; done = c.pause(ctx, p) {
+		c.innerSteps++
+		if s.kkt.factorise(ctx, s.model, balance) != nil {
+			break
+		}
+		s.kkt.solve(s.solution, s.rhs)
+		copy(s.direction, s.solution[:n])
+		c.timesA(s.direction[n:], s.direction[:n])
+		c.timesQ(s.curvature, s.direction[:n])
+		floats.AddScaled(s.curvature, c.proximal, s.direction[:n])
+		before, t := c.violation, s.search()
+		floats.AddScaled(s.move, t, s.direction)
+		floats.AddScaled(s.smooth, t, s.curvature)
+		// On one quadratic piece, a step that gains little has reached the rounding errors.
+		if changed := s.evaluate(c); !changed && (c.violation > before/2 || c.violation < 1e-6*before) || t == 0 {
+			c.violation, c.violationNorm = 0, 0
+		}
+	}
+	floats.Add(c.x, s.move[:n])
+	copy(c.z, s.estimate)
+}
+
+func (s *newton) terms(i int, move float64) (estimate, residual float64) {
+	return penaltyTerms(s.centre[i], s.penalty[i], s.aboveUpper[i]+move, s.aboveLower[i]+move)
+}
+
+func (s *newton) active(i int, estimate float64) bool {
+	return estimate != 0 || s.aboveUpper[i] == s.aboveLower[i]
+}
+
+// evaluate sets up the Newton system, and reports whether the active set has changed.
+func (s *newton) evaluate(c *core) (changed bool) {
+	n := s.model.n
+	for i, move := range s.move {
+		estimate, residual := s.terms(i, move)
+		active := s.active(i, estimate)
+		weight := c.proximal
+		switch {
+		case i < n && active:
+			weight += s.penalty[i]
+		case i >= n && active:
+			weight = 1 / s.penalty[i]
+		case i >= n:
+			weight = dropped
+		}
+		changed = changed || weight != s.kkt.weights[i]
+		s.estimate[i], s.kkt.weights[i] = estimate, weight
+		if i >= n {
+			c.estimate[i-n], c.residual[i-n] = estimate, residual
+		}
+	}
+	c.timesATransposed(s.rhs[:n], c.estimate)
+	for j, smooth := range s.smooth {
+		s.rhs[j] = -(s.rhs[j] + smooth + s.estimate[j])
+	}
+	c.violation, c.violationNorm = peak(s.rhs[:n]), floats.Norm(s.rhs[:n], 2)
+	return changed
+}
+
+// search minimises φ along the direction. The derivative is piecewise linear and
+// rising, so Newton's method inside a bracket finds its root.
+func (s *newton) search() float64 {
+	d := s.direction[:s.model.n]
+	first, curvature := -floats.Dot(s.rhs[:len(d)], d), floats.Dot(s.curvature, d)
+	if !(first < 0) {
+		return 0
+	}
+	low, high, t := 0.0, math.Inf(1), 1.0
+	for range 60 {
+		slope, rise := first+t*curvature, curvature
+		for i, change := range s.direction {
+			estimate, _ := s.terms(i, s.move[i]+t*change)
+			if slope += (estimate - s.estimate[i]) * change; s.active(i, estimate) {
+				rise += s.penalty[i] * change * change
+			}
+		}
+		if math.Abs(slope) <= -1e-9*first || t > 1e8 {
+			break
+		}
+		if slope < 0 {
+			low = t
+		} else {
+			high = t
+		}
+		if t -= slope / rise; !(low < t && t < high) {
+			t = min((low+high)/2, 100*max(low, 1))
+		}
+	}
+	return t
+}

@@ -1,0 +1,213 @@
+package qp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/memory"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// Solve minimises p. An infeasible or unbounded problem, a limit and a stall are
+// statuses of the result. Bad input and a cancelled context are errors.
+func Solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
+	s, err := NewSolver(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	return s.Solve(ctx)
+}
+
+// A Solver solves a sequence of problems that share Q and A. It keeps the scaling,
+// the ordering and the factor, and starts each solve from the last one's answer.
+// It is not safe for concurrent use.
+type Solver struct {
+	settings Settings
+	tier     simd.Tier
+	model    *model
+	constant float64
+
+	convex  bool
+	systems map[bool]*kkt // by whether Q has entries; nil if there can be none
+	next    Inner         // what Auto has settled on
+	start   point
+	warm    bool
+
+	counts    Counts
+	lastInner Inner
+	lipschitz *float64
+	shown     point // in the user's units, for Progress
+}
+
+// NewSolver checks and copies the problem. Operators are kept, not copied.
+func NewSolver(p Problem, settings Settings) (*Solver, error) {
+	tier, err := simd.Selected()
+	if err = cmp.Or(err, settings.validate()); err != nil {
+		return nil, err
+	}
+	m, err := newModel(p, settings.Rule == Adaptive)
+	if err != nil {
+		return nil, err
+	}
+	if math.IsNaN(p.Constant) || math.IsInf(p.Constant, 0) {
+		return nil, fmt.Errorf("qp: Constant is %v", p.Constant)
+	}
+	if settings.Inner == Newton && !m.stored() {
+		return nil, errors.New("qp: Newton needs the entries of Q and A, which an Operator does not give")
+	}
+	s := &Solver{settings: settings, tier: tier, model: m, constant: p.Constant, systems: map[bool]*kkt{}, next: settings.Inner}
+	s.start = m.origin()
+	return s, nil
+}
+
+func (m *model) origin() point {
+	return point{x: make([]float64, m.n), y: make([]float64, m.m), z: make([]float64, m.n)}
+}
+
+// SetLinear replaces the problem's Linear. After an error, it and the other setters change nothing.
+func (s *Solver) SetLinear(linear []float64) error { return s.model.setLinear(linear) }
+
+// SetBounds replaces the problem's Lower and Upper.
+func (s *Solver) SetBounds(lower, upper []float64) error { return s.model.setBounds(lower, upper) }
+
+// SetRowBounds replaces the problem's RowLower and RowUpper.
+func (s *Solver) SetRowBounds(lower, upper []float64) error {
+	return s.model.setRowBounds(lower, upper)
+}
+
+// SetStart has the next solve start from a guess at X and Y. Either may be nil, for zeros.
+func (s *Solver) SetStart(x, y []float64) error {
+	m := s.model
+	x, xErr := vector("x", x, m.n, 0)
+	y, yErr := vector("y", y, m.m, 0)
+	if err := cmp.Or(xErr, yErr); err != nil {
+		return err
+	}
+	floats.Div(x, m.columnScale)
+	floats.Div(y, m.rowScale)
+	floats.Scale(m.costScale, y)
+	s.start, s.warm = point{x: x, y: y, z: make([]float64, m.n)}, true
+	return nil
+}
+
+var errTimeLimit = errors.New("time limit")
+
+// Solve minimises the present problem, as the function [Solve] does.
+func (s *Solver) Solve(ctx context.Context) (*Result, error) {
+	if s.settings.TimeLimit > 0 {
+		var cancel func()
+		ctx, cancel = context.WithTimeoutCause(ctx, s.settings.TimeLimit, errTimeLimit)
+		defer cancel()
+	}
+	s.counts = Counts{}
+	answer, err := s.answer(ctx)
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) && errors.Is(context.Cause(ctx), errTimeLimit) {
+		answer.status, err = TimeLimit, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	result := s.result(answer)
+	if s.warm = answer.status == Solved; s.warm {
+		s.start.copyFrom(answer.point)
+	} else {
+		s.start = s.model.origin()
+	}
+	return result, nil
+}
+
+// An answer is a Result in the model's units.
+type answer struct {
+	status           Status
+	point            *point
+	shift, direction []float64
+}
+
+func (s *Solver) answer(ctx context.Context) (answer, error) {
+	st := s.newStage(s.model, &s.start)
+	a := answer{point: &st.best}
+	if !s.convex {
+		if err := s.checkConvex(ctx); err != nil {
+			return a, err
+		}
+		s.convex = true
+	}
+	st.watch = func(c *core) Status { return st.watchForTrouble(c, &a) }
+	var err error
+	if a.status, err = st.solve(ctx, s.settings.Rule, s.warm); err != nil || a.status != suspect && a.status != Stalled {
+		return a, err
+	}
+	if found, err := s.diagnose(ctx, !math.IsInf(st.bestScore, 1) && st.best.Primal <= s.settings.tolerance()); err != nil || found.status != 0 {
+		found.point = cmp.Or(found.point, a.point)
+		return found, err
+	}
+	if a.status == suspect {
+		st.watch = nil
+		a.status, err = st.solve(ctx, s.settings.Rule, false)
+	}
+	return a, err
+}
+
+func (s *Solver) result(a answer) *Result {
+	m := s.model
+	r := &Result{Status: a.status, Counts: s.counts, Inner: s.lastInner}
+	if a.shift != nil {
+		r.Shift, m = floats.DivTo(make([]float64, m.m), a.shift, m.rowScale), m.shifted(a.shift)
+	}
+	if a.direction != nil {
+		r.Direction = floats.MulTo(make([]float64, m.n), a.direction, m.columnScale)
+		largest := peak(r.Direction)
+		for j := range r.Direction {
+			r.Direction[j] /= largest
+		}
+	}
+	if a.status != Solved { // a solved point has been measured so already
+		for j, x := range a.point.x {
+			a.point.x[j] = clip(x, m.lower[j], m.upper[j])
+		}
+		newMeter(m).measure(a.point, false, true)
+	}
+	var p point
+	m.unscale(&p, a.point)
+	r.X, r.Y, r.Z, r.Residuals, r.Objective = p.x, p.y, p.z, p.Residuals, p.objective+s.constant
+	return r
+}
+
+func (m *model) unscale(dst, p *point) {
+	dst.copyFrom(p)
+	floats.Mul(dst.x, m.columnScale)
+	floats.Mul(dst.y, m.rowScale)
+	floats.Scale(1/m.costScale, dst.y)
+	floats.Div(dst.z, m.columnScale)
+	floats.Scale(1/m.costScale, dst.z)
+}
+
+func (s *Solver) report(st *stage) {
+	if trace > 0 {
+		fmt.Println(st.inner, st.core.innerSteps, st.current.Residuals, st.current.objective, "k", peak(st.core.penalty), "best", st.bestScore)
+	}
+	if s.settings.Progress == nil {
+		return
+	}
+	s.model.unscale(&s.shown, &st.current)
+	p := Progress{Residuals: s.shown.Residuals, Counts: s.counts, Inner: st.inner, Penalty: peak(st.core.penalty), X: s.shown.x, Y: s.shown.y}
+	p.OuterSteps, p.Steps = p.OuterSteps+st.core.outerSteps, p.Steps+st.core.innerSteps
+	if st.inner == FPGM {
+		p.Lipschitz = *s.lipschitz
+	}
+	s.settings.Progress(p)
+}
+
+func (s *Solver) maxSteps() int { return cmp.Or(s.settings.MaxSteps, 10_000_000) }
+
+func (s *Solver) factorBytes() float64 {
+	if s.settings.FactorMB > 0 {
+		return s.settings.FactorMB * (1 << 20)
+	}
+	return memory.Available() / 2
+}
