@@ -119,7 +119,7 @@ var bPow = tune("POW", 1)
 // balance is the size of the gradient over the size of x: the natural unit of k and ρ.
 func (m *model) balance(c *core) float64 {
 	dual := cmp.Or(max(floats.Norm(c.gradient, 2), floats.Norm(m.linear, 2)), floats.Norm(c.estimate, 2), 1)
-	return bBias * math.Pow(clip(dual/(1+floats.Norm(c.x, 2)), 1e-15, 1e15), bPow)
+	return cmp.Or(m.bias, 1) * bBias * math.Pow(clip(dual/(1+floats.Norm(c.x, 2)), 1e-15, 1e15), bPow)
 }
 
 func (b *barrier) minimise(ctx context.Context, c *core, _ policy) {

@@ -36,6 +36,7 @@ func (s *Solver) diagnose(ctx context.Context, feasible bool) (answer, error) {
 	return s.approachClosest(ctx, a)
 }
 
+var apMax = tune("APMAX", 100)
 const (
 	// The smallest shift is wanted to this relative stationarity, with a lower bound this close.
 	shiftAccuracy, boundAccuracy = 1e-7, 1e-6
@@ -122,9 +123,9 @@ func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) 
 		st.score = func(p *point) float64 {
 			shifted.model = s.model.shifted(st.meter.shift())
 			shifted.measure(p, st.inner != Newton, false)
-			return closestScore(p, tolerance)
+			return max(closestScore(p, tolerance), st.meter.stationarity(p.x, st.meter.miss())/(2*closestAccuracy*length))
 		}
-		if _, err := st.solve(ctx, Adaptive, false); err != nil || st.bestScore > 10 {
+		if _, err := st.solve(ctx, Adaptive, false); err != nil || st.bestScore > apMax {
 			return a, err
 		}
 		m.measure(&st.best, false, true)

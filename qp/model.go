@@ -21,6 +21,7 @@ type model struct {
 
 	columnScale, rowScale []float64
 	costScale             float64
+	bias float64
 
 	// For an operator these are estimates of its norm.
 	diagonal []float64 // of Q
@@ -197,6 +198,7 @@ func (m *model) withoutObjective() *model {
 // shifted returns the model with rows l ≤ Ax + shift ≤ u.
 func (m *model) shifted(shift []float64) *model {
 	moved := *m
+	moved.bias = tune("SBIAS", 1)
 	moved.rowLower, moved.rowUpper = slices.Clone(m.rowLower), slices.Clone(m.rowUpper)
 	floats.Sub(moved.rowLower, shift)
 	floats.Sub(moved.rowUpper, shift)

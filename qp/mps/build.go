@@ -26,7 +26,7 @@ type builder struct {
 	integer                   error // for the first integer variable
 	inIntegers                bool
 
-	sets     map[string]string // section → the set that counts
+	sets     map[string]string // section → its first set
 	warned   map[string]bool
 	triangle map[[2]int]bool
 }
@@ -175,23 +175,22 @@ func (b *builder) addColumn(fields []string) error {
 	})
 }
 
-// counts reports whether a set is the first of its section. The format lets a file hold others.
-func (b *builder) counts(section, set string) bool {
+// noteSet warns of a second set in a section. The format means sets as
+// alternatives, but files in use spread one problem's data over several.
+func (b *builder) noteSet(section, set string) {
 	if b.sets[section] == "" {
 		b.sets[section] = set
+	} else if set != "" && set != b.sets[section] {
+		b.warn(section+" has the sets %s and %s; all sets are used, and the last value counts", b.sets[section], set)
 	}
-	if set != "" && set != b.sets[section] {
-		b.warn(section+" has more than one set; only %s is used", b.sets[section])
-		return false
-	}
-	return true
 }
 
 func (b *builder) addSides(section string, fields []string) error {
-	used := len(fields)%2 == 0 || b.counts(section, fields[0])
+	if len(fields)%2 == 1 {
+		b.noteSet(section, fields[0])
+	}
 	return b.pairs(fields[len(fields)%2:], "row", true, func(i int, _ string, value float64) error {
 		switch {
-		case !used:
 		case i >= 0 && section == "RHS":
 			b.rows[i].side = value
 		case i >= 0:
@@ -210,9 +209,9 @@ func (b *builder) addBound(fields []string) error {
 		return b.fault(fields[0], "not a kind of bound")
 	}
 	// The set's name may be left out, and a kind that needs no value may have one.
-	set := ""
 	if len(rest) == 3 || len(rest) == 2 && !valued && b.knows(rest[1]) {
-		set, rest = rest[0], rest[1:]
+		b.noteSet("BOUNDS", rest[0])
+		rest = rest[1:]
 	}
 	if len(rest) == 0 || len(rest) > 2 || valued && len(rest) == 1 {
 		return b.fault(strings.Join(fields, " "), "expected a kind of bound, a set, a column and a value")
@@ -222,7 +221,7 @@ func (b *builder) addBound(fields []string) error {
 	if err == nil && valued {
 		value, err = b.number(rest[1], true)
 	}
-	if err != nil || !b.counts("BOUNDS", set) {
+	if err != nil {
 		return err
 	}
 	return b.setBound(&b.columns[j], kind, rest[0], value)
