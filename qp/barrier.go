@@ -21,16 +21,17 @@ type barrier struct {
 	kkt   *kkt
 	sides []side
 	kinds []constraintKind
-	mu    float64
 
-	values, multipliers     []float64
-	stiffness               []float64 // Σz/s over a constraint's sides
-	pull                    []float64 // the change of its multiplier at a fixed value
-	dual                    []float64
-	rhs, step               []float64
-	regularisation, firstMu float64
-	leastGap                float64
-	started                 bool
+	started        bool
+	mu, firstMu    float64 // the mean of s·z
+	leastGap       float64 // the sum of s·z is not driven below this, where it would only magnify rounding
+	regularisation float64 // ρ and 1/k, in units of the model's balance
+
+	values, multipliers []float64
+	stiffness           []float64 // Σz/s over a constraint's sides
+	pull                []float64 // the change of its multiplier at a fixed value
+	dual                []float64
+	rhs, step           []float64
 }
 
 // A side is one finite bound of an inequality, with slack s = sign·(bound − v) and multiplier z.
@@ -70,56 +71,29 @@ func newBarrier(m *model, k *kkt) *barrier {
 	return b
 }
 
-// bounds returns those of variable i, or of row i − n.
-func (m *model) bounds(i int) (lower, upper float64) {
-	if i < m.n {
-		return m.lower[i], m.upper[i]
-	}
-	return m.rowLower[i-m.n], m.rowUpper[i-m.n]
-}
+const (
+	firstRegularisation, leastRegularisation = 1e-6, 1e-14
 
-var (
-	bGive     = tune("GIVE", 0)
-	bFloor    = tune("FLOOR", 0.01)
-	bCap      = tune("CAP", 10)
-	bDelta0   = tune("D0", 1e-6)
-	bRho0     = tune("R0", 1)
-	bDeltaMin = tune("DMIN", 1e-14)
-	bRhoMin   = tune("RMIN", 1e-13)
-	bMu       = tune("MUF", 1e-6)
-	bFall     = tune("FALL", 0.3)
-	bSep      = tune("SEP", 1)
-	bTau      = tune("TAU", 0.995)
-	bCorr     = int(tune("CORR", 0))
-	bStart    = tune("START", 0)
-	trace     = tune("TRACE", 0)
+	stepFraction = 0.995 // of the way to the boundary
 )
 
 func (b *barrier) start(c *core) {
-	b.regularisation = bDelta0
+	b.regularisation = firstRegularisation
 	b.regularise(c)
 }
 
 func (*barrier) precise(*core) bool { return true }
 
+// adjust lets the regularisation fade with the barrier.
 func (b *barrier) adjust(c *core) {
-	b.regularisation = max(min(bFall*b.regularisation, bMu*b.mu/b.firstMu), bDeltaMin)
+	b.regularisation = max(min(0.3*b.regularisation, firstRegularisation*b.mu/b.firstMu), leastRegularisation)
 	b.regularise(c)
 }
 
 func (b *barrier) regularise(c *core) {
 	balance := b.model.balance(c)
 	fill(c.penalty, balance/b.regularisation)
-	c.proximal = balance * b.regularisation * bRho0
-}
-
-var bBias = tune("BIAS", 1)
-var bPow = tune("POW", 1)
-
-// balance is the size of the gradient over the size of x: the natural unit of k and ρ.
-func (m *model) balance(c *core) float64 {
-	dual := cmp.Or(max(floats.Norm(c.gradient, 2), floats.Norm(m.linear, 2)), floats.Norm(c.estimate, 2), 1)
-	return cmp.Or(m.bias, 1) * bBias * math.Pow(clip(dual/(1+floats.Norm(c.x, 2)), 1e-15, 1e15), bPow)
+	c.proximal = balance * b.regularisation
 }
 
 func (b *barrier) minimise(ctx context.Context, c *core, _ policy) {
@@ -201,7 +175,7 @@ func (b *barrier) aim(c *core) (primal, dual float64) {
 		b.pull[s.constraint] += s.sign * (s.target - s.z*s.miss) / s.s
 	}
 	b.solve(c)
-	primal, dual = 1/bTau, 1/bTau
+	primal, dual = 1/stepFraction, 1/stepFraction
 	for i := range b.sides {
 		s := &b.sides[i]
 		s.ds = s.miss - s.sign*b.valueChange(s.constraint)
@@ -240,21 +214,14 @@ func (b *barrier) advance(ctx context.Context, c *core) {
 	primal, dual := b.aim(c)
 	if len(b.sides) > 0 {
 		goal := b.mu * math.Pow(min(b.complementarity(min(primal, 1), min(dual, 1))/b.mu, 1), 3)
-		goal = max(goal, min(b.mu, bFloor*b.leastGap/float64(len(b.sides))))
+		goal = max(goal, min(b.mu, b.leastGap/float64(len(b.sides))))
 		for i := range b.sides {
 			s := &b.sides[i]
 			s.target += goal - s.ds*s.dz
 		}
 		primal, dual = b.aim(c)
 	}
-	primal, dual = bTau*primal, bTau*dual
-	if bSep == 0 || bSep == 2 && peak(b.model.diagonal) > 0 {
-		primal = min(primal, dual)
-		dual = primal
-	}
-	if trace > 0 {
-		println("  mu", b.mu, primal, dual, c.proximal, peak(b.kkt.residual)/peak(b.rhs))
-	}
+	primal, dual = stepFraction*primal, stepFraction*dual
 	b.move(c, primal, dual)
 }
 

@@ -66,6 +66,6 @@ func (b *barrier) moveInside() {
 	// A few distant bounds must not set the level of the barrier.
 	slices.Sort(products)
 	for i := range b.sides {
-		b.sides[i].z = min(b.sides[i].z, bCap*products[len(products)/2]/b.sides[i].s)
+		b.sides[i].z = min(b.sides[i].z, 10*products[len(products)/2]/b.sides[i].s)
 	}
 }

@@ -15,28 +15,34 @@ func (s *Solver) diagnose(ctx context.Context, feasible bool) (answer, error) {
 	if err != nil || a.status == IterationLimit {
 		return answer{status: a.status}, err
 	}
-	nearest := a.point
+	nearest, score := a.point, math.Inf(1)
 	if a.status == Infeasible && !feasible {
-		var solved bool
-		if a.point, solved, err = s.solveClosest(ctx, a); solved || err != nil {
+		if a.point, score, err = s.solveClosest(ctx, nearest, a.shift, false); score <= 1 || err != nil {
 			return a, err
 		}
 	} else if a.status != Solved {
 		return answer{}, nil
 	}
 	direction, err := s.findDirection(ctx)
+	start := &point{x: nearest.x, y: make([]float64, s.model.m), z: make([]float64, s.model.n)}
 	switch {
 	case a.status == Solved && direction == nil:
 		return answer{}, err
 	case a.status == Solved:
-		return answer{Unbounded, nearest, nil, direction}, err
+		return answer{Unbounded, start, nil, direction}, err
 	case direction != nil || err != nil:
-		return answer{Infeasible, nearest, a.shift, direction}, err
+		return answer{Infeasible, start, a.shift, direction}, err
+	}
+	onFace, faceScore, err := s.solveClosest(ctx, nearest, a.shift, true)
+	if faceScore < score {
+		a.point, score = onFace, faceScore
+	}
+	if score <= 10 || err != nil {
+		return a, err
 	}
 	return s.approachClosest(ctx, a)
 }
 
-var apMax = tune("APMAX", 100)
 const (
 	// The smallest shift is wanted to this relative stationarity, with a lower bound this close.
 	shiftAccuracy, boundAccuracy = 1e-7, 1e-6
@@ -69,8 +75,6 @@ func (s *Solver) smallestShift(ctx context.Context) (a answer, err error) {
 		st.meter.measure(a.point, false, true)
 		a.status, a.shift = Infeasible, st.meter.shift()
 	}
-	clear(a.point.y)
-	clear(a.point.z)
 	return a, err
 }
 
@@ -83,19 +87,28 @@ func (m *meter) shift() []float64 {
 	return shift
 }
 
-// closestScore is for a problem without interior. Its multipliers may be huge, so only a relative gap can be met.
+// closestScore is for a problem without interior. Its multipliers may be huge, so only a looser, relative gap can be met.
 func closestScore(p *point, tolerance float64) float64 {
-	return max(p.Primal, p.Dual, p.Gap/(1+math.Abs(p.objective))) / tolerance
+	return max(p.Primal, p.Dual, p.Gap/(1+math.Abs(p.objective))/100) / tolerance
 }
 
-// solveClosest solves the problem with its rows shifted.
-func (s *Solver) solveClosest(ctx context.Context, nearest answer) (best *point, solved bool, err error) {
-	st, original, tolerance := s.newStage(s.model.shifted(nearest.shift), nearest.point), newMeter(s.model), s.settings.tolerance()
-	allowed := max(closestAccuracy*original.userNorm(nearest.shift), tolerance/2)
+// solveClosest solves the problem with its rows shifted, as it stands or on the face
+// of the nearest points. ray is one of those, with the distance's multipliers.
+func (s *Solver) solveClosest(ctx context.Context, ray *point, shift []float64, onFace bool) (best *point, score float64, err error) {
+	shifted, tolerance := s.model.shifted(shift), s.settings.tolerance()
+	face, tight := shifted, []pinned(nil)
+	if onFace {
+		face, tight = shifted.face(ray)
+	}
+	st, original, whole := s.newStage(face, &point{x: ray.x, y: make([]float64, face.m), z: make([]float64, face.n)}), newMeter(s.model), newMeter(shifted)
+	allowed := max(closestAccuracy*original.userNorm(shift), tolerance/2)
 	st.score = func(p *point) float64 {
 		// The point must stay a nearest one, which a large A makes a stricter demand than its residual.
-		copy(original.values, st.meter.values)
-		return max(closestScore(p, tolerance), original.stationarity(p.x, original.miss())/allowed)
+		own := closestScore(p, tolerance)
+		p.lift(ray, tight)
+		whole.measure(p, false, false)
+		copy(original.values, whole.values)
+		return max(own, p.Dual/tolerance/10, original.stationarity(p.x, original.miss())/allowed)
 	}
 	st.watch = func(c *core) Status {
 		if c.outerSteps > 3 && st.meter.recedes(floats.SubTo(slices.Clone(c.x), c.x, c.anchor), 1e-9) {
@@ -103,8 +116,8 @@ func (s *Solver) solveClosest(ctx context.Context, nearest answer) (best *point,
 		}
 		return 0
 	}
-	status, err := st.solve(ctx, Adaptive, false)
-	return &st.best, status == Solved, err
+	_, err = st.solve(ctx, Adaptive, false)
+	return &st.best, st.bestScore, err
 }
 
 // approachClosest is for a closest problem that is too ill-posed to solve as it
@@ -125,13 +138,10 @@ func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) 
 			shifted.measure(p, st.inner != Newton, false)
 			return max(closestScore(p, tolerance), st.meter.stationarity(p.x, st.meter.miss())/(2*closestAccuracy*length))
 		}
-		if _, err := st.solve(ctx, Adaptive, false); err != nil || st.bestScore > apMax {
+		if _, err := st.solve(ctx, Adaptive, false); err != nil || st.bestScore > 100 {
 			return a, err
 		}
 		m.measure(&st.best, false, true)
-		if trace > 0 {
-			println("approach", weight, m.userNorm(m.miss())/length-1, m.stationarity(st.best.x, m.miss())/length)
-		}
 		excess := m.userNorm(m.miss())/length - 1
 		if excess <= 1e-3 && m.stationarity(st.best.x, m.miss()) <= 5*closestAccuracy*length {
 			if a.point, a.shift = &st.best, m.shift(); excess <= boundAccuracy {

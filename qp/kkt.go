@@ -66,21 +66,19 @@ func newKKT(ctx context.Context, m *model, tier simd.Tier, maxBytes float64) (*k
 	return k, nil
 }
 
-var (
-	regMin      = tune("REGMIN", 1e-15)
-	regMax      = tune("REGMAX", 1e-7)
-	regUp       = tune("REGUP", 100)
-	regDown     = tune("REGDOWN", 3)
-	refineSteps = int(tune("REFINE", 8))
-	refineTol   = tune("REFTOL", 1e-11)
-	badSolve    = tune("BAD", 1e-6)
+const (
+	leastFloor, greatestFloor = 1e-15, 1e-7
+
+	refineSteps  = 8
+	refineTarget = 1e-11 // of the residual, relative to the right-hand side
+	poorSolve    = 1e-6
 )
 
 // factorise keeps the factor in hand if nothing has changed.
 //
 // Without pivoting, tiny weights can ruin the factor. Its own weights are
-// therefore held above a floor, which rises when a pivot is lost and sinks again
-// otherwise. solve makes up the difference.
+// therefore held above a floor, in the units that balance gives, and solve makes
+// up the difference. The floor rises after a poor solve, and sinks otherwise.
 func (k *kkt) factorise(ctx context.Context, m *model, balance float64) error {
 	wanted := k.scratch
 	for i, weight := range k.weights {
@@ -92,28 +90,16 @@ func (k *kkt) factorise(ctx context.Context, m *model, balance float64) error {
 		return nil
 	}
 	copy(k.diagonal, wanted)
-	k.valid, k.floor = false, max(k.floor/regDown, regMin)
-	for {
-		for i, entry := range k.diagonal {
-			if wanted[i] = min(entry, -k.floor/balance); i < k.n {
-				wanted[i] = max(entry, k.floor*balance)
-			}
-		}
-		k.counts.Factorisations++
-		replaced, err := k.factor.Factorise(ctx, wanted, k.floor*min(balance, 1/balance)/2)
-		if err != nil || replaced == 0 || !k.raiseFloor() {
-			k.valid = err == nil
-			return err
+	k.floor = max(k.floor/3, leastFloor)
+	for i, entry := range k.diagonal {
+		if wanted[i] = min(entry, -k.floor/balance); i < k.n {
+			wanted[i] = max(entry, k.floor*balance)
 		}
 	}
-}
-
-func (k *kkt) raiseFloor() bool {
-	if k.floor >= regMax {
-		return false
-	}
-	k.valid, k.floor = false, min(max(regUp*k.floor, 1e-12), regMax)
-	return true
+	k.counts.Factorisations++
+	_, err := k.factor.Factorise(ctx, wanted, k.floor*min(balance, 1/balance)/2)
+	k.valid = err == nil
+	return err
 }
 
 // solve sets x to the solution for b. It refines by generalised conjugate
@@ -122,7 +108,7 @@ func (k *kkt) solve(x, b []float64) {
 	k.factor.Solve(x, b)
 	k.multiply(k.residual, x)
 	floats.SubTo(k.residual, b, k.residual)
-	size, target, slow := peak(k.residual), refineTol*peak(b), 0
+	size, target, slow := peak(k.residual), refineTarget*peak(b), 0
 	for step := 0; step < refineSteps && size > target && slow < 2; step++ {
 		if step == len(k.directions) {
 			k.directions, k.images = append(k.directions, make([]float64, len(x))), append(k.images, make([]float64, len(x)))
@@ -148,6 +134,9 @@ func (k *kkt) solve(x, b []float64) {
 		if size = peak(k.residual); size > last/2 {
 			slow++
 		}
+	}
+	if size > poorSolve*peak(b) {
+		k.valid, k.floor = false, clip(100*k.floor, 1e-12, greatestFloor)
 	}
 }
 

@@ -21,7 +21,7 @@ type model struct {
 
 	columnScale, rowScale []float64
 	costScale             float64
-	bias float64
+	noInterior            bool // the rows have been shifted just far enough
 
 	// For an operator these are estimates of its norm.
 	diagonal []float64 // of Q
@@ -103,69 +103,12 @@ func (m *model) setRowBounds(lower, upper []float64) error {
 	return err
 }
 
-var (
-	ruizPasses = int(tune("RUIZ", 10))
-	costMode   = tune("COST", 2)
-	maxScale   = tune("MAXSCALE", 0x1p20)
-)
-
-// equilibrate is Ruiz's method on [Q Aᵀ; A 0], followed by a scaling of the cost.
-func (m *model) equilibrate() {
-	columns, rows := make([]float64, m.n), make([]float64, m.m)
-	for range ruizPasses {
-		largestInRows(columns, m.q.stored, m.columnScale, m.columnScale)
-		largestInRows(columns, m.a.transposed, m.columnScale, m.rowScale)
-		largestInRows(rows, m.a.stored, m.rowScale, m.columnScale)
-		if max(rebalance(m.columnScale, columns), rebalance(m.rowScale, rows)) < 0.2 {
-			break
-		}
+// bounds returns those of variable i, or of row i − n.
+func (m *model) bounds(i int) (lower, upper float64) {
+	if i < m.n {
+		return m.lower[i], m.upper[i]
 	}
-	for _, scales := range [][]float64{m.columnScale, m.rowScale} {
-		for i, scale := range scales {
-			scales[i] = powerOfTwo(scale)
-		}
-	}
-	floats.Mul(m.linear, m.columnScale)
-	largestInRows(columns, m.q.stored, m.columnScale, m.columnScale)
-	size := max(floats.Sum(columns)/float64(m.n), peak(m.linear))
-	if costMode == 2 {
-		size = max(floats.Sum(columns), floats.Norm(m.linear, 1)) / float64(m.n)
-	}
-	if size > 0 && costMode > 0 {
-		m.costScale = powerOfTwo(1 / size)
-	}
-	floats.Scale(m.costScale, m.linear)
-	q := m.q.stored.Scaled(m.costScale, m.columnScale, m.columnScale)
-	m.q = linearMap{stored: q, transposed: q}
-	m.a = linearMap{stored: m.a.stored.Scaled(1, m.rowScale, m.columnScale), transposed: m.a.transposed.Scaled(1, m.columnScale, m.rowScale)}
-}
-
-// largestInRows raises largest[i] to the size of each entry in row i of diag(left)·matrix·diag(right).
-func largestInRows(largest []float64, matrix *sparse.Matrix, left, right []float64) {
-	for i := range largest {
-		columns, values := matrix.Row(i)
-		for at, j := range columns {
-			if size := left[i] * math.Abs(values[at]) * right[j]; size > largest[i] {
-				largest[i] = size
-			}
-		}
-	}
-}
-
-// rebalance divides scales by the roots of sizes, clears those, and returns how far they were from 1.
-func rebalance(scales, sizes []float64) (distance float64) {
-	for i, size := range sizes {
-		if size > 0 {
-			scales[i], distance = min(max(scales[i]/math.Sqrt(size), 1/maxScale), maxScale), max(distance, math.Abs(size-1))
-		}
-	}
-	clear(sizes)
-	return distance
-}
-
-func powerOfTwo(x float64) float64 {
-	_, exponent := math.Frexp(min(max(x, 1e-100), 1e100) * math.Sqrt2)
-	return math.Ldexp(1, exponent-1)
+	return m.rowLower[i-m.n], m.rowUpper[i-m.n]
 }
 
 func (m *model) measureMatrices() {
@@ -198,7 +141,7 @@ func (m *model) withoutObjective() *model {
 // shifted returns the model with rows l ≤ Ax + shift ≤ u.
 func (m *model) shifted(shift []float64) *model {
 	moved := *m
-	moved.bias = tune("SBIAS", 1)
+	moved.noInterior = true
 	moved.rowLower, moved.rowUpper = slices.Clone(m.rowLower), slices.Clone(m.rowUpper)
 	floats.Sub(moved.rowLower, shift)
 	floats.Sub(moved.rowUpper, shift)

@@ -188,9 +188,6 @@ func (m *model) unscale(dst, p *point) {
 }
 
 func (s *Solver) report(st *stage) {
-	if trace > 0 {
-		fmt.Println(st.inner, st.core.innerSteps, st.current.Residuals, st.current.objective, "k", peak(st.core.penalty), "best", st.bestScore)
-	}
 	if s.settings.Progress == nil {
 		return
 	}

@@ -8,7 +8,11 @@ import (
 )
 
 const (
-	newtonSteps   = 25   // about what the barrier takes
+	newtonSteps = 25 // about what the barrier takes
+
+	// Newton steps without progress, after which each of its forms gives way to the next.
+	warmPatience, barrierPatience, finishPatience = 10, 15, 30
+
 	stepsBeforeCG = 4000 // what FPGM may expect to need, where there is nothing to factorise
 )
 
@@ -61,9 +65,6 @@ func (st *stage) runFirstOrder(ctx context.Context, inner Inner, r Rule, start *
 	return st.run(ctx, f)
 }
 
-var bPatience = int(tune("BPAT", 15))
-var nPatience = int(tune("NPAT", 30))
-
 // runNewton smooths φ with the barrier, except where the active set is about right.
 func (st *stage) runNewton(ctx context.Context, system *kkt, r Rule, start *point, warm bool) (Status, error) {
 	s, m := st.solver, st.meter.model
@@ -75,19 +76,19 @@ func (st *stage) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 		return sharp(start, &publishedRule{Settings: s.settings}, 1000)
 	}
 	if warm {
-		if status, err := sharp(start, &newtonRule{model: m, noProximal: s.settings.NoProximal}, 10); err != nil || status != Stalled {
+		if status, err := sharp(start, &newtonRule{model: m, noProximal: s.settings.NoProximal}, warmPatience); err != nil || status != Stalled {
 			return status, err
 		}
 	}
 	b := newBarrier(m, system)
 	if st.distanceWeight == 0 {
-		b.leastGap = s.settings.tolerance() * m.costScale
+		b.leastGap = s.settings.tolerance() * m.costScale / 100
 	}
-	st.restart(start, Newton, b, func(int) int { return bPatience })
-	if status, err := st.run(ctx, b); err != nil || status != Stalled || nPatience == 0 {
+	st.restart(start, Newton, b, func(int) int { return barrierPatience })
+	if status, err := st.run(ctx, b); err != nil || status != Stalled {
 		return status, err
 	}
-	return sharp(&st.best, &newtonRule{model: m, noProximal: s.settings.NoProximal}, nPatience)
+	return sharp(&st.best, &newtonRule{model: m, noProximal: s.settings.NoProximal}, finishPatience)
 }
 
 // system returns the stage's Newton system, or nil if it has none that fits in memory.
