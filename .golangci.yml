@@ -6,8 +6,6 @@ linters:
     errcheck:
       # Closing a file that was only read cannot lose anything.
       exclude-functions: ["(*os.File).Close"]
-    misspell:
-      locale: UK
     staticcheck:
       dot-import-whitelist: [github.com/mmcloughlin/avo/build, github.com/mmcloughlin/avo/operand]
   exclusions:

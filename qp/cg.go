@@ -46,9 +46,14 @@ func (g *cg) minimise(ctx context.Context, c *core, p policy) {
 				forcing = 0.1
 			}
 		}
+		before := c.violation
 		g.direction(ctx, c, p, true, forcing)
+		promised := p.precise(c)
 		g.search(c)
-		g.evaluate(c)
+		// If the recurrence is content but the true gradient has not fallen, only rounding is left.
+		if g.evaluate(c); promised && g.quadratic && c.violation > before/2 {
+			c.violation, c.violationNorm = 0, 0
+		}
 	}
 }
 

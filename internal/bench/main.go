@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-var suites = map[string]func(w workshop, arguments []string) error{"svm": benchSVM, "qp": benchQP}
+var suites = map[string]func(w workshop, arguments []string) error{"svm": benchSVM, "qp": benchQP, "library": benchLibrary}
 
 func main() {
 	if err := run(os.Args[1:]); err != nil && !errors.Is(err, pflag.ErrHelp) {

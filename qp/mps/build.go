@@ -121,7 +121,7 @@ func (b *builder) setSense(word string) error {
 
 func (b *builder) addRow(fields []string) error {
 	kind := strings.ToUpper(fields[0])
-	if len(fields) != 2 || len(kind) != 1 || !strings.Contains("NELG", kind) {
+	if len(fields) != 2 || !slices.Contains([]string{"N", "E", "L", "G"}, kind) {
 		return b.fault(strings.Join(fields, " "), "a row is N, E, L or G, and a name")
 	}
 	name := fields[1]

@@ -65,20 +65,20 @@ func (r qpReport) writeText(w io.Writer) error {
 	}
 	fmt.Fprintf(&out, "Work\t%.3f s, %d steps, ending with %v\n", r.seconds, r.Steps, r.Inner)
 	if r.Shift != nil {
-		fmt.Fprintf(&out, "\nRows that must move, by %.8g in all (Euclidean):\n", floats.Norm(r.Shift, 2))
+		fmt.Fprintf(&out, "\nRows that must move, by %.7g in all (Euclidean):\n", floats.Norm(r.Shift, 2))
 		r.listShift(&out)
 	}
 	if r.Direction != nil {
 		out.WriteString("\nThe objective improves without end along:\n")
 		for j, value := range r.Direction {
 			if math.Abs(value) > 1e-9 {
-				fmt.Fprintf(&out, "  %s\t%.8g\n", printable(r.file.ColumnNames[j]), value)
+				fmt.Fprintf(&out, "  %s\t%.7g\n", printable(r.file.ColumnNames[j]), value)
 			}
 		}
 	}
 	fmt.Fprintf(&out, "\n%s:\n", heading)
 	for j, value := range r.X {
-		fmt.Fprintf(&out, "  %s\t%.8g\n", printable(r.file.ColumnNames[j]), value)
+		fmt.Fprintf(&out, "  %s\t%.7g\n", printable(r.file.ColumnNames[j]), value)
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	_, err := io.WriteString(table, out.String())
@@ -99,7 +99,7 @@ func (r qpReport) listShift(out *strings.Builder) {
 		if r.Shift[i] < 0 {
 			side, bound = "upper", r.file.Problem.RowUpper[i]
 		}
-		fmt.Fprintf(out, "  %s\t%+.8g\t%s bound %.8g becomes %.8g\n", printable(r.file.RowNames[i]), -r.Shift[i], side, bound, bound-r.Shift[i])
+		fmt.Fprintf(out, "  %s\t%+.7g\t%s bound %.7g becomes %.7g\n", printable(r.file.RowNames[i]), -r.Shift[i], side, bound, bound-r.Shift[i])
 	}
 }
 

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/testenv"
+)
+
+type answer struct {
+	Status    string
+	Objective float64
+	Shift     []float64
+
+	text, complaints string
+}
+
+func solveQP(t *testing.T, path string, flags ...string) (a answer) {
+	t.Helper()
+	var complaints strings.Builder
+	command := exec.Command("alsvm", append([]string{"qp", "--json", path}, flags...)...)
+	command.Stderr = &complaints
+	output, err := command.Output()
+	if a.text, a.complaints = string(output), complaints.String(); command.ProcessState.ExitCode() == 1 {
+		a.Status = "error"
+	} else if err != nil || json.Unmarshal(output, &a) != nil {
+		t.Fatalf("%s %v: %v: %s", path, flags, err, a.complaints)
+	}
+	return a
+}
+
+func judgeQP(t *testing.T, path string, a answer, eps string) {
+	t.Helper()
+	saved := filepath.Join(t.TempDir(), "answer.json")
+	if err := os.WriteFile(saved, []byte(a.text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	testenv.Judge(t, "qp.py", path, saved, eps)
+}
+
+// eachRow runs a test for each row of a reference table, with the path of its first cell.
+func eachRow(t *testing.T, table string, test func(t *testing.T, path string, cells []string)) {
+	table = testenv.Shared(t, table)
+	content, err := os.ReadFile(table)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, line := range strings.Split(strings.TrimSpace(string(content)), "\n")[1:] {
+		cells := strings.Split(line, "\t")
+		t.Run(cells[0], func(t *testing.T) {
+			t.Parallel()
+			test(t, filepath.Join(filepath.Dir(table), cells[0]), cells)
+		})
+	}
+}
+
+// expectNear passes where the table gives no number.
+func expectNear(t *testing.T, got float64, cell string, tolerance float64) {
+	t.Helper()
+	if want, err := strconv.ParseFloat(cell, 64); err == nil && !(math.Abs(got-want) <= tolerance*max(1, math.Abs(want)/100)) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestQPCases(t *testing.T) {
+	eachRow(t, "qp/cases/EXPECTED.tsv", func(t *testing.T, path string, cells []string) {
+		for inner, eps := range map[string]float64{"auto": 1e-6, "fpgm": 1e-5, "cg": 1e-5, "newton": 1e-5} {
+			flag := strconv.FormatFloat(eps, 'g', -1, 64)
+			a := solveQP(t, path, "--inner", inner, "--eps", flag)
+			if a.Status != cells[1] {
+				t.Fatalf("%s: %s, want %s", inner, a.Status, cells[1])
+			}
+			expectNear(t, a.Objective, cells[2], 3*eps)
+			expectNear(t, floats.Norm(a.Shift, 2), cells[3], 1e-7)
+			if a.Status != "error" && !testing.Short() {
+				judgeQP(t, path, a, flag)
+			}
+		}
+	})
+}
+
+func TestQPDialects(t *testing.T) {
+	eachRow(t, "qp/dialects/NOTES.tsv", func(t *testing.T, path string, cells []string) {
+		a, want := solveQP(t, path), cells[1]
+		if rest, refused := strings.CutPrefix(want, "refused"); refused {
+			if a.Status != "error" {
+				t.Fatalf("%s, want a refusal", a.Status)
+			}
+			if a, want = solveQP(t, path, "--relax"), strings.TrimPrefix(rest, "; "); want == "" {
+				want = "error"
+			}
+		}
+		first := strings.TrimSuffix(strings.Fields(want)[0], ",")
+		if _, err := strconv.ParseFloat(first, 64); a.Status != map[bool]string{true: "solved", false: first}[err == nil] {
+			t.Fatalf("%s, want %s", a.Status, want)
+		}
+		expectNear(t, a.Objective, first, 3e-6)
+		if strings.Contains(want, "warning") && !strings.Contains(a.complaints, "warning") {
+			t.Error("no warning")
+		}
+	})
+}
+
+// Each of these needs another part of the solver. The benchmark runs the whole sets.
+func TestPublicQPsPassTheJudge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
+	for name, eps := range map[string]string{
+		"maros/LISWET2.qps.gz": "1e-6", "maros/VALUES.qps.gz": "1e-9", "maros/QGROW15.qps.gz": "1e-9", "maros/QSHIP04S.qps.gz": "1e-9",
+		"maros/QBEACONF.qps.gz": "1e-6", "netlib/agg.mps": "1e-6",
+		"infeasible/klein1.mps.gz": "1e-6", "infeasible/refinery.mps.gz": "1e-6", "infeasible/gas11.mps.gz": "1e-6",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			path := testenv.Shared(t, "qp/"+name)
+			judgeQP(t, path, solveQP(t, path, "--eps", eps), eps)
+		})
+	}
+}
