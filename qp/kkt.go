@@ -37,7 +37,7 @@ type kkt struct {
 // dropped is the weight that takes a variable or row out of the system.
 const dropped = 1e40
 
-func newKKT(ctx context.Context, m *model, tier simd.Tier, maxBytes float64) (*kkt, error) {
+func newKKT(ctx context.Context, m *model, tier simd.Tier, limits ldl.Limits) (*kkt, error) {
 	size, entries := m.n+m.m, len(m.q.stored.Value)+2*len(m.a.stored.Value)
 	s := &sparse.Matrix{Rows: size, Columns: size, Start: make([]int, 1, size+1), Index: make([]int32, 0, entries), Value: make([]float64, 0, entries)}
 	add := func(from *sparse.Matrix, row, offset int) {
@@ -57,7 +57,7 @@ func newKKT(ctx context.Context, m *model, tier simd.Tier, maxBytes float64) (*k
 		}
 		s.Start = append(s.Start, len(s.Index))
 	}
-	factor, err := ldl.Analyse(ctx, tier, s, maxBytes)
+	factor, err := ldl.Analyse(ctx, tier, s, limits)
 	if err != nil {
 		return nil, err
 	}

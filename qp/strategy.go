@@ -3,6 +3,7 @@ package qp
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/alfpgm/alsvm/internal/ldl"
 )
@@ -30,7 +31,7 @@ func (st *stage) solve(ctx context.Context, r Rule, warm bool) (Status, error) {
 		s.next, start, warm = Newton, &st.current, false
 	}
 	if s.next == Newton {
-		system, err := s.system(ctx, st)
+		system, err := s.system(ctx, st, 0)
 		if err != nil {
 			return 0, err
 		}
@@ -92,7 +93,7 @@ func (st *stage) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 }
 
 // system returns the stage's Newton system, or nil if it has none that fits in memory.
-func (s *Solver) system(ctx context.Context, st *stage) (*kkt, error) {
+func (s *Solver) system(ctx context.Context, st *stage, visits float64) (*kkt, error) {
 	if !s.model.stored() {
 		return nil, nil
 	}
@@ -101,7 +102,7 @@ func (s *Solver) system(ctx context.Context, st *stage) (*kkt, error) {
 	if known {
 		return system, nil
 	}
-	system, err := newKKT(ctx, st.meter.model, s.tier, s.factorBytes())
+	system, err := newKKT(ctx, st.meter.model, s.tier, ldl.Limits{Bytes: s.factorBytes(), Visits: visits})
 	if err == nil {
 		system.counts = &s.counts
 	} else if !errors.Is(err, ldl.ErrTooLarge) {
@@ -112,12 +113,19 @@ func (s *Solver) system(ctx context.Context, st *stage) (*kkt, error) {
 }
 
 // rivalSteps returns how many steps of FPGM cost as much as a solve by its successor.
+// Finding that out takes an ordering, which may cost a few times what FPGM has so far.
 func (s *Solver) rivalSteps(ctx context.Context, st *stage) float64 {
-	system, _ := s.system(ctx, st) // only a cancelled context fails, and the core sees that itself
-	if system == nil {
+	m := st.meter.model
+	if !m.stored() {
 		return stepsBeforeCG
 	}
-	m := st.meter.model
-	step := 2*float64(len(m.q.stored.Value)+3*len(m.a.stored.Value)) + 15*float64(m.n) + 25*float64(m.m)
-	return newtonSteps * system.work() / step
+	stepCycles := 2*float64(len(m.q.stored.Value)+3*len(m.a.stored.Value)) + 15*float64(m.n) + 25*float64(m.m)
+	system, err := s.system(ctx, st, 1e5+float64(st.core.innerSteps)*stepCycles/10)
+	switch {
+	case err != nil: // too slow for now; or the context has ended, which the core sees itself
+		return math.Inf(1)
+	case system == nil:
+		return stepsBeforeCG
+	}
+	return newtonSteps * system.work() / stepCycles
 }

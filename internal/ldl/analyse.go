@@ -14,8 +14,17 @@ import (
 	"github.com/alfpgm/alsvm/internal/sparse"
 )
 
-// ErrTooLarge says that the factor would not fit in the memory allowed.
-var ErrTooLarge = errors.New("the factor would not fit in memory")
+// Limits bound an analysis.
+type Limits struct {
+	Bytes  float64 // of the factor
+	Visits float64 // to the graph's edges while ordering; zero means any number
+}
+
+// The errors for passing a limit.
+var (
+	ErrTooLarge = errors.New("the factor would not fit in memory")
+	ErrTooSlow  = errors.New("the ordering would take too long")
+)
 
 // maxWidth is the most columns in a supernode: one float64 panel.
 const maxWidth = 32
@@ -46,8 +55,8 @@ type Factor struct {
 
 // Analyse orders a symmetric matrix with both triangles stored, and lays out its
 // factor, but allocates nothing for the values yet.
-func Analyse(ctx context.Context, tier simd.Tier, matrix *sparse.Matrix, maxBytes float64) (*Factor, error) {
-	order, err := minimumDegree(ctx, matrix, maxBytes/8)
+func Analyse(ctx context.Context, tier simd.Tier, matrix *sparse.Matrix, limits Limits) (*Factor, error) {
+	order, err := minimumDegree(ctx, matrix, limits)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +72,7 @@ func Analyse(ctx context.Context, tier simd.Tier, matrix *sparse.Matrix, maxByte
 		return nil, err
 	}
 	above := f.groupColumns(parent, counts)
-	if 8*float64(f.size) > maxBytes {
+	if 8*float64(f.size) > limits.Bytes {
 		return nil, ErrTooLarge
 	}
 	return f, f.walkRows(ctx, f.owner, above, func(s, row int32) { f.supernodes[s].rows = append(f.supernodes[s].rows, row) })

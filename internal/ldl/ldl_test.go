@@ -50,7 +50,7 @@ func TestSolvesQuasiDefiniteSystems(t *testing.T) {
 			}
 			x[i] += diagonal[i] * want[i]
 		}
-		f, err := Analyse(context.Background(), rapid.SampledFrom(simd.Supported()).Draw(t, "tier"), matrix, 1e9)
+		f, err := Analyse(context.Background(), rapid.SampledFrom(simd.Supported()).Draw(t, "tier"), matrix, Limits{Bytes: 1e9})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -82,15 +82,18 @@ func grid(side int) *sparse.Matrix {
 func TestOrderingAndLimits(t *testing.T) {
 	// The banded order would give 10⁶ entries.
 	matrix := grid(100)
-	f, err := Analyse(t.Context(), simd.Portable, matrix, 1e9)
+	f, err := Analyse(t.Context(), simd.Portable, matrix, Limits{Bytes: 1e9})
 	if err != nil || f.Entries > 220_000 {
 		t.Fatalf("%v entries, %v", f.Entries, err)
 	}
 	if replaced, _ := f.Factorise(t.Context(), slices.Repeat([]float64{3.9}, matrix.Rows), 1e-12); replaced == 0 {
 		t.Error("an indefinite matrix needed no replaced pivot")
 	}
-	if _, err := Analyse(t.Context(), simd.Portable, matrix, 1e6); !errors.Is(err, ErrTooLarge) {
+	if _, err := Analyse(t.Context(), simd.Portable, matrix, Limits{Bytes: 1e6}); !errors.Is(err, ErrTooLarge) {
 		t.Errorf("error %v with too little memory", err)
+	}
+	if _, err := Analyse(t.Context(), simd.Portable, matrix, Limits{Bytes: 1e9, Visits: 1000}); !errors.Is(err, ErrTooSlow) {
+		t.Errorf("error %v with too little time", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -21,6 +21,7 @@ type quotient struct {
 	seenStamp int
 	hashHeads []int32
 	arena     []int32
+	visits    float64 // to entries of lists, so far
 }
 
 type kind uint8
@@ -43,15 +44,17 @@ type node struct {
 	kind           kind
 }
 
-// minimumDegree orders a symmetric pattern. It gives up with ErrTooLarge as soon
-// as its bound on the factor's entries passes the limit.
-func minimumDegree(ctx context.Context, pattern *sparse.Matrix, maxEntries float64) ([]int32, error) {
+// minimumDegree orders a symmetric pattern. It gives up as soon as it foresees that a limit will be passed.
+func minimumDegree(ctx context.Context, pattern *sparse.Matrix, limits Limits) ([]int32, error) {
 	q, dense := newQuotient(pattern)
 	order := make([]int32, 0, pattern.Rows)
 	entries := float64(len(dense)) * float64(len(dense)) / 2
-	for q.remaining > 0 && entries <= maxEntries {
-		if q.stamp%16 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+	for q.remaining > 0 {
+		if limits.Visits > 0 && q.visits > limits.Visits {
+			return nil, ErrTooSlow
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 		for q.buckets[q.least] < 0 {
 			q.least++
@@ -63,9 +66,10 @@ func minimumDegree(ctx context.Context, pattern *sparse.Matrix, maxEntries float
 		}
 		p := &q.nodes[pivot]
 		entries += float64(p.weight) * (float64(p.degree) + float64(p.weight)/2)
-	}
-	if entries > maxEntries {
-		return nil, ErrTooLarge
+		// The pivot's clique is a dense triangle that is still to come.
+		if 8*(entries+float64(p.degree)*float64(p.degree)/2) > limits.Bytes {
+			return nil, ErrTooLarge
+		}
 	}
 	return append(order, dense...), nil
 }
@@ -196,6 +200,7 @@ func (q *quotient) gatherClique(pivot int32) []int32 {
 // outside the clique. If that is zero, v is eliminated along with the pivot.
 func (q *quotient) prune(v, pivot int32) {
 	n := &q.nodes[v]
+	q.visits += float64(len(n.list))
 	list, degree, hash := n.list[:0], 0, uint32(0)
 	for _, e := range n.list[:n.elements] {
 		if other := &q.nodes[e]; other.kind == element && other.outside == 0 {
