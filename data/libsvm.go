@@ -3,7 +3,6 @@ package data
 import (
 	"errors"
 	"io"
-	"os"
 
 	"github.com/alfpgm/alsvm/internal/sparseline"
 	"github.com/alfpgm/alsvm/internal/text"
@@ -11,17 +10,11 @@ import (
 
 // Load reads the file at path, as [Read] does.
 func Load(path string) (*Set, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, text.InFile(path, err)
+	set, err := text.Load(path, Read)
+	if err == nil {
+		set.Source = path
 	}
-	defer file.Close()
-	set, err := Read(file)
-	if err != nil {
-		return nil, text.InFile(path, err)
-	}
-	set.Source = path
-	return set, nil
+	return set, err
 }
 
 // Read parses LIBSVM-format data, plain or gzipped.
@@ -29,12 +22,14 @@ func Load(path string) (*Set, error) {
 // It passes over blank lines, # comments and qid: fields, sorts a row's indices,
 // and takes UTF-8 or UTF-16 with any kind of line end. A value that is not
 // finite, a repeated index and a file without rows are errors.
-func Read(r io.Reader) (*Set, error) {
+func Read(r io.Reader) (*Set, error) { return read(r, "label") }
+
+func read(r io.Reader, leading string) (*Set, error) {
 	source, err := text.NewReader(r)
 	if err != nil {
 		return nil, err
 	}
-	blocks, err := sparseline.Format{Leading: 1, Name: "label"}.Read(source)
+	blocks, err := sparseline.Format{Leading: 1, Name: leading}.Read(source)
 	if err != nil {
 		return nil, err
 	}
@@ -64,4 +59,18 @@ func (s *Set) Write(w io.Writer) error {
 	return sparseline.Write(w, len(s.Rows), func(i int) sparseline.Record {
 		return sparseline.Record{Leading: s.Labels[i : i+1], Indices: s.Rows[i].Indices, Values: s.Rows[i].Values}
 	})
+}
+
+// ReadWeights parses a file with one row's weight on each line.
+func ReadWeights(r io.Reader) ([]float64, error) {
+	set, err := read(r, "weight")
+	if err != nil {
+		return nil, err
+	}
+	for i, weight := range set.Labels {
+		if weight < 0 || len(set.Rows[i].Indices) > 0 {
+			return nil, &text.Error{Line: set.Lines[i], Cause: "expected one weight, which is not negative"}
+		}
+	}
+	return set.Labels, nil
 }

@@ -53,6 +53,8 @@ func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 type Set struct {
 	Rows   []Row
 	Labels []float64
+	// Weights, if not nil, makes each row count as that many. They must not be negative.
+	Weights []float64
 
 	// Source and Lines say where the rows came from, for errors. Both are optional.
 	Source string
@@ -67,16 +69,41 @@ func (s *Set) Validate() error {
 	if len(s.Labels) != len(s.Rows) {
 		return fmt.Errorf("the data set has %d labels for %d rows", len(s.Labels), len(s.Rows))
 	}
+	if s.Weights != nil && len(s.Weights) != len(s.Rows) {
+		return fmt.Errorf("the data set has %d weights for %d rows", len(s.Weights), len(s.Rows))
+	}
 	for i, row := range s.Rows {
 		err := row.Validate()
 		if !finite(s.Labels[i]) {
 			err = fmt.Errorf("the label is %v", s.Labels[i])
+		} else if weight := s.Weight(i); weight < 0 || !finite(weight) {
+			err = fmt.Errorf("the weight is %v", weight)
 		}
 		if err != nil {
 			return s.Locate(&RowError{Row: i, Err: err})
 		}
 	}
 	return nil
+}
+
+// Weight returns that of row i.
+func (s *Set) Weight(i int) float64 {
+	if s.Weights == nil {
+		return 1
+	}
+	return s.Weights[i]
+}
+
+// Subset returns the given rows in the given order. It shares their memory.
+func (s *Set) Subset(rows []int) *Set {
+	return &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Source: s.Source, Lines: pick(s.Lines, rows)}
+}
+
+func pick[T any](values []T, rows []int) (picked []T) {
+	for i := 0; i < len(rows) && rows[i] < len(values); i++ {
+		picked = append(picked, values[rows[i]])
+	}
+	return picked
 }
 
 // A RowError is a fault in one of a list of rows.

@@ -3,13 +3,14 @@ package kernel
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// A Dual is the dual QP of a support vector machine, in signed variables β = y∘α:
+// A Dual is the dual QP of a support vector machine, in signed variables β:
 //
-//	minimise ½βᵀKβ + pᵀβ  subject to  Σβ = 0,  lower ≤ β ≤ upper.
+//	minimise ½βᵀKβ + pᵀβ  subject to  lower ≤ β ≤ upper,  and one or two fixed sums of β.
 //
 // It is a [qp.BlockProblem]. A builder such as [Dual.SetCSVC] makes the zero
 // value into a problem, and building again reuses its memory.
@@ -19,18 +20,19 @@ type Dual struct {
 	CacheBytes  int
 	NoShrinking bool
 
-	gram *Gram
+	gram   *Gram
+	lanes  []lane
+	groups int
 
-	// By variable.
+	// By variable, which is lane·items + item. An item is a row of the sample.
 	beta, lower, upper, linear []float64
-	position                   []int32
+	position                   []int32 // by item
 
-	// By position. Shrinking moves the variables that it sets aside behind the active ones.
-	variable   []int32
-	row        []int32
-	product    []float64 // Kβ
-	rise, fall []float64 // p where β can move that way, else +Inf and −Inf
-	active     int
+	// By position. Shrinking moves the items that it sets aside behind the active ones.
+	item    []int32
+	row     []int32   // of gram
+	product []float64 // Kβ, which an item's variables share
+	active  int
 
 	hessian  hessian
 	isCached bool
@@ -45,72 +47,153 @@ type Dual struct {
 	weights []float64
 }
 
+// A lane has one variable for each item, all in one equality.
+type lane struct {
+	group      int
+	rise, fall []float64 // by position: p where β can move that way, else +Inf and −Inf
+}
+
 var _ qp.BlockProblem = (*Dual)(nil)
 
-// reset starts a problem over the given rows at β = 0, with bounds and p still to be set.
-func (d *Dual) reset(gram *Gram, rows []int) {
-	n := len(rows)
-	d.gram, d.active, d.hessian = gram, n, nil
-	for _, v := range []*[]float64{&d.beta, &d.lower, &d.upper, &d.linear, &d.product, &d.rise, &d.fall} {
+func zeros(n int, vectors ...*[]float64) {
+	for _, v := range vectors {
 		*v = append((*v)[:0], make([]float64, n)...)
 	}
-	d.position, d.variable, d.row = d.position[:0], d.variable[:0], d.row[:0]
-	for v, r := range rows {
-		d.position, d.variable, d.row = append(d.position, int32(v)), append(d.variable, int32(v)), append(d.row, int32(r))
+}
+
+// reset starts a problem with one lane for each given group. Its variables are still to be defined.
+func (d *Dual) reset(s Sample, groups ...int) {
+	n := len(s.Rows)
+	d.gram, d.active, d.hessian, d.groups = s.Gram, n, nil, slices.Max(groups)+1
+	d.lanes = slices.Grow(d.lanes[:0], len(groups))[:len(groups)]
+	for i, group := range groups {
+		d.lanes[i].group = group
+		zeros(n, &d.lanes[i].rise, &d.lanes[i].fall)
 	}
-	d.shrinking.reset(n)
+	zeros(n*len(groups), &d.beta, &d.lower, &d.upper, &d.linear)
+	zeros(n, &d.product)
+	d.position, d.item, d.row = countTo(d.position[:0], n), countTo(d.item[:0], n), d.row[:0]
+	for _, r := range s.Rows {
+		d.row = append(d.row, int32(r))
+	}
+	d.shrinking.reset(len(d.beta))
 	d.precision = precision{exact: d.precision.exact, near: d.precision.near}
+}
+
+// define puts a variable between 0 and limit, with the linear term p and a starting value.
+func (d *Dual) define(lane, item int, limit, p, start float64) {
+	v := lane*len(d.position) + item
+	d.lower[v], d.upper[v], d.linear[v] = min(limit, 0), max(limit, 0), p
+	d.set(v, start)
+}
+
+func (d *Dual) locate(v int) (*lane, int32) {
+	if n := len(d.position); v >= n {
+		return &d.lanes[1], d.position[v-n]
+	}
+	return &d.lanes[0], d.position[v]
+}
+
+func (d *Dual) positionOf(v int) int32 {
+	_, p := d.locate(v)
+	return p
 }
 
 // set gives a variable its value, without updating the product.
 func (d *Dual) set(v int, value float64) {
-	p := d.position[v]
-	d.beta[v], d.rise[p], d.fall[p] = value, math.Inf(1), math.Inf(-1)
+	l, p := d.locate(v)
+	d.beta[v], l.rise[p], l.fall[p] = value, math.Inf(1), math.Inf(-1)
 	if value < d.upper[v] {
-		d.rise[p] = d.linear[v]
+		l.rise[p] = d.linear[v]
 	}
 	if value > d.lower[v] {
-		d.fall[p] = d.linear[v]
+		l.fall[p] = d.linear[v]
 	}
 }
 
-// extremes returns the least gradient of the active variables that can rise,
-// and the greatest of those that can fall.
-func (d *Dual) extremes() (lowest, highest float64) {
-	lowest, highest = math.Inf(1), math.Inf(-1)
-	rise, fall := d.rise[:d.active], d.fall[:d.active]
-	for p, product := range d.product[:d.active] {
-		if g := product + rise[p]; g < lowest {
-			lowest = g
+// extremes are a group's least gradient that can rise, and its greatest that can fall.
+type extremes struct{ lowest, highest float64 }
+
+// widened returns extremes that every variable within the margin of either one reaches.
+func (e extremes) widened(margin float64) extremes {
+	if math.IsInf(e.lowest-e.highest, 0) { // nothing can move, since one way is closed to all
+		return e
+	}
+	return extremes{min(e.lowest, e.highest) - margin, max(e.lowest, e.highest) + margin}
+}
+
+// extremes goes through the active variables.
+func (d *Dual) extremes() (ends [2]extremes) {
+	ends = [2]extremes{{math.Inf(1), math.Inf(-1)}, {math.Inf(1), math.Inf(-1)}}
+	for _, l := range d.lanes {
+		e, rise, fall := ends[l.group], l.rise[:d.active], l.fall[:d.active]
+		for p, product := range d.product[:d.active] {
+			if g := product + rise[p]; g < e.lowest {
+				e.lowest = g
+			}
+			if g := product + fall[p]; g > e.highest {
+				e.highest = g
+			}
 		}
-		if g := product + fall[p]; g > highest {
-			highest = g
+		ends[l.group] = e
+	}
+	return ends
+}
+
+func violationOf(ends [2]extremes) float64 {
+	return max(ends[0].highest-ends[0].lowest, ends[1].highest-ends[1].lowest)
+}
+
+// reaches reports whether a variable at the position forms a violating pair with one of the extremes.
+func (d *Dual) reaches(p int, ends [2]extremes) bool {
+	for i := range d.lanes {
+		if l := &d.lanes[i]; d.product[p]+l.rise[p] <= ends[l.group].highest || d.product[p]+l.fall[p] >= ends[l.group].lowest {
+			return true
 		}
 	}
-	return lowest, highest
+	return false
+}
+
+// begin computes the product at the starting point.
+func (d *Dual) begin(ctx context.Context) error {
+	d.openHessian(ctx, d.suitsFloat32())
+	d.columns, d.weights = d.columns[:0], d.weights[:0]
+	for v, beta := range d.beta {
+		if beta != 0 {
+			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, beta)
+			d.recordStep(v, beta)
+		}
+	}
+	// Few of these columns will be wanted again, so they bypass the cache.
+	if d.precision.inFloat32 {
+		return d.single.streamed.add(ctx, d.product, 0, d.columns, d.weights)
+	}
+	return d.double.streamed.add(ctx, d.product, 0, d.columns, d.weights)
 }
 
 // Violators implements [qp.BlockProblem]. Before it reports a violation within
 // the tolerance, it brings back the shrunk rows and checks the gradient in float64.
 func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error) {
 	if d.hessian == nil {
-		d.openHessian(ctx, d.suitsFloat32())
+		if err := d.begin(ctx); err != nil {
+			return nil, 0, err
+		}
 	}
-	lowest, highest := d.extremes()
+	ends := d.extremes()
 	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.watchRounding, d.unshrinkNearEnd, d.checkInFloat64} {
-		changed, err := review(ctx, highest-lowest, tolerance)
+		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return nil, 0, err
 		}
 		if changed {
-			lowest, highest = d.extremes()
+			ends = d.extremes()
 		}
 	}
-	violation := max(highest-lowest, d.precision.resolution())
+	violation := max(violationOf(ends), d.precision.resolution())
 	if violation <= tolerance {
 		return set, violation, nil
 	}
-	d.shrink(size, lowest, highest)
+	d.shrink(size, ends)
 	return d.appendViolators(set, size), violation, nil
 }
 
@@ -118,9 +201,9 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
 	d.columns = d.columns[:0]
 	for i, v := range set {
-		p := d.position[v]
+		l, p := d.locate(v)
 		d.columns = append(d.columns, p)
-		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i] = d.beta[v], d.product[p]+d.linear[v], d.lower[v], d.upper[v]
+		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i] = d.beta[v], d.product[p]+d.linear[v], d.lower[v], d.upper[v], l.group
 	}
 	return d.hessian.block(ctx, d.columns, b)
 }
@@ -130,39 +213,11 @@ func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 	d.columns, d.weights = d.columns[:0], d.weights[:0]
 	for i, v := range set {
 		if step := x[i] - d.beta[v]; step != 0 {
-			d.columns, d.weights = append(d.columns, d.position[v]), append(d.weights, step)
+			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, step)
 			d.shrinking.record(v, d.beta[v])
 			d.recordStep(v, step)
 			d.set(v, x[i])
 		}
 	}
 	return d.hessian.add(ctx, d.product[:d.active], 0, d.columns, d.weights)
-}
-
-// A Solution is the decision function f(x) = Σ Coefficients[i]·K(rowᵢ, x) − Rho.
-type Solution struct {
-	Coefficients []float64 // β, for each row of the problem
-	Rho          float64
-	Objective    float64
-}
-
-// Solution returns the present point, once a solve has ended.
-func (d *Dual) Solution() Solution {
-	s := Solution{Coefficients: append([]float64(nil), d.beta...)}
-	free := 0.0
-	for v, beta := range d.beta {
-		product := d.product[d.position[v]]
-		s.Objective += beta * (product/2 + d.linear[v])
-		if d.lower[v] < beta && beta < d.upper[v] {
-			s.Rho += product + d.linear[v]
-			free++
-		}
-	}
-	if free > 0 {
-		s.Rho /= free
-	} else {
-		lowest, highest := d.extremes()
-		s.Rho = (lowest + highest) / 2
-	}
-	return s
 }

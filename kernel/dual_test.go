@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
@@ -71,7 +72,8 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 			}
 			all, costs := noisyCosts(random, c.rows, c.cost)
 			d.CacheBytes, d.NoShrinking = c.cacheBytes, !c.shrinks
-			if err := d.SetCSVC(gram, all, costs); err != nil {
+			sample := Sample{Gram: gram, Rows: all, Targets: costs, Bounds: slices.Repeat([]float64{c.cost}, len(all))}
+			if err := d.SetCSVC(sample); err != nil {
 				t.Fatal(err)
 			}
 			shrank := false

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -28,7 +29,7 @@ const largestKernelValue = 1e140
 // A row on which the kernel overflows gives a [data.RowError].
 func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 	pool := parallel.From(ctx)
-	s, err := validSpace(k, rows, pool)
+	s, err := validSpace(k, rows, true, pool)
 	if err != nil {
 		return nil, err
 	}
@@ -37,16 +38,19 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 			return nil, err
 		}
 	}
-	return &Gram{space: s, single: onDemand[float32](s, rows, pool), double: onDemand[float64](s, rows, pool)}, ctx.Err()
+	return &Gram{space: s, single: onDemand[float32](s, rows), double: onDemand[float64](s, rows)}, ctx.Err()
 }
 
-func validSpace(k Kernel, rows []data.Row, pool *parallel.Pool) (*space, error) {
+func validSpace(k Kernel, rows []data.Row, training bool, pool *parallel.Pool) (*space, error) {
 	tier, err := simd.Selected()
 	if err == nil {
 		err = k.Validate()
 	}
 	if err == nil {
 		err = validateRows(rows)
+	}
+	if err == nil && k.Type == Precomputed {
+		err = checkSerialNumbers(rows, training)
 	}
 	if err != nil {
 		return nil, err
@@ -63,10 +67,11 @@ func validateRows(rows []data.Row) error {
 	return nil
 }
 
-func onDemand[T simd.Float](s *space, rows []data.Row, pool *parallel.Pool) func() *matrix[T] {
+// onDemand encodes in one thread: while it waited for others, it might take up work that waits for it.
+func onDemand[T simd.Float](s *space, rows []data.Row) func() *matrix[T] {
 	return sync.OnceValue(func() *matrix[T] {
 		m := new(matrix[T])
-		m.encode(s, rows, pool)
+		m.encode(s, rows, nil)
 		return m
 	})
 }
@@ -83,6 +88,12 @@ func findOverflow(k Kernel, rows []data.Row) error {
 }
 
 func overflow(k Kernel, r int, row data.Row) error {
+	switch k.Type {
+	case Precomputed:
+		return &data.RowError{Row: r, Err: errShortRow}
+	case Custom:
+		return &data.RowError{Row: r, Err: errors.New("the kernel function's value is too large, or not a number")}
+	}
 	cause := fmt.Errorf("the %v kernel overflows; scale the features, or use smaller parameters", k.Type)
 	if len(row.Values) > 0 {
 		i := floats.MaxIdx(row.Values)

@@ -94,14 +94,12 @@ func (h *cached[T]) fetch(ctx context.Context, columns []int32) error {
 	for _, p := range columns {
 		if h.slot[p] >= 0 {
 			h.lastUsed[h.slot[p]] = h.uses
-		} else {
-			h.missing = append(h.missing, p)
 		}
 	}
-	for _, p := range h.missing {
-		h.slot[p] = h.claim(p)
-	}
 	for _, p := range columns {
+		if h.slot[p] < 0 {
+			h.slot[p], h.missing = h.claim(p), append(h.missing, p)
+		}
 		h.slots = append(h.slots, h.slot[p])
 	}
 	return h.store(ctx, h.pick(h.missing), func(i int) []T { return h.line(h.slot[h.missing[i]]) })

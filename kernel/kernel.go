@@ -7,6 +7,7 @@
 package kernel
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -24,9 +25,13 @@ const (
 	Linear                 // xᵀz
 	Polynomial             // (Gamma·xᵀz + Coef0)^Degree
 	Sigmoid                // tanh(Gamma·xᵀz + Coef0)
+	// Precomputed rows hold their own number as feature 0, and their kernel value
+	// with training row j as feature j.
+	Precomputed
+	Custom // Func(x, z)
 )
 
-var typeNames = []string{RBF: "rbf", Linear: "linear", Polynomial: "polynomial", Sigmoid: "sigmoid"}
+var typeNames = []string{RBF: "rbf", Linear: "linear", Polynomial: "polynomial", Sigmoid: "sigmoid", Precomputed: "precomputed", Custom: "custom"}
 
 func (t Type) known() bool { return t >= 0 && int(t) < len(typeNames) }
 
@@ -40,10 +45,10 @@ func (t Type) String() string {
 
 // ParseType is the inverse of [Type.String].
 func ParseType(name string) (Type, error) {
-	if t := Type(slices.Index(typeNames, name)); t.known() {
+	if t := Type(slices.Index(typeNames, name)); t.known() && t != Custom {
 		return t, nil
 	}
-	return 0, fmt.Errorf("the kernel is not one of %v", typeNames)
+	return 0, fmt.Errorf("the kernel is not one of %v", typeNames[:Custom])
 }
 
 // A Kernel is a kernel function. It ignores the parameters that its type lacks.
@@ -52,6 +57,8 @@ type Kernel struct {
 	Degree int
 	Gamma  float64
 	Coef0  float64
+	// Func must be symmetric, and safe for concurrent use.
+	Func func(x, z data.Row) float64
 }
 
 // Validate returns an error if a parameter is out of range.
@@ -59,6 +66,8 @@ func (k Kernel) Validate() error {
 	switch {
 	case !k.Type.known():
 		return fmt.Errorf("unknown kernel %v", k.Type)
+	case k.Type == Custom && k.Func == nil:
+		return errors.New("the custom kernel has no function")
 	case k.Type == Polynomial && k.Degree < 0:
 		return fmt.Errorf("degree is %d, but must not be negative", k.Degree)
 	case k.Type != Linear && !(k.Gamma >= 0 && k.Gamma <= math.MaxFloat64):
@@ -71,6 +80,12 @@ func (k Kernel) Validate() error {
 
 // Eval returns K(x, z) in float64, straight from the definition.
 func (k Kernel) Eval(x, z data.Row) float64 {
+	switch k.Type {
+	case Custom:
+		return k.Func(x, z)
+	case Precomputed:
+		return lookUp(x, z)
+	}
 	dot, distance := 0.0, 0.0
 	for i, j := 0, 0; i < len(x.Indices) || j < len(z.Indices); {
 		var a, b float64
@@ -112,7 +127,7 @@ func (k Kernel) tileForm() tileForm {
 	var f tileForm
 	factor, offset := 1.0, k.Coef0 // the shape's argument is factor·(Gamma·xᵀz + offset)
 	switch k.Type {
-	case Linear:
+	case Linear, Precomputed, Custom:
 		return tileForm{shape: simd.Identity, gain: 1, scale: 1}
 	case Polynomial:
 		f.shape = simd.Power

@@ -34,7 +34,7 @@ func (p *precision) resolution() float64 { return p.estimate() * (0x1p-53 / floa
 
 func (d *Dual) recordStep(v int, step float64) {
 	s := d.gram.space
-	step *= s.sensitivity(s.norms[d.row[d.position[v]]])
+	step *= s.sensitivity(s.norms[d.row[d.positionOf(v)]])
 	d.precision.squares += step * step
 }
 
@@ -48,7 +48,7 @@ func (d *Dual) suitsFloat32() bool {
 	}
 	moderate := func(x float64) bool { return 1e-12 < x && x < 1e12 }
 	for v := range d.beta {
-		if !moderate(d.upper[v] - d.lower[v]) {
+		if width := d.upper[v] - d.lower[v]; width > 0 && !moderate(width) {
 			return false
 		}
 	}
@@ -105,13 +105,13 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 	if p.checks++; p.checks > maxChecks {
 		return true, d.moveToFloat64(ctx)
 	}
-	lowest, highest := d.extremes()
-	low, high := min(lowest, highest), max(lowest, highest)
+	ends := d.extremes()
 	checked := make([]bool, len(d.product))
 	for margin := max(2*p.estimate(), violation); ; {
 		p.near = p.near[:0]
-		for i, product := range d.product {
-			if !checked[i] && (product+d.rise[i] <= high+margin || product+d.fall[i] >= low-margin) {
+		wider := [2]extremes{ends[0].widened(margin), ends[1].widened(margin)}
+		for i := range d.product {
+			if !checked[i] && d.reaches(i, wider) {
 				p.near, checked[i] = append(p.near, int32(i)), true
 			}
 		}
@@ -138,7 +138,7 @@ func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (wor
 	}
 	for v, beta := range d.beta {
 		if beta != 0 {
-			support, weights = append(support, d.row[d.position[v]]), append(weights, beta)
+			support, weights = append(support, d.row[d.positionOf(v)]), append(weights, beta)
 		}
 	}
 	sums := make([]float64, len(rows))

@@ -46,12 +46,12 @@ func (s *shrinking) record(variable int, value float64) {
 
 // shrink sets aside the variables at a bound that form no violating pair, if
 // they are enough to matter. Free variables always stay.
-func (d *Dual) shrink(size int, lowest, highest float64) {
+func (d *Dual) shrink(size int, ends [2]extremes) {
 	s := &d.shrinking
 	if s.rounds++; d.NoShrinking || d.isCached || s.rounds%shrinkEvery != 0 || d.active < 2*size {
 		return
 	}
-	idle := func(p int) bool { return d.product[p]+d.rise[p] > highest && d.product[p]+d.fall[p] < lowest }
+	idle := func(p int) bool { return !d.reaches(p, ends) }
 	count := 0
 	for p := range d.active {
 		if idle(p) {
@@ -73,11 +73,12 @@ func (d *Dual) shrink(size int, lowest, highest float64) {
 }
 
 func (d *Dual) swap(p, q int) {
-	d.variable[p], d.variable[q] = d.variable[q], d.variable[p]
-	d.position[d.variable[p]], d.position[d.variable[q]] = int32(p), int32(q)
+	d.item[p], d.item[q] = d.item[q], d.item[p]
+	d.position[d.item[p]], d.position[d.item[q]] = int32(p), int32(q)
 	d.row[p], d.row[q] = d.row[q], d.row[p]
-	for _, v := range [...][]float64{d.product, d.rise, d.fall} {
-		v[p], v[q] = v[q], v[p]
+	d.product[p], d.product[q] = d.product[q], d.product[p]
+	for _, l := range d.lanes {
+		l.rise[p], l.rise[q], l.fall[p], l.fall[q] = l.rise[q], l.rise[p], l.fall[q], l.fall[p]
 	}
 }
 
@@ -95,7 +96,7 @@ func (d *Dual) unshrinkNearEnd(ctx context.Context, violation, tolerance float64
 	for _, e := range slices.Backward(s.epochs) {
 		for _, old := range s.log[e.logStart:logEnd] {
 			if place[old.variable] == 0 {
-				d.columns, d.weights = append(d.columns, d.position[old.variable]), append(d.weights, 0)
+				d.columns, d.weights = append(d.columns, d.positionOf(old.variable)), append(d.weights, 0)
 				place[old.variable] = int32(len(d.columns))
 			}
 			d.weights[place[old.variable]-1] = d.beta[old.variable] - old.value

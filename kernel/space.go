@@ -17,7 +17,7 @@ const (
 	dense    layout = iota // dense rows against panels
 	sparse                 // sparse rows against panels
 	inverted               // sparse rows against lists of the columns that have each feature
-	pairwise               // Kernel.Eval, where even float64 tiles would cancel
+	pairwise               // Kernel.Eval, where there is no dot product or even float64 would cancel
 )
 
 // A space is the coordinates in which the tiles see rows: only the features that
@@ -45,6 +45,10 @@ const rowsPerTask = 256
 
 func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool) *space {
 	s := &space{Kernel: k, form: k.tileForm(), tier: tier}
+	if k.Type == Precomputed || k.Type == Custom {
+		s.layout, s.cost, s.norms = pairwise, math.Inf(1), make([]float64, len(rows))
+		return s
+	}
 	s.numberFeatures(rows)
 	counts, sums := make([]float64, s.features), make([]float64, s.features)
 	for _, row := range rows {

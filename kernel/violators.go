@@ -5,53 +5,61 @@ import "math"
 // selection is the memory for choosing a working set.
 type selection struct {
 	rising, falling []candidate
-	taken           []bool // by position; all false between rounds
+	taken           []bool // by place; all false between rounds
 }
 
-// A candidate is a position with a key that is lower for a worse violator.
+// A candidate has a key that is lower for a worse violator.
 type candidate struct {
-	key      float64
-	position int32
+	key   float64
+	place int32 // lane·rows + position
 }
 
-// appendViolators fills the set equally from both ends: the lowest gradients
-// that can rise, and the highest that can fall.
+// appendViolators fills the set equally from the groups, and within each from both
+// ends: the lowest gradients that can rise, and the highest that can fall.
 func (d *Dual) appendViolators(set []int, size int) []int {
-	s := &d.selection
-	if len(s.taken) < d.active {
-		s.taken = make([]bool, len(d.position))
+	s, n := &d.selection, len(d.position)
+	if len(s.taken) < len(d.beta) {
+		s.taken = make([]bool, len(d.beta))
 	}
-	for _, v := range set {
-		s.taken[d.position[v]] = true
+	mark := func(taken bool) {
+		for _, v := range set {
+			s.taken[v/n*n+int(d.positionOf(v))] = taken
+		}
 	}
-	room := size - len(set)
-	product := d.product[:d.active]
-	s.rising, s.falling = s.gather(s.rising, product, d.rise, 1, room), s.gather(s.falling, product, d.fall, -1, room)
-	risers := min(len(s.rising), max(room/2, room-len(s.falling)))
-	rising, falling := lowestKeys(s.rising, risers), lowestKeys(s.falling, room-risers)
-	// Alternating the ends makes neighbouring steps cancel, which keeps float32 sums small.
-	for i := range max(len(rising), len(falling)) {
-		for _, end := range [...][]candidate{rising, falling} {
-			if i < len(end) && !s.taken[end[i].position] {
-				s.taken[end[i].position] = true
-				set = append(set, int(d.variable[end[i].position]))
+	mark(true)
+	for group := range d.groups {
+		room := (size - len(set)) / (d.groups - group)
+		s.rising, s.falling = s.rising[:0], s.falling[:0]
+		for i, l := range d.lanes {
+			if l.group == group {
+				s.rising = s.gather(s.rising, d.product[:d.active], l.rise, 1, i*n, room)
+				s.falling = s.gather(s.falling, d.product[:d.active], l.fall, -1, i*n, room)
+			}
+		}
+		risers := min(len(s.rising), max(room/2, room-len(s.falling)))
+		rising, falling := lowestKeys(s.rising, risers), lowestKeys(s.falling, room-risers)
+		// Alternating the ends makes neighbouring steps cancel, which keeps float32 sums small.
+		for i := range max(len(rising), len(falling)) {
+			for _, end := range [...][]candidate{rising, falling} {
+				if i < len(end) && !s.taken[end[i].place] {
+					place := int(end[i].place)
+					s.taken[place], set = true, append(set, place/n*n+int(d.item[place%n]))
+				}
 			}
 		}
 	}
-	for _, v := range set {
-		s.taken[d.position[v]] = false
-	}
+	mark(false)
 	return set
 }
 
-// gather returns candidates among which are the count with the lowest finite
-// sign·(product + offset), in one pass.
-func (s *selection) gather(found []candidate, product, offset []float64, sign float64, count int) []candidate {
-	found, offset = found[:0], offset[:len(product)]
+// gather adds candidates from the lane that begins at place first, in one pass.
+// It keeps at least the count with the lowest finite sign·(product + offset).
+func (s *selection) gather(found []candidate, product, offset []float64, sign float64, first, count int) []candidate {
+	offset = offset[:len(product)]
 	limit := math.Inf(1)
 	for p, value := range product {
-		if key := sign * (value + offset[p]); key < limit && !s.taken[p] {
-			if found = append(found, candidate{key, int32(p)}); len(found) == 4*count {
+		if key := sign * (value + offset[p]); key < limit && !s.taken[first+p] {
+			if found = append(found, candidate{key, int32(first + p)}); len(found) == 4*count {
 				found = lowestKeys(found, count)
 				limit = found[count-1].key
 			}

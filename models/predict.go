@@ -18,9 +18,12 @@ import (
 
 // PredictSettings control [Model.PredictAll]. The zero value works.
 type PredictSettings struct {
-	Decisions bool           // keep the decision values
-	Threads   int            // zero means one for each core
-	Progress  func(rows int) // told how many rows are done, by one goroutine at a time
+	Decisions bool // keep the decision values
+	// Probabilities needs a classifier or one-class model that has them. A
+	// classifier then predicts the likeliest class, which the vote need not be.
+	Probabilities bool
+	Threads       int            // zero means one for each core
+	Progress      func(rows int) // told how many rows are done, by one goroutine at a time
 }
 
 // Predictions are the result of [Model.PredictAll].
@@ -29,6 +32,8 @@ type Predictions struct {
 	Values []float64
 	// Decisions has a row of decision values for each row, if they were asked for and there are any.
 	Decisions *mat.Dense
+	// Probabilities has a column for each label, or for "normal" and "outlier", if they were asked for.
+	Probabilities *mat.Dense
 }
 
 // buffer is the memory for one call on a few rows.
@@ -75,6 +80,12 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 		p.Decisions = mat.NewDense(len(rows), width, decisions)
 	}
 
+	if settings.Probabilities && (!m.HasProbabilities() || m.Type.IsRegressor()) {
+		return nil, errors.New("the model gives no probabilities of classes")
+	} else if settings.Probabilities && len(rows) > 0 {
+		p.Probabilities = mat.NewDense(len(rows), m.classes(), nil)
+	}
+
 	const mostRows, mostDecisions = 96, 1 << 20
 	batch := min(max(mostDecisions/(width+1), 1), mostRows)
 	faults := make([]error, len(rows)/batch+1)
@@ -89,6 +100,12 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 		faults[from/batch] = m.predict(p.Values[from:to], decisions[min(from*width, len(decisions)):], rows[from:to], b)
 		if fault, ok := errors.AsType[*data.RowError](faults[from/batch]); ok {
 			fault.Row += from
+		}
+		for i := from; i < to && p.Probabilities != nil; i++ {
+			row := p.Probabilities.RawRowView(i)
+			if m.probabilities(row, b.decisions[(i-from)*width:][:width]); m.Type.IsClassifier() {
+				p.Values[i] = m.Labels[floats.MaxIdx(row)]
+			}
 		}
 		if settings.Progress != nil {
 			progress.Lock()

@@ -3,7 +3,6 @@ package models
 import (
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
@@ -13,16 +12,7 @@ import (
 
 // Load reads the model file at path, as [Read] does.
 func Load(path string) (*Model, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, text.InFile(path, err)
-	}
-	defer file.Close()
-	m, err := Read(file)
-	if err != nil {
-		return nil, text.InFile(path, err)
-	}
-	return m, nil
+	return text.Load(path, Read)
 }
 
 // Read parses a model in LIBSVM's format, in any spelling that [data.Read] takes.

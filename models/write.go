@@ -1,6 +1,7 @@
 package models
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -18,6 +19,9 @@ func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write)
 func (m *Model) Write(w io.Writer) error {
 	if err := m.validate(); err != nil {
 		return err
+	}
+	if m.Kernel.Type == kernel.Custom {
+		return errors.New("a model with a custom kernel function cannot be written; train on precomputed values instead")
 	}
 	if _, err := w.Write(m.header()); err != nil {
 		return err

@@ -2,6 +2,7 @@ package svm
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -16,7 +17,11 @@ type classes struct {
 	ofRow  []int
 }
 
-func findClasses(set *data.Set) (classes, error) {
+// findClasses puts all rows in one nameless class, unless the type is a classifier.
+func findClasses(set *data.Set, t models.Type) (classes, error) {
+	if !t.IsClassifier() {
+		return classes{ofRow: make([]int, len(set.Labels))}, nil
+	}
 	c, numbers := classes{ofRow: make([]int, len(set.Labels))}, map[float64]int{}
 	for i, label := range set.Labels {
 		number, found := numbers[label]
@@ -38,7 +43,21 @@ func findClasses(set *data.Set) (classes, error) {
 	return c, nil
 }
 
-func (c classes) warnings() (warnings []string) {
+// members lists each class's rows.
+func (c classes) members() [][]int {
+	members := make([][]int, max(len(c.labels), 1))
+	for row, class := range c.ofRow {
+		members[class] = append(members[class], row)
+	}
+	return members
+}
+
+func (c classes) warnings(weights map[float64]float64) (warnings []string) {
+	for _, label := range slices.Sorted(maps.Keys(weights)) {
+		if !slices.Contains(c.labels, label) {
+			warnings = append(warnings, fmt.Sprintf("class label %v specified in weight is not found", label))
+		}
+	}
 	if len(c.labels) == 1 {
 		warnings = append(warnings, fmt.Sprintf("the data has only one class, so the model always predicts %v", c.labels[0]))
 	}

@@ -12,33 +12,29 @@ import (
 // method would otherwise spread weight over the copies, and keep them all as
 // support vectors.
 type merged struct {
-	rows   []data.Row
-	first  []int // by merged row: its first copy in the set
-	copies []int
-	next   []int // by row of the set: its next copy, if there is one
+	rows  []data.Row
+	first []int // by merged row: its first copy in the set
+	ofRow []int // by row of the set
 }
 
-func mergeEqualRows(set *data.Set, pool *parallel.Pool) merged {
-	n := len(set.Rows)
+func mergeEqualRows(rows []data.Row, labels []float64, pool *parallel.Pool) merged {
+	n := len(rows)
 	hashes := make([]uint64, n)
 	pool.Ranges(n, 1024, func(from, to int) {
 		for i := from; i < to; i++ {
-			hashes[i] = hashRow(set.Rows[i], set.Labels[i])
+			hashes[i] = hashRow(rows[i], labels[i])
 		}
 	})
-	m := merged{rows: make([]data.Row, 0, n), first: make([]int, 0, n), copies: make([]int, 0, n), next: make([]int, n)}
-	last, byHash := make([]int, 0, n), make(map[uint64]int, n)
-	for i, row := range set.Rows {
+	m, byHash := merged{rows: make([]data.Row, 0, n), first: make([]int, 0, n), ofRow: make([]int, n)}, make(map[uint64]int, n)
+	for i, row := range rows {
 		for hash := hashes[i]; ; hash++ {
 			r, found := byHash[hash]
 			if !found {
-				byHash[hash] = len(m.rows)
-				m.rows, m.first, m.copies, last = append(m.rows, row), append(m.first, i), append(m.copies, 1), append(last, i)
-				break
+				r, byHash[hash] = len(m.rows), len(m.rows)
+				m.rows, m.first = append(m.rows, row), append(m.first, i)
 			}
-			if set.Labels[m.first[r]] == set.Labels[i] && equalRows(m.rows[r], row) {
-				m.next[last[r]], last[r] = i, i
-				m.copies[r]++
+			if !found || labels[m.first[r]] == labels[i] && equalRows(m.rows[r], row) {
+				m.ofRow[i] = r
 				break
 			}
 		}
@@ -78,26 +74,4 @@ func equalRows(a, b data.Row) bool {
 		}
 	}
 	return true
-}
-
-// A coefficient belongs to a row of the data set.
-type coefficient struct {
-	row   int
-	value float64
-}
-
-// handBack shares merged row r's coefficient among as few of its copies as the cost allows.
-func (m merged) handBack(list []coefficient, r int, total, cost float64) []coefficient {
-	size, row := math.Abs(total), m.first[r]
-	for given := range m.copies[r] {
-		share := size - float64(float64(given)*cost) // unfused, to match the bound exactly
-		if share <= 0 {
-			break
-		}
-		if size >= float64(given+1)*cost || share > cost {
-			share = cost
-		}
-		list, row = append(list, coefficient{row, math.Copysign(share, total)}), m.next[row]
-	}
-	return list
 }

@@ -2,123 +2,80 @@ package svm
 
 import (
 	"context"
+	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/alfpgm/alsvm/internal/parallel"
-	"github.com/alfpgm/alsvm/kernel"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/models"
 )
 
-// A pair is the binary problem between two classes.
+// A pair is the problem between two classes. The types without classes have a single one, with all rows positive.
 type pair struct {
 	positive, negative int
+	members            [2][]int
+	shuffled           []int // the rows in the order of the folds for probabilities
 
-	qp.BlockResult
-	coefficients   []coefficient
-	rho, objective float64
+	fit
+	probA, probB float64
 }
 
-// A trainer solves the class pairs of one data set.
-type trainer struct {
-	settings Settings
-	classes  classes
-	merged   merged
-	gram     *kernel.Gram
-	members  [][]int // the merged rows of each class
+func (p *pair) rows() []int { return slices.Concat(p.members[0], p.members[1]) }
+func (p *pair) size() int   { return len(p.members[0]) + len(p.members[1]) }
 
-	mutex    sync.Mutex
-	idle     []*workspace
-	progress Progress
-}
-
-// A workspace is the memory for one pair in progress.
-type workspace struct {
-	dual   kernel.Dual
-	solver qp.BlockSolver
-	costs  []float64
-}
-
-func (t *trainer) solvePairs(ctx context.Context) ([]pair, error) {
-	t.members = make([][]int, len(t.classes.labels))
-	for r, row := range t.merged.first {
-		t.members[t.classes.ofRow[row]] = append(t.members[t.classes.ofRow[row]], r)
+func (t *trainer) listPairs(random *shuffler) {
+	members := t.classes.members()
+	if !t.settings.Type.IsClassifier() {
+		t.pairs = []pair{{negative: 1, members: [2][]int{members[0]}}}
 	}
-	var pairs []pair
-	var order []int
-	for i := range t.members {
-		for j := i + 1; j < len(t.members); j++ {
-			order, pairs = append(order, len(pairs)), append(pairs, pair{positive: i, negative: j})
+	for i := range t.classes.labels {
+		for j := i + 1; j < len(members); j++ {
+			t.pairs = append(t.pairs, pair{positive: i, negative: j, members: [2][]int{members[i], members[j]}})
 		}
 	}
-	// The largest go first, so that the threads finish together.
-	size := func(p int) int { return len(t.members[pairs[p].positive]) + len(t.members[pairs[p].negative]) }
-	slices.SortStableFunc(order, func(a, b int) int { return size(b) - size(a) })
+	for i := 0; i < len(t.pairs) && t.settings.Probabilities && t.settings.Type != models.OneClass; i++ {
+		t.pairs[i].shuffled = random.shuffle(t.pairs[i].rows())
+	}
+}
 
-	t.progress.Pairs = len(pairs)
+func (t *trainer) solvePairs(ctx context.Context) error {
+	// The largest go first, so that the threads finish together.
+	order := countTo(len(t.pairs))
+	slices.SortStableFunc(order, func(a, b int) int { return t.pairs[b].size() - t.pairs[a].size() })
+	t.progress.Pairs = len(t.pairs)
+	return forEach(ctx, len(order), func(ctx context.Context, i int) (err error) {
+		p := &t.pairs[order[i]]
+		if p.fit, err = t.solve(ctx, p.rows(), p.positive, false); err == nil && p.shuffled != nil {
+			err = t.calibrate(ctx, p)
+		}
+		if err != nil && t.settings.Type.IsClassifier() {
+			return fmt.Errorf("classes %v and %v: %w", t.classes.labels[p.positive], t.classes.labels[p.negative], err)
+		}
+		t.mutex.Lock()
+		defer t.mutex.Unlock()
+		t.progress.PairsDone++
+		return err
+	})
+}
+
+// forEach shares tasks among the threads, and cancels the rest at the first error.
+func forEach(ctx context.Context, count int, task func(ctx context.Context, i int) error) error {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
-	parallel.From(ctx).For(len(pairs), func(i int) {
+	parallel.From(ctx).For(count, func(i int) {
 		if ctx.Err() != nil {
 			return
 		}
-		w := t.takeWorkspace()
-		defer t.finish(w)
-		if err := t.solve(ctx, &pairs[order[i]], w); err != nil {
+		if err := task(ctx, i); err != nil {
 			fail(err)
 		}
 	})
-	return pairs, context.Cause(ctx)
+	return context.Cause(ctx)
 }
 
-func (t *trainer) solve(ctx context.Context, p *pair, w *workspace) (err error) {
-	rows, cost := slices.Concat(t.members[p.positive], t.members[p.negative]), t.settings.cost()
-	w.costs = w.costs[:0]
-	for i, r := range rows {
-		w.costs = append(w.costs, float64(t.merged.copies[r])*cost)
-		if i >= len(t.members[p.positive]) {
-			w.costs[i] *= -1
-		}
+func countTo(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
 	}
-	if err := w.dual.SetCSVC(t.gram, rows, w.costs); err != nil {
-		return err
-	}
-	p.BlockResult, err = w.solver.Solve(ctx, &w.dual, len(rows), qp.BlockSettings{Tolerance: t.settings.Tolerance, Progress: t.report})
-	if err != nil {
-		return err
-	}
-	solution := w.dual.Solution()
-	p.rho, p.objective = solution.Rho, solution.Objective
-	for i, beta := range solution.Coefficients {
-		p.coefficients = t.merged.handBack(p.coefficients, rows[i], beta, cost)
-	}
-	return nil
-}
-
-func (t *trainer) takeWorkspace() *workspace {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	if len(t.idle) == 0 {
-		return &workspace{dual: kernel.Dual{CacheBytes: t.settings.cacheBytes(), NoShrinking: t.settings.NoShrinking}}
-	}
-	w := t.idle[len(t.idle)-1]
-	t.idle = t.idle[:len(t.idle)-1]
-	return w
-}
-
-func (t *trainer) finish(w *workspace) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	t.idle = append(t.idle, w)
-	t.progress.PairsDone++
-}
-
-func (t *trainer) report(r qp.BlockResult) {
-	if t.settings.Progress == nil {
-		return
-	}
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	t.progress.Rounds, t.progress.Violation = r.Rounds, r.Violation
-	t.settings.Progress(t.progress)
+	return numbers
 }

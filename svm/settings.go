@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
 )
 
 // Zero asks for a true 0 in a setting whose zero value means a default.
@@ -14,13 +15,27 @@ const Zero = math.MinInt32
 
 // Settings control [Train]. The zero value gives LIBSVM's defaults.
 type Settings struct {
+	Type models.Type // C-SVC by default
+
 	Kernel kernel.Type // RBF by default
 	Degree int         // of a polynomial kernel; zero means 3, and [Zero] means 0
 	Gamma  float64     // zero means 1 over the largest feature index
 	Coef0  float64
+	// KernelFunc, if set, takes the place of Kernel. It must be symmetric, and safe
+	// for concurrent use. Such a model predicts, but cannot be saved.
+	KernelFunc func(x, z data.Row) float64
 
 	Cost      float64 // C; zero means 1
+	Nu        float64 // of the ν types and one-class; zero means 0.5
+	Epsilon   float64 // of ε-SVR; zero means 0.1, and [Zero] means 0
 	Tolerance float64 // on the violation of optimality; zero means 0.001
+
+	// ClassWeights multiplies C-SVC's cost, by label. Weights of single rows are in the data set.
+	ClassWeights map[float64]float64
+	// Probabilities fits them too, which for most types takes five more trainings.
+	Probabilities bool
+	// Seed picks the folds. Zero gives those that LIBSVM draws on Linux.
+	Seed uint32
 
 	// CacheMB is the memory for stored kernel values, for each class pair in
 	// progress. Only wide rows use it. Zero means 100.
@@ -43,9 +58,20 @@ func (s Settings) Validate() error {
 	for _, setting := range []struct {
 		name  string
 		value float64
-	}{{"cost", s.Cost}, {"tolerance", s.Tolerance}, {"cache size", s.CacheMB}, {"number of threads", float64(s.Threads)}} {
+	}{{"cost", s.Cost}, {"tolerance", s.Tolerance}, {"epsilon", s.epsilon()}, {"cache size", s.CacheMB}, {"number of threads", float64(s.Threads)}} {
 		if !(setting.value >= 0 && setting.value <= largestSetting) {
 			return fmt.Errorf("the %s is %v, but must be positive and at most %g", setting.name, setting.value, largestSetting)
+		}
+	}
+	if s.Type < models.CSVC || s.Type > models.NuSVR {
+		return fmt.Errorf("unknown model %v", s.Type)
+	}
+	if !(s.Nu >= 0 && s.Nu <= 1) {
+		return fmt.Errorf("nu is %v, but must be above 0 and at most 1", s.Nu)
+	}
+	for label, weight := range s.ClassWeights {
+		if !(weight > 0 && weight <= largestSetting) {
+			return fmt.Errorf("the weight of class %v is %v, but must be positive", label, weight)
 		}
 	}
 	return s.kernelFor(nil).Validate()
@@ -56,6 +82,9 @@ const largestSetting = 1e100
 
 func (s Settings) kernelFor(rows []data.Row) kernel.Kernel {
 	k := kernel.Kernel{Type: s.Kernel, Degree: cmp.Or(s.Degree, 3), Gamma: s.Gamma, Coef0: s.Coef0}
+	if s.KernelFunc != nil {
+		k.Type, k.Func = kernel.Custom, s.KernelFunc
+	}
 	if s.Degree == Zero {
 		k.Degree = 0
 	}
@@ -73,7 +102,26 @@ func (s Settings) kernelFor(rows []data.Row) kernel.Kernel {
 	return k
 }
 
-func (s Settings) cost() float64 { return cmp.Or(s.Cost, 1) }
+// cost is the bound on the coefficient of a row of weight 1.
+func (s Settings) cost(label float64) float64 {
+	switch s.Type {
+	case models.NuSVC, models.OneClass:
+		return 1
+	case models.CSVC:
+		return cmp.Or(s.Cost, 1) * cmp.Or(s.ClassWeights[label], 1)
+	default:
+		return cmp.Or(s.Cost, 1)
+	}
+}
+
+func (s Settings) nu() float64 { return cmp.Or(s.Nu, 0.5) }
+
+func (s Settings) epsilon() float64 {
+	if s.Epsilon == Zero {
+		return 0
+	}
+	return cmp.Or(s.Epsilon, 0.1)
+}
 
 func (s Settings) cacheBytes() int {
 	return int(min(cmp.Or(s.CacheMB, 100)*(1<<20), math.MaxInt/2))

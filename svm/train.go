@@ -5,6 +5,8 @@ package svm
 import (
 	"context"
 	"errors"
+	"slices"
+	"sync"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/parallel"
@@ -24,57 +26,114 @@ type Result struct {
 	Rounds    int       // working sets solved
 	Steps     int       // of FPGM
 	Warnings  []string
+
+	// Parts has an entry for each pair of classes, or a single one for the other types.
+	Parts []Part
 }
 
-// Train fits a C-support vector classifier, one against one where there are more
-// than two classes. If the tolerance cannot be reached, it returns the last
-// model and says so in the result's Status.
+// A Part describes the solution of one dual problem.
+type Part struct {
+	qp.BlockResult
+	Objective               float64
+	Vectors, BoundedVectors int
+	// Equivalent is the parameter with which the sister type has the same solution:
+	// ν for C-SVC with equal costs and for ε-SVR, C for ν-SVC, and ε for ν-SVR. Otherwise it is NaN.
+	Equivalent float64
+}
+
+// Train fits a support vector machine. A classifier of more than two classes is
+// trained one against one. If the tolerance cannot be reached, Train returns the
+// last model and says so in the result's Status.
 func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, error) {
 	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
 		return nil, err
 	}
-	classes, err := findClasses(set)
+	ctx, leave := parallel.Enter(ctx, settings.Threads)
+	defer leave()
+	t, err := newTrainer(set, settings, settings.kernelFor(set.Rows), newShuffler(settings.Seed))
 	if err != nil {
 		return nil, err
 	}
-	ctx, leave := parallel.Enter(ctx, settings.Threads)
-	defer leave()
+	return t.train(ctx)
+}
 
-	t := &trainer{settings: settings, classes: classes, merged: mergeEqualRows(set, parallel.From(ctx))}
-	k := settings.kernelFor(set.Rows)
-	if t.gram, err = kernel.NewGram(ctx, k, t.merged.rows); err != nil {
+// A trainer fits one model.
+type trainer struct {
+	set      *data.Set
+	settings Settings
+	kernel   kernel.Kernel
+	classes  classes
+	pairs    []pair
+
+	targets []float64 // the labels, or zeros for one-class
+	merged  merged
+	gram    *kernel.Gram
+
+	mutex    sync.Mutex
+	idle     []*workspace
+	progress Progress
+}
+
+// newTrainer draws all the random numbers that training needs, in LIBSVM's order.
+func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuffler) (t *trainer, err error) {
+	if slices.Contains(set.Weights, 0) {
+		rows := slices.DeleteFunc(countTo(len(set.Rows)), func(i int) bool { return set.Weights[i] == 0 })
+		if set = set.Subset(rows); len(rows) == 0 {
+			return nil, errors.New("every row has the weight 0")
+		}
+	}
+	t = &trainer{set: set, settings: settings, kernel: k, targets: set.Labels}
+	if settings.Type == models.OneClass {
+		t.targets = make([]float64, len(set.Rows))
+	}
+	if t.classes, err = findClasses(set, settings.Type); err == nil {
+		t.listPairs(random)
+	}
+	return t, err
+}
+
+func (t *trainer) train(ctx context.Context) (_ *Result, err error) {
+	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
+	if t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows); err != nil {
 		if fault, ok := errors.AsType[*data.RowError](err); ok {
 			fault.Row = t.merged.first[fault.Row]
 		}
-		return nil, set.Locate(err)
+		return nil, t.set.Locate(err)
 	}
-	pairs, err := t.solvePairs(ctx)
-	if err != nil {
+	if err := t.solvePairs(ctx); err != nil {
 		return nil, err
 	}
-	result := &Result{Model: assemble(set, classes, k, pairs), Status: qp.Solved, Warnings: classes.warnings()}
-	for _, p := range pairs {
+	result := &Result{Model: t.assemble(), Status: qp.Solved, Warnings: t.classes.warnings(t.settings.ClassWeights)}
+	for _, p := range t.pairs {
 		if p.Status != qp.Solved {
 			result.Status = p.Status
 		}
 		result.Violation = max(result.Violation, p.Violation)
-		result.Objective += p.objective
+		result.Objective += p.Objective
 		result.Rounds += p.Rounds
 		result.Steps += p.Steps
+		result.Parts = append(result.Parts, p.Part)
+	}
+	if t.settings.Probabilities {
+		err = t.addProbabilities(ctx, result)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return result, nil
 }
 
 // assemble lays the pairs' solutions out as LIBSVM does: vectors class by class,
 // and in file order within a class.
-func assemble(set *data.Set, c classes, k kernel.Kernel, pairs []pair) *models.Model {
-	m := &models.Model{Type: models.CSVC, Kernel: k, Labels: c.labels, Counts: make([]int, len(c.labels))}
+func (t *trainer) assemble() *models.Model {
+	set, c := t.set, t.classes
+	m := &models.Model{Type: t.settings.Type, Kernel: t.kernel, Labels: c.labels, Counts: make([]int, max(len(c.labels), 1))}
 	byRow := make([][]float64, len(set.Rows))
-	for _, p := range pairs {
+	for _, p := range t.pairs {
 		m.Rho = append(m.Rho, p.rho)
 		for _, coefficient := range p.coefficients {
 			if byRow[coefficient.row] == nil {
-				byRow[coefficient.row] = make([]float64, len(c.labels)-1)
+				byRow[coefficient.row] = make([]float64, max(len(c.labels)-1, 1))
 				m.Counts[c.ofRow[coefficient.row]]++
 			}
 			column := p.positive
@@ -84,16 +143,28 @@ func assemble(set *data.Set, c classes, k kernel.Kernel, pairs []pair) *models.M
 			byRow[coefficient.row][column] = coefficient.value
 		}
 	}
-	next, total := make([]int, len(c.labels)), 0
+	next, total := make([]int, len(m.Counts)), 0
 	for class, count := range m.Counts {
 		next[class], total = total, total+count
 	}
 	m.Vectors, m.Coefficients = make([]data.Row, total), make([][]float64, total)
 	for row, coefficients := range byRow {
 		if at := &next[c.ofRow[row]]; coefficients != nil {
-			m.Vectors[*at], m.Coefficients[*at] = set.Rows[row], coefficients
+			m.Vectors[*at], m.Coefficients[*at] = t.vector(row), coefficients
 			*at++
 		}
 	}
+	if !m.Type.IsClassifier() {
+		m.Counts = nil
+	}
 	return m
+}
+
+// vector returns a row as a model keeps it: of a precomputed one, only its number.
+func (t *trainer) vector(row int) data.Row {
+	r := t.set.Rows[row]
+	if t.kernel.Type == kernel.Precomputed {
+		return data.Row{Indices: r.Indices[:1], Values: r.Values[:1]}
+	}
+	return r
 }

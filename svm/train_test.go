@@ -170,3 +170,24 @@ func TestErrors(t *testing.T) {
 		t.Errorf("error %v after cancelling", err)
 	}
 }
+
+func TestKernelFuncEqualsTheBuiltInKernel(t *testing.T) {
+	set, k := blobs(4, 300, 3, 3), kernel.Kernel{Gamma: 0.5}
+	want := mustTrain(t, set, svm.Settings{Gamma: k.Gamma, Tolerance: 1e-8})
+	got := mustTrain(t, set, svm.Settings{KernelFunc: k.Eval, Tolerance: 1e-8})
+	a, _ := got.Model.Predict(data.DenseRow(0, 0, 2))
+	if math.Abs(got.Objective/want.Objective-1) > 1e-10 || a != 2 || got.Model.Write(new(bytes.Buffer)) == nil {
+		t.Errorf("objective %v, want %v; prediction %v; writing must fail", got.Objective, want.Objective, a)
+	}
+}
+
+func TestFoldsDoNotDependOnThreads(t *testing.T) {
+	var first []float64
+	for _, threads := range []int{1, 2, 5} {
+		v, err := svm.CrossValidate(t.Context(), blobs(5, 400, 3, 4), 5, svm.Settings{Threads: threads, Probabilities: true})
+		if err != nil || first != nil && !slices.Equal(v.Predictions, first) {
+			t.Fatalf("%d threads differ from one: %v", threads, err)
+		}
+		first = v.Predictions
+	}
+}

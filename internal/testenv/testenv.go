@@ -47,12 +47,18 @@ func Shared(t testing.TB, name string) string {
 	return path
 }
 
-// Run returns what an installed program prints, and fails the test if the program fails.
-func Run(t testing.TB, program string, arguments ...string) string {
+// Need stops the test unless a program is installed.
+func Need(t testing.TB, program string) {
 	t.Helper()
 	if _, err := exec.LookPath(program); err != nil {
 		missing(t, program)
 	}
+}
+
+// Run returns what an installed program prints, and fails the test if the program fails.
+func Run(t testing.TB, program string, arguments ...string) string {
+	t.Helper()
+	Need(t, program)
 	output, err := exec.Command(program, arguments...).CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s %v: %v\n%s", program, arguments, err, output)

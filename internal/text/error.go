@@ -3,7 +3,9 @@ package text
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"os"
 	"strconv"
 )
 
@@ -36,4 +38,17 @@ func InFile(name string, err error) error {
 		err = pathErr.Err
 	}
 	return fmt.Errorf("%s: %w", name, err)
+}
+
+// Load parses the file at path, and names it in any error.
+func Load[T any](path string, parse func(io.Reader) (T, error)) (result T, err error) {
+	file, err := os.Open(path)
+	if err == nil {
+		defer file.Close()
+		result, err = parse(file)
+	}
+	if err != nil {
+		err = InFile(path, err)
+	}
+	return result, err
 }

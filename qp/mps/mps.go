@@ -4,7 +4,6 @@ package mps
 import (
 	"errors"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/alfpgm/alsvm/internal/text"
@@ -35,16 +34,7 @@ var ErrInteger = errors.New("integer variables are not supported")
 
 // Load reads the file at path, as [Read] does.
 func Load(path string, settings Settings) (*File, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, text.InFile(path, err)
-	}
-	defer file.Close()
-	f, err := Read(file, settings)
-	if err != nil {
-		return nil, text.InFile(path, err)
-	}
-	return f, nil
+	return text.Load(path, func(r io.Reader) (*File, error) { return Read(r, settings) })
 }
 
 // Read parses MPS or QPS, plain or gzipped. It reads the file as free format

@@ -24,17 +24,13 @@ func displayName(path string) string {
 
 // readInput parses a file or standard input, and names it in any error.
 func readInput[T any](path string, read func(io.Reader) (T, error)) (result T, err error) {
-	file := os.Stdin
 	if path != standard {
-		if file, err = os.Open(path); err != nil {
-			return result, text.InFile(path, err)
-		}
-		defer file.Close()
+		return text.Load(path, read)
 	}
-	if result, err = read(file); err != nil {
-		return result, text.InFile(displayName(path), err)
+	if result, err = read(os.Stdin); err != nil {
+		err = text.InFile(displayName(path), err)
 	}
-	return result, nil
+	return result, err
 }
 
 func readData(path string) (*data.Set, error) {

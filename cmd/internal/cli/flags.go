@@ -95,3 +95,12 @@ func (c *choice) Set(token string) error {
 
 func (c *choice) String() string { return c.names[c.chosen] }
 func (c *choice) Type() string   { return "choice" }
+
+// addSwitch adds a flag that takes 0 or 1, as LIBSVM's do.
+func addSwitch(f *flags, name, letter string, value int, usage string) *choice {
+	c := &choice{names: []string{"off", "on"}, chosen: value}
+	f.VarP(c, name, letter, usage)
+	return c
+}
+
+func (c *choice) on() bool { return c.chosen == 1 }

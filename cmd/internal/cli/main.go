@@ -1,4 +1,4 @@
-// Package cli is the code of the alsvm command.
+// Package cli is the code of the alsvm command, and of the three that stand in for LIBSVM's.
 package cli
 
 import (
@@ -31,17 +31,23 @@ type command struct {
 }
 
 var commands = []command{
-	{"train", "train a classifier and save it", train},
+	{"train", "train a model and save it, or cross-validate", train},
 	{"predict", "predict rows with a saved model", predict},
+	{"scale", "scale the features to a range", scale},
 	{"qp", "solve a quadratic or linear program", solveQP},
 }
 
 // Main runs alsvm with the given arguments, and returns its exit code.
 func Main(arguments []string) int {
+	return run("alsvm:", func(ctx context.Context) error { return dispatch(ctx, arguments) })
+}
+
+// run turns a command's outcome into a message with the given prefix, and an exit code.
+func run(prefix string, command func(context.Context) error) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	outcome := make(chan error, 1)
-	go func() { outcome <- dispatch(ctx, arguments) }()
+	go func() { outcome <- command(ctx) }()
 
 	var err error
 	select {
@@ -58,10 +64,12 @@ func Main(arguments []string) int {
 	case err == nil || errors.Is(err, pflag.ErrHelp):
 		return 0
 	case ctx.Err() != nil:
-		fmt.Fprintln(os.Stderr, "alsvm: interrupted")
+		fmt.Fprintln(os.Stderr, prefix, "interrupted")
 		return exitInterrupted
+	case errors.Is(err, errUsage):
+		return exitFailure
 	}
-	fmt.Fprintln(os.Stderr, "alsvm:", strings.ReplaceAll(err.Error(), "\n", "; "))
+	fmt.Fprintln(os.Stderr, prefix, strings.ReplaceAll(err.Error(), "\n", "; "))
 	if _, ok := errors.AsType[unfinished](err); ok {
 		return exitUnfinished
 	}
@@ -96,4 +104,8 @@ func overview() string {
 	return text + "\n\"alsvm help COMMAND\" lists a command's flags.\n"
 }
 
-func warn(message string) { fmt.Fprintln(os.Stderr, "alsvm: warning:", message) }
+func warn(messages ...string) {
+	for _, message := range messages {
+		fmt.Fprintln(os.Stderr, "alsvm: warning:", message)
+	}
+}

@@ -1,130 +1,101 @@
 package cli
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"path/filepath"
-	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
 )
-
-const trainHelp = `Trains a classifier on LIBSVM-format DATA, and saves it as MODEL (by default
-DATA's base name plus .model, in the current folder). "-" is standard input or output.`
-
-// kernelsByNumber is the order of LIBSVM's -t.
-var kernelsByNumber = []kernel.Type{kernel.Linear, kernel.Polynomial, kernel.RBF, kernel.Sigmoid}
-
-type trainOptions struct {
-	settings          svm.Settings
-	data, model, test string
-	quiet             bool
-}
-
-func parseTrain(arguments []string) (o trainOptions, err error) {
-	f, s := newFlags("train", "DATA [MODEL]", trainHelp), &o.settings
-	s.Cost, s.Tolerance, s.CacheMB = 1, 0.001, 100
-	kernelType, shrinking := choice{chosen: 2}, choice{names: []string{"off", "on"}, chosen: 1}
-	for _, t := range kernelsByNumber {
-		kernelType.names = append(kernelType.names, t.String())
-	}
-	f.VarP(&choice{names: []string{"c_svc"}}, "type", "s", "`TYPE` of machine: 0 c_svc")
-	f.VarP(&kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial, 2 rbf, 3 sigmoid")
-	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
-	f.Float64VarP(&s.Gamma, "gamma", "g", 0, "gamma `G` of the kernel (default 1/largest feature index)")
-	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
-	f.VarP((*positive)(&s.Cost), "cost", "c", "cost `C` of a margin error")
-	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "stop at a violation of optimality of `E`")
-	f.VarP((*positive)(&s.CacheMB), "cache", "m", "`MB` of kernel values to keep for a class pair with wide rows")
-	f.VarP(&shrinking, "shrinking", "h", "set settled rows aside, `0|1`; -h alone is help")
-	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
-	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
-	f.addThreads()
-	files, err := f.parse(lonelyHMeansHelp(arguments))
-	if err != nil {
-		return o, err
-	}
-	s.Kernel, s.NoShrinking = kernelsByNumber[kernelType.chosen], shrinking.chosen == 0
-	s.Degree = cmp.Or(s.Degree, svm.Zero)
-	if o.data, o.model = files[0], files[1]; o.model == "" {
-		if o.data == standard {
-			return o, errors.New("name a MODEL when DATA is standard input")
-		}
-		o.model = filepath.Base(o.data) + ".model"
-	}
-	return o, s.Validate()
-}
-
-// lonelyHMeansHelp tells LIBSVM's "-h 0" and "-h 1" from a plea for help.
-func lonelyHMeansHelp(arguments []string) []string {
-	for i, argument := range arguments {
-		if argument == "--" {
-			break
-		}
-		if argument == "-h" && (i+1 == len(arguments) || !slices.Contains([]string{"0", "1"}, arguments[i+1])) {
-			return []string{"--help"}
-		}
-	}
-	return arguments
-}
 
 func train(ctx context.Context, arguments []string) error {
 	o, err := parseTrain(arguments)
 	if err != nil {
 		return err
 	}
-	if err := checkFiles(o.model, o.data, o.test); err != nil {
+	return o.run(ctx, summary)
+}
+
+// run trains or cross-validates. describe words the summary.
+func (o trainOptions) run(ctx context.Context, describe func(*data.Set, *svm.Result, string) string) error {
+	if err := checkFiles(o.model, o.data, o.test, o.weights); err != nil {
 		return err
 	}
-	set, err := readData(o.data)
+	set, test, err := o.readSets()
 	if err != nil {
 		return err
 	}
-	var test *data.Set
-	if o.test != "" {
-		if test, err = readData(o.test); err != nil {
-			return err
-		}
+	if o.folds != 0 {
+		return o.crossValidate(ctx, set)
 	}
-	result, err := trainWithProgress(ctx, set, o)
-	if err != nil {
+	line := o.showProgress()
+	result, err := svm.Train(ctx, set, o.settings)
+	if line.clear(); err != nil {
 		return err
 	}
 	report := ""
 	if !o.quiet {
-		report = summary(set, result, o.model)
+		report = describe(set, result, o.model)
 	}
 	if test != nil {
-		predictions, err := predictWithProgress(ctx, result.Model, test, o.quiet)
+		predictions, err := predictWithProgress(ctx, result.Model, test, o.quiet, o.settings.Probabilities && result.Model.HasProbabilities())
 		if err != nil {
 			return err
 		}
-		report += score(result.Model.Type, test.Labels, predictions)
+		report += score(result.Model.Type, test.Labels, predictions.Values)
 	}
 	if err := writeOutput(ctx, o.model, result.Model.Write); err != nil {
 		return err
 	}
-	for _, warning := range result.Warnings {
-		warn(warning)
-	}
+	warn(append(o.warnings, result.Warnings...)...)
 	if _, err := fmt.Fprint(reportStream(o.model), report); err != nil {
 		return err
 	}
-	if result.Status != qp.Solved {
-		return unfinished{fmt.Errorf("training stopped (%v) at a violation of %.2g, above the tolerance %g; the model was saved. Scaled features or a smaller -c may help",
-			result.Status, result.Violation, o.settings.Tolerance)}
-	}
-	return nil
+	return o.verdict(result.Status, result.Violation, "; the model was saved")
 }
 
-func trainWithProgress(ctx context.Context, set *data.Set, o trainOptions) (*svm.Result, error) {
+func (o trainOptions) readSets() (set, test *data.Set, err error) {
+	if set, err = readData(o.data); err == nil && o.test != "" {
+		test, err = readData(o.test)
+	}
+	if err == nil && o.weights != "" {
+		if set.Weights, err = readInput(o.weights, data.ReadWeights); err == nil && len(set.Weights) != len(set.Rows) {
+			err = fmt.Errorf("%s has %d weights, but %s has %d rows", displayName(o.weights), len(set.Weights), set.Source, len(set.Rows))
+		}
+	}
+	return set, test, err
+}
+
+func (o trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
+	line := o.showProgress()
+	v, err := svm.CrossValidate(ctx, set, o.folds, o.settings)
+	if line.clear(); err != nil {
+		return err
+	}
+	warn(append(o.warnings, v.Warnings...)...)
+	if o.settings.Type.IsRegressor() {
+		meanSquare, correlation := regressionErrors(set.Labels, v.Predictions)
+		_, err = fmt.Printf("Cross Validation Mean squared error = %.6g\nCross Validation Squared correlation coefficient = %.6g\n", meanSquare, correlation)
+	} else {
+		_, err = fmt.Printf("Cross Validation Accuracy = %.6g%%\n", 100*float64(countEqual(set.Labels, v.Predictions))/float64(len(set.Labels)))
+	}
+	if err != nil {
+		return err
+	}
+	return o.verdict(v.Status, v.Violation, "")
+}
+
+func (o trainOptions) verdict(status qp.Status, violation float64, outcome string) error {
+	if status == qp.Solved {
+		return nil
+	}
+	return unfinished{fmt.Errorf("training stopped (%v) at a violation of %.2g, above the tolerance %g%s. Scaled features or a smaller -c may help",
+		status, violation, o.settings.Tolerance, outcome)}
+}
+
+func (o *trainOptions) showProgress() *statusLine {
 	line := newStatusLine(o.quiet)
-	defer line.clear()
 	o.settings.Progress = func(p svm.Progress) {
 		line.show(func() string {
 			state := fmt.Sprintf("round %d, violation %.2g (stops at %g)", p.Rounds, p.Violation, o.settings.Tolerance)
@@ -134,12 +105,16 @@ func trainWithProgress(ctx context.Context, set *data.Set, o trainOptions) (*svm
 			return state
 		})
 	}
-	return svm.Train(ctx, set, o.settings)
+	return line
 }
 
 func summary(set *data.Set, r *svm.Result, path string) string {
-	text := fmt.Sprintf("Trained on %d rows of %d classes in %d rounds, %d steps\nObjective = %.10g, violation = %.2g\nTotal nSV = %d\n",
-		len(set.Rows), len(r.Model.Labels), r.Rounds, r.Steps, r.Objective, r.Violation, len(r.Model.Vectors))
+	classes := ""
+	if r.Model.Type.IsClassifier() {
+		classes = fmt.Sprintf(" of %d classes", len(r.Model.Labels))
+	}
+	text := fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\nObjective = %.10g, violation = %.2g\nTotal nSV = %d\n",
+		len(set.Rows), classes, r.Rounds, r.Steps, r.Objective, r.Violation, len(r.Model.Vectors))
 	if path != standard {
 		text += fmt.Sprintf("Saved %s\n", path)
 	}

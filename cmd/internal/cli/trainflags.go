@@ -1,0 +1,138 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/svm"
+)
+
+const trainHelp = `Trains on LIBSVM-format DATA, and saves MODEL (by default DATA's base name plus
+.model, in the current folder). "-" is standard input or output.`
+
+// kernelsByNumber is the order of LIBSVM's -t.
+var kernelsByNumber = []kernel.Type{kernel.Linear, kernel.Polynomial, kernel.RBF, kernel.Sigmoid, kernel.Precomputed}
+
+type trainOptions struct {
+	settings                   svm.Settings
+	data, model, test, weights string
+	folds                      int
+	quiet                      bool
+	warnings                   []string
+}
+
+func parseTrain(arguments []string) (o trainOptions, err error) {
+	f, s := newFlags("train", "DATA [MODEL]", trainHelp), &o.settings
+	s.Cost, s.Nu, s.Tolerance, s.CacheMB, s.ClassWeights = 1, 0.5, 0.001, 100, map[float64]float64{}
+	modelType, kernelType := choice{}, choice{chosen: 2}
+	for t := range models.NuSVR + 1 {
+		modelType.names = append(modelType.names, t.String())
+	}
+	for _, t := range kernelsByNumber {
+		kernelType.names = append(kernelType.names, t.String())
+	}
+	f.VarP(&modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
+	f.VarP(&kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial, 2 rbf, 3 sigmoid, 4 precomputed")
+	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
+	f.Float64VarP(&s.Gamma, "gamma", "g", 0, "gamma `G` of the kernel (default 1/largest feature index)")
+	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
+	f.VarP((*positive)(&s.Cost), "cost", "c", "cost `C` of a margin error")
+	f.VarP((*positive)(&s.Nu), "nu", "n", "`NU` of nu_svc, one_class and nu_svr")
+	f.Float64VarP(&s.Epsilon, "epsilon", "p", 0.1, "error `P` that costs epsilon_svr nothing")
+	f.Var(classWeights(s.ClassWeights), "class-weight", "multiply C for a class, as `LABEL=W` or -wLABEL W")
+	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
+	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "stop at a violation of optimality of `E`")
+	f.VarP((*positive)(&s.CacheMB), "cache", "m", "`MB` of kernel values to keep for a class pair with wide rows")
+	shrinking := addSwitch(f, "shrinking", "h", 1, "set settled rows aside, `0|1`; -h alone is help")
+	probabilities := addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
+	f.IntVarP(&o.folds, "folds", "v", 0, "cross-validate with `N` folds, and save no model")
+	f.Uint32Var(&s.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
+	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
+	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
+	f.addThreads()
+	files, err := f.parse(respellTrain(arguments))
+	if err != nil {
+		return o, err
+	}
+	s.Type, s.Kernel, s.NoShrinking, s.Probabilities = models.Type(modelType.chosen), kernelsByNumber[kernelType.chosen], !shrinking.on(), probabilities.on()
+	s.Degree, s.Epsilon = cmp.Or(s.Degree, svm.Zero), cmp.Or(s.Epsilon, svm.Zero)
+	o.warnings = idleFlags(f, *s)
+	if s.Type != models.CSVC {
+		s.ClassWeights = nil
+	}
+	switch o.data, o.model = files[0], files[1]; {
+	case f.Changed("folds") && (o.folds < 2 || o.test != ""):
+		return o, errors.New("-v needs at least 2 folds, and trains no model for --test")
+	case o.folds > 0:
+		o.model = standard // nothing is written
+	case o.model == "" && o.data == standard:
+		return o, errors.New("name a MODEL when DATA is standard input")
+	case o.model == "":
+		o.model = filepath.Base(o.data) + ".model"
+	}
+	return o, s.Validate()
+}
+
+// idleFlags warns of the given flags that do nothing for the chosen type and kernel.
+func idleFlags(f *flags, s svm.Settings) (warnings []string) {
+	for _, flag := range []struct {
+		name, spelling string
+		matters        bool
+	}{
+		{"cost", "-c", s.Type == models.CSVC || s.Type.IsRegressor()},
+		{"nu", "-n", s.Type != models.CSVC && s.Type != models.EpsilonSVR},
+		{"epsilon", "-p", s.Type == models.EpsilonSVR},
+		{"class-weight", "-w", s.Type == models.CSVC},
+		{"degree", "-d", s.Kernel == kernel.Polynomial},
+		{"gamma", "-g", s.Kernel != kernel.Linear && s.Kernel != kernel.Precomputed},
+		{"coef0", "-r", s.Kernel == kernel.Polynomial || s.Kernel == kernel.Sigmoid},
+	} {
+		if f.Changed(flag.name) && !flag.matters {
+			warnings = append(warnings, fmt.Sprintf("%s has no effect on %v with the %v kernel", flag.spelling, s.Type, s.Kernel))
+		}
+	}
+	return warnings
+}
+
+// respellTrain rewrites the two forms of LIBSVM's that pflag has no way to say:
+// "-wLABEL W", and a -h that asks for help unless 0 or 1 follows.
+func respellTrain(arguments []string) (respelled []string) {
+	for i := 0; i < len(arguments); i++ {
+		switch argument, last := arguments[i], i+1 == len(arguments); {
+		case argument == "--":
+			return append(respelled, arguments[i:]...)
+		case argument == "-h" && (last || !slices.Contains([]string{"0", "1"}, arguments[i+1])):
+			return []string{"--help"}
+		case strings.HasPrefix(argument, "-w") && !last:
+			i++
+			respelled = append(respelled, "--class-weight", argument[2:]+"="+arguments[i])
+		default:
+			respelled = append(respelled, argument)
+		}
+	}
+	return respelled
+}
+
+// classWeights is a flag whose repeats for one label multiply.
+type classWeights map[float64]float64
+
+func (w classWeights) Set(token string) error {
+	labelText, weightText, _ := strings.Cut(token, "=")
+	label, labelErr := text.ParseFloat(labelText)
+	weight, weightErr := text.ParseFloat(weightText)
+	if labelErr != nil || weightErr != nil || weight <= 0 {
+		return errors.New("must be a label and a weight above 0")
+	}
+	w[label] = cmp.Or(w[label], 1) * weight
+	return nil
+}
+
+func (classWeights) String() string { return "" }
+func (classWeights) Type() string   { return "weight" }

@@ -1,0 +1,45 @@
+package kernel
+
+import "math"
+
+// A Solution is the decision function f(x) = Σ Coefficients[i]·K(rowᵢ, x) − Rho.
+type Solution struct {
+	Coefficients []float64 // for each row of the sample
+	Rho          float64
+	Objective    float64
+	// Margin is the ν types' second multiplier: the value of |f| on ν-SVC's
+	// margin, and minus the ε that ν-SVR has found.
+	Margin float64
+}
+
+// Solution returns the present point, once a solve has ended.
+func (d *Dual) Solution() Solution {
+	s := Solution{Coefficients: make([]float64, len(d.position))}
+	var levels, free [2]float64
+	for v, beta := range d.beta {
+		l, p := d.locate(v)
+		s.Coefficients[d.item[p]] += beta
+		s.Objective += beta * (d.product[p]/2 + d.linear[v])
+		if d.lower[v] < beta && beta < d.upper[v] {
+			levels[l.group] += d.product[p] + d.linear[v]
+			free[l.group]++
+		}
+	}
+	// A multiplier is the mean gradient of the free variables, or else the middle of its interval.
+	for group, e := range d.extremes() {
+		switch {
+		case free[group] > 0:
+			levels[group] /= free[group]
+		case math.IsInf(e.lowest, 0):
+			levels[group] = e.highest
+		case math.IsInf(e.highest, 0):
+			levels[group] = e.lowest
+		default:
+			levels[group] = (e.lowest + e.highest) / 2
+		}
+	}
+	if s.Rho = levels[0]; d.groups == 2 {
+		s.Rho, s.Margin = (levels[0]+levels[1])/2, (levels[0]-levels[1])/2
+	}
+	return s
+}

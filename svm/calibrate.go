@@ -1,0 +1,173 @@
+package svm
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+)
+
+const calibrationFolds = 5
+
+// calibrate fits a pair's probability parameters to decision values of rows that were held out.
+func (t *trainer) calibrate(ctx context.Context, p *pair) error {
+	values := make([]float64, len(p.shuffled))
+	err := forEach(ctx, calibrationFolds, func(ctx context.Context, fold int) error {
+		from, to := share(len(values), fold, calibrationFolds)
+		return t.predictHeldOut(ctx, values[from:to], p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:]), p.positive)
+	})
+	if err != nil {
+		return err
+	}
+	positive := make([]bool, len(values))
+	for i, row := range p.shuffled {
+		if positive[i] = t.classes.ofRow[row] == p.positive; t.settings.Type.IsRegressor() {
+			values[i] = math.Abs(values[i] - t.targets[row])
+		}
+	}
+	if t.settings.Type.IsRegressor() {
+		// The scale of a Laplace distribution, without the errors beyond five standard deviations.
+		limit := 5 * math.Sqrt2 * floats.Sum(values) / float64(len(values))
+		values = slices.DeleteFunc(values, func(miss float64) bool { return miss > limit })
+		p.probA = floats.Sum(values) / float64(len(values))
+	} else {
+		p.probA, p.probB = fitSigmoid(values, positive)
+	}
+	return nil
+}
+
+func (t *trainer) predictHeldOut(ctx context.Context, values []float64, held, rest []int, positive int) error {
+	if len(held) == 0 || len(rest) == 0 {
+		return nil
+	}
+	only := t.classes.ofRow[rest[0]]
+	if t.settings.Type.IsClassifier() && !slices.ContainsFunc(rest, func(row int) bool { return t.classes.ofRow[row] != only }) {
+		floats.AddConst(map[bool]float64{true: 1, false: -1}[only == positive], values)
+		return nil
+	}
+	f, err := t.solve(ctx, rest, positive, true)
+	if err != nil {
+		return err
+	}
+	vectors, weights, firstOutput := make([]data.Row, len(f.coefficients)), make([]data.Row, len(f.coefficients)), []int32{0}
+	for j, c := range f.coefficients {
+		vectors[j], weights[j] = t.vector(c.row), data.Row{Indices: firstOutput, Values: []float64{c.value}}
+	}
+	expansion, err := kernel.NewExpansion(ctx, t.kernel, vectors, weights, 1)
+	if err != nil {
+		return err
+	}
+	const batch = 192
+	return forEach(ctx, (len(held)+batch-1)/batch, func(_ context.Context, i int) error {
+		from, to := i*batch, min((i+1)*batch, len(held))
+		part := t.set.Subset(held[from:to])
+		err := expansion.Eval(values[from:to], part.Rows)
+		floats.AddConst(-f.rho, values[from:to])
+		return part.Locate(err)
+	})
+}
+
+// fitSigmoid fits P(positive) = 1/(1 + exp(a·value + b)) by Newton's method on the
+// cross-entropy, with Platt's softened targets (Lin, Lin and Weng, 2007).
+func fitSigmoid(values []float64, positive []bool) (a, b float64) {
+	counts := map[bool]float64{}
+	for _, is := range positive {
+		counts[is]++
+	}
+	targets := make([]float64, len(values))
+	for i, is := range positive {
+		if targets[i] = 1 / (counts[is] + 2); is {
+			targets[i] = 1 - targets[i]
+		}
+	}
+	loss := func(a, b float64) (sum float64) {
+		for i, value := range values {
+			z := a*value + b
+			sum += targets[i]*z + max(-z, 0) + math.Log1p(math.Exp(-math.Abs(z)))
+		}
+		return sum
+	}
+	b = math.Log((counts[false] + 1) / (counts[true] + 1))
+	for step, now := 0, loss(a, b); step < 100; step++ {
+		ga, gb, haa, hab, hbb := 0.0, 0.0, 1e-12, 0.0, 1e-12
+		for i, value := range values {
+			p := 1 / (1 + math.Exp(a*value+b))
+			ga, gb = ga+value*(targets[i]-p), gb+targets[i]-p
+			haa, hab, hbb = haa+value*value*p*(1-p), hab+value*p*(1-p), hbb+p*(1-p)
+		}
+		if max(math.Abs(ga), math.Abs(gb)) < 1e-5 {
+			break
+		}
+		determinant := haa*hbb - hab*hab
+		da, db := (hab*gb-hbb*ga)/determinant, (hab*ga-haa*gb)/determinant
+		for t := 1.0; ; t /= 2 {
+			if t < 1e-10 {
+				return a, b
+			}
+			if next := loss(a+t*da, b+t*db); next < now+1e-4*t*(ga*da+gb*db) {
+				a, b, now = a+t*da, b+t*db, next
+				break
+			}
+		}
+	}
+	return a, b
+}
+
+func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
+	m := r.Model
+	if m.Type == models.OneClass {
+		return t.addDensityMarks(ctx, r)
+	}
+	var reversed []string
+	for _, p := range t.pairs {
+		if m.ProbA = append(m.ProbA, p.probA); m.Type.IsClassifier() {
+			if m.ProbB = append(m.ProbB, p.probB); p.probA > 0 {
+				reversed = append(reversed, fmt.Sprintf("%v and %v", m.Labels[p.positive], m.Labels[p.negative]))
+			}
+		}
+	}
+	var small []float64
+	for class, rows := range t.classes.members()[:len(m.Labels)] {
+		if len(rows) < calibrationFolds {
+			small = append(small, m.Labels[class])
+		}
+	}
+	if len(small) > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the classes %v have fewer than %d rows, too few to calibrate probabilities", small, calibrationFolds))
+	}
+	if len(reversed) > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the fitted sigmoid points the wrong way in %d class pairs, first for %s: there the probabilities contradict the decision values", len(reversed), reversed[0]))
+	}
+	return nil
+}
+
+// addDensityMarks cuts the training rows' decision values into fifths on each side of 0, and marks the middle of each.
+func (t *trainer) addDensityMarks(ctx context.Context, r *Result) error {
+	const parts = 5
+	p, err := r.Model.PredictAll(ctx, t.set.Rows, models.PredictSettings{Decisions: true})
+	if err != nil {
+		return t.set.Locate(err)
+	}
+	values := p.Decisions.RawMatrix().Data
+	slices.Sort(values)
+	outliers, _ := slices.BinarySearch(values, 0)
+	normal := len(values) - outliers
+	if min(outliers, normal) < parts {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d rows are outliers and %d normal, but probabilities need %d of each; the model has none", outliers, normal, parts))
+		return nil
+	}
+	var edges [2*parts + 1]float64
+	for i := range parts {
+		edges[i], edges[parts+1+i] = values[i*outliers/parts], values[outliers-1+(i+1)*normal/parts]
+	}
+	for i := range 2 * parts {
+		r.Model.DensityMarks = append(r.Model.DensityMarks, (edges[i]+edges[i+1])/2)
+	}
+	return nil
+}

@@ -1,0 +1,167 @@
+package svm
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// A fit is one solved dual.
+type fit struct {
+	Part
+	coefficients []coefficient
+	rho          float64
+}
+
+// A coefficient belongs to a row of the data set.
+type coefficient struct {
+	row   int
+	value float64
+}
+
+// A workspace is the memory for one dual in progress.
+type workspace struct {
+	dual   kernel.Dual
+	solver qp.BlockSolver
+	sample kernel.Sample
+	item   []int // by merged row: 1 + its place in the sample, or 0
+}
+
+func (t *trainer) bound(row int) float64 {
+	return t.settings.cost(t.set.Labels[row]) * t.set.Weight(row)
+}
+
+// solve fits some rows of the set. In a classifier, those of the given class are
+// positive. For calibration, ν is cut to what the fold allows.
+func (t *trainer) solve(ctx context.Context, rows []int, positive int, calibrating bool) (f fit, err error) {
+	w := t.takeWorkspace()
+	defer t.putWorkspace(w)
+	s := &w.sample
+	s.Gram, s.Rows, s.Targets, s.Bounds = t.gram, s.Rows[:0], s.Targets[:0], s.Bounds[:0]
+	for _, row := range rows {
+		r, target := t.merged.ofRow[row], t.targets[row]
+		if t.settings.Type.IsClassifier() {
+			if target = -1; t.classes.ofRow[row] == positive {
+				target = 1
+			}
+		}
+		if w.item[r] == 0 {
+			s.Rows, s.Targets, s.Bounds = append(s.Rows, r), append(s.Targets, target), append(s.Bounds, 0)
+			w.item[r] = len(s.Rows)
+		}
+		s.Bounds[w.item[r]-1] += t.bound(row)
+	}
+	if err := t.build(w, calibrating); err != nil {
+		return f, err
+	}
+	f.BlockResult, err = w.solver.Solve(ctx, &w.dual, len(s.Rows), qp.BlockSettings{Tolerance: t.settings.Tolerance, Progress: t.report})
+	if err != nil {
+		return f, err
+	}
+	solution := w.dual.Solution()
+	f.rho, f.Objective, f.Equivalent = solution.Rho, solution.Objective, math.NaN()
+	switch kind := t.settings.Type; {
+	case kind == models.NuSVR:
+		f.Equivalent = -solution.Margin
+	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(rows):
+		f.Equivalent = floats.Norm(solution.Coefficients, 1) / floats.Sum(s.Bounds)
+	}
+	t.handBack(&f, rows, solution.Coefficients, w)
+	if t.settings.Type == models.NuSVC {
+		err = f.scaleToMargin(solution.Margin)
+	}
+	return f, err
+}
+
+func (t *trainer) equalCosts(rows []int) bool {
+	return t.settings.cost(t.set.Labels[rows[0]]) == t.settings.cost(t.set.Labels[rows[len(rows)-1]])
+}
+
+func (t *trainer) build(w *workspace, calibrating bool) error {
+	s, nu := w.sample, t.settings.nu()
+	switch t.settings.Type {
+	case models.NuSVC:
+		if calibrating {
+			nu = min(nu, 1-math.Abs(floats.Dot(s.Targets, s.Bounds))/floats.Sum(s.Bounds))
+		}
+		return w.dual.SetNuSVC(s, nu)
+	case models.OneClass:
+		return w.dual.SetOneClass(s, nu)
+	case models.EpsilonSVR:
+		return w.dual.SetEpsilonSVR(s, t.settings.epsilon())
+	case models.NuSVR:
+		return w.dual.SetNuSVR(s, nu)
+	default:
+		return w.dual.SetCSVC(s)
+	}
+}
+
+// handBack shares each merged row's coefficient among as few of its copies as their bounds allow.
+func (t *trainer) handBack(f *fit, rows []int, totals []float64, w *workspace) {
+	given := w.sample.Bounds // summed again in the same order, so that a full bound is met exactly
+	clear(given)
+	for _, row := range rows {
+		item, bound := w.item[t.merged.ofRow[row]]-1, t.bound(row)
+		size := math.Abs(totals[item])
+		share := size - given[item]
+		if share <= 0 {
+			continue
+		}
+		if given[item] += bound; size >= given[item] || share >= bound {
+			share = bound
+			f.BoundedVectors++
+		}
+		f.coefficients = append(f.coefficients, coefficient{row, math.Copysign(share, totals[item])})
+	}
+	f.Vectors = len(f.coefficients)
+}
+
+// scaleToMargin turns a ν-SVC solution into the C-SVC one that has its margin at 1.
+func (f *fit) scaleToMargin(margin float64) error {
+	if !(math.Abs(margin) > 1e-100) {
+		return errors.New("nu-SVC leaves no margin between the classes; use a larger nu")
+	}
+	// An indefinite kernel can make the margin negative. Its sign must not turn the classes round.
+	margin = math.Abs(margin)
+	for i := range f.coefficients {
+		f.coefficients[i].value /= margin
+	}
+	f.rho, f.Objective, f.Equivalent = f.rho/margin, f.Objective/(margin*margin), 1/margin
+	return nil
+}
+
+func (t *trainer) takeWorkspace() *workspace {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if len(t.idle) == 0 {
+		return &workspace{dual: kernel.Dual{CacheBytes: t.settings.cacheBytes(), NoShrinking: t.settings.NoShrinking}, item: make([]int, len(t.merged.rows))}
+	}
+	w := t.idle[len(t.idle)-1]
+	t.idle = t.idle[:len(t.idle)-1]
+	return w
+}
+
+func (t *trainer) putWorkspace(w *workspace) {
+	for _, r := range w.sample.Rows {
+		w.item[r] = 0
+	}
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.idle = append(t.idle, w)
+}
+
+func (t *trainer) report(r qp.BlockResult) {
+	if t.settings.Progress == nil {
+		return
+	}
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.progress.Rounds, t.progress.Violation = r.Rounds, r.Violation
+	t.settings.Progress(t.progress)
+}
