@@ -60,9 +60,12 @@ func (t *trainer) solve(ctx context.Context, rows []int, positive int, calibrati
 	if err := t.build(w, calibrating); err != nil {
 		return f, err
 	}
-	f.BlockResult, err = w.solver.Solve(ctx, &w.dual, len(s.Rows), qp.BlockSettings{Tolerance: t.settings.Tolerance, Progress: t.report})
+	f.BlockResult, err = w.solver.Solve(ctx, &w.dual, len(s.Rows), qp.BlockSettings{Tolerance: t.tolerance(calibrating), Progress: t.report})
 	if err != nil {
 		return f, err
+	}
+	if f.Violation <= t.settings.tolerance() {
+		f.Status = qp.Solved
 	}
 	solution := w.dual.Solution()
 	f.rho, f.Objective, f.Equivalent = solution.Rho, solution.Objective, math.NaN()
@@ -77,6 +80,17 @@ func (t *trainer) solve(ctx context.Context, rows []int, positive int, calibrati
 		err = f.scaleToMargin(solution.Margin)
 	}
 	return f, err
+}
+
+func (t *trainer) tolerance(calibrating bool) float64 {
+	tolerance := t.settings.tolerance()
+	if kind := t.settings.Type; kind == models.NuSVC || kind == models.NuSVR {
+		return tolerance / 2 // the two equalities' violations can add up in the model
+	}
+	if calibrating && t.settings.Type == models.CSVC {
+		return max(tolerance, min(10*tolerance, 0.01)) // the errors average out in the sigmoid's two parameters
+	}
+	return tolerance
 }
 
 func (t *trainer) equalCosts(rows []int) bool {
@@ -107,12 +121,13 @@ func (t *trainer) handBack(f *fit, rows []int, totals []float64, w *workspace) {
 	given := w.sample.Bounds // summed again in the same order, so that a full bound is met exactly
 	clear(given)
 	for _, row := range rows {
-		item, bound := w.item[t.merged.ofRow[row]]-1, t.bound(row)
+		item := w.item[t.merged.ofRow[row]] - 1
 		size := math.Abs(totals[item])
 		share := size - given[item]
 		if share <= 0 {
 			continue
 		}
+		bound := t.bound(row)
 		if given[item] += bound; size >= given[item] || share >= bound {
 			share = bound
 			f.BoundedVectors++

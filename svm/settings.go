@@ -114,6 +114,8 @@ func (s Settings) cost(label float64) float64 {
 	}
 }
 
+func (s Settings) tolerance() float64 { return cmp.Or(s.Tolerance, 1e-3) }
+
 func (s Settings) nu() float64 { return cmp.Or(s.Nu, 0.5) }
 
 func (s Settings) epsilon() float64 {

@@ -40,6 +40,7 @@ func benchSVM(w workshop, arguments []string) error {
 	peer := flags.String("peer", "svm-train -m 4000", "the peer's training `command`")
 	peerPredict := flags.String("peer-predict", "svm-predict", "the peer's prediction `command`")
 	tiers := flags.StringSlice("tiers", nil, "values of ALSVM_SIMD to measure (default: the CPU's best)")
+	folder := flags.String("data", "", "the `folder` of the data sets (default: the table's)")
 	only := flags.StringSlice("only", nil, "names of the rows to run (default: all)")
 	threads := flags.String("threads", "2", "alsvm's threads")
 	runs := flags.Int("runs", 3, "runs of alsvm, of which the median counts; the peer runs once")
@@ -69,7 +70,7 @@ func benchSVM(w workshop, arguments []string) error {
 		if row["name"] = cmp.Or(row["name"], row["data"]+" "+row["flags"]); len(*only) > 0 && !slices.Contains(*only, row["name"]) {
 			continue
 		}
-		more, err := w.runRow(i, row, filepath.Dir(flags.Arg(0)), programs)
+		more, err := w.runRow(i, row, cmp.Or(*folder, filepath.Dir(flags.Arg(0))), programs)
 		if err != nil {
 			return err
 		}
