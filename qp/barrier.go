@@ -22,6 +22,7 @@ type barrier struct {
 	sides []side
 	kinds []constraintKind
 
+	coupled        bool // the multipliers are k times the rows' distances, so both must take one step
 	started        bool
 	mu, firstMu    float64 // the mean of s·z
 	leastGap       float64 // the sum of s·z is not driven below this, where it would only magnify rounding
@@ -222,6 +223,10 @@ func (b *barrier) advance(ctx context.Context, c *core) {
 		primal, dual = b.aim(c)
 	}
 	primal, dual = stepFraction*primal, stepFraction*dual
+	if b.coupled {
+		primal = min(primal, dual)
+		dual = primal
+	}
 	b.move(c, primal, dual)
 }
 

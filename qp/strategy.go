@@ -82,10 +82,13 @@ func (st *stage) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 		}
 	}
 	b := newBarrier(m, system)
-	if st.distanceWeight == 0 {
+	patience := barrierPatience
+	if b.coupled = st.distanceWeight > 0; b.coupled {
+		patience *= 4 // the distance can creep down for long before it proves anything
+	} else {
 		b.leastGap = s.settings.tolerance() * m.costScale / 100
 	}
-	st.restart(start, Newton, b, func(int) int { return barrierPatience })
+	st.restart(start, Newton, b, func(int) int { return patience })
 	if status, err := st.run(ctx, b); err != nil || status != Stalled {
 		return status, err
 	}
