@@ -79,7 +79,7 @@ type Settings struct {
 	Schedule Schedule
 
 	// These turn off what the published methods lack.
-	NoProximal     bool // drop the proximal term
+	NoProximal     bool // drop the proximal term, except from the barrier, whose factor needs it
 	NoRestart      bool // FPGM keeps its momentum throughout a subproblem
 	FixedLipschitz bool // FPGM's L is the norm of the Hessian, plus 1%
 
