@@ -3,14 +3,14 @@ package qp
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
 // diagnose decides whether the problem is infeasible or unbounded. Its status is
 // zero if it is neither, or if that cannot be shown.
-func (s *Solver) diagnose(ctx context.Context, feasible bool) (answer, error) {
+func (s *Solver) diagnose(ctx context.Context, main *stage) (answer, error) {
+	feasible := !math.IsInf(main.bestScore, 1) && main.best.Primal <= s.settings.tolerance()
 	a, err := s.smallestShift(ctx)
 	if err != nil || a.status == IterationLimit {
 		return answer{status: a.status}, err
@@ -23,7 +23,7 @@ func (s *Solver) diagnose(ctx context.Context, feasible bool) (answer, error) {
 	} else if a.status != Solved {
 		return answer{}, nil
 	}
-	direction, err := s.findDirection(ctx)
+	direction, err := s.findDirection(ctx, main.core.lastStep())
 	start := &point{x: nearest.x, y: make([]float64, s.model.m), z: make([]float64, s.model.n)}
 	switch {
 	case a.status == Solved && direction == nil:
@@ -111,7 +111,7 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, shift []float64, 
 		return max(own, p.Dual/tolerance/10, original.stationarity(p.x, original.miss())/allowed)
 	}
 	st.watch = func(c *core) Status {
-		if c.outerSteps > 3 && st.meter.recedes(floats.SubTo(slices.Clone(c.x), c.x, c.anchor), 1e-9) {
+		if c.outerSteps > 3 && st.meter.recedes(c.lastStep(), 1e-9) {
 			return suspect
 		}
 		return 0

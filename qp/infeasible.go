@@ -14,7 +14,7 @@ func (st *stage) watchForTrouble(c *core, a *answer) Status {
 	if st.inner != Newton && c.innerSteps < 20 || c.outerSteps < 3 && st.inner == Newton {
 		return 0
 	}
-	if m.recedes(floats.SubTo(make([]float64, m.n), c.x, c.anchor), 1e-6) {
+	if m.recedes(c.lastStep(), 1e-6) {
 		return suspect
 	}
 	if p.Primal <= tolerance {

@@ -266,6 +266,15 @@ func TestSmallOrDistantIsNotUnboundedOrInfeasible(t *testing.T) {
 	}
 }
 
+func TestSmallSlopeBesideAHugeCostIsUnbounded(t *testing.T) {
+	for inner := range qp.Newton + 1 {
+		r, err := qp.Solve(t.Context(), qp.Problem{Linear: []float64{-1e-4, 1e6}, Lower: []float64{0, 0}}, qp.Settings{Inner: inner})
+		if err != nil || r.Status != qp.Unbounded || r.Direction[0] != 1 {
+			t.Errorf("%v: %+v, %v", inner, r, err)
+		}
+	}
+}
+
 func TestBadInputNamesItsCause(t *testing.T) {
 	square := func(values ...float64) *mat.Dense { return mat.NewDense(2, 2, values) }
 	outside := qp.NewSparse(1, 2)

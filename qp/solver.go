@@ -142,7 +142,7 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 	if a.status, err = st.solve(ctx, s.settings.Rule, s.warm); err != nil || a.status != suspect && a.status != Stalled {
 		return a, err
 	}
-	if found, err := s.diagnose(ctx, !math.IsInf(st.bestScore, 1) && st.best.Primal <= s.settings.tolerance()); err != nil || found.status != 0 {
+	if found, err := s.diagnose(ctx, st); err != nil || found.status != 0 {
 		found.point = cmp.Or(found.point, a.point)
 		return found, err
 	}

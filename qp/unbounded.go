@@ -9,6 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// lastStep returns x − a, which on an unbounded problem tends to a direction.
+func (c *core) lastStep() []float64 { return floats.SubTo(make([]float64, len(c.x)), c.x, c.anchor) }
+
 // recessionBounds returns the bounds on a direction along which bounds stay met.
 func recessionBounds(lower, upper float64) (float64, float64) {
 	if !math.IsInf(lower, 0) {
@@ -32,29 +35,44 @@ func (m *meter) recedes(d []float64, slack float64) bool {
 		lower, upper := recessionBounds(m.lower[j], m.upper[j])
 		d[j] = clip(d[j]/length, lower, upper)
 	}
-	if peak(d) < 0.5 || !(floats.Dot(m.linear, d) < -10*slack*peak(m.linear)) {
+	slope, size := 0.0, 0.0
+	for j, cost := range m.linear {
+		slope, size = slope+cost*d[j], size+math.Abs(cost*d[j])
+	}
+	if peak(d) < 0.5 || !(slope < -10*slack*size) {
 		return false
+	}
+	worst := 0.0
+	within := func(miss, size float64) bool {
+		if miss != 0 {
+			worst = max(worst, math.Abs(miss)/math.Abs(size))
+		}
+		return worst <= slack
 	}
 	m.timesQ(m.byColumn, d)
 	for j, product := range m.byColumn {
-		if math.Abs(product) > slack*m.diagonal[j] {
+		if !within(product, m.diagonal[j]) {
 			return false
 		}
 	}
 	m.timesA(m.byRow, d)
 	for i, product := range m.byRow {
 		lower, upper := recessionBounds(m.rowLower[i], m.rowUpper[i])
-		if math.Abs(product-clip(product, lower, upper)) > slack*math.Sqrt(m.rowNorms[i]) {
+		if !within(product-clip(product, lower, upper), math.Sqrt(m.rowNorms[i])) {
 			return false
 		}
 	}
-	return true
+	// An error times a multiplier can fake a slope. A direction without error needs no such margin.
+	return slope < -min(10*slack, 1e6*worst)*peak(m.linear)
 }
 
-// findDirection projects −q on the cone of the directions that meet no bound and
-// no curvature. The projection is zero unless the problem is unbounded.
-func (s *Solver) findDirection(ctx context.Context) ([]float64, error) {
-	m := s.model
+// findDirection tries the last step. Failing that, it projects −q on the cone of the
+// directions that meet no bound and no curvature, which gives zero unless the problem is unbounded.
+func (s *Solver) findDirection(ctx context.Context, lastStep []float64) ([]float64, error) {
+	m, check := s.model, newMeter(s.model)
+	if check.proves(lastStep, s.settings.tolerance()) {
+		return lastStep, nil
+	}
 	size := peak(m.linear)
 	if size == 0 {
 		return nil, nil
@@ -74,11 +92,11 @@ func (s *Solver) findDirection(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	projector.counts = s.counts
-	st, check := projector.newStage(projector.model, &projector.start), newMeter(m)
+	st := projector.newStage(projector.model, &projector.start)
 	var direction []float64
 	st.score = func(p *point) float64 {
 		d := floats.MulTo(make([]float64, m.n), p.x, projector.model.columnScale)
-		if p.worst() < 1e-3*floats.Dot(d, d) && check.recedes(d, 1e-10) && check.recedesForUser(d, s.settings.tolerance()) {
+		if p.worst() < 1e-3*floats.Dot(d, d) && check.proves(d, s.settings.tolerance()) {
 			direction = d
 			return 0
 		}
@@ -89,8 +107,11 @@ func (s *Solver) findDirection(ctx context.Context) ([]float64, error) {
 	return direction, err
 }
 
-// recedesForUser checks the products that recedes has left against the absolute tolerance.
-func (m *meter) recedesForUser(d []float64, tolerance float64) bool {
+// proves is recedes at full strictness, and with the absolute tolerance in the user's units.
+func (m *meter) proves(d []float64, tolerance float64) bool {
+	if !m.recedes(d, 1e-10) {
+		return false
+	}
 	allowed := tolerance * peak(floats.MulTo(make([]float64, m.n), d, m.columnScale))
 	for i, product := range m.byRow {
 		lower, upper := recessionBounds(m.rowLower[i], m.rowUpper[i])
