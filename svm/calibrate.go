@@ -11,6 +11,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
 )
 
 const calibrationFolds = 5
@@ -20,7 +21,7 @@ func (t *trainer) calibrate(ctx context.Context, p *pair) error {
 	values := make([]float64, len(p.shuffled))
 	err := forEach(ctx, calibrationFolds, func(ctx context.Context, fold int) error {
 		from, to := share(len(values), fold, calibrationFolds)
-		return t.predictHeldOut(ctx, values[from:to], p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:]), p.positive)
+		return t.predictHeldOut(ctx, values[from:to], p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:]), p)
 	})
 	if err != nil {
 		return err
@@ -42,18 +43,23 @@ func (t *trainer) calibrate(ctx context.Context, p *pair) error {
 	return nil
 }
 
-func (t *trainer) predictHeldOut(ctx context.Context, values []float64, held, rest []int, positive int) error {
+func (t *trainer) predictHeldOut(ctx context.Context, values []float64, held, rest []int, p *pair) error {
 	if len(held) == 0 || len(rest) == 0 {
 		return nil
 	}
 	only := t.classes.ofRow[rest[0]]
 	if t.settings.Type.IsClassifier() && !slices.ContainsFunc(rest, func(row int) bool { return t.classes.ofRow[row] != only }) {
-		floats.AddConst(map[bool]float64{true: 1, false: -1}[only == positive], values)
+		floats.AddConst(map[bool]float64{true: 1, false: -1}[only == p.positive], values)
 		return nil
 	}
-	f, err := t.solve(ctx, rest, positive, true)
+	f, err := t.solve(ctx, rest, p.positive, true)
 	if err != nil {
 		return err
+	}
+	if f.Status != qp.Solved {
+		t.mutex.Lock()
+		p.Status, p.Violation = f.Status, max(p.Violation, f.Violation)
+		t.mutex.Unlock()
 	}
 	vectors, weights, firstOutput := make([]data.Row, len(f.coefficients)), make([]data.Row, len(f.coefficients)), []int32{0}
 	for j, c := range f.coefficients {

@@ -20,7 +20,7 @@ type Result struct {
 	// Model shares its vectors' memory with the training set.
 	Model *models.Model
 
-	Status    qp.Status // Solved if every class pair met the tolerance
+	Status    qp.Status // Solved if every class pair, and every fold for probabilities, met its tolerance
 	Violation float64   // of optimality, in float64; the worst over the pairs
 	Objective float64   // of the dual, summed over the pairs
 	Rounds    int       // working sets solved
