@@ -87,7 +87,7 @@ func TestPredictsLIBSVMsOtherTypes(t *testing.T) {
 
 func TestModelsPassTheJudge(t *testing.T) {
 	if testing.Short() {
-		t.Skip("slow under the race detector")
+		t.Skip("runs the judge many times")
 	}
 	for _, c := range [][2]string{
 		{"spam-raw", "-g 0.0175"}, {"svmguide1", ""}, {"segment", "-t 3 -g 1 -c 10"}, {"abalone", "-t 3 -g 1 -c 10"},

@@ -112,7 +112,7 @@ func TestQPDialects(t *testing.T) {
 // Each of these needs another part of the solver. The benchmark runs the whole sets.
 func TestPublicQPsPassTheJudge(t *testing.T) {
 	if testing.Short() {
-		t.Skip("slow under the race detector")
+		t.Skip("runs the judge many times")
 	}
 	for name, eps := range map[string]string{
 		"maros/LISWET2.qps.gz": "1e-6", "maros/VALUES.qps.gz": "1e-9", "maros/QGROW15.qps.gz": "1e-9", "maros/QSHIP04S.qps.gz": "1e-9",

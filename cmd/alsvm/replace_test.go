@@ -56,7 +56,7 @@ var numbersAndProgress = regexp.MustCompile(`[-.*\d]+|\n`)
 
 func TestAllTypesAndKernelsAgreeWithLIBSVM(t *testing.T) {
 	if testing.Short() {
-		t.Skip("slow under the race detector")
+		t.Skip("runs the judge many times")
 	}
 	for _, set := range []string{testenv.Shared(t, "svm/heart_scale/train"), testenv.Data("wine.train")} {
 		for _, kind := range []string{"-s 0 -c 2", "-s 0 -w1 2 -w-1 0.5 -w3 4", "-s 1 -n 0.4375", "-s 2 -n 0.25", "-s 3 -p 0.125", "-s 4 -n 0.25 -c 2"} {
