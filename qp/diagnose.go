@@ -24,7 +24,7 @@ func (s *Solver) diagnose(ctx context.Context, main *stage) (answer, error) {
 		return answer{}, nil
 	}
 	direction, err := s.findDirection(ctx, main.core.lastStep())
-	start := &point{x: nearest.x, y: make([]float64, s.model.m), z: make([]float64, s.model.n)}
+	start := s.model.pointAt(nearest.x)
 	switch {
 	case a.status == Solved && direction == nil:
 		return answer{}, err
@@ -100,13 +100,13 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, shift []float64, 
 	if onFace {
 		face, tight = shifted.face(ray)
 	}
-	st, original, whole := s.newStage(face, &point{x: ray.x, y: make([]float64, face.m), z: make([]float64, face.n)}), newMeter(s.model), newMeter(shifted)
+	st, original, whole := s.newStage(face, face.pointAt(ray.x)), newMeter(s.model), newMeter(shifted)
 	allowed := max(closestAccuracy*original.userNorm(shift), tolerance/2)
 	st.score = func(p *point) float64 {
-		// The point must stay a nearest one, which a large A makes a stricter demand than its residual.
 		own := closestScore(p, tolerance)
 		p.lift(ray, tight)
 		whole.measure(p, false, false)
+		// The point must stay a nearest one, which a large A makes a stricter demand than its residual.
 		copy(original.values, whole.values)
 		return max(own, p.Dual/tolerance/10, original.stationarity(p.x, original.miss())/allowed)
 	}

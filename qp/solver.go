@@ -65,9 +65,12 @@ func NewSolver(p Problem, settings Settings) (*Solver, error) {
 	return s, nil
 }
 
-func (m *model) origin() point {
-	return point{x: make([]float64, m.n), y: make([]float64, m.m), z: make([]float64, m.n)}
+// pointAt returns x with all multipliers zero.
+func (m *model) pointAt(x []float64) *point {
+	return &point{x: x, y: make([]float64, m.m), z: make([]float64, m.n)}
 }
+
+func (m *model) origin() point { return *m.pointAt(make([]float64, m.n)) }
 
 // SetLinear replaces the problem's Linear. After an error, it and the other setters change nothing.
 func (s *Solver) SetLinear(linear []float64) error { return s.model.setLinear(linear) }

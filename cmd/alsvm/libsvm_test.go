@@ -2,7 +2,6 @@ package main
 
 import (
 	"math"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -42,9 +41,7 @@ func predictBoth(t *testing.T, test, model string) (ours, theirs string) {
 	if a, b := run(t, "alsvm predict", test, model, model+".ours"), run(t, "svm-predict", test, model, model+".theirs"); a != b {
 		t.Errorf("we print %q, and svm-predict %q", a, b)
 	}
-	a, _ := os.ReadFile(model + ".ours")
-	b, _ := os.ReadFile(model + ".theirs")
-	return string(a), string(b)
+	return contentOf(t, model+".ours"), contentOf(t, model+".theirs")
 }
 
 // The options are exact in float32, to which Debian's svm-train rounds them.

@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/json"
 	"math"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -39,21 +38,13 @@ func solveQP(t *testing.T, path string, flags ...string) (a answer) {
 
 func judgeQP(t *testing.T, path string, a answer, eps string) {
 	t.Helper()
-	saved := filepath.Join(t.TempDir(), "answer.json")
-	if err := os.WriteFile(saved, []byte(a.text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	testenv.Judge(t, "qp.py", path, saved, eps)
+	testenv.Judge(t, "qp.py", path, scratchFile(t, a.text), eps)
 }
 
 // eachRow runs a test for each row of a reference table, with the path of its first cell.
 func eachRow(t *testing.T, table string, test func(t *testing.T, path string, cells []string)) {
 	table = testenv.Shared(t, table)
-	content, err := os.ReadFile(table)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, line := range strings.Split(strings.TrimSpace(string(content)), "\n")[1:] {
+	for _, line := range strings.Split(strings.TrimSpace(contentOf(t, table)), "\n")[1:] {
 		cells := strings.Split(line, "\t")
 		t.Run(cells[0], func(t *testing.T) {
 			t.Parallel()
