@@ -104,3 +104,14 @@ func (s *Scaling) Keeps(index int32) bool {
 	_, found := slices.BinarySearchFunc(s.Features, index, func(f FeatureRange, index int32) int { return cmp.Compare(f.Index, index) })
 	return found
 }
+
+// Outsized returns the features whose range is at least 100 times that of the
+// narrowest quarter, the widest first. They drown the others in any kernel.
+func (s *Scaling) Outsized() []FeatureRange {
+	if len(s.Features) == 0 {
+		return nil
+	}
+	widest := slices.SortedStableFunc(slices.Values(s.Features), func(a, b FeatureRange) int { return cmp.Compare(b.Max-b.Min, a.Max-a.Min) })
+	narrow := widest[len(widest)-1-(len(widest)-1)/4]
+	return slices.DeleteFunc(widest, func(f FeatureRange) bool { return f.Max-f.Min < 100*(narrow.Max-narrow.Min) })
+}

@@ -42,6 +42,7 @@ type Dual struct {
 	selection selection
 	shrinking shrinking
 	precision precision
+	normal    normal
 
 	columns []int32
 	weights []float64
@@ -77,7 +78,7 @@ func (d *Dual) reset(s Sample, groups ...int) {
 		d.row = append(d.row, int32(r))
 	}
 	d.shrinking.reset(len(d.beta))
-	d.precision = precision{exact: d.precision.exact, near: d.precision.near}
+	d.precision = precision{near: d.precision.near}
 }
 
 // define puts a variable between 0 and limit, with the linear term p and a starting value.
@@ -114,12 +115,12 @@ func (d *Dual) set(v int, value float64) {
 // extremes are a group's least gradient that can rise, and its greatest that can fall.
 type extremes struct{ lowest, highest float64 }
 
-// widened returns extremes that every variable within the margin of either one reaches.
-func (e extremes) widened(margin float64) extremes {
+// near returns the ends that a variable reaches if it lies within the margin of one of e.
+func (e extremes) near(margin float64) extremes {
 	if math.IsInf(e.lowest-e.highest, 0) { // nothing can move, since one way is closed to all
 		return e
 	}
-	return extremes{min(e.lowest, e.highest) - margin, max(e.lowest, e.highest) + margin}
+	return extremes{lowest: e.highest - margin, highest: e.lowest + margin}
 }
 
 // extremes goes through the active variables.
@@ -165,10 +166,18 @@ func (d *Dual) begin(ctx context.Context) error {
 		}
 	}
 	// Few of these columns will be wanted again, so they bypass the cache.
-	if d.precision.inFloat32 {
+	if d.precision.inFloat32 && !d.gram.space.collapses() {
 		return d.single.streamed.add(ctx, d.product, 0, d.columns, d.weights)
 	}
-	return d.double.streamed.add(ctx, d.product, 0, d.columns, d.weights)
+	return d.addExactly(ctx, d.product, d.row, d.exact().pick(d.columns), d.weights)
+}
+
+// addColumns adds d.columns, times d.weights, to the products at the positions from first up to end.
+func (d *Dual) addColumns(ctx context.Context, first, end int) error {
+	if d.gram.space.collapses() {
+		return d.addExactly(ctx, d.product[first:end], d.row[first:end], d.exact().pick(d.columns), d.weights)
+	}
+	return d.hessian.add(ctx, d.product[first:end], first, d.columns, d.weights)
 }
 
 // Violators implements [qp.BlockProblem]. Before it reports a violation within
@@ -180,7 +189,7 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 		}
 	}
 	ends := d.extremes()
-	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.watchRounding, d.unshrinkNearEnd, d.checkInFloat64} {
+	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return nil, 0, err
@@ -189,7 +198,8 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 			ends = d.extremes()
 		}
 	}
-	violation := max(violationOf(ends), d.precision.resolution())
+	d.precision.floor = d.resolution(ends, min(tolerance, violationOf(ends)))
+	violation := max(violationOf(ends), d.precision.floor)
 	if violation <= tolerance {
 		return set, violation, nil
 	}
@@ -205,12 +215,15 @@ func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
 		d.columns = append(d.columns, p)
 		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i] = d.beta[v], d.product[p]+d.linear[v], d.lower[v], d.upper[v], l.group
 	}
+	if b.NeedsFloat64 && d.precision.inFloat32 {
+		return d.exact().block(ctx, d.columns, b)
+	}
 	return d.hessian.block(ctx, d.columns, b)
 }
 
 // Apply implements [qp.BlockProblem].
 func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
-	d.columns, d.weights = d.columns[:0], d.weights[:0]
+	d.columns, d.weights, d.precision.earlierSquares = d.columns[:0], d.weights[:0], d.precision.squares
 	for i, v := range set {
 		if step := x[i] - d.beta[v]; step != 0 {
 			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, step)
@@ -219,5 +232,5 @@ func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 			d.set(v, x[i])
 		}
 	}
-	return d.hessian.add(ctx, d.product[:d.active], 0, d.columns, d.weights)
+	return d.addColumns(ctx, 0, d.active)
 }

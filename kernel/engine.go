@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"github.com/alfpgm/alsvm/internal/parallel"
@@ -11,10 +12,12 @@ import (
 // An engine spreads the tiles of one matrix over the threads. A value or a sum
 // is always computed whole by one thread, so their number does not change it.
 type engine[T simd.Float] struct {
-	matrix    *matrix[T]
-	columns   columns[T]
-	weights   []T
-	scratches sync.Pool
+	matrix     *matrix[T]
+	columns    columns[T]
+	packed     []int32 // what columns holds, so that it is not packed twice
+	packedFrom *matrix[T]
+	weights    []T
+	scratches  sync.Pool
 }
 
 const (
@@ -55,8 +58,12 @@ func (e *engine[T]) visit(ctx context.Context, rows []int32, splitColumns bool, 
 
 // accumulate adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i].
 func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows, columns []int32, weights []float64) error {
-	for from := 0; from < len(columns) && len(rows) > 0; from += columnsPerPass {
-		to := min(from+columnsPerPass, len(columns))
+	perPass := columnsPerPass
+	if e.matrix.layout == inverted { // which has no panels, and a fixed cost for each pass
+		perPass *= 4
+	}
+	for from := 0; from < len(columns) && len(rows) > 0; from += perPass {
+		to := min(from+perPass, len(columns))
 		e.pack(ctx, columns[from:to])
 		e.weights = simd.Zeros(e.weights, len(e.columns.terms))
 		for j, weight := range weights[from:to] {
@@ -73,6 +80,10 @@ func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows, column
 }
 
 func (e *engine[T]) pack(ctx context.Context, columns []int32) {
+	if e.packedFrom == e.matrix && slices.Equal(e.packed, columns) {
+		return
+	}
+	e.packedFrom, e.packed = e.matrix, append(e.packed[:0], columns...)
 	e.columns.pack(e.matrix, columns, parallel.From(ctx))
 }
 

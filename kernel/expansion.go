@@ -34,6 +34,9 @@ type expansionWorkspace struct {
 	sums    []float64 // output by output
 }
 
+// A panel of fewer vectors than this is mostly padding.
+const fewVectors = 4
+
 // NewExpansion prepares the given number of functions. weights[j] lists the
 // functions that use vectors[j], counted from 0, with its weight in each.
 func NewExpansion(ctx context.Context, k Kernel, vectors, weights []data.Row, outputs int) (*Expansion, error) {
@@ -44,6 +47,11 @@ func NewExpansion(ctx context.Context, k Kernel, vectors, weights []data.Row, ou
 	s, err := validSpace(k, vectors, false, pool)
 	if err != nil {
 		return nil, err
+	}
+	if s.collapses() && (s.layout == dense || len(vectors) < fewVectors) { // so that a row costs only its nonzeros
+		if s.layout = sparse; len(vectors) < fewVectors {
+			s.layout = inverted
+		}
 	}
 	var m matrix[float64]
 	m.encode(s, vectors, pool)

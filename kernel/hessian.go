@@ -50,13 +50,14 @@ func (h *streamed[T]) add(ctx context.Context, sums []float64, first int, column
 // cached keeps whole columns of the kernel matrix, which pays where a value costs
 // more to compute than to load. Positions must not move, so it rules out shrinking.
 type cached[T simd.Float] struct {
-	streamed[T]
-	lines    simd.Matrix[T]
-	slot     []int32 // position → line, or −1
-	owner    []int32 // line → position
-	lastUsed []int   // by line
-	uses     int
-	hand     int // where the search for a line to reuse goes on
+	streamed[T]           // for the products that pass the cache by
+	filler      engine[T] // has every row packed
+	lines       simd.Matrix[T]
+	slot        []int32 // position → line, or −1
+	owner       []int32 // line → position
+	lastUsed    []int   // by line
+	uses        int
+	hand        int // where the search for a line to reuse goes on
 
 	slots, missing []int32
 	sums           []float64
@@ -70,15 +71,16 @@ const (
 // cachedLines returns how many columns of n rows to keep within the budget, or 0.
 func cachedLines[T simd.Float](s *space, n, budgetBytes int) int {
 	lines := min(n, budgetBytes/(simd.Padded[T](n)*simd.SizeOf[T]()))
-	if s.cost < leastCachedCost || lines < min(n, leastCachedLines) {
+	if s.cost < leastCachedCost || s.collapses() || lines < min(n, leastCachedLines) {
 		return 0
 	}
 	return lines
 }
 
 func (h *cached[T]) reset(ctx context.Context, lines int) {
-	h.pack(ctx, h.rows)
-	stride := len(h.columns.terms)
+	h.filler.matrix = h.matrix
+	h.filler.pack(ctx, h.rows)
+	stride := len(h.filler.columns.terms)
 	h.lines = simd.Matrix[T]{Tier: h.matrix.tier, Stride: stride, Values: simd.Resize(h.lines.Values, lines*stride)}
 	h.slot, h.owner = slices.Repeat([]int32{-1}, len(h.rows)), slices.Repeat([]int32{-1}, lines)
 	h.lastUsed, h.uses, h.hand = make([]int, lines), 0, 0
@@ -102,7 +104,7 @@ func (h *cached[T]) fetch(ctx context.Context, columns []int32) error {
 		}
 		h.slots = append(h.slots, h.slot[p])
 	}
-	return h.store(ctx, h.pick(h.missing), func(i int) []T { return h.line(h.slot[h.missing[i]]) })
+	return h.filler.store(ctx, h.pick(h.missing), func(i int) []T { return h.line(h.slot[h.missing[i]]) })
 }
 
 // claim takes a line by the clock rule: one used since the hand last passed gets a second chance.
@@ -120,6 +122,9 @@ func (h *cached[T]) claim(position int32) int32 {
 }
 
 func (h *cached[T]) block(ctx context.Context, set []int32, b *qp.Block) error {
+	if len(set) > len(h.owner) && len(h.owner) < len(h.rows) {
+		return h.streamed.block(ctx, set, b)
+	}
 	if err := h.fetch(ctx, set); err != nil {
 		return err
 	}
@@ -136,6 +141,9 @@ func (h *cached[T]) block(ctx context.Context, set []int32, b *qp.Block) error {
 }
 
 func (h *cached[T]) add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error {
+	if len(columns) > len(h.owner) && len(h.owner) < len(h.rows) {
+		return h.streamed.add(ctx, sums, first, columns, weights)
+	}
 	if err := h.fetch(ctx, columns); err != nil {
 		return err
 	}

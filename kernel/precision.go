@@ -11,26 +11,69 @@ import (
 // multiple of 2⁻²⁴·√Σ(step·sensitivity)². That can be far off, so before anything
 // is decided on it, some rows are recomputed to measure the error.
 type precision struct {
-	inFloat32 bool
-	squares   float64 // Σ(step·sensitivity)²
-	probedAt  float64 // the estimate at the last measurement
-	measured  float64 // the error then
-	checks    int     // final checks so far
+	inFloat32      bool
+	squares        float64 // Σ(step·sensitivity)²
+	earlierSquares float64 // before the last round
+	probedAt       float64 // the estimate at the last measurement
+	measured       float64 // the error then
+	checks         int     // final checks so far
 
-	exact *engine[float64]
+	floor float64 // the resolution at the last look
 	near  []int32
 }
 
 const (
 	float32Epsilon = 0x1p-24
+	mostMargin     = 0.01 // that a repeated check adds to the error
 	probeRows      = 24
 	maxChecks      = 4 // failed final checks before float32 is given up
 )
 
 func (p *precision) estimate() float64 { return 4 * float32Epsilon * math.Sqrt(p.squares) }
 
-// resolution is the least violation that float64 can vouch for.
-func (p *precision) resolution() float64 { return p.estimate() * (0x1p-53 / float32Epsilon) }
+func (p *precision) float64Estimate() float64 { return p.estimate() * (0x1p-53 / float32Epsilon) }
+
+// resolution is the least violation that float64 can vouch for: the largest
+// error among the rows that may be violators. Shorter rows have smaller errors.
+func (d *Dual) resolution(ends [2]extremes, negligible float64) (worst float64) {
+	s, most := d.gram.space, d.precision.float64Estimate()
+	if most <= negligible {
+		return most
+	}
+	most /= s.sensitivity(s.largestNorm)
+	for p, row := range d.row[:d.active] {
+		e := most * s.sensitivity(s.norms[row])
+		if e > worst && d.reaches(p, [2]extremes{{ends[0].lowest - e, ends[0].highest + e}, {ends[1].lowest - e, ends[1].highest + e}}) {
+			worst = e
+		}
+	}
+	return worst
+}
+
+// refresh recomputes a float64 gradient whose steps have left far more error than its present terms would.
+func (d *Dual) refresh(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
+	p := &d.precision
+	if p.inFloat32 && !d.gram.space.collapses() || p.float64Estimate() <= max(tolerance/2, violation/10) {
+		return false, nil
+	}
+	gathered := p.squares
+	if d.restartEstimate(); gathered <= 4*p.squares {
+		p.squares = gathered
+		return false, nil
+	}
+	d.forgetShrinking()
+	_, err = d.recompute(ctx, d.position, true)
+	return true, err
+}
+
+func (d *Dual) restartEstimate() {
+	d.precision.squares = 0
+	for v, beta := range d.beta {
+		if beta != 0 {
+			d.recordStep(v, beta)
+		}
+	}
+}
 
 func (d *Dual) recordStep(v int, step float64) {
 	s := d.gram.space
@@ -70,6 +113,12 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 	if !p.inFloat32 || estimate <= harmless {
 		return false, nil
 	}
+	if d.gram.space.collapses() { // only the blocks are in float32, so their errors do not add up
+		if 4*float32Epsilon*math.Sqrt(p.squares-p.earlierSquares) > harmless {
+			d.openHessian(ctx, false)
+		}
+		return false, nil
+	}
 	if estimate > 2*p.probedAt {
 		// The variables that have just moved are where the error matters.
 		p.near = p.near[:0]
@@ -91,46 +140,70 @@ func (d *Dual) moveToFloat64(ctx context.Context) error {
 	d.forgetShrinking()
 	d.single.lines.Values = nil // the cache's budget passes to float64
 	d.openHessian(ctx, false)
+	d.restartEstimate()
 	_, err := d.recompute(ctx, d.position, true)
 	return err
 }
 
 // checkInFloat64 recomputes, at what looks like the end, the rows that lie within
-// the error of the extreme gradients. The others cannot be violators.
+// the error of the extreme gradients. The others cannot decide the violation, and a
+// few of them help to measure the error.
 func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
 	p := &d.precision
-	if !p.inFloat32 || violation > tolerance {
+	if violation > tolerance {
 		return false, nil
 	}
-	if p.checks++; p.checks > maxChecks {
+	estimate := p.estimate()
+	if !p.inFloat32 || d.gram.space.collapses() {
+		estimate = p.float64Estimate()
+	} else if p.checks++; p.checks > maxChecks {
 		return true, d.moveToFloat64(ctx)
 	}
-	ends := d.extremes()
+	margin := estimate
+	if p.checks > 1 { // the error matters, so take it out of every variable that may yet move
+		margin += min(2*violation, mostMargin)
+	}
 	checked := make([]bool, len(d.product))
-	for margin := max(2*p.estimate(), violation); ; {
+	for spacing := len(d.product)/probeRows + 1; ; {
 		p.near = p.near[:0]
-		wider := [2]extremes{ends[0].widened(margin), ends[1].widened(margin)}
+		ends := d.extremes()
+		near := [2]extremes{ends[0].near(margin), ends[1].near(margin)}
 		for i := range d.product {
-			if !checked[i] && d.reaches(i, wider) {
+			if !checked[i] && (i%spacing == 0 || d.reaches(i, near)) {
 				p.near, checked[i] = append(p.near, int32(i)), true
 			}
 		}
+		if len(p.near) == 0 {
+			return true, nil
+		}
 		worst, err := d.recompute(ctx, p.near, true)
-		if err != nil || 4*worst <= margin {
+		if err != nil {
 			return true, err
 		}
-		margin = 8 * worst
+		margin = max(margin, 2*worst)
 	}
+}
+
+// exact returns the Hessian in float64, whatever the precision of the rounds.
+func (d *Dual) exact() *streamed[float64] {
+	d.double.matrix, d.double.rows = d.gram.double(), d.row
+	return &d.double.streamed
+}
+
+// addExactly adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i], in float64.
+func (d *Dual) addExactly(ctx context.Context, sums []float64, rows, columns []int32, weights []float64) error {
+	if d.gram.space.collapses() {
+		if len(d.normal) != d.gram.space.features {
+			d.normal = make(normal, d.gram.space.features)
+		}
+		return d.normal.accumulate(ctx, d.gram.double(), sums, rows, columns, weights)
+	}
+	return d.exact().accumulate(ctx, sums, rows, columns, weights)
 }
 
 // recompute finds Kβ at some positions in float64, and returns how far off the
 // running values were. With mend set, it replaces them.
 func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (worst float64, err error) {
-	p := &d.precision
-	if p.exact == nil {
-		p.exact = new(engine[float64])
-	}
-	p.exact.matrix = d.gram.double()
 	var rows, support []int32
 	var weights []float64
 	for _, i := range positions {
@@ -142,7 +215,7 @@ func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (wor
 		}
 	}
 	sums := make([]float64, len(rows))
-	if err := p.exact.accumulate(ctx, sums, rows, support, weights); err != nil {
+	if err := d.addExactly(ctx, sums, rows, support, weights); err != nil {
 		return 0, err
 	}
 	for j, i := range positions {

@@ -101,7 +101,7 @@ func (d *Dual) unshrinkNearEnd(ctx context.Context, violation, tolerance float64
 			}
 			d.weights[place[old.variable]-1] = d.beta[old.variable] - old.value
 		}
-		if err := d.hessian.add(ctx, d.product[d.active:e.end], d.active, d.columns, d.weights); err != nil {
+		if err := d.addColumns(ctx, d.active, e.end); err != nil {
 			return false, err
 		}
 		d.active, logEnd = e.end, e.logStart

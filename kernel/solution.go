@@ -7,6 +7,9 @@ type Solution struct {
 	Coefficients []float64 // for each row of the sample
 	Rho          float64
 	Objective    float64
+	// Gap is the primal objective of f less the dual's, and Violation the spread of the
+	// gradients on the wrong side of their multipliers. Both are 0 at the optimum.
+	Gap, Violation float64
 	// Margin is the ν types' second multiplier: the value of |f| on ν-SVC's
 	// margin, and minus the ε that ν-SVR has found.
 	Margin float64
@@ -16,8 +19,12 @@ type Solution struct {
 func (d *Dual) Solution() Solution {
 	s := Solution{Coefficients: make([]float64, len(d.position))}
 	var levels, free [2]float64
+	cancelled := 0 // rows of a regression with both variables in use
 	for v, beta := range d.beta {
 		l, p := d.locate(v)
+		if s.Coefficients[d.item[p]]*beta < 0 {
+			cancelled++
+		}
 		s.Coefficients[d.item[p]] += beta
 		s.Objective += beta * (d.product[p]/2 + d.linear[v])
 		if d.lower[v] < beta && beta < d.upper[v] {
@@ -41,5 +48,23 @@ func (d *Dual) Solution() Solution {
 	if s.Rho = levels[0]; d.groups == 2 {
 		s.Rho, s.Margin = (levels[0]+levels[1])/2, (levels[0]-levels[1])/2
 	}
+	if cancelled > 0 { // only a tube without width allows that, and the model keeps no trace of it
+		levels = [2]float64{s.Rho, s.Rho}
+	}
+	s.Gap, s.Violation = d.certify(levels)
 	return s
+}
+
+// certify measures the gradients against their groups' levels.
+func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
+	var above, below float64
+	for v, beta := range d.beta {
+		l, p := d.locate(v)
+		if r := d.product[p] + d.linear[v] - levels[l.group]; r > 0 && beta > d.lower[v] {
+			above, gap = max(above, r), gap+r*(beta-d.lower[v])
+		} else if r < 0 && beta < d.upper[v] {
+			below, gap = max(below, -r), gap-r*(d.upper[v]-beta)
+		}
+	}
+	return gap, max(above+below, d.precision.floor)
 }

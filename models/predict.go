@@ -125,36 +125,11 @@ func (m *Model) ready(ctx context.Context) error {
 	m.prepare.Do(func() {
 		m.buffers.New = func() any { return &buffer{votes: make([]float64, len(m.Labels))} }
 		if m.invalid = m.validate(); m.invalid == nil {
-			m.expansion, m.invalid = kernel.NewExpansion(context.WithoutCancel(ctx), m.Kernel, m.Vectors, m.weights(), len(m.Rho))
+			vectors, weights := m.terms()
+			m.expansion, m.invalid = kernel.NewExpansion(context.WithoutCancel(ctx), m.Kernel, vectors, weights, len(m.Rho))
 		}
 	})
 	return m.invalid
-}
-
-// weights lists, for each vector, the decision values that use it.
-func (m *Model) weights() []data.Row {
-	k, counts := m.classes(), m.Counts
-	if !m.Type.IsClassifier() {
-		counts = []int{len(m.Vectors)}
-	}
-	weights := make([]data.Row, 0, len(m.Vectors))
-	var all data.Row
-	for class, count := range counts {
-		for range count {
-			first := len(all.Indices)
-			for other, coefficient := range m.Coefficients[len(weights)] {
-				if other >= class {
-					other++
-				}
-				if i, j := min(class, other), max(class, other); coefficient != 0 {
-					pair := pairCount(k) - pairCount(k-i) + j - i - 1
-					all.Indices, all.Values = append(all.Indices, int32(pair)), append(all.Values, coefficient)
-				}
-			}
-			weights = append(weights, data.Row{Indices: all.Indices[first:], Values: all.Values[first:]})
-		}
-	}
-	return weights
 }
 
 func (m *Model) predict(values, decisions []float64, rows []data.Row, b *buffer) error {

@@ -14,6 +14,10 @@ type Block struct {
 	Lower, Upper []float64 // finite
 	Group        []int     // the equality that the variable is in, counted from 0
 
+	// NeedsFloat64 says that the block is ill-conditioned. Given its Hessian in
+	// float64, the solver turns to Newton's method.
+	NeedsFloat64 bool
+
 	hessian blockHessian
 	single  denseBlock[float32]
 	double  denseBlock[float64]

@@ -16,9 +16,14 @@ import (
 // block's X: minimise ½dᵀHd + gᵀd, with Σd = 0 in each group and X + d in the box.
 type subproblem struct {
 	blockHessian
-	core  core
-	inner fpgm
+	core   core
+	inner  fpgm
+	newton blockNewton
 
+	slow    bool // FPGM has used up its steps on a block, so later ones go to Newton
+	concave bool // a block had no Cholesky factor, so none does
+
+	group          []int
 	members        [][]float64 // the rows of A: 1 on a group, 0 elsewhere
 	start, initial []float64   // X and the gradient at d = 0
 	metric         []float64
@@ -38,20 +43,21 @@ const (
 	blockPenalty   = 2
 	firstLipschitz = 2
 
+	// FPGM's first 100 + 1.5n steps cost about what Newton's method needs for a block of n.
+	fpgmSteps, fpgmStepsPerVariable = 100, 1.5
+
 	stepsPerBlock = 3000 // a new working set is then the better use of time
 	leastDamping  = 1.0 / 1024
 	patience      = 10 // outer steps
 )
 
-// solve moves b.X until its violation is about target, and returns the fall in the objective.
+// solve moves b.X until its violation is about target or ctx ends, and returns the fall in the objective.
 func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target float64) (fall float64, err error) {
 	if err := s.pose(ctx, tier, b, target); err != nil {
 		return 0, err
 	}
 	c := &s.core
-	if _, err := c.run(ctx, &s.inner, s); err != nil {
-		return 0, err
-	}
+	s.minimise(ctx, b)
 	promised := -(floats.Dot(c.x, s.initial) + floats.Dot(c.x, c.gradient)) / 2
 	s.takeStep(b)
 	fall = s.fallAt(b.X)
@@ -68,6 +74,24 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 	return max(fall, 0), nil
 }
 
+// forget readies s for another problem.
+func (s *subproblem) forget() { s.damping, s.slow, s.concave, s.newton.weight = 0, false, false, 0 }
+
+// minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
+func (s *subproblem) minimise(ctx context.Context, b *Block) {
+	c := &s.core
+	if block, ok := b.hessian.(*denseBlock[float64]); ok && b.NeedsFloat64 {
+		s.concave = !s.newton.solve(ctx, s, block)
+		return
+	}
+	if !s.slow {
+		c.pauseAt = fpgmSteps + int(fpgmStepsPerVariable*float64(len(b.X)))
+		c.maxInnerSteps = c.pauseAt
+	}
+	status, _ := c.run(ctx, &s.inner, s)
+	s.slow = s.slow || status == IterationLimit
+}
+
 func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {
 	if b.hessian == nil {
 		return errors.New("qp: the problem's Block method did not call BlockHessian")
@@ -75,7 +99,7 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	c, n, groups := &s.core, len(b.X), slices.Max(b.Group)+1
 	c.resize(n, groups)
 	zeros(n, &s.step, &s.product)
-	c.matrices, s.blockHessian = s, b.hessian
+	c.matrices, s.blockHessian, s.group = s, b.hessian, b.Group
 	c.pauseAt, c.maxInnerSteps = stepsPerBlock, stepsPerBlock
 	s.members = slices.Grow(s.members[:0], groups)[:groups]
 	for g := range s.members {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/alfpgm/alsvm/internal/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
@@ -37,6 +38,11 @@ type BlockSettings struct {
 	MaxSteps  int               // of the inner solver in all rounds; zero means 10⁷
 	Threads   int               // zero means one for each core
 	Progress  func(BlockResult) // called before each round, if not nil
+
+	// Deadline, unless zero, ends the solve with the status TimeLimit. The first round is always made.
+	Deadline time.Time
+	// MemoryBytes limits the growth of the working set under Newton's method. Zero means 100 MB.
+	MemoryBytes int
 }
 
 // A BlockResult describes a solve. The solution stays in the problem.
@@ -48,7 +54,7 @@ type BlockResult struct {
 }
 
 // A BlockSolver minimises a [BlockProblem] over one working set after another,
-// each by AL-FPGM. The zero value is ready, and reuse saves allocations.
+// each by AL-FPGM, or by Newton's method once that is slow. The zero value is ready, and reuse saves allocations.
 type BlockSolver struct {
 	block      Block
 	subproblem subproblem
@@ -61,6 +67,8 @@ const (
 	smallestSet, largestSet = 256, 1024
 	largeProblem            = 8192 // variables, from which the first set is twice the smallest
 
+	newtonBytesPerEntry = 14 // the block, and its factor with room to grow
+
 	roundFraction = 0.2 // of its starting violation is where a round stops
 	stallRounds   = 30  // in a row without progress end a solve
 )
@@ -68,8 +76,8 @@ const (
 // Solve minimises p, which has the given number of variables.
 func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, settings BlockSettings) (BlockResult, error) {
 	tolerance, maxSteps := cmp.Or(settings.Tolerance, 1e-3), cmp.Or(settings.MaxSteps, 10_000_000)
-	if !(tolerance > 0) || maxSteps < 0 || settings.Threads < 0 {
-		return BlockResult{}, fmt.Errorf("qp: tolerance %v, step limit %d and threads %d must not be negative", tolerance, maxSteps, settings.Threads)
+	if !(tolerance > 0) || maxSteps < 0 || settings.Threads < 0 || settings.MemoryBytes < 0 {
+		return BlockResult{}, fmt.Errorf("qp: tolerance %v, step limit %d, threads %d and memory %d must not be negative", tolerance, maxSteps, settings.Threads, settings.MemoryBytes)
 	}
 	tier, err := simd.Selected()
 	if err != nil {
@@ -78,19 +86,30 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 
+	inTime, cancel := ctx, func() {}
+	if !settings.Deadline.IsZero() {
+		inTime, cancel = context.WithDeadline(ctx, settings.Deadline)
+	}
+	defer cancel()
+
 	var result BlockResult
 	watch := stallWatch{leastViolation: math.Inf(1)}
 	size := smallestSet
 	if variables > largeProblem {
 		size *= 2
 	}
-	s.set, s.kept, s.subproblem.damping = s.set[:0], 0, 0
+	s.set, s.kept = s.set[:0], 0
+	s.subproblem.forget()
+	mostInNewton := int(math.Sqrt(float64(cmp.Or(settings.MemoryBytes, 100<<20)) / newtonBytesPerEntry))
 	for {
 		demand := tolerance
-		if result.Steps >= maxSteps {
+		switch {
+		case result.Steps >= maxSteps:
 			result.Status, demand = IterationLimit, math.Inf(1)
-		} else if watch.idleRounds >= stallRounds {
+		case watch.idleRounds >= stallRounds:
 			result.Status, demand = Stalled, math.Inf(1)
+		case inTime.Err() != nil && result.Rounds > 0:
+			result.Status, demand = TimeLimit, math.Inf(1)
 		}
 		if s.set, result.Violation, err = p.Violators(ctx, s.set, size, demand); err != nil {
 			return BlockResult{}, err
@@ -108,30 +127,44 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		if len(s.set) == variables { // no other set will follow
 			target = max(target/100, tolerance/2)
 		}
-		fall, err := s.round(ctx, tier, p, target)
+		limited := inTime
+		if result.Rounds == 0 { // however late, one round makes some model
+			limited = ctx
+		}
+		fall, err := s.round(ctx, limited, tier, p, target)
 		if err != nil {
 			return BlockResult{}, err
 		}
 		result.Rounds++
 		result.Steps += s.subproblem.core.innerSteps
 		watch.record(result.Violation, fall)
-		if free := s.keepYoungestFree(size * 6 / 10); free > size*7/10 && size < largestSet && variables > 8*size {
-			size *= 2
-		}
+		size = s.nextSet(size, variables, mostInNewton)
 	}
 }
 
-// round minimises over the working set, and returns the fall in the objective.
-func (s *BlockSolver) round(ctx context.Context, tier simd.Tier, p BlockProblem, target float64) (float64, error) {
+// nextSet cuts the set down to what the next round keeps, and returns that round's size.
+func (s *BlockSolver) nextSet(size, variables, mostInNewton int) int {
+	if s.block.NeedsFloat64 { // Newton's method ends in a few rounds once the set holds all free variables
+		return max(size, min(s.keepYoungestFree(max(size, mostInNewton)*3/4)*3/2, mostInNewton))
+	}
+	if free := s.keepYoungestFree(size * 6 / 10); free > size*7/10 && size < largestSet && variables > 8*size {
+		return 2 * size
+	}
+	return size
+}
+
+// round minimises over the working set while limited lasts, and returns the fall in the objective.
+func (s *BlockSolver) round(ctx, limited context.Context, tier simd.Tier, p BlockProblem, target float64) (float64, error) {
 	if len(s.set) == 0 {
 		return 0, errors.New("qp: the problem is not solved, but offers no violators")
 	}
 	s.block.resize(len(s.set))
+	s.block.NeedsFloat64 = s.subproblem.slow && !s.subproblem.concave
 	if err := p.Block(ctx, s.set, &s.block); err != nil {
 		return 0, err
 	}
-	fall, err := s.subproblem.solve(ctx, tier, &s.block, target)
-	if err != nil {
+	fall, err := s.subproblem.solve(limited, tier, &s.block, target)
+	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return 0, err
 	}
 	return fall, p.Apply(ctx, s.set, s.block.X)

@@ -8,8 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -61,22 +59,17 @@ func (t *trainer) predictHeldOut(ctx context.Context, values []float64, held, re
 		p.Status, p.Violation = f.Status, max(p.Violation, f.Violation)
 		t.mutex.Unlock()
 	}
-	vectors, weights, firstOutput := make([]data.Row, len(f.coefficients)), make([]data.Row, len(f.coefficients)), []int32{0}
-	for j, c := range f.coefficients {
-		vectors[j], weights[j] = t.vector(c.row), data.Row{Indices: firstOutput, Values: []float64{c.value}}
+	m := &models.Model{Type: models.EpsilonSVR, Kernel: t.kernel, Rho: []float64{f.rho}} // which predicts the decision value
+	for _, c := range f.coefficients {
+		m.Vectors, m.Coefficients = append(m.Vectors, t.vector(c.row)), append(m.Coefficients, []float64{c.value})
 	}
-	expansion, err := kernel.NewExpansion(ctx, t.kernel, vectors, weights, 1)
+	part := t.set.Subset(held)
+	predictions, err := m.PredictAll(ctx, part.Rows, models.PredictSettings{})
 	if err != nil {
-		return err
-	}
-	const batch = 192
-	return forEach(ctx, (len(held)+batch-1)/batch, func(_ context.Context, i int) error {
-		from, to := i*batch, min((i+1)*batch, len(held))
-		part := t.set.Subset(held[from:to])
-		err := expansion.Eval(values[from:to], part.Rows)
-		floats.AddConst(-f.rho, values[from:to])
 		return part.Locate(err)
-	})
+	}
+	copy(values, predictions.Values)
+	return nil
 }
 
 // fitSigmoid fits P(positive) = 1/(1 + exp(a·value + b)) by Newton's method on the

@@ -43,7 +43,7 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	if folds >= len(set.Rows) {
 		folds, strata = len(set.Rows), [][]int{countTo(len(set.Rows))}
 	}
-	c := &validator{set: set, settings: settings, result: v, random: newShuffler(settings.Seed), held: make([][]int, folds), pairsDone: make([]int, folds)}
+	c := &validator{set: set, settings: settings.started(), result: v, random: newShuffler(settings.Seed), held: make([][]int, folds), pairsDone: make([]int, folds)}
 	for _, rows := range strata {
 		c.random.shuffle(rows)
 		for i := range c.held {
@@ -55,6 +55,9 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	defer leave()
 	if err := forEach(ctx, folds, func(ctx context.Context, _ int) error { return c.nextFold(ctx) }); err != nil {
 		return nil, err
+	}
+	if v.Status != qp.Solved {
+		v.Warnings = append(v.Warnings, scalingAdvice(set, settings.kernelFor(nil))...)
 	}
 	return v, nil
 }

@@ -60,15 +60,23 @@ func (t *trainer) solve(ctx context.Context, rows []int, positive int, calibrati
 	if err := t.build(w, calibrating); err != nil {
 		return f, err
 	}
-	f.BlockResult, err = w.solver.Solve(ctx, &w.dual, len(s.Rows), qp.BlockSettings{Tolerance: t.tolerance(calibrating), Progress: t.report})
+	r, err := w.solver.Solve(ctx, &w.dual, len(s.Rows), qp.BlockSettings{
+		Tolerance: t.tolerance(calibrating), Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
+	})
 	if err != nil {
 		return f, err
 	}
+	solution := w.dual.Solution()
+	f.Status, f.Rounds, f.Steps, f.rho, f.Equivalent = r.Status, r.Rounds, r.Steps, solution.Rho, math.NaN()
+	f.Certificate = Certificate{Violation: solution.Violation, Objective: solution.Objective, Gap: solution.Gap}
+	if t.settings.Type == models.NuSVC && solution.Margin < 0 { // the model is saved with the margin's size
+		f.Violation -= 4 * solution.Margin
+	}
 	if f.Violation <= t.settings.tolerance() {
 		f.Status = qp.Solved
+	} else if f.Status == qp.Solved && !calibrating {
+		f.Status = qp.Stalled
 	}
-	solution := w.dual.Solution()
-	f.rho, f.Objective, f.Equivalent = solution.Rho, solution.Objective, math.NaN()
 	switch kind := t.settings.Type; {
 	case kind == models.NuSVR:
 		f.Equivalent = -solution.Margin
@@ -147,7 +155,7 @@ func (f *fit) scaleToMargin(margin float64) error {
 	for i := range f.coefficients {
 		f.coefficients[i].value /= margin
 	}
-	f.rho, f.Objective, f.Equivalent = f.rho/margin, f.Objective/(margin*margin), 1/margin
+	f.rho, f.Objective, f.Gap, f.Equivalent = f.rho/margin, f.Objective/(margin*margin), f.Gap/(margin*margin), 1/margin
 	return nil
 }
 

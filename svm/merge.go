@@ -33,7 +33,7 @@ func mergeEqualRows(rows []data.Row, labels []float64, pool *parallel.Pool) merg
 				r, byHash[hash] = len(m.rows), len(m.rows)
 				m.rows, m.first = append(m.rows, row), append(m.first, i)
 			}
-			if !found || labels[m.first[r]] == labels[i] && equalRows(m.rows[r], row) {
+			if !found || labels[m.first[r]] == labels[i] && relativeDistance(m.rows[r], row) == 0 {
 				m.ofRow[i] = r
 				break
 			}
@@ -42,7 +42,7 @@ func mergeEqualRows(rows []data.Row, labels []float64, pool *parallel.Pool) merg
 	return m
 }
 
-// hashRow passes over stored zeros, as equalRows does.
+// hashRow passes over stored zeros, as relativeDistance does.
 func hashRow(row data.Row, label float64) uint64 {
 	mix := func(value float64, index uint64) uint64 {
 		high, low := bits.Mul64(math.Float64bits(value)^0xa0761d6478bd642f, (index+1)*0x9e3779b97f4a7c15)
@@ -58,20 +58,4 @@ func hashRow(row data.Row, label float64) uint64 {
 		}
 	}
 	return hash
-}
-
-func equalRows(a, b data.Row) bool {
-	for i, j := 0, 0; i < len(a.Values) || j < len(b.Values); {
-		switch {
-		case i < len(a.Values) && a.Values[i] == 0:
-			i++
-		case j < len(b.Values) && b.Values[j] == 0:
-			j++
-		case i == len(a.Values) || j == len(b.Values) || a.Indices[i] != b.Indices[j] || a.Values[i] != b.Values[j]:
-			return false
-		default:
-			i, j = i+1, j+1
-		}
-	}
-	return true
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/kernel"
@@ -37,13 +38,26 @@ type Settings struct {
 	// Seed picks the folds. Zero gives those that LIBSVM draws on Linux.
 	Seed uint32
 
-	// CacheMB is the memory for stored kernel values, for each class pair in
-	// progress. Only wide rows use it. Zero means 100.
+	// TimeLimit ends the whole call with the best model so far. Zero means none.
+	TimeLimit time.Duration
+
+	// CacheMB is the memory for each class pair in progress: once for stored kernel
+	// values, on wide rows, and once for Newton's method, on hard problems. Zero means 100.
 	CacheMB     float64
 	NoShrinking bool
 
 	Threads  int            // zero means one for each core; the model does not depend on it
 	Progress func(Progress) // called often, by one goroutine at a time
+
+	deadline time.Time
+}
+
+// started returns the settings with the time limit running.
+func (s Settings) started() Settings {
+	if s.TimeLimit > 0 && s.deadline.IsZero() {
+		s.deadline = time.Now().Add(s.TimeLimit)
+	}
+	return s
 }
 
 // Progress describes a run that is under way.
@@ -58,7 +72,7 @@ func (s Settings) Validate() error {
 	for _, setting := range []struct {
 		name  string
 		value float64
-	}{{"cost", s.Cost}, {"tolerance", s.Tolerance}, {"epsilon", s.epsilon()}, {"cache size", s.CacheMB}, {"number of threads", float64(s.Threads)}} {
+	}{{"cost", s.Cost}, {"tolerance", s.Tolerance}, {"epsilon", s.epsilon()}, {"cache size", s.CacheMB}, {"time limit", s.TimeLimit.Seconds()}, {"number of threads", float64(s.Threads)}} {
 		if !(setting.value >= 0 && setting.value <= largestSetting) {
 			return fmt.Errorf("the %s is %v, but must be positive and at most %g", setting.name, setting.value, largestSetting)
 		}

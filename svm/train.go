@@ -20,12 +20,11 @@ type Result struct {
 	// Model shares its vectors' memory with the training set.
 	Model *models.Model
 
-	Status    qp.Status // Solved if every class pair, and every fold for probabilities, met its tolerance
-	Violation float64   // of optimality, in float64; the worst over the pairs
-	Objective float64   // of the dual, summed over the pairs
-	Rounds    int       // working sets solved
-	Steps     int       // of FPGM
-	Warnings  []string
+	Status qp.Status // Solved if every class pair, and every fold for probabilities, met the tolerance
+	Certificate
+	Rounds   int // working sets solved
+	Steps    int // of FPGM, and of Newton's method
+	Warnings []string
 
 	// Parts has an entry for each pair of classes, or a single one for the other types.
 	Parts []Part
@@ -33,8 +32,9 @@ type Result struct {
 
 // A Part describes the solution of one dual problem.
 type Part struct {
-	qp.BlockResult
-	Objective               float64
+	Status qp.Status
+	Certificate
+	Rounds, Steps           int
 	Vectors, BoundedVectors int
 	// Equivalent is the parameter with which the sister type has the same solution:
 	// ν for C-SVC with equal costs and for ε-SVR, C for ν-SVC, and ε for ν-SVR. Otherwise it is NaN.
@@ -43,14 +43,14 @@ type Part struct {
 
 // Train fits a support vector machine. A classifier of more than two classes is
 // trained one against one. If the tolerance cannot be reached, Train returns the
-// last model and says so in the result's Status.
+// best model so far and says so in the result's Status.
 func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, error) {
 	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
 		return nil, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	t, err := newTrainer(set, settings, settings.kernelFor(set.Rows), newShuffler(settings.Seed))
+	t, err := newTrainer(set, settings.started(), settings.kernelFor(set.Rows), newShuffler(settings.Seed))
 	if err != nil {
 		return nil, err
 	}
@@ -108,11 +108,16 @@ func (t *trainer) train(ctx context.Context) (_ *Result, err error) {
 		if p.Status != qp.Solved {
 			result.Status = p.Status
 		}
-		result.Violation = max(result.Violation, p.Violation)
-		result.Objective += p.Objective
+		result.include(p.Certificate)
 		result.Rounds += p.Rounds
 		result.Steps += p.Steps
 		result.Parts = append(result.Parts, p.Part)
+	}
+	if t.settings.Type == models.NuSVC && slices.ContainsFunc(t.pairs, func(p pair) bool { return p.Equivalent*p.Violation > 1 }) {
+		result.Warnings = append(result.Warnings, "the margin of nu-SVC is smaller than the violation, so the model may be far from optimal; use a larger nu or a smaller tolerance")
+	}
+	if result.Status != qp.Solved {
+		result.Warnings = append(result.Warnings, scalingAdvice(t.set, t.kernel)...)
 	}
 	if t.settings.Probabilities {
 		err = t.addProbabilities(ctx, result)

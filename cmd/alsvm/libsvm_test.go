@@ -56,7 +56,7 @@ func TestSameAnswerAsLIBSVM(t *testing.T) {
 			train, test, flags := testenv.Data(c[0]+".train"), testenv.Data(c[0]+".test"), " -e 1e-6 "+c[1]
 			ours, theirs := filepath.Join(t.TempDir(), "ours"), filepath.Join(t.TempDir(), "theirs")
 			a, b := run(t, "alsvm train"+flags, train, ours), run(t, "svm-train"+flags, train, theirs)
-			if got, want := sumOf(t, "Objective = ", a), sumOf(t, "obj = ", b); math.Abs(got/want-1) > 1e-5 {
+			if got, want := sumOf(t, "objective = ", a), sumOf(t, "obj = ", b); math.Abs(got/want-1) > 1e-5 {
 				t.Errorf("objective %v, LIBSVM's %v", got, want)
 			}
 			if got, want := sumOf(t, "Total nSV = ", a), sumOf(t, "Total nSV = ", b); got > 1.03*want {
@@ -88,7 +88,7 @@ func TestModelsPassTheJudge(t *testing.T) {
 	}
 	for _, c := range [][2]string{
 		{"spam-raw", "-g 0.0175"}, {"svmguide1", ""}, {"segment", "-t 3 -g 1 -c 10"}, {"abalone", "-t 3 -g 1 -c 10"},
-		{"diabetes", "-c 100000 -g 0.001"}, {"mushrooms", "-t 0"}, {"heart_scale", "-e 1e-8"},
+		{"spam", "-e 1e-8"}, {"spam", "-s 2"}, {"mushrooms", "-t 0"}, {"heart_scale", "-e 1e-8"},
 	} {
 		t.Run(c[0], func(t *testing.T) {
 			t.Parallel()
@@ -96,5 +96,33 @@ func TestModelsPassTheJudge(t *testing.T) {
 			run(t, "alsvm train "+c[1], train, model)
 			testenv.Judge(t, "svm.py", append([]string{train, model}, strings.Fields(c[1])...)...)
 		})
+	}
+}
+
+func TestHardProblemsAreSolved(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs the judge many times")
+	}
+	for _, line := range strings.Split(strings.TrimSpace(contentOf(t, testenv.Shared(t, "svm/HARD.tsv"))), "\n")[1:] {
+		cells := strings.Split(line, "\t")
+		t.Run(cells[0]+" "+cells[1], func(t *testing.T) {
+			t.Parallel()
+			train, model := testenv.Shared(t, "svm/"+cells[0]+"/train"), filepath.Join(t.TempDir(), "model")
+			got := sumOf(t, "objective = ", run(t, "alsvm train "+cells[1], train, model))
+			if cells[4] != "-" && math.Abs(got/sumOf(t, "", cells[4])-1) > 1e-5 {
+				t.Errorf("objective %v, want %s", got, cells[4])
+			}
+			testenv.Judge(t, "svm.py", append([]string{train, model}, strings.Fields(cells[1])...)...)
+		})
+	}
+}
+
+func TestVerifyTakesLIBSVMsModels(t *testing.T) {
+	for _, flags := range []string{"-c 0.3 -w1 7", "-s 1 -n 0.3", "-s 2 -n 0.1", "-s 3 -t 1 -p 0.05", "-s 4 -t 0"} {
+		train, model := testenv.Data("wine.train"), filepath.Join(t.TempDir(), "model")
+		want := sumOf(t, "obj = ", run(t, "svm-train -e 1e-5 "+flags, train, model))
+		if got := sumOf(t, "objective = ", run(t, "alsvm verify "+flags, train, model)); math.Abs(got/want-1) > 1e-5 {
+			t.Errorf("%s: objective %v, LIBSVM's %v", flags, got, want)
+		}
 	}
 }

@@ -107,7 +107,7 @@ func TestRowWeightsEqualCopies(t *testing.T) {
 		ours, theirs := scratchFile(t, ""), scratchFile(t, "")
 		a := stdout(t, "alsvm train -g 0.5 -e 1e-6 "+flags+" --weights", scratchFile(t, weights.String()), testenv.Data("wine.train"), ours)
 		b := stdout(t, "svm-train -g 0.5 -e 1e-6 "+flags, scratchFile(t, copies.String()), theirs)
-		if got, want := sumOf(t, "Objective = ", a), sumOf(t, "obj = ", b); math.Abs(got/want-1) > 1e-5 {
+		if got, want := sumOf(t, "objective = ", a), sumOf(t, "obj = ", b); math.Abs(got/want-1) > 1e-5 {
 			t.Errorf("%s: objective %v, LIBSVM's %v", flags, got, want)
 		}
 	}

@@ -120,13 +120,13 @@ func reportSVM(trials []*trial, programs []program, judge []string) error {
 		ratios[t.program.name] = append(ratios[t.program.name], ratio)
 		test, verdict := []string{"", "", ""}, ""
 		if match := testResult.FindStringSubmatch(t.predict.output); match != nil {
-			test = []string{match[1] + match[2], fmt.Sprintf("%.2f", t.predict.seconds), fmt.Sprintf("%.1f", t.peer.predict.seconds/t.predict.seconds)}
+			test = []string{match[1] + match[2], fmt.Sprintf("%.3f", t.predict.seconds), fmt.Sprintf("%.1f", t.peer.predict.seconds/t.predict.seconds)}
 		}
 		if len(judge) > 0 {
 			_, err := measure(nil, slices.Concat(judge, []string{t.data, t.model}, t.flags)...)
 			verdict = map[bool]string{true: "pass", false: "FAIL"}[err == nil]
 		}
-		printRow(t.set, t.program.name, fmt.Sprintf("%.2f", t.train.seconds), fmt.Sprintf("%.1f", ratio), fmt.Sprintf("%.0f", t.train.peakMB),
+		printRow(t.set, t.program.name, fmt.Sprintf("%.3f", t.train.seconds), fmt.Sprintf("%.1f", ratio), fmt.Sprintf("%.0f", t.train.peakMB),
 			fmt.Sprintf("%.9g", objective), fmt.Sprint(len(model.Vectors)), test[0], test[1], test[2], verdict)
 	}
 	fmt.Println()

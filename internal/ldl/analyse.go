@@ -2,7 +2,7 @@
 //
 // Such a matrix needs no pivoting in any order (Vanderbei, 1995), so the order is
 // chosen once, for little fill. Columns with about the same pattern are stored
-// together as dense blocks, and a dense matrix is simply all such blocks.
+// together as dense blocks. [Dense] is for positive definite matrices without zeros.
 package ldl
 
 import (

@@ -8,8 +8,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/alfpgm/alsvm/internal/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 	"github.com/alfpgm/alsvm/internal/sparse"
 	"github.com/alfpgm/alsvm/internal/testenv"
@@ -100,4 +102,42 @@ func TestOrderingAndLimits(t *testing.T) {
 	if _, err := f.Factorise(ctx, make([]float64, matrix.Rows), 0); !errors.Is(err, context.Canceled) {
 		t.Errorf("error %v after cancelling", err)
 	}
+}
+
+func TestDenseSolvesOrRefuses(t *testing.T) {
+	tier, err := simd.Selected()
+	if err != nil {
+		t.Fatal(err)
+	}
+	pool := parallel.NewPool(2)
+	defer pool.Close()
+	var f Dense // shared, to show that nothing carries over
+	rapid.Check(t, func(t *rapid.T) {
+		n, random := rapid.IntRange(1, 200).Draw(t, "order"), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		a, x := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
+		for i := range n {
+			for j := range i {
+				a.SetSym(i, j, 2*random.Float64()-1)
+			}
+			a.SetSym(i, i, float64(n))
+			x.SetVec(i, random.NormFloat64())
+		}
+		entries := func(line []float64, i, first int) {
+			for j := range line {
+				line[j] = a.At(i, first+j)
+			}
+		}
+		var b mat.VecDense
+		b.MulVec(a, x)
+		if !f.Factorise(tier, pool, n, entries) {
+			t.Fatal("no factor of a diagonally dominant matrix")
+		}
+		if f.Solve(b.RawVector().Data); !mat.EqualApprox(&b, x, 1e-12) {
+			t.Fatalf("got %v, want %v", b.RawVector().Data, x.RawVector().Data)
+		}
+		at := random.IntN(n)
+		if a.SetSym(at, at, -1); f.Factorise(tier, pool, n, entries) {
+			t.Fatal("a factor of an indefinite matrix")
+		}
+	})
 }

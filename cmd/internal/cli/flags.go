@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -104,3 +105,26 @@ func addSwitch(f *flags, name, letter string, value int, usage string) *choice {
 }
 
 func (c *choice) on() bool { return c.chosen == 1 }
+
+// A duration is a flag's length of time. A bare number is in seconds.
+type duration time.Duration
+
+func (d *duration) Set(token string) error {
+	if _, err := strconv.ParseFloat(token, 64); err == nil {
+		token += "s"
+	}
+	value, err := time.ParseDuration(token)
+	if *d = duration(value); err != nil || value <= 0 {
+		return errors.New("must be a time above 0, such as 60s or 5m")
+	}
+	return nil
+}
+
+func (d *duration) String() string {
+	if *d == 0 {
+		return ""
+	}
+	return time.Duration(*d).String()
+}
+
+func (d *duration) Type() string { return "time" }

@@ -7,9 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/models"
-	"github.com/alfpgm/alsvm/svm"
 )
 
 // errUsage says that the usage has been printed in place of a message.
@@ -90,8 +88,9 @@ func SVMTrain(arguments []string) int {
 	})
 }
 
-func libsvmSummary(_ *data.Set, r *svm.Result, _ string) string {
+func libsvmSummary(report *trainReport) string {
 	var text strings.Builder
+	r := report.result
 	m := r.Model
 	for i, part := range r.Parts {
 		fmt.Fprintf(&text, "*\noptimization finished, #iter = %d\n", part.Steps)

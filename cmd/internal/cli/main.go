@@ -33,6 +33,7 @@ type command struct {
 var commands = []command{
 	{"train", "train a model and save it, or cross-validate", train},
 	{"predict", "predict rows with a saved model", predict},
+	{"verify", "check that a model is optimal for its training data", verify},
 	{"scale", "scale the features to a range", scale},
 	{"qp", "solve a quadratic or linear program", solveQP},
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"time"
 
 	"github.com/alfpgm/alsvm/qp"
@@ -69,26 +68,3 @@ func solveQP(ctx context.Context, arguments []string) error {
 	}
 	return nil
 }
-
-// A duration is a flag's length of time. A bare number is in seconds.
-type duration time.Duration
-
-func (d *duration) Set(token string) error {
-	if _, err := strconv.ParseFloat(token, 64); err == nil {
-		token += "s"
-	}
-	value, err := time.ParseDuration(token)
-	if *d = duration(value); err != nil || value <= 0 {
-		return errors.New("must be a time above 0, such as 60s or 5m")
-	}
-	return nil
-}
-
-func (d *duration) String() string {
-	if *d == 0 {
-		return ""
-	}
-	return time.Duration(*d).String()
-}
-
-func (d *duration) Type() string { return "time" }

@@ -43,7 +43,7 @@ func (r qpReport) writeJSON(w io.Writer) error {
 		Shift          []float64 `json:"shift,omitempty"`
 		Direction      []float64 `json:"direction,omitempty"`
 	}{
-		strings.ReplaceAll(r.Status.String(), " ", "_"), r.Objective, r.seconds, r.Primal, r.Dual, r.Gap, r.Inner.String(),
+		statusWord(r.Status), r.Objective, r.seconds, r.Primal, r.Dual, r.Gap, r.Inner.String(),
 		r.OuterSteps, r.Steps, r.Factorisations, r.X, append([]float64{}, r.Y...), r.Z, r.Shift, r.Direction,
 	})
 }

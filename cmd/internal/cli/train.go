@@ -2,69 +2,89 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"time"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
 )
 
+const trainHelp = `Trains on LIBSVM-format DATA, and saves MODEL (by default DATA's base name plus
+.model, in the current folder). "-" is standard input or output.`
+
+type trainOptions struct {
+	problemOptions
+	test  string
+	folds int
+}
+
+func parseTrain(arguments []string) (o trainOptions, err error) {
+	f := newFlags("train", "DATA [MODEL]", trainHelp)
+	f.IntVarP(&o.folds, "folds", "v", 0, "cross-validate with `N` folds, and save no model")
+	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
+	o.addRunFlags(f)
+	switch err := o.parse(f, arguments); {
+	case err != nil:
+		return o, err
+	case f.Changed("folds") && (o.folds < 2 || o.test != ""):
+		return o, errors.New("-v needs at least 2 folds, and trains no model for --test")
+	case o.folds > 0:
+		o.model = standard // nothing is written
+	}
+	return o, o.nameModel()
+}
+
 func train(ctx context.Context, arguments []string) error {
 	o, err := parseTrain(arguments)
 	if err != nil {
 		return err
 	}
-	return o.run(ctx, summary)
+	return o.run(ctx, (*trainReport).summary)
 }
 
 // run trains or cross-validates. describe words the summary.
-func (o trainOptions) run(ctx context.Context, describe func(*data.Set, *svm.Result, string) string) error {
+func (o trainOptions) run(ctx context.Context, describe func(*trainReport) string) error {
 	if err := checkFiles(o.model, o.data, o.test, o.weights); err != nil {
 		return err
 	}
-	set, test, err := o.readSets()
+	set, err := o.readSet()
+	var test *data.Set
+	if err == nil && o.test != "" {
+		test, err = readData(o.test)
+	}
 	if err != nil {
 		return err
 	}
 	if o.folds != 0 {
 		return o.crossValidate(ctx, set)
 	}
-	line := o.showProgress()
+	line, start := o.showProgress(), time.Now()
 	result, err := svm.Train(ctx, set, o.settings)
 	if line.clear(); err != nil {
 		return err
 	}
-	report := ""
+	report := newTrainReport(&o.problemOptions, set, result, time.Since(start))
+	text := ""
 	if !o.quiet {
-		report = describe(set, result, o.model)
+		text = describe(report)
 	}
 	if test != nil {
 		predictions, err := predictWithProgress(ctx, result.Model, test, o.quiet, o.settings.Probabilities && result.Model.HasProbabilities())
 		if err != nil {
 			return err
 		}
-		report += score(result.Model.Type, test.Labels, predictions.Values)
+		text += score(result.Model.Type, test.Labels, predictions.Values)
 	}
 	if err := writeOutput(ctx, o.model, result.Model.Write); err != nil {
 		return err
 	}
-	warn(append(o.warnings, result.Warnings...)...)
-	if _, err := fmt.Fprint(reportStream(o.model), report); err != nil {
+	warn(report.Warnings...)
+	if err := printReport(reportStream(o.model), o.json, report, text); err != nil {
 		return err
 	}
 	return o.verdict(result.Status, result.Violation, "; the model was saved")
-}
-
-func (o trainOptions) readSets() (set, test *data.Set, err error) {
-	if set, err = readData(o.data); err == nil && o.test != "" {
-		test, err = readData(o.test)
-	}
-	if err == nil && o.weights != "" {
-		if set.Weights, err = readInput(o.weights, data.ReadWeights); err == nil && len(set.Weights) != len(set.Rows) {
-			err = fmt.Errorf("%s has %d weights, but %s has %d rows", displayName(o.weights), len(set.Weights), set.Source, len(set.Rows))
-		}
-	}
-	return set, test, err
 }
 
 func (o trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
@@ -86,15 +106,14 @@ func (o trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 	return o.verdict(v.Status, v.Violation, "")
 }
 
-func (o trainOptions) verdict(status qp.Status, violation float64, outcome string) error {
+func (o *problemOptions) verdict(status qp.Status, violation float64, outcome string) error {
 	if status == qp.Solved {
 		return nil
 	}
-	return unfinished{fmt.Errorf("training stopped (%v) at a violation of %.2g, above the tolerance %g%s. Scaled features or a smaller -c may help",
-		status, violation, o.settings.Tolerance, outcome)}
+	return unfinished{fmt.Errorf("training stopped (%v) at a violation of %.2g, above the tolerance %g%s", status, violation, o.settings.Tolerance, outcome)}
 }
 
-func (o *trainOptions) showProgress() *statusLine {
+func (o *problemOptions) showProgress() *statusLine {
 	line := newStatusLine(o.quiet)
 	o.settings.Progress = func(p svm.Progress) {
 		line.show(func() string {
@@ -106,17 +125,4 @@ func (o *trainOptions) showProgress() *statusLine {
 		})
 	}
 	return line
-}
-
-func summary(set *data.Set, r *svm.Result, path string) string {
-	classes := ""
-	if r.Model.Type.IsClassifier() {
-		classes = fmt.Sprintf(" of %d classes", len(r.Model.Labels))
-	}
-	text := fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\nObjective = %.10g, violation = %.2g\nTotal nSV = %d\n",
-		len(set.Rows), classes, r.Rounds, r.Steps, r.Objective, r.Violation, len(r.Model.Vectors))
-	if path != standard {
-		text += fmt.Sprintf("Saved %s\n", path)
-	}
-	return text
 }

@@ -8,28 +8,27 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/text"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
 )
 
-const trainHelp = `Trains on LIBSVM-format DATA, and saves MODEL (by default DATA's base name plus
-.model, in the current folder). "-" is standard input or output.`
-
 // kernelsByNumber is the order of LIBSVM's -t.
 var kernelsByNumber = []kernel.Type{kernel.Linear, kernel.Polynomial, kernel.RBF, kernel.Sigmoid, kernel.Precomputed}
 
-type trainOptions struct {
-	settings                   svm.Settings
-	data, model, test, weights string
-	folds                      int
-	quiet                      bool
-	warnings                   []string
+// problemOptions are the flags that train, tune and verify share.
+type problemOptions struct {
+	settings             svm.Settings
+	data, model, weights string
+	quiet, json          bool
+	warnings             []string
 }
 
-func parseTrain(arguments []string) (o trainOptions, err error) {
-	f, s := newFlags("train", "DATA [MODEL]", trainHelp), &o.settings
+// parse adds the shared flags to a command's own, and reads them with DATA and MODEL.
+func (o *problemOptions) parse(f *flags, arguments []string) error {
+	s := &o.settings
 	s.Cost, s.Nu, s.Tolerance, s.CacheMB, s.ClassWeights = 1, 0.5, 0.001, 100, map[float64]float64{}
 	modelType, kernelType := choice{}, choice{chosen: 2}
 	for t := range models.NuSVR + 1 {
@@ -48,36 +47,50 @@ func parseTrain(arguments []string) (o trainOptions, err error) {
 	f.Float64VarP(&s.Epsilon, "epsilon", "p", 0.1, "error `P` that costs epsilon_svr nothing")
 	f.Var(classWeights(s.ClassWeights), "class-weight", "multiply C for a class, as `LABEL=W` or -wLABEL W")
 	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
-	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "stop at a violation of optimality of `E`")
-	f.VarP((*positive)(&s.CacheMB), "cache", "m", "`MB` of kernel values to keep for a class pair with wide rows")
+	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "allow a violation of optimality of `E`")
+	f.VarP((*positive)(&s.CacheMB), "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps")
 	shrinking := addSwitch(f, "shrinking", "h", 1, "set settled rows aside, `0|1`; -h alone is help")
 	probabilities := addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
-	f.IntVarP(&o.folds, "folds", "v", 0, "cross-validate with `N` folds, and save no model")
-	f.Uint32Var(&s.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
-	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
+	f.BoolVar(&o.json, "json", false, "print the report as one JSON object")
 	f.addThreads()
 	files, err := f.parse(respellTrain(arguments))
 	if err != nil {
-		return o, err
+		return err
 	}
+	o.data, o.model = files[0], files[1]
 	s.Type, s.Kernel, s.NoShrinking, s.Probabilities = models.Type(modelType.chosen), kernelsByNumber[kernelType.chosen], !shrinking.on(), probabilities.on()
 	s.Degree, s.Epsilon = cmp.Or(s.Degree, svm.Zero), cmp.Or(s.Epsilon, svm.Zero)
 	o.warnings = idleFlags(f, *s)
 	if s.Type != models.CSVC {
 		s.ClassWeights = nil
 	}
-	switch o.data, o.model = files[0], files[1]; {
-	case f.Changed("folds") && (o.folds < 2 || o.test != ""):
-		return o, errors.New("-v needs at least 2 folds, and trains no model for --test")
-	case o.folds > 0:
-		o.model = standard // nothing is written
-	case o.model == "" && o.data == standard:
-		return o, errors.New("name a MODEL when DATA is standard input")
-	case o.model == "":
-		o.model = filepath.Base(o.data) + ".model"
+	return s.Validate()
+}
+
+// addRunFlags adds those of the commands that train.
+func (o *problemOptions) addRunFlags(f *flags) {
+	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
+	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")
+}
+
+// nameModel fills in the default MODEL.
+func (o *problemOptions) nameModel() error {
+	if o.model == "" && o.data == standard {
+		return errors.New("name a MODEL when DATA is standard input")
 	}
-	return o, s.Validate()
+	o.model = cmp.Or(o.model, filepath.Base(o.data)+".model")
+	return nil
+}
+
+func (o *problemOptions) readSet() (*data.Set, error) {
+	set, err := readData(o.data)
+	if err == nil && o.weights != "" {
+		if set.Weights, err = readInput(o.weights, data.ReadWeights); err == nil && len(set.Weights) != len(set.Rows) {
+			err = fmt.Errorf("%s has %d weights, but %s has %d rows", displayName(o.weights), len(set.Weights), set.Source, len(set.Rows))
+		}
+	}
+	return set, err
 }
 
 // idleFlags warns of the given flags that do nothing for the chosen type and kernel.

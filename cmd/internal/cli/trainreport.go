@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/svm"
+)
+
+// A partReport describes one class pair, or all of them.
+type partReport struct {
+	Status string `json:"status"`
+	certificateReport
+	Vectors int `json:"support_vectors"`
+	Rounds  int `json:"rounds"`
+	Steps   int `json:"steps"`
+}
+
+type trainReport struct {
+	partReport
+	Rows     int          `json:"rows"`
+	Seconds  float64      `json:"seconds"`
+	Model    string       `json:"model"`
+	Warnings []string     `json:"warnings"`
+	Parts    []partReport `json:"parts"`
+
+	result *svm.Result
+}
+
+func newTrainReport(o *problemOptions, set *data.Set, r *svm.Result, took time.Duration) *trainReport {
+	describe := func(p svm.Part) partReport {
+		return partReport{statusWord(p.Status), newCertificateReport(p.Certificate, p.Status == qp.Solved, o.settings.Tolerance), p.Vectors, p.Rounds, p.Steps}
+	}
+	report := &trainReport{
+		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: len(r.Model.Vectors), Rounds: r.Rounds, Steps: r.Steps}),
+		Rows:       len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
+		Warnings: append([]string{}, slices.Concat(o.warnings, r.Warnings)...), Parts: []partReport{},
+	}
+	for _, p := range r.Parts {
+		report.Parts = append(report.Parts, describe(p))
+	}
+	return report
+}
+
+func (r *trainReport) summary() string {
+	classes := ""
+	if m := r.result.Model; m.Type.IsClassifier() {
+		classes = fmt.Sprintf(" of %d classes", len(m.Labels))
+	}
+	text := fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors)
+	if r.Model != standard {
+		text += fmt.Sprintf("Saved %s\n", r.Model)
+	}
+	return text
+}

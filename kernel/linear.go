@@ -1,0 +1,66 @@
+package kernel
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/parallel"
+)
+
+// collapses reports whether a weighted sum of kernel values is one dot product.
+func (s *space) collapses() bool { return s.Type == Linear && s.layout != pairwise }
+
+// A normal is the vector w = Σⱼ weightⱼ·zⱼ, by feature. It is all zeros between uses.
+type normal []float64
+
+// accumulate is the engine's for the linear kernel, where Σⱼ weightⱼ·xᵀzⱼ = xᵀw.
+// It costs the nonzeros of the rows and of the columns.
+func (w normal) accumulate(ctx context.Context, m *matrix[float64], sums []float64, rows, columns []int32, weights []float64) error {
+	for j, r := range columns {
+		w.add(m, weights[j], r)
+	}
+	const entriesPerTask = 1 << 15
+	parallel.From(ctx).Ranges(len(rows), 1+entriesPerTask*len(m.terms)/(len(m.values)+1), func(from, to int) {
+		for i := from; i < to; i++ {
+			sums[i] += w.dot(m, rows[i])
+		}
+	})
+	w.clear(m, columns)
+	return ctx.Err()
+}
+
+func (w normal) add(m *matrix[float64], weight float64, r int32) {
+	if m.layout == dense {
+		floats.AddScaled(w, weight, m.denseRow(r))
+		return
+	}
+	features, values := m.sparseRow(r)
+	for i, f := range features {
+		w[f] += weight * values[i]
+	}
+}
+
+func (w normal) dot(m *matrix[float64], r int32) (sum float64) {
+	if m.layout == dense {
+		return floats.Dot(w, m.denseRow(r))
+	}
+	features, values := m.sparseRow(r)
+	for i, f := range features {
+		sum += w[f] * values[i]
+	}
+	return sum
+}
+
+func (w normal) clear(m *matrix[float64], columns []int32) {
+	if m.layout == dense {
+		clear(w)
+		return
+	}
+	for _, r := range columns {
+		features, _ := m.sparseRow(r)
+		for _, f := range features {
+			w[f] = 0
+		}
+	}
+}

@@ -1,0 +1,120 @@
+package models
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/kernel"
+)
+
+// LinearWeights returns, for each decision value of a model with the linear
+// kernel, the w that makes that value wᵀx − rho.
+func (m *Model) LinearWeights() ([]data.Row, error) {
+	if m.Kernel.Type != kernel.Linear {
+		return nil, fmt.Errorf("only the linear kernel has a weight for each feature, and this model's is %v", m.Kernel.Type)
+	}
+	if err := m.validate(); err != nil {
+		return nil, err
+	}
+	return m.normals(), nil
+}
+
+// terms returns the vectors and weights that predict soonest.
+func (m *Model) terms() (vectors, weights []data.Row) {
+	if m.Kernel.Type != kernel.Linear || len(m.Rho) >= len(m.Vectors) {
+		return m.Vectors, m.weights()
+	}
+	vectors = m.normals()
+	for output, w := range vectors {
+		if !allFinite(w.Values) { // some rows may still have finite values
+			return m.Vectors, m.weights()
+		}
+		weights = append(weights, data.Row{Indices: []int32{int32(output)}, Values: []float64{1}})
+	}
+	return vectors, weights
+}
+
+// normals sums each decision value's weighted vectors.
+func (m *Model) normals() []data.Row {
+	type term struct {
+		vector int
+		weight float64
+	}
+	terms := make([][]term, len(m.Rho))
+	for j, w := range m.weights() {
+		for i, output := range w.Indices {
+			terms[output] = append(terms[output], term{j, w.Values[i]})
+		}
+	}
+	places, count := placeFeatures(m.Vectors)
+	normals, sums, at := make([]data.Row, len(terms)), make([]float64, count), map[int32]int32{}
+	seen := make([]bool, count)
+	for output := range normals {
+		w := &normals[output]
+		for _, t := range terms[output] {
+			vector := m.Vectors[t.vector]
+			for i, place := range places[t.vector] {
+				if sums[place] += t.weight * vector.Values[i]; !seen[place] {
+					seen[place], at[vector.Indices[i]], w.Indices = true, place, append(w.Indices, vector.Indices[i])
+				}
+			}
+		}
+		slices.Sort(w.Indices)
+		for _, index := range w.Indices {
+			place := at[index]
+			w.Values, sums[place], seen[place] = append(w.Values, sums[place]), 0, false
+		}
+	}
+	return normals
+}
+
+// placeFeatures gives each index of the rows a place below count: itself, unless that would waste memory.
+func placeFeatures(rows []data.Row) (places [][]int32, count int) {
+	entries := 0
+	for _, row := range rows {
+		if places = append(places, row.Indices); len(row.Indices) > 0 {
+			entries, count = entries+len(row.Indices), max(count, int(row.Indices[len(row.Indices)-1])+1)
+		}
+	}
+	if count <= 4*entries {
+		return places, count
+	}
+	indices := slices.Concat(places...)
+	slices.Sort(indices)
+	indices = slices.Compact(indices)
+	for r, row := range rows {
+		places[r] = make([]int32, len(row.Indices))
+		for i, index := range row.Indices {
+			place, _ := slices.BinarySearch(indices, index)
+			places[r][i] = int32(place)
+		}
+	}
+	return places, len(indices)
+}
+
+// weights lists, for each vector, the decision values that use it.
+func (m *Model) weights() []data.Row {
+	k, counts := m.classes(), m.Counts
+	if !m.Type.IsClassifier() {
+		counts = []int{len(m.Vectors)}
+	}
+	weights := make([]data.Row, 0, len(m.Vectors))
+	var all data.Row
+	for class, count := range counts {
+		for range count {
+			first := len(all.Indices)
+			for other, coefficient := range m.Coefficients[len(weights)] {
+				if other >= class {
+					other++
+				}
+				if i, j := min(class, other), max(class, other); coefficient != 0 {
+					pair := pairCount(k) - pairCount(k-i) + j - i - 1
+					all.Indices, all.Values = append(all.Indices, int32(pair)), append(all.Values, coefficient)
+				}
+			}
+			weights = append(weights, data.Row{Indices: all.Indices[first:], Values: all.Values[first:]})
+		}
+	}
+	return weights
+}

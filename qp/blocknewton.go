@@ -1,0 +1,254 @@
+package qp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/ldl"
+	"github.com/alfpgm/alsvm/internal/parallel"
+)
+
+// blockNewton is the inner solver for blocks on which FPGM is slow: the
+// semismooth Newton method on the dual of φ. It is its own policy.
+//
+// Let H be the block plus the penalties, w a step from the anchor, u the gradient
+// there without the proximal term, and β(w) = clip(−u/ρ) the step that u asks for.
+// φ is least where w = β(w). The weight ρ is per variable, in FPGM's metric.
+type blockNewton struct {
+	*subproblem
+	block  *denseBlock[float64]
+	factor ldl.Dense
+
+	weight, leastWeight float64 // ρ over the metric
+
+	rho, w, u, direction, change []float64
+	below, above                 []float64 // the box, from the anchor
+	free, factorised             []int32
+	factorisedWeight             float64
+	rightSide                    []float64
+
+	finished   bool
+	firstStep  int     // of this outer step
+	bestMerit  float64 // of the outer steps so far
+	idleRounds int
+}
+
+const (
+	firstWeight    = 1e-3
+	weightFall     = 3    // after an outer step,
+	weightLeap     = 10   // and after an easy one
+	easySteps      = 2    // make an outer step easy
+	weightRecovery = 1000 // from one block to the next
+	newtonPenalty  = 4    // times the mean of the metric
+	inexact        = 0.1  // see fullStepIsOptimal
+
+	roundingWeight      = 1e-14 // below this, ρ is lost in the rounding of the diagonal
+	concaveWeight       = 1e-7  // a block that needs more than this to factorise is not convex
+	newtonStepsPerTurn  = 40    // for one outer step
+	newtonStepsPerBlock = 400   // for one block
+)
+
+// solve runs the core on a posed subproblem, and reports whether the block was convex.
+func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBlock[float64]) (convex bool) {
+	c := &s.core
+	n.subproblem, n.block, n.factorised = s, block, n.factorised[:0]
+	zeros(len(c.x), &n.rho, &n.w, &n.u, &n.direction, &n.change, &n.below, &n.above)
+	if n.weight == 0 {
+		n.weight = firstWeight
+	}
+	n.weight, n.leastWeight = min(n.weight*weightRecovery, firstWeight), roundingWeight
+	n.bestMerit, n.idleRounds, n.factorisedWeight = math.Inf(1), 0, 0
+	fill(c.penalty, newtonPenalty*floats.Sum(s.metric)/float64(len(c.x)))
+	c.maxInnerSteps, c.violation = newtonStepsPerBlock, math.Inf(1)
+	status, _ := c.run(ctx, n, n)
+	return status != handOver
+}
+
+func (n *blockNewton) precise(*core) bool { return n.finished }
+
+func (n *blockNewton) verdict(c *core) Status {
+	switch {
+	case n.leastWeight > concaveWeight:
+		return handOver
+	case !n.finished:
+		return 0
+	}
+	n.idleRounds++
+	if merit := max(c.violation, peak(c.residual)*n.residualWeight); merit < n.bestMerit/2 || n.weight > n.leastWeight {
+		n.bestMerit, n.idleRounds = min(merit, n.bestMerit), 0
+	}
+	if n.idleRounds == patience {
+		return Stalled
+	}
+	return n.subproblem.verdict(c)
+}
+
+// adjust lowers ρ, unless only the equalities are left to meet: the factor then serves again.
+func (n *blockNewton) adjust(c *core) {
+	fall := float64(weightFall)
+	if c.innerSteps-n.firstStep <= easySteps {
+		fall = weightLeap
+	}
+	if c.violation > n.tolerance {
+		n.weight = max(n.weight/fall, n.leastWeight)
+	}
+}
+
+// minimise leaves the core at its anchor if it cannot finish, and raises ρ for the next try.
+func (n *blockNewton) minimise(ctx context.Context, c *core, _ policy) {
+	n.finished, n.firstStep = false, c.innerSteps
+	for g := range c.y {
+		c.estimate[g] = c.y[g] + c.penalty[g]*c.rows[g]
+	}
+	n.timesATransposed(n.u, c.estimate)
+	floats.Add(n.u, c.gradient)
+	floats.ScaleTo(n.rho, n.weight, n.metric)
+	floats.SubTo(n.below, c.lower, c.x)
+	floats.SubTo(n.above, c.upper, c.x)
+	clear(n.w)
+	for c.innerSteps-n.firstStep < newtonStepsPerTurn && ctx.Err() == nil {
+		c.innerSteps++
+		if !n.findDirection(ctx, c) {
+			n.leastWeight = 10 * n.weight
+			break
+		}
+		if n.finished = n.fullStepIsOptimal(); n.finished {
+			n.moveCore(c)
+			return
+		}
+		t := n.lineSearch()
+		floats.AddScaled(n.w, t, n.direction)
+		floats.AddScaled(n.u, t, n.change)
+	}
+	n.weight *= 10
+}
+
+// findDirection sets d so that w + d is β(w) where that is clipped, and stationary
+// elsewhere, and change to Hd. It reports whether the matrix had a factor.
+func (n *blockNewton) findDirection(ctx context.Context, c *core) bool {
+	n.free = n.free[:0]
+	for i, w := range n.w {
+		step := -n.u[i] / n.rho[i]
+		if n.direction[i] = clip(step, n.below[i], n.above[i]) - w; n.below[i] < step && step < n.above[i] {
+			n.free, n.direction[i] = append(n.free, int32(i)), 0
+		}
+	}
+	if !n.factorise(ctx, c) {
+		return false
+	}
+	n.timesH(n.change, n.direction, c)
+	n.rightSide = n.rightSide[:0]
+	for _, i := range n.free {
+		n.rightSide = append(n.rightSide, -(n.rho[i]*n.w[i] + n.u[i] + n.change[i]))
+	}
+	n.factor.Solve(n.rightSide)
+	clear(n.step)
+	for k, i := range n.free {
+		n.step[i], n.direction[i] = n.rightSide[k], n.rightSide[k]
+	}
+	n.timesH(n.product, n.step, c)
+	floats.Add(n.change, n.product)
+	return true
+}
+
+func (n *blockNewton) factorise(ctx context.Context, c *core) bool {
+	if n.weight == n.factorisedWeight && slices.Equal(n.free, n.factorised) {
+		return true
+	}
+	ok := n.factor.Factorise(n.block.Tier, parallel.From(ctx), len(n.free), func(line []float64, k, first int) {
+		i := n.free[k]
+		row, group := n.block.Values[int(i)*n.block.Stride:], n.group[i]
+		member, penalty := n.members[group], c.penalty[group]
+		for at, j := range n.free[first:][:len(line)] {
+			line[at] = row[j] + penalty*member[j]
+		}
+		if k >= first {
+			line[k-first] += n.rho[i]
+		}
+	})
+	if n.factorised, n.factorisedWeight = append(n.factorised[:0], n.free...), n.weight; !ok {
+		n.factorisedWeight = 0
+	}
+	return ok
+}
+
+func (n *blockNewton) timesH(dst, x []float64, c *core) {
+	n.timesQ(dst, x)
+	for g, member := range n.members {
+		floats.AddScaled(dst, c.penalty[g]*floats.Dot(member, x), member)
+	}
+}
+
+// fullStepIsOptimal reports whether w + d minimises φ, but for a small share of what the proximal term holds back.
+func (n *blockNewton) fullStepIsOptimal() bool {
+	held, miss, outside := 0.0, 0.0, 0.0
+	for i, d := range n.direction {
+		step := n.w[i] + d
+		held = max(held, math.Abs(n.rho[i]*step))
+		outside += max(n.below[i]-step, step-n.above[i], 0) * n.metric[i]
+		gradient := n.u[i] + n.change[i] + n.rho[i]*step
+		if gradient > 0 && step > n.below[i]+0x1p-50*math.Abs(d) || gradient < 0 && step < n.above[i]-0x1p-50*math.Abs(d) {
+			if _, isFree := slices.BinarySearch(n.free, int32(i)); !isFree { // a free one is stationary but for rounding
+				miss = max(miss, math.Abs(gradient))
+			}
+		}
+	}
+	return max(miss, outside) <= max(inexact*held, n.tolerance/4)
+}
+
+// lineSearch finds the root in (0, 1] of the dual's slope (Hd)ᵀ(w + td − β(w + td)),
+// which is piecewise linear and rising, by Newton steps within a bracket.
+func (n *blockNewton) lineSearch() float64 {
+	t, low, high := 1.0, 0.0, 1.0
+	for range 60 {
+		slope, curvature := 0.0, 0.0
+		for i, change := range n.change {
+			step := -(n.u[i] + t*change) / n.rho[i]
+			slope += change * (n.w[i] + t*n.direction[i] - clip(step, n.below[i], n.above[i]))
+			if curvature += change * n.direction[i]; n.below[i] < step && step < n.above[i] {
+				curvature += change * change / n.rho[i]
+			}
+		}
+		if slope <= 0 {
+			low = t
+		} else {
+			high = t
+		}
+		next := t - slope/curvature
+		if low == high || math.Abs(next-t) <= 1e-12*t {
+			break
+		}
+		if t = next; !(low < t && t < high) {
+			t = (low + high) / 2
+		}
+	}
+	return t
+}
+
+// moveCore takes the full step, and measures the violation there without the proximal term.
+func (n *blockNewton) moveCore(c *core) {
+	for i, d := range n.direction {
+		x := clip(c.x[i]+n.w[i]+d, c.lower[i], c.upper[i])
+		if step := -n.u[i] / n.rho[i]; step <= n.below[i] {
+			x = c.lower[i]
+		} else if step >= n.above[i] {
+			x = c.upper[i]
+		}
+		n.step[i], c.x[i] = x-c.x[i], x
+	}
+	n.timesQ(n.product, n.step)
+	floats.Add(c.gradient, n.product)
+	n.timesA(c.rows, c.x)
+	for g, sum := range c.rows {
+		c.estimate[g], c.residual[g] = c.rowTerms(g, sum)
+	}
+	c.violation = 0
+	for i, x := range c.x {
+		if g := c.gradient[i] + c.estimate[n.group[i]]; g > 0 && x > c.lower[i] || g < 0 && x < c.upper[i] {
+			c.violation = max(c.violation, math.Abs(g))
+		}
+	}
+}

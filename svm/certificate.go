@@ -1,0 +1,37 @@
+package svm
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/kernel"
+)
+
+// A Certificate says how far a model is from the optimum of its training problem.
+type Certificate struct {
+	// Violation is what the tolerance limits: how far the decision values, recomputed
+	// in float64, are from the conditions of optimality. It is the worst over the class pairs.
+	Violation float64
+	// Objective is the dual's, as LIBSVM prints it, summed over the pairs.
+	Objective float64
+	// Gap is the primal objective less the dual's. With a convex kernel, neither is further than this from the optimum.
+	Gap float64
+}
+
+func (c *Certificate) include(pair Certificate) {
+	c.Violation, c.Objective, c.Gap = max(c.Violation, pair.Violation), c.Objective+pair.Objective, c.Gap+pair.Gap
+}
+
+// scalingAdvice names the features that may have kept training from its tolerance.
+func scalingAdvice(set *data.Set, k kernel.Kernel) []string {
+	outsized := data.FitScaling(set, data.Interval{}).Outsized()
+	if len(outsized) == 0 || k.Type == kernel.Precomputed {
+		return nil
+	}
+	var worst []string
+	for _, f := range outsized[:min(len(outsized), 3)] {
+		worst = append(worst, fmt.Sprintf("feature %d (%.4g to %.4g)", f.Index, f.Min, f.Max))
+	}
+	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them, as alsvm scale does", strings.Join(worst, ", "))}
+}

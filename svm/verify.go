@@ -1,0 +1,173 @@
+package svm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/models"
+)
+
+// A Verification is the result of [Verify].
+type Verification struct {
+	Certificate
+	// Infeasibility is how far the coefficients are from their bounds and their fixed
+	// sums, relative to the bounds. More than rounding points to other settings or other data.
+	Infeasibility float64
+	Feasible      bool // that is only rounding
+	Converged     bool // the model is feasible, and its violation within the tolerance
+}
+
+// Verify certifies any model against the data that it was trained on. It shares no
+// code with the solver but the kernel, and takes the decision values from the model itself.
+//
+// The type and the kernel are the model's. The settings give what a model does not
+// record: the cost, the class weights, ν, ε and the tolerance.
+func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Settings) (*Verification, error) {
+	settings.Type, settings.Probabilities = model.Type, false
+	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
+		return nil, err
+	}
+	ctx, leave := parallel.Enter(ctx, settings.Threads)
+	defer leave()
+	t, err := newTrainer(set, settings, model.Kernel, nil)
+	if err != nil {
+		return nil, err
+	}
+	v := &verifier{trainer: t, model: model}
+	if err := v.findPoints(ctx); err != nil {
+		return nil, err
+	}
+	if err := v.decide(ctx); err != nil {
+		return nil, err
+	}
+	if err := v.placeVectors(); err != nil {
+		return nil, err
+	}
+	result := new(Verification)
+	members := make([][]*point, max(len(model.Labels), 2))
+	for i := range v.points {
+		members[v.points[i].class] = append(members[v.points[i].class], &v.points[i])
+	}
+	v.eachPair(func(pair, i, j int) {
+		a := audit{settings: settings, rho: model.Rho[pair], size: v.size}
+		for _, p := range members[i] {
+			a.entries = append(a.entries, p.entry(j-1, 1))
+		}
+		for _, p := range members[j] {
+			a.entries = append(a.entries, p.entry(i, -1))
+		}
+		a.run()
+		result.include(a.Certificate)
+		result.Infeasibility = max(result.Infeasibility, a.infeasibility)
+	})
+	result.Feasible = result.Infeasibility <= 10*atBound
+	result.Converged = result.Feasible && result.Violation <= settings.tolerance()
+	return result, nil
+}
+
+type verifier struct {
+	*trainer
+	model  *models.Model
+	points []point
+	size   float64 // of all coefficients
+}
+
+// A point is all rows with the same features and class. The model cannot tell them apart.
+type point struct {
+	class, first, rows int
+	copies             []copyOf
+	// Against each other class, in the order of a model's coefficients.
+	decisions, coefficients []float64
+}
+
+// A copyOf is the rows of a point that have one target.
+type copyOf struct{ target, bound float64 }
+
+func (p *point) entry(column int, sign float64) entry {
+	return entry{copies: p.copies, sign: sign, decision: p.decisions[column], coefficient: p.coefficients[column]}
+}
+
+func (v *verifier) eachPair(visit func(pair, i, j int)) {
+	for pair, i, j := 0, 0, 1; pair < len(v.model.Rho); pair++ {
+		visit(pair, i, j)
+		if j++; j == len(v.model.Labels) {
+			i, j = i+1, i+2
+		}
+	}
+}
+
+func (v *verifier) findPoints(ctx context.Context) error {
+	set, isClassifier := v.set, v.model.Type.IsClassifier()
+	classOf, width := make([]float64, len(set.Rows)), 1
+	if isClassifier {
+		width = len(v.model.Labels) - 1
+		for row, label := range set.Labels {
+			if classOf[row] = float64(slices.Index(v.model.Labels, label)); classOf[row] < 0 {
+				return set.Locate(&data.RowError{Row: row, Err: fmt.Errorf("the model has no class %v, so it was not trained on this data", label)})
+			}
+		}
+	}
+	v.merged = mergeEqualRows(set.Rows, classOf, parallel.From(ctx))
+	for _, row := range v.merged.first {
+		v.points = append(v.points, point{class: int(classOf[row]), first: row, decisions: make([]float64, width), coefficients: make([]float64, width)})
+	}
+	for row, r := range v.merged.ofRow {
+		p := &v.points[r]
+		if p.rows++; len(p.copies) == 0 || p.copies[len(p.copies)-1].target != v.targets[row] {
+			p.copies = append(p.copies, copyOf{target: v.targets[row]})
+		}
+		p.copies[len(p.copies)-1].bound += v.bound(row)
+	}
+	return nil
+}
+
+func (v *verifier) decide(ctx context.Context) error {
+	batch := max(1<<22/(len(v.model.Rho)+1), 1)
+	for from := 0; from < len(v.points); from += batch {
+		part := v.set.Subset(v.merged.first[from:min(from+batch, len(v.points))])
+		predictions, err := v.model.PredictAll(ctx, part.Rows, models.PredictSettings{Decisions: true})
+		if err != nil {
+			return part.Locate(err)
+		}
+		for r := range part.Rows {
+			p := &v.points[from+r]
+			v.eachPair(func(pair, i, j int) {
+				switch p.class {
+				case i:
+					p.decisions[j-1] = predictions.Decisions.At(r, pair)
+				case j:
+					p.decisions[i] = predictions.Decisions.At(r, pair)
+				}
+			})
+		}
+	}
+	return nil
+}
+
+func (v *verifier) placeVectors() error {
+	var rows []data.Row
+	var classes, copies []int
+	for _, p := range v.points {
+		rows, classes, copies = append(rows, v.vector(p.first)), append(classes, p.class), append(copies, p.rows)
+	}
+	m, class, classEnd := newMatcher(rows, classes, copies), 0, 0
+	for j, vector := range v.model.Vectors {
+		for ; j == classEnd && class < len(v.model.Counts); class++ {
+			classEnd += v.model.Counts[class]
+		}
+		r := m.find(vector, max(class-1, 0))
+		if r < 0 {
+			return fmt.Errorf("support vector %d is not a row of the data, so the model was not trained on it, or on it as scaled here", j+1)
+		}
+		for column, coefficient := range v.model.Coefficients[j] {
+			v.points[r].coefficients[column] += coefficient
+			v.size += math.Abs(coefficient)
+		}
+	}
+	return nil
+}
