@@ -98,9 +98,10 @@ func (a *audit) checkAll(unit, epsilon float64) {
 }
 
 // check shares a point's coefficient among its variables in the best way, which is
-// to raise them from their lower bounds in the order of p.
+// to raise them from their lower bounds in the order of p. In a tie the negative
+// one goes first, so that only one of a regression's two is in use.
 func (a *audit) check(e entry, variables []variable, bound float64) {
-	slices.SortFunc(variables, func(a, b variable) int { return cmp.Compare(a.p, b.p) })
+	slices.SortFunc(variables, func(a, b variable) int { return cmp.Or(cmp.Compare(a.p, b.p), cmp.Compare(a.limit, b.limit)) })
 	left := e.coefficient
 	for _, v := range variables {
 		left -= min(v.limit, 0)
