@@ -3,7 +3,6 @@ package svm_test
 import (
 	"context"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -50,9 +49,12 @@ func TestVerifyConfirmsEveryTraining(t *testing.T) {
 			t.Fatalf("%+v, %v", r, err)
 		}
 		v := mustVerify(t, set, r.Model, s)
-		// Without a margin, ν-SVC's objective is rounding divided by the margin's square.
-		noMargin := slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "margin") })
-		if !v.Converged || v.Violation > r.Violation+1e-6 || !noMargin && math.Abs(v.Objective-r.Objective) > 1e-4*(1+math.Abs(v.Objective)) {
+		// ν-SVC divides the running gradient's rounding by the margin's square, and the gap too.
+		slack := 1e-4 * (1 + math.Abs(v.Objective))
+		if s.Type == models.NuSVC {
+			slack += v.Gap / 10
+		}
+		if !v.Converged || v.Violation > r.Violation+1e-6 || math.Abs(v.Objective-r.Objective) > slack {
 			t.Fatalf("training claims %+v, but the check finds %+v", r.Certificate, v)
 		}
 	})
