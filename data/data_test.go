@@ -77,9 +77,9 @@ func TestFaultsNameLineTokenAndCause(t *testing.T) {
 		"1 -2:1":                            `line 1: "-2:1": the index is not a whole number`,
 		"1 2147483648:1":                    `the index is not a whole number from 0 to 2147483647`,
 		"1:1 2:1":                           `line 1: "1:1": a label is missing`,
-		"1,0.5,0.7":                         `line 1: "1,0.5,0.7": the label is not a number (tables`,
 		"\x1b[2J 1:1":                       `"\x1b[2J"`,
-		"PK\x03\x04\x00\x00":                "not a text file",
+		"PK\x03\x04\x00\x00":                "zip",
+		"\x7fELF\x00\x00":                   "not a text file",
 		gzipped(long)[:200]:                 "unexpected EOF",
 		long + "1 x\n" + long + "1 later\n": `line 100001: "x"`,
 	} {

@@ -1,44 +1,39 @@
 package data
 
 import (
-	"errors"
+	"cmp"
 	"io"
 
 	"github.com/alfpgm/alsvm/internal/sparseline"
 	"github.com/alfpgm/alsvm/internal/text"
 )
 
-// Load reads the file at path, as [Read] does.
-func Load(path string) (*Set, error) {
-	set, err := text.Load(path, Read)
-	if err == nil {
-		set.Source = path
-	}
-	return set, err
+// sparseReader reads LIBSVM's format.
+type sparseReader struct {
+	source  *text.Reader
+	leading string // what the first number of a line is
 }
 
-// Read parses LIBSVM-format data, plain or gzipped.
-//
-// It passes over blank lines, # comments and qid: fields, sorts a row's indices,
-// and takes UTF-8 or UTF-16 with any kind of line end. A value that is not
-// finite, a repeated index and a file without rows are errors.
-func Read(r io.Reader) (*Set, error) { return read(r, "label") }
+func (r sparseReader) read(all bool) (*Set, error) {
+	most := blocksPerBatch
+	if all {
+		most = 0
+	}
+	for {
+		blocks, err := sparseline.Format{Leading: 1, Name: r.leading}.Read(r.source, most)
+		if len(blocks) == 0 {
+			return nil, cmp.Or(err, io.EOF)
+		}
+		if set := joinBlocks(blocks); len(set.Rows) > 0 {
+			return set, nil
+		}
+	}
+}
 
-func read(r io.Reader, leading string) (*Set, error) {
-	source, err := text.NewReader(r)
-	if err != nil {
-		return nil, err
-	}
-	blocks, err := sparseline.Format{Leading: 1, Name: leading}.Read(source)
-	if err != nil {
-		return nil, err
-	}
+func joinBlocks(blocks []*sparseline.Block) *Set {
 	count := 0
 	for _, block := range blocks {
 		count += len(block.Lines)
-	}
-	if count == 0 {
-		return nil, errors.New("the file is empty: it has no rows of data")
 	}
 	set := &Set{Rows: make([]Row, 0, count), Labels: make([]float64, 0, count), Lines: make([]int, 0, count)}
 	for _, block := range blocks {
@@ -48,7 +43,7 @@ func read(r io.Reader, leading string) (*Set, error) {
 			set.Rows = append(set.Rows, Row{indices, values})
 		}
 	}
-	return set, nil
+	return set
 }
 
 // Write writes the set in LIBSVM's format, with digits that read back exactly.
@@ -63,7 +58,11 @@ func (s *Set) Write(w io.Writer) error {
 
 // ReadWeights parses a file with one row's weight on each line.
 func ReadWeights(r io.Reader) ([]float64, error) {
-	set, err := read(r, "weight")
+	source, err := text.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	set, err := (&Reader{format: sparseReader{source, "weight"}}).next(true)
 	if err != nil {
 		return nil, err
 	}

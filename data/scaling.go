@@ -2,9 +2,11 @@ package data
 
 import (
 	"cmp"
-	"maps"
-	"math"
+	"fmt"
 	"slices"
+	"sync"
+
+	"github.com/alfpgm/alsvm/internal/memory"
 )
 
 // An Interval is the numbers from Min to Max.
@@ -27,7 +29,8 @@ type FeatureRange struct {
 	Interval
 }
 
-// A Scaling maps each feature's range to one interval, as svm-scale does.
+// A Scaling maps each feature's range to one interval, as svm-scale does. It
+// must not be changed once it has scaled a row.
 type Scaling struct {
 	To       Interval
 	Features []FeatureRange // by rising index; a feature without an entry is dropped
@@ -35,60 +38,65 @@ type Scaling struct {
 	// If ScalesLabels is set, labels are mapped too.
 	ScalesLabels         bool
 	LabelsFrom, LabelsTo Interval
-}
 
-// FitScaling finds the ranges of a valid set's labels and features. An absent
-// value counts as 0, and a constant feature gets no entry.
-func FitScaling(set *Set, to Interval) *Scaling {
-	type tally struct {
-		Interval
-		rows int
-	}
-	tallies := map[int32]*tally{}
-	s := &Scaling{To: to, LabelsFrom: Interval{math.Inf(1), math.Inf(-1)}}
-	for r, row := range set.Rows {
-		s.LabelsFrom = s.LabelsFrom.with(set.Labels[r])
-		for i, index := range row.Indices {
-			t := tallies[index]
-			if t == nil {
-				t = &tally{Interval: Interval{row.Values[i], row.Values[i]}}
-				tallies[index] = t
-			}
-			t.Interval, t.rows = t.with(row.Values[i]), t.rows+1
-		}
-	}
-	for _, index := range slices.Sorted(maps.Keys(tallies)) {
-		t := tallies[index]
-		if t.rows < len(set.Rows) {
-			t.Interval = t.with(0)
-		}
-		if t.Min < t.Max {
-			s.Features = append(s.Features, FeatureRange{index, t.Interval})
-		}
-	}
-	return s
-}
-
-func (from Interval) with(value float64) Interval {
-	return Interval{min(from.Min, value), max(from.Max, value)}
+	once   sync.Once
+	shifts []FeatureRange
 }
 
 // Row returns the scaled row, without its zeros. Values outside a range are not clipped.
-func (s *Scaling) Row(row Row) (scaled Row) {
-	at := 0
-	for _, f := range s.Features {
-		for at < len(row.Indices) && row.Indices[at] < f.Index {
-			at++
-		}
-		value := 0.0
-		if at < len(row.Indices) && row.Indices[at] == f.Index {
-			value = row.Values[at]
-		}
+func (s *Scaling) Row(row Row) Row { return s.AppendRow(Row{}, row) }
+
+// AppendRow is [Scaling.Row] that appends the features to dst.
+func (s *Scaling) AppendRow(dst, row Row) Row {
+	put := func(f *FeatureRange, value float64) {
 		if value = f.Map(value, s.To); value != 0 {
-			scaled.Indices, scaled.Values = append(scaled.Indices, f.Index), append(scaled.Values, value)
+			dst.Indices, dst.Values = append(dst.Indices, f.Index), append(dst.Values, value)
 		}
 	}
-	return scaled
+	shifted := s.shifted()
+	for i, index := range row.Indices {
+		for ; len(shifted) > 0 && shifted[0].Index < index; shifted = shifted[1:] {
+			put(&shifted[0], 0)
+		}
+		if len(shifted) > 0 && shifted[0].Index == index {
+			put(&shifted[0], row.Values[i])
+			shifted = shifted[1:]
+		} else if at, found := s.find(index); found {
+			put(&s.Features[at], row.Values[i])
+		}
+	}
+	for i := range shifted {
+		put(&shifted[i], 0)
+	}
+	return dst
+}
+
+// shifted returns the features that are not zero, once scaled, where a row lacks them.
+func (s *Scaling) shifted() []FeatureRange {
+	s.once.Do(func() {
+		s.shifts = slices.DeleteFunc(slices.Clone(s.Features), func(f FeatureRange) bool { return f.Map(0, s.To) == 0 })
+	})
+	return s.shifts
+}
+
+// Apply returns a valid set with its features and labels scaled. It is an error if
+// a value overflows, or if sparse rows would fill in and not fit in memory.
+func (s *Scaling) Apply(set *Set) (*Set, error) {
+	const bytesPerValue = 12
+	if size := float64(len(set.Rows)) * float64(len(s.shifted())) * bytesPerValue; size > memory.Available()/2 {
+		return nil, fmt.Errorf("this scaling fills in the zeros, which takes %.1f GB; --scale maxabs keeps sparse data sparse", size/1e9)
+	}
+	scaled := *set
+	scaled.Rows, scaled.Labels = make([]Row, len(set.Rows)), make([]float64, len(set.Rows))
+	var buffer Row
+	for r, row := range set.Rows {
+		buffer = s.AppendRow(Row{buffer.Indices[:0], buffer.Values[:0]}, row)
+		if err := buffer.Validate(); err != nil {
+			return nil, set.Locate(&RowError{Row: r, Err: fmt.Errorf("after scaling, %w", err)})
+		}
+		scaled.Rows[r], scaled.Labels[r] = Row{slices.Clone(buffer.Indices), slices.Clone(buffer.Values)}, s.Label(set.Labels[r])
+	}
+	return &scaled, nil
 }
 
 // Label returns the scaled label.
@@ -101,8 +109,12 @@ func (s *Scaling) Label(label float64) float64 {
 
 // Keeps reports whether the scaling has a range for the feature.
 func (s *Scaling) Keeps(index int32) bool {
-	_, found := slices.BinarySearchFunc(s.Features, index, func(f FeatureRange, index int32) int { return cmp.Compare(f.Index, index) })
+	_, found := s.find(index)
 	return found
+}
+
+func (s *Scaling) find(index int32) (at int, found bool) {
+	return slices.BinarySearchFunc(s.Features, index, func(f FeatureRange, index int32) int { return cmp.Compare(f.Index, index) })
 }
 
 // Outsized returns the features whose range is at least 100 times that of the

@@ -1,4 +1,5 @@
-// Package data holds labelled rows, and reads and writes them in LIBSVM's format:
+// Package data holds labelled rows, and scales them. It reads tables in CSV or TSV,
+// and reads and writes LIBSVM's format:
 //
 //	label index:value index:value …
 //
@@ -52,9 +53,12 @@ func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 // A Set is a list of rows, each with a label.
 type Set struct {
 	Rows   []Row
-	Labels []float64
+	Labels []float64 // NaN where a table read for prediction has none
 	// Weights, if not nil, makes each row count as that many. They must not be negative.
 	Weights []float64
+
+	// Schema, if the rows came from a table, says what the features and labels stand for.
+	Schema *Schema
 
 	// Source and Lines say where the rows came from, for errors. Both are optional.
 	Source string
@@ -96,7 +100,7 @@ func (s *Set) Weight(i int) float64 {
 
 // Subset returns the given rows in the given order. It shares their memory.
 func (s *Set) Subset(rows []int) *Set {
-	return &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Source: s.Source, Lines: pick(s.Lines, rows)}
+	return &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Source: s.Source, Lines: pick(s.Lines, rows)}
 }
 
 func pick[T any](values []T, rows []int) (picked []T) {

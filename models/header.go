@@ -38,7 +38,10 @@ func readHeader(source *text.Reader) (*header, error) {
 			continue
 		}
 		token := words[0]
-		if token == "SV" && len(words) == 1 {
+		if _, isExtra := extraKeys[token]; isExtra {
+			_, rest, _ := strings.Cut(string(line), token)
+			err = h.setExtra(token, rest)
+		} else if token == "SV" && len(words) == 1 {
 			if err = h.check(); err == nil {
 				return h, nil
 			}
@@ -52,11 +55,13 @@ func readHeader(source *text.Reader) (*header, error) {
 	}
 }
 
+var errRepeated = errors.New("the key is repeated")
+
 // set takes in one line. With an error it returns the token at fault.
 func (h *header) set(key string, words []string) (token string, err error) {
 	m := h.model
 	if h.seen[key] {
-		return key, errors.New("the key is repeated")
+		return key, errRepeated
 	}
 	h.seen[key] = true
 	lists := map[string]*[]float64{"rho": &m.Rho, "label": &m.Labels, "probA": &m.ProbA, "probB": &m.ProbB, "prob_density_marks": &m.DensityMarks}

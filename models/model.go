@@ -3,6 +3,7 @@
 package models
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -70,6 +71,12 @@ type Model struct {
 	// LIBSVM's probability parameters, if the model has them.
 	ProbA, ProbB, DensityMarks []float64
 
+	// Schema, if set, describes the table that the model was trained on. Give it to
+	// [data.ReadSettings] to read another such table.
+	Schema *data.Schema
+	// Scaling, if set, is applied to each row before it is predicted. The Vectors are already scaled.
+	Scaling *data.Scaling
+
 	prepare   sync.Once
 	expansion *kernel.Expansion
 	invalid   error
@@ -85,6 +92,12 @@ func (m *Model) classes() int {
 }
 
 func pairCount(classes int) int { return classes * (classes - 1) / 2 }
+
+// pairIndex returns the place of two classes' decision value.
+func pairIndex(classes, a, b int) int {
+	i, j := min(a, b), max(a, b)
+	return pairCount(classes) - pairCount(classes-i) + j - i - 1
+}
 
 // validate checks that the parts fit together.
 func (m *Model) validate() error {
@@ -128,7 +141,7 @@ func (m *Model) validateHeader(vectors int) error {
 			return fmt.Errorf("nr_sv must share the %d vectors among %d classes", vectors, k)
 		}
 	}
-	return m.Kernel.Validate()
+	return cmp.Or(m.Kernel.Validate(), m.validateExtras())
 }
 
 func allFinite(values []float64) bool {

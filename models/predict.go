@@ -41,6 +41,9 @@ type buffer struct {
 	row       [1]data.Row
 	decisions []float64
 	votes     []float64
+
+	scaled   []data.Row
+	features data.Row // of all those
 }
 
 // Predict returns the label or value for one row.
@@ -135,7 +138,11 @@ func (m *Model) ready(ctx context.Context) error {
 func (m *Model) predict(values, decisions []float64, rows []data.Row, b *buffer) error {
 	width := len(m.Rho)
 	b.decisions = slices.Grow(b.decisions[:0], len(rows)*width)[:len(rows)*width]
-	if err := m.expansion.Eval(b.decisions, rows); err != nil {
+	rows, err := b.scale(m.Scaling, rows)
+	if err == nil {
+		err = m.expansion.Eval(b.decisions, rows)
+	}
+	if err != nil {
 		return err
 	}
 	for i := range rows {
@@ -145,6 +152,24 @@ func (m *Model) predict(values, decisions []float64, rows []data.Row, b *buffer)
 	}
 	copy(decisions, b.decisions)
 	return nil
+}
+
+func (b *buffer) scale(s *data.Scaling, rows []data.Row) ([]data.Row, error) {
+	if s == nil {
+		return rows, nil
+	}
+	all := data.Row{Indices: b.features.Indices[:0], Values: b.features.Values[:0]}
+	b.scaled = b.scaled[:0]
+	for r, row := range rows {
+		if err := row.Validate(); err != nil {
+			return nil, &data.RowError{Row: r, Err: err}
+		}
+		first := len(all.Indices)
+		all = s.AppendRow(all, row)
+		b.scaled = append(b.scaled, data.Row{Indices: all.Indices[first:], Values: all.Values[first:]})
+	}
+	b.features = all
+	return b.scaled, nil
 }
 
 // conclude turns decision values into a prediction. A tied vote goes to the earlier class.

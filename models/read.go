@@ -27,12 +27,12 @@ func Read(r io.Reader) (*Model, error) {
 		return nil, err
 	}
 	m, width := h.model, h.classes-1
-	blocks, err := sparseline.Format{Leading: width, Name: "coefficient"}.Read(source)
+	lastLine := source.Lines()
+	blocks, err := sparseline.Format{Leading: width, Name: "coefficient"}.Read(source, 0)
 	if err != nil {
 		return nil, err
 	}
 	blocks = slices.DeleteFunc(blocks, func(b *sparseline.Block) bool { return len(b.Lines) == 0 })
-	lastLine := source.Lines()
 	for _, block := range blocks {
 		for i, line := range block.Lines {
 			if lastLine = line; len(m.Vectors) == h.vectors {

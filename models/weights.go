@@ -9,7 +9,7 @@ import (
 )
 
 // LinearWeights returns, for each decision value of a model with the linear
-// kernel, the w that makes that value wᵀx − rho.
+// kernel, the w that makes that value wᵀx − rho, where x is the row after any scaling.
 func (m *Model) LinearWeights() ([]data.Row, error) {
 	if m.Kernel.Type != kernel.Linear {
 		return nil, fmt.Errorf("only the linear kernel has a weight for each feature, and this model's is %v", m.Kernel.Type)
@@ -108,9 +108,8 @@ func (m *Model) weights() []data.Row {
 				if other >= class {
 					other++
 				}
-				if i, j := min(class, other), max(class, other); coefficient != 0 {
-					pair := pairCount(k) - pairCount(k-i) + j - i - 1
-					all.Indices, all.Values = append(all.Indices, int32(pair)), append(all.Values, coefficient)
+				if coefficient != 0 {
+					all.Indices, all.Values = append(all.Indices, int32(pairIndex(k, class, other))), append(all.Values, coefficient)
 				}
 			}
 			weights = append(weights, data.Row{Indices: all.Indices[first:], Values: all.Values[first:]})

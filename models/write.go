@@ -15,7 +15,8 @@ import (
 // older file is never left damaged. A device or a pipe is written in place.
 func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write) }
 
-// Write writes the model in LIBSVM's format, with digits that read back exactly.
+// Write writes the model in LIBSVM's format, with digits that read back exactly. A
+// schema or a scaling adds header lines, and LIBSVM then refuses the file; see [Model.Plain].
 func (m *Model) Write(w io.Writer) error {
 	if err := m.validate(); err != nil {
 		return err
@@ -41,7 +42,7 @@ func kernelKeys(t kernel.Type) []string {
 }
 
 func (m *Model) header() []byte {
-	header := fmt.Appendf(nil, "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
+	header := fmt.Appendf(m.extraLines(), "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
 	line := func(key string, values ...float64) {
 		header = append(header, key...)
 		for _, value := range values {

@@ -60,6 +60,7 @@ type BlockSolver struct {
 	subproblem subproblem
 	set, spare []int
 	kept       int // how many of set were in the last one
+	size       int // of the next set
 }
 
 const (
@@ -94,12 +95,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 
 	var result BlockResult
 	watch := stallWatch{leastViolation: math.Inf(1)}
-	size := smallestSet
-	if variables > largeProblem {
-		size *= 2
-	}
-	s.set, s.kept = s.set[:0], 0
-	s.subproblem.forget()
+	s.restart(variables)
 	mostInNewton := int(math.Sqrt(float64(cmp.Or(settings.MemoryBytes, 100<<20)) / newtonBytesPerEntry))
 	for {
 		demand := tolerance
@@ -111,7 +107,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		case inTime.Err() != nil && result.Rounds > 0:
 			result.Status, demand = TimeLimit, math.Inf(1)
 		}
-		if s.set, result.Violation, err = p.Violators(ctx, s.set, size, demand); err != nil {
+		if s.set, result.Violation, err = p.Violators(ctx, s.set, s.size, demand); err != nil {
 			return BlockResult{}, err
 		}
 		if result.Violation <= tolerance {
@@ -138,8 +134,16 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		result.Rounds++
 		result.Steps += s.subproblem.core.innerSteps
 		watch.record(result.Violation, fall)
-		size = s.nextSet(size, variables, mostInNewton)
+		s.size = s.nextSet(s.size, variables, mostInNewton)
 	}
+}
+
+func (s *BlockSolver) restart(variables int) {
+	s.set, s.kept, s.size = s.set[:0], 0, smallestSet
+	if variables > largeProblem {
+		s.size *= 2
+	}
+	s.subproblem.forget()
 }
 
 // nextSet cuts the set down to what the next round keeps, and returns that round's size.

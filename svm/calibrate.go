@@ -50,7 +50,7 @@ func (t *trainer) predictHeldOut(ctx context.Context, values []float64, held, re
 		floats.AddConst(map[bool]float64{true: 1, false: -1}[only == p.positive], values)
 		return nil
 	}
-	f, err := t.solve(ctx, rest, p.positive, true)
+	f, err := t.solve(ctx, problem{settings: t.settings, rows: rest, positive: p.positive, calibrating: true})
 	if err != nil {
 		return err
 	}
@@ -127,14 +127,14 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	for _, p := range t.pairs {
 		if m.ProbA = append(m.ProbA, p.probA); m.Type.IsClassifier() {
 			if m.ProbB = append(m.ProbB, p.probB); p.probA > 0 {
-				reversed = append(reversed, fmt.Sprintf("%v and %v", m.Labels[p.positive], m.Labels[p.negative]))
+				reversed = append(reversed, t.classes.name(p.positive)+" and "+t.classes.name(p.negative))
 			}
 		}
 	}
-	var small []float64
+	var small []string
 	for class, rows := range t.classes.members()[:len(m.Labels)] {
 		if len(rows) < calibrationFolds {
-			small = append(small, m.Labels[class])
+			small = append(small, t.classes.name(class))
 		}
 	}
 	if len(small) > 0 {
@@ -149,7 +149,7 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 // addDensityMarks cuts the training rows' decision values into fifths on each side of 0, and marks the middle of each.
 func (t *trainer) addDensityMarks(ctx context.Context, r *Result) error {
 	const parts = 5
-	p, err := r.Model.PredictAll(ctx, t.set.Rows, models.PredictSettings{Decisions: true})
+	p, err := r.Model.Plain().PredictAll(ctx, t.set.Rows, models.PredictSettings{Decisions: true})
 	if err != nil {
 		return t.set.Locate(err)
 	}

@@ -31,7 +31,7 @@ func scalingAdvice(set *data.Set, k kernel.Kernel) []string {
 	}
 	var worst []string
 	for _, f := range outsized[:min(len(outsized), 3)] {
-		worst = append(worst, fmt.Sprintf("feature %d (%.4g to %.4g)", f.Index, f.Min, f.Max))
+		worst = append(worst, fmt.Sprintf("%s (%.4g to %.4g)", set.Schema.FeatureName(f.Index), f.Min, f.Max))
 	}
-	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them, as alsvm scale does", strings.Join(worst, ", "))}
+	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them with --scale minmax or svm-scale", strings.Join(worst, ", "))}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/text"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -15,6 +16,7 @@ import (
 type classes struct {
 	labels []float64
 	ofRow  []int
+	schema *data.Schema
 }
 
 // findClasses puts all rows in one nameless class, unless the type is a classifier.
@@ -22,7 +24,7 @@ func findClasses(set *data.Set, t models.Type) (classes, error) {
 	if !t.IsClassifier() {
 		return classes{ofRow: make([]int, len(set.Labels))}, nil
 	}
-	c, numbers := classes{ofRow: make([]int, len(set.Labels))}, map[float64]int{}
+	c, numbers := classes{ofRow: make([]int, len(set.Labels)), schema: set.Schema}, map[float64]int{}
 	for i, label := range set.Labels {
 		number, found := numbers[label]
 		if !found {
@@ -43,6 +45,8 @@ func findClasses(set *data.Set, t models.Type) (classes, error) {
 	return c, nil
 }
 
+func (c classes) name(class int) string { return text.Show(c.schema.LabelName(c.labels[class])) }
+
 // members lists each class's rows.
 func (c classes) members() [][]int {
 	members := make([][]int, max(len(c.labels), 1))
@@ -59,9 +63,9 @@ func (c classes) warnings(weights map[float64]float64) (warnings []string) {
 		}
 	}
 	if len(c.labels) == 1 {
-		warnings = append(warnings, fmt.Sprintf("the data has only one class, so the model always predicts %v", c.labels[0]))
+		warnings = append(warnings, fmt.Sprintf("the data has only one class, so the model always predicts %s", c.name(0)))
 	}
-	if at := slices.IndexFunc(c.labels, func(l float64) bool { return l != math.Trunc(l) || math.Abs(l) > math.MaxInt32 }); at >= 0 {
+	if at := slices.IndexFunc(c.labels, func(l float64) bool { return l != math.Trunc(l) || math.Abs(l) > math.MaxInt32 }); at >= 0 && c.schema == nil {
 		warnings = append(warnings, fmt.Sprintf("label %v is not a 32-bit integer, so LIBSVM cannot use this model", c.labels[at]))
 	}
 	return warnings

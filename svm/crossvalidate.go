@@ -1,10 +1,8 @@
 package svm
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/alfpgm/alsvm/data"
@@ -15,9 +13,10 @@ import (
 
 // A Validation is the result of [CrossValidate].
 type Validation struct {
-	Predictions []float64 // for each row, by the model that did not see it
-	Status      qp.Status // Solved if every training met the tolerance
-	Violation   float64   // the worst of theirs
+	Predictions []float64     // for each row, by the model that did not see it
+	Scores      models.Scores // of those, without AUC
+	Status      qp.Status     // Solved if every training met the tolerance
+	Violation   float64       // the worst of theirs
 	Warnings    []string
 }
 
@@ -25,41 +24,29 @@ type Validation struct {
 // the others. A classifier's folds keep the shares of the classes. Progress counts
 // the class pairs of all folds.
 func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Settings) (*Validation, error) {
-	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
+	if err := settings.check(set); err != nil {
 		return nil, err
 	}
-	if folds < 2 || len(set.Rows) < 2 {
-		return nil, fmt.Errorf("cross-validation needs at least 2 folds and 2 rows, not %d and %d", folds, len(set.Rows))
-	}
-	classes, err := findClasses(set, settings.Type)
+	random := newShuffler(settings.Seed)
+	held, warnings, err := drawFolds(set, folds, settings, random)
 	if err != nil {
 		return nil, err
 	}
-	v := &Validation{Predictions: make([]float64, len(set.Rows)), Status: qp.Solved, Warnings: classes.warnings(settings.ClassWeights)}
-	strata := classes.members()
-	if folds > len(set.Rows) {
-		v.Warnings = append(v.Warnings, "there are more folds than rows, so each row is left out once")
-	}
-	if folds >= len(set.Rows) {
-		folds, strata = len(set.Rows), [][]int{countTo(len(set.Rows))}
-	}
-	c := &validator{set: set, settings: settings.started(), result: v, random: newShuffler(settings.Seed), held: make([][]int, folds), pairsDone: make([]int, folds)}
-	for _, rows := range strata {
-		c.random.shuffle(rows)
-		for i := range c.held {
-			from, to := share(len(rows), i, folds)
-			c.held[i] = append(c.held[i], rows[from:to]...)
-		}
-	}
+	v := &Validation{Predictions: make([]float64, len(set.Rows)), Status: qp.Solved, Warnings: warnings}
+	c := &validator{set: set, settings: settings.started(), result: v, random: random, held: held, progress: newProgressSum(len(held), settings.Progress)}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	if err := forEach(ctx, folds, func(ctx context.Context, _ int) error { return c.nextFold(ctx) }); err != nil {
+	if err := forEach(ctx, len(held), func(ctx context.Context, _ int) error { return c.nextFold(ctx) }); err != nil {
 		return nil, err
 	}
-	if v.Status != qp.Solved {
+	if v.Status != qp.Solved && settings.Scale.Fit(set) == nil {
 		v.Warnings = append(v.Warnings, scalingAdvice(set, settings.kernelFor(nil))...)
 	}
-	return v, nil
+	classes, err := findClasses(set, settings.Type)
+	scorer := (&models.Model{Type: settings.Type, Labels: classes.labels}).NewScorer()
+	err = cmp.Or(err, scorer.Add(set.Labels, &models.Predictions{Values: v.Predictions}))
+	v.Scores = scorer.Scores()
+	return v, err
 }
 
 type validator struct {
@@ -67,11 +54,11 @@ type validator struct {
 	settings Settings
 	held     [][]int // the rows of each fold
 
-	mutex     sync.Mutex
-	random    *shuffler
-	started   int
-	pairsDone []int
-	result    *Validation
+	mutex    sync.Mutex
+	random   *shuffler
+	started  int
+	progress *progressSum
+	result   *Validation
 }
 
 // begin sets the folds up in their order, whichever thread asks, since each draws random numbers.
@@ -80,14 +67,8 @@ func (c *validator) begin() (fold int, t *trainer, err error) {
 	defer c.mutex.Unlock()
 	fold, settings := c.started, c.settings
 	c.started++
-	if settings.Probabilities = settings.Probabilities && settings.Type.IsClassifier(); settings.Progress != nil {
-		settings.Progress = func(p Progress) { c.report(fold, p) }
-	}
-	rows := slices.Concat(slices.Concat(c.held[:fold]...), slices.Concat(c.held[fold+1:]...))
-	if len(rows) == 0 {
-		return 0, nil, errors.New("one fold holds every row; the classes are too small for so many folds")
-	}
-	t, err = newTrainer(c.set.Subset(rows), settings, settings.kernelFor(c.set.Rows), c.random)
+	settings.Probabilities, settings.Progress = settings.Probabilities && settings.Type.IsClassifier(), c.progress.part(fold)
+	t, err = newTrainer(c.set.Subset(otherRows(c.held, fold)), settings, settings.kernelFor(c.set.Rows), c.random)
 	return fold, t, err
 }
 
@@ -114,15 +95,4 @@ func (c *validator) nextFold(ctx context.Context) error {
 		c.result.Status = result.Status
 	}
 	return nil
-}
-
-func (c *validator) report(fold int, p Progress) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.pairsDone[fold] = p.PairsDone
-	p.Pairs, p.PairsDone = p.Pairs*len(c.held), 0
-	for _, done := range c.pairsDone {
-		p.PairsDone += done
-	}
-	c.settings.Progress(p)
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -33,21 +34,36 @@ type workspace struct {
 	item   []int // by merged row: 1 + its place in the sample, or 0
 }
 
-func (t *trainer) bound(row int) float64 {
-	return t.settings.cost(t.set.Labels[row]) * t.set.Weight(row)
+// A problem is one dual, on some rows of the set.
+type problem struct {
+	settings    Settings
+	rows        []int
+	positive    int  // the class, in a classifier
+	calibrating bool // ν is then cut to what the fold allows
+	warm        bool // the workspace holds the solution for a smaller C
 }
 
-// solve fits some rows of the set. In a classifier, those of the given class are
-// positive. For calibration, ν is cut to what the fold allows.
-func (t *trainer) solve(ctx context.Context, rows []int, positive int, calibrating bool) (f fit, err error) {
+func (s Settings) bound(set *data.Set, row int) float64 {
+	return s.cost(set.Labels[row]) * set.Weight(row)
+}
+
+func (t *trainer) solve(ctx context.Context, p problem) (fit, error) {
 	w := t.takeWorkspace()
 	defer t.putWorkspace(w)
+	return t.solveIn(ctx, w, p)
+}
+
+// sample lists a problem's merged rows.
+func (t *trainer) sample(w *workspace, p problem) {
 	s := &w.sample
+	for _, r := range s.Rows {
+		w.item[r] = 0
+	}
 	s.Gram, s.Rows, s.Targets, s.Bounds = t.gram, s.Rows[:0], s.Targets[:0], s.Bounds[:0]
-	for _, row := range rows {
+	for _, row := range p.rows {
 		r, target := t.merged.ofRow[row], t.targets[row]
 		if t.settings.Type.IsClassifier() {
-			if target = -1; t.classes.ofRow[row] == positive {
+			if target = -1; t.classes.ofRow[row] == p.positive {
 				target = 1
 			}
 		}
@@ -55,9 +71,18 @@ func (t *trainer) solve(ctx context.Context, rows []int, positive int, calibrati
 			s.Rows, s.Targets, s.Bounds = append(s.Rows, r), append(s.Targets, target), append(s.Bounds, 0)
 			w.item[r] = len(s.Rows)
 		}
-		s.Bounds[w.item[r]-1] += t.bound(row)
+		s.Bounds[w.item[r]-1] += p.settings.bound(t.set, row)
 	}
-	if err := t.build(w, calibrating); err != nil {
+}
+
+func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, err error) {
+	s, rows, calibrating := &w.sample, p.rows, p.calibrating
+	if t.sample(w, p); p.warm {
+		err = w.dual.RaiseBounds(ctx, s.Bounds)
+	} else {
+		err = w.build(p)
+	}
+	if err != nil {
 		return f, err
 	}
 	r, err := w.solver.Solve(ctx, &w.dual, len(s.Rows), qp.BlockSettings{
@@ -83,7 +108,7 @@ func (t *trainer) solve(ctx context.Context, rows []int, positive int, calibrati
 	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(rows):
 		f.Equivalent = floats.Norm(solution.Coefficients, 1) / floats.Sum(s.Bounds)
 	}
-	t.handBack(&f, rows, solution.Coefficients, w)
+	t.handBack(&f, p, solution.Coefficients, w)
 	if t.settings.Type == models.NuSVC {
 		err = f.scaleToMargin(solution.Margin)
 	}
@@ -105,18 +130,18 @@ func (t *trainer) equalCosts(rows []int) bool {
 	return t.settings.cost(t.set.Labels[rows[0]]) == t.settings.cost(t.set.Labels[rows[len(rows)-1]])
 }
 
-func (t *trainer) build(w *workspace, calibrating bool) error {
-	s, nu := w.sample, t.settings.nu()
-	switch t.settings.Type {
+func (w *workspace) build(p problem) error {
+	s, nu := w.sample, p.settings.nu()
+	switch p.settings.Type {
 	case models.NuSVC:
-		if calibrating {
+		if p.calibrating {
 			nu = min(nu, 1-math.Abs(floats.Dot(s.Targets, s.Bounds))/floats.Sum(s.Bounds))
 		}
 		return w.dual.SetNuSVC(s, nu)
 	case models.OneClass:
 		return w.dual.SetOneClass(s, nu)
 	case models.EpsilonSVR:
-		return w.dual.SetEpsilonSVR(s, t.settings.epsilon())
+		return w.dual.SetEpsilonSVR(s, p.settings.epsilon())
 	case models.NuSVR:
 		return w.dual.SetNuSVR(s, nu)
 	default:
@@ -125,17 +150,17 @@ func (t *trainer) build(w *workspace, calibrating bool) error {
 }
 
 // handBack shares each merged row's coefficient among as few of its copies as their bounds allow.
-func (t *trainer) handBack(f *fit, rows []int, totals []float64, w *workspace) {
+func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
 	given := w.sample.Bounds // summed again in the same order, so that a full bound is met exactly
 	clear(given)
-	for _, row := range rows {
+	for _, row := range p.rows {
 		item := w.item[t.merged.ofRow[row]] - 1
 		size := math.Abs(totals[item])
 		share := size - given[item]
 		if share <= 0 {
 			continue
 		}
-		bound := t.bound(row)
+		bound := p.settings.bound(t.set, row)
 		if given[item] += bound; size >= given[item] || share >= bound {
 			share = bound
 			f.BoundedVectors++
@@ -171,9 +196,6 @@ func (t *trainer) takeWorkspace() *workspace {
 }
 
 func (t *trainer) putWorkspace(w *workspace) {
-	for _, r := range w.sample.Rows {
-		w.item[r] = 0
-	}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.idle = append(t.idle, w)

@@ -44,17 +44,28 @@ func (t *trainer) solvePairs(ctx context.Context) error {
 	t.progress.Pairs = len(t.pairs)
 	return forEach(ctx, len(order), func(ctx context.Context, i int) (err error) {
 		p := &t.pairs[order[i]]
-		if p.fit, err = t.solve(ctx, p.rows(), p.positive, false); err == nil && p.shuffled != nil {
+		if p.fit, err = t.solve(ctx, problem{settings: t.settings, rows: p.rows(), positive: p.positive}); err == nil && p.shuffled != nil {
 			err = t.calibrate(ctx, p)
 		}
-		if err != nil && t.settings.Type.IsClassifier() {
-			return fmt.Errorf("classes %v and %v: %w", t.classes.labels[p.positive], t.classes.labels[p.negative], err)
-		}
-		t.mutex.Lock()
-		defer t.mutex.Unlock()
-		t.progress.PairsDone++
-		return err
+		t.pairDone()
+		return t.inPair(p, err)
 	})
+}
+
+func (t *trainer) pairDone() {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.progress.PairsDone++; t.settings.Progress != nil {
+		t.settings.Progress(t.progress)
+	}
+}
+
+// inPair names the classes in any error.
+func (t *trainer) inPair(p *pair, err error) error {
+	if err != nil && t.settings.Type.IsClassifier() {
+		return fmt.Errorf("classes %s and %s: %w", t.classes.name(p.positive), t.classes.name(p.negative), err)
+	}
+	return err
 }
 
 // forEach shares tasks among the threads, and cancels the rest at the first error.

@@ -31,6 +31,9 @@ type Settings struct {
 	Epsilon   float64 // of ε-SVR; zero means 0.1, and [Zero] means 0
 	Tolerance float64 // on the violation of optimality; zero means 0.001
 
+	// Scale is fitted to the training rows, those of each fold in cross-validation, and kept in the model.
+	Scale data.ScaleMethod
+
 	// ClassWeights multiplies C-SVC's cost, by label. Weights of single rows are in the data set.
 	ClassWeights map[float64]float64
 	// Probabilities fits them too, which for most types takes five more trainings.
@@ -60,13 +63,6 @@ func (s Settings) started() Settings {
 	return s
 }
 
-// Progress describes a run that is under way.
-type Progress struct {
-	Pairs, PairsDone int     // of classes
-	Rounds           int     // so far, in the pair that is reporting
-	Violation        float64 // in that pair
-}
-
 // Validate returns an error if a setting is out of range.
 func (s Settings) Validate() error {
 	for _, setting := range []struct {
@@ -79,6 +75,9 @@ func (s Settings) Validate() error {
 	}
 	if s.Type < models.CSVC || s.Type > models.NuSVR {
 		return fmt.Errorf("unknown model %v", s.Type)
+	}
+	if s.Scale < data.ScaleDefault || s.Scale > data.ScaleMaxAbs {
+		return fmt.Errorf("unknown %v", s.Scale)
 	}
 	if !(s.Nu >= 0 && s.Nu <= 1) {
 		return fmt.Errorf("nu is %v, but must be above 0 and at most 1", s.Nu)

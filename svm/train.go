@@ -45,7 +45,7 @@ type Part struct {
 // trained one against one. If the tolerance cannot be reached, Train returns the
 // best model so far and says so in the result's Status.
 func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, error) {
-	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
+	if err := settings.check(set); err != nil {
 		return nil, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
@@ -59,7 +59,8 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 
 // A trainer fits one model.
 type trainer struct {
-	set      *data.Set
+	set      *data.Set // scaled, once the trainer is prepared
+	scaling  *data.Scaling
 	settings Settings
 	kernel   kernel.Kernel
 	classes  classes
@@ -92,17 +93,42 @@ func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuff
 	return t, err
 }
 
-func (t *trainer) train(ctx context.Context) (_ *Result, err error) {
-	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
-	if t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows); err != nil {
-		if fault, ok := errors.AsType[*data.RowError](err); ok {
-			fault.Row = t.merged.first[fault.Row]
+// prepare scales and merges the rows.
+func (t *trainer) prepare(ctx context.Context) (err error) {
+	if t.scaling = t.settings.Scale.Fit(t.set); t.scaling != nil {
+		if t.set, err = t.scaling.Apply(t.set); err != nil {
+			return err
 		}
-		return nil, t.set.Locate(err)
+	}
+	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
+	t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows)
+	if fault, ok := errors.AsType[*data.RowError](err); ok {
+		fault.Row = t.merged.first[fault.Row]
+	}
+	return t.set.Locate(err)
+}
+
+func (t *trainer) train(ctx context.Context) (*Result, error) {
+	if err := t.prepare(ctx); err != nil {
+		return nil, err
 	}
 	if err := t.solvePairs(ctx); err != nil {
 		return nil, err
 	}
+	result := t.result()
+	if result.Status != qp.Solved {
+		result.Warnings = append(result.Warnings, scalingAdvice(t.set, t.kernel)...)
+	}
+	if t.settings.Probabilities {
+		if err := t.addProbabilities(ctx, result); err != nil {
+			return nil, err
+		}
+	}
+	return result, nil
+}
+
+// result puts the solved pairs together.
+func (t *trainer) result() *Result {
 	result := &Result{Model: t.assemble(), Status: qp.Solved, Warnings: t.classes.warnings(t.settings.ClassWeights)}
 	for _, p := range t.pairs {
 		if p.Status != qp.Solved {
@@ -116,23 +142,14 @@ func (t *trainer) train(ctx context.Context) (_ *Result, err error) {
 	if t.settings.Type == models.NuSVC && slices.ContainsFunc(t.pairs, func(p pair) bool { return p.Equivalent*p.Violation > 1 }) {
 		result.Warnings = append(result.Warnings, "the margin of nu-SVC is smaller than the violation, so the model may be far from optimal; use a larger nu or a smaller tolerance")
 	}
-	if result.Status != qp.Solved {
-		result.Warnings = append(result.Warnings, scalingAdvice(t.set, t.kernel)...)
-	}
-	if t.settings.Probabilities {
-		err = t.addProbabilities(ctx, result)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return result, nil
+	return result
 }
 
 // assemble lays the pairs' solutions out as LIBSVM does: vectors class by class,
 // and in file order within a class.
 func (t *trainer) assemble() *models.Model {
 	set, c := t.set, t.classes
-	m := &models.Model{Type: t.settings.Type, Kernel: t.kernel, Labels: c.labels, Counts: make([]int, max(len(c.labels), 1))}
+	m := &models.Model{Type: t.settings.Type, Kernel: t.kernel, Schema: set.Schema, Scaling: t.scaling, Labels: c.labels, Counts: make([]int, max(len(c.labels), 1))}
 	byRow := make([][]float64, len(set.Rows))
 	for _, p := range t.pairs {
 		m.Rho = append(m.Rho, p.rho)

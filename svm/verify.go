@@ -25,12 +25,19 @@ type Verification struct {
 // Verify certifies any model against the data that it was trained on. It shares no
 // code with the solver but the kernel, and takes the decision values from the model itself.
 //
-// The type and the kernel are the model's. The settings give what a model does not
+// The type, the kernel and the scaling are the model's. The settings give what a model does not
 // record: the cost, the class weights, ν, ε and the tolerance.
 func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Settings) (*Verification, error) {
 	settings.Type, settings.Probabilities = model.Type, false
 	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
 		return nil, err
+	}
+	if model.Scaling != nil {
+		scaled, err := model.Scaling.Apply(set)
+		if err != nil {
+			return nil, err
+		}
+		set, model = scaled, model.Plain()
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
@@ -121,7 +128,7 @@ func (v *verifier) findPoints(ctx context.Context) error {
 		if p.rows++; len(p.copies) == 0 || p.copies[len(p.copies)-1].target != v.targets[row] {
 			p.copies = append(p.copies, copyOf{target: v.targets[row]})
 		}
-		p.copies[len(p.copies)-1].bound += v.bound(row)
+		p.copies[len(p.copies)-1].bound += v.settings.bound(set, row)
 	}
 	return nil
 }

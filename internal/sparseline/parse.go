@@ -100,7 +100,7 @@ func (f Format) leadingFault(token string, err error) string {
 	case token == "" || strings.Contains(token, ":"):
 		return fmt.Sprintf("a %s is missing before the features", f.Name)
 	case strings.ContainsAny(token, ",;"):
-		return fmt.Sprintf("the %s is %v (tables, lists of labels and decimal commas are not LIBSVM format)", f.Name, err)
+		return fmt.Sprintf("the %s is %v (LIBSVM format has no lists of labels, and no decimal commas)", f.Name, err)
 	}
 	return fmt.Sprintf("the %s is %v", f.Name, err)
 }

@@ -9,8 +9,9 @@ import (
 	"github.com/alfpgm/alsvm/internal/text"
 )
 
-// Read parses the rest of a file on all cores, and returns its first fault if it has any.
-func (f Format) Read(source *text.Reader) ([]*Block, error) {
+// Read parses up to so many blocks of a file on all cores, or all that are left if
+// that is 0. It returns the first fault if there is one, and no blocks at the file's end.
+func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 	type result struct {
 		block *Block
 		fault *text.Error
@@ -26,6 +27,9 @@ func (f Format) Read(source *text.Reader) ([]*Block, error) {
 		defer mutex.Unlock()
 		if last != nil && last.fault != nil {
 			stopped = last.fault
+		}
+		if stopped == nil && most > 0 && len(results) == most {
+			stopped = io.EOF
 		}
 		if stopped == nil {
 			buffer, stopped = source.Block(buffer)
@@ -60,5 +64,6 @@ func (f Format) Read(source *text.Reader) ([]*Block, error) {
 	if !errors.Is(stopped, io.EOF) {
 		return nil, stopped
 	}
+	source.Skipped(linesBefore - source.Lines())
 	return blocks, nil
 }

@@ -32,6 +32,14 @@ func Quote(token string) string {
 	return strconv.Quote(token)
 }
 
+// Show returns a name as it is, or in quotes if it could disturb a terminal.
+func Show(name string) string {
+	if quoted := strconv.Quote(name); name == "" || len(quoted) != len(name)+2 {
+		return quoted
+	}
+	return name
+}
+
 // InFile puts a file's name before err, in place of any that the system put there.
 func InFile(name string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {

@@ -4,7 +4,7 @@ package text
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,8 +19,8 @@ const MaxLineBytes = 256 << 20
 
 const blockBytes = 256 << 10
 
-// A Reader yields UTF-8 lines. It unpacks gzip, decodes UTF-16 and UTF-32,
-// drops a byte-order mark, and takes LF, CRLF or CR as a line's end.
+// A Reader yields UTF-8 lines. It unpacks gzip, bzip2, xz and zstd, decodes UTF-16
+// and UTF-32, drops a byte-order mark, and takes LF, CRLF or CR as a line's end.
 type Reader struct {
 	source  io.Reader
 	pending []byte // read, but not yet handed out
@@ -30,16 +30,12 @@ type Reader struct {
 
 // NewReader looks at the first bytes of source to find its encoding.
 func NewReader(source io.Reader) (*Reader, error) {
-	buffered := bufio.NewReader(source)
-	head, err := buffered.Peek(4)
-	if bytes.HasPrefix(head, []byte{0x1f, 0x8b}) {
-		unpacked, gzipErr := gzip.NewReader(buffered)
-		if gzipErr != nil {
-			return nil, fmt.Errorf("damaged gzip data: %w", gzipErr)
-		}
-		buffered = bufio.NewReader(unpacked)
-		head, err = buffered.Peek(4)
+	content, err := unpacked(bufio.NewReader(source))
+	if err != nil {
+		return nil, err
 	}
+	buffered := bufio.NewReader(content)
+	head, err := buffered.Peek(4)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
@@ -61,7 +57,40 @@ func decoded(source io.Reader, head string) io.Reader {
 	return source
 }
 
-// Lines returns the number of lines that Line has returned.
+// Head returns the next lines, at least one unless the file ends, and leaves them to be read.
+func (r *Reader) Head() ([]byte, error) {
+	for {
+		if end := r.wholeLines(); end > 0 || r.ended {
+			return r.pending[:end], nil
+		}
+		if err := r.fill(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (r *Reader) wholeLines() (end int) {
+	if r.ended {
+		return len(r.pending)
+	}
+	// A CR at the very end may be half of a CRLF.
+	return 1 + bytes.LastIndexAny(bytes.TrimSuffix(r.pending, []byte{'\r'}), "\r\n")
+}
+
+// Read yields the text that is left.
+func (r *Reader) Read(p []byte) (int, error) {
+	if len(r.pending) == 0 {
+		return r.source.Read(p)
+	}
+	n := copy(p, r.pending)
+	r.pending = r.pending[n:]
+	return n, nil
+}
+
+// Skipped adds lines that were taken with Block to the count.
+func (r *Reader) Skipped(lines int) { r.lines += lines }
+
+// Lines returns the number of lines that have been read.
 func (r *Reader) Lines() int { return r.lines }
 
 // Line returns the next line without its end, or io.EOF. The bytes last until
@@ -85,24 +114,12 @@ func (r *Reader) Line() ([]byte, error) {
 
 // Block returns some more whole lines with their ends, or io.EOF. It reuses buffer.
 func (r *Reader) Block(buffer []byte) ([]byte, error) {
-	for {
-		end := len(r.pending)
-		if !r.ended {
-			// A CR at the very end may be half of a CRLF.
-			end = 1 + bytes.LastIndexAny(bytes.TrimSuffix(r.pending, []byte{'\r'}), "\r\n")
-		}
-		if end > 0 {
-			block := r.pending[:end]
-			r.pending = append(buffer[:0], r.pending[end:]...)
-			return block, nil
-		}
-		if r.ended {
-			return nil, io.EOF
-		}
-		if err := r.fill(); err != nil {
-			return nil, err
-		}
+	block, err := r.Head()
+	if len(block) == 0 {
+		return nil, cmp.Or(err, io.EOF)
 	}
+	r.pending = append(buffer[:0], r.pending[len(block):]...)
+	return block, nil
 }
 
 // fill reads on, when pending holds no more than one line.

@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"strings"
 
-	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/atomicfile"
 	"github.com/alfpgm/alsvm/internal/text"
 )
@@ -33,12 +34,18 @@ func readInput[T any](path string, read func(io.Reader) (T, error)) (result T, e
 	return result, err
 }
 
-func readData(path string) (*data.Set, error) {
-	set, err := readInput(path, data.Read)
-	if err == nil {
-		set.Source = displayName(path)
+func extension(path string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+}
+
+// checkOutputs refuses two outputs of one name.
+func checkOutputs(first, second string) error {
+	a, errA := filepath.Abs(first)
+	b, errB := filepath.Abs(second)
+	if errA == nil && errB == nil && a == b {
+		return fmt.Errorf("%s is named for two outputs", first)
 	}
-	return set, err
+	return nil
 }
 
 // checkFiles finds, before any work is done, an output that cannot be written or
@@ -94,4 +101,11 @@ func reportStream(output string) io.Writer {
 		return os.Stderr
 	}
 	return os.Stdout
+}
+
+func savedLine(path string) string {
+	if path == standard {
+		return ""
+	}
+	return "Saved " + path + "\n"
 }

@@ -118,7 +118,13 @@ func SVMPredict(arguments []string) int {
 	return dialect{least: 3, most: 3, ignoresExcess: true, values: map[byte]int{'b': 1, 'q': 0}, usage: `Usage: svm-predict [options] test_file model_file output_file
   -b 0|1  write probabilities
   -q      print nothing
-`}.main(arguments, predict)
+`}.main(arguments, func(ctx context.Context, arguments []string) error {
+		o, err := parsePredict(arguments)
+		if err != nil {
+			return err
+		}
+		return o.run(ctx)
+	})
 }
 
 // SVMScale runs svm-scale, and returns its exit code.

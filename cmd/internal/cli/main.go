@@ -32,8 +32,11 @@ type command struct {
 
 var commands = []command{
 	{"train", "train a model and save it, or cross-validate", train},
+	{"tune", "find the best parameters, train with them and save the model", tune},
 	{"predict", "predict rows with a saved model", predict},
 	{"verify", "check that a model is optimal for its training data", verify},
+	{"info", "describe a data file or a model", info},
+	{"export", "write a model and its scaling for LIBSVM", export},
 	{"scale", "scale the features to a range", scale},
 	{"qp", "solve a quadratic or linear program", solveQP},
 }

@@ -7,63 +7,141 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/text"
 	"github.com/alfpgm/alsvm/models"
 )
 
-const predictHelp = `Predicts each row of LIBSVM-format DATA, writes one prediction a line to OUT, and
-prints the accuracy. Without OUT the predictions go to standard output, and the
-accuracy to standard error. "-" is standard input or output.`
+const predictHelp = `Predicts each row of DATA, writes one prediction a line to OUT, and prints the accuracy
+if DATA has labels. An OUT named .csv or .tsv has a header. Without OUT the predictions go to
+standard output, and the accuracy to standard error. "-" is standard input or output.`
 
-func predict(ctx context.Context, arguments []string) error {
-	f := newFlags("predict", "DATA MODEL [OUT]", predictHelp)
-	quiet := f.BoolP("quiet", "q", false, "print no accuracy and no progress")
-	probabilities := addSwitch(f, "probability", "b", 0, "write probabilities too, `0|1`")
-	f.addThreads()
-	files, err := f.parse(arguments)
-	if err != nil {
-		return err
-	}
-	output := cmp.Or(files[2], standard)
-	if err := checkFiles(output, files[0], files[1]); err != nil {
-		return err
-	}
-	model, err := readInput(files[1], models.Read)
-	if err != nil {
-		return err
-	}
-	set, err := readData(files[0])
-	if err != nil {
-		return err
-	}
-	notice, err := probabilityNotice(model, probabilities.on())
-	if err != nil {
-		return fmt.Errorf("%s: %w", displayName(files[1]), err)
-	}
-	predictions, err := predictWithProgress(ctx, model, set, *quiet, probabilities.on())
-	if err != nil {
-		return err
-	}
-	if err := writeOutput(ctx, output, func(w io.Writer) error { return writePredictions(w, model, predictions) }); err != nil || *quiet {
-		return err
-	}
-	_, err = fmt.Fprint(reportStream(output), notice, score(model.Type, set.Labels, predictions.Values))
-	return err
+type predictOptions struct {
+	tableOptions
+	data, model, output      string
+	probabilities, decisions bool
+	quiet, report, json      bool
+	delimiter                rune // of the output, or 0 for LIBSVM's format
 }
 
-func predictWithProgress(ctx context.Context, model *models.Model, set *data.Set, quiet, probabilities bool) (*models.Predictions, error) {
-	line := newStatusLine(quiet)
-	defer line.clear()
-	predictions, err := model.PredictAll(ctx, set.Rows, models.PredictSettings{Probabilities: probabilities && !model.Type.IsRegressor(), Progress: func(rows int) {
-		line.show(func() string { return fmt.Sprintf("%d of %d rows predicted", rows, len(set.Rows)) })
-	}})
-	return predictions, set.Locate(err)
+func parsePredict(arguments []string) (o predictOptions, err error) {
+	f := newFlags("predict", "DATA MODEL [OUT]", predictHelp)
+	probabilities := addSwitch(f, "probability", "b", 0, "write probabilities too, `0|1`")
+	f.BoolVar(&o.decisions, "decisions", false, "write the decision values too")
+	f.BoolVar(&o.report, "report", false, "print the confusion matrix with precision, recall, F1 and AUC, or the regression errors")
+	f.BoolVar(&o.json, "json", false, "print that report as one JSON object")
+	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no accuracy and no progress")
+	o.addTableFlags(f)
+	f.addThreads()
+	files, err := f.parse(arguments)
+	if err == nil {
+		o.data, o.model, o.output, o.probabilities = files[0], files[1], cmp.Or(files[2], standard), probabilities.on()
+	}
+	return o, err
+}
+
+func predict(ctx context.Context, arguments []string) error {
+	o, err := parsePredict(arguments)
+	if err != nil {
+		return err
+	}
+	o.delimiter = map[string]rune{"csv": ',', "tsv": '\t'}[extension(o.output)]
+	return o.run(ctx)
+}
+
+func (o *predictOptions) run(ctx context.Context) error {
+	if err := checkFiles(o.output, o.data, o.model); err != nil {
+		return err
+	}
+	model, err := readInput(o.model, models.Read)
+	if err != nil {
+		return err
+	}
+	notice, err := probabilityNotice(model, o.probabilities)
+	if err != nil {
+		return fmt.Errorf("%s: %w", displayName(o.model), err)
+	}
+	p := newPredictor(model, models.PredictSettings{Probabilities: o.probabilities, Decisions: o.decisions || o.report || o.json}, o.quiet)
+	var fault error // of the data, which is not the output's
+	err = writeOutput(ctx, o.output, func(w io.Writer) error {
+		buffered := bufio.NewWriterSize(w, 1<<16)
+		p.output = newPredictionWriter(buffered, model, o.delimiter, p.settings.Probabilities, o.decisions)
+		fault = o.eachBatch(model, func(set *data.Set) error { return p.predict(ctx, set) })
+		if err := buffered.Flush(); err != nil { // which keeps the first error
+			fault = nil
+			return err
+		}
+		return fault
+	})
+	if p.line.clear(); err != nil {
+		return cmp.Or(fault, err)
+	}
+	warn(o.notices...)
+	return o.printScores(p.report(), notice)
+}
+
+func (o *predictOptions) printScores(report *scoreReport, notice string) error {
+	summary := ""
+	if !o.quiet {
+		summary = notice + report.summary()
+	}
+	if o.report && report.Scored == 0 {
+		warn(displayName(o.data) + " has no labels, so there is nothing to report")
+	} else if o.report {
+		summary += report.details()
+	}
+	return printReport(reportStream(o.output), o.json, report, summary)
+}
+
+// eachBatch reads the next rows while the last ones are in use.
+func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) error) error {
+	o.forModel(model.Schema)
+	batches, unwanted := make(chan *data.Set), make(chan struct{})
+	defer close(unwanted)
+	var fault error
+	go func() {
+		defer close(batches)
+		_, fault = readInput(o.data, func(r io.Reader) (set *data.Set, err error) {
+			reader, err := o.settingsFor(o.data).NewReader(r)
+			for err == nil {
+				if set, err = reader.Next(); err == nil {
+					select {
+					case batches <- set:
+					case <-unwanted:
+						return nil, nil
+					}
+				}
+			}
+			return nil, err
+		})
+	}()
+	for set := range batches {
+		set.Source = displayName(o.data)
+		if err := checkWidth(set, model); err != nil {
+			return err
+		}
+		if err := use(set); err != nil {
+			return err
+		}
+	}
+	if errors.Is(fault, io.EOF) {
+		return nil
+	}
+	return fault
+}
+
+// checkWidth refuses a table that lacks features of a model without named columns.
+func checkWidth(set *data.Set, model *models.Model) error {
+	if set.Schema == nil || model.Schema != nil {
+		return nil
+	}
+	features := len(set.Schema.Columns)
+	if slices.ContainsFunc(model.Vectors, func(v data.Row) bool { return len(v.Indices) > 0 && int(v.Indices[len(v.Indices)-1]) > features }) {
+		return text.InFile(set.Source, fmt.Errorf("the table has %d features, but the model has more; if it has no label column, say --label none", features))
+	}
+	return nil
 }
 
 // probabilityNotice returns what svm-predict says about probabilities before it predicts.
@@ -77,54 +155,4 @@ func probabilityNotice(m *models.Model, wanted bool) (string, error) {
 		return "Model supports probability estimates, but disabled in prediction.\n", nil
 	}
 	return "", nil
-}
-
-// writePredictions writes as svm-predict does, but never rounds a label.
-func writePredictions(w io.Writer, m *models.Model, p *models.Predictions) error {
-	var header []byte
-	if p.Probabilities != nil && m.Type == models.OneClass {
-		header = []byte("label normal outlier\n")
-	} else if p.Probabilities != nil {
-		header = []byte("labels")
-		for _, label := range m.Labels {
-			header = text.AppendFloat(append(header, ' '), label)
-		}
-		header = append(header, '\n')
-	}
-	buffered := bufio.NewWriter(w)
-	_, err := buffered.Write(header)
-	for i := 0; i < len(p.Values) && err == nil; i++ {
-		line := strconv.AppendFloat(buffered.AvailableBuffer(), p.Values[i], 'g', 17, 64)
-		if p.Probabilities != nil {
-			for _, probability := range p.Probabilities.RawRowView(i) {
-				line = strconv.AppendFloat(append(line, ' '), probability, 'g', 6, 64)
-			}
-		}
-		_, err = buffered.Write(append(line, '\n'))
-	}
-	return cmp.Or(err, buffered.Flush())
-}
-
-// score returns svm-predict's closing lines.
-func score(t models.Type, truth, predictions []float64) string {
-	if t.IsRegressor() {
-		meanSquare, correlation := regressionErrors(truth, predictions)
-		return fmt.Sprintf("Mean squared error = %.6g (regression)\nSquared correlation coefficient = %.6g (regression)\n", meanSquare, correlation)
-	}
-	correct := countEqual(truth, predictions)
-	return fmt.Sprintf("Accuracy = %.6g%% (%d/%d) (classification)\n", float64(correct)/float64(len(truth))*100, correct, len(truth))
-}
-
-func regressionErrors(truth, predictions []float64) (meanSquare, squaredCorrelation float64) {
-	distance, correlation := floats.Distance(truth, predictions, 2), stat.Correlation(truth, predictions, nil)
-	return distance * distance / float64(len(truth)), correlation * correlation
-}
-
-func countEqual(truth, predictions []float64) (count int) {
-	for i, label := range truth {
-		if predictions[i] == label {
-			count++
-		}
-	}
-	return count
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"golang.org/x/term"
@@ -35,4 +36,17 @@ func (s *statusLine) clear() {
 	if s != nil && s.width > 0 {
 		fmt.Fprintf(os.Stderr, "\r%*s\r", s.width, "")
 	}
+}
+
+// showBar estimates the time left from the pace so far.
+func (s *statusLine) showBar(done, total int) {
+	const width = 30
+	s.show(func() string {
+		bar := fmt.Sprintf("[%-*s] %d%%", width, strings.Repeat("=", width*done/max(total, done, 1)), 100*done/max(total, done, 1))
+		if done == 0 || done >= total {
+			return bar
+		}
+		left := time.Duration(float64(time.Since(s.start)) * float64(total-done) / float64(done))
+		return fmt.Sprintf("%s, about %v left", bar, left.Round(time.Second))
+	})
 }

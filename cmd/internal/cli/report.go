@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
@@ -28,6 +29,32 @@ func (f figure) MarshalJSON() ([]byte, error) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(f))
+}
+
+func (f figure) format(verb string) string {
+	if math.IsNaN(float64(f)) {
+		return "-"
+	}
+	return fmt.Sprintf(verb, f)
+}
+
+// aligned lays a table out, with its first column to the left and the others to the right.
+func aligned(lines [][]string) string {
+	widths := make([]int, len(lines[0]))
+	for _, line := range lines {
+		for i, cell := range line {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	var table strings.Builder
+	for _, line := range lines {
+		fmt.Fprintf(&table, "%-*s", widths[0], line[0])
+		for i, cell := range line[1:] {
+			fmt.Fprintf(&table, "  %*s", widths[i+1], cell)
+		}
+		table.WriteByte('\n')
+	}
+	return table.String()
 }
 
 func statusWord(s qp.Status) string { return strings.ReplaceAll(s.String(), " ", "_") }

@@ -13,7 +13,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 )
 
-const scaleHelp = `Scales each feature of LIBSVM-format DATA to a range, and writes the rows to standard
+const scaleHelp = `Scales each feature of DATA to a range, and writes the rows in LIBSVM's format to standard
 output. Save the training data's ranges with -s, and apply them to test data with -r.`
 
 func scale(ctx context.Context, arguments []string) error {
@@ -24,6 +24,8 @@ func scale(ctx context.Context, arguments []string) error {
 	labels := f.Float64SliceP("labels", "y", nil, "scale the labels too, to `LOWER UPPER`")
 	save := f.StringP("save", "s", "", "save the ranges to `FILE`")
 	restore := f.StringP("restore", "r", "", "take the ranges and limits from `FILE`")
+	var o tableOptions
+	o.addTableFlags(f)
 	if at := slices.IndexFunc(arguments, func(a string) bool { return a == "-y" || a == "--labels" }); at >= 0 && at+2 < len(arguments) {
 		arguments = slices.Concat(arguments[:at+1], []string{arguments[at+1] + "," + arguments[at+2]}, arguments[at+3:])
 	}
@@ -40,10 +42,11 @@ func scale(ctx context.Context, arguments []string) error {
 	if err := checkFiles(cmp.Or(*save, standard), files[0], *restore); err != nil {
 		return err
 	}
-	set, err := readData(files[0])
+	set, err := o.readData(files[0])
 	if err != nil {
 		return err
 	}
+	warn(o.notices...)
 	s := data.FitScaling(set, to)
 	if *labels != nil {
 		s.ScalesLabels, s.LabelsTo = true, data.Interval{Min: (*labels)[0], Max: (*labels)[1]}

@@ -4,26 +4,27 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"slices"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
 )
 
-const trainHelp = `Trains on LIBSVM-format DATA, and saves MODEL (by default DATA's base name plus
-.model, in the current folder). "-" is standard input or output.`
+const trainHelp = `Trains on DATA, a table or a LIBSVM-format file, and saves MODEL (by default DATA's base
+name plus .model, in the current folder). "-" is standard input or output.`
 
 type trainOptions struct {
 	problemOptions
-	test  string
 	folds int
 }
 
 func parseTrain(arguments []string) (o trainOptions, err error) {
 	f := newFlags("train", "DATA [MODEL]", trainHelp)
 	f.IntVarP(&o.folds, "folds", "v", 0, "cross-validate with `N` folds, and save no model")
-	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
 	o.addRunFlags(f)
 	switch err := o.parse(f, arguments); {
 	case err != nil:
@@ -46,61 +47,93 @@ func train(ctx context.Context, arguments []string) error {
 
 // run trains or cross-validates. describe words the summary.
 func (o trainOptions) run(ctx context.Context, describe func(*trainReport) string) error {
-	if err := checkFiles(o.model, o.data, o.test, o.weights); err != nil {
-		return err
-	}
-	set, err := o.readSet()
-	var test *data.Set
-	if err == nil && o.test != "" {
-		test, err = readData(o.test)
-	}
+	set, test, err := o.readSets()
 	if err != nil {
 		return err
 	}
 	if o.folds != 0 {
 		return o.crossValidate(ctx, set)
 	}
+	report, err := o.fit(ctx, set, test)
+	if err != nil {
+		return err
+	}
+	if err := printReport(reportStream(o.model), o.json, report, o.text(report, describe)); err != nil {
+		return err
+	}
+	return o.trained(report)
+}
+
+// readSets finds the faults of all files before any training.
+func (o *trainOptions) readSets() (set, test *data.Set, err error) {
+	if err := checkFiles(o.model, o.data, o.test, o.weights); err != nil {
+		return nil, nil, err
+	}
+	if set, err = o.readSet(); err != nil || o.test == "" {
+		return set, nil, err
+	}
+	o.Label, o.Ignore, o.Categorical, o.Numeric = "", nil, nil, nil // the schema has these
+	o.forModel(set.Schema)
+	test, err = o.readData(o.test)
+	return set, test, err
+}
+
+// fit trains, tests and saves.
+func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainReport, error) {
 	line, start := o.showProgress(), time.Now()
 	result, err := svm.Train(ctx, set, o.settings)
 	if line.clear(); err != nil {
-		return err
+		return nil, err
 	}
-	report := newTrainReport(&o.problemOptions, set, result, time.Since(start))
-	text := ""
+	report, model := newTrainReport(&o.problemOptions, set, result, time.Since(start)), result.Model
+	if test != nil {
+		p := newPredictor(model, models.PredictSettings{Probabilities: o.settings.Probabilities && model.HasProbabilities(), Decisions: o.json}, o.quiet)
+		if err = checkWidth(test, model); err == nil {
+			err = p.predict(ctx, test)
+		}
+		if p.line.clear(); err != nil {
+			return nil, err
+		}
+		report.Test = p.report()
+	}
+	if err := writeOutput(ctx, o.model, model.Write); err != nil {
+		return nil, err
+	}
+	warn(report.Warnings...)
+	return report, nil
+}
+
+func (o *trainOptions) text(report *trainReport, describe func(*trainReport) string) (text string) {
 	if !o.quiet {
 		text = describe(report)
 	}
-	if test != nil {
-		predictions, err := predictWithProgress(ctx, result.Model, test, o.quiet, o.settings.Probabilities && result.Model.HasProbabilities())
-		if err != nil {
-			return err
-		}
-		text += score(result.Model.Type, test.Labels, predictions.Values)
+	if report.Test != nil {
+		text += report.Test.summary()
 	}
-	if err := writeOutput(ctx, o.model, result.Model.Write); err != nil {
-		return err
-	}
-	warn(report.Warnings...)
-	if err := printReport(reportStream(o.model), o.json, report, text); err != nil {
-		return err
-	}
-	return o.verdict(result.Status, result.Violation, "; the model was saved")
+	return text
 }
 
-func (o trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
+func (o *trainOptions) trained(report *trainReport) error {
+	return o.verdict(report.result.Status, report.result.Violation, "; the model was saved")
+}
+
+func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 	line := o.showProgress()
 	v, err := svm.CrossValidate(ctx, set, o.folds, o.settings)
 	if line.clear(); err != nil {
 		return err
 	}
-	warn(append(o.warnings, v.Warnings...)...)
+	report := struct {
+		*scoreReport
+		Status   string   `json:"status"`
+		Warnings []string `json:"warnings"`
+	}{newScoreReport(o.settings.Type, set.Schema, len(set.Rows), v.Scores), statusWord(v.Status), append([]string{}, slices.Concat(o.notices, o.warnings, v.Warnings)...)}
+	warn(report.Warnings...)
+	text := fmt.Sprintf("Cross Validation Accuracy = %.6g%%\n", 100*v.Scores.Accuracy)
 	if o.settings.Type.IsRegressor() {
-		meanSquare, correlation := regressionErrors(set.Labels, v.Predictions)
-		_, err = fmt.Printf("Cross Validation Mean squared error = %.6g\nCross Validation Squared correlation coefficient = %.6g\n", meanSquare, correlation)
-	} else {
-		_, err = fmt.Printf("Cross Validation Accuracy = %.6g%%\n", 100*float64(countEqual(set.Labels, v.Predictions))/float64(len(set.Labels)))
+		text = fmt.Sprintf("Cross Validation Mean squared error = %.6g\nCross Validation Squared correlation coefficient = %.6g\n", v.Scores.MeanSquaredError, v.Scores.SquaredCorrelation)
 	}
-	if err != nil {
+	if err := printReport(os.Stdout, o.json, report, text); err != nil {
 		return err
 	}
 	return o.verdict(v.Status, v.Violation, "")

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,16 +21,18 @@ var kernelsByNumber = []kernel.Type{kernel.Linear, kernel.Polynomial, kernel.RBF
 
 // problemOptions are the flags that train, tune and verify share.
 type problemOptions struct {
-	settings             svm.Settings
-	data, model, weights string
-	quiet, json          bool
-	warnings             []string
+	tableOptions
+	settings                   svm.Settings
+	classWeights               classWeights
+	data, model, weights, test string
+	quiet, json                bool
+	warnings                   []string
 }
 
 // parse adds the shared flags to a command's own, and reads them with DATA and MODEL.
 func (o *problemOptions) parse(f *flags, arguments []string) error {
 	s := &o.settings
-	s.Cost, s.Nu, s.Tolerance, s.CacheMB, s.ClassWeights = 1, 0.5, 0.001, 100, map[float64]float64{}
+	s.Cost, s.Nu, s.Tolerance, s.CacheMB, o.classWeights = 1, 0.5, 0.001, 100, classWeights{}
 	modelType, kernelType := choice{}, choice{chosen: 2}
 	for t := range models.NuSVR + 1 {
 		modelType.names = append(modelType.names, t.String())
@@ -45,7 +48,7 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	f.VarP((*positive)(&s.Cost), "cost", "c", "cost `C` of a margin error")
 	f.VarP((*positive)(&s.Nu), "nu", "n", "`NU` of nu_svc, one_class and nu_svr")
 	f.Float64VarP(&s.Epsilon, "epsilon", "p", 0.1, "error `P` that costs epsilon_svr nothing")
-	f.Var(classWeights(s.ClassWeights), "class-weight", "multiply C for a class, as `LABEL=W` or -wLABEL W")
+	f.Var(o.classWeights, "class-weight", "multiply C for a class, as `CLASS=W` or -wLABEL W")
 	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
 	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "allow a violation of optimality of `E`")
 	f.VarP((*positive)(&s.CacheMB), "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps")
@@ -53,6 +56,7 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	probabilities := addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
 	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
 	f.BoolVar(&o.json, "json", false, "print the report as one JSON object")
+	o.addTableFlags(f)
 	f.addThreads()
 	files, err := f.parse(respellTrain(arguments))
 	if err != nil {
@@ -63,13 +67,19 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	s.Degree, s.Epsilon = cmp.Or(s.Degree, svm.Zero), cmp.Or(s.Epsilon, svm.Zero)
 	o.warnings = idleFlags(f, *s)
 	if s.Type != models.CSVC {
-		s.ClassWeights = nil
+		o.classWeights = nil
 	}
 	return s.Validate()
 }
 
 // addRunFlags adds those of the commands that train.
 func (o *problemOptions) addRunFlags(f *flags) {
+	var methods []string
+	for m := range data.ScaleMaxAbs + 1 {
+		methods = append(methods, m.String())
+	}
+	f.addWords("scale", "scale the features, by default to minmax for a table only", methods, func(i int) { o.settings.Scale = data.ScaleMethod(i) })
+	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")
 }
@@ -84,7 +94,10 @@ func (o *problemOptions) nameModel() error {
 }
 
 func (o *problemOptions) readSet() (*data.Set, error) {
-	set, err := readData(o.data)
+	set, err := o.readData(o.data)
+	if err == nil {
+		o.settings.ClassWeights, err = o.classWeights.byLabel(set.Schema)
+	}
 	if err == nil && o.weights != "" {
 		if set.Weights, err = readInput(o.weights, data.ReadWeights); err == nil && len(set.Weights) != len(set.Rows) {
 			err = fmt.Errorf("%s has %d weights, but %s has %d rows", displayName(o.weights), len(set.Weights), set.Source, len(set.Rows))
@@ -96,19 +109,22 @@ func (o *problemOptions) readSet() (*data.Set, error) {
 // idleFlags warns of the given flags that do nothing for the chosen type and kernel.
 func idleFlags(f *flags, s svm.Settings) (warnings []string) {
 	for _, flag := range []struct {
-		name, spelling string
-		matters        bool
+		name, spelling, varied string
+		matters                bool
 	}{
-		{"cost", "-c", s.Type == models.CSVC || s.Type.IsRegressor()},
-		{"nu", "-n", s.Type != models.CSVC && s.Type != models.EpsilonSVR},
-		{"epsilon", "-p", s.Type == models.EpsilonSVR},
-		{"class-weight", "-w", s.Type == models.CSVC},
-		{"degree", "-d", s.Kernel == kernel.Polynomial},
-		{"gamma", "-g", s.Kernel != kernel.Linear && s.Kernel != kernel.Precomputed},
-		{"coef0", "-r", s.Kernel == kernel.Polynomial || s.Kernel == kernel.Sigmoid},
+		{"cost", "-c", "log2c", s.Type == models.CSVC || s.Type.IsRegressor()},
+		{"nu", "-n", "nus", s.Type != models.CSVC && s.Type != models.EpsilonSVR},
+		{"epsilon", "-p", "epsilons", s.Type == models.EpsilonSVR},
+		{"class-weight", "-w", "", s.Type == models.CSVC},
+		{"degree", "-d", "", s.Kernel == kernel.Polynomial},
+		{"gamma", "-g", "log2g", s.Kernel != kernel.Linear && s.Kernel != kernel.Precomputed},
+		{"coef0", "-r", "", s.Kernel == kernel.Polynomial || s.Kernel == kernel.Sigmoid},
 	} {
 		if f.Changed(flag.name) && !flag.matters {
 			warnings = append(warnings, fmt.Sprintf("%s has no effect on %v with the %v kernel", flag.spelling, s.Type, s.Kernel))
+		}
+		if f.Changed(flag.varied) && !flag.matters {
+			warnings = append(warnings, fmt.Sprintf("--%s has no effect on %v with the %v kernel", flag.varied, s.Type, s.Kernel))
 		}
 	}
 	return warnings
@@ -133,18 +149,34 @@ func respellTrain(arguments []string) (respelled []string) {
 	return respelled
 }
 
-// classWeights is a flag whose repeats for one label multiply.
-type classWeights map[float64]float64
+// classWeights is a flag whose repeats for one class multiply.
+type classWeights map[string]float64
 
 func (w classWeights) Set(token string) error {
-	labelText, weightText, _ := strings.Cut(token, "=")
-	label, labelErr := text.ParseFloat(labelText)
-	weight, weightErr := text.ParseFloat(weightText)
-	if labelErr != nil || weightErr != nil || weight <= 0 {
+	at := strings.LastIndexByte(token, '=') // a name may have one too
+	weight, err := text.ParseFloat(token[at+1:])
+	if at < 1 || err != nil || weight <= 0 {
 		return errors.New("must be a label and a weight above 0")
 	}
-	w[label] = cmp.Or(w[label], 1) * weight
+	w[token[:at]] = cmp.Or(w[token[:at]], 1) * weight
 	return nil
+}
+
+func (w classWeights) byLabel(schema *data.Schema) (map[float64]float64, error) {
+	weights := map[float64]float64{}
+	for _, name := range slices.Sorted(maps.Keys(w)) {
+		label, err := text.ParseFloat(name)
+		if schema != nil && len(schema.Classes) > 0 {
+			if label, err = float64(slices.Index(schema.Classes, name)+1), nil; label == 0 {
+				return nil, fmt.Errorf("a weight is given for the class %s, but the classes have names such as %s", text.Quote(name), text.Quote(schema.Classes[0]))
+			}
+		}
+		if err != nil {
+			return nil, fmt.Errorf("a weight is given for the class %s, but the labels are numbers", text.Quote(name))
+		}
+		weights[label] = cmp.Or(weights[label], 1) * w[name]
+	}
+	return weights, nil
 }
 
 func (classWeights) String() string { return "" }

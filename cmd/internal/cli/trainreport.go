@@ -26,6 +26,7 @@ type trainReport struct {
 	Model    string       `json:"model"`
 	Warnings []string     `json:"warnings"`
 	Parts    []partReport `json:"parts"`
+	Test     *scoreReport `json:"test,omitempty"`
 
 	result *svm.Result
 }
@@ -37,7 +38,7 @@ func newTrainReport(o *problemOptions, set *data.Set, r *svm.Result, took time.D
 	report := &trainReport{
 		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: len(r.Model.Vectors), Rounds: r.Rounds, Steps: r.Steps}),
 		Rows:       len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
-		Warnings: append([]string{}, slices.Concat(o.warnings, r.Warnings)...), Parts: []partReport{},
+		Warnings: append([]string{}, slices.Concat(o.notices, o.warnings, r.Warnings)...), Parts: []partReport{},
 	}
 	for _, p := range r.Parts {
 		report.Parts = append(report.Parts, describe(p))
@@ -50,9 +51,5 @@ func (r *trainReport) summary() string {
 	if m := r.result.Model; m.Type.IsClassifier() {
 		classes = fmt.Sprintf(" of %d classes", len(m.Labels))
 	}
-	text := fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors)
-	if r.Model != standard {
-		text += fmt.Sprintf("Saved %s\n", r.Model)
-	}
-	return text
+	return fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors) + savedLine(r.Model)
 }

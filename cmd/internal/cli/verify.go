@@ -27,6 +27,7 @@ func verify(ctx context.Context, arguments []string) error {
 	if err != nil {
 		return err
 	}
+	o.forModel(model.Schema)
 	set, err := o.readSet()
 	if err != nil {
 		return err

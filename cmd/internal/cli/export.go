@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/models"
+)
+
+const exportHelp = `Writes MODEL as the PLAIN model that LIBSVM reads, and its scaling as a RANGE file for
+svm-scale -r (by default PLAIN plus .range). It prints the numbers of the features and classes.`
+
+func export(ctx context.Context, arguments []string) error {
+	f := newFlags("export", "MODEL PLAIN [RANGE]", exportHelp)
+	quiet := f.BoolP("quiet", "q", false, "print nothing")
+	files, err := f.parse(arguments)
+	if err != nil {
+		return err
+	}
+	plain, ranges := files[1], cmp.Or(files[2], files[1]+".range")
+	if err := cmp.Or(checkOutputs(plain, ranges), checkFiles(plain, files[0])); err != nil {
+		return err
+	}
+	model, err := readInput(files[0], models.Read)
+	if err != nil {
+		return err
+	}
+	summary := numbering(model) + savedLine(plain)
+	switch {
+	case model.Scaling != nil && plain == standard && files[2] == "":
+		return fmt.Errorf("name a RANGE file when PLAIN is %s", standard)
+	case model.Scaling != nil:
+		if err = checkFiles(ranges, files[0]); err == nil {
+			err = writeOutput(ctx, ranges, model.Scaling.Write)
+		}
+		summary += savedLine(ranges)
+	case files[2] != "":
+		warn("the model has no scaling, so no range file is written")
+	}
+	if err == nil {
+		err = writeOutput(ctx, plain, model.Plain().Write)
+	}
+	if err == nil && !*quiet && ranges != standard {
+		_, err = io.WriteString(reportStream(plain), summary)
+	}
+	return err
+}
+
+// numbering says what the features and labels of the plain model stand for.
+func numbering(m *models.Model) (lines string) {
+	if m.Schema == nil {
+		return ""
+	}
+	for i, name := range m.Schema.FeatureNames() {
+		lines += fmt.Sprintf("feature %d: %s\n", i+1, name)
+	}
+	for i, name := range m.Schema.Classes {
+		lines += fmt.Sprintf("label %d: %s\n", i+1, text.Show(name))
+	}
+	return lines
+}

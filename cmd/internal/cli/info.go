@@ -1,0 +1,171 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+)
+
+const infoHelp = `Describes a data file (its rows, classes and ranges, and what needs scaling) or a model.`
+
+var modelStart = regexp.MustCompile(`(?m)^\x{feff}?\s*(svm_type\s+[a-z_]+|alsvm_format\s+\d+)\s*$`)
+
+func info(_ context.Context, arguments []string) error {
+	f := newFlags("info", "FILE", infoHelp)
+	var o tableOptions
+	all := f.Bool("all", false, "list every feature and class")
+	o.addTableFlags(f)
+	files, err := f.parse(arguments)
+	if err != nil {
+		return err
+	}
+	o.FillMissing = true // so that such cells are reported, and not refused
+	d := description{most: 30}
+	if *all {
+		d.most = 1 << 30
+	}
+	_, err = readInput(files[0], func(r io.Reader) (*description, error) { return &d, d.read(&o, files[0], r) })
+	if err == nil {
+		warn(o.notices...)
+		_, err = io.WriteString(os.Stdout, d.String())
+	}
+	return err
+}
+
+type description struct {
+	strings.Builder
+	most int // lines of a list
+}
+
+func (d *description) read(o *tableOptions, path string, r io.Reader) error {
+	source, err := text.NewReader(r)
+	if err != nil {
+		return err
+	}
+	head, err := source.Head()
+	if err != nil {
+		return err
+	}
+	if modelStart.MatchString(strings.ReplaceAll(string(head[:min(len(head), 4096)]), "\r", "\n")) {
+		model, err := models.Read(source)
+		if err == nil {
+			d.model(model)
+		}
+		return err
+	}
+	set, err := o.readFrom(path, source)
+	if err == nil {
+		d.set(set)
+	}
+	return err
+}
+
+// list prints a table, whose first line is its heading.
+func (d *description) list(lines [][]string) {
+	if len(lines) > 1 {
+		d.WriteString("\n" + aligned(lines[:min(len(lines), d.most+1)]))
+	}
+	if more := len(lines) - 1 - d.most; more > 0 {
+		fmt.Fprintf(d, "and %d more; --all lists them\n", more)
+	}
+}
+
+func (d *description) set(set *data.Set) {
+	scaling, values := data.FitScaling(set, data.Interval{}), 0
+	for _, row := range set.Rows {
+		values += len(row.Values)
+	}
+	format := "LIBSVM-format data"
+	if set.Schema != nil {
+		format = fmt.Sprintf("A table of %d columns", set.Schema.Width)
+	}
+	perRow := float64(values) / float64(len(set.Rows))
+	fmt.Fprintf(d, "%s: %d rows, %d features that vary, %.4g values a row\n", format, len(set.Rows), len(scaling.Features), perRow)
+	if set.Schema == nil || set.Schema.Label.Position > 0 {
+		d.labels(set, scaling.LabelsFrom)
+	}
+	d.ranges(set.Schema, scaling)
+	advice := "--scale minmax"
+	if set.Schema != nil {
+		advice += ", the default for a table,"
+	} else if perRow < float64(len(scaling.Features))/4 {
+		advice = "--scale maxabs, which keeps the zeros,"
+	}
+	if outsized := scaling.Outsized(); len(outsized) > 0 {
+		fmt.Fprintf(d, "\nNeeds scaling: %d features would drown the others, most of all %s; %s mends that\n", len(outsized), set.Schema.FeatureName(outsized[0].Index), advice)
+	} else if slices.ContainsFunc(scaling.Features, func(f data.FeatureRange) bool { return f.Max-f.Min > 20 }) {
+		fmt.Fprintf(d, "\nNeeds scaling: the ranges are too wide for the default gamma; %s mends that\n", advice)
+	} else {
+		d.WriteString("\nNo feature needs scaling\n")
+	}
+}
+
+func (d *description) labels(set *data.Set, span data.Interval) {
+	counts, name := map[float64]int{}, "The label"
+	for _, label := range set.Labels {
+		counts[label]++
+	}
+	if set.Schema != nil {
+		name += ", column " + set.Schema.Label.String() + ","
+	}
+	if named := set.Schema != nil && len(set.Schema.Classes) > 0; !named && (len(counts) > 200 || len(counts) > 10 && 5*len(counts) > len(set.Rows)) {
+		fmt.Fprintf(d, "%s has %d different values from %v to %v, which suits a regression (-s 3)\n", name, len(counts), span.Min, span.Max)
+		return
+	}
+	fmt.Fprintf(d, "%s has %d classes\n", name, len(counts))
+	lines := [][]string{{"class", "rows", "share"}}
+	for _, label := range slices.Sorted(maps.Keys(counts)) {
+		lines = append(lines, []string{text.Show(set.Schema.LabelName(label)), fmt.Sprint(counts[label]), fmt.Sprintf("%.1f%%", 100*float64(counts[label])/float64(len(set.Rows)))})
+	}
+	d.list(lines)
+}
+
+func (d *description) ranges(schema *data.Schema, s *data.Scaling) {
+	lines, names := [][]string{{"feature", "from", "to"}}, schema.FeatureNames()
+	for _, f := range s.Features {
+		name := fmt.Sprint(f.Index)
+		if f.Index >= 1 && int(f.Index) <= len(names) {
+			name = names[f.Index-1]
+		}
+		lines = append(lines, []string{name, fmt.Sprintf("%.6g", f.Min), fmt.Sprintf("%.6g", f.Max)})
+	}
+	d.list(lines)
+}
+
+func (d *description) model(m *models.Model) {
+	k := m.Kernel
+	fmt.Fprintf(d, "A %v model with %d support vectors\nKernel: %v%s\n", m.Type, len(m.Vectors), k.Type, map[kernel.Type]string{
+		kernel.Polynomial: fmt.Sprintf(", degree %d, gamma %v, coef0 %v", k.Degree, k.Gamma, k.Coef0),
+		kernel.RBF:        fmt.Sprintf(", gamma %v", k.Gamma),
+		kernel.Sigmoid:    fmt.Sprintf(", gamma %v, coef0 %v", k.Gamma, k.Coef0),
+	}[k.Type])
+	fmt.Fprintf(d, "Probabilities: %s\n", map[bool]string{true: "yes", false: "no"}[m.HasProbabilities()])
+	if m.Schema != nil {
+		fmt.Fprintf(d, "Trained on a table of %d columns, of which it needs %d\n", m.Schema.Width, len(m.Schema.Columns))
+	}
+	if m.Schema == nil && m.Scaling == nil {
+		d.WriteString("It is plain, and LIBSVM reads it\n")
+	} else {
+		d.WriteString("LIBSVM reads it after alsvm export\n")
+	}
+	lines := [][]string{{"class", "support vectors"}}
+	for i, label := range m.Labels[:min(len(m.Labels), len(m.Counts))] {
+		lines = append(lines, []string{text.Show(m.Schema.LabelName(label)), fmt.Sprint(m.Counts[i])})
+	}
+	d.list(lines)
+	if s := cmp.Or(m.Scaling, new(data.Scaling)); len(s.Features) > 0 {
+		fmt.Fprintf(d, "\nThese ranges are scaled to [%v, %v]:", s.To.Min, s.To.Max)
+		d.ranges(m.Schema, s)
+	}
+}

@@ -1,0 +1,107 @@
+package cli
+
+import (
+	"bufio"
+	"strconv"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/models"
+)
+
+// A predictionWriter writes a table, or else as svm-predict does, but never rounds a label.
+type predictionWriter struct {
+	out       *bufio.Writer
+	delimiter rune // 0 for svm-predict's format
+	separator byte
+	names     map[float64]string // as cells, by label
+	header    string             // until it is written
+	decisions bool
+}
+
+func newPredictionWriter(out *bufio.Writer, m *models.Model, delimiter rune, probabilities, decisions bool) *predictionWriter {
+	w := &predictionWriter{out: out, delimiter: delimiter, separator: ' ', names: map[float64]string{}, decisions: decisions}
+	var classes []string
+	for _, label := range m.Labels {
+		name := m.Schema.LabelName(label)
+		if classes = append(classes, name); delimiter != 0 || m.Schema != nil && len(m.Schema.Classes) > 0 {
+			w.names[label] = w.cell(name, probabilities || decisions)
+		}
+	}
+	header := []string{"labels"}
+	if m.Type == models.OneClass {
+		header, classes = []string{"label"}, []string{"normal", "outlier"}
+	}
+	if delimiter != 0 {
+		header, w.separator = tableHeader(m.Type, classes, probabilities, decisions), byte(delimiter)
+	} else if header = append(header, classes...); !probabilities {
+		return w
+	}
+	for i, name := range header {
+		header[i] = w.cell(name, true)
+	}
+	w.header = strings.Join(header, string(w.separator)) + "\n"
+	return w
+}
+
+func tableHeader(t models.Type, classes []string, probabilities, decisions bool) []string {
+	header := []string{"prediction"}
+	for i := 0; i < len(classes) && probabilities; i++ {
+		header = append(header, "probability_"+classes[i])
+	}
+	if decisions && !t.IsClassifier() {
+		return append(header, "decision")
+	}
+	for i := 0; i < len(classes) && decisions; i++ {
+		for _, other := range classes[i+1:] {
+			header = append(header, "decision_"+classes[i]+"_vs_"+other)
+		}
+	}
+	return header
+}
+
+// cell keeps a name one cell of text. A spreadsheet would run one that begins as a formula does.
+func (w *predictionWriter) cell(name string, hasNeighbours bool) string {
+	if w.delimiter == 0 && hasNeighbours && strings.Contains(name, " ") {
+		return strconv.Quote(name)
+	} else if w.delimiter == 0 {
+		return text.Show(name)
+	}
+	if _, notNumber := text.ParseFloat(name); notNumber != nil && strings.IndexAny(name, "=+-@\t\r") == 0 {
+		name = "'" + name
+	}
+	if strings.ContainsAny(name, "\",;\t\r\n") { // a spreadsheet may split at any of these
+		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return name
+}
+
+func (w *predictionWriter) write(p *models.Predictions) error {
+	_, err := w.out.WriteString(w.header)
+	w.header = ""
+	for i := 0; i < len(p.Values) && err == nil; i++ {
+		line := w.out.AvailableBuffer()
+		if name, isNamed := w.names[p.Values[i]]; isNamed {
+			line = append(line, name...)
+		} else if w.delimiter != 0 {
+			line = text.AppendFloat(line, p.Values[i])
+		} else {
+			line = strconv.AppendFloat(line, p.Values[i], 'g', 17, 64)
+		}
+		if p.Probabilities != nil {
+			line = w.appendAll(line, p.Probabilities.RawRowView(i), 6)
+		}
+		if w.decisions && p.Decisions != nil {
+			line = w.appendAll(line, p.Decisions.RawRowView(i), -1)
+		}
+		_, err = w.out.Write(append(line, '\n'))
+	}
+	return err
+}
+
+func (w *predictionWriter) appendAll(line []byte, values []float64, digits int) []byte {
+	for _, value := range values {
+		line = strconv.AppendFloat(append(line, w.separator), value, 'g', digits, 64)
+	}
+	return line
+}

@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/models"
+)
+
+// A predictor predicts, scores and writes one batch of rows after another.
+type predictor struct {
+	model    *models.Model
+	settings models.PredictSettings
+	output   *predictionWriter // may be nil
+	line     *statusLine
+
+	scorer *models.Scorer
+	schema *data.Schema // names the classes, also those that only the data has
+	rows   int
+}
+
+func newPredictor(model *models.Model, settings models.PredictSettings, quiet bool) *predictor {
+	p := &predictor{model: model, settings: settings, line: newStatusLine(quiet), scorer: model.NewScorer(), schema: model.Schema}
+	p.settings.Probabilities = settings.Probabilities && !model.Type.IsRegressor()
+	p.settings.Progress = func(rows int) {
+		p.line.show(func() string { return fmt.Sprintf("%d rows predicted", p.rows+rows) })
+	}
+	return p
+}
+
+func (p *predictor) predict(ctx context.Context, set *data.Set) error {
+	const mostValues = 1 << 22
+	if set.Schema != nil && p.schema != nil {
+		p.schema = set.Schema
+	}
+	step := max(mostValues/(len(p.model.Rho)+1), 1)
+	for from := 0; from < len(set.Rows); from += step {
+		part := slice(set, from, min(from+step, len(set.Rows)))
+		predictions, err := p.model.PredictAll(ctx, part.Rows, p.settings)
+		if err != nil {
+			return part.Locate(err)
+		}
+		if p.rows += len(part.Rows); p.isScored() {
+			err = p.scorer.Add(part.Labels, predictions)
+		}
+		if err == nil && p.output != nil {
+			err = p.output.write(predictions)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isScored is false where labels are names and predictions are ±1.
+func (p *predictor) isScored() bool {
+	return p.model.Type != models.OneClass || p.schema == nil || len(p.schema.Classes) == 0
+}
+
+func (p *predictor) report() *scoreReport {
+	return newScoreReport(p.model.Type, p.schema, p.rows, p.scorer.Scores())
+}
+
+// slice returns some rows of a set that was read from a file.
+func slice(set *data.Set, from, to int) *data.Set {
+	return &data.Set{Rows: set.Rows[from:to], Labels: set.Labels[from:to], Lines: set.Lines[from:to], Source: set.Source}
+}

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/data"
+)
+
+// tableOptions are the flags of every command that reads data.
+type tableOptions struct {
+	data.ReadSettings
+	notices []string // about the files read so far
+}
+
+func (o *tableOptions) addTableFlags(f *flags) {
+	f.StringVar(&o.Label, "label", "", "a table's label `COLUMN`, by name or number, or none (default: the last)")
+	f.StringSliceVar(&o.Ignore, "ignore", nil, "drop these `COLUMNS`")
+	f.StringSliceVar(&o.Categorical, "categorical", nil, "take these `COLUMNS` as text")
+	f.StringSliceVar(&o.Numeric, "numeric", nil, "take these `COLUMNS` as numbers")
+	f.addWords("missing", "an empty or NA cell is an error, or gets its column's mean", []string{"error", "mean"}, func(i int) { o.FillMissing = i == 1 })
+	f.addWords("header", "whether a table's first row names the columns", []string{"auto", "yes", "no"}, func(i int) { o.Header, o.NoHeader = i == 1, i == 2 })
+	f.addWords("decimal", "a table's decimal mark", []string{"auto", "point", "comma"}, func(i int) { o.Decimal = "\x00.,"[i] })
+}
+
+// addWords adds a flag that takes one of some words, of which the first is the default.
+func (f *flags) addWords(name, usage string, words []string, choose func(i int)) {
+	f.Func(name, fmt.Sprintf("%s: `%s`", usage, strings.Join(words, "|")), func(token string) error {
+		at := slices.Index(words, strings.ToLower(token))
+		if at < 0 {
+			return fmt.Errorf("must be one of %s", strings.Join(words, ", "))
+		}
+		choose(at)
+		return nil
+	})
+}
+
+// forModel makes later tables be matched to a model's columns. A model without any takes them in order.
+func (o *tableOptions) forModel(schema *data.Schema) {
+	if o.Schema = schema; schema == nil {
+		o.Schema = new(data.Schema)
+	}
+}
+
+func (o *tableOptions) settingsFor(path string) data.ReadSettings {
+	s := o.ReadSettings
+	s.Warn = func(message string) { o.notices = append(o.notices, displayName(path)+": "+message) }
+	return s
+}
+
+func (o *tableOptions) readData(path string) (*data.Set, error) {
+	return readInput(path, func(r io.Reader) (*data.Set, error) { return o.readFrom(path, r) })
+}
+
+func (o *tableOptions) readFrom(path string, r io.Reader) (*data.Set, error) {
+	set, err := o.settingsFor(path).Read(r)
+	if err == nil {
+		set.Source = displayName(path)
+	}
+	return set, err
+}

@@ -1,0 +1,99 @@
+package data
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+)
+
+// A ScaleMethod is a way to bring features to one size.
+type ScaleMethod int
+
+// The scale methods.
+const (
+	ScaleDefault  ScaleMethod = iota // ScaleMinMax for a set with a Schema, and otherwise ScaleNone
+	ScaleNone                        // leave the features as they are
+	ScaleMinMax                      // from −1 to 1
+	ScaleStandard                    // mean 0 and standard deviation 1
+	ScaleMaxAbs                      // divided by the largest size, which keeps zeros
+)
+
+// String returns the method's name in the --scale flag.
+func (m ScaleMethod) String() string {
+	if m < ScaleDefault || m > ScaleMaxAbs {
+		return fmt.Sprintf("ScaleMethod(%d)", int(m))
+	}
+	return [...]string{"default", "none", "minmax", "standard", "maxabs"}[m]
+}
+
+// Fit returns the method's scaling of a valid set, or nil if it leaves the set as it is.
+// Each method maps an interval to [−1, 1], so that a range file can hold it.
+func (m ScaleMethod) Fit(set *Set) *Scaling {
+	unit := Interval{-1, 1}
+	switch {
+	case m == ScaleMinMax || m == ScaleDefault && set.Schema != nil:
+		return FitScaling(set, unit)
+	case m == ScaleStandard:
+		return fit(set, unit, func(t *tally) Interval {
+			deviation := math.Sqrt(t.squares / t.weight)
+			return Interval{t.mean - deviation, t.mean + deviation}
+		})
+	case m == ScaleMaxAbs:
+		return fit(set, unit, func(t *tally) Interval { return Interval{min(t.Min, -t.Max), max(t.Max, -t.Min)} })
+	}
+	return nil
+}
+
+// FitScaling finds the ranges of a valid set's labels and features. An absent
+// value counts as 0, and a constant feature gets no entry.
+func FitScaling(set *Set, to Interval) *Scaling {
+	return fit(set, to, func(t *tally) Interval { return t.Interval })
+}
+
+// A tally is a feature's range, and its moments by West's update.
+type tally struct {
+	Interval
+	rows                  int
+	weight, mean, squares float64
+}
+
+func (t *tally) add(value, weight float64) {
+	t.Interval, t.rows = t.with(value), t.rows+1
+	if weight > 0 {
+		t.weight += weight
+		step := value - t.mean
+		t.mean += step * weight / t.weight
+		t.squares += weight * step * (value - t.mean)
+	}
+}
+
+func fit(set *Set, to Interval, from func(*tally) Interval) *Scaling {
+	empty := Interval{math.Inf(1), math.Inf(-1)}
+	s, tallies, weight := &Scaling{To: to, LabelsFrom: empty}, map[int32]*tally{}, 0.0
+	for r, row := range set.Rows {
+		s.LabelsFrom, weight = s.LabelsFrom.with(set.Labels[r]), weight+set.Weight(r)
+		for i, index := range row.Indices {
+			t := tallies[index]
+			if t == nil {
+				t = &tally{Interval: empty}
+				tallies[index] = t
+			}
+			t.add(row.Values[i], set.Weight(r))
+		}
+	}
+	for _, index := range slices.Sorted(maps.Keys(tallies)) {
+		t := tallies[index]
+		if t.rows < len(set.Rows) {
+			t.add(0, weight-t.weight)
+		}
+		if interval := from(t); t.Min < t.Max && interval.Min < interval.Max {
+			s.Features = append(s.Features, FeatureRange{index, interval})
+		}
+	}
+	return s
+}
+
+func (from Interval) with(value float64) Interval {
+	return Interval{min(from.Min, value), max(from.Max, value)}
+}

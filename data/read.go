@@ -1,0 +1,116 @@
+package data
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+
+	"github.com/alfpgm/alsvm/internal/table"
+	"github.com/alfpgm/alsvm/internal/text"
+)
+
+// NoLabel, as [ReadSettings.Label], says that a table has no label column.
+const NoLabel = "none"
+
+// ReadSettings say what a table does not show by itself. The zero value works.
+// A column is given by its name, or by its number from 1.
+type ReadSettings struct {
+	Label       string // by default the last column that is not ignored
+	Ignore      []string
+	Categorical []string // columns of text, even if they look like numbers or identifiers
+	Numeric     []string // columns of numbers, even if they look like identifiers
+
+	FillMissing      bool // give a cell without a value its column's mean
+	Header, NoHeader bool // by default the first row is compared with those below it
+	Decimal          byte // '.' or ','; by default the one that the numbers show
+
+	// Schema, if set, is a model's. Columns are then matched to it, by name if both have
+	// names, and the label may be absent. An empty one takes all columns as numbers.
+	Schema *Schema
+	// Warn, if set, is told of filled cells and unseen categories once the file ends.
+	Warn func(message string)
+}
+
+// Load reads the file at path with the default settings.
+func Load(path string) (*Set, error) { return ReadSettings{}.Load(path) }
+
+// Read parses data with the default settings.
+func Read(r io.Reader) (*Set, error) { return ReadSettings{}.Read(r) }
+
+// Load reads the file at path, as [ReadSettings.Read] does.
+func (s ReadSettings) Load(path string) (*Set, error) {
+	set, err := text.Load(path, s.Read)
+	if err == nil {
+		set.Source = path
+	}
+	return set, err
+}
+
+// Read parses a table or LIBSVM-format data, whichever the content is, plain or
+// packed by gzip, bzip2, xz or zstd. It takes files as people save them, and gives
+// an error that names the line for anything that is ambiguous.
+func (s ReadSettings) Read(r io.Reader) (*Set, error) {
+	reader, err := s.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	return reader.next(true)
+}
+
+// A Reader yields a file's rows in batches. Its memory does not grow with the file,
+// except that a table without a given Schema comes as one batch.
+type Reader struct {
+	format  interface{ read(all bool) (*Set, error) }
+	started bool
+}
+
+// blocksPerBatch makes a batch about 2 MB of text.
+const blocksPerBatch = 8
+
+// NewReader looks at the start of r to find its format.
+func (s ReadSettings) NewReader(r io.Reader) (*Reader, error) {
+	if s.Header && s.NoHeader || s.Decimal != 0 && s.Decimal != '.' && s.Decimal != ',' {
+		return nil, errors.New("the settings Header and NoHeader exclude each other, and Decimal is a point or a comma")
+	}
+	source, err := text.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	head, err := source.Head()
+	if err != nil {
+		return nil, err
+	}
+	if bytes.Contains(bytes.ToLower(head[:min(len(head), 8192)]), []byte("\n@attribute")) {
+		return nil, errors.New("this is an ARFF file; save it as CSV")
+	}
+	delimiter := table.Delimiter(head)
+	if delimiter == 0 && s.Schema != nil && len(s.Schema.Columns) == 1 && !bytes.Contains(head, []byte{':'}) {
+		delimiter = '\t' // a table of one column
+	}
+	if delimiter == 0 {
+		if cmp.Or(s.Label, NoLabel) != NoLabel || len(s.Ignore)+len(s.Categorical)+len(s.Numeric) > 0 {
+			return nil, errors.New("columns were named, but the file is not a table with commas, semicolons or tabs")
+		}
+		return &Reader{format: sparseReader{source, "label"}}, nil
+	}
+	t, err := openTable(source, delimiter, s)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{format: t}, nil
+}
+
+// Next returns the next rows, or io.EOF after the last.
+func (r *Reader) Next() (*Set, error) { return r.next(false) }
+
+var errNoRows = errors.New("the file is empty: it has no rows of data")
+
+func (r *Reader) next(all bool) (*Set, error) {
+	set, err := r.format.read(all)
+	if errors.Is(err, io.EOF) && !r.started {
+		return nil, errNoRows
+	}
+	r.started = true
+	return set, err
+}

@@ -1,0 +1,96 @@
+package table
+
+import (
+	"slices"
+	"strconv"
+)
+
+// findTop returns the first row below any title, and whether it is a header.
+func (t *Table) findTop(rows [][]string, hints Hints) (first int, isHeader bool) {
+	counts, width := map[int]int{}, 0
+	for _, cells := range rows {
+		n := len(filled(cells))
+		if counts[n]++; counts[n] >= counts[width] {
+			width = n
+		}
+	}
+	for first < len(rows)-1 && t.mayBeTitle(rows[first], width) {
+		first++
+	}
+	if hints.Header || !hints.NoHeader && t.isHeader(rows[first], rows[first+1:], hints.Names) {
+		return first, true
+	}
+	// Without a header, a short row of several cells is more likely damaged data.
+	return max(slices.IndexFunc(rows[:first+1], func(cells []string) bool { return len(filled(cells)) > 1 }), 0), false
+}
+
+// mayBeTitle reports whether a row begins with a word and is much shorter than the others.
+func (t *Table) mayBeTitle(cells []string, width int) bool {
+	n := len(filled(cells))
+	return n > 0 && n < width && n <= max(width/2, 2) && !t.IsNumber(cells[0]) || n != width && len(cells) > 0 && len(cells[0]) > 0 && cells[0][0] == '#'
+}
+
+// isHeader compares each cell of the top row with the column below it.
+func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
+	names := map[string]bool{}
+	for _, name := range known {
+		names[Fold(name)] = name != ""
+	}
+	var named, wordsOverNumbers, newWords, recurringWords int
+	var numbers []string
+	for c, cell := range top {
+		if IsMissing(cell) {
+			continue
+		}
+		if names[Fold(cell)] {
+			named++
+		}
+		if t.IsNumber(cell) {
+			numbers = append(numbers, cell)
+			continue
+		}
+		switch numeric, recurs := t.survey(c, top, below); {
+		case numeric:
+			wordsOverNumbers++
+		case recurs:
+			recurringWords++
+		default:
+			newWords++
+		}
+	}
+	if named > 0 && 2*named >= min(len(known), len(top)) {
+		return true
+	}
+	if countsUp(numbers) { // years, or the columns of an array
+		return wordsOverNumbers > 0 || recurringWords == 0 && (newWords > 0 && len(below) > 10 || numbers[0] == "0" && len(numbers) > 3)
+	}
+	return wordsOverNumbers > 0 && wordsOverNumbers+newWords > len(numbers) || len(numbers)+recurringWords == 0 && len(below) > 0 && len(known) == 0
+}
+
+// survey reports whether a column is mostly numbers, and whether it has its top cell again.
+func (t *Table) survey(column int, top []string, below [][]string) (numeric, recurs bool) {
+	balance := 0
+	for _, cells := range below {
+		switch {
+		case column >= len(cells) || IsMissing(cells[column]) || slices.Equal(cells, top):
+		case t.IsNumber(cells[column]):
+			balance++
+		default:
+			balance, recurs = balance-1, recurs || cells[column] == top[column]
+		}
+	}
+	return balance > 0, recurs
+}
+
+func countsUp(numbers []string) bool {
+	if len(numbers) < 2 {
+		return false
+	}
+	first, _ := strconv.Atoi(numbers[0]) // anything else fails below
+	for i, number := range numbers {
+		if number != strconv.Itoa(first+i) {
+			return false
+		}
+	}
+	return true
+}

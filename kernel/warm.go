@@ -1,0 +1,56 @@
+package kernel
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// RaiseBounds turns a solved problem into the one with higher bounds, all in one
+// proportion, as for a larger C. The next solve starts near the old solution, and
+// keeps the stored kernel values.
+func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
+	n := len(d.position)
+	if d.hessian == nil || len(bounds) != n || d.active != n {
+		return errors.New("kernel: raising the bounds needs a solved problem, and a bound for each of its rows")
+	}
+	factor := bounds[0] / max(d.upper[0]-d.lower[0], d.upper[len(d.beta)-n]-d.lower[len(d.beta)-n])
+	if !(factor >= 1 && floats.Max(bounds) <= 1e300) {
+		return fmt.Errorf("kernel: the bounds would change by a factor of %v", factor)
+	}
+	// Scaling β keeps its variables at their bounds. Where few are, it is better left as it is.
+	var bounded, free int
+	for v, beta := range d.beta {
+		if beta != 0 && (beta == d.lower[v] || beta == d.upper[v]) {
+			bounded++
+		} else if beta != 0 {
+			free++
+		}
+	}
+	scales := d.groups == 2 || 10*bounded > free
+	for v, beta := range d.beta {
+		old := d.lower[v] + d.upper[v]
+		limit := 0.0
+		if old != 0 {
+			limit = bounds[v%n] * (old / max(old, -old))
+		}
+		if scales && beta == old {
+			beta = limit
+		} else if scales {
+			beta = min(max(beta*factor, min(limit, 0)), max(limit, 0))
+		}
+		d.define(v/n, v%n, limit, d.linear[v], beta)
+	}
+	p := &d.precision
+	if scales {
+		floats.Scale(factor, d.product)
+		p.squares *= factor * factor
+	}
+	d.shrinking.reset(len(d.beta))
+	if p.checks, p.probedAt = 0, 0; p.inFloat32 && !d.suitsFloat32() {
+		return d.moveToFloat64(ctx)
+	}
+	return nil
+}

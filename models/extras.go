@@ -1,0 +1,192 @@
+package models
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/text"
+)
+
+// The header lines that LIBSVM does not have come after a version, on which it refuses the file.
+const (
+	formatKey     = "alsvm_format"
+	formatVersion = 1
+)
+
+// Plain returns the model without its schema and its scaling, as LIBSVM can read it.
+// It takes rows that are already scaled, and shares m's memory.
+func (m *Model) Plain() *Model {
+	return &Model{
+		Type: m.Type, Kernel: m.Kernel, Labels: m.Labels, Counts: m.Counts, Vectors: m.Vectors, Coefficients: m.Coefficients,
+		Rho: m.Rho, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks,
+	}
+}
+
+// extraLines writes the schema and the scaling. Names are quoted as in Go.
+func (m *Model) extraLines() (lines []byte) {
+	if m.Schema == nil && m.Scaling == nil {
+		return nil
+	}
+	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatVersion)
+	if s := m.Schema; s != nil {
+		lines = fmt.Appendf(lines, "table_columns %d\nlabel_column %d %q\n", s.Width, s.Label.Position, s.Label.Name)
+		for _, name := range s.Classes {
+			lines = fmt.Appendf(lines, "class %q\n", name)
+		}
+		if s.FillMissing {
+			lines = append(lines, "missing mean\n"...)
+		}
+		for _, c := range s.Columns {
+			lines = fmt.Appendf(lines, "column %d %q", c.Position, c.Name)
+			for i, mean := range c.Means {
+				if len(c.Categories) > 0 {
+					lines = fmt.Appendf(lines, " %q", c.Categories[i])
+				}
+				lines = text.AppendFloat(append(lines, ' '), mean)
+			}
+			lines = append(lines, '\n')
+		}
+	}
+	if s := m.Scaling; s != nil {
+		lines = fmt.Appendf(lines, "scale_to %v %v\n", s.To.Min, s.To.Max)
+		for _, f := range s.Features {
+			lines = fmt.Appendf(lines, "scale %d %v %v\n", f.Index, f.Min, f.Max)
+		}
+	}
+	return lines
+}
+
+// values reads what follows a key, and keeps the first fault.
+type values struct {
+	rest string
+	err  error
+}
+
+func (v *values) ended() bool {
+	v.rest = strings.TrimSpace(v.rest)
+	return v.err != nil || v.rest == "" || v.rest[0] == '#'
+}
+
+func (v *values) word() (word string) {
+	if v.ended() {
+		return ""
+	}
+	end := strings.IndexAny(v.rest+" ", " \t")
+	word, v.rest = v.rest[:end], v.rest[end:]
+	return word
+}
+
+func (v *values) fail(err error) {
+	if v.err == nil {
+		v.err = err
+	}
+}
+
+func (v *values) real() float64 {
+	value, err := parseReal("a value", v.word())
+	v.fail(err)
+	return value
+}
+
+func (v *values) count() int {
+	value, err := parseCount("a value", v.word())
+	v.fail(err)
+	return value
+}
+
+func (v *values) atName() bool { return !v.ended() && v.rest[0] == '"' }
+
+func (v *values) name() string {
+	quoted, err := strconv.QuotedPrefix(strings.TrimSpace(v.rest))
+	if err != nil || !v.atName() {
+		v.fail(errors.New("a name in quotes is missing"))
+		return ""
+	}
+	v.rest = v.rest[len(quoted):]
+	name, err := strconv.Unquote(quoted)
+	v.fail(err)
+	return name
+}
+
+func (v *values) column() data.Column {
+	c := data.Column{Position: v.count()}
+	for c.Name = v.name(); !v.ended(); c.Means = append(c.Means, v.real()) {
+		if v.atName() {
+			c.Categories = append(c.Categories, v.name())
+		}
+	}
+	return c
+}
+
+func (v *values) interval() data.Interval {
+	lower := v.real()
+	return data.Interval{Min: lower, Max: v.real()}
+}
+
+// extraKeys gives, for each key, the one that must come before it, and whether it may be repeated.
+var extraKeys = map[string]struct {
+	after   string
+	repeats bool
+}{
+	formatKey: {}, "table_columns": {formatKey, false}, "scale_to": {formatKey, false}, "scale": {"scale_to", true},
+	"label_column": {"table_columns", false}, "missing": {"table_columns", false}, "class": {"table_columns", true}, "column": {"table_columns", true},
+}
+
+func (h *header) setExtra(key, rest string) error {
+	if rule := extraKeys[key]; rule.after != "" && !h.seen[rule.after] {
+		return fmt.Errorf("the key needs %s before it", rule.after)
+	} else if h.seen[key] && !rule.repeats {
+		return errRepeated
+	}
+	h.seen[key] = true
+	m, v := h.model, &values{rest: rest}
+	switch key {
+	case formatKey:
+		if version := v.count(); v.err == nil && version != formatVersion {
+			return fmt.Errorf("the model has format %d, but this alsvm reads format %d; use a newer one", version, formatVersion)
+		}
+	case "table_columns":
+		m.Schema = &data.Schema{Width: v.count()}
+	case "label_column":
+		m.Schema.Label = v.column()
+	case "column":
+		m.Schema.Columns = append(m.Schema.Columns, v.column())
+	case "class":
+		m.Schema.Classes = append(m.Schema.Classes, v.name())
+	case "missing":
+		if m.Schema.FillMissing = v.word() == "mean"; !m.Schema.FillMissing {
+			return errors.New(`the value must be "mean"`)
+		}
+	case "scale_to":
+		m.Scaling = &data.Scaling{To: v.interval()}
+	default:
+		index := int32(v.count())
+		m.Scaling.Features = append(m.Scaling.Features, data.FeatureRange{Index: index, Interval: v.interval()})
+	}
+	if !v.ended() {
+		return errors.New("the key has too many values")
+	}
+	return v.err
+}
+
+func (m *Model) validateExtras() error {
+	if s := m.Scaling; s != nil {
+		valid := func(i data.Interval) bool { return i.Min < i.Max && !math.IsInf(i.Min, 0) && !math.IsInf(i.Max, 0) }
+		if s.ScalesLabels || !valid(s.To) {
+			return errors.New("a model's scaling needs an interval to scale to, and cannot scale labels")
+		}
+		for i, f := range s.Features {
+			if !valid(f.Interval) || f.Index < 0 || i > 0 && f.Index <= s.Features[i-1].Index {
+				return fmt.Errorf("the range of feature %d is empty or out of order", f.Index)
+			}
+		}
+	}
+	if m.Schema != nil {
+		return m.Schema.Validate()
+	}
+	return nil
+}

@@ -1,0 +1,176 @@
+package models
+
+import (
+	"errors"
+	"math"
+	"slices"
+)
+
+// Scores compare predictions with the true labels. A figure that has no meaning
+// for the model's type, or for the rows seen, is NaN.
+type Scores struct {
+	Rows int // that had a label
+
+	Correct  int
+	Accuracy float64
+	// These are means over the classes, in which each counts the same. Balanced accuracy is the mean recall.
+	BalancedAccuracy, F1, AUC float64
+	// Classes are the model's, or ±1 for one-class, and then any others that the rows had.
+	Classes []ClassScores
+
+	MeanSquaredError, MeanAbsoluteError float64
+	SquaredCorrelation                  float64
+	R2                                  float64 // 1 less the mean squared error over the labels' variance
+}
+
+// ClassScores are the [Scores] of one class.
+type ClassScores struct {
+	Label float64
+	Rows  int
+	// Predicted is the class's row of the confusion matrix, with an entry for each of the model's classes.
+	Predicted             []int
+	Precision, Recall, F1 float64
+	// AUC is the mean area under the ROC curves of the class's pairs (Hand and Till, 2001).
+	AUC float64
+}
+
+// A Scorer gathers [Scores] over any number of rows, in bounded memory.
+type Scorer struct {
+	regression bool
+	known      int // classes that the model predicts
+	classes    []ClassScores
+	number     map[float64]int
+	rankings   []ranking // by pair, once there are decision values
+
+	rows, correct       int
+	squares, deviations float64
+	mean, spread        [2]float64 // of the labels and the predictions, by Welford's update
+	together            float64
+}
+
+// NewScorer returns an empty scorer for the model's predictions.
+func (m *Model) NewScorer() *Scorer {
+	s, labels := &Scorer{regression: m.Type.IsRegressor(), number: map[float64]int{}}, m.Labels
+	if m.Type == OneClass {
+		labels = []float64{1, -1}
+	}
+	for s.known = len(labels); len(s.classes) < s.known; {
+		s.addClass(labels[len(s.classes)])
+	}
+	return s
+}
+
+func (s *Scorer) addClass(label float64) {
+	s.number[label], s.classes = len(s.classes), append(s.classes, ClassScores{Label: label, Predicted: make([]int, s.known)})
+}
+
+// Add counts the predictions whose label is not NaN. AUC needs their decision values.
+func (s *Scorer) Add(labels []float64, p *Predictions) error {
+	pairs := pairCount(s.known)
+	if len(labels) != len(p.Values) || p.Decisions != nil && !s.regression && (p.Decisions.RawMatrix().Rows != len(labels) || p.Decisions.RawMatrix().Cols != pairs) {
+		return errors.New("the predictions are not the model's for these labels")
+	}
+	if p.Decisions != nil && s.rankings == nil {
+		s.rankings = make([]ranking, pairs)
+	}
+	for r, label := range labels {
+		if math.IsNaN(label) {
+			continue
+		}
+		if s.rows++; s.regression {
+			s.addError(label, p.Values[r])
+			continue
+		}
+		class := s.addVote(label, p.Values[r])
+		for other := 0; other < s.known && class < s.known && p.Decisions != nil; other++ {
+			if pair := pairIndex(s.known, class, other); other != class {
+				s.rankings[pair].add(p.Decisions.At(r, pair), class < other, pairs)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Scorer) addVote(label, predicted float64) (class int) {
+	if label == predicted {
+		s.correct++
+	}
+	if _, found := s.number[label]; !found && len(s.classes) == 2*MaxClasses {
+		return len(s.classes) // a miss that is not listed
+	} else if !found {
+		s.addClass(label)
+	}
+	c := &s.classes[s.number[label]]
+	if at, found := s.number[predicted]; found && at < s.known {
+		c.Predicted[at]++
+	}
+	c.Rows++
+	return s.number[label]
+}
+
+func (s *Scorer) addError(label, predicted float64) {
+	s.squares, s.deviations = s.squares+(predicted-label)*(predicted-label), s.deviations+math.Abs(predicted-label)
+	var step float64
+	for i, value := range [2]float64{label, predicted} {
+		step = value - s.mean[i]
+		s.mean[i] += step / float64(s.rows)
+		s.spread[i] += step * (value - s.mean[i])
+	}
+	s.together += step * (label - s.mean[0])
+}
+
+// Scores returns the figures so far.
+func (s *Scorer) Scores() Scores {
+	none, rows := math.NaN(), float64(s.rows)
+	if s.regression {
+		return Scores{
+			Rows: s.rows, Accuracy: none, BalancedAccuracy: none, F1: none, AUC: none,
+			MeanSquaredError: s.squares / rows, MeanAbsoluteError: s.deviations / rows,
+			SquaredCorrelation: s.together / s.spread[0] * s.together / s.spread[1], R2: 1 - s.squares/s.spread[0],
+		}
+	}
+	areas := make([]float64, len(s.rankings))
+	for pair := range areas {
+		areas[pair] = s.rankings[pair].area()
+	}
+	classes := slices.Clone(s.classes)
+	var recall, f1, auc average
+	for i := range classes {
+		classes[i] = s.classScores(i, areas)
+		recall.add(classes[i].Recall)
+		f1.add(classes[i].F1)
+		auc.add(classes[i].AUC)
+	}
+	return Scores{
+		Rows: s.rows, Correct: s.correct, Accuracy: float64(s.correct) / rows, Classes: classes,
+		BalancedAccuracy: recall.value(), F1: f1.value(), AUC: auc.value(),
+		MeanSquaredError: none, MeanAbsoluteError: none, SquaredCorrelation: none, R2: none,
+	}
+}
+
+func (s *Scorer) classScores(class int, areas []float64) ClassScores {
+	c := s.classes[class]
+	var hits, claimed float64
+	var auc average
+	for other := 0; other < len(s.classes) && class < s.known; other++ {
+		if claimed += float64(s.classes[other].Predicted[class]); other == class {
+			hits = float64(c.Predicted[class])
+		} else if other < s.known && len(areas) > 0 {
+			auc.add(areas[pairIndex(s.known, class, other)])
+		}
+	}
+	rows := float64(c.Rows)
+	c.Predicted, c.Precision, c.Recall, c.F1, c.AUC = slices.Clone(c.Predicted), hits/claimed, hits/rows, 2*hits/(claimed+rows), auc.value()
+	return c
+}
+
+// An average passes over NaN.
+type average struct{ sum, count float64 }
+
+func (a *average) add(value float64) {
+	if !math.IsNaN(value) {
+		a.sum, a.count = a.sum+value, a.count+1
+	}
+}
+
+func (a *average) value() float64 { return a.sum / a.count }

@@ -1,0 +1,52 @@
+package svm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+)
+
+// check returns an error unless the settings and the set are valid, and suit each other.
+func (s Settings) check(set *data.Set) error {
+	if err := errors.Join(s.Validate(), set.Validate()); err != nil {
+		return err
+	}
+	if s.Kernel == kernel.Precomputed && s.KernelFunc == nil && (set.Schema != nil || s.Scale > data.ScaleNone) {
+		return errors.New("precomputed kernel values cannot be scaled, or come from a table")
+	}
+	err := checkLabelColumn(set, s.Type)
+	if err != nil && set.Source != "" {
+		return fmt.Errorf("%s: %w", set.Source, err)
+	}
+	return err
+}
+
+func checkLabelColumn(set *data.Set, t models.Type) error {
+	schema := set.Schema
+	switch {
+	case schema == nil || t == models.OneClass:
+		return nil
+	case schema.Label.Position == 0:
+		return fmt.Errorf("%v needs a label column; only one_class (-s 2) does without", t)
+	case t.IsRegressor() && len(schema.Classes) > 0:
+		return fmt.Errorf("the label column %v holds text such as %s, but a regression needs numbers; name another with --label, or classify with -s 0",
+			schema.Label, text.Quote(schema.Classes[0]))
+	case t.IsRegressor() || len(schema.Classes) > 0:
+		return nil
+	}
+	values, whole := map[float64]bool{}, true
+	for _, label := range set.Labels {
+		values[label], whole = true, whole && label == math.Trunc(label)
+	}
+	count, rows := len(values), len(set.Labels)
+	if !whole && (count > 10 || count > 2 && 2*count > rows) || count > 20 && 5*count > rows || count > 200 && 20*count > rows || count > 8 && count == rows {
+		return fmt.Errorf("the label column %v looks continuous, with %d different values such as %s in %d rows; use -s 3 for regression, --label for another column, or --categorical %d if they are classes",
+			schema.Label, count, schema.LabelName(set.Labels[0]), rows, schema.Label.Position)
+	}
+	return nil
+}

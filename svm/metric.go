@@ -1,0 +1,57 @@
+package svm
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/alfpgm/alsvm/models"
+)
+
+// A Metric is the figure of [models.Scores] by which [Tune] compares cells.
+type Metric int
+
+// The metrics.
+const (
+	DefaultMetric Metric = iota // MeanSquaredError for a regression, and otherwise Accuracy
+	Accuracy
+	BalancedAccuracy
+	F1
+	AUC
+	MeanSquaredError
+)
+
+// String returns the metric's name in the --metric flag.
+func (m Metric) String() string {
+	if m < DefaultMetric || m > MeanSquaredError {
+		return fmt.Sprintf("Metric(%d)", int(m))
+	}
+	return [...]string{"default", "accuracy", "balanced_accuracy", "f1", "auc", "mse"}[m]
+}
+
+func (m Metric) forType(t models.Type) (Metric, error) {
+	switch {
+	case m == DefaultMetric && t.IsRegressor():
+		return MeanSquaredError, nil
+	case m == DefaultMetric:
+		return Accuracy, nil
+	case m < DefaultMetric || m > MeanSquaredError || t.IsRegressor() != (m == MeanSquaredError):
+		return m, fmt.Errorf("the metric %v does not apply to %v", m, t)
+	}
+	return m, nil
+}
+
+func (m Metric) of(s models.Scores) float64 {
+	return [...]float64{Accuracy: s.Accuracy, BalancedAccuracy: s.BalancedAccuracy, F1: s.F1, AUC: s.AUC, MeanSquaredError: s.MeanSquaredError}[m]
+}
+
+// loss is lower for a better score, and equal for scores that differ only by rounding.
+func (m Metric) loss(score float64) float64 {
+	fraction, exponent := math.Frexp(score)
+	switch score = math.Ldexp(math.Round(fraction*1e11), exponent); {
+	case math.IsNaN(score):
+		return math.Inf(1)
+	case m == MeanSquaredError:
+		return score
+	}
+	return -score
+}

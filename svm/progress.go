@@ -1,0 +1,35 @@
+package svm
+
+import "sync"
+
+// Progress describes a run that is under way.
+type Progress struct {
+	Pairs, PairsDone int     // of classes
+	Rounds           int     // so far, in the pair that is reporting
+	Violation        float64 // in that pair
+}
+
+// A progressSum reports several trainings of equal size as one.
+type progressSum struct {
+	mutex  sync.Mutex
+	done   []int
+	total  int
+	report func(Progress)
+}
+
+func newProgressSum(parts int, report func(Progress)) *progressSum {
+	return &progressSum{done: make([]int, parts), report: report}
+}
+
+func (s *progressSum) part(i int) func(Progress) {
+	if s.report == nil {
+		return nil
+	}
+	return func(p Progress) {
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		s.total, s.done[i] = s.total+p.PairsDone-s.done[i], p.PairsDone
+		p.Pairs, p.PairsDone = p.Pairs*len(s.done), s.total
+		s.report(p)
+	}
+}
