@@ -38,6 +38,7 @@ type Dual struct {
 	isCached bool
 	single   cached[float32]
 	double   cached[float64]
+	cache    []float32 // the memory for the lines of either
 
 	selection selection
 	shrinking shrinking

@@ -104,7 +104,7 @@ func TestCacheEvictsWithoutMixingColumnsUp(t *testing.T) {
 	}
 	var h cached[float64]
 	h.matrix, h.rows = gram.double(), countTo(nil, len(rows))
-	h.reset(t.Context(), 8)
+	h.reset(t.Context(), 8, new([]float32))
 	for range 200 {
 		var columns []int32
 		var weights []float64

@@ -38,7 +38,7 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 			return nil, err
 		}
 	}
-	return &Gram{space: s, single: onDemand[float32](s, rows), double: onDemand[float64](s, rows)}, ctx.Err()
+	return &Gram{space: s, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}, ctx.Err()
 }
 
 func validSpace(k Kernel, rows []data.Row, training bool, pool *parallel.Pool) (*space, error) {
@@ -67,11 +67,13 @@ func validateRows(rows []data.Row) error {
 	return nil
 }
 
-// onDemand encodes in one thread: while it waited for others, it might take up work that waits for it.
-func onDemand[T simd.Float](s *space, rows []data.Row) func() *matrix[T] {
+// onDemand encodes in a pool of its own: in the caller's, it might take up work that waits for it.
+func onDemand[T simd.Float](s *space, rows []data.Row, threads int) func() *matrix[T] {
 	return sync.OnceValue(func() *matrix[T] {
 		m := new(matrix[T])
-		m.encode(s, rows, nil)
+		pool := parallel.NewPool(min(threads, 1+len(rows)/(4*rowsPerTask)))
+		defer pool.Close()
+		m.encode(s, rows, pool)
 		return m
 	})
 }

@@ -48,7 +48,7 @@ func (h *streamed[T]) add(ctx context.Context, sums []float64, first int, column
 }
 
 // cached keeps whole columns of the kernel matrix, which pays where a value costs
-// more to compute than to load. Positions must not move, so it rules out shrinking.
+// more to compute than to load, or where all of them stay near the core. Positions must not move, so it rules out shrinking.
 type cached[T simd.Float] struct {
 	streamed[T]           // for the products that pass the cache by
 	filler      engine[T] // has every row packed
@@ -71,17 +71,20 @@ const (
 // cachedLines returns how many columns of n rows to keep within the budget, or 0.
 func cachedLines[T simd.Float](s *space, n, budgetBytes int) int {
 	lines := min(n, budgetBytes/(simd.Padded[T](n)*simd.SizeOf[T]()))
-	if s.cost < leastCachedCost || s.collapses() || lines < min(n, leastCachedLines) {
+	if s.cost < leastCachedCost && (n < leastCachedLines/4 || n > leastCachedLines) || s.collapses() || lines < min(n, leastCachedLines) {
 		return 0
 	}
 	return lines
 }
 
-func (h *cached[T]) reset(ctx context.Context, lines int) {
+func (h *cached[T]) reset(ctx context.Context, lines int, memory *[]float32) {
 	h.filler.matrix = h.matrix
 	h.filler.pack(ctx, h.rows)
 	stride := len(h.filler.columns.terms)
-	h.lines = simd.Matrix[T]{Tier: h.matrix.tier, Stride: stride, Values: simd.Resize(h.lines.Values, lines*stride)}
+	if need := lines * stride * simd.SizeOf[T]() / 4; need > cap(*memory) {
+		*memory = simd.Resize[float32](nil, need+need/8) // the next problem may be a little larger
+	}
+	h.lines = simd.Matrix[T]{Tier: h.matrix.tier, Stride: stride, Values: simd.Recast[T](*memory)[:lines*stride]}
 	h.slot, h.owner = slices.Repeat([]int32{-1}, len(h.rows)), slices.Repeat([]int32{-1}, lines)
 	h.lastUsed, h.uses, h.hand = make([]int, lines), 0, 0
 	h.sums = simd.Resize(h.sums, stride)
@@ -122,7 +125,7 @@ func (h *cached[T]) claim(position int32) int32 {
 }
 
 func (h *cached[T]) block(ctx context.Context, set []int32, b *qp.Block) error {
-	if len(set) > len(h.owner) && len(h.owner) < len(h.rows) {
+	if len(set) > len(h.owner) && len(h.owner) < len(h.rows) || h.matrix.cost < leastCachedCost {
 		return h.streamed.block(ctx, set, b)
 	}
 	if err := h.fetch(ctx, set); err != nil {
@@ -158,12 +161,12 @@ func (h *cached[T]) add(ctx context.Context, sums []float64, first int, columns 
 }
 
 // open returns the Hessian of the rows: h itself if a cache pays and fits, and otherwise its streamed part.
-func (h *cached[T]) open(ctx context.Context, m *matrix[T], rows []int32, budgetBytes int) (_ hessian, isCached bool) {
-	h.matrix, h.rows = m, rows
+func (h *cached[T]) open(ctx context.Context, m *matrix[T], rows []int32, memory *[]float32, budgetBytes int) (_ hessian, isCached bool) {
+	h.matrix, h.rows, h.lines.Values = m, rows, nil
 	lines := cachedLines[T](m.space, len(rows), budgetBytes)
 	if lines == 0 {
 		return &h.streamed, false
 	}
-	h.reset(ctx, lines)
+	h.reset(ctx, lines, memory)
 	return h, true
 }

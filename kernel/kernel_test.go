@@ -62,7 +62,7 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 }
 
 func compareTiles[T simd.Float](t *testing.T, s *space, rows []data.Row, random *rand.Rand, epsilon float64) {
-	e := engine[T]{matrix: onDemand[T](s, rows)()}
+	e := engine[T]{matrix: onDemand[T](s, rows, 1)()}
 	unit := 8 * epsilon * s.sensitivity(s.largestNorm)
 	for _, size := range [][2]int{{1, 1}, {7, 65}, {101, 31}, {2, columnsPerPass + 3}} {
 		picks := make([]int32, size[0]+size[1])

@@ -100,9 +100,9 @@ func (d *Dual) suitsFloat32() bool {
 
 func (d *Dual) openHessian(ctx context.Context, inFloat32 bool) {
 	if d.precision.inFloat32 = inFloat32; inFloat32 {
-		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, d.CacheBytes)
+		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, &d.cache, d.CacheBytes)
 	} else {
-		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, d.CacheBytes)
+		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, &d.cache, d.CacheBytes)
 	}
 }
 
@@ -138,7 +138,6 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 
 func (d *Dual) moveToFloat64(ctx context.Context) error {
 	d.forgetShrinking()
-	d.single.lines.Values = nil // the cache's budget passes to float64
 	d.openHessian(ctx, false)
 	d.restartEstimate()
 	_, err := d.recompute(ctx, d.position, true)

@@ -29,7 +29,7 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 			free++
 		}
 	}
-	scales := d.groups == 2 || 10*bounded > free
+	scales := d.groups == 2 || 2*bounded > free
 	for v, beta := range d.beta {
 		old := d.lower[v] + d.upper[v]
 		limit := 0.0

@@ -13,6 +13,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/vote"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -172,7 +173,7 @@ func (b *buffer) scale(s *data.Scaling, rows []data.Row) ([]data.Row, error) {
 	return b.scaled, nil
 }
 
-// conclude turns decision values into a prediction. A tied vote goes to the earlier class.
+// conclude turns decision values into a prediction.
 func (m *Model) conclude(decisions, votes []float64) float64 {
 	switch {
 	case m.Type.IsRegressor():
@@ -182,16 +183,5 @@ func (m *Model) conclude(decisions, votes []float64) float64 {
 	case m.Type == OneClass:
 		return -1
 	}
-	clear(votes)
-	for i := range votes {
-		for j := i + 1; j < len(votes); j++ {
-			if decisions[0] > 0 {
-				votes[i]++
-			} else {
-				votes[j]++
-			}
-			decisions = decisions[1:]
-		}
-	}
-	return m.Labels[floats.MaxIdx(votes)]
+	return m.Labels[vote.Winner(decisions, votes)]
 }

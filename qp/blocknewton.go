@@ -161,9 +161,15 @@ func (n *blockNewton) factorise(ctx context.Context, c *core) bool {
 	ok := n.factor.Factorise(n.block.Tier, parallel.From(ctx), len(n.free), func(line []float64, k, first int) {
 		i := n.free[k]
 		row, group := n.block.Values[int(i)*n.block.Stride:], n.group[i]
-		member, penalty := n.members[group], c.penalty[group]
-		for at, j := range n.free[first:][:len(line)] {
-			line[at] = row[j] + penalty*member[j]
+		penalty, columns := c.penalty[group], n.free[first:][:len(line)]
+		if len(n.members) == 1 {
+			for at, j := range columns {
+				line[at] = row[j] + penalty
+			}
+		} else {
+			for at, j := range columns {
+				line[at] = row[j] + penalty*n.members[group][j]
+			}
 		}
 		if k >= first {
 			line[k-first] += n.rho[i]

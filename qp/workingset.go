@@ -60,19 +60,24 @@ type BlockSolver struct {
 	subproblem subproblem
 	set, spare []int
 	kept       int // how many of set were in the last one
+	pace       pace
 	size       int // of the next set
 }
 
 const (
 	// Small sets win on small problems, and large ones where many variables are free.
-	smallestSet, largestSet = 256, 1024
-	largeProblem            = 8192 // variables, from which the first set is twice the smallest
+	smallestSet  = 256
+	largeProblem = 8192 // variables, from which the first set is twice the smallest
 
 	newtonBytesPerEntry = 14 // the block, and its factor with room to grow
 
 	roundFraction = 0.2 // of its starting violation is where a round stops
 	stallRounds   = 30  // in a row without progress end a solve
 )
+
+// doublesFrom gives, by the size of a set, the variables from which it may double. A block of
+// 1,024 leaves the second-level cache, which only pays where applying a step costs far more.
+var doublesFrom = map[int]int{smallestSet: 2048, 2 * smallestSet: 100_000}
 
 // Solve minimises p, which has the given number of variables.
 func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, settings BlockSettings) (BlockResult, error) {
@@ -133,13 +138,14 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		result.Rounds++
 		result.Steps += s.subproblem.core.innerSteps
+		s.pace.record(result.Violation)
 		watch.record(result.Violation, fall)
 		s.size = s.nextSet(s.size, variables, mostInNewton)
 	}
 }
 
 func (s *BlockSolver) restart(variables int) {
-	s.set, s.kept, s.size = s.set[:0], 0, smallestSet
+	s.set, s.kept, s.size, s.pace = s.set[:0], 0, smallestSet, pace{}
 	if variables > largeProblem {
 		s.size *= 2
 	}
@@ -148,10 +154,14 @@ func (s *BlockSolver) restart(variables int) {
 
 // nextSet cuts the set down to what the next round keeps, and returns that round's size.
 func (s *BlockSolver) nextSet(size, variables, mostInNewton int) int {
-	if s.block.NeedsFloat64 { // Newton's method ends in a few rounds once the set holds all free variables
+	if s.block.NeedsFloat64 && s.pace.crawls() { // Newton's method ends in a few rounds once the set holds all free variables
 		return max(size, min(s.keepYoungestFree(max(size, mostInNewton)*3/4)*3/2, mostInNewton))
 	}
-	if free := s.keepYoungestFree(size * 6 / 10); free > size*7/10 && size < largestSet && variables > 8*size {
+	if s.block.NeedsFloat64 {
+		s.keepYoungestFree(size * 7 / 10)
+		return size
+	}
+	if free := s.keepYoungestFree(size * 6 / 10); free > size*7/10 && variables > doublesFrom[size] && doublesFrom[size] > 0 {
 		return 2 * size
 	}
 	return size
@@ -202,4 +212,36 @@ func (w *stallWatch) record(violation, fall float64) {
 		w.idleRounds = 0
 	}
 	w.leastViolation, w.totalFall = min(w.leastViolation, violation), w.totalFall+fall
+}
+
+// A pace compares the violations of the last rounds with those of as many before them.
+type pace struct {
+	logs   [2 * paceRounds]float64
+	rounds int
+}
+
+const (
+	paceRounds = 10
+	leastPace  = 1.3 // the factor by which the violation should fall in that many
+)
+
+func (p *pace) record(violation float64) {
+	p.logs[p.rounds%len(p.logs)] = math.Log(violation)
+	p.rounds++
+}
+
+// crawls starts the count again when it reports true.
+func (p *pace) crawls() bool {
+	if p.rounds < len(p.logs) {
+		return false
+	}
+	fall := 0.0
+	for i := p.rounds - paceRounds; i < p.rounds; i++ {
+		fall += p.logs[(i-paceRounds)%len(p.logs)] - p.logs[i%len(p.logs)]
+	}
+	if fall > paceRounds*math.Log(leastPace) {
+		return false
+	}
+	p.rounds = 0
+	return true
 }

@@ -54,11 +54,12 @@ type validator struct {
 	settings Settings
 	held     [][]int // the rows of each fold
 
-	mutex    sync.Mutex
-	random   *shuffler
-	started  int
-	progress *progressSum
-	result   *Validation
+	mutex      sync.Mutex
+	random     *shuffler
+	started    int
+	progress   *progressSum
+	result     *Validation
+	workspaces workspaces
 }
 
 // begin sets the folds up in their order, whichever thread asks, since each draws random numbers.
@@ -77,6 +78,7 @@ func (c *validator) nextFold(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	t.workspaces = &c.workspaces
 	result, err := t.train(ctx)
 	if err != nil {
 		return err

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -26,14 +25,6 @@ type coefficient struct {
 	value float64
 }
 
-// A workspace is the memory for one dual in progress.
-type workspace struct {
-	dual   kernel.Dual
-	solver qp.BlockSolver
-	sample kernel.Sample
-	item   []int // by merged row: 1 + its place in the sample, or 0
-}
-
 // A problem is one dual, on some rows of the set.
 type problem struct {
 	settings    Settings
@@ -48,8 +39,8 @@ func (s Settings) bound(set *data.Set, row int) float64 {
 }
 
 func (t *trainer) solve(ctx context.Context, p problem) (fit, error) {
-	w := t.takeWorkspace()
-	defer t.putWorkspace(w)
+	w := t.workspaces.take(t.settings)
+	defer t.workspaces.put(w)
 	return t.solveIn(ctx, w, p)
 }
 
@@ -59,6 +50,7 @@ func (t *trainer) sample(w *workspace, p problem) {
 	for _, r := range s.Rows {
 		w.item[r] = 0
 	}
+	w.item = append(w.item, make([]int, max(len(t.merged.rows)-len(w.item), 0))...)
 	s.Gram, s.Rows, s.Targets, s.Bounds = t.gram, s.Rows[:0], s.Targets[:0], s.Bounds[:0]
 	for _, row := range p.rows {
 		r, target := t.merged.ofRow[row], t.targets[row]
@@ -182,23 +174,6 @@ func (f *fit) scaleToMargin(margin float64) error {
 	}
 	f.rho, f.Objective, f.Gap, f.Equivalent = f.rho/margin, f.Objective/(margin*margin), f.Gap/(margin*margin), 1/margin
 	return nil
-}
-
-func (t *trainer) takeWorkspace() *workspace {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	if len(t.idle) == 0 {
-		return &workspace{dual: kernel.Dual{CacheBytes: t.settings.cacheBytes(), NoShrinking: t.settings.NoShrinking}, item: make([]int, len(t.merged.rows))}
-	}
-	w := t.idle[len(t.idle)-1]
-	t.idle = t.idle[:len(t.idle)-1]
-	return w
-}
-
-func (t *trainer) putWorkspace(w *workspace) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	t.idle = append(t.idle, w)
 }
 
 func (t *trainer) report(r qp.BlockResult) {

@@ -66,12 +66,12 @@ type trainer struct {
 	classes  classes
 	pairs    []pair
 
-	targets []float64 // the labels, or zeros for one-class
-	merged  merged
-	gram    *kernel.Gram
+	targets    []float64 // the labels, or zeros for one-class
+	merged     merged
+	gram       *kernel.Gram
+	workspaces *workspaces
 
 	mutex    sync.Mutex
-	idle     []*workspace
 	progress Progress
 }
 
@@ -83,7 +83,7 @@ func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuff
 			return nil, errors.New("every row has the weight 0")
 		}
 	}
-	t = &trainer{set: set, settings: settings, kernel: k, targets: set.Labels}
+	t = &trainer{set: set, settings: settings, kernel: k, targets: set.Labels, workspaces: new(workspaces)}
 	if settings.Type == models.OneClass {
 		t.targets = make([]float64, len(set.Rows))
 	}

@@ -61,6 +61,7 @@ func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) 
 	defer leave()
 	// Fold by fold, since each has quick and slow paths alike: the pace then tells the time left.
 	order := countTo(len(trials))
+	slices.Reverse(order) // a large γ takes longest
 	slices.SortStableFunc(order, func(a, b int) int { return a%len(held) - b%len(held) })
 	t.progress = newProgressSum(len(trials), settings.Progress)
 	err = forEach(ctx, len(order), func(ctx context.Context, i int) (err error) {
@@ -86,12 +87,13 @@ func (s Search) filled(set *data.Set, settings Settings) (_ Search, err error) {
 }
 
 type tuner struct {
-	set      *data.Set
-	settings Settings
-	metric   Metric
-	held     [][]int
-	paths    [][]Parameters
-	progress *progressSum
+	set        *data.Set
+	settings   Settings
+	metric     Metric
+	held       [][]int
+	paths      [][]Parameters
+	progress   *progressSum
+	workspaces workspaces
 }
 
 // A trial is one cell on one fold.
@@ -111,49 +113,25 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = trainer.trainPath(ctx, path, func(i int, r *Result) error {
-		p, err := r.Model.PredictAll(ctx, test.Rows, models.PredictSettings{Decisions: t.metric == AUC})
+	trainer.workspaces = &t.workspaces
+	fits, err := trainer.solvePath(ctx, path)
+	var scorers []*models.Scorer
+	if err == nil {
+		scorers, err = trainer.scorePath(ctx, fits, len(path), test, t.metric == AUC)
+	}
+	for i := range trials {
 		if err != nil {
-			return test.Locate(err)
+			trials[i] = trial{Score: math.NaN(), Fault: err.Error()}
+			continue
 		}
-		scorer := r.Model.NewScorer()
-		err = scorer.Add(test.Labels, p)
-		trials[i] = trial{Score: t.metric.of(scorer.Scores()), Status: r.Status}
-		return err
-	})
-	for i := 0; i < len(trials) && err != nil; i++ {
-		trials[i] = trial{Score: math.NaN(), Fault: err.Error()}
+		trials[i] = trial{Score: t.metric.of(scorers[i].Scores()), Status: qp.Solved}
+		for _, f := range fits[i*len(trainer.pairs):][:len(trainer.pairs)] {
+			if f.Status != qp.Solved {
+				trials[i].Status = f.Status
+			}
+		}
 	}
 	return trials, ctx.Err()
-}
-
-// trainPath trains a model for each C of the path. A class pair goes through all of them at once.
-func (t *trainer) trainPath(ctx context.Context, path []Parameters, use func(i int, r *Result) error) error {
-	if err := t.prepare(ctx); err != nil {
-		return err
-	}
-	fits := make([][]fit, len(t.pairs))
-	t.progress.Pairs = len(t.pairs) * len(path)
-	err := forEach(ctx, len(t.pairs), func(ctx context.Context, p int) error {
-		w := t.takeWorkspace()
-		defer t.putWorkspace(w)
-		for i, point := range path {
-			problem := problem{settings: t.settings.with(point), rows: t.pairs[p].rows(), positive: t.pairs[p].positive, warm: i > 0}
-			f, err := t.solveIn(ctx, w, problem)
-			if fits[p] = append(fits[p], f); err != nil {
-				return t.inPair(&t.pairs[p], err)
-			}
-			t.pairDone()
-		}
-		return nil
-	})
-	for i := 0; i < len(path) && err == nil; i++ {
-		for p := range t.pairs {
-			t.pairs[p].fit = fits[p][i]
-		}
-		err = use(i, t.result())
-	}
-	return err
 }
 
 func (t *tuner) rank(trials [][]trial) (cells []Cell) {

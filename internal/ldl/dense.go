@@ -3,6 +3,8 @@ package ldl
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/alfpgm/alsvm/internal/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -17,6 +19,7 @@ type Dense struct {
 	tiles      []float64
 	numbers    []int32 // 0, 1, 2, …
 	solution   []float64
+	inverses   [denseWidth]float64 // of the last diagonal block's diagonal
 }
 
 const denseWidth = 32 // columns in a float64 panel
@@ -40,11 +43,7 @@ func (f *Dense) Factorise(tier simd.Tier, pool *parallel.Pool, n int, entries fu
 	}
 	for b := range f.panels {
 		above := b * w
-		for k := range above {
-			for i, value := range f.panel(b)[k*w:][:w] {
-				f.transposed[i*above+k] = value
-			}
-		}
+		transpose(f.transposed, f.panel(b), above)
 		f.load(b, b, n, entries)
 		if !f.factoriseDiagonal(b) {
 			return false
@@ -55,10 +54,22 @@ func (f *Dense) Factorise(tier simd.Tier, pool *parallel.Pool, n int, entries fu
 		}
 		threads.For(f.panels-b-1, func(i int) {
 			f.load(b, b+1+i, n, entries)
-			f.divide(b, b+1+i)
+			(*simd.Square)(f.block(b, b+1+i)).Substitute(tier, (*simd.Square)(f.block(b, b)), &f.inverses)
 		})
 	}
 	return true
+}
+
+// transpose writes the first lines of a panel column by column, a cache line at a time.
+func transpose(dst, panel []float64, lines int) {
+	const w = denseWidth
+	for k := 0; k < lines; k += 8 {
+		from := (*[8 * w]float64)(panel[k*w:])
+		for i := range w {
+			to := (*[8]float64)(dst[i*lines+k:])
+			to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7] = from[i], from[w+i], from[2*w+i], from[3*w+i], from[4*w+i], from[5*w+i], from[6*w+i], from[7*w+i]
+		}
+	}
 }
 
 // block returns the rows of panel p that lie beside the diagonal block b.
@@ -71,7 +82,9 @@ func (f *Dense) block(b, p int) []float64 {
 func (f *Dense) load(b, p, n int, entries func(line []float64, i, first int)) {
 	const w = denseWidth
 	block, tile := f.block(b, p), f.tiles[p*w*w:][:w*w]
-	clear(block)
+	if (p+1)*w > n {
+		clear(block)
+	}
 	for i := range w {
 		if b*w+i < n {
 			entries(block[i*w:][:min(w, n-p*w)], b*w+i, p*w)
@@ -81,18 +94,16 @@ func (f *Dense) load(b, p, n int, entries func(line []float64, i, first int)) {
 	}
 	if b > 0 {
 		simd.Tile[float64]{Tier: f.tier, Values: tile, Stride: w, Rows: f.numbers[:w]}.DenseDots(f.transposed, b*w, f.panel(p))
-		for i, product := range tile {
-			block[i] -= product
-		}
+		floats.Sub(block, tile)
 	}
 }
 
-// eliminate subtracts from row i of a block the earlier rows, weighted by column i of the diagonal block.
-func (f *Dense) eliminate(block, diagonal []float64, i int) (line []float64) {
+// eliminate subtracts from row i of a diagonal block the earlier rows, weighted by column i.
+func (f *Dense) eliminate(block []float64, i int) (line []float64) {
 	const w = denseWidth
 	var weights [w]float64
 	for k := range i {
-		weights[k] = -diagonal[k*w+i]
+		weights[k] = -block[k*w+i]
 	}
 	line = block[i*w:][:w]
 	simd.Matrix[float64]{Tier: f.tier, Values: block, Stride: w}.Combine(line, f.numbers[:i], weights[:i])
@@ -102,27 +113,15 @@ func (f *Dense) eliminate(block, diagonal []float64, i int) (line []float64) {
 func (f *Dense) factoriseDiagonal(b int) bool {
 	block := f.block(b, b)
 	for i := range denseWidth {
-		line := f.eliminate(block, block, i)
+		line := f.eliminate(block, i)
 		if !(line[i] > 0) {
 			return false
 		}
 		clear(line[:i])
-		scale(line, 1/math.Sqrt(line[i]))
+		f.inverses[i] = 1 / math.Sqrt(line[i])
+		floats.Scale(f.inverses[i], line)
 	}
 	return true
-}
-
-func (f *Dense) divide(b, p int) {
-	block, diagonal := f.block(b, p), f.block(b, b)
-	for i := range denseWidth {
-		scale(f.eliminate(block, diagonal, i), 1/diagonal[i*denseWidth+i])
-	}
-}
-
-func scale(line []float64, factor float64) {
-	for j := range line {
-		line[j] *= factor
-	}
 }
 
 // Solve replaces x by the matrix's inverse times x.

@@ -111,3 +111,11 @@ func measure(s *Step, proximal float64, n int) (m Measures) {
 		&s.LastMove[0], &s.Smooth[0], &s.LastChange[0], &s.Penalty[0], &s.Lower[0], &s.Upper[0], &s.Metric[0], s.Momentum, proximal, 8*n)
 	return m
 }
+
+func substitute(tier Tier, b, u *Square, inverses *[32]float64) {
+	if tier == AVX512 {
+		substituteAVX512F64(&b[0], &u[0], &inverses[0])
+	} else {
+		substituteAVX2F64(&b[0], &u[0], &inverses[0])
+	}
+}

@@ -15,3 +15,4 @@ func combine[T Float](Matrix[T], []float64, []int32, []float64) { panic(noAssemb
 func centre[T Float](Tier, []T, []T, []T, []T, T) float64       { panic(noAssembly) }
 func advance(*Step, float64, int)                               { panic(noAssembly) }
 func measure(*Step, float64, int) Measures                      { panic(noAssembly) }
+func substitute(Tier, *Square, *Square, *[32]float64)           { panic(noAssembly) }

@@ -1,6 +1,10 @@
 package simd
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/alfpgm/alsvm/internal/memory"
+)
 
 // Float is the element type of a tile.
 type Float interface{ float32 | float64 }
@@ -27,6 +31,7 @@ func Resize[T Float](buffer []T, n int) []T {
 	}
 	spare := cacheLineBytes / SizeOf[T]()
 	buffer = make([]T, n+spare)
+	memory.PreferHugePages(buffer)
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0]))%cacheLineBytes) / SizeOf[T]()
 	return buffer[skip : skip+n : skip+n]
 }
@@ -38,4 +43,9 @@ func Zeros[T Float](buffer []T, n int) []T {
 	}
 	clear(buffer[:n])
 	return buffer[:n]
+}
+
+// Recast returns the memory of a result of Resize as an empty buffer of another type.
+func Recast[To, From Float](buffer []From) []To {
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(buffer))), cap(buffer)*SizeOf[From]()/SizeOf[To]())[:0]
 }

@@ -256,3 +256,24 @@ func BenchmarkTile(b *testing.B) {
 		}
 	}
 }
+
+func TestSubstitute(t *testing.T) {
+	for _, tier := range Supported() {
+		random := rand.New(rand.NewPCG(1, 2))
+		u, b := (*Square)(guarded[float64](random, 32*32)), (*Square)(guarded[float64](random, 32*32))
+		var inverses [32]float64
+		for i := range inverses {
+			u[33*i] += 8
+			inverses[i] = 1 / u[33*i]
+		}
+		given := *b
+		b.Substitute(tier, u, &inverses)
+		for at, want := range given {
+			i, j, sum := at/32, at%32, 0.0
+			for k := range i + 1 {
+				sum += u[32*k+i] * b[32*k+j]
+			}
+			near(t, fmt.Sprint(tier, ": Uᵀx at ", at), sum, want, 1e-14)
+		}
+	}
+}

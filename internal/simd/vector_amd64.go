@@ -39,6 +39,9 @@ func advanceAVX512F64(next *float64, move *float64, x *float64, lastMove *float6
 func measureAVX512F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, metric *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
 
 //go:noescape
+func substituteAVX512F64(block *float64, triangle *float64, inverses *float64)
+
+//go:noescape
 func denseDotsAVX2F32(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
 
 //go:noescape
@@ -73,3 +76,6 @@ func advanceAVX2F64(next *float64, move *float64, x *float64, lastMove *float64,
 
 //go:noescape
 func measureAVX2F64(nextSmooth *float64, change *float64, next *float64, move *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, metric *float64, momentum float64, proximal float64, bytes int) (curvature float64, length float64, progress float64, violation float64)
+
+//go:noescape
+func substituteAVX2F64(block *float64, triangle *float64, inverses *float64)

@@ -47,9 +47,10 @@ func (b *Block) Features(i int) (indices []int32, values []float64) {
 }
 
 // parse reads whole lines, and numbers them from 1.
-func (f Format) parse(lines []byte) (*Block, *text.Error) {
-	pairs := bytes.Count(lines, []byte{':'})
-	b := &Block{indices: make([]int32, 0, pairs), values: make([]float64, 0, pairs)}
+func (f Format) parse(lines []byte, room *slab) (*Block, *text.Error) {
+	records := bytes.Count(lines, []byte{'\n'}) + 1
+	b := &Block{Lines: make([]int, 0, records), ends: make([]int, 0, records)}
+	b.indices, b.values = room.take(bytes.Count(lines, []byte{':'}))
 	for len(lines) > 0 {
 		line, rest := text.CutLine(lines)
 		unended, records := len(line) == len(lines), len(b.ends)
@@ -68,10 +69,14 @@ func (f Format) parse(lines []byte) (*Block, *text.Error) {
 
 func (f Format) parseLine(b *Block, line []byte) (token, cause string) {
 	line, _, _ = bytes.Cut(line, []byte{'#'})
-	if token, _ = nextToken(line); token == "" {
+	if len(bytes.TrimLeftFunc(line, isBlank)) == 0 {
 		return "", ""
 	}
 	for range f.Leading {
+		if value, end, ok := text.ScanDecimal(line, 0); ok && end < len(line) && line[end] == ' ' {
+			b.Leading, line = append(b.Leading, value), line[end+1:]
+			continue
+		}
 		token, line = nextToken(line)
 		value, err := text.ParseFloat(token)
 		if err != nil {
@@ -165,19 +170,24 @@ func (b *Block) parsePair(token string) (cause string) {
 
 // sortPairs orders a row by index. It returns the position of a repeat, or −1.
 func sortPairs(indices []int32, values []float64) int {
-	if !slices.IsSorted(indices) {
-		type pair struct {
-			index int32
-			value float64
-		}
-		pairs := make([]pair, len(indices))
-		for i := range pairs {
-			pairs[i] = pair{indices[i], values[i]}
-		}
-		slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(a.index, b.index) })
-		for i, p := range pairs {
-			indices[i], values[i] = p.index, p.value
-		}
+	rising := true
+	for i := 1; i < len(indices) && rising; i++ {
+		rising = indices[i-1] < indices[i]
+	}
+	if rising {
+		return -1
+	}
+	type pair struct {
+		index int32
+		value float64
+	}
+	pairs := make([]pair, len(indices))
+	for i := range pairs {
+		pairs[i] = pair{indices[i], values[i]}
+	}
+	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(a.index, b.index) })
+	for i, p := range pairs {
+		indices[i], values[i] = p.index, p.value
 	}
 	for i := 1; i < len(indices); i++ {
 		if indices[i] == indices[i-1] {

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"sync"
 
+	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/text"
 )
 
@@ -42,8 +43,9 @@ func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 	}
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
+			var room slab
 			for lines, r := take(nil, nil); r != nil; lines, r = take(lines, r) {
-				r.block, r.fault = f.parse(lines)
+				r.block, r.fault = f.parse(lines, &room)
 			}
 		})
 	}
@@ -66,4 +68,24 @@ func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 	}
 	source.Skipped(linesBefore - source.Lines())
 	return blocks, nil
+}
+
+// A slab hands out room for pairs from allocations that grow, so that those of a large file get huge pages.
+type slab struct {
+	indices []int32
+	values  []float64
+	taken   int
+}
+
+func (s *slab) take(pairs int) (indices []int32, values []float64) {
+	const mostPairs = 4 << 20
+	if len(s.values) < pairs {
+		size := max(pairs, min(s.taken, mostPairs))
+		s.indices, s.values = make([]int32, size), make([]float64, size)
+		memory.PreferHugePages(s.indices)
+		memory.PreferHugePages(s.values)
+	}
+	indices, values = s.indices[:0:pairs], s.values[:0:pairs]
+	s.indices, s.values, s.taken = s.indices[pairs:], s.values[pairs:], s.taken+pairs
+	return indices, values
 }

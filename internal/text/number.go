@@ -45,6 +45,8 @@ func ScanDecimal(text []byte, at int) (value float64, end int, ok bool) {
 	if at < len(text) && text[at] == '-' {
 		sign = -1
 		at++
+	} else if at < len(text) && text[at] == '+' {
+		at++
 	}
 	var digits int64
 	end = at

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -129,7 +128,9 @@ func (r *Reader) fill() error {
 		return fmt.Errorf("a line is longer than the limit of %d MB", MaxLineBytes>>20)
 	}
 	want := min(max(blockBytes, 2*have), MaxLineBytes+2)
-	r.pending = slices.Grow(r.pending, want-have)
+	if cap(r.pending) < want { // unlike append, make does not touch memory that a small file never fills
+		r.pending = append(make([]byte, 0, want), r.pending...)
+	}
 	for len(r.pending) < want && !r.ended {
 		n, err := r.source.Read(r.pending[len(r.pending):want])
 		r.pending = r.pending[:len(r.pending)+n]

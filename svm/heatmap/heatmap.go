@@ -1,5 +1,8 @@
 // Package heatmap draws the result of a grid search. It is apart from package svm
 // so that a program which only trains does not compile the plotting code.
+//
+// It draws on gonum/plot's canvases, without the package plot itself: that
+// one parses twelve fonts at the start of every program that links it.
 package heatmap
 
 import (
@@ -8,11 +11,12 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"slices"
 
-	"gonum.org/v1/plot"
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"golang.org/x/image/font/opentype"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/palette/moreland"
-	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -21,115 +25,95 @@ import (
 	"github.com/alfpgm/alsvm/svm"
 )
 
+// The margins around the cells, and the most room that those take.
+const left, bottom, right, top, mostExtent vg.Length = 66, 44, 12, 32, 1500
+
 // Write draws the scores over the first two parameters that vary, each cell at its
 // best for any other, as "png" or "svg". A lighter cell is better, and the best is framed.
 func Write(w io.Writer, t *svm.Tuning, format string) error {
 	if t == nil || len(t.Cells) == 0 {
 		return errors.New("the search has no cells to draw")
 	}
-	m := newGrid(t)
-	p := plot.New()
-	p.Title.Text = fmt.Sprintf("%v by %d-fold cross-validation; the best is %.6g", t.Search.Metric, t.Search.Folds, t.Cells[0].Score)
-	p.Title.Padding = 8
-	m.x.label(&p.X)
-	m.y.label(&p.Y)
-	p.Add(m)
-	size := func(cells int, each, margin vg.Length) vg.Length { return min(vg.Length(cells)*each, 1500) + margin }
-	width, height := max(size(len(m.x.values), 50, 70), 380), size(len(m.y.values), 30, 75)
+	face, err := opentype.Parse(liberationsansregular.TTF)
+	if err != nil {
+		return err
+	}
+	sans := font.Font{Typeface: "Liberation", Variant: "Sans"}
+	p := picture{grid: newGrid(t), style: text.Style{
+		Color: color.Black, Font: font.From(sans, 10), XAlign: draw.XCenter, YAlign: draw.YCenter,
+		Handler: text.Plain{Fonts: font.NewCache(font.Collection{{Font: sans, Face: face}})},
+	}}
+	columns, rows := vg.Length(len(p.x.values)), vg.Length(len(p.y.values))
+	width, height := min(max(52*columns, 320), mostExtent), min(30*rows, mostExtent)
+	p.cell = vg.Point{X: width / columns, Y: height / rows}
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "png":
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(144))}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(left+width+right, bottom+height+top), vgimg.UseDPI(144))}
 	case "svg":
-		canvas = vgsvg.New(width, height)
+		canvas = vgsvg.New(left+width+right, bottom+height+top)
 	default:
 		return fmt.Errorf("the format %q is neither png nor svg", format)
 	}
-	whole := draw.New(canvas)
-	fill(whole, whole.Rectangle, color.White)
-	p.Draw(draw.Crop(whole, 8, -8, 8, -8))
-	_, err := canvas.WriteTo(w)
+	p.Canvas = draw.New(canvas)
+	p.fill(p.Rectangle, color.White)
+	p.FillText(p.style, vg.Point{X: left + width/2, Y: bottom + height + top/2},
+		fmt.Sprintf("%v by %d-fold cross-validation; the best is %.6g", t.Search.Metric, t.Search.Folds, t.Cells[0].Score))
+	p.drawAxes(width, height)
+	p.drawCells()
+	_, err = canvas.WriteTo(w)
 	return err
 }
 
-type axis struct {
-	name   string
-	values []float64
-	of     func(svm.Parameters) float64
+type picture struct {
+	draw.Canvas
+	*grid
+	style text.Style
+	cell  vg.Point // its size
 }
 
-func (a axis) place(p svm.Parameters) int { return max(slices.Index(a.values, a.of(p)), 0) }
-
-func (a axis) label(to *plot.Axis) {
-	const mostTicks = 30
-	var ticks plot.ConstantTicks
-	show := func(value float64) string { return fmt.Sprintf("%.3g", value) }
-	if to.Label.Text = a.name; a.name == "C" || a.name == "γ" {
-		to.Label.Text, show = "log2 "+a.name, func(value float64) string { return fmt.Sprintf("%.4g", math.Log2(value)) }
-	}
-	for i := 0; i < len(a.values) && a.name != ""; i += 1 + len(a.values)/mostTicks {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: show(a.values[i])})
-	}
-	to.Tick.Marker, to.Min, to.Max, to.Padding = ticks, -0.5, float64(len(a.values))-0.5, 0
+func (p *picture) fill(r vg.Rectangle, colour color.Color) {
+	p.SetColor(colour)
+	p.Fill(r.Path())
 }
 
-// A grid is a plotter that shades cells by rank, since the scores that matter differ least.
-type grid struct {
-	x, y  axis
-	cells []svm.Cell // the best first, and one for each place
+func (p *picture) drawAxes(width, height vg.Length) {
+	p.FillText(p.style, vg.Point{X: left + width/2, Y: 12}, p.x.title())
+	upright, flushRight := p.style, p.style
+	upright.Rotation, flushRight.XAlign = math.Pi/2, draw.XRight
+	p.FillText(upright, vg.Point{X: 12, Y: bottom + height/2}, p.y.title())
+	for i := 0; i < len(p.x.values); i += 1 + int(40/p.cell.X) {
+		p.FillText(p.style, vg.Point{X: left + (vg.Length(i)+0.5)*p.cell.X, Y: bottom - 11}, p.x.tick(i))
+	}
+	for i := 0; i < len(p.y.values); i += 1 + int(14/p.cell.Y) {
+		p.FillText(flushRight, vg.Point{X: left - 6, Y: bottom + (vg.Length(i)+0.5)*p.cell.Y}, p.y.tick(i))
+	}
 }
 
-func newGrid(t *svm.Tuning) *grid {
-	g := t.Search.Grid
-	axes := slices.DeleteFunc([]axis{
-		{"C", g.Costs, func(p svm.Parameters) float64 { return p.Cost }},
-		{"γ", g.Gammas, func(p svm.Parameters) float64 { return p.Gamma }},
-		{"ν", g.Nus, func(p svm.Parameters) float64 { return p.Nu }},
-		{"ε", g.Epsilons, func(p svm.Parameters) float64 { return p.Epsilon }},
-	}, func(a axis) bool { return len(a.values) < 2 })
-	none := axis{values: []float64{0}, of: func(svm.Parameters) float64 { return 0 }}
-	axes = append(axes, none, none)
-	m, seen := &grid{x: axes[0], y: axes[1]}, map[[2]int]bool{}
-	for _, cell := range t.Cells {
-		if place := [2]int{m.x.place(cell.Parameters), m.y.place(cell.Parameters)}; !seen[place] && !math.IsNaN(cell.Score) {
-			seen[place], m.cells = true, append(m.cells, cell)
-		}
-	}
-	return m
+func (p *picture) box(cell svm.Cell) vg.Rectangle {
+	corner := vg.Point{X: left + vg.Length(p.x.place(cell.Parameters))*p.cell.X, Y: bottom + vg.Length(p.y.place(cell.Parameters))*p.cell.Y}
+	return vg.Rectangle{Min: corner, Max: corner.Add(p.cell)}
 }
 
-// Plot implements [plot.Plotter].
-func (g *grid) Plot(c draw.Canvas, p *plot.Plot) {
-	toX, toY := p.Transforms(&c)
-	box := func(cell svm.Cell) vg.Rectangle {
-		x, y := float64(g.x.place(cell.Parameters)), float64(g.y.place(cell.Parameters))
-		return vg.Rectangle{Min: vg.Point{X: toX(x - 0.5), Y: toY(y - 0.5)}, Max: vg.Point{X: toX(x + 0.5), Y: toY(y + 0.5)}}
-	}
+// drawCells shades by rank, since the scores that matter differ least.
+func (p *picture) drawCells() {
 	const shades = 100
-	colours, style, rank := moreland.Kindlmann().Palette(shades + 20).Colors()[10:], p.X.Tick.Label, 0
-	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
-	for i, cell := range g.cells {
-		if cell.Score != g.cells[rank].Score {
+	colours, style, rank := moreland.Kindlmann().Palette(shades + 20).Colors()[10:], p.style, 0
+	for i, cell := range p.cells {
+		if cell.Score != p.cells[rank].Score {
 			rank = i
 		}
-		r, shade := box(cell), shades-shades*rank/len(g.cells)
-		fill(c, r, colours[shade])
+		r, shade := p.box(cell), shades-shades*rank/len(p.cells)
+		p.fill(r, colours[shade])
 		if style.Color = color.Black; shade < shades/2 {
 			style.Color = color.White
 		}
-		if score := fmt.Sprintf("%.4g", cell.Score); style.Width(score) < r.Size().X && style.Height(score) < r.Size().Y {
-			c.FillText(style, r.Min.Add(r.Size().Scale(0.5)), score)
+		if score := fmt.Sprintf("%.4g", cell.Score); style.Width(score) < p.cell.X && style.Height(score) < p.cell.Y {
+			p.FillText(style, r.Min.Add(p.cell.Scale(0.5)), score)
 		}
 	}
-	if len(g.cells) > 0 {
-		frame := plotter.DefaultLineStyle
-		frame.Width, frame.Color = 2, color.RGBA{R: 200, A: 255}
-		c.SetLineStyle(frame)
-		c.Stroke(box(g.cells[0]).Path())
+	if len(p.cells) > 0 {
+		p.SetLineStyle(draw.LineStyle{Width: 2, Color: color.RGBA{R: 200, A: 255}})
+		p.Stroke(p.box(p.cells[0]).Path())
 	}
-}
-
-func fill(c draw.Canvas, r vg.Rectangle, colour color.Color) {
-	c.SetColor(colour)
-	c.Fill(r.Path())
 }

@@ -8,8 +8,10 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/alfpgm/alsvm/internal/atomicfile"
+	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/text"
 )
 
@@ -26,6 +28,7 @@ func displayName(path string) string {
 // readInput parses a file or standard input, and names it in any error.
 func readInput[T any](path string, read func(io.Reader) (T, error)) (result T, err error) {
 	if path != standard {
+		prepareHeap(path)
 		return text.Load(path, read)
 	}
 	if result, err = read(os.Stdin); err != nil {
@@ -36,6 +39,15 @@ func readInput[T any](path string, read func(io.Reader) (T, error)) (result T, e
 
 func extension(path string) string {
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+}
+
+var heapPrepared sync.Once
+
+// prepareHeap acts once, before the first input that is large enough to repay it.
+func prepareHeap(path string) {
+	if info, err := os.Stat(path); err == nil && info.Size() > 256<<10 {
+		heapPrepared.Do(func() { memory.PrepareHeap(64 << 20) })
+	}
 }
 
 // checkOutputs refuses two outputs of one name.

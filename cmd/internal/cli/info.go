@@ -19,7 +19,7 @@ import (
 
 const infoHelp = `Describes a data file (its rows, classes and ranges, and what needs scaling) or a model.`
 
-var modelStart = regexp.MustCompile(`(?m)^\x{feff}?\s*(svm_type\s+[a-z_]+|alsvm_format\s+\d+)\s*$`)
+const modelStart = `(?m)^\x{feff}?\s*(svm_type\s+[a-z_]+|alsvm_format\s+\d+)\s*$`
 
 func info(_ context.Context, arguments []string) error {
 	f := newFlags("info", "FILE", infoHelp)
@@ -57,7 +57,7 @@ func (d *description) read(o *tableOptions, path string, r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	if modelStart.MatchString(strings.ReplaceAll(string(head[:min(len(head), 4096)]), "\r", "\n")) {
+	if regexp.MustCompile(modelStart).MatchString(strings.ReplaceAll(string(head[:min(len(head), 4096)]), "\r", "\n")) {
 		model, err := models.Read(source)
 		if err == nil {
 			d.model(model)

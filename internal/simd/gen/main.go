@@ -17,6 +17,7 @@ func main() {
 		t := target{vectorBytes: vectorBytes, elementBytes: 8}
 		t.advance()
 		t.measure()
+		t.substitute()
 	}
 	build.Generate()
 }

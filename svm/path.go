@@ -1,0 +1,108 @@
+package svm
+
+import (
+	"context"
+	"errors"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/vote"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+)
+
+// solvePath returns the fits for each C of the path, C by C and then pair by pair. A pair goes through all C at once.
+func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, error) {
+	if err := t.prepare(ctx); err != nil {
+		return nil, err
+	}
+	fits := make([]fit, len(path)*len(t.pairs))
+	t.progress.Pairs = len(fits)
+	return fits, forEach(ctx, len(t.pairs), func(ctx context.Context, p int) (err error) {
+		w := t.workspaces.take(t.settings)
+		defer t.workspaces.put(w)
+		for i := 0; i < len(path) && err == nil; i++ {
+			fits[i*len(t.pairs)+p], err = t.solveIn(ctx, w, problem{settings: t.settings.with(path[i]), rows: t.pairs[p].rows(), positive: t.pairs[p].positive, warm: i > 0})
+			t.pairDone()
+		}
+		return t.inPair(&t.pairs[p], err)
+	})
+}
+
+// expand makes the fits into one expansion, since they have most of their support vectors in common.
+func (t *trainer) expand(ctx context.Context, fits []fit) (*kernel.Expansion, error) {
+	var vectors, weights []data.Row
+	place := make([]int, len(t.set.Rows)) // 1 + that among the vectors
+	for _, f := range fits {
+		for _, c := range f.coefficients {
+			place[c.row] = 1
+		}
+	}
+	for _, members := range t.classes.members() { // class by class, so that a panel serves few pairs
+		for _, row := range members {
+			if place[row] != 0 {
+				vectors, weights = append(vectors, t.vector(row)), append(weights, data.Row{})
+				place[row] = len(vectors)
+			}
+		}
+	}
+	for output, f := range fits {
+		for _, c := range f.coefficients {
+			w := &weights[place[c.row]-1]
+			w.Indices, w.Values = append(w.Indices, int32(output)), append(w.Values, c.value)
+		}
+	}
+	return kernel.NewExpansion(ctx, t.kernel, vectors, weights, len(fits))
+}
+
+// scorePath scores the given number of models, whose fits are those of solvePath.
+func (t *trainer) scorePath(ctx context.Context, fits []fit, count int, test *data.Set, withDecisions bool) ([]*models.Scorer, error) {
+	expansion, err := t.expand(ctx, fits)
+	if err == nil && t.scaling != nil {
+		test, err = t.scaling.Apply(test)
+	}
+	if err != nil {
+		return nil, err
+	}
+	scorers := make([]*models.Scorer, count)
+	for i := range scorers {
+		scorers[i] = (&models.Model{Type: t.settings.Type, Labels: t.classes.labels}).NewScorer()
+	}
+	const mostRows, mostValues = 96, 1 << 20
+	batch, pairs := min(max(mostValues/(len(fits)+1), 1), mostRows), len(t.pairs)
+	values, votes := make([]float64, batch*len(fits)), make([]float64, len(t.classes.labels))
+	for from := 0; from < len(test.Rows) && err == nil; from += batch {
+		rows := test.Rows[from:min(from+batch, len(test.Rows))]
+		err = errors.Join(ctx.Err(), expansion.Eval(values[:len(rows)*len(fits)], rows))
+		if fault, ok := errors.AsType[*data.RowError](err); ok {
+			fault.Row += from
+		}
+		for i := 0; i < count && err == nil; i++ {
+			p, decisions := &models.Predictions{Values: make([]float64, len(rows))}, make([]float64, 0, len(rows)*pairs)
+			for r := range rows {
+				for output := i * pairs; output < (i+1)*pairs; output++ {
+					decisions = append(decisions, values[r*len(fits)+output]-fits[output].rho)
+				}
+				p.Values[r] = t.conclude(decisions[r*pairs:], votes)
+			}
+			if withDecisions && pairs > 0 {
+				p.Decisions = mat.NewDense(len(rows), pairs, decisions)
+			}
+			err = scorers[i].Add(test.Labels[from:][:len(rows)], p)
+		}
+	}
+	return scorers, test.Locate(err)
+}
+
+func (t *trainer) conclude(decisions, votes []float64) float64 {
+	switch {
+	case t.settings.Type.IsClassifier():
+		return t.classes.labels[vote.Winner(decisions, votes)]
+	case t.settings.Type.IsRegressor():
+		return decisions[0]
+	case decisions[0] > 0:
+		return 1
+	}
+	return -1
+}

@@ -1,0 +1,39 @@
+package svm
+
+import (
+	"sync"
+
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// A workspace is the memory for one dual in progress.
+type workspace struct {
+	dual   kernel.Dual
+	solver qp.BlockSolver
+	sample kernel.Sample
+	item   []int // by merged row: 1 + its place in the sample, or 0
+}
+
+// workspaces passes them on from one pair, fold or cell to the next.
+type workspaces struct {
+	mutex sync.Mutex
+	idle  []*workspace
+}
+
+func (p *workspaces) take(s Settings) *workspace {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if len(p.idle) == 0 {
+		return &workspace{dual: kernel.Dual{CacheBytes: s.cacheBytes(), NoShrinking: s.NoShrinking}}
+	}
+	w := p.idle[len(p.idle)-1]
+	p.idle = p.idle[:len(p.idle)-1]
+	return w
+}
+
+func (p *workspaces) put(w *workspace) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.idle = append(p.idle, w)
+}
