@@ -10,7 +10,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/text"
 )
 
-// NoLabel, as [ReadSettings.Label], says that a table has no label column.
+// NoLabel is the [ReadSettings.Label] of a table without a label column.
 const NoLabel = "none"
 
 // ReadSettings say what a table does not show by itself. The zero value works.

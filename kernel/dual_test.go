@@ -44,7 +44,7 @@ func plainViolation(k Kernel, rows []data.Row, costs []float64, s Solution) (vio
 
 func TestEveryPathReachesTheTolerance(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	narrow, wide := randomRows(random, 1500, 3, 1), randomRows(random, 600, 60, 1)
+	narrow, wide := randomRows(random, 2100, 3, 1), randomRows(random, 600, 60, 1)
 	unscaled := randomRows(random, 400, 3, 1)
 	for _, row := range unscaled {
 		row.Values[2] = math.Round(row.Values[2]) * 1e9

@@ -25,7 +25,7 @@ func parseWith(cell string, mark byte) (float64, error) {
 	if strings.ContainsAny(cell, "xX") {
 		return 0, text.ErrNotNumber // a code, more likely than hexadecimal
 	}
-	other := byte('.' + ',' - mark)
+	other := '.' + ',' - mark
 	if strings.IndexByte(cell, other) >= 0 || strings.ContainsAny(cell, "'’ \u00a0\u202f") {
 		if !grouped()[mark].MatchString(cell) {
 			return 0, text.ErrNotNumber

@@ -71,13 +71,17 @@ func (d *description) read(o *tableOptions, path string, r io.Reader) error {
 	return err
 }
 
+func (d *description) printf(format string, values ...any) {
+	fmt.Fprintf(&d.Builder, format, values...)
+}
+
 // list prints a table, whose first line is its heading.
 func (d *description) list(lines [][]string) {
 	if len(lines) > 1 {
 		d.WriteString("\n" + aligned(lines[:min(len(lines), d.most+1)]))
 	}
 	if more := len(lines) - 1 - d.most; more > 0 {
-		fmt.Fprintf(d, "and %d more; --all lists them\n", more)
+		d.printf("and %d more; --all lists them\n", more)
 	}
 }
 
@@ -91,7 +95,7 @@ func (d *description) set(set *data.Set) {
 		format = fmt.Sprintf("A table of %d columns", set.Schema.Width)
 	}
 	perRow := float64(values) / float64(len(set.Rows))
-	fmt.Fprintf(d, "%s: %d rows, %d features that vary, %.4g values a row\n", format, len(set.Rows), len(scaling.Features), perRow)
+	d.printf("%s: %d rows, %d features that vary, %.4g values a row\n", format, len(set.Rows), len(scaling.Features), perRow)
 	if set.Schema == nil || set.Schema.Label.Position > 0 {
 		d.labels(set, scaling.LabelsFrom)
 	}
@@ -103,9 +107,9 @@ func (d *description) set(set *data.Set) {
 		advice = "--scale maxabs, which keeps the zeros,"
 	}
 	if outsized := scaling.Outsized(); len(outsized) > 0 {
-		fmt.Fprintf(d, "\nNeeds scaling: %d features would drown the others, most of all %s; %s mends that\n", len(outsized), set.Schema.FeatureName(outsized[0].Index), advice)
+		d.printf("\nNeeds scaling: %d features would drown the others, most of all %s; %s mends that\n", len(outsized), set.Schema.FeatureName(outsized[0].Index), advice)
 	} else if slices.ContainsFunc(scaling.Features, func(f data.FeatureRange) bool { return f.Max-f.Min > 20 }) {
-		fmt.Fprintf(d, "\nNeeds scaling: the ranges are too wide for the default gamma; %s mends that\n", advice)
+		d.printf("\nNeeds scaling: the ranges are too wide for the default gamma; %s mends that\n", advice)
 	} else {
 		d.WriteString("\nNo feature needs scaling\n")
 	}
@@ -120,10 +124,10 @@ func (d *description) labels(set *data.Set, span data.Interval) {
 		name += ", column " + set.Schema.Label.String() + ","
 	}
 	if named := set.Schema != nil && len(set.Schema.Classes) > 0; !named && (len(counts) > 200 || len(counts) > 10 && 5*len(counts) > len(set.Rows)) {
-		fmt.Fprintf(d, "%s has %d different values from %v to %v, which suits a regression (-s 3)\n", name, len(counts), span.Min, span.Max)
+		d.printf("%s has %d different values from %v to %v, which suits a regression (-s 3)\n", name, len(counts), span.Min, span.Max)
 		return
 	}
-	fmt.Fprintf(d, "%s has %d classes\n", name, len(counts))
+	d.printf("%s has %d classes\n", name, len(counts))
 	lines := [][]string{{"class", "rows", "share"}}
 	for _, label := range slices.Sorted(maps.Keys(counts)) {
 		lines = append(lines, []string{text.Show(set.Schema.LabelName(label)), fmt.Sprint(counts[label]), fmt.Sprintf("%.1f%%", 100*float64(counts[label])/float64(len(set.Rows)))})
@@ -145,14 +149,14 @@ func (d *description) ranges(schema *data.Schema, s *data.Scaling) {
 
 func (d *description) model(m *models.Model) {
 	k := m.Kernel
-	fmt.Fprintf(d, "A %v model with %d support vectors\nKernel: %v%s\n", m.Type, len(m.Vectors), k.Type, map[kernel.Type]string{
+	d.printf("A %v model with %d support vectors\nKernel: %v%s\n", m.Type, len(m.Vectors), k.Type, map[kernel.Type]string{
 		kernel.Polynomial: fmt.Sprintf(", degree %d, gamma %v, coef0 %v", k.Degree, k.Gamma, k.Coef0),
 		kernel.RBF:        fmt.Sprintf(", gamma %v", k.Gamma),
 		kernel.Sigmoid:    fmt.Sprintf(", gamma %v, coef0 %v", k.Gamma, k.Coef0),
 	}[k.Type])
-	fmt.Fprintf(d, "Probabilities: %s\n", map[bool]string{true: "yes", false: "no"}[m.HasProbabilities()])
+	d.printf("Probabilities: %s\n", map[bool]string{true: "yes", false: "no"}[m.HasProbabilities()])
 	if m.Schema != nil {
-		fmt.Fprintf(d, "Trained on a table of %d columns, of which it needs %d\n", m.Schema.Width, len(m.Schema.Columns))
+		d.printf("Trained on a table of %d columns, of which it needs %d\n", m.Schema.Width, len(m.Schema.Columns))
 	}
 	if m.Schema == nil && m.Scaling == nil {
 		d.WriteString("It is plain, and LIBSVM reads it\n")
@@ -165,7 +169,7 @@ func (d *description) model(m *models.Model) {
 	}
 	d.list(lines)
 	if s := cmp.Or(m.Scaling, new(data.Scaling)); len(s.Features) > 0 {
-		fmt.Fprintf(d, "\nThese ranges are scaled to [%v, %v]:", s.To.Min, s.To.Max)
+		d.printf("\nThese ranges are scaled to [%v, %v]:", s.To.Min, s.To.Max)
 		d.ranges(m.Schema, s)
 	}
 }
