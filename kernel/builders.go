@@ -74,16 +74,23 @@ func (d *Dual) SetNuSVC(s Sample, nu float64) error {
 	if err := s.validateNu(nu); err != nil {
 		return err
 	}
-	total := floats.Sum(s.Bounds)
-	left := [2]float64{nu * total / 2, nu * total / 2}
+	var here [2]float64 // each class's bounds
+	for i, bound := range s.Bounds {
+		class, _ := s.class(i)
+		here[class] += bound
+	}
+	all := here
+	s.Gram.holders.Sum(&all[0], &all[1])
+	total := all[0] + all[1]
+	if most := 2 * min(all[0], all[1]) / total; nu > most+2e-12 || most == 0 {
+		return fmt.Errorf("specified nu is infeasible: the smaller class allows at most %.4g", most)
+	}
+	left := [2]float64{nu * total / 2 * (here[0] / all[0]), nu * total / 2 * (here[1] / all[1])}
 	d.reset(s, 0, 1)
 	for i, bound := range s.Bounds {
 		class, sign := s.class(i)
 		d.define(class, i, sign*bound, 0, sign*take(&left[class], bound))
 		d.define(1-class, i, 0, 0, 0)
-	}
-	if short := max(left[0], left[1]); short > 1e-12*total {
-		return fmt.Errorf("specified nu is infeasible: the smaller class allows at most %.4g", nu-2*short/total)
 	}
 	return nil
 }

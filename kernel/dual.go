@@ -19,6 +19,8 @@ type Dual struct {
 	// wide rows. NoShrinking keeps all rows in every round. Set both before building.
 	CacheBytes  int
 	NoShrinking bool
+	// Watch, if set, is told all values as [Dual.Solve] starts, and then those of each round. It must not keep the slices.
+	Watch func(variables []int, values []float64)
 
 	gram   *Gram
 	lanes  []lane
@@ -44,6 +46,10 @@ type Dual struct {
 	shrinking shrinking
 	precision precision
 	normal    normal
+	guests    struct {
+		single guests[float32]
+		double guests[float64]
+	}
 
 	columns []int32
 	weights []float64
@@ -139,6 +145,11 @@ func (d *Dual) extremes() (ends [2]extremes) {
 		}
 		ends[l.group] = e
 	}
+	if holders := d.gram.holders; holders != nil {
+		most := [4]float64{-ends[0].lowest, ends[0].highest, -ends[1].lowest, ends[1].highest}
+		holders.Max(&most[0], &most[1], &most[2], &most[3])
+		ends = [2]extremes{{-most[0], most[1]}, {-most[2], most[3]}}
+	}
 	return ends
 }
 
@@ -163,37 +174,72 @@ func (d *Dual) begin(ctx context.Context) error {
 	for v, beta := range d.beta {
 		if beta != 0 {
 			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, beta)
-			d.recordStep(v, beta)
 		}
 	}
+	d.restartEstimate()
 	// Few of these columns will be wanted again, so they bypass the cache.
-	if d.precision.inFloat32 && !d.gram.space.collapses() {
-		return d.single.streamed.add(ctx, d.product, 0, d.columns, d.weights)
-	}
-	return d.addExactly(ctx, d.product, d.row, d.exact().pick(d.columns), d.weights)
+	return d.addRows(ctx, d.product, d.row, d.rowsAt(d.columns), d.weights, d.precision.inFloat32)
 }
 
 // addColumns adds d.columns, times d.weights, to the products at the positions from first up to end.
 func (d *Dual) addColumns(ctx context.Context, first, end int) error {
-	if d.gram.space.collapses() {
-		return d.addExactly(ctx, d.product[first:end], d.row[first:end], d.exact().pick(d.columns), d.weights)
+	if d.gram.space.collapses() || d.gram.holders != nil {
+		return d.addRows(ctx, d.product[first:end], d.row[first:end], d.rowsAt(d.columns), d.weights, d.precision.inFloat32)
 	}
 	return d.hessian.add(ctx, d.product[first:end], first, d.columns, d.weights)
+}
+
+// rowsAt returns the rows of gram at the positions, in memory that the next call reuses.
+func (d *Dual) rowsAt(positions []int32) []int32 {
+	d.double.rows = d.row
+	return d.double.pick(positions)
+}
+
+// addRows adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i]. A linear kernel's sum is always in float64.
+func (d *Dual) addRows(ctx context.Context, sums []float64, rows, columns []int32, weights []float64, inFloat32 bool) error {
+	switch inFloat32 = inFloat32 && !d.gram.space.collapses(); {
+	case d.gram.holders != nil:
+		return d.addSpread(ctx, sums, rows, columns, weights, inFloat32)
+	case inFloat32:
+		return d.single.accumulate(ctx, sums, rows, d.gram.single(), columns, weights)
+	case len(columns) == 0:
+		return nil
+	}
+	return d.addInFloat64(ctx, &d.double.engine, sums, rows, d.gram.double(), columns, weights)
+}
+
+func (d *Dual) addInFloat64(ctx context.Context, e *engine[float64], sums []float64, rows []int32, from *matrix[float64], columns []int32, weights []float64) error {
+	if e.matrix = d.gram.double(); !d.gram.space.collapses() {
+		return e.accumulate(ctx, sums, rows, from, columns, weights)
+	}
+	if len(d.normal) != d.gram.space.features {
+		d.normal = make(normal, d.gram.space.features)
+	}
+	return d.normal.accumulate(ctx, e.matrix, sums, rows, from, columns, weights)
 }
 
 // Violators implements [qp.BlockProblem]. Before it reports a violation within
 // the tolerance, it brings back the shrunk rows and checks the gradient in float64.
 func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error) {
+	violation, err := d.review(ctx, size, tolerance)
+	if err != nil || violation <= tolerance {
+		return set, violation, err
+	}
+	return d.appendViolators(set, size), violation, nil
+}
+
+// review returns the violation, and readies the rows for a working set of the given size.
+func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64, error) {
 	if d.hessian == nil {
 		if err := d.begin(ctx); err != nil {
-			return nil, 0, err
+			return 0, err
 		}
 	}
 	ends := d.extremes()
 	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
-			return nil, 0, err
+			return 0, err
 		}
 		if changed {
 			ends = d.extremes()
@@ -201,11 +247,10 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 	}
 	d.precision.floor = d.resolution(ends, min(tolerance, violationOf(ends)))
 	violation := max(violationOf(ends), d.precision.floor)
-	if violation <= tolerance {
-		return set, violation, nil
+	if violation > tolerance {
+		d.shrink(size, ends)
 	}
-	d.shrink(size, ends)
-	return d.appendViolators(set, size), violation, nil
+	return violation, d.gram.holders.Err()
 }
 
 // Block implements [qp.BlockProblem].
@@ -225,13 +270,16 @@ func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
 // Apply implements [qp.BlockProblem].
 func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 	d.columns, d.weights, d.precision.earlierSquares = d.columns[:0], d.weights[:0], d.precision.squares
+	squares := 0.0
 	for i, v := range set {
 		if step := x[i] - d.beta[v]; step != 0 {
 			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, step)
 			d.shrinking.record(v, d.beta[v])
-			d.recordStep(v, step)
+			squares += d.roundingSquare(v, step)
 			d.set(v, x[i])
 		}
 	}
+	d.gram.holders.Sum(&squares)
+	d.precision.squares += squares
 	return d.addColumns(ctx, 0, d.active)
 }

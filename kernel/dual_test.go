@@ -1,10 +1,14 @@
 package kernel
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/qp"
@@ -124,4 +128,25 @@ func TestCacheEvictsWithoutMixingColumnsUp(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAStartIsMadeFeasible(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		rows := randomRows(random, rapid.IntRange(1, 30).Draw(t, "rows"), 3, 1)
+		gram, err := NewGram(t.Context(), Kernel{Gamma: 1}, rows)
+		if err != nil {
+			t.Fatal(err)
+		}
+		all, targets := noisyCosts(random, rows, 1)
+		var d Dual
+		err = d.SetNuSVR(Sample{Gram: gram, Rows: all, Targets: targets, Bounds: slices.Repeat([]float64{1}, len(all))}, 0.5)
+		if err := errors.Join(err, d.StartAt(rapid.SliceOfN(rapid.Float64Range(-2, 2), 2*len(all), 2*len(all)).Draw(t, "start"))); err != nil {
+			t.Fatal(err)
+		}
+		above, below, want := d.beta[:len(all)], d.beta[len(all):], float64(len(all))/4
+		if math.Abs(floats.Sum(above)-want)+math.Abs(floats.Sum(below)+want) > 1e-10 || min(floats.Min(above), -floats.Max(below)) < 0 || floats.Norm(d.beta, math.Inf(1)) > 1 {
+			t.Fatalf("the start %v is not feasible", d.beta)
+		}
+	})
 }

@@ -56,15 +56,15 @@ func (e *engine[T]) visit(ctx context.Context, rows []int32, splitColumns bool, 
 	return ctx.Err()
 }
 
-// accumulate adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i].
-func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows, columns []int32, weights []float64) error {
+// accumulate adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i]. The columns are rows of source.
+func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows []int32, source *matrix[T], columns []int32, weights []float64) error {
 	perPass := columnsPerPass
 	if e.matrix.layout == inverted { // which has no panels, and a fixed cost for each pass
 		perPass *= 4
 	}
 	for from := 0; from < len(columns) && len(rows) > 0; from += perPass {
 		to := min(from+perPass, len(columns))
-		e.pack(ctx, columns[from:to])
+		e.pack(ctx, source, columns[from:to])
 		e.weights = simd.Zeros(e.weights, len(e.columns.terms))
 		for j, weight := range weights[from:to] {
 			e.weights[j] = T(weight)
@@ -79,12 +79,12 @@ func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows, column
 	return nil
 }
 
-func (e *engine[T]) pack(ctx context.Context, columns []int32) {
-	if e.packedFrom == e.matrix && slices.Equal(e.packed, columns) {
+func (e *engine[T]) pack(ctx context.Context, source *matrix[T], columns []int32) {
+	if e.packedFrom == source && slices.Equal(e.packed, columns) {
 		return
 	}
-	e.packedFrom, e.packed = e.matrix, append(e.packed[:0], columns...)
-	e.columns.pack(e.matrix, columns, parallel.From(ctx))
+	e.packedFrom, e.packed = source, append(e.packed[:0], columns...)
+	e.columns.pack(source, columns, parallel.From(ctx))
 }
 
 // store writes the kernel values between rows[i] and the packed columns to

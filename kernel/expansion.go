@@ -44,7 +44,7 @@ func NewExpansion(ctx context.Context, k Kernel, vectors, weights []data.Row, ou
 		return nil, fmt.Errorf("kernel: %d lists of weights for %d vectors and %d functions", len(weights), len(vectors), outputs)
 	}
 	pool := parallel.From(ctx)
-	s, err := validSpace(k, vectors, false, pool)
+	s, err := validSpace(k, vectors, false, pool, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/cluster"
 	"github.com/alfpgm/alsvm/internal/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -17,9 +18,11 @@ import (
 // A Gram is the kernel matrix of a list of rows, which is never formed. Any
 // number of [Dual] problems may use it at once.
 type Gram struct {
-	space  *space
-	single func() *matrix[float32]
-	double func() *matrix[float64]
+	space   *space
+	rows    []data.Row
+	holders *cluster.Group // nil, unless the rows are one rank's share
+	single  func() *matrix[float32]
+	double  func() *matrix[float64]
 }
 
 // Training squares kernel values and sums them, which must not overflow.
@@ -28,8 +31,8 @@ const largestKernelValue = 1e140
 // NewGram prepares the rows, which must be valid and must not change afterwards.
 // A row on which the kernel overflows gives a [data.RowError].
 func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
-	pool := parallel.From(ctx)
-	s, err := validSpace(k, rows, true, pool)
+	pool, holders := parallel.From(ctx), cluster.Holders(ctx)
+	s, err := validSpace(k, rows, true, pool, holders)
 	if err != nil {
 		return nil, err
 	}
@@ -38,10 +41,10 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 			return nil, err
 		}
 	}
-	return &Gram{space: s, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}, ctx.Err()
+	return &Gram{space: s, rows: rows, holders: holders, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}, ctx.Err()
 }
 
-func validSpace(k Kernel, rows []data.Row, training bool, pool *parallel.Pool) (*space, error) {
+func validSpace(k Kernel, rows []data.Row, training bool, pool *parallel.Pool, holders *cluster.Group) (*space, error) {
 	tier, err := simd.Selected()
 	if err == nil {
 		err = k.Validate()
@@ -55,7 +58,7 @@ func validSpace(k Kernel, rows []data.Row, training bool, pool *parallel.Pool) (
 	if err != nil {
 		return nil, err
 	}
-	return newSpace(k, rows, tier, pool), nil
+	return newSpace(k, rows, tier, pool, holders), holders.Err()
 }
 
 func validateRows(rows []data.Row) error {

@@ -39,12 +39,12 @@ func (h *streamed[T]) pick(positions []int32) []int32 {
 func (h *streamed[T]) block(ctx context.Context, set []int32, b *qp.Block) error {
 	values, stride := qp.BlockHessian[T](b)
 	rows := h.pick(set)
-	h.pack(ctx, rows)
+	h.pack(ctx, h.matrix, rows)
 	return h.store(ctx, rows, func(i int) []T { return values[i*stride:] })
 }
 
 func (h *streamed[T]) add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error {
-	return h.accumulate(ctx, sums, h.rows[first:first+len(sums)], h.pick(columns), weights)
+	return h.accumulate(ctx, sums, h.rows[first:first+len(sums)], h.matrix, h.pick(columns), weights)
 }
 
 // cached keeps whole columns of the kernel matrix, which pays where a value costs
@@ -79,7 +79,7 @@ func cachedLines[T simd.Float](s *space, n, budgetBytes int) int {
 
 func (h *cached[T]) reset(ctx context.Context, lines int, memory *[]float32) {
 	h.filler.matrix = h.matrix
-	h.filler.pack(ctx, h.rows)
+	h.filler.pack(ctx, h.matrix, h.rows)
 	stride := len(h.filler.columns.terms)
 	if need := lines * stride * simd.SizeOf[T]() / 4; need > cap(*memory) {
 		*memory = simd.Resize[float32](nil, need+need/8) // the next problem may be a little larger

@@ -51,7 +51,7 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 			for _, l := range []layout{dense, sparse, inverted, pairwise} {
 				t.Run(fmt.Sprint(tier, "/", k.Type, "/", l), func(t *testing.T) {
 					rows := randomRows(random, 131, 11, map[bool]float64{true: 0.9, false: 0.25}[l == dense])
-					s := newSpace(k, rows, tier, nil)
+					s := newSpace(k, rows, tier, nil, nil)
 					s.layout = l
 					compareTiles[float32](t, s, rows, random, 0x1p-24)
 					compareTiles[float64](t, s, rows, random, 0x1p-53)
@@ -76,11 +76,11 @@ func compareTiles[T simd.Float](t *testing.T, s *space, rows []data.Row, random 
 		}
 		stride := simd.Padded[T](len(columns))
 		stored := make([]T, len(streamed)*stride)
-		e.pack(t.Context(), columns)
+		e.pack(t.Context(), e.matrix, columns)
 		if err := e.store(t.Context(), streamed, func(i int) []T { return stored[i*stride:] }); err != nil {
 			t.Fatal(err)
 		}
-		if err := e.accumulate(t.Context(), sums, streamed, columns, weights); err != nil {
+		if err := e.accumulate(t.Context(), sums, streamed, e.matrix, columns, weights); err != nil {
 			t.Fatal(err)
 		}
 		for i, r := range streamed {
@@ -113,11 +113,11 @@ func TestLayoutFollowsTheData(t *testing.T) {
 		"dense": {randomRows(random, 50, 20, 0.9), dense}, "sparse": {randomRows(random, 200, 100, 0.1), sparse},
 		"text": {randomRows(random, 500, 2000, 0.005), inverted}, "far from 0": {offset, dense}, "huge range": {spread, pairwise},
 	} {
-		if got := newSpace(testKernels[0], c.rows, simd.Portable, nil).layout; got != c.want {
+		if got := newSpace(testKernels[0], c.rows, simd.Portable, nil, nil).layout; got != c.want {
 			t.Errorf("%s: layout %d, want %d", name, got, c.want)
 		}
 	}
-	s := newSpace(testKernels[0], []data.Row{{Indices: []int32{1, 2000000000}, Values: []float64{1, 1}}}, simd.Portable, nil)
+	s := newSpace(testKernels[0], []data.Row{{Indices: []int32{1, 2000000000}, Values: []float64{1, 1}}}, simd.Portable, nil, nil)
 	if s.features != 2 || s.table != nil || s.feature(2000000000) != 1 || s.feature(7) != -1 {
 		t.Errorf("a large index made %d features and a table of %d", s.features, len(s.table))
 	}

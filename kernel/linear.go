@@ -16,9 +16,9 @@ type normal []float64
 
 // accumulate is the engine's for the linear kernel, where Σⱼ weightⱼ·xᵀzⱼ = xᵀw.
 // It costs the nonzeros of the rows and of the columns.
-func (w normal) accumulate(ctx context.Context, m *matrix[float64], sums []float64, rows, columns []int32, weights []float64) error {
+func (w normal) accumulate(ctx context.Context, m *matrix[float64], sums []float64, rows []int32, source *matrix[float64], columns []int32, weights []float64) error {
 	for j, r := range columns {
-		w.add(m, weights[j], r)
+		w.add(source, weights[j], r)
 	}
 	const entriesPerTask = 1 << 15
 	parallel.From(ctx).Ranges(len(rows), 1+entriesPerTask*len(m.terms)/(len(m.values)+1), func(from, to int) {
@@ -26,7 +26,7 @@ func (w normal) accumulate(ctx context.Context, m *matrix[float64], sums []float
 			sums[i] += w.dot(m, rows[i])
 		}
 	})
-	w.clear(m, columns)
+	w.clear(source, columns)
 	return ctx.Err()
 }
 

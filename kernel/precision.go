@@ -47,6 +47,7 @@ func (d *Dual) resolution(ends [2]extremes, negligible float64) (worst float64) 
 			worst = e
 		}
 	}
+	d.gram.holders.Max(&worst)
 	return worst
 }
 
@@ -70,15 +71,16 @@ func (d *Dual) restartEstimate() {
 	d.precision.squares = 0
 	for v, beta := range d.beta {
 		if beta != 0 {
-			d.recordStep(v, beta)
+			d.precision.squares += d.roundingSquare(v, beta)
 		}
 	}
+	d.gram.holders.Sum(&d.precision.squares)
 }
 
-func (d *Dual) recordStep(v int, step float64) {
+func (d *Dual) roundingSquare(v int, step float64) float64 {
 	s := d.gram.space
 	step *= s.sensitivity(s.norms[d.row[d.positionOf(v)]])
-	d.precision.squares += step * step
+	return step * step
 }
 
 // suitsFloat32 reports whether float32 gets single kernel values about right,
@@ -90,19 +92,24 @@ func (d *Dual) suitsFloat32() bool {
 		return false
 	}
 	moderate := func(x float64) bool { return 1e-12 < x && x < 1e12 }
+	extreme := 0
 	for v := range d.beta {
 		if width := d.upper[v] - d.lower[v]; width > 0 && !moderate(width) {
-			return false
+			extreme++
 		}
 	}
-	return moderate(largest) && s.largestNorm < 1e12
+	return d.gram.holders.Total(extreme) == 0 && moderate(largest) && s.largestNorm < 1e12
 }
 
 func (d *Dual) openHessian(ctx context.Context, inFloat32 bool) {
+	budget := d.CacheBytes
+	if d.gram.holders != nil { // most columns are other ranks'
+		budget = 0
+	}
 	if d.precision.inFloat32 = inFloat32; inFloat32 {
-		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, &d.cache, d.CacheBytes)
+		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, &d.cache, budget)
 	} else {
-		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, &d.cache, d.CacheBytes)
+		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, &d.cache, budget)
 	}
 }
 
@@ -172,7 +179,7 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 				p.near, checked[i] = append(p.near, int32(i)), true
 			}
 		}
-		if len(p.near) == 0 {
+		if d.gram.holders.Total(len(p.near)) == 0 {
 			return true, nil
 		}
 		worst, err := d.recompute(ctx, p.near, true)
@@ -189,17 +196,6 @@ func (d *Dual) exact() *streamed[float64] {
 	return &d.double.streamed
 }
 
-// addExactly adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i], in float64.
-func (d *Dual) addExactly(ctx context.Context, sums []float64, rows, columns []int32, weights []float64) error {
-	if d.gram.space.collapses() {
-		if len(d.normal) != d.gram.space.features {
-			d.normal = make(normal, d.gram.space.features)
-		}
-		return d.normal.accumulate(ctx, d.gram.double(), sums, rows, columns, weights)
-	}
-	return d.exact().accumulate(ctx, sums, rows, columns, weights)
-}
-
 // recompute finds Kβ at some positions in float64, and returns how far off the
 // running values were. With mend set, it replaces them.
 func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (worst float64, err error) {
@@ -214,7 +210,7 @@ func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (wor
 		}
 	}
 	sums := make([]float64, len(rows))
-	if err := d.addExactly(ctx, sums, rows, support, weights); err != nil {
+	if err := d.addRows(ctx, sums, rows, support, weights, false); err != nil {
 		return 0, err
 	}
 	for j, i := range positions {
@@ -223,5 +219,6 @@ func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (wor
 			d.product[i] = sums[j]
 		}
 	}
+	d.gram.holders.Max(&worst)
 	return worst, nil
 }

@@ -48,7 +48,11 @@ func (s *shrinking) record(variable int, value float64) {
 // they are enough to matter. Free variables always stay.
 func (d *Dual) shrink(size int, ends [2]extremes) {
 	s := &d.shrinking
-	if s.rounds++; d.NoShrinking || d.isCached || s.rounds%shrinkEvery != 0 || d.active < 2*size {
+	if s.rounds++; d.NoShrinking || d.isCached || s.rounds%shrinkEvery != 0 {
+		return
+	}
+	active := d.gram.holders.Total(d.active)
+	if active < 2*size {
 		return
 	}
 	idle := func(p int) bool { return !d.reaches(p, ends) }
@@ -58,7 +62,7 @@ func (d *Dual) shrink(size int, ends [2]extremes) {
 			count++
 		}
 	}
-	if count < d.active/8 {
+	if d.gram.holders.Total(count) < active/8 {
 		return
 	}
 	s.epochs = append(s.epochs, epoch{end: d.active, logStart: len(s.log)})

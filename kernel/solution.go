@@ -19,7 +19,7 @@ type Solution struct {
 func (d *Dual) Solution() Solution {
 	s := Solution{Coefficients: make([]float64, len(d.position))}
 	var levels, free [2]float64
-	cancelled := 0 // rows of a regression with both variables in use
+	cancelled := 0.0 // rows of a regression with both variables in use
 	for v, beta := range d.beta {
 		l, p := d.locate(v)
 		if s.Coefficients[d.item[p]]*beta < 0 {
@@ -32,6 +32,7 @@ func (d *Dual) Solution() Solution {
 			free[l.group]++
 		}
 	}
+	d.gram.holders.Sum(&levels[0], &levels[1], &free[0], &free[1], &cancelled, &s.Objective)
 	// A multiplier is the mean gradient of the free variables, or else the middle of its interval.
 	for group, e := range d.extremes() {
 		switch {
@@ -66,5 +67,7 @@ func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
 			below, gap = max(below, -r), gap-r*(d.upper[v]-beta)
 		}
 	}
+	d.gram.holders.Sum(&gap)
+	d.gram.holders.Max(&above, &below)
 	return gap, max(above+below, d.precision.floor)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/cluster"
 	"github.com/alfpgm/alsvm/internal/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -43,7 +44,8 @@ const largestTiledNorm = 1e7
 
 const rowsPerTask = 256
 
-func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool) *space {
+// newSpace gives all holders of rows the same space.
+func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, holders *cluster.Group) *space {
 	s := &space{Kernel: k, form: k.tileForm(), tier: tier}
 	if k.Type == Precomputed || k.Type == Custom {
 		s.layout, s.cost, s.norms = pairwise, math.Inf(1), make([]float64, len(rows))
@@ -59,14 +61,19 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool) *s
 			}
 		}
 	}
-	s.chooseLayout(counts, float64(max(len(rows), 1)))
+	if holders != nil {
+		counts, sums = s.includeOthers(holders, counts, sums)
+	}
+	total := float64(max(holders.Total(len(rows)), 1))
+	s.chooseLayout(counts, total)
 	if s.layout == dense && k.Type == RBF {
 		s.centre = sums
 		for f := range sums {
-			s.centre[f] /= float64(len(rows))
+			s.centre[f] /= total
 		}
 	}
 	s.measureRows(rows, pool)
+	holders.Max(&s.largestNorm)
 	if (k.Type == RBF && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
 		s.layout, s.cost = pairwise, math.Inf(1)
 	}
@@ -74,6 +81,7 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool) *s
 }
 
 func (s *space) numberFeatures(rows []data.Row) {
+	s.features, s.table, s.lookup = 0, nil, nil
 	entries, largest := 0, -1
 	for _, row := range rows {
 		if n := len(row.Indices); n > 0 {
@@ -116,6 +124,17 @@ func (s *space) feature(index int32) int32 {
 		return f
 	}
 	return -1
+}
+
+// indices returns the file's index of each feature.
+func (s *space) indices() []int32 {
+	indices := slices.Sorted(maps.Keys(s.lookup))
+	for index, f := range s.table {
+		if f >= 0 {
+			indices = append(indices, int32(index))
+		}
+	}
+	return indices
 }
 
 // chooseLayout compares the costs of a dot product, given how many rows have each feature.

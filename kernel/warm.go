@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -53,4 +54,55 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 		return d.moveToFloat64(ctx)
 	}
 	return nil
+}
+
+// StartAt moves a problem that has just been built to the given values, such as
+// [Dual.Watch] has seen. It changes them as far as the bounds and the fixed sums require.
+func (d *Dual) StartAt(values []float64) error {
+	if d.gram == nil || d.hessian != nil || len(values) != len(d.beta) || floats.HasNaN(values) {
+		return errors.New("kernel: a start needs a problem that has just been built, and a number for each variable")
+	}
+	var lacking, size [2]float64 // by group
+	for v, value := range values {
+		l, _ := d.locate(v)
+		value = min(max(value, d.lower[v]), d.upper[v])
+		lacking[l.group] += d.beta[v] - value
+		size[l.group] += math.Abs(value)
+		d.set(v, value)
+	}
+	d.gram.holders.Sum(&lacking[0], &lacking[1], &size[0], &size[1])
+	for group := range d.groups {
+		if math.Abs(lacking[group]) > 1e-13*size[group] {
+			d.shiftSum(group, lacking[group])
+		}
+	}
+	return nil
+}
+
+// shiftSum adds to a group's sum, through free variables if they have the room. Each rank adds its share.
+func (d *Dual) shiftSum(group int, change float64) {
+	for _, onlyFree := range [...]bool{true, false} {
+		limits, here := d.upper, 0.0
+		if change < 0 {
+			limits = d.lower
+		}
+		room := func(v int) float64 {
+			if l, _ := d.locate(v); l.group != group || onlyFree && (d.beta[v] == d.lower[v] || d.beta[v] == d.upper[v]) {
+				return 0
+			}
+			return math.Abs(limits[v] - d.beta[v])
+		}
+		for v := range d.beta {
+			here += room(v)
+		}
+		all := here
+		if d.gram.holders.Sum(&all); onlyFree && all < math.Abs(change) {
+			continue
+		}
+		for v, left := 0, math.Abs(change)*here/all; v < len(d.beta) && left > 0; v++ {
+			moved := d.beta[v] + math.Copysign(take(&left, room(v)), change)
+			d.set(v, min(max(moved, d.lower[v]), d.upper[v]))
+		}
+		return
+	}
 }

@@ -15,14 +15,15 @@ import (
 const calibrationFolds = 5
 
 // calibrate fits a pair's probability parameters to decision values of rows that were held out.
-func (t *trainer) calibrate(ctx context.Context, p *pair) error {
-	values := make([]float64, len(p.shuffled))
-	err := forEach(ctx, calibrationFolds, func(ctx context.Context, fold int) error {
-		from, to := share(len(values), fold, calibrationFolds)
-		return t.predictHeldOut(ctx, values[from:to], p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:]), p)
-	})
-	if err != nil {
-		return err
+func (t *trainer) calibrate(p *pair, folds []outcome) error {
+	var values []float64
+	for _, fold := range folds {
+		if values = append(values, fold.values...); fold.Status != qp.Solved {
+			p.Status, p.Violation = fold.Status, max(p.Violation, fold.Violation)
+		}
+	}
+	if len(values) != len(p.shuffled) {
+		return errMisfit
 	}
 	positive := make([]bool, len(values))
 	for i, row := range p.shuffled {
@@ -41,23 +42,20 @@ func (t *trainer) calibrate(ctx context.Context, p *pair) error {
 	return nil
 }
 
-func (t *trainer) predictHeldOut(ctx context.Context, values []float64, held, rest []int, p *pair) error {
-	if len(held) == 0 || len(rest) == 0 {
-		return nil
+func (t *trainer) predictHeldOut(ctx context.Context, p *pair, fold int) (o outcome, err error) {
+	from, to := share(len(p.shuffled), fold, calibrationFolds)
+	held, rest := p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:])
+	if o.Status, o.values = qp.Solved, make([]float64, len(held)); len(held) == 0 || len(rest) == 0 {
+		return o, nil
 	}
 	only := t.classes.ofRow[rest[0]]
 	if t.settings.Type.IsClassifier() && !slices.ContainsFunc(rest, func(row int) bool { return t.classes.ofRow[row] != only }) {
-		floats.AddConst(map[bool]float64{true: 1, false: -1}[only == p.positive], values)
-		return nil
+		floats.AddConst(map[bool]float64{true: 1, false: -1}[only == p.positive], o.values)
+		return o, nil
 	}
-	f, err := t.solve(ctx, problem{settings: t.settings, rows: rest, positive: p.positive, calibrating: true})
+	f, err := t.solve(ctx, problem{settings: t.settings, pair: p, rows: rest, calibrating: true})
 	if err != nil {
-		return err
-	}
-	if f.Status != qp.Solved {
-		t.mutex.Lock()
-		p.Status, p.Violation = f.Status, max(p.Violation, f.Violation)
-		t.mutex.Unlock()
+		return o, err
 	}
 	m := &models.Model{Type: models.EpsilonSVR, Kernel: t.kernel, Rho: []float64{f.rho}} // which predicts the decision value
 	for _, c := range f.coefficients {
@@ -66,10 +64,9 @@ func (t *trainer) predictHeldOut(ctx context.Context, values []float64, held, re
 	part := t.set.Subset(held)
 	predictions, err := m.PredictAll(ctx, part.Rows, models.PredictSettings{})
 	if err != nil {
-		return part.Locate(err)
+		return o, part.Locate(err)
 	}
-	copy(values, predictions.Values)
-	return nil
+	return outcome{fit{Part: f.Part}, predictions.Values}, nil
 }
 
 // fitSigmoid fits P(positive) = 1/(1 + exp(a·value + b)) by Newton's method on the

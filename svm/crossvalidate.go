@@ -3,10 +3,11 @@ package svm
 import (
 	"cmp"
 	"context"
-	"sync"
+	"fmt"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -32,15 +33,34 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	if err != nil {
 		return nil, err
 	}
-	v := &Validation{Predictions: make([]float64, len(set.Rows)), Status: qp.Solved, Warnings: warnings}
-	c := &validator{set: set, settings: settings.started(), result: v, random: random, held: held, progress: newProgressSum(len(held), settings.Progress)}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	if err := forEach(ctx, len(held), func(ctx context.Context, _ int) error { return c.nextFold(ctx) }); err != nil {
+	c := &validator{set: set, settings: settings.started(), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, progress: newProgressSum(len(held), settings.Progress)}
+	c.settings.Probabilities = settings.Probabilities && settings.Type.IsClassifier()
+	var outcomes []outcome
+	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("cross-validation in %d folds", len(held)), func(ctx context.Context) (err error) {
+		if err = c.drawInOrder(random); err == nil {
+			outcomes, err = tasks[outcome]{order: countTo(len(held)), code: (&trainer{set: set}).codeOutcome, deadline: c.settings.deadline, planned: c.progress.plan, run: c.predictFold}.all(ctx)
+		}
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
+	v := &Validation{Predictions: make([]float64, len(set.Rows)), Status: qp.Solved, Warnings: append(warnings, more...)}
+	for fold, o := range outcomes {
+		if len(o.values) != len(held[fold]) {
+			return nil, errMisfit
+		}
+		for i, row := range held[fold] {
+			v.Predictions[row] = o.values[i]
+		}
+		if v.Violation = max(v.Violation, o.Violation); o.Status != qp.Solved {
+			v.Status = o.Status
+		}
+	}
 	if v.Status != qp.Solved && settings.Scale.Fit(set) == nil {
-		v.Warnings = append(v.Warnings, scalingAdvice(set, settings.kernelFor(nil))...)
+		v.Warnings = append(v.Warnings, scalingAdvice(set, c.kernel)...)
 	}
 	classes, err := findClasses(set, settings.Type)
 	scorer := (&models.Model{Type: settings.Type, Labels: classes.labels}).NewScorer()
@@ -50,51 +70,46 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 }
 
 type validator struct {
-	set      *data.Set
-	settings Settings
-	held     [][]int // the rows of each fold
-
-	mutex      sync.Mutex
-	random     *shuffler
-	started    int
+	set        *data.Set
+	settings   Settings
+	kernel     kernel.Kernel
+	held       [][]int    // the rows of each fold
+	random     []shuffler // as each fold finds it
 	progress   *progressSum
-	result     *Validation
 	workspaces workspaces
 }
 
-// begin sets the folds up in their order, whichever thread asks, since each draws random numbers.
-func (c *validator) begin() (fold int, t *trainer, err error) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	fold, settings := c.started, c.settings
-	c.started++
-	settings.Probabilities, settings.Progress = settings.Probabilities && settings.Type.IsClassifier(), c.progress.part(fold)
-	t, err = newTrainer(c.set.Subset(otherRows(c.held, fold)), settings, settings.kernelFor(c.set.Rows), c.random)
-	return fold, t, err
+// drawInOrder lets the folds draw their random numbers one after the other, whichever runs first.
+func (c *validator) drawInOrder(random *shuffler) (err error) {
+	for fold := 0; fold < len(c.held) && err == nil; fold++ {
+		if c.random = append(c.random, *random); c.settings.Probabilities {
+			_, err = c.trainerFor(fold, random)
+		}
+	}
+	return err
 }
 
-func (c *validator) nextFold(ctx context.Context) error {
-	fold, t, err := c.begin()
+func (c *validator) trainerFor(fold int, random *shuffler) (*trainer, error) {
+	settings := c.settings
+	settings.Progress = c.progress.part(fold)
+	return newTrainer(c.set.Subset(otherRows(c.held, fold)), settings, c.kernel, random)
+}
+
+func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err error) {
+	t, err := c.trainerFor(fold, &c.random[fold])
 	if err != nil {
-		return err
+		return o, err
 	}
 	t.workspaces = &c.workspaces
 	result, err := t.train(ctx)
 	if err != nil {
-		return err
+		return o, err
 	}
 	test := c.set.Subset(c.held[fold])
 	p, err := result.Model.PredictAll(ctx, test.Rows, models.PredictSettings{Probabilities: t.settings.Probabilities})
 	if err != nil {
-		return test.Locate(err)
+		return o, test.Locate(err)
 	}
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	for i, row := range c.held[fold] {
-		c.result.Predictions[row] = p.Values[i]
-	}
-	if c.result.Violation = max(c.result.Violation, result.Violation); result.Status != qp.Solved {
-		c.result.Status = result.Status
-	}
-	return nil
+	o.Status, o.Violation, o.values = result.Status, result.Violation, p.Values
+	return o, nil
 }

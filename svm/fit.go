@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/cluster"
+	"github.com/alfpgm/alsvm/internal/wire"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -25,11 +27,26 @@ type coefficient struct {
 	value float64
 }
 
+func (t *trainer) codeFit(c *wire.Codec, f *fit) {
+	wire.Int(c, &f.Status)
+	for _, count := range [...]*int{&f.Rounds, &f.Steps, &f.Vectors, &f.BoundedVectors} {
+		wire.Int(c, count)
+	}
+	for _, value := range [...]*float64{&f.Violation, &f.Objective, &f.Gap, &f.Equivalent, &f.rho} {
+		wire.Float(c, value)
+	}
+	wire.List(func(c *wire.Codec, k *coefficient) {
+		wire.Int(c, &k.row)
+		wire.Float(c, &k.value)
+		c.Require(k.row >= 0 && k.row < len(t.set.Rows))
+	})(c, &f.coefficients)
+}
+
 // A problem is one dual, on some rows of the set.
 type problem struct {
 	settings    Settings
+	pair        *pair
 	rows        []int
-	positive    int  // the class, in a classifier
 	calibrating bool // ν is then cut to what the fold allows
 	warm        bool // the workspace holds the solution for a smaller C
 }
@@ -55,7 +72,7 @@ func (t *trainer) sample(w *workspace, p problem) {
 	for _, row := range p.rows {
 		r, target := t.merged.ofRow[row], t.targets[row]
 		if t.settings.Type.IsClassifier() {
-			if target = -1; t.classes.ofRow[row] == p.positive {
+			if target = -1; t.classes.ofRow[row] == p.pair.positive {
 				target = 1
 			}
 		}
@@ -68,16 +85,19 @@ func (t *trainer) sample(w *workspace, p problem) {
 }
 
 func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, err error) {
-	s, rows, calibrating := &w.sample, p.rows, p.calibrating
+	s, calibrating, holders := &w.sample, p.calibrating, cluster.Holders(ctx)
 	if t.sample(w, p); p.warm {
 		err = w.dual.RaiseBounds(ctx, s.Bounds)
 	} else {
 		err = w.build(p)
 	}
+	if err == nil {
+		err = t.keepJournal(ctx, w, !p.warm)
+	}
 	if err != nil {
 		return f, err
 	}
-	r, err := w.solver.Solve(ctx, &w.dual, len(s.Rows), qp.BlockSettings{
+	r, err := w.dual.Solve(ctx, &w.solver, qp.BlockSettings{
 		Tolerance: t.tolerance(calibrating), Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
 	})
 	if err != nil {
@@ -97,8 +117,10 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	switch kind := t.settings.Type; {
 	case kind == models.NuSVR:
 		f.Equivalent = -solution.Margin
-	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(rows):
-		f.Equivalent = floats.Norm(solution.Coefficients, 1) / floats.Sum(s.Bounds)
+	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(p.pair):
+		used, allowed := floats.Norm(solution.Coefficients, 1), floats.Sum(s.Bounds)
+		holders.Sum(&used, &allowed)
+		f.Equivalent = used / allowed
 	}
 	t.handBack(&f, p, solution.Coefficients, w)
 	if t.settings.Type == models.NuSVC {
@@ -118,8 +140,8 @@ func (t *trainer) tolerance(calibrating bool) float64 {
 	return tolerance
 }
 
-func (t *trainer) equalCosts(rows []int) bool {
-	return t.settings.cost(t.set.Labels[rows[0]]) == t.settings.cost(t.set.Labels[rows[len(rows)-1]])
+func (t *trainer) equalCosts(p *pair) bool {
+	return t.settings.cost(t.classes.labels[p.positive]) == t.settings.cost(t.classes.labels[p.negative])
 }
 
 func (w *workspace) build(p problem) error {

@@ -12,9 +12,10 @@ import (
 // method would otherwise spread weight over the copies, and keep them all as
 // support vectors.
 type merged struct {
-	rows  []data.Row
-	first []int // by merged row: its first copy in the set
-	ofRow []int // by row of the set
+	rows   []data.Row
+	first  []int    // by merged row: its first copy in the set
+	ofRow  []int    // by row of the set
+	hashes []uint64 // by row of the set
 }
 
 func mergeEqualRows(rows []data.Row, labels []float64, pool *parallel.Pool) merged {
@@ -25,7 +26,7 @@ func mergeEqualRows(rows []data.Row, labels []float64, pool *parallel.Pool) merg
 			hashes[i] = hashRow(rows[i], labels[i])
 		}
 	})
-	m, byHash := merged{rows: make([]data.Row, 0, n), first: make([]int, 0, n), ofRow: make([]int, n)}, make(map[uint64]int, n)
+	m, byHash := merged{rows: make([]data.Row, 0, n), first: make([]int, 0, n), ofRow: make([]int, n), hashes: hashes}, make(map[uint64]int, n)
 	for i, row := range rows {
 		for hash := hashes[i]; ; hash++ {
 			r, found := byHash[hash]
@@ -42,7 +43,7 @@ func mergeEqualRows(rows []data.Row, labels []float64, pool *parallel.Pool) merg
 	return m
 }
 
-// hashRow passes over stored zeros, as relativeDistance does.
+// hashRow passes over stored zeros, as relativeDistance does. It names rows in checkpoints, so it must not change.
 func hashRow(row data.Row, label float64) uint64 {
 	mix := func(value float64, index uint64) uint64 {
 		high, low := bits.Mul64(math.Float64bits(value)^0xa0761d6478bd642f, (index+1)*0x9e3779b97f4a7c15)

@@ -4,8 +4,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
-	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/wire"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -37,19 +38,59 @@ func (t *trainer) listPairs(random *shuffler) {
 	}
 }
 
-func (t *trainer) solvePairs(ctx context.Context) error {
-	// The largest go first, so that the threads finish together.
-	order := countTo(len(t.pairs))
-	slices.SortStableFunc(order, func(a, b int) int { return t.pairs[b].size() - t.pairs[a].size() })
-	t.progress.Pairs = len(t.pairs)
-	return forEach(ctx, len(order), func(ctx context.Context, i int) (err error) {
-		p := &t.pairs[order[i]]
-		if p.fit, err = t.solve(ctx, problem{settings: t.settings, rows: p.rows(), positive: p.positive}); err == nil && p.shuffled != nil {
-			err = t.calibrate(ctx, p)
-		}
+// solvePairs has a task for each pair, and one for each of its folds for probabilities.
+func (t *trainer) solvePairs(ctx context.Context) (err error) {
+	each := 1
+	if len(t.pairs) > 0 && t.pairs[0].shuffled != nil {
+		each += calibrationFolds
+	}
+	if len(t.pairs)*each == 1 { // no task, so that its checkpoint suits any number of ranks
+		p := &t.pairs[0]
+		t.progress.Pairs = 1
+		p.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
 		t.pairDone()
 		return t.inPair(p, err)
+	}
+	// The largest go first, so that the threads finish together.
+	order := countTo(len(t.pairs) * each)
+	slices.SortStableFunc(order, func(a, b int) int { return t.pairs[b/each].size() - t.pairs[a/each].size() })
+	var ended atomic.Int64
+	outcomes, err := tasks[outcome]{
+		order: order, code: t.codeOutcome, deadline: t.settings.deadline,
+		planned: func(count int) { t.progress.Pairs = (count + each - 1) / each },
+		run: func(ctx context.Context, i int) (o outcome, err error) {
+			p := &t.pairs[i/each]
+			if i%each == 0 {
+				o.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
+			} else {
+				o, err = t.predictHeldOut(ctx, p, i%each-1)
+			}
+			if ended.Add(1)%int64(each) == 0 {
+				t.pairDone()
+			}
+			return o, t.inPair(p, err)
+		},
+	}.all(ctx)
+	if err != nil {
+		return err
+	}
+	return forEach(ctx, len(t.pairs), func(_ context.Context, i int) error {
+		if t.pairs[i].fit = outcomes[i*each].fit; each == 1 {
+			return nil
+		}
+		return t.calibrate(&t.pairs[i], outcomes[i*each+1:][:calibrationFolds])
 	})
+}
+
+// An outcome is a pair's fit. That of a fold has, in place of coefficients, the decision values of the rows held out.
+type outcome struct {
+	fit
+	values []float64
+}
+
+func (t *trainer) codeOutcome(c *wire.Codec, o *outcome) {
+	t.codeFit(c, &o.fit)
+	wire.Floats(c, &o.values)
 }
 
 func (t *trainer) pairDone() {
@@ -66,27 +107,4 @@ func (t *trainer) inPair(p *pair, err error) error {
 		return fmt.Errorf("classes %s and %s: %w", t.classes.name(p.positive), t.classes.name(p.negative), err)
 	}
 	return err
-}
-
-// forEach shares tasks among the threads, and cancels the rest at the first error.
-func forEach(ctx context.Context, count int, task func(ctx context.Context, i int) error) error {
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
-	parallel.From(ctx).For(count, func(i int) {
-		if ctx.Err() != nil {
-			return
-		}
-		if err := task(ctx, i); err != nil {
-			fail(err)
-		}
-	})
-	return context.Cause(ctx)
-}
-
-func countTo(n int) []int {
-	numbers := make([]int, n)
-	for i := range numbers {
-		numbers[i] = i
-	}
-	return numbers
 }

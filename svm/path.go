@@ -14,6 +14,9 @@ import (
 
 // solvePath returns the fits for each C of the path, C by C and then pair by pair. A pair goes through all C at once.
 func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, error) {
+	if err := t.scale(); err != nil {
+		return nil, err
+	}
 	if err := t.prepare(ctx); err != nil {
 		return nil, err
 	}
@@ -22,8 +25,12 @@ func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, erro
 	return fits, forEach(ctx, len(t.pairs), func(ctx context.Context, p int) (err error) {
 		w := t.workspaces.take(t.settings)
 		defer t.workspaces.put(w)
-		for i := 0; i < len(path) && err == nil; i++ {
-			fits[i*len(t.pairs)+p], err = t.solveIn(ctx, w, problem{settings: t.settings.with(path[i]), rows: t.pairs[p].rows(), positive: t.pairs[p].positive, warm: i > 0})
+		for i, warm := 0, false; i < len(path) && err == nil; i++ {
+			at := i*len(t.pairs) + p
+			fits[at], err = tasks[fit]{code: t.codeFit, deadline: t.settings.deadline, run: func(ctx context.Context, _ int) (fit, error) {
+				defer func() { warm = true }()
+				return t.solveIn(ctx, w, problem{settings: t.settings.with(path[i]), pair: &t.pairs[p], rows: t.pairs[p].rows(), warm: warm})
+			}}.one(ctx, at)
 			t.pairDone()
 		}
 		return t.inPair(&t.pairs[p], err)

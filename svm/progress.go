@@ -14,12 +14,15 @@ type progressSum struct {
 	mutex  sync.Mutex
 	done   []int
 	total  int
+	parts  int // that this run has to do
 	report func(Progress)
 }
 
 func newProgressSum(parts int, report func(Progress)) *progressSum {
 	return &progressSum{done: make([]int, parts), report: report}
 }
+
+func (s *progressSum) plan(parts int) { s.parts = parts }
 
 func (s *progressSum) part(i int) func(Progress) {
 	if s.report == nil {
@@ -29,7 +32,7 @@ func (s *progressSum) part(i int) func(Progress) {
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
 		s.total, s.done[i] = s.total+p.PairsDone-s.done[i], p.PairsDone
-		p.Pairs, p.PairsDone = p.Pairs*len(s.done), s.total
+		p.Pairs, p.PairsDone = p.Pairs*s.parts, s.total
 		s.report(p)
 	}
 }

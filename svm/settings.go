@@ -44,6 +44,12 @@ type Settings struct {
 	// TimeLimit ends the whole call with the best model so far. Zero means none.
 	TimeLimit time.Duration
 
+	// Checkpoint, if set, names a file that keeps the state of the call: every CheckpointEvery,
+	// once the context is cancelled, and at the end. The same call resumes from it, whatever its
+	// time limit, memory and threads. A file of another call is refused.
+	Checkpoint      string
+	CheckpointEvery time.Duration // zero means a minute
+
 	// CacheMB is the memory for each class pair in progress: once for stored kernel
 	// values, on wide rows, and once for Newton's method, on hard problems. Zero means 100.
 	CacheMB     float64
@@ -53,6 +59,7 @@ type Settings struct {
 	Progress func(Progress) // called often, by one goroutine at a time
 
 	deadline time.Time
+	tuned    bool // then a checkpoint begins with the search
 }
 
 // started returns the settings with the time limit running.
@@ -68,7 +75,7 @@ func (s Settings) Validate() error {
 	for _, setting := range []struct {
 		name  string
 		value float64
-	}{{"cost", s.Cost}, {"tolerance", s.Tolerance}, {"epsilon", s.epsilon()}, {"cache size", s.CacheMB}, {"time limit", s.TimeLimit.Seconds()}, {"number of threads", float64(s.Threads)}} {
+	}{{"cost", s.Cost}, {"tolerance", s.Tolerance}, {"epsilon", s.epsilon()}, {"cache size", s.CacheMB}, {"time limit", s.TimeLimit.Seconds()}, {"time between checkpoints", s.CheckpointEvery.Seconds()}, {"number of threads", float64(s.Threads)}} {
 		if !(setting.value >= 0 && setting.value <= largestSetting) {
 			return fmt.Errorf("the %s is %v, but must be positive and at most %g", setting.name, setting.value, largestSetting)
 		}
@@ -87,13 +94,22 @@ func (s Settings) Validate() error {
 			return fmt.Errorf("the weight of class %v is %v, but must be positive", label, weight)
 		}
 	}
-	return s.kernelFor(nil).Validate()
+	return s.kernelFor(0).Validate()
 }
 
 // largestSetting keeps the squares of coefficients finite.
 const largestSetting = 1e100
 
-func (s Settings) kernelFor(rows []data.Row) kernel.Kernel {
+func largestIndex(rows []data.Row) (largest float64) {
+	for _, row := range rows {
+		if n := len(row.Indices); n > 0 {
+			largest = max(largest, float64(row.Indices[n-1]))
+		}
+	}
+	return largest
+}
+
+func (s Settings) kernelFor(largestIndex float64) kernel.Kernel {
 	k := kernel.Kernel{Type: s.Kernel, Degree: cmp.Or(s.Degree, 3), Gamma: s.Gamma, Coef0: s.Coef0}
 	if s.KernelFunc != nil {
 		k.Type, k.Func = kernel.Custom, s.KernelFunc
@@ -101,16 +117,8 @@ func (s Settings) kernelFor(rows []data.Row) kernel.Kernel {
 	if s.Degree == Zero {
 		k.Degree = 0
 	}
-	if k.Gamma == 0 {
-		largest := int32(0)
-		for _, row := range rows {
-			if n := len(row.Indices); n > 0 {
-				largest = max(largest, row.Indices[n-1])
-			}
-		}
-		if largest > 0 {
-			k.Gamma = 1 / float64(largest)
-		}
+	if k.Gamma == 0 && largestIndex > 0 {
+		k.Gamma = 1 / largestIndex
 	}
 	return k
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/cluster"
 	"github.com/alfpgm/alsvm/internal/parallel"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -50,16 +51,27 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	t, err := newTrainer(set, settings.started(), settings.kernelFor(set.Rows), newShuffler(settings.Seed))
+	largest := largestIndex(set.Rows)
+	cluster.Holders(ctx).Max(&largest)
+	t, err := newTrainer(set, settings.started(), settings.kernelFor(largest), newShuffler(settings.Seed))
 	if err != nil {
 		return nil, err
 	}
-	return t.train(ctx)
+	var result *Result
+	warnings, err := settings.checkpointed(ctx, set, "training", func(ctx context.Context) (err error) {
+		result, err = t.train(ctx)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	result.Warnings = append(result.Warnings, warnings...)
+	return result, nil
 }
 
 // A trainer fits one model.
 type trainer struct {
-	set      *data.Set // scaled, once the trainer is prepared
+	set      *data.Set // scaled, once training has begun
 	scaling  *data.Scaling
 	settings Settings
 	kernel   kernel.Kernel
@@ -93,13 +105,15 @@ func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuff
 	return t, err
 }
 
-// prepare scales and merges the rows.
-func (t *trainer) prepare(ctx context.Context) (err error) {
+func (t *trainer) scale() (err error) {
 	if t.scaling = t.settings.Scale.Fit(t.set); t.scaling != nil {
-		if t.set, err = t.scaling.Apply(t.set); err != nil {
-			return err
-		}
+		t.set, err = t.scaling.Apply(t.set)
 	}
+	return err
+}
+
+// prepare merges the rows, which must have been scaled.
+func (t *trainer) prepare(ctx context.Context) (err error) {
 	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
 	t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows)
 	if fault, ok := errors.AsType[*data.RowError](err); ok {
@@ -109,15 +123,23 @@ func (t *trainer) prepare(ctx context.Context) (err error) {
 }
 
 func (t *trainer) train(ctx context.Context) (*Result, error) {
+	if err := t.scale(); err != nil {
+		return nil, err
+	}
+	ctx = t.spreadRows(ctx)
 	if err := t.prepare(ctx); err != nil {
 		return nil, err
 	}
 	if err := t.solvePairs(ctx); err != nil {
 		return nil, err
 	}
+	scaled := t.set
+	if err := t.collectVectors(cluster.Holders(ctx)); err != nil {
+		return nil, err
+	}
 	result := t.result()
 	if result.Status != qp.Solved {
-		result.Warnings = append(result.Warnings, scalingAdvice(t.set, t.kernel)...)
+		result.Warnings = append(result.Warnings, scalingAdvice(scaled, t.kernel)...)
 	}
 	if t.settings.Probabilities {
 		if err := t.addProbabilities(ctx, result); err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/wire"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -56,22 +57,24 @@ func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) 
 	}
 	t := &tuner{set: set, settings: settings.started(), metric: search.Metric, held: held, paths: search.Grid.paths()}
 	t.settings.Probabilities = false
-	trials := make([][]trial, len(t.paths)*len(held))
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 	// Fold by fold, since each has quick and slow paths alike: the pace then tells the time left.
-	order := countTo(len(trials))
+	order := countTo(len(t.paths) * len(held))
 	slices.Reverse(order) // a large γ takes longest
 	slices.SortStableFunc(order, func(a, b int) int { return a%len(held) - b%len(held) })
-	t.progress = newProgressSum(len(trials), settings.Progress)
-	err = forEach(ctx, len(order), func(ctx context.Context, i int) (err error) {
-		trials[order[i]], err = t.follow(ctx, order[i])
+	t.progress = newProgressSum(len(order), settings.Progress)
+	var trials [][]trial
+	settings.tuned = false
+	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("a search by %v in %d folds of %v", search.Metric, search.Folds, search.Grid), func(ctx context.Context) (err error) {
+		trials, err = tasks[[]trial]{order: order, code: t.codeTrials, deadline: t.settings.deadline, planned: t.progress.plan, run: t.follow}.all(ctx)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	result := &Tuning{Search: search, Cells: t.rank(trials), Warnings: warnings}
+	settings.tuned = true
+	result := &Tuning{Search: search, Cells: t.rank(trials), Warnings: append(warnings, more...)}
 	return result.conclude(settings)
 }
 
@@ -103,13 +106,22 @@ type trial struct {
 	Fault  string
 }
 
+func (t *tuner) codeTrials(c *wire.Codec, trials *[]trial) {
+	wire.List(func(c *wire.Codec, t *trial) {
+		wire.Float(c, &t.Score)
+		wire.Int(c, &t.Status)
+		wire.String(c, &t.Fault)
+	})(c, trials)
+	c.Require(len(*trials) == len(t.paths[0]))
+}
+
 // follow makes the trials of one path on one fold.
 func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 	path, fold := t.paths[task/len(t.held)], task%len(t.held)
 	settings, trials := t.settings.with(path[0]), make([]trial, len(path))
 	settings.Progress = t.progress.part(task)
 	rest, test := t.set.Subset(otherRows(t.held, fold)), t.set.Subset(t.held[fold])
-	trainer, err := newTrainer(rest, settings, settings.kernelFor(t.set.Rows), nil)
+	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.set.Rows)), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ func export(ctx context.Context, arguments []string) error {
 		return err
 	}
 	plain, ranges := files[1], cmp.Or(files[2], files[1]+".range")
-	if err := cmp.Or(checkOutputs(plain, ranges), checkFiles(plain, files[0])); err != nil {
+	if err := cmp.Or(checkOutputs(plain, ranges), checkFiles(ctx, plain, files[0])); err != nil {
 		return err
 	}
 	model, err := readInput(files[0], models.Read)
@@ -33,7 +33,7 @@ func export(ctx context.Context, arguments []string) error {
 	case model.Scaling != nil && plain == standard && files[2] == "":
 		return fmt.Errorf("name a RANGE file when PLAIN is %s", standard)
 	case model.Scaling != nil:
-		if err = checkFiles(ranges, files[0]); err == nil {
+		if err = checkFiles(ctx, ranges, files[0]); err == nil {
 			err = writeOutput(ctx, ranges, model.Scaling.Write)
 		}
 		summary += savedLine(ranges)

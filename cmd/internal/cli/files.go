@@ -62,7 +62,10 @@ func checkOutputs(first, second string) error {
 
 // checkFiles finds, before any work is done, an output that cannot be written or
 // would replace an input.
-func checkFiles(output string, inputs ...string) error {
+func checkFiles(ctx context.Context, output string, inputs ...string) error {
+	if !isFirstRank(ctx) {
+		return nil
+	}
 	outputInfo, outputErr := os.Stat(output)
 	usesStdin := false
 	for _, input := range inputs {
@@ -86,6 +89,9 @@ func checkFiles(output string, inputs ...string) error {
 
 // writeOutput writes a file whole, or leaves the old one if it fails or is interrupted.
 func writeOutput(ctx context.Context, path string, produce func(io.Writer) error) error {
+	if !isFirstRank(ctx) {
+		return nil
+	}
 	if path != standard {
 		return atomicfile.Write(path, func(w io.Writer) error { return produce(interruptible{ctx, w}) })
 	}

@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -28,22 +29,35 @@ type unfinished struct{ error }
 type command struct {
 	name, summary string
 	run           func(ctx context.Context, arguments []string) error
+	onRanks       bool // alsvm-mpi has it too
 }
 
 var commands = []command{
-	{"train", "train a model and save it, or cross-validate", train},
-	{"tune", "find the best parameters, train with them and save the model", tune},
-	{"predict", "predict rows with a saved model", predict},
-	{"verify", "check that a model is optimal for its training data", verify},
-	{"info", "describe a data file or a model", info},
-	{"export", "write a model and its scaling for LIBSVM", export},
-	{"scale", "scale the features to a range", scale},
-	{"qp", "solve a quadratic or linear program", solveQP},
+	{"train", "train a model and save it, or cross-validate", train, true},
+	{"tune", "find the best parameters, train with them and save the model", tune, true},
+	{"predict", "predict rows with a saved model", predict, true},
+	{"verify", "check that a model is optimal for its training data", verify, false},
+	{"info", "describe a data file or a model", info, false},
+	{"export", "write a model and its scaling for LIBSVM", export, false},
+	{"scale", "scale the features to a range", scale, false},
+	{"qp", "solve a quadratic or linear program", solveQP, false},
 }
 
 // Main runs alsvm with the given arguments, and returns its exit code.
 func Main(arguments []string) int {
-	return run("alsvm:", func(ctx context.Context) error { return dispatch(ctx, arguments) })
+	return run("alsvm:", func(ctx context.Context) error { return dispatch(ctx, "alsvm", commands, arguments) })
+}
+
+// checkpointing is set once a run keeps a checkpoint, which an interrupt must wait for.
+var checkpointing atomic.Bool
+
+func afterInterrupt(err error) string {
+	if _, unsaved, failed := strings.Cut(err.Error(), "\n"); failed {
+		return "; " + unsaved
+	} else if checkpointing.Load() {
+		return "; the same command resumes from the checkpoint"
+	}
+	return ""
 }
 
 // run turns a command's outcome into a message with the given prefix, and an exit code.
@@ -58,17 +72,21 @@ func run(prefix string, command func(context.Context) error) int {
 	case err = <-outcome:
 	case <-ctx.Done():
 		// The command gets a moment to tidy up. It may be waiting for input, and never return.
+		patience := 500 * time.Millisecond
+		if checkpointing.Load() {
+			patience = time.Minute
+		}
 		select {
 		case err = <-outcome:
-		case <-time.After(500 * time.Millisecond):
+		case <-time.After(patience):
 			err = ctx.Err()
 		}
 	}
 	switch {
 	case err == nil || errors.Is(err, pflag.ErrHelp):
 		return 0
-	case ctx.Err() != nil:
-		fmt.Fprintln(os.Stderr, prefix, "interrupted")
+	case ctx.Err() != nil || errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, prefix, "interrupted"+afterInterrupt(err))
 		return exitInterrupted
 	case errors.Is(err, errUsage):
 		return exitFailure
@@ -80,32 +98,32 @@ func run(prefix string, command func(context.Context) error) int {
 	return exitFailure
 }
 
-func dispatch(ctx context.Context, arguments []string) error {
+func dispatch(ctx context.Context, program string, commands []command, arguments []string) error {
 	if len(arguments) == 0 {
-		fmt.Fprint(os.Stderr, overview())
+		fmt.Fprint(os.Stderr, overview(program, commands))
 		return errors.New("a command is missing")
 	}
 	name, arguments := arguments[0], arguments[1:]
 	if name == "help" || name == "-h" || name == "--help" {
 		if len(arguments) == 0 {
-			_, err := fmt.Print(overview())
+			_, err := fmt.Print(overview(program, commands))
 			return err
 		}
 		name, arguments = arguments[0], []string{"--help"}
 	}
 	at := slices.IndexFunc(commands, func(c command) bool { return c.name == name })
 	if at < 0 {
-		return fmt.Errorf(`unknown command %q; see "alsvm help"`, name)
+		return fmt.Errorf(`unknown command %q; see "%s help"`, name, program)
 	}
 	return commands[at].run(ctx, arguments)
 }
 
-func overview() string {
-	text := "Usage: alsvm COMMAND [flags] FILE…\n\n"
+func overview(program string, commands []command) string {
+	text := "Usage: " + program + " COMMAND [flags] FILE…\n\n"
 	for _, c := range commands {
 		text += fmt.Sprintf("  %-9s%s\n", c.name, c.summary)
 	}
-	return text + "\n\"alsvm help COMMAND\" lists a command's flags.\n"
+	return text + "\n\"" + program + " help COMMAND\" lists a command's flags.\n"
 }
 
 func warn(messages ...string) {

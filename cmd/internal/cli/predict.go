@@ -52,7 +52,10 @@ func predict(ctx context.Context, arguments []string) error {
 }
 
 func (o *predictOptions) run(ctx context.Context) error {
-	if err := checkFiles(o.output, o.data, o.model); err != nil {
+	if err := checkOnRanks(ctx, o.data, o.model); err != nil {
+		return err
+	}
+	if err := checkFiles(ctx, o.output, o.data, o.model); err != nil {
 		return err
 	}
 	model, err := readInput(o.model, models.Read)
@@ -64,6 +67,9 @@ func (o *predictOptions) run(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", displayName(o.model), err)
 	}
 	p := newPredictor(model, models.PredictSettings{Probabilities: o.probabilities, Decisions: o.decisions || o.report || o.json}, o.quiet)
+	if !isFirstRank(ctx) {
+		return o.eachBatch(model, func(set *data.Set) error { return p.predict(ctx, set) })
+	}
 	var fault error // of the data, which is not the output's
 	err = writeOutput(ctx, o.output, func(w io.Writer) error {
 		buffered := bufio.NewWriterSize(w, 1<<16)

@@ -37,9 +37,12 @@ func (p *predictor) predict(ctx context.Context, set *data.Set) error {
 	step := max(mostValues/(len(p.model.Rho)+1), 1)
 	for from := 0; from < len(set.Rows); from += step {
 		part := slice(set, from, min(from+step, len(set.Rows)))
-		predictions, err := p.model.PredictAll(ctx, part.Rows, p.settings)
+		predictions, err := p.predictOnRanks(ctx, part)
 		if err != nil {
-			return part.Locate(err)
+			return err
+		}
+		if !isFirstRank(ctx) {
+			continue
 		}
 		if p.rows += len(part.Rows); p.isScored() {
 			err = p.scorer.Add(part.Labels, predictions)

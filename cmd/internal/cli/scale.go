@@ -39,7 +39,7 @@ func scale(ctx context.Context, arguments []string) error {
 	case *save != "" && *restore != "":
 		return errors.New("-s and -r cannot be used together")
 	}
-	if err := checkFiles(cmp.Or(*save, standard), files[0], *restore); err != nil {
+	if err := checkFiles(ctx, cmp.Or(*save, standard), files[0], *restore); err != nil {
 		return err
 	}
 	set, err := o.readData(files[0])

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/cluster"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
@@ -47,7 +48,17 @@ func train(ctx context.Context, arguments []string) error {
 
 // run trains or cross-validates. describe words the summary.
 func (o trainOptions) run(ctx context.Context, describe func(*trainReport) string) error {
-	set, test, err := o.readSets()
+	if err := o.checkPaths(ctx); err != nil {
+		return err
+	}
+	share, err := o.readShare(ctx)
+	if err != nil {
+		return err
+	}
+	if share != nil {
+		ctx = cluster.WithSpreadRows(ctx)
+	}
+	set, test, err := o.readSets(ctx, share)
 	if err != nil {
 		return err
 	}
@@ -64,12 +75,29 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 	return o.trained(report)
 }
 
-// readSets finds the faults of all files before any training.
-func (o *trainOptions) readSets() (set, test *data.Set, err error) {
-	if err := checkFiles(o.model, o.data, o.test, o.weights); err != nil {
-		return nil, nil, err
+// checkPaths looks at all files before any is read. more are a command's other outputs.
+func (o *trainOptions) checkPaths(ctx context.Context, more ...string) error {
+	outputs := slices.DeleteFunc(append([]string{o.model, o.settings.Checkpoint}, more...), func(path string) bool { return path == "" })
+	for i, output := range outputs {
+		for _, other := range outputs[:i] {
+			if err := checkOutputs(output, other); err != nil {
+				return err
+			}
+		}
+		if err := checkFiles(ctx, output, o.data, o.test, o.weights); err != nil {
+			return err
+		}
 	}
-	if set, err = o.readSet(); err != nil || o.test == "" {
+	return checkOnRanks(ctx, o.data, o.weights)
+}
+
+// readSets finds the faults of all files before any training. Only rank 0 gets the test set.
+func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test *data.Set, err error) {
+	defer func() { checkpointing.Store(err == nil && o.settings.Checkpoint != "") }()
+	if _, err := os.Stat(o.settings.Checkpoint); err == nil && !o.quiet {
+		fmt.Fprintln(os.Stderr, "Resuming from", o.settings.Checkpoint)
+	}
+	if set, err = o.readSet(share); err != nil || o.test == "" || !isFirstRank(ctx) {
 		return set, nil, err
 	}
 	o.Label, o.Ignore, o.Categorical, o.Numeric = "", nil, nil, nil // the schema has these
@@ -86,10 +114,11 @@ func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainRepo
 		return nil, err
 	}
 	report, model := newTrainReport(&o.problemOptions, set, result, time.Since(start)), result.Model
+	report.Rows, report.MPI = cluster.Holders(ctx).Total(report.Rows), newTrafficReport(cluster.From(ctx))
 	if test != nil {
 		p := newPredictor(model, models.PredictSettings{Probabilities: o.settings.Probabilities && model.HasProbabilities(), Decisions: o.json}, o.quiet)
 		if err = checkWidth(test, model); err == nil {
-			err = p.predict(ctx, test)
+			err = p.predict(cluster.Alone(ctx), test)
 		}
 		if p.line.clear(); err != nil {
 			return nil, err

@@ -66,6 +66,9 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	s.Type, s.Kernel, s.NoShrinking, s.Probabilities = models.Type(modelType.chosen), kernelsByNumber[kernelType.chosen], !shrinking.on(), probabilities.on()
 	s.Degree, s.Epsilon = cmp.Or(s.Degree, svm.Zero), cmp.Or(s.Epsilon, svm.Zero)
 	o.warnings = idleFlags(f, *s)
+	if s.Checkpoint == standard || s.Checkpoint == "" && (f.Changed("checkpoint") || f.Changed("checkpoint-every")) {
+		return errors.New("--checkpoint must name a file")
+	}
 	if s.Type != models.CSVC {
 		o.classWeights = nil
 	}
@@ -82,6 +85,8 @@ func (o *problemOptions) addRunFlags(f *flags) {
 	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")
+	f.StringVar(&o.settings.Checkpoint, "checkpoint", "", "keep the state in `FILE`, and resume from it if it exists")
+	f.Var((*duration)(&o.settings.CheckpointEvery), "checkpoint-every", "write that file every `TIME` (default 1m)")
 }
 
 // nameModel fills in the default MODEL.
@@ -93,8 +98,11 @@ func (o *problemOptions) nameModel() error {
 	return nil
 }
 
-func (o *problemOptions) readSet() (*data.Set, error) {
-	set, err := o.readData(o.data)
+// readSet reads DATA, unless a share of it is given, and the weights.
+func (o *problemOptions) readSet(share *data.Set) (set *data.Set, err error) {
+	if set = share; share == nil {
+		set, err = o.readData(o.data)
+	}
 	if err == nil {
 		o.settings.ClassWeights, err = o.classWeights.byLabel(set.Schema)
 	}

@@ -21,12 +21,13 @@ type partReport struct {
 
 type trainReport struct {
 	partReport
-	Rows     int          `json:"rows"`
-	Seconds  float64      `json:"seconds"`
-	Model    string       `json:"model"`
-	Warnings []string     `json:"warnings"`
-	Parts    []partReport `json:"parts"`
-	Test     *scoreReport `json:"test,omitempty"`
+	Rows     int            `json:"rows"`
+	Seconds  float64        `json:"seconds"`
+	Model    string         `json:"model"`
+	Warnings []string       `json:"warnings"`
+	Parts    []partReport   `json:"parts"`
+	Test     *scoreReport   `json:"test,omitempty"`
+	MPI      *trafficReport `json:"mpi,omitempty"`
 
 	result *svm.Result
 }

@@ -91,15 +91,13 @@ func parsePowers(powers *[]float64, token string) error {
 
 func tune(ctx context.Context, arguments []string) error {
 	o, err := parseTune(arguments)
-	if err == nil && o.plot != "" {
-		if err = checkOutputs(o.plot, o.model); err == nil {
-			err = checkFiles(o.plot, o.data, o.test, o.weights)
-		}
+	if err == nil {
+		err = o.checkPaths(ctx, o.plot)
 	}
 	if err != nil {
 		return err
 	}
-	set, test, err := o.readSets()
+	set, test, err := o.readSets(ctx, nil)
 	if err != nil {
 		return err
 	}

@@ -20,7 +20,7 @@ func verify(ctx context.Context, arguments []string) error {
 	if err := o.parse(f, arguments); err != nil {
 		return err
 	}
-	if err := checkFiles(standard, o.data, o.model, o.weights); err != nil {
+	if err := checkFiles(ctx, standard, o.data, o.model, o.weights); err != nil {
 		return err
 	}
 	model, err := readInput(o.model, models.Read)
@@ -28,7 +28,7 @@ func verify(ctx context.Context, arguments []string) error {
 		return err
 	}
 	o.forModel(model.Schema)
-	set, err := o.readSet()
+	set, err := o.readSet(nil)
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,179 @@
+//go:build mpi && linux
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/alfpgm/alsvm/internal/atomicfile"
+	"github.com/alfpgm/alsvm/internal/synthetic"
+	"github.com/alfpgm/alsvm/internal/testenv"
+)
+
+// A site is a folder with the program and the data.
+type site struct{ folder string }
+
+func (s site) path(name string) string { return filepath.Join(s.folder, name) }
+
+func (s site) command(t *testing.T, ranks int, arguments ...string) (*exec.Cmd, *bytes.Buffer, *bytes.Buffer) {
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute) // so that a hang fails the test
+	t.Cleanup(cancel)
+	c := exec.CommandContext(ctx, "mpirun", slices.Concat([]string{"--allow-run-as-root", "--oversubscribe", "-np", fmt.Sprint(ranks), s.path("alsvm-mpi")}, arguments)...)
+	output, complaints := new(bytes.Buffer), new(bytes.Buffer)
+	c.Dir, c.Stdout, c.Stderr, c.Cancel = s.folder, output, complaints, func() error { return c.Process.Signal(syscall.SIGTERM) }
+	return c, output, complaints
+}
+
+func (s site) run(t *testing.T, ranks int, arguments ...string) string {
+	t.Helper()
+	c, output, complaints := s.command(t, ranks, arguments...)
+	if err := c.Run(); err != nil {
+		t.Fatalf("%v on %d ranks: %v\n%s", arguments, ranks, err, complaints)
+	}
+	return output.String()
+}
+
+type report struct {
+	Converged    bool
+	Rows, Rounds int
+	MPI          struct{ Ranks, Exchanges int }
+}
+
+func (s site) train(t *testing.T, ranks int, arguments ...string) (r report) {
+	t.Helper()
+	output := s.run(t, ranks, append([]string{"train", "--json"}, arguments...)...)
+	if err := json.Unmarshal([]byte(output), &r); err != nil || !r.Converged || r.MPI.Ranks != ranks {
+		t.Fatalf("%v: %s", err, output)
+	}
+	return r
+}
+
+func (s site) read(t *testing.T, name string) string {
+	content, err := os.ReadFile(s.path(name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+func TestOnMPI(t *testing.T) {
+	testenv.Need(t, "mpirun")
+	interfaces, err := net.Interfaces()
+	if err != nil || slices.ContainsFunc(interfaces, func(i net.Interface) bool { return i.Flags&(net.FlagUp|net.FlagLoopback) == net.FlagUp }) {
+		t.Fatal("MPI listens on every interface, so run this in a network namespace with only loopback; see docs/cluster.md ", err)
+	}
+	s := site{t.TempDir()}
+	testenv.Run(t, "go", "build", "-tags", "mpi", "-o", s.path("alsvm-mpi"), ".")
+	for name, rows := range map[string]int{"small": 3000, "large": 20000} {
+		if err := atomicfile.Write(s.path(name), synthetic.Overlapping(rows, 20, 2).Write); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Run("the judge passes every type", s.judged)
+	t.Run("dealt work gives the same files", s.dealt)
+	t.Run("bad input ends the job", s.refusing)
+	t.Run("a killed job resumes", s.resuming)
+}
+
+func (s site) judged(t *testing.T) {
+	for i, ranks := range []int{1, 2, 3, 4, 2, 3, 4, 2} {
+		if i == 4 {
+			t.Setenv("OMPI_MCA_pml", "ob1")
+			t.Setenv("OMPI_MCA_btl", "tcp,self")
+			t.Setenv("OMPI_MCA_btl_tcp_if_include", "lo")
+		}
+		kind := fmt.Sprint(max(i-3, 0))
+		if r := s.train(t, ranks, "-s", kind, "small", "model"); r.Rows != 3000 || ranks > 1 && r.MPI.Exchanges < r.Rounds {
+			t.Errorf("the rows were not spread: %+v", r)
+		}
+		testenv.Judge(t, "svm.py", s.path("small"), s.path("model"))
+	}
+}
+
+func (s site) dealt(t *testing.T) {
+	var files [2]string
+	for i, ranks := range []int{1, 3} {
+		files[i] = s.run(t, ranks, "tune", "-b", "1", "--log2c", "0,4,2", "--log2g", "-4,0,2", "--checkpoint", fmt.Sprint("search", i), testenv.Data("iris.csv"), "model")
+		files[i] += s.run(t, ranks, "predict", "-b", "1", "--decisions", "--report", testenv.Data("iris.csv"), "model", "out.csv") + s.read(t, "model") + s.read(t, "out.csv")
+		files[i] += s.run(t, ranks, "train", "-v", "3", testenv.Data("wine.train"))
+	}
+	if files[0] != files[1] {
+		t.Errorf("one rank gives\n%s\nand three give\n%s", files[0], files[1])
+	}
+}
+
+func (s site) refusing(t *testing.T) {
+	good := s.read(t, "small")
+	for _, c := range []struct{ tail, flags, want string }{
+		{"1 1:x\n1 1:y\n2 1:z\n", "", `bad: line 3001: "1:x"`},
+		{"1 1:1e200\n", "-t 1", `bad: line 3001: "1:1e+200": the polynomial kernel overflows`},
+		{"", "--test none", "none: no such file"},
+		{"", "--checkpoint small", "this is not a checkpoint"},
+		{"", "--weights -", "must be a plain file"},
+	} {
+		if err := os.WriteFile(s.path("bad"), []byte(good+c.tail), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		job, _, complaints := s.command(t, 3, append(strings.Fields("train "+c.flags), "bad", "never")...)
+		if err := job.Run(); job.ProcessState.ExitCode() != 1 || strings.Count(complaints.String(), c.want) != 1 {
+			t.Errorf("%v, and not once %q in:\n%s", err, c.want, complaints)
+		}
+	}
+}
+
+func (s site) resuming(t *testing.T) {
+	whole := s.train(t, 1, "large", "model")
+	for i, c := range []struct {
+		signal  syscall.Signal
+		victims []int
+	}{{syscall.SIGKILL, []int{1}}, {syscall.SIGKILL, []int{0, 1}}, {syscall.SIGTERM, []int{0, 1}}} {
+		state := fmt.Sprint("state", i)
+		job, _, _ := s.command(t, 2, "train", "--checkpoint", state, "--checkpoint-every", "20ms", "large", "never")
+		job.Env = append(os.Environ(), "ALSVM_SIMD=go") // slow enough to be caught halfway
+		if err := job.Start(); err != nil {
+			t.Fatal(err)
+		}
+		const halfway = 4000 * 16 // bytes of support vectors
+		for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
+			if info, err := os.Stat(s.path(state)); err == nil && info.Size() > halfway {
+				break
+			}
+		}
+		ranks := children(t, job.Process.Pid)
+		for _, victim := range c.victims {
+			_ = syscall.Kill(ranks[victim], c.signal) // the launcher may have been quicker
+		}
+		err := job.Wait()
+		if _, missing := os.Stat(s.path("never")); err == nil || missing == nil {
+			t.Fatalf("the job outlived %v", c.signal)
+		}
+		if r := s.train(t, 1+i, "--checkpoint", state, "large", "model"); r.Rounds >= whole.Rounds {
+			t.Errorf("%d rounds after %v, and %d from the start", r.Rounds, c.signal, whole.Rounds)
+		}
+		testenv.Judge(t, "svm.py", s.path("large"), s.path("model"))
+	}
+}
+
+func children(t *testing.T, parent int) (pids []int) {
+	for word := range strings.FieldsSeq(testenv.Run(t, "pgrep", "-P", fmt.Sprint(parent))) {
+		pid, err := strconv.Atoi(word)
+		if err != nil {
+			t.Fatal(err)
+		}
+		pids = append(pids, pid)
+	}
+	return pids
+}

@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+	"sync/atomic"
+
+	"github.com/alfpgm/alsvm/internal/cluster"
+	"github.com/alfpgm/alsvm/internal/wire"
+)
+
+// MainOnRanks runs one rank of alsvm-mpi. Rank 0 alone prints, writes files and has an exit code other than 0,
+// unless the ranks do not end together, which an interrupt can cause.
+func MainOnRanks(link cluster.Link, arguments []string) (code int, together bool) {
+	if link.Rank() > 0 {
+		if null, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0); err == nil {
+			os.Stdout, os.Stderr = null, null
+		}
+	}
+	var ended atomic.Bool
+	code = run("alsvm:", func(ctx context.Context) error {
+		defer ended.Store(true)
+		return cluster.Run(ctx, link, func(ctx context.Context) error {
+			shareCores(cluster.From(ctx))
+			return dispatch(ctx, "alsvm-mpi", slices.DeleteFunc(slices.Clone(commands), func(c command) bool { return !c.onRanks }), arguments)
+		})
+	})
+	if together = ended.Load(); together && link.Rank() > 0 {
+		code = 0
+	}
+	return code, together
+}
+
+// shareCores divides the cores among the ranks that may run on the same ones. --threads overrides it.
+func shareCores(group *cluster.Group) {
+	host, _ := os.Hostname()                      // without one, all ranks count as neighbours
+	status, _ := os.ReadFile("/proc/self/status") // without it, all of a host's do
+	mine, sharers := host+" "+string(regexp.MustCompile(`Cpus_allowed:.*`).Find(status)), 0
+	for _, place := range cluster.All(group, mine, wire.String) {
+		if place == mine {
+			sharers++
+		}
+	}
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0)/sharers, 1))
+	}
+}
+
+func isFirstRank(ctx context.Context) bool { return cluster.From(ctx).Rank() == 0 }
+
+// checkOnRanks refuses inputs that the ranks cannot all read, or that plainly differ among them.
+func checkOnRanks(ctx context.Context, inputs ...string) error {
+	group := cluster.From(ctx)
+	for _, path := range inputs {
+		if path == "" || group.Size() == 1 {
+			continue
+		}
+		info, err := os.Stat(path)
+		switch {
+		case path == standard || err == nil && !info.Mode().IsRegular():
+			return fmt.Errorf("every rank reads %s, so it must be a plain file", displayName(path))
+		case err != nil && group.Rank() > 0:
+			return fmt.Errorf("%s on rank %d: %w", path, group.Rank(), errors.Unwrap(err))
+		case err != nil:
+			return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+		case cluster.Announce(group, int(info.Size()), wire.Int) != int(info.Size()):
+			return fmt.Errorf("%s differs between rank 0 and rank %d", path, group.Rank())
+		}
+	}
+	return group.Err()
+}
+
+// A trafficReport is what rank 0 has exchanged with the others.
+type trafficReport struct {
+	Ranks        int     `json:"ranks"`
+	Exchanges    int     `json:"exchanges"`
+	Received     int     `json:"bytes_received"`
+	Sent         int     `json:"bytes_broadcast"`
+	BlockSeconds float64 `json:"block_seconds"`
+}
+
+func newTrafficReport(g *cluster.Group) *trafficReport {
+	if g == nil {
+		return nil
+	}
+	return &trafficReport{g.Size(), g.Traffic.Exchanges, g.Traffic.Received, g.Traffic.Sent, g.Traffic.Alone.Seconds()}
+}

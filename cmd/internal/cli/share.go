@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"hash/crc32"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/cluster"
+	"github.com/alfpgm/alsvm/internal/table"
+	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/kernel"
+)
+
+// readShare returns this rank's rows of a LIBSVM-format file that makes a single
+// problem. It returns nil on all ranks if they need the whole file.
+func (o *trainOptions) readShare(ctx context.Context) (*data.Set, error) {
+	group, s := cluster.From(ctx), o.settings
+	if group.Size() == 1 || o.folds > 0 || o.weights != "" || s.Probabilities || s.Scale > data.ScaleNone || s.Kernel == kernel.Precomputed {
+		return nil, nil
+	}
+	set, err := readInput(o.data, func(r io.Reader) (*data.Set, error) {
+		source, err := text.NewReader(r)
+		if err != nil {
+			return nil, err
+		}
+		if head, err := source.Head(); err != nil || table.Delimiter(head) != 0 {
+			return nil, err
+		}
+		return o.readFrom(o.data, &shareReader{source: source, group: group, table: crc32.MakeTable(crc32.Castagnoli)})
+	})
+	// The rank with the first bad line reports it. Any other fault shows in reading the whole file.
+	mine, unsuited := math.MaxInt, 0
+	if fault, ok := errors.AsType[*text.Error](err); ok {
+		mine = fault.Line
+	}
+	if first := slices.Min(cluster.All(group, mine, wire.Int)); first == mine && mine < math.MaxInt {
+		return nil, err
+	}
+	var labels []float64
+	if set == nil || set.Schema != nil {
+		unsuited = 1
+	} else {
+		labels = firstLabels(set.Labels)
+	}
+	labels = firstLabels(slices.Concat(cluster.All(group, labels, wire.Floats)...))
+	if group.Total(unsuited) > 0 || s.Type.IsClassifier() && len(labels) != 2 || group.Err() != nil {
+		return nil, group.Err()
+	}
+	return set, nil
+}
+
+// firstLabels returns up to three different ones, which is enough to tell two classes from more.
+func firstLabels(labels []float64) (found []float64) {
+	for _, label := range labels {
+		if len(found) < 3 && !slices.Contains(found, label) {
+			found = append(found, label)
+		}
+	}
+	return found
+}
+
+// A shareReader empties the lines of other ranks, so that the rest keep their
+// numbers. A line's hash picks its rank, which keeps equal rows together for merging.
+type shareReader struct {
+	source       *text.Reader
+	group        *cluster.Group
+	table        *crc32.Table
+	block, ready []byte
+	taken        int
+}
+
+func (r *shareReader) Read(p []byte) (n int, err error) {
+	if r.taken == len(r.ready) {
+		if r.block, err = r.source.Block(r.block); err != nil {
+			return 0, err
+		}
+		r.ready, r.taken = r.ready[:0], 0
+		for line, rest := []byte(nil), r.block; len(rest) > 0; r.ready = append(r.ready, '\n') {
+			line, rest = text.CutLine(rest)
+			if hash := crc32.Checksum(line, r.table) * 0x9e3779b1; int(uint64(hash)*uint64(r.group.Size())>>32) == r.group.Rank() {
+				r.ready = append(r.ready, line...)
+			}
+		}
+	}
+	n = copy(p, r.ready[r.taken:])
+	r.taken += n
+	return n, nil
+}

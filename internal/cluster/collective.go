@@ -1,0 +1,102 @@
+package cluster
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/wire"
+)
+
+// Reduce has rank 0 combine the values of all ranks, and returns the result to all.
+// Once the job has failed, each rank combines its own value alone.
+func Reduce[T, R any](g *Group, mine T, code wire.Code[T], resultCode wire.Code[R], combine func(all []T) R) R {
+	if g.Size() == 1 {
+		return combine([]T{mine})
+	}
+	var result R
+	message := []byte{working}
+	if g.rank > 0 {
+		message = wire.Append(message, mine, code)
+	}
+	reply := g.exchange(message, func(bodies [][]byte) []byte {
+		all := []T{mine}
+		for _, body := range bodies[1:] {
+			value, err := wire.Decode(body, code)
+			if all = append(all, value); err != nil {
+				return outOfStep
+			}
+		}
+		result = combine(all)
+		return wire.Append([]byte{working}, result, resultCode)
+	})
+	if g.rank > 0 && !g.ended {
+		var err error
+		if result, err = wire.Decode(reply, resultCode); err != nil {
+			g.exchange(outOfStep, nil)
+		}
+	}
+	if g.ended {
+		return combine([]T{mine})
+	}
+	return result
+}
+
+func nothing[T any](*wire.Codec, *T) {}
+
+// All returns the values of all ranks to all.
+func All[T any](g *Group, mine T, code wire.Code[T]) []T {
+	return Reduce(g, mine, code, wire.List(code), func(all []T) []T { return all })
+}
+
+// Collect returns the values of all ranks to rank 0.
+func Collect[T any](g *Group, mine T, code wire.Code[T]) []T {
+	return Reduce(g, mine, code, nothing, func(all []T) []T { return all })
+}
+
+// Announce returns the value of rank 0 to all.
+func Announce[T any](g *Group, value T, code wire.Code[T]) T {
+	return Reduce(g, value, nothing, code, func(all []T) T { return all[0] })
+}
+
+// Sum replaces each value by its sum over the ranks.
+func (g *Group) Sum(values ...*float64) { g.combine(values, floats.Add) }
+
+// Max replaces each value by the greatest over the ranks.
+func (g *Group) Max(values ...*float64) {
+	g.combine(values, func(most, other []float64) {
+		for i := range most {
+			most[i] = max(most[i], other[i])
+		}
+	})
+}
+
+// Total returns the sum of a count over the ranks.
+func (g *Group) Total(count int) int {
+	total := float64(count)
+	g.Sum(&total)
+	return int(total)
+}
+
+func (g *Group) combine(values []*float64, include func(result, other []float64)) {
+	if g.Size() == 1 {
+		return
+	}
+	var mine []float64
+	for _, value := range values {
+		mine = append(mine, *value)
+	}
+	code := func(c *wire.Codec, numbers *[]float64) {
+		wire.Floats(c, numbers)
+		c.Require(len(*numbers) == len(mine))
+	}
+	for i, value := range Reduce(g, mine, code, code, func(all [][]float64) []float64 {
+		result := slices.Clone(all[0])
+		for _, other := range all[1:] {
+			include(result, other)
+		}
+		return result
+	}) {
+		*values[i] = value
+	}
+}

@@ -1,0 +1,213 @@
+package kernel
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/cluster"
+	"github.com/alfpgm/alsvm/internal/rowcode"
+	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// spread is the [qp.BlockProblem] of a dual whose rows lie on several ranks. Rank 0
+// solves it, and orders all ranks to take each step on their own part.
+type spread struct {
+	part    *Dual
+	holders *cluster.Group
+	first   []int // by rank, and one more: where its variables begin among all
+
+	mine    []int // this rank's variables in the working set,
+	places  []int // and where they are in it
+	offered Dual
+	formed  time.Time // the last block
+}
+
+// An order names a method of the problem, and its arguments.
+type order struct {
+	method    method
+	set       []int
+	x         []float64
+	size      int
+	tolerance float64
+	result    qp.BlockResult
+}
+
+type method int
+
+const (
+	endSolve method = iota
+	offerViolators
+	sendMembers
+	applyStep
+)
+
+func codeOrder(c *wire.Codec, o *order) {
+	wire.Int(c, &o.method)
+	wire.List(wire.Int[int])(c, &o.set)
+	wire.Floats(c, &o.x)
+	wire.Int(c, &o.size)
+	wire.Float(c, &o.tolerance)
+	wire.Int(c, &o.result.Status)
+}
+
+func (d *Dual) solveSpread(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
+	s := &spread{part: d, holders: d.gram.holders, first: []int{0}}
+	for rank, count := range cluster.All(s.holders, len(d.beta), wire.Int) {
+		s.first = append(s.first, s.first[rank]+count)
+	}
+	starts := cluster.Collect(s.holders, d.watchedValues(), wire.Floats)
+	if err := s.holders.Err(); err != nil {
+		return qp.BlockResult{}, err
+	}
+	if s.holders.Rank() > 0 {
+		return s.serve(ctx)
+	}
+	result, err := d.solveWatched(ctx, solver, s, slices.Concat(starts...), s.first[len(s.first)-1]/len(d.lanes), settings)
+	if err == nil {
+		s.issue(order{method: endSolve, result: result})
+		err = s.holders.Err()
+	}
+	return result, err
+}
+
+func (s *spread) issue(o order) order {
+	o = cluster.Announce(s.holders, o, codeOrder)
+	if o.method == applyStep { // on the set of the last block
+		return o
+	}
+	s.mine, s.places = s.mine[:0], s.places[:0]
+	for i, v := range o.set {
+		if rank := s.holders.Rank(); s.first[rank] <= v && v < s.first[rank+1] {
+			s.mine, s.places = append(s.mine, v-s.first[rank]), append(s.places, i)
+		}
+	}
+	return o
+}
+
+func (s *spread) serve(ctx context.Context) (_ qp.BlockResult, err error) {
+	for err == nil {
+		switch o := s.issue(order{}); o.method {
+		case endSolve:
+			return o.result, s.holders.Err()
+		case offerViolators:
+			_, _, err = s.offer(ctx, o)
+		case sendMembers:
+			s.members()
+		case applyStep:
+			err = s.apply(ctx, o)
+		}
+	}
+	return qp.BlockResult{}, err
+}
+
+// An offer is one of a rank's worst violators.
+type offer struct {
+	variable, group  int
+	gradient         float64
+	mayRise, mayFall bool
+}
+
+var codeOffers = wire.List(func(c *wire.Codec, o *offer) {
+	wire.Int(c, &o.variable)
+	wire.Int(c, &o.group)
+	wire.Float(c, &o.gradient)
+	wire.Bool(c, &o.mayRise)
+	wire.Bool(c, &o.mayFall)
+})
+
+// offer returns to rank 0 enough violators from each rank to fill the set alone.
+func (s *spread) offer(ctx context.Context, o order) (offers []offer, violation float64, err error) {
+	d := s.part
+	if violation, err = d.review(ctx, o.size, o.tolerance); err != nil || violation <= o.tolerance {
+		return nil, violation, err
+	}
+	for _, v := range d.appendViolators(s.mine, len(s.mine)+o.size-len(o.set))[len(s.mine):] {
+		l, p := d.locate(v)
+		offers = append(offers, offer{s.first[s.holders.Rank()] + v, l.group, d.product[p] + d.linear[v], d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
+	}
+	return slices.Concat(cluster.Collect(s.holders, offers, codeOffers)...), violation, s.holders.Err()
+}
+
+// Violators chooses among the offers by the rule that chose them.
+func (s *spread) Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error) {
+	offers, violation, err := s.offer(ctx, s.issue(order{method: offerViolators, set: set, size: size, tolerance: tolerance}))
+	if err != nil || len(offers) == 0 {
+		return set, violation, err
+	}
+	d := &s.offered
+	d.reset(Sample{Rows: make([]int, len(offers))}, []int{0, 1}[:s.part.groups]...)
+	for i, o := range offers {
+		d.product[i] = o.gradient
+		for group, l := range d.lanes {
+			if l.rise[i] = math.Inf(1); group == o.group && o.mayRise {
+				l.rise[i] = 0
+			}
+			if l.fall[i] = math.Inf(-1); group == o.group && o.mayFall {
+				l.fall[i] = 0
+			}
+		}
+	}
+	for _, v := range d.appendViolators(nil, size-len(set)) {
+		set = append(set, offers[v%len(offers)].variable)
+	}
+	return set, violation, nil
+}
+
+// A member is a variable of the working set.
+type member struct {
+	place, group              int
+	x, gradient, lower, upper float64
+	row                       data.Row
+}
+
+var codeMembers = wire.List(func(c *wire.Codec, m *member) {
+	wire.Int(c, &m.place)
+	wire.Int(c, &m.group)
+	for _, value := range [...]*float64{&m.x, &m.gradient, &m.lower, &m.upper} {
+		wire.Float(c, value)
+	}
+	rowcode.Row(c, &m.row)
+})
+
+// members returns those of all ranks to rank 0.
+func (s *spread) members() []member {
+	d, mine := s.part, make([]member, len(s.mine))
+	for i, v := range s.mine {
+		l, p := d.locate(v)
+		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.rows[d.row[p]]}
+	}
+	return slices.Concat(cluster.Collect(s.holders, mine, codeMembers)...)
+}
+
+func (s *spread) Block(ctx context.Context, set []int, b *qp.Block) error {
+	s.issue(order{method: sendMembers, set: set})
+	d, rows := s.part, make([]data.Row, len(set))
+	for _, m := range s.members() {
+		i := m.place
+		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i], rows[i] = m.x, m.gradient, m.lower, m.upper, m.group, m.row
+	}
+	if s.formed = time.Now(); s.holders.Err() != nil {
+		return s.holders.Err()
+	}
+	if d.precision.inFloat32 && !b.NeedsFloat64 {
+		return d.guests.single.block(ctx, d.gram.space, rows, b)
+	}
+	return d.guests.double.block(ctx, d.gram.space, rows, b)
+}
+
+func (s *spread) Apply(ctx context.Context, _ []int, x []float64) error {
+	s.holders.Traffic.Alone += time.Since(s.formed)
+	return s.apply(ctx, s.issue(order{method: applyStep, x: x}))
+}
+
+func (s *spread) apply(ctx context.Context, o order) error {
+	x := make([]float64, len(s.mine))
+	for i, place := range s.places {
+		x[i] = o.x[place]
+	}
+	return s.part.Apply(ctx, s.mine, x)
+}

@@ -1,0 +1,158 @@
+package svm
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/checkpoint"
+	"github.com/alfpgm/alsvm/internal/cluster"
+	"github.com/alfpgm/alsvm/internal/wire"
+)
+
+var errMisfit = checkpoint.Damaged(errors.New("a result does not fit the data"))
+
+// checkpointed calls run under the settings' checkpoint, if they name one. A result is worth
+// more than the last write of that file, so its failure is then only a warning.
+func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, run func(context.Context) error) (warnings []string, err error) {
+	if s.Checkpoint == "" {
+		return nil, run(ctx)
+	}
+	stage := 0
+	if s.tuned {
+		stage = 1
+	}
+	identity := checkpoint.Identity{Data: fingerprint(set, cluster.Holders(ctx)), Settings: append([]string{call}, s.describe()...)}
+	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity)
+	if err != nil {
+		return nil, err
+	}
+	err = run(ctx)
+	if unsaved := keeper.Close(); unsaved != nil && err == nil {
+		return []string{unsaved.Error()}, nil
+	} else if unsaved != nil {
+		return nil, errors.Join(err, unsaved)
+	}
+	return nil, err
+}
+
+// describe lists the settings that decide the model. The words are part of the checkpoint's format.
+func (s Settings) describe() []string {
+	k := s.kernelFor(0)
+	return []string{
+		fmt.Sprint("type ", s.Type), fmt.Sprint("kernel ", k.Type), fmt.Sprint("degree ", k.Degree), fmt.Sprint("gamma ", k.Gamma), fmt.Sprint("coef0 ", k.Coef0),
+		fmt.Sprint("cost ", cmp.Or(s.Cost, 1)), fmt.Sprint("nu ", s.nu()), fmt.Sprint("epsilon ", s.epsilon()), fmt.Sprint("tolerance ", s.tolerance()),
+		fmt.Sprint("scale ", s.Scale), "class weights " + fmt.Sprint(s.ClassWeights)[len("map"):], fmt.Sprint("probabilities ", s.Probabilities), fmt.Sprint("seed ", s.Seed),
+	}
+}
+
+// lineOf is where a row stands among those of all ranks.
+func lineOf(set *data.Set, row int) int {
+	if len(set.Lines) == len(set.Rows) {
+		return set.Lines[row]
+	}
+	return row + 1
+}
+
+// fingerprint is a sum over the rows, so it does not depend on how they are spread.
+func fingerprint(set *data.Set, holders *cluster.Group) (sum uint64) {
+	mine := uint64(0)
+	for i, row := range set.Rows {
+		high, low := bits.Mul64(hashRow(row, set.Labels[i])^math.Float64bits(set.Weight(i)), uint64(2*lineOf(set, i)+1)*0x9e3779b97f4a7c15)
+		mine += high ^ low
+	}
+	for _, part := range cluster.All(holders, mine, wire.Bits) {
+		sum += part
+	}
+	return sum
+}
+
+// A journal is a copy of a dual's variables, which a checkpoint can read while the solver runs.
+// They are named by their rows' hashes, so that other ranks can take them up.
+type journal struct {
+	sync.Mutex
+	names  []uint64
+	values []float64
+}
+
+type journalEntry struct {
+	name  uint64
+	value float64
+}
+
+var codeJournal = wire.List(func(c *wire.Codec, e *journalEntry) {
+	wire.Bits(c, &e.name)
+	wire.Float(c, &e.value)
+	c.Require(!math.IsNaN(e.value))
+})
+
+// keepJournal lets the checkpoint follow the workspace's dual. One that is fresh starts where the checkpoint left off.
+func (t *trainer) keepJournal(ctx context.Context, w *workspace, fresh bool) error {
+	note := checkpoint.From(ctx)
+	if w.dual.Watch = nil; note == nil {
+		return nil
+	}
+	rows, names := w.sample.Rows, make([]uint64, w.dual.Variables())
+	for v := range names {
+		names[v] = t.merged.hashes[t.merged.first[rows[v%len(rows)]]] + uint64(v/len(rows))
+	}
+	if saved, _ := note.Value(); fresh && len(saved) > 0 {
+		start, err := startFrom(saved, names)
+		if err == nil {
+			err = w.dual.StartAt(start)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	j := &journal{names: slices.Concat(cluster.Collect(cluster.Holders(ctx), names, wire.List(wire.Bits))...)}
+	w.dual.Watch = func(variables []int, values []float64) {
+		if j.record(variables, values) {
+			note.Follow(j.encode)
+		}
+	}
+	return nil
+}
+
+func startFrom(saved []byte, names []uint64) ([]float64, error) {
+	entries, err := wire.Decode(saved, codeJournal)
+	byName, start := make(map[uint64]float64, len(entries)), make([]float64, len(names))
+	for _, e := range entries {
+		byName[e.name] += e.value // equal rows on two ranks may now be one
+	}
+	for v, name := range names {
+		start[v] = byName[name]
+	}
+	return start, checkpoint.Damaged(err)
+}
+
+func (j *journal) record(variables []int, values []float64) (isFirst bool) {
+	j.Lock()
+	defer j.Unlock()
+	if isFirst = j.values == nil; isFirst {
+		j.values = make([]float64, len(j.names))
+	}
+	for i, v := range variables {
+		j.values[v] = values[i]
+	}
+	return isFirst
+}
+
+func (j *journal) encode() []byte {
+	j.Lock()
+	defer j.Unlock()
+	var entries []journalEntry
+	for v, value := range j.values {
+		if value != 0 {
+			entries = append(entries, journalEntry{j.names[v], value})
+		}
+	}
+	return wire.Append(nil, entries, codeJournal)
+}

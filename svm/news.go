@@ -1,0 +1,92 @@
+package svm
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/alfpgm/alsvm/internal/checkpoint"
+	"github.com/alfpgm/alsvm/internal/cluster"
+	"github.com/alfpgm/alsvm/internal/wire"
+)
+
+// newsInterval is how soon a rank that is at work hears of results, and of a failure elsewhere.
+const newsInterval = 50 * time.Millisecond
+
+// news is what a rank has to tell of one task.
+type news[R any] struct {
+	task, rank int
+	ended      bool
+	result     R
+	record     checkpoint.Record
+}
+
+func (t tasks[R]) codeNews(c *wire.Codec, all *[]news[R]) {
+	wire.List(func(c *wire.Codec, n *news[R]) {
+		wire.Int(c, &n.task)
+		wire.Int(c, &n.rank)
+		c.Require(n.task >= 0 && n.task < len(t.order))
+		if wire.Bool(c, &n.ended); n.ended {
+			t.code(c, &n.result)
+		}
+		checkpoint.CodeRecord(c, &n.record)
+	})(c, all)
+}
+
+// inTouch exchanges news with the other ranks while work runs, until the tasks that are left have ended on all.
+func (t tasks[R]) inTouch(ctx context.Context, work func(context.Context) error, mine []int, ended <-chan int, results []R, left int) (fault error) {
+	group, note := cluster.From(ctx), checkpoint.From(ctx)
+	ctx, cancel := context.WithCancel(ctx)
+	var workErr error
+	idle := make(chan struct{})
+	go func() { workErr = work(ctx); close(idle) }()
+	defer func() { cancel(); <-idle }()
+
+	told, lastState := map[int]bool{}, time.Now()
+	for left > 0 && fault == nil {
+		select {
+		case <-idle:
+			if err := cmp.Or(workErr, ctx.Err()); err != nil {
+				return err
+			}
+		case <-time.After(newsInterval):
+		}
+		var fresh []news[R]
+		for range len(ended) {
+			i := <-ended
+			told[i], fresh = true, append(fresh, news[R]{i, group.Rank(), true, results[i], note.Part(i).Record()})
+		}
+		if note != nil && group.Rank() > 0 && time.Since(lastState) > note.Interval()/2 {
+			lastState = time.Now()
+			for _, i := range mine {
+				if !told[i] {
+					fresh = append(fresh, news[R]{task: i, rank: group.Rank(), record: note.Part(i).Record()})
+				}
+			}
+		}
+		left -= t.hear(ctx, fresh, results)
+		fault = group.Err()
+	}
+	return fault
+}
+
+// hear tells this rank's news, takes in the others', and returns how many tasks have ended. Only rank 0 gets records.
+func (t tasks[R]) hear(ctx context.Context, fresh []news[R], results []R) int {
+	group := cluster.From(ctx)
+	all := cluster.Reduce(group, fresh, t.codeNews, t.codeNews, func(byRank [][]news[R]) (ended []news[R]) {
+		for _, n := range slices.Concat(byRank...) {
+			if n.rank != group.Rank() {
+				checkpoint.From(ctx).Part(n.task).Restore(n.record)
+			}
+			if n.record = (checkpoint.Record{}); n.ended {
+				ended = append(ended, n)
+			}
+		}
+		return ended
+	})
+	for _, n := range all {
+		results[n.task] = n.result
+	}
+	return len(all)
+}
