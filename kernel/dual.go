@@ -46,10 +46,7 @@ type Dual struct {
 	shrinking shrinking
 	precision precision
 	normal    normal
-	guests    struct {
-		single guests[float32]
-		double guests[float64]
-	}
+	visitors  visitors
 
 	columns []int32
 	weights []float64
@@ -198,18 +195,18 @@ func (d *Dual) rowsAt(positions []int32) []int32 {
 // addRows adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i]. A linear kernel's sum is always in float64.
 func (d *Dual) addRows(ctx context.Context, sums []float64, rows, columns []int32, weights []float64, inFloat32 bool) error {
 	switch inFloat32 = inFloat32 && !d.gram.space.collapses(); {
-	case d.gram.holders != nil:
-		return d.addSpread(ctx, sums, rows, columns, weights, inFloat32)
+	case d.gram.holders != nil, !inFloat32 && d.checksPiecemeal():
+		return d.addPiecemeal(ctx, sums, rows, columns, weights, inFloat32)
 	case inFloat32:
 		return d.single.accumulate(ctx, sums, rows, d.gram.single(), columns, weights)
 	case len(columns) == 0:
 		return nil
 	}
-	return d.addInFloat64(ctx, &d.double.engine, sums, rows, d.gram.double(), columns, weights)
+	return d.addInFloat64(ctx, &d.double.engine, sums, d.gram.double(), rows, d.gram.double(), columns, weights)
 }
 
-func (d *Dual) addInFloat64(ctx context.Context, e *engine[float64], sums []float64, rows []int32, from *matrix[float64], columns []int32, weights []float64) error {
-	if e.matrix = d.gram.double(); !d.gram.space.collapses() {
+func (d *Dual) addInFloat64(ctx context.Context, e *engine[float64], sums []float64, m *matrix[float64], rows []int32, from *matrix[float64], columns []int32, weights []float64) error {
+	if e.matrix = m; !d.gram.space.collapses() {
 		return e.accumulate(ctx, sums, rows, from, columns, weights)
 	}
 	if len(d.normal) != d.gram.space.features {

@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"context"
-	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/cluster"
@@ -43,38 +42,54 @@ func codeDelivery(c *wire.Codec, d *delivery) {
 	wire.Bool(c, &d.more)
 }
 
-func joinDeliveries(all []delivery) (joined delivery) {
-	for _, d := range all {
-		joined = delivery{append(joined.rows, d.rows...), append(joined.weights, d.weights...), joined.more || d.more}
-	}
-	return joined
+// visitors is the memory for rows that are encoded only while they are in use.
+type visitors struct {
+	single          guests[float32]
+	double, checked guests[float64]
+	deliveries      cluster.Gathering[delivery]
+	mine, all       delivery
 }
 
-// addSpread is [Dual.addRows] for the columns of all ranks. They come a few at a time, so no rank holds many.
-func (d *Dual) addSpread(ctx context.Context, sums []float64, rows, columns []int32, weights []float64, inFloat32 bool) error {
-	gram := d.gram
-	for more, most := true, max(2*columnsPerPass/gram.holders.Size(), 128); more; {
+// checksPiecemeal reports whether a float64 copy of all rows would serve nothing but this problem's checks.
+func (d *Dual) checksPiecemeal() bool {
+	return d.precision.inFloat32 && !d.gram.space.collapses() && len(d.row) == len(d.gram.rows)
+}
+
+func (g *Gram) appendRows(rows []data.Row, numbers []int32) []data.Row {
+	for _, r := range numbers {
+		rows = append(rows, g.rows[r])
+	}
+	return rows
+}
+
+// addPiecemeal is [Dual.addRows] for the columns of all ranks. They come a few at a time, so no rank holds many.
+func (d *Dual) addPiecemeal(ctx context.Context, sums []float64, rows, columns []int32, weights []float64, inFloat32 bool) (err error) {
+	gram, v := d.gram, &d.visitors
+	var exact *matrix[float64]
+	if !inFloat32 && d.checksPiecemeal() {
+		v.checked.receive(ctx, gram.space, gram.appendRows(nil, rows))
+		exact, rows = &v.checked.encoded, v.checked.rows
+	} else if !inFloat32 {
+		exact = gram.double()
+	}
+	for more, most := true, max(2*columnsPerPass/gram.holders.Size(), 128); more && err == nil; {
 		count := min(most, len(columns))
-		mine := delivery{weights: slices.Clip(weights[:count]), more: count < len(columns)}
-		for _, r := range columns[:count] {
-			mine.rows = append(mine.rows, gram.rows[r])
+		v.mine = delivery{gram.appendRows(v.mine.rows[:0], columns[:count]), weights[:count], count < len(columns)}
+		all := delivery{rows: v.all.rows[:0], weights: v.all.weights[:0]}
+		for _, part := range v.deliveries.All(gram.holders, v.mine, codeDelivery) {
+			all = delivery{append(all.rows, part.rows...), append(all.weights, part.weights...), all.more || part.more}
 		}
-		all := cluster.Reduce(gram.holders, mine, codeDelivery, codeDelivery, joinDeliveries)
-		columns, weights, more = columns[count:], weights[count:], all.more
-		err := gram.holders.Err()
-		if single, double := &d.guests.single, &d.guests.double; err == nil && inFloat32 {
-			single.receive(ctx, gram.space, all.rows)
-			single.matrix = gram.single()
-			err = single.accumulate(ctx, sums, rows, &single.encoded, single.rows, all.weights)
+		v.all, columns, weights, more = all, columns[count:], weights[count:], all.more
+		if err = gram.holders.Err(); err == nil && inFloat32 {
+			v.single.receive(ctx, gram.space, all.rows)
+			v.single.matrix = gram.single()
+			err = v.single.accumulate(ctx, sums, rows, &v.single.encoded, v.single.rows, all.weights)
 		} else if err == nil {
-			double.receive(ctx, gram.space, all.rows)
-			err = d.addInFloat64(ctx, &double.engine, sums, rows, &double.encoded, double.rows, all.weights)
-		}
-		if err != nil {
-			return err
+			v.double.receive(ctx, gram.space, all.rows)
+			err = d.addInFloat64(ctx, &v.double.engine, sums, exact, rows, &v.double.encoded, v.double.rows, all.weights)
 		}
 	}
-	return nil
+	return err
 }
 
 // includeOthers numbers the features of all ranks, and adds up their counts and sums.

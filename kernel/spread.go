@@ -20,10 +20,11 @@ type spread struct {
 	holders *cluster.Group
 	first   []int // by rank, and one more: where its variables begin among all
 
-	mine    []int // this rank's variables in the working set,
-	places  []int // and where they are in it
-	offered Dual
-	formed  time.Time // the last block
+	mine     []int // this rank's variables in the working set,
+	places   []int // and where they are in it
+	offered  Dual
+	gathered cluster.Gathering[[]member]
+	formed   time.Time // the last block
 }
 
 // An order names a method of the problem, and its arguments.
@@ -180,7 +181,7 @@ func (s *spread) members() []member {
 		l, p := d.locate(v)
 		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.rows[d.row[p]]}
 	}
-	return slices.Concat(cluster.Collect(s.holders, mine, codeMembers)...)
+	return slices.Concat(s.gathered.Collect(s.holders, mine, codeMembers)...)
 }
 
 func (s *spread) Block(ctx context.Context, set []int, b *qp.Block) error {
@@ -194,9 +195,9 @@ func (s *spread) Block(ctx context.Context, set []int, b *qp.Block) error {
 		return s.holders.Err()
 	}
 	if d.precision.inFloat32 && !b.NeedsFloat64 {
-		return d.guests.single.block(ctx, d.gram.space, rows, b)
+		return d.visitors.single.block(ctx, d.gram.space, rows, b)
 	}
-	return d.guests.double.block(ctx, d.gram.space, rows, b)
+	return d.visitors.double.block(ctx, d.gram.space, rows, b)
 }
 
 func (s *spread) Apply(ctx context.Context, _ []int, x []float64) error {

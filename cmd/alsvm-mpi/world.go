@@ -42,7 +42,11 @@ import (
 )
 
 // world is the cluster.Link of MPI_COMM_WORLD.
-type world struct{ rank, size C.int }
+type world struct {
+	rank, size C.int
+	gathered   [][]byte
+	broadcast  []byte
+}
 
 // mostBytes go in one call, whose count is a C int.
 const mostBytes = 1 << 30
@@ -52,6 +56,7 @@ func joinWorld() (*world, error) {
 	if C.join(&w.rank, &w.size) == 0 {
 		return nil, errors.New("this MPI lacks MPI_THREAD_SERIALIZED")
 	}
+	w.gathered = make([][]byte, w.size)
 	return w, nil
 }
 
@@ -68,9 +73,10 @@ func (w *world) Gather(message []byte) [][]byte {
 		}
 		return nil
 	}
-	all := [][]byte{message}
+	all := w.gathered
+	all[0] = message
 	for rank := C.int(1); rank < w.size; rank++ {
-		all = append(all, make([]byte, lengths[rank]))
+		all[rank] = slices.Grow(all[rank][:0], int(lengths[rank]))[:lengths[rank]]
 		for part := range slices.Chunk(all[rank], mostBytes) {
 			C.receive(unsafe.Pointer(&part[0]), C.int(len(part)), rank)
 		}
@@ -81,7 +87,8 @@ func (w *world) Gather(message []byte) [][]byte {
 func (w *world) Broadcast(message []byte) []byte {
 	length := int64(len(message))
 	if C.broadcast(unsafe.Pointer(&length), 8); w.rank > 0 {
-		message = make([]byte, length)
+		w.broadcast = slices.Grow(w.broadcast[:0], int(length))[:length]
+		message = w.broadcast
 	}
 	for part := range slices.Chunk(message, mostBytes) {
 		C.broadcast(unsafe.Pointer(&part[0]), C.int(len(part)))

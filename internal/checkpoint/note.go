@@ -125,6 +125,8 @@ func (r *Record) code(c *wire.Codec, depth int) {
 	c.Require(depth <= deepest)
 	wire.Int(c, &r.number)
 	wire.Bool(c, &r.done)
-	wire.Bytes(c, &r.value)
+	if wire.Bytes(c, &r.value); c.Reading() {
+		r.value = slices.Clone(r.value)
+	}
 	wire.List(func(c *wire.Codec, part *Record) { part.code(c, depth+1) })(c, &r.parts)
 }

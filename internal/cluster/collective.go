@@ -15,11 +15,10 @@ func Reduce[T, R any](g *Group, mine T, code wire.Code[T], resultCode wire.Code[
 		return combine([]T{mine})
 	}
 	var result R
-	message := []byte{working}
-	if g.rank > 0 {
-		message = wire.Append(message, mine, code)
+	if g.message = append(g.message[:0], working); g.rank > 0 {
+		g.message = wire.Append(g.message, mine, code)
 	}
-	reply := g.exchange(message, func(bodies [][]byte) []byte {
+	reply := g.exchange(g.message, func(bodies [][]byte) []byte {
 		all := []T{mine}
 		for _, body := range bodies[1:] {
 			value, err := wire.Decode(body, code)
@@ -44,14 +43,60 @@ func Reduce[T, R any](g *Group, mine T, code wire.Code[T], resultCode wire.Code[
 
 func nothing[T any](*wire.Codec, *T) {}
 
+// A Gathering has one value for each rank. It keeps their memory from one exchange
+// to the next, since fresh pages cost more than the exchange.
+type Gathering[T any] struct{ values []T }
+
 // All returns the values of all ranks to all.
-func All[T any](g *Group, mine T, code wire.Code[T]) []T {
-	return Reduce(g, mine, code, wire.List(code), func(all []T) []T { return all })
+func (s *Gathering[T]) All(g *Group, mine T, code wire.Code[T]) []T {
+	return s.gather(g, mine, code, true)
 }
 
-// Collect returns the values of all ranks to rank 0.
+// Collect returns the values of all ranks to rank 0, and its own to each other.
+func (s *Gathering[T]) Collect(g *Group, mine T, code wire.Code[T]) []T {
+	return s.gather(g, mine, code, false)
+}
+
+func (s *Gathering[T]) gather(g *Group, mine T, code wire.Code[T], toAll bool) []T {
+	if g.Size() == 1 {
+		return []T{mine}
+	}
+	if g.message = append(g.message[:0], working); toAll || g.rank > 0 {
+		g.message = wire.Append(g.message, mine, code)
+	}
+	var bodies [][]byte
+	var err error
+	reply := g.exchange(g.message, func(received [][]byte) []byte {
+		if bodies, g.reply = received, append(g.reply[:0], working); toAll {
+			g.reply = wire.Append(g.reply, bodies, wire.List(wire.Bytes))
+		}
+		return g.reply
+	})
+	if toAll && !g.ended {
+		bodies, err = wire.Decode(reply, wire.List(wire.Bytes))
+	}
+	s.values = slices.Grow(s.values[:0], len(bodies))[:len(bodies)]
+	for rank := 0; rank < len(bodies) && err == nil; rank++ {
+		if rank != g.rank {
+			err = wire.DecodeInto(&s.values[rank], bodies[rank], code)
+		}
+	}
+	if err != nil {
+		g.exchange(outOfStep, nil)
+	}
+	if g.ended || len(bodies) != g.size {
+		return []T{mine}
+	}
+	s.values[g.rank] = mine
+	return s.values
+}
+
+// All is [Gathering.All] in fresh memory.
+func All[T any](g *Group, mine T, code wire.Code[T]) []T { return new(Gathering[T]).All(g, mine, code) }
+
+// Collect is [Gathering.Collect] in fresh memory.
 func Collect[T any](g *Group, mine T, code wire.Code[T]) []T {
-	return Reduce(g, mine, code, nothing, func(all []T) []T { return all })
+	return new(Gathering[T]).Collect(g, mine, code)
 }
 
 // Announce returns the value of rank 0 to all.

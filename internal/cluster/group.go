@@ -13,6 +13,7 @@ import (
 )
 
 // A Link is the transport. All ranks make the same calls in the same order, one at a time.
+// What a call returns lasts until the next of its kind.
 type Link interface {
 	Rank() int
 	Size() int
@@ -24,11 +25,12 @@ type Link interface {
 
 // A Group is one rank's view of a job. A nil Group is a job of one rank.
 type Group struct {
-	link       Link
-	rank, size int
-	cancel     func()
-	ended      bool
-	err        error
+	link           Link
+	rank, size     int
+	cancel         func()
+	ended          bool
+	err            error
+	message, reply []byte // reused
 
 	Traffic Traffic
 }

@@ -2,36 +2,30 @@
 package rowcode
 
 import (
+	"slices"
+
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/wire"
 )
 
 // Row is the code of a row. Its indices go as runs of consecutive ones, so a dense row takes 8 bytes a feature.
 func Row(c *wire.Codec, row *data.Row) {
-	var runs []run
-	for i, index := range row.Indices {
-		if i == 0 || index != row.Indices[i-1]+1 {
-			runs = append(runs, run{first: index})
+	if wire.Floats(c, &row.Values); c.Reading() {
+		row.Indices = slices.Grow(row.Indices[:0], len(row.Values))[:len(row.Values)]
+	}
+	for left := row.Indices; len(left) > 0; {
+		length := 1
+		for !c.Reading() && length < len(left) && left[length] == left[length-1]+1 {
+			length++
 		}
-		runs[len(runs)-1].length++
-	}
-	wire.Floats(c, &row.Values)
-	codeRuns(c, &runs)
-	if len(row.Indices) == len(row.Values) { // as in writing
-		return
-	}
-	row.Indices = make([]int32, 0, len(row.Values))
-	for _, r := range runs {
-		for i := int32(0); i < r.length && len(row.Indices) < len(row.Values); i++ {
-			row.Indices = append(row.Indices, r.first+i)
+		wire.Int(c, &left[0])
+		if wire.Int(c, &length); length < 1 || length > len(left) {
+			c.Require(false)
+			return
 		}
+		for i := 1; i < length && c.Reading(); i++ {
+			left[i] = left[0] + int32(i)
+		}
+		left = left[length:]
 	}
-	c.Require(len(row.Indices) == len(row.Values))
 }
-
-type run struct{ first, length int32 }
-
-var codeRuns = wire.List(func(c *wire.Codec, r *run) {
-	wire.Int(c, &r.first)
-	wire.Int(c, &r.length)
-})

@@ -29,12 +29,21 @@ func Append[T any](bytes []byte, value T, code Code[T]) []byte {
 
 // Decode reads a value that fills the bytes. It allocates in proportion to them, whatever they say.
 func Decode[T any](bytes []byte, code Code[T]) (value T, err error) {
-	c := Codec{bytes: bytes, reading: true}
-	if code(&c, &value); c.failed || len(c.bytes) > 0 {
-		err = errors.New("its contents are not valid")
-	}
+	err = DecodeInto(&value, bytes, code)
 	return value, err
 }
+
+// DecodeInto is [Decode] that reuses the slices of an earlier value.
+func DecodeInto[T any](value *T, bytes []byte, code Code[T]) error {
+	c := Codec{bytes: bytes, reading: true}
+	if code(&c, value); c.failed || len(c.bytes) > 0 {
+		return errors.New("its contents are not valid")
+	}
+	return nil
+}
+
+// Reading reports the direction.
+func (c *Codec) Reading() bool { return c.reading }
 
 // Require fails a reading unless the condition holds.
 func (c *Codec) Require(condition bool) {
@@ -108,7 +117,7 @@ func Floats(c *Codec, values *[]float64) {
 		}
 		return
 	}
-	*values = make([]float64, len(room)/8)
+	*values = slices.Grow((*values)[:0], len(room)/8)[:len(room)/8]
 	for i := range *values {
 		(*values)[i] = math.Float64frombits(binary.LittleEndian.Uint64(room[8*i:]))
 	}
@@ -134,11 +143,11 @@ func List[T any](each Code[T]) Code[[]T] {
 		length := len(*values)
 		Int(c, &length)
 		if c.Require(length >= 0 && length <= len(c.bytes)); c.reading && !c.failed {
-			*values = make([]T, 0, min(length, trusted))
+			*values = slices.Grow((*values)[:0], min(length, trusted))
 		}
 		for i := 0; i < length && !c.failed; i++ {
 			if c.reading {
-				*values = append(*values, *new(T))
+				*values = slices.Grow(*values, 1)[:i+1]
 			}
 			each(c, &(*values)[i])
 		}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"sync"
 
@@ -47,6 +48,9 @@ var heapPrepared sync.Once
 func prepareHeap(path string) {
 	if info, err := os.Stat(path); err == nil && info.Size() > 256<<10 {
 		heapPrepared.Do(func() { memory.PrepareHeap(64 << 20) })
+		if info.Size() > 32<<20 && os.Getenv("GOGC") == "" { // the rows stay to the end, so room for as much garbage is waste
+			debug.SetGCPercent(25)
+		}
 	}
 }
 
