@@ -56,26 +56,15 @@ func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 }
 
 func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
-	width, j := simd.Width[T](), 0
+	width := simd.Width[T]()
 	if c.layout == sparse || len(rows) < width {
 		clear(panel)
 	}
-	// Four rows at a time, so that each visit to a line of the panel does more.
-	for ; c.layout == dense && j+4 <= len(rows); j += 4 {
-		a := m.denseRow(rows[j])
-		b, d, e := m.denseRow(rows[j+1])[:len(a)], m.denseRow(rows[j+2])[:len(a)], m.denseRow(rows[j+3])[:len(a)]
-		for f := range a {
-			line := (*[4]T)(panel[f*width+j:])
-			line[0], line[1], line[2], line[3] = a[f], b[f], d[f], e[f]
-		}
+	if c.layout == dense {
+		simd.PackDense(c.tier, panel, m.values, c.features, rows)
+		return
 	}
-	for ; j < len(rows); j++ {
-		if c.layout == dense {
-			for f, value := range m.denseRow(rows[j]) {
-				panel[f*width+j] = value
-			}
-			continue
-		}
+	for j := range rows {
 		features, values := m.sparseRow(rows[j])
 		for i, f := range features {
 			panel[int(f)*width+j] = values[i]

@@ -14,6 +14,7 @@ type shrinking struct {
 	epochs   []epoch
 	log      []oldValue
 	loggedIn []int32 // by variable: the number of epochs when it was last logged
+	staying  []int32 // positions
 	rounds   int
 	reopened bool // all rows have been brought back once near the end
 }
@@ -34,7 +35,7 @@ const (
 )
 
 func (s *shrinking) reset(variables int) {
-	*s = shrinking{epochs: s.epochs[:0], log: s.log[:0], loggedIn: append(s.loggedIn[:0], make([]int32, variables)...)}
+	*s = shrinking{epochs: s.epochs[:0], log: s.log[:0], staying: s.staying, loggedIn: append(s.loggedIn[:0], make([]int32, variables)...)}
 }
 
 func (s *shrinking) record(variable int, value float64) {
@@ -55,25 +56,20 @@ func (d *Dual) shrink(size int, ends [2]extremes) {
 	if active < 2*size {
 		return
 	}
-	idle := func(p int) bool { return !d.reaches(p, ends) }
-	count := 0
+	s.staying = s.staying[:0]
 	for p := range d.active {
-		if idle(p) {
-			count++
+		if d.reaches(p, ends) {
+			s.staying = append(s.staying, int32(p))
 		}
 	}
-	if d.gram.holders.Total(count) < active/8 {
+	if d.gram.holders.Total(d.active-len(s.staying)) < active/8 {
 		return
 	}
 	s.epochs = append(s.epochs, epoch{end: d.active, logStart: len(s.log)})
-	kept := 0
-	for p := range d.active {
-		if !idle(p) {
-			d.swap(kept, p)
-			kept++
-		}
+	for kept, p := range s.staying {
+		d.swap(kept, int(p))
 	}
-	d.active = kept
+	d.active = len(s.staying)
 }
 
 func (d *Dual) swap(p, q int) {

@@ -64,8 +64,11 @@ type denseBlock[T simd.Float] struct {
 	inverseMetric     []T
 }
 
-// Sharing a product pays from this many bytes for each thread.
-const bytesPerThread = 96 << 10
+const (
+	// A block that fits one core's cache stays there: moving it between cores costs more than they gain.
+	mostUnsharedBytes = 1 << 20
+	bytesPerThread    = 96 << 10 // of a larger block, from which sharing a product pays
+)
 
 // timesQ reads only the rows where x is not zero. Threads split the columns, so
 // their number does not change the result.

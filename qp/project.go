@@ -23,6 +23,9 @@ const metricFloor = 0.01
 // Damping adds that share of the Frobenius norm to the diagonal. At 1, any H is convex.
 func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor, damping float64) (metric []float64, eigenvalue float64) {
 	n := len(group)
+	if n*h.Stride*simd.SizeOf[T]() <= mostUnsharedBytes {
+		pool = nil
+	}
 	h.Tier, h.pool = tier, pool
 	h.moved = append(h.moved[:0], make([]int32, n)...)
 	zeros(h.Stride, &h.weights, &h.sums)

@@ -26,16 +26,17 @@ func mergeEqualRows(rows []data.Row, labels []float64, pool *parallel.Pool) merg
 			hashes[i] = hashRow(rows[i], labels[i])
 		}
 	})
-	m, byHash := merged{rows: make([]data.Row, 0, n), first: make([]int, 0, n), ofRow: make([]int, n), hashes: hashes}, make(map[uint64]int, n)
+	m := merged{rows: make([]data.Row, 0, n), first: make([]int, 0, n), ofRow: make([]int, n), hashes: hashes}
+	slots := make([]int32, 2<<bits.Len(uint(n))) // open addressing: 1 + a merged row, or 0
 	for i, row := range rows {
-		for hash := hashes[i]; ; hash++ {
-			r, found := byHash[hash]
-			if !found {
-				r, byHash[hash] = len(m.rows), len(m.rows)
+		for at := hashes[i]; ; at++ {
+			slot := &slots[at&uint64(len(slots)-1)]
+			if *slot == 0 {
 				m.rows, m.first = append(m.rows, row), append(m.first, i)
+				*slot = int32(len(m.rows))
 			}
-			if !found || labels[m.first[r]] == labels[i] && relativeDistance(m.rows[r], row) == 0 {
-				m.ofRow[i] = r
+			if first := m.first[*slot-1]; first == i || hashes[first] == hashes[i] && labels[first] == labels[i] && relativeDistance(rows[first], row) == 0 {
+				m.ofRow[i] = int(*slot - 1)
 				break
 			}
 		}

@@ -119,3 +119,11 @@ func substitute(tier Tier, b, u *Square, inverses *[32]float64) {
 		substituteAVX2F64(&b[0], &u[0], &inverses[0])
 	}
 }
+
+func transpose[T Float](panel, values []T, features int, rows []int32, used int) {
+	if size := SizeOf[T](); size == 4 {
+		transposeAVX2F32(raw(panel), raw(values), features*size, &rows[0], used*size)
+	} else {
+		transposeAVX2F64(raw(panel), raw(values), features*size, &rows[0], used*size)
+	}
+}

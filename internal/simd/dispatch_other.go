@@ -16,3 +16,4 @@ func centre[T Float](Tier, []T, []T, []T, []T, T) float64       { panic(noAssemb
 func advance(*Step, float64, int)                               { panic(noAssembly) }
 func measure(*Step, float64, int) Measures                      { panic(noAssembly) }
 func substitute(Tier, *Square, *Square, *[32]float64)           { panic(noAssembly) }
+func transpose[T Float]([]T, []T, int, []int32, int)            { panic(noAssembly) }

@@ -277,3 +277,22 @@ func TestSubstitute(t *testing.T) {
 		}
 	}
 }
+
+func TestPackDense(t *testing.T) { everyVariant(t, testPackDense[float32], testPackDense[float64]) }
+
+func testPackDense[T Float](t *testing.T, tier Tier, random *rand.Rand) {
+	for _, features := range []int{0, 1, 4, 7, 33} {
+		for _, count := range []int{3, 8, 21, Width[T]()} {
+			tile, _ := newTile[T](t, tier, random, count)
+			values, panel := guarded[T](random, storedRows*features), make([]T, features*Width[T]())
+			PackDense(tier, panel, values, features, tile.Rows)
+			for at, got := range panel {
+				want := T(0)
+				if f, j := at/Width[T](), at%Width[T](); j < count {
+					want = values[int(tile.Rows[j])*features+f]
+				}
+				near(t, fmt.Sprint("entry ", at), float64(got), float64(want), 0)
+			}
+		}
+	}
+}

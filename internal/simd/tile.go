@@ -114,11 +114,12 @@ func (t Tile[T]) Sum(f Function[T], weights []T, sums []float64) {
 	for i, r := range t.Rows {
 		line := t.line(i)
 		f.apply(line, r)
-		sum := 0.0
-		for j, v := range line {
-			sum += float64(weights[j]) * float64(v)
+		var even, odd float64
+		for j := 0; j+1 < len(line); j += 2 {
+			even += float64(weights[j]) * float64(line[j])
+			odd += float64(weights[j+1]) * float64(line[j+1])
 		}
-		sums[i] += sum
+		sums[i] += even + odd
 	}
 }
 
@@ -127,14 +128,15 @@ func (f Function[T]) apply(line []T, row int32) {
 		return
 	}
 	rowTerm := f.RowTerms[row]
+	if f.Shape == Exp2 {
+		exp2Line(line, f.ColumnTerms, rowTerm, f.Gain)
+		return
+	}
 	for j, columnTerm := range f.ColumnTerms[:len(line)] {
 		t := float64((line[j] + columnTerm + rowTerm) * f.Gain)
-		switch f.Shape {
-		case Exp2:
-			line[j] = T(math.Exp(t * math.Ln2))
-		case Power:
+		if f.Shape == Power {
 			line[j] = T(IntegerPower(t, f.Degree))
-		default:
+		} else {
 			line[j] = T(math.Tanh(t * (math.Ln2 / 2)))
 		}
 	}

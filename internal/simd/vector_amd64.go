@@ -57,6 +57,9 @@ func combineAVX2F32(sums *float64, rowBytes int, matrix *byte, stride int, rows 
 func centreAVX2F32(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
 
 //go:noescape
+func transposeAVX2F32(panel *byte, values *byte, rowBytes int, rows *int32, usedBytes int)
+
+//go:noescape
 func denseDotsAVX2F64(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
 
 //go:noescape
@@ -70,6 +73,9 @@ func combineAVX2F64(sums *float64, rowBytes int, matrix *byte, stride int, rows 
 
 //go:noescape
 func centreAVX2F64(row *byte, means *byte, members *byte, weights *byte, mean *byte, rowBytes int) float64
+
+//go:noescape
+func transposeAVX2F64(panel *byte, values *byte, rowBytes int, rows *int32, usedBytes int)
 
 //go:noescape
 func advanceAVX2F64(next *float64, move *float64, x *float64, lastMove *float64, smooth *float64, lastChange *float64, penalty *float64, lower *float64, upper *float64, inverseMetric *float64, momentum float64, stepSize float64, bytes int)

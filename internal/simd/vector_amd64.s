@@ -2906,6 +2906,69 @@ column_done:
 	VZEROUPPER
 	RET
 
+// func transposeAVX2F32(panel *byte, values *byte, rowBytes int, rows *int32, usedBytes int)
+// Requires: AVX
+TEXT ·transposeAVX2F32(SB), NOSPLIT, $0-40
+	MOVQ    panel+0(FP), AX
+	MOVQ    rows+24(FP), CX
+	MOVLQSX (CX), DX
+	IMULQ   rowBytes+16(FP), DX
+	ADDQ    values+8(FP), DX
+	MOVLQSX 4(CX), BX
+	IMULQ   rowBytes+16(FP), BX
+	ADDQ    values+8(FP), BX
+	MOVLQSX 8(CX), SI
+	IMULQ   rowBytes+16(FP), SI
+	ADDQ    values+8(FP), SI
+	MOVLQSX 12(CX), DI
+	IMULQ   rowBytes+16(FP), DI
+	ADDQ    values+8(FP), DI
+	MOVLQSX 16(CX), R8
+	IMULQ   rowBytes+16(FP), R8
+	ADDQ    values+8(FP), R8
+	MOVLQSX 20(CX), R9
+	IMULQ   rowBytes+16(FP), R9
+	ADDQ    values+8(FP), R9
+	MOVLQSX 24(CX), R10
+	IMULQ   rowBytes+16(FP), R10
+	ADDQ    values+8(FP), R10
+	MOVLQSX 28(CX), CX
+	IMULQ   rowBytes+16(FP), CX
+	ADDQ    values+8(FP), CX
+	XORQ    R11, R11
+	CMPQ    R11, usedBytes+32(FP)
+	JGE     features_done
+
+features:
+	VMOVUPS     (DX)(R11*1), X0
+	VINSERTF128 $0x01, (R8)(R11*1), Y0, Y0
+	VMOVUPS     (BX)(R11*1), X1
+	VINSERTF128 $0x01, (R9)(R11*1), Y1, Y1
+	VMOVUPS     (SI)(R11*1), X2
+	VINSERTF128 $0x01, (R10)(R11*1), Y2, Y2
+	VMOVUPS     (DI)(R11*1), X3
+	VINSERTF128 $0x01, (CX)(R11*1), Y3, Y3
+	VUNPCKLPS   Y1, Y0, Y4
+	VUNPCKHPS   Y1, Y0, Y5
+	VUNPCKLPS   Y3, Y2, Y6
+	VUNPCKHPS   Y3, Y2, Y7
+	VUNPCKLPD   Y6, Y4, Y8
+	VUNPCKHPD   Y6, Y4, Y9
+	VMOVUPS     Y8, (AX)
+	VMOVUPS     Y9, 256(AX)
+	VUNPCKLPD   Y7, Y5, Y8
+	VUNPCKHPD   Y7, Y5, Y9
+	VMOVUPS     Y8, 512(AX)
+	VMOVUPS     Y9, 768(AX)
+	ADDQ        $0x00000400, AX
+	ADDQ        $0x10, R11
+	CMPQ        R11, usedBytes+32(FP)
+	JL          features
+
+features_done:
+	VZEROUPPER
+	RET
+
 // func denseDotsAVX2F64(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
 // Requires: AVX, FMA3
 TEXT ·denseDotsAVX2F64(SB), NOSPLIT, $0-56
@@ -4062,6 +4125,45 @@ column_done:
 	VUNPCKHPD    X1, X1, X2
 	VADDPD       X2, X1, X1
 	MOVSD        X1, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func transposeAVX2F64(panel *byte, values *byte, rowBytes int, rows *int32, usedBytes int)
+// Requires: AVX
+TEXT ·transposeAVX2F64(SB), NOSPLIT, $0-40
+	MOVQ    panel+0(FP), AX
+	MOVQ    rows+24(FP), CX
+	MOVLQSX (CX), DX
+	IMULQ   rowBytes+16(FP), DX
+	ADDQ    values+8(FP), DX
+	MOVLQSX 4(CX), BX
+	IMULQ   rowBytes+16(FP), BX
+	ADDQ    values+8(FP), BX
+	MOVLQSX 8(CX), SI
+	IMULQ   rowBytes+16(FP), SI
+	ADDQ    values+8(FP), SI
+	MOVLQSX 12(CX), CX
+	IMULQ   rowBytes+16(FP), CX
+	ADDQ    values+8(FP), CX
+	XORQ    DI, DI
+	CMPQ    DI, usedBytes+32(FP)
+	JGE     features_done
+
+features:
+	VMOVUPS     (DX)(DI*1), X0
+	VINSERTF128 $0x01, (SI)(DI*1), Y0, Y0
+	VMOVUPS     (BX)(DI*1), X1
+	VINSERTF128 $0x01, (CX)(DI*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y8
+	VUNPCKHPD   Y1, Y0, Y9
+	VMOVUPS     Y8, (AX)
+	VMOVUPS     Y9, 256(AX)
+	ADDQ        $0x00000200, AX
+	ADDQ        $0x10, DI
+	CMPQ        DI, usedBytes+32(FP)
+	JL          features
+
+features_done:
 	VZEROUPPER
 	RET
 

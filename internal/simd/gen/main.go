@@ -13,6 +13,9 @@ func main() {
 			t.finish()
 			t.combine()
 			t.centre()
+			if !t.avx512() {
+				t.transpose()
+			}
 		}
 		t := target{vectorBytes: vectorBytes, elementBytes: 8}
 		t.advance()
