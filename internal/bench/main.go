@@ -12,7 +12,9 @@ import (
 	"github.com/spf13/pflag"
 )
 
-var suites = map[string]func(w workshop, arguments []string) error{"svm": benchSVM, "qp": benchQP, "library": benchLibrary}
+var suites = map[string]func(w workshop, arguments []string) error{
+	"svm": benchSVM, "tune": benchTune, "growth": benchGrowth, "ranks": benchRanks, "tile": benchTile, "qp": benchQP, "library": benchLibrary, "data": writeData,
+}
 
 func main() {
 	if err := run(os.Args[1:]); err != nil && !errors.Is(err, pflag.ErrHelp) {
@@ -24,16 +26,18 @@ func main() {
 // A workshop is a temporary folder with a fresh build of alsvm.
 type workshop struct{ folder, alsvm string }
 
+func (w workshop) path(name string) string { return filepath.Join(w.folder, name) }
+
 func run(arguments []string) (err error) {
 	if len(arguments) == 0 || suites[arguments[0]] == nil {
-		return errors.New("usage: bench svm|qp|library [flags] …")
+		return errors.New("usage: bench svm|tune|growth|ranks|tile|qp|library|data [flags] …")
 	}
 	var w workshop
 	if w.folder, err = os.MkdirTemp("", "alsvm-bench"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(w.folder)) }()
-	w.alsvm = filepath.Join(w.folder, "alsvm")
+	w.alsvm = w.path("alsvm")
 	if output, err := exec.Command("go", "build", "-o", w.alsvm, "github.com/alfpgm/alsvm/cmd/alsvm").CombinedOutput(); err != nil {
 		return fmt.Errorf("building alsvm: %w\n%s", err, output)
 	}

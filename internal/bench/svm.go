@@ -42,7 +42,8 @@ func benchSVM(w workshop, arguments []string) error {
 	tiers := flags.StringSlice("tiers", nil, "values of ALSVM_SIMD to measure (default: the CPU's best)")
 	folder := flags.String("data", "", "the `folder` of the data sets (default: the table's)")
 	only := flags.StringSlice("only", nil, "names of the rows to run (default: all)")
-	threads := flags.String("threads", "2", "alsvm's threads")
+	others := flags.StringArray("also", nil, "another trainer's `command`, with LIBSVM's flags and files")
+	threads := flags.StringSlice("threads", []string{"2"}, "alsvm's threads; all but the first are measured on the first tier only")
 	runs := flags.Int("runs", 3, "runs of alsvm, of which the median counts; the peer runs once")
 	judge := flags.String("judge", "", "a `command` that takes DATA MODEL FLAGS and exits 0 on a pass")
 	if err := flags.Parse(arguments); err != nil {
@@ -52,14 +53,21 @@ func benchSVM(w workshop, arguments []string) error {
 		return errors.New("usage: bench svm [flags] TABLE")
 	}
 	programs := []program{{name: filepath.Base(strings.Fields(*peer)[0]), train: strings.Fields(*peer), predict: strings.Fields(*peerPredict)}}
+	for _, other := range *others {
+		programs = append(programs, program{name: filepath.Base(strings.Fields(other + " ?")[0]), train: strings.Fields(other)})
+	}
 	if len(*tiers) == 0 {
 		*tiers = []string{""}
 	}
-	for _, tier := range *tiers {
-		programs = append(programs, program{
-			name: strings.TrimSpace("alsvm " + tier), environment: []string{"ALSVM_SIMD=" + tier}, runs: *runs,
-			train: []string{w.alsvm, "train", "--threads", *threads}, predict: []string{w.alsvm, "predict", "--threads", *threads},
-		})
+	for i, tier := range *tiers {
+		for j, count := range *threads {
+			if i == 0 || j == 0 {
+				programs = append(programs, program{
+					name: strings.Join(strings.Fields("alsvm "+tier+" ×"+count), " "), environment: []string{"ALSVM_SIMD=" + tier}, runs: *runs,
+					train: []string{w.alsvm, "train", "--threads", count}, predict: []string{w.alsvm, "predict", "--threads", count},
+				})
+			}
+		}
 	}
 	rows, err := readTable(flags.Arg(0))
 	if err != nil {
@@ -93,7 +101,7 @@ func (w workshop) runRow(number int, row map[string]string, folder string, progr
 		if t.train, err = median(p.runs, p.environment, slices.Concat(p.train, t.flags, []string{train, t.model})...); err != nil {
 			return nil, err
 		}
-		if test != "" {
+		if test != "" && p.predict != nil {
 			if t.predict, err = median(p.runs, p.environment, slices.Concat(p.predict, []string{test, t.model, t.model + ".out"})...); err != nil {
 				return nil, err
 			}

@@ -127,3 +127,13 @@ func transpose[T Float](panel, values []T, features int, rows []int32, used int)
 		transposeAVX2F64(raw(panel), raw(values), features*size, &rows[0], used*size)
 	}
 }
+
+// Peak does nothing but float32 multiply-adds, as fast as the tier can, and returns how many. It is the benchmark's yardstick.
+func Peak(tier Tier, rounds int) int {
+	if tier == AVX512 {
+		peakAVX512F32(rounds)
+		return rounds * 12 * 16
+	}
+	peakAVX2F32(rounds)
+	return rounds * 12 * 8
+}

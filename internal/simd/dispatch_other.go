@@ -17,3 +17,6 @@ func advance(*Step, float64, int)                               { panic(noAssemb
 func measure(*Step, float64, int) Measures                      { panic(noAssembly) }
 func substitute(Tier, *Square, *Square, *[32]float64)           { panic(noAssembly) }
 func transpose[T Float]([]T, []T, int, []int32, int)            { panic(noAssembly) }
+
+// Peak needs assembly.
+func Peak(Tier, int) int { panic(noAssembly) }

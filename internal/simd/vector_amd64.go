@@ -42,6 +42,9 @@ func measureAVX512F64(nextSmooth *float64, change *float64, next *float64, move 
 func substituteAVX512F64(block *float64, triangle *float64, inverses *float64)
 
 //go:noescape
+func peakAVX512F32(rounds int)
+
+//go:noescape
 func denseDotsAVX2F32(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
 
 //go:noescape
@@ -85,3 +88,6 @@ func measureAVX2F64(nextSmooth *float64, change *float64, next *float64, move *f
 
 //go:noescape
 func substituteAVX2F64(block *float64, triangle *float64, inverses *float64)
+
+//go:noescape
+func peakAVX2F32(rounds int)

@@ -21,6 +21,7 @@ func main() {
 		t.advance()
 		t.measure()
 		t.substitute()
+		target{vectorBytes: vectorBytes, elementBytes: 4}.peak()
 	}
 	build.Generate()
 }
