@@ -12,8 +12,8 @@ import (
 	"github.com/alfpgm/alsvm/internal/text"
 )
 
-// MaxCategories is the most different values that a column of text may have.
-const MaxCategories = 2000
+// maxCategories is the most different values that a column of text may have.
+const maxCategories = 2000
 
 // A survey is what one column holds.
 type survey struct {
@@ -45,7 +45,7 @@ func (r *tableReader) infer(records []table.Record) error {
 		}
 	}
 	if err := r.eachCell(records, func(at int) bool { return surveys[at].counts != nil }, func(_, at int, cell string) {
-		if s := &surveys[at]; !r.isMissing(at, cell) && len(s.order) <= MaxCategories {
+		if s := &surveys[at]; !r.isMissing(at, cell) && len(s.order) <= maxCategories {
 			if s.counts[cell]++; s.counts[cell] == 1 {
 				s.order = append(s.order, cell)
 			}
@@ -154,7 +154,7 @@ func (r *tableReader) buildSchema(surveys []survey) error {
 	schema := Schema{Width: r.Width}
 	if r.label >= 0 {
 		schema.Label, schema.Classes = r.column(r.label), surveys[r.label].order
-		if s := &surveys[r.label]; len(s.order) > MaxCategories || r.roles[r.label] == inferred && s.namesRows() {
+		if s := &surveys[r.label]; len(s.order) > maxCategories || r.roles[r.label] == inferred && s.namesRows() {
 			return fmt.Errorf("the label column %v has a different text in most rows, such as %s; name the column of classes with --label", schema.Label, text.Quote(s.order[0]))
 		}
 	}
@@ -189,8 +189,8 @@ func (s *survey) describe(c *Column, mayBeIdentifiers bool) error {
 	switch {
 	case values == 0:
 		return fmt.Errorf("has no values; drop it with --ignore %d", c.Position)
-	case len(s.order) > MaxCategories:
-		return fmt.Errorf("has more than the limit of %d different texts, so it looks like identifiers; drop it with --ignore %d", MaxCategories, c.Position)
+	case len(s.order) > maxCategories:
+		return fmt.Errorf("has more than the limit of %d different texts, so it looks like identifiers; drop it with --ignore %d", maxCategories, c.Position)
 	case mayBeIdentifiers && s.namesRows():
 		return fmt.Errorf("looks like identifiers, with %d different texts such as %s in %v rows; drop it with --ignore %d, or keep it with --categorical %[4]d",
 			len(s.order), text.Quote(s.order[0]), values, c.Position)

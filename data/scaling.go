@@ -12,8 +12,8 @@ import (
 // An Interval is the numbers from Min to Max.
 type Interval struct{ Min, Max float64 }
 
-// Map moves a value of the interval to the same place in another. The ends map exactly.
-func (from Interval) Map(value float64, to Interval) float64 {
+// mapTo moves a value of the interval to the same place in another. The ends map exactly.
+func (from Interval) mapTo(value float64, to Interval) float64 {
 	switch value {
 	case from.Min:
 		return to.Min
@@ -49,7 +49,7 @@ func (s *Scaling) Row(row Row) Row { return s.AppendRow(Row{}, row) }
 // AppendRow is [Scaling.Row] that appends the features to dst.
 func (s *Scaling) AppendRow(dst, row Row) Row {
 	put := func(f *FeatureRange, value float64) {
-		if value = f.Map(value, s.To); value != 0 {
+		if value = f.mapTo(value, s.To); value != 0 {
 			dst.Indices, dst.Values = append(dst.Indices, f.Index), append(dst.Values, value)
 		}
 	}
@@ -74,7 +74,7 @@ func (s *Scaling) AppendRow(dst, row Row) Row {
 // shifted returns the features that are not zero, once scaled, where a row lacks them.
 func (s *Scaling) shifted() []FeatureRange {
 	s.once.Do(func() {
-		s.shifts = slices.DeleteFunc(slices.Clone(s.Features), func(f FeatureRange) bool { return f.Map(0, s.To) == 0 })
+		s.shifts = slices.DeleteFunc(slices.Clone(s.Features), func(f FeatureRange) bool { return f.mapTo(0, s.To) == 0 })
 	})
 	return s.shifts
 }
@@ -104,7 +104,7 @@ func (s *Scaling) Label(label float64) float64 {
 	if !s.ScalesLabels {
 		return label
 	}
-	return s.LabelsFrom.Map(label, s.LabelsTo)
+	return s.LabelsFrom.mapTo(label, s.LabelsTo)
 }
 
 // Keeps reports whether the scaling has a range for the feature.

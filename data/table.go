@@ -156,7 +156,7 @@ func (r *tableReader) labelOf(line int, cells []string) float64 {
 	if table.IsMissing(cell) {
 		return math.NaN()
 	}
-	if classes := len(r.schema.Classes); classes > 0 && classes < 2*MaxCategories {
+	if classes := len(r.schema.Classes); classes > 0 && classes < 2*maxCategories {
 		r.classes[cell], r.schema.Classes = classes, append(r.schema.Classes, cell)
 		return float64(classes + 1)
 	}

@@ -22,3 +22,26 @@ func ExampleTrain() {
 	fmt.Println(result.Status, result.Model.Labels, label, err)
 	// Output: solved [1 2 3] 1 <nil>
 }
+
+func ExampleTune() {
+	ctx := context.Background()
+	set, err := data.Load("../testdata/iris.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	search := svm.Search{Grid: svm.Grid{Costs: []float64{0.01, 10}, Gammas: []float64{0.001, 0.5}}}
+	tuning, err := svm.Tune(ctx, set, search, svm.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := svm.Train(ctx, set, tuning.Settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	check, err := svm.Verify(ctx, set, result.Model, tuning.Settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("C", tuning.Cells[0].Cost, "gamma", tuning.Cells[0].Gamma, "converged", check.Converged)
+	// Output: C 10 gamma 0.5 converged true
+}

@@ -1,5 +1,9 @@
 // Package svm trains support vector machines with the augmented Lagrangian fast
 // projected gradient method.
+//
+// [Train] fits a model, and checks it in float64. [CrossValidate] estimates how well
+// some [Settings] do, and [Tune] searches for the best. [Verify] checks a model from
+// any trainer. Rows come from package data, and package models predicts and saves.
 package svm
 
 import (

@@ -33,7 +33,7 @@ func unpacked(source *bufio.Reader) (_ io.Reader, err error) {
 		u.format, u.content = "bzip2", bzip2.NewReader(&u.packed)
 	case strings.HasPrefix(head, "\xfd7zXZ\x00"):
 		u.format = "xz"
-		u.content, err = xz.NewReader(bufio.NewReader(&u.packed))
+		u.content, err = xz.NewReader(bufio.NewReaderSize(xzGuard{bufio.NewReaderSize(&u.packed, 32<<10)}, 32<<10))
 	case strings.HasPrefix(head, "\x28\xb5\x2f\xfd") || len(head) > 4 && head[0]>>4 == 5 && head[1:4] == "\x2a\x4d\x18":
 		u.format = "zstd" // with one thread it starts no goroutine, and needs no closing
 		u.content, err = zstd.NewReader(&u.packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostWindowBytes))

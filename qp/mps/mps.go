@@ -37,7 +37,7 @@ func Load(path string, settings Settings) (*File, error) {
 	return text.Load(path, func(r io.Reader) (*File, error) { return Read(r, settings) })
 }
 
-// Read parses MPS or QPS, plain or gzipped. It reads the file as free format
+// Read parses MPS or QPS, plain or packed. It reads the file as free format
 // and, if that fails, by the fixed columns, which allow spaces in names.
 func Read(r io.Reader, settings Settings) (*File, error) {
 	source, err := text.NewReader(r)

@@ -41,6 +41,7 @@ var commands = []command{
 	{"export", "write a model and its scaling for LIBSVM", export, false},
 	{"scale", "scale the features to a range", scale, false},
 	{"qp", "solve a quadratic or linear program", solveQP, false},
+	{"version", "print the version and the SIMD tier", version, true},
 }
 
 // Main runs alsvm with the given arguments, and returns its exit code.
@@ -64,6 +65,7 @@ func afterInterrupt(err error) string {
 func run(prefix string, command func(context.Context) error) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
+	signal.Ignore(syscall.SIGPIPE) // so that a closed pipe is an error like any other
 	outcome := make(chan error, 1)
 	go func() { outcome <- command(ctx) }()
 
@@ -104,10 +106,12 @@ func dispatch(ctx context.Context, program string, commands []command, arguments
 		return errors.New("a command is missing")
 	}
 	name, arguments := arguments[0], arguments[1:]
+	if name == "--version" {
+		name = "version"
+	}
 	if name == "help" || name == "-h" || name == "--help" {
 		if len(arguments) == 0 {
-			_, err := fmt.Print(overview(program, commands))
-			return err
+			return printText(os.Stdout, overview(program, commands))
 		}
 		name, arguments = arguments[0], []string{"--help"}
 	}

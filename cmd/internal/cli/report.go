@@ -8,17 +8,29 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/alfpgm/alsvm/internal/text"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
 )
 
 // printReport prints a command's report as JSON, or else its text.
-func printReport[R any](w io.Writer, asJSON bool, report R, text string) error {
-	if asJSON {
-		return json.NewEncoder(w).Encode(report)
+func printReport[R any](w io.Writer, asJSON bool, report R, summary string) error {
+	if !asJSON {
+		return printText(w, summary)
 	}
-	_, err := io.WriteString(w, text)
-	return err
+	encoded, err := json.Marshal(report)
+	if err != nil {
+		return err
+	}
+	return printText(w, string(encoded)+"\n")
+}
+
+// printText writes to standard output, or to standard error, whose failure nobody would see.
+func printText(w io.Writer, content string) error {
+	if _, err := io.WriteString(w, content); err != nil && content != "" {
+		return text.InFile("cannot write to standard output", err)
+	}
+	return nil
 }
 
 // A figure is a number that JSON shows as null where it has no value.

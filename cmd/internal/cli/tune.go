@@ -110,7 +110,7 @@ func tune(ctx context.Context, arguments []string) error {
 	o.settings, o.warnings = tuning.Settings, append(o.warnings, tuning.Warnings...)
 	report := newTuneReport(tuning, time.Since(start))
 	if !o.quiet && !o.json { // before the last training, which may take a while
-		if _, err := io.WriteString(reportStream(o.model), report.summary()); err != nil {
+		if err := printText(reportStream(o.model), report.summary()); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,23 @@
+package main
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/alfpgm/alsvm/internal/testenv"
+)
+
+func TestImportsRunOneWay(t *testing.T) {
+	for name, strangers := range map[string][]string{
+		"qp":     {"golearn", "plot", "alsvm/data", "alsvm/kernel"},
+		"kernel": {"alsvm/models"},
+		"svm":    {"golearn", "plot"},
+	} {
+		imports := testenv.Run(t, "go", "list", "-deps", "github.com/alfpgm/alsvm/"+name)
+		for _, stranger := range strangers {
+			if strings.Contains(imports, stranger) {
+				t.Errorf("%s imports %s", name, stranger)
+			}
+		}
+	}
+}
