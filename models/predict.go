@@ -149,7 +149,7 @@ func (m *Model) predict(values, decisions []float64, rows []data.Row, b *buffer)
 	for i := range rows {
 		row := b.decisions[i*width:][:width]
 		floats.Sub(row, m.Rho)
-		values[i] = m.conclude(row, b.votes)
+		values[i] = vote.Prediction(m.Type, m.Labels, row, b.votes)
 	}
 	copy(decisions, b.decisions)
 	return nil
@@ -171,17 +171,4 @@ func (b *buffer) scale(s *data.Scaling, rows []data.Row) ([]data.Row, error) {
 	}
 	b.features = all
 	return b.scaled, nil
-}
-
-// conclude turns decision values into a prediction.
-func (m *Model) conclude(decisions, votes []float64) float64 {
-	switch {
-	case m.Type.IsRegressor():
-		return decisions[0]
-	case m.Type == OneClass && decisions[0] > 0:
-		return 1
-	case m.Type == OneClass:
-		return -1
-	}
-	return m.Labels[vote.Winner(decisions, votes)]
 }

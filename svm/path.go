@@ -91,7 +91,7 @@ func (t *trainer) scorePath(ctx context.Context, fits []fit, count int, test *da
 				for output := i * pairs; output < (i+1)*pairs; output++ {
 					decisions = append(decisions, values[r*len(fits)+output]-fits[output].rho)
 				}
-				p.Values[r] = t.conclude(decisions[r*pairs:], votes)
+				p.Values[r] = vote.Prediction(t.settings.Type, t.classes.labels, decisions[r*pairs:], votes)
 			}
 			if withDecisions && pairs > 0 {
 				p.Decisions = mat.NewDense(len(rows), pairs, decisions)
@@ -100,16 +100,4 @@ func (t *trainer) scorePath(ctx context.Context, fits []fit, count int, test *da
 		}
 	}
 	return scorers, test.Locate(err)
-}
-
-func (t *trainer) conclude(decisions, votes []float64) float64 {
-	switch {
-	case t.settings.Type.IsClassifier():
-		return t.classes.labels[vote.Winner(decisions, votes)]
-	case t.settings.Type.IsRegressor():
-		return decisions[0]
-	case decisions[0] > 0:
-		return 1
-	}
-	return -1
 }

@@ -29,6 +29,10 @@ static void receive(void *bytes, int length, int rank) {
 	MPI_Recv(bytes, length, MPI_BYTE, rank, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }
 
+static void broadcast_length(long long *length) {
+	MPI_Bcast(length, 1, MPI_LONG_LONG, 0, MPI_COMM_WORLD);
+}
+
 static void broadcast(void *bytes, int length) {
 	MPI_Bcast(bytes, length, MPI_BYTE, 0, MPI_COMM_WORLD);
 }
@@ -85,8 +89,8 @@ func (w *world) Gather(message []byte) [][]byte {
 }
 
 func (w *world) Broadcast(message []byte) []byte {
-	length := int64(len(message))
-	if C.broadcast(unsafe.Pointer(&length), 8); w.rank > 0 {
+	length := C.longlong(len(message))
+	if C.broadcast_length(&length); w.rank > 0 {
 		w.broadcast = slices.Grow(w.broadcast[:0], int(length))[:length]
 		message = w.broadcast
 	}

@@ -41,7 +41,9 @@ func (f *flags) addThreads() {
 func (f *flags) parse(arguments []string) ([]string, error) {
 	usage := fmt.Sprintf("alsvm %s [flags] %s", f.Name(), strings.Join(f.files, " "))
 	if err := f.Parse(arguments); errors.Is(err, pflag.ErrHelp) {
-		fmt.Printf("Usage: %s\n\n%s\n\nFlags:\n%s", usage, f.description, f.FlagUsages())
+		const boolMark = "[=true|false]" // pflag's, after every flag that takes no value
+		list := strings.ReplaceAll(f.FlagUsages(), boolMark, strings.Repeat(" ", len(boolMark)))
+		fmt.Printf("Usage: %s\n\n%s\n\nFlags:\n%s", usage, f.description, list)
 		return nil, err
 	} else if err != nil {
 		return nil, fmt.Errorf(`%w; see "alsvm help %s"`, err, f.Name())

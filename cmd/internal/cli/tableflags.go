@@ -20,14 +20,14 @@ func (o *tableOptions) addTableFlags(f *flags) {
 	f.StringSliceVar(&o.Ignore, "ignore", nil, "drop these `COLUMNS`")
 	f.StringSliceVar(&o.Categorical, "categorical", nil, "take these `COLUMNS` as text")
 	f.StringSliceVar(&o.Numeric, "numeric", nil, "take these `COLUMNS` as numbers")
-	f.addWords("missing", "an empty or NA cell is an error, or gets its column's mean", []string{"error", "mean"}, func(i int) { o.FillMissing = i == 1 })
-	f.addWords("header", "whether a table's first row names the columns", []string{"auto", "yes", "no"}, func(i int) { o.Header, o.NoHeader = i == 1, i == 2 })
-	f.addWords("decimal", "a table's decimal mark", []string{"auto", "point", "comma"}, func(i int) { o.Decimal = "\x00.,"[i] })
+	f.addWords("missing", "`WHAT` an empty or NA cell gives: error, or its column's mean", []string{"error", "mean"}, func(i int) { o.FillMissing = i == 1 })
+	f.addWords("header", "`WHETHER` a table's first row names the columns: auto, yes or no", []string{"auto", "yes", "no"}, func(i int) { o.Header, o.NoHeader = i == 1, i == 2 })
+	f.addWords("decimal", "a table's decimal `MARK`: auto, point or comma", []string{"auto", "point", "comma"}, func(i int) { o.Decimal = "\x00.,"[i] })
 }
 
-// addWords adds a flag that takes one of some words, of which the first is the default.
+// addWords adds a flag that takes one of some words.
 func (f *flags) addWords(name, usage string, words []string, choose func(i int)) {
-	f.Func(name, fmt.Sprintf("%s: `%s`", usage, strings.Join(words, "|")), func(token string) error {
+	f.Func(name, usage, func(token string) error {
 		at := slices.Index(words, strings.ToLower(token))
 		if at < 0 {
 			return fmt.Errorf("must be one of %s", strings.Join(words, ", "))

@@ -81,7 +81,7 @@ func (o *problemOptions) addRunFlags(f *flags) {
 	for m := range data.ScaleMaxAbs + 1 {
 		methods = append(methods, m.String())
 	}
-	f.addWords("scale", "scale the features, by default to minmax for a table only", methods, func(i int) { o.settings.Scale = data.ScaleMethod(i) })
+	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, maxabs or none (default: minmax for a table only)", methods, func(i int) { o.settings.Scale = data.ScaleMethod(i) })
 	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")

@@ -36,7 +36,7 @@ func parseTune(arguments []string) (o tuneOptions, err error) {
 	for m := range svm.MeanSquaredError + 1 {
 		metrics = append(metrics, m.String())
 	}
-	f.addWords("metric", "what to compare cells by", metrics, func(i int) { o.search.Metric = svm.Metric(i) })
+	f.addWords("metric", "compare cells by `METRIC`: accuracy, balanced_accuracy, f1, auc or mse (default: accuracy, or mse)", metrics, func(i int) { o.search.Metric = svm.Metric(i) })
 	f.StringVar(&o.plot, "plot", "", "draw the heat map to `FILE`, a .png or .svg")
 	o.addRunFlags(f)
 	arguments = slices.Clone(arguments)
