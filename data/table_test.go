@@ -63,6 +63,19 @@ func TestSpellingsOfATableGiveTheSameSet(t *testing.T) {
 	}
 }
 
+func TestQuotesOverManyLinesDoNotHideATable(t *testing.T) {
+	tall := `1,"` + strings.Repeat("line\n", 9) + `",p` + "\n"
+	if set, err := readTable(data.ReadSettings{}, "a,b,y\n"+strings.Repeat(tall, 30)); err != nil || len(set.Rows) != 30 {
+		t.Errorf("cells of ten lines: %v", err)
+	}
+	for _, slip := range []string{`1,"x,p`, `"1,x,p`} {
+		_, err := readTable(data.ReadSettings{}, "a,b,y\n"+slip+strings.Repeat("\n2,z,q", 100))
+		if err == nil || !strings.HasPrefix(err.Error(), "line 2") || !strings.HasSuffix(err.Error(), "never closed") {
+			t.Errorf("%s: %v", slip, err)
+		}
+	}
+}
+
 func TestPackedFiles(t *testing.T) {
 	for _, program := range []string{"gzip", "bzip2", "xz", "zstd"} {
 		testenv.Need(t, program)

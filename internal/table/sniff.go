@@ -48,23 +48,27 @@ func isSeparatorLine(line []byte) bool {
 	return len(line) == 5 && bytes.HasPrefix(line, []byte("sep=")) && line[4] < 0x80 && line[4] != '"'
 }
 
-// agreeing counts the lines that have the commonest number of cells, if that is two or more.
+// agreeing counts the lines of the records that have the commonest number of cells, if that is two or more.
 func agreeing(lines []string, delimiter byte) (most int) {
 	counts := map[int]int{}
 	var cells []string
+	unclosed := false // a quote runs to the end, so it is a slip and later lines count alone
 	for i := 0; i < len(lines); i++ {
-		record := lines[i]
+		first, record := i, lines[i]
 		if delimiter == '\t' { // which may only be padding
 			record = strings.ReplaceAll(strings.ReplaceAll(record, ",\t", ","), ";\t", ";")
 		}
 		var open bool
-		for cells, open = split(cells[:0], record, delimiter); open && i+1 < len(lines); i++ {
+		for cells, open = split(cells[:0], record, delimiter); open && !unclosed && i+1 < len(lines); i++ {
 			if closingQuote(lines[i+1]) >= 0 {
 				cells, open = split(cells[:len(cells)-1], `"`+lines[i+1], delimiter)
 			}
 		}
+		if open && !unclosed {
+			i, unclosed = first, true
+		}
 		if len(filled(cells)) > 1 || len(cells) > 1 && delimiter != '\t' {
-			counts[len(cells)]++
+			counts[len(cells)] += 1 + i - first
 			most = max(most, counts[len(cells)])
 		}
 	}
