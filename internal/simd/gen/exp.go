@@ -40,17 +40,23 @@ func exp2Polynomial(degree int) []float64 {
 // AVX-512, and memory with AVX2.
 type constants struct {
 	polynomial []Op
+	one        Op
 	floor      Op // 2^t is taken as 0 at or below this t, before products with it turn denormal
 	ceiling    Op // tanh has reached 1 at this t
-	rounder    Op // adding it leaves round(t) + the exponent bias in the low bits
+	rounder    Op // adding it leaves round(t) − floor in the low bits
 }
 
 func (t target) loadConstants() constants {
-	degree, floor, rounder := 11, -900.0, 0x1.8p52+1023
+	degree, floor, bias, rounder := 11, -900.0, 1023.0, 0x1.8p52
 	if t.single() {
-		degree, floor, rounder = 5, -64, 0x1.8p23+127
+		degree, floor, bias, rounder = 5, -64, 127, 0x1.8p23
 	}
-	values := append(exp2Polynomial(degree), floor, 60, rounder)
+	values := exp2Polynomial(degree)
+	for i := 0; i < len(values) && !t.avx512(); i++ {
+		// The exponent field is counted from the floor, where it makes a zero. This puts the bias back.
+		values[i] = math.Ldexp(values[i], int(bias+floor))
+	}
+	values = append(values, 1, floor, 60, rounder-floor)
 	table := GLOBL("constants"+t.suffix(), RODATA|NOPTR)
 	operands := make([]Op, len(values))
 	size := 0
@@ -72,7 +78,7 @@ func (t target) loadConstants() constants {
 		}
 	}
 	rest := operands[degree+1:]
-	return constants{polynomial: operands[:degree+1], floor: rest[0], ceiling: rest[1], rounder: rest[2]}
+	return constants{polynomial: operands[:degree+1], one: rest[0], floor: rest[1], ceiling: rest[2], rounder: rest[3]}
 }
 
 // A lane holds one vector's registers while a kernel function is applied.
@@ -110,14 +116,14 @@ func (t target) exp2(c constants, lanes []lane) {
 	if t.single() {
 		mantissaBits = 23
 	}
+	floor := t.share(c.floor)
+	each(lanes, func(l lane) { t.max(floor, l.value, l.spare) })
+	rounder := t.share(c.rounder)
 	each(lanes,
-		func(l lane) { t.max(c.floor, l.value, l.spare) },
-		func(l lane) { t.add(c.rounder, l.spare, l.value) },
-		func(l lane) { t.sub(c.rounder, l.value, l.fraction) },
+		func(l lane) { t.add(rounder, l.spare, l.value) },
+		func(l lane) { t.sub(rounder, l.value, l.fraction) },
 		func(l lane) { t.sub(l.fraction, l.spare, l.fraction) },
-		func(l lane) { t.compare(greaterThan, c.floor, l.spare, l.spare) },
-		func(l lane) { t.pick(VPSLLD, VPSLLQ, mantissaBits, l.value, l.value) },
-		func(l lane) { t.and(l.spare, l.value, l.value) })
+		func(l lane) { t.pick(VPSLLD, VPSLLQ, mantissaBits, l.value, l.value) })
 	t.evaluate(c.polynomial, lanes)
 	each(lanes, func(l lane) { t.mul(l.spare, l.value, l.value) })
 }
@@ -127,17 +133,26 @@ func (t target) evaluate(polynomial []Op, lanes []lane) {
 	top := len(polynomial) - 1
 	each(lanes, func(l lane) { t.move(polynomial[top], l.spare) })
 	for i := top - 1; i >= 0; i-- {
-		each(lanes, func(l lane) { t.horner(polynomial[i], l.fraction, l.spare) })
+		coefficient := t.share(polynomial[i])
+		each(lanes, func(l lane) { t.horner(coefficient, l.fraction, l.spare) })
 	}
+}
+
+// share loads a constant once for all lanes, since AVX2 runs out of loads before arithmetic. It lasts until the next call.
+func (t target) share(constant Op) Op {
+	if t.avx512() {
+		return constant
+	}
+	t.move(constant, t.vector(spareRegister))
+	return t.vector(spareRegister)
 }
 
 // tanh replaces each value t by (2^t − 1)/(2^t + 1).
 func (t target) tanh(c constants, lanes []lane) {
-	one := c.polynomial[0]
 	each(lanes, func(l lane) { t.min(c.ceiling, l.value, l.value) })
 	t.exp2(c, lanes)
 	each(lanes,
-		func(l lane) { t.add(one, l.value, l.spare) },
-		func(l lane) { t.sub(one, l.value, l.value) },
+		func(l lane) { t.add(c.one, l.value, l.spare) },
+		func(l lane) { t.sub(c.one, l.value, l.value) },
 		func(l lane) { t.div(l.spare, l.value, l.value) })
 }

@@ -100,7 +100,7 @@ func (t target) power(c constants, lanes []lane, label string) {
 	bits := argument("degree")
 	each(lanes,
 		func(l lane) { t.move(l.value, l.spare) },
-		func(l lane) { t.move(c.polynomial[0], l.value) })
+		func(l lane) { t.move(c.one, l.value) })
 	Label(label + "_bit")
 	TESTQ(U32(1), bits)
 	JZ(LabelRef(label + "_square"))
