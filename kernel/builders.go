@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -49,6 +50,15 @@ func (s Sample) class(i int) (class int, sign float64) {
 	return 1, -1
 }
 
+// firstClass counts the positive rows if all others follow them, and if the Gram has more rows. Otherwise it returns 0.
+func (s Sample) firstClass() int {
+	count := slices.IndexFunc(s.Targets, func(y float64) bool { return y <= 0 })
+	if count < 0 || len(s.Rows) >= len(s.Gram.rows) || floats.Max(s.Targets[count:]) > 0 {
+		return 0
+	}
+	return count
+}
+
 // take removes up to bound from what is left to share out.
 func take(left *float64, bound float64) float64 {
 	share := min(*left, bound)
@@ -62,6 +72,7 @@ func (d *Dual) SetCSVC(s Sample) error {
 		return err
 	}
 	d.reset(s, 0)
+	d.firstClass = s.firstClass()
 	for i, bound := range s.Bounds {
 		_, sign := s.class(i)
 		d.define(0, i, sign*bound, -sign, 0)
@@ -87,6 +98,7 @@ func (d *Dual) SetNuSVC(s Sample, nu float64) error {
 	}
 	left := [2]float64{nu * total / 2 * (here[0] / all[0]), nu * total / 2 * (here[1] / all[1])}
 	d.reset(s, 0, 1)
+	d.firstClass = s.firstClass()
 	for i, bound := range s.Bounds {
 		class, sign := s.class(i)
 		d.define(class, i, sign*bound, 0, sign*take(&left[class], bound))

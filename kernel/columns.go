@@ -34,6 +34,21 @@ func (c *columns[T]) panel(p int) []T {
 // panelled reports whether each panel's products can be computed apart from the others'.
 func (s *space) panelled() bool { return s.layout == dense || s.layout == sparse }
 
+// packedBytes returns about how much memory the rows take as columns.
+func packedBytes[T simd.Float](m *matrix[T], rows []int32) int {
+	values := simd.Padded[T](len(rows))
+	switch {
+	case m.panelled():
+		values *= 1 + m.features
+	case m.layout == inverted:
+		values += 2 * m.features
+		for _, r := range rows {
+			values += 2 * (m.start[r+1] - m.start[r])
+		}
+	}
+	return values * simd.SizeOf[T]()
+}
+
 // pack fills c with the given rows of m, reusing its memory.
 func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 	c.space, c.terms = m.space, simd.Zeros(c.terms, simd.Padded[T](len(rows)))

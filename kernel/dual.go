@@ -16,7 +16,8 @@ import (
 // value into a problem, and building again reuses its memory.
 type Dual struct {
 	// CacheBytes is the memory for stored kernel values, which are kept only for
-	// wide rows. NoShrinking keeps all rows in every round. Set both before building.
+	// wide rows; class pairs keep as much again in their Gram. NoShrinking keeps
+	// all rows in every round. Set both before building.
 	CacheBytes  int
 	NoShrinking bool
 	// Watch, if set, is told all values as [Dual.Solve] starts, and then those of each round. It must not keep the slices.
@@ -25,6 +26,8 @@ type Dual struct {
 	gram   *Gram
 	lanes  []lane
 	groups int
+	// firstClass counts the rows of one class, if those of the other follow and the Gram has more classes.
+	firstClass int
 
 	// By variable, which is lane·items + item. An item is a row of the sample.
 	beta, lower, upper, linear []float64
@@ -70,6 +73,7 @@ func zeros(n int, vectors ...*[]float64) {
 func (d *Dual) reset(s Sample, groups ...int) {
 	n := len(s.Rows)
 	d.gram, d.active, d.hessian, d.groups = s.Gram, n, nil, slices.Max(groups)+1
+	d.firstClass = 0
 	d.lanes = slices.Grow(d.lanes[:0], len(groups))[:len(groups)]
 	for i, group := range groups {
 		d.lanes[i].group = group

@@ -150,3 +150,44 @@ func TestAStartIsMadeFeasible(t *testing.T) {
 		}
 	})
 }
+
+func TestClassPairsShareValuesWithoutChangingThem(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	ends := []int{0, 70, 200, 201, 330}
+	for name, rows := range map[string][]data.Row{"dense": randomRows(random, 330, 60, 1), "sparse": randomRows(random, 330, 300, 0.2)} {
+		solve := func(gram *Gram, a, b, budget int) (Solution, bool) {
+			s := Sample{Gram: gram}
+			for side, class := range []int{a, b} {
+				for r := ends[class]; r < ends[class+1]; r++ {
+					s.Rows, s.Targets, s.Bounds = append(s.Rows, r), append(s.Targets, float64(1-2*side)), append(s.Bounds, 10)
+				}
+			}
+			d := Dual{CacheBytes: 1 << 30}
+			if err := d.SetCSVC(s); err != nil {
+				t.Fatal(err)
+			}
+			gram.single().shelf.bytes.CompareAndSwap(0, int64(d.CacheBytes-budget))
+			if _, err := d.Solve(t.Context(), new(qp.BlockSolver), qp.BlockSettings{}); err != nil {
+				t.Fatal(err)
+			}
+			return d.Solution(), d.single.shared.classes != nil
+		}
+		for _, budget := range []int{400 << 10, 1 << 29} {
+			shared, err := NewGram(t.Context(), Kernel{Gamma: 0.01}, rows)
+			alone, errAlone := NewGram(t.Context(), Kernel{Gamma: 0.01}, rows)
+			if err != nil || errAlone != nil {
+				t.Fatal(err, errAlone)
+			}
+			for i, pair := range [][2]int{{0, 1}, {1, 2}, {0, 3}, {3, 1}, {1, 0}} {
+				got, shares := solve(shared, pair[0], pair[1], budget)
+				want, sharesAlone := solve(alone, pair[0], pair[1], 0)
+				if !slices.Equal(got.Coefficients, want.Coefficients) || sharesAlone || !shares && (i == 0 || budget > 1<<20) {
+					t.Errorf("%s, %d bytes, classes %v: shares %v and %v, objectives %v and %v", name, budget, pair, shares, sharesAlone, got.Objective, want.Objective)
+				}
+			}
+			if used := shared.single().shelf.bytes.Load(); used > 1<<30 {
+				t.Errorf("%s: the shelf is %d bytes over its budget", name, used-1<<30)
+			}
+		}
+	}
+}

@@ -88,7 +88,7 @@ func (e *engine[T]) pack(ctx context.Context, source *matrix[T], columns []int32
 }
 
 // store writes the kernel values between rows[i] and the packed columns to
-// line(i), which must be padded to whole panels.
+// line(i), with the last panel's padding as far as that has room.
 func (e *engine[T]) store(ctx context.Context, rows []int32, line func(i int) []T) error {
 	return e.visit(ctx, rows, true, func(first int, t *tile[T]) {
 		t.Map(t.function)

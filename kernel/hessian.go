@@ -50,8 +50,9 @@ func (h *streamed[T]) add(ctx context.Context, sums []float64, first int, column
 // cached keeps whole columns of the kernel matrix, which pays where a value costs
 // more to compute than to load, or where all of them stay near the core. Positions must not move, so it rules out shrinking.
 type cached[T simd.Float] struct {
-	streamed[T]           // for the products that pass the cache by
-	filler      engine[T] // has every row packed
+	streamed[T]            // for the products that pass the cache by
+	filler      engine[T]  // has every row packed
+	shared      sharing[T] // or, where it has classes, those do
 	lines       simd.Matrix[T]
 	slot        []int32 // position → line, or −1
 	owner       []int32 // line → position
@@ -78,9 +79,10 @@ func cachedLines[T simd.Float](s *space, n, budgetBytes int) int {
 }
 
 func (h *cached[T]) reset(ctx context.Context, lines int, memory *[]float32) {
-	h.filler.matrix = h.matrix
-	h.filler.pack(ctx, h.matrix, h.rows)
-	stride := len(h.filler.columns.terms)
+	if h.filler.matrix = h.matrix; h.shared.classes == nil {
+		h.filler.pack(ctx, h.matrix, h.rows)
+	}
+	stride := simd.Padded[T](len(h.rows))
 	if need := lines * stride * simd.SizeOf[T]() / 4; need > cap(*memory) {
 		*memory = simd.Resize[float32](nil, need+need/8) // the next problem may be a little larger
 	}
@@ -106,6 +108,9 @@ func (h *cached[T]) fetch(ctx context.Context, columns []int32) error {
 			h.slot[p], h.missing = h.claim(p), append(h.missing, p)
 		}
 		h.slots = append(h.slots, h.slot[p])
+	}
+	if h.shared.classes != nil {
+		return h.fillByClass(ctx)
 	}
 	return h.filler.store(ctx, h.pick(h.missing), func(i int) []T { return h.line(h.slot[h.missing[i]]) })
 }
@@ -161,12 +166,13 @@ func (h *cached[T]) add(ctx context.Context, sums []float64, first int, columns 
 }
 
 // open returns the Hessian of the rows: h itself if a cache pays and fits, and otherwise its streamed part.
-func (h *cached[T]) open(ctx context.Context, m *matrix[T], rows []int32, memory *[]float32, budgetBytes int) (_ hessian, isCached bool) {
+func (h *cached[T]) open(ctx context.Context, m *matrix[T], rows []int32, firstClass int, memory *[]float32, budgetBytes int) (_ hessian, isCached bool) {
 	h.matrix, h.rows, h.lines.Values = m, rows, nil
 	lines := cachedLines[T](m.space, len(rows), budgetBytes)
 	if lines == 0 {
 		return &h.streamed, false
 	}
+	h.shared.join(m, rows, firstClass, budgetBytes)
 	h.reset(ctx, lines, memory)
 	return h, true
 }

@@ -14,8 +14,9 @@ type matrix[T simd.Float] struct {
 	source  []data.Row
 	terms   []T
 	values  []T
-	start   []int   // sparse layouts: where each row begins in values
-	present []int32 // sparse layouts: the feature of each value
+	start   []int    // sparse layouts: where each row begins in values
+	present []int32  // sparse layouts: the feature of each value
+	shelf   shelf[T] // of a Gram's matrix, whose rows never change
 }
 
 // encode fills m with the rows, reusing its memory. Features that the space

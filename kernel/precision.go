@@ -16,6 +16,7 @@ type precision struct {
 	earlierSquares float64 // before the last round
 	probedAt       float64 // the estimate at the last measurement
 	measured       float64 // the error then
+	mended         bool    // the gradient has been recomputed once, and float32 kept
 	checks         int     // final checks so far
 
 	floor float64 // the resolution at the last look
@@ -25,6 +26,7 @@ type precision struct {
 const (
 	float32Epsilon = 0x1p-24
 	mostMargin     = 0.01 // that a repeated check adds to the error
+	mendable       = 10   // tolerances of error, up to which float32 gets a second chance
 	probeRows      = 24
 	maxChecks      = 4 // failed final checks before float32 is given up
 )
@@ -107,13 +109,13 @@ func (d *Dual) openHessian(ctx context.Context, inFloat32 bool) {
 		budget = 0
 	}
 	if d.precision.inFloat32 = inFloat32; inFloat32 {
-		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, &d.cache, budget)
+		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, d.firstClass, &d.cache, budget)
 	} else {
-		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, &d.cache, budget)
+		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, d.firstClass, &d.cache, budget)
 	}
 }
 
-// watchRounding moves to float64 when the error nears both the tolerance and the present violation.
+// watchRounding mends the gradient, or moves to float64, when the error nears both the tolerance and the present violation.
 func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
 	p := &d.precision
 	harmless, estimate := max(tolerance/2, violation/10), p.estimate()
@@ -137,10 +139,17 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 		}
 		p.probedAt = estimate
 	}
-	if p.measured*estimate/p.probedAt <= harmless {
+	switch actual := p.measured * estimate / p.probedAt; {
+	case actual <= harmless:
 		return false, nil
+	case p.mended || actual > mendable*tolerance:
+		return true, d.moveToFloat64(ctx)
 	}
-	return true, d.moveToFloat64(ctx)
+	// The long first steps made most of the error, so float32 may do for the rest.
+	p.mended, p.squares, p.earlierSquares, p.probedAt = true, 0, 0, 0
+	d.forgetShrinking()
+	_, err = d.recompute(ctx, d.position, true)
+	return true, err
 }
 
 func (d *Dual) moveToFloat64(ctx context.Context) error {

@@ -51,7 +51,8 @@ type Settings struct {
 	CheckpointEvery time.Duration // zero means a minute
 
 	// CacheMB is the memory for each class pair in progress: once for stored kernel
-	// values, on wide rows, and once for Newton's method, on hard problems. Zero means 100.
+	// values, on wide rows, and once for Newton's method, on hard problems. The pairs share as much
+	// again for the values within classes. Zero means 100.
 	CacheMB     float64
 	NoShrinking bool
 
