@@ -107,7 +107,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		switch {
 		case result.Steps >= maxSteps:
 			result.Status, demand = IterationLimit, math.Inf(1)
-		case watch.idleRounds >= stallRounds:
+		case watch.stalled():
 			result.Status, demand = Stalled, math.Inf(1)
 		case inTime.Err() != nil && result.Rounds > 0:
 			result.Status, demand = TimeLimit, math.Inf(1)
@@ -203,10 +203,14 @@ func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
 // A stallWatch counts the rounds since the violation or the objective last improved.
 type stallWatch struct {
 	leastViolation, totalFall float64
-	idleRounds                int
+	rounds, idleRounds        int
 }
 
+// stalled allows a long solve a tenth of its rounds, since it sets new lows that much more rarely.
+func (w *stallWatch) stalled() bool { return w.idleRounds >= max(stallRounds, w.rounds/10) }
+
 func (w *stallWatch) record(violation, fall float64) {
+	w.rounds++
 	w.idleRounds++
 	if violation < w.leastViolation || fall > 1e-14*w.totalFall {
 		w.idleRounds = 0
