@@ -116,12 +116,8 @@ func reportSVM(trials []*trial, programs []program, judge []string) error {
 	printHeader("set", "program", "train s", "ratio", "peak MB", "objective", "vectors", "test", "predict s", "ratio", "judge")
 	ratios := map[string][]float64{}
 	for _, t := range trials {
-		model, err := models.Load(t.model)
-		if err != nil {
-			return err
-		}
-		objective, err := classifierObjective(model)
-		if err != nil {
+		objective, vectors, err := describeModel(t.model)
+		if err != nil && t.program.predict != nil { // another trainer may have a format of its own
 			return err
 		}
 		ratio := t.peer.train.seconds / t.train.seconds
@@ -130,12 +126,12 @@ func reportSVM(trials []*trial, programs []program, judge []string) error {
 		if match := testResult.FindStringSubmatch(t.predict.output); match != nil {
 			test = []string{match[1] + match[2], fmt.Sprintf("%.3f", t.predict.seconds), fmt.Sprintf("%.1f", t.peer.predict.seconds/t.predict.seconds)}
 		}
-		if len(judge) > 0 {
+		if len(judge) > 0 && err == nil {
 			_, err := measure(nil, slices.Concat(judge, []string{t.data, t.model}, t.flags)...)
 			verdict = map[bool]string{true: "pass", false: "FAIL"}[err == nil]
 		}
 		printRow(t.set, t.program.name, fmt.Sprintf("%.3f", t.train.seconds), fmt.Sprintf("%.1f", ratio), fmt.Sprintf("%.0f", t.train.peakMB),
-			fmt.Sprintf("%.9g", objective), fmt.Sprint(len(model.Vectors)), test[0], test[1], test[2], verdict)
+			objective, vectors, test[0], test[1], test[2], verdict)
 	}
 	fmt.Println()
 	for _, p := range programs[1:] {
@@ -146,12 +142,25 @@ func reportSVM(trials []*trial, programs []program, judge []string) error {
 	return nil
 }
 
-// classifierObjective recomputes Σ(½βᵀKβ − ‖β‖₁) over the class pairs from a saved
-// model, so that all programs are judged alike. It is NaN for other types.
-func classifierObjective(m *models.Model) (objective float64, err error) {
-	if m.Type != models.CSVC || len(m.Vectors) == 0 {
-		return math.NaN(), nil
+// describeModel leaves the objective empty for all types but C-SVC.
+func describeModel(path string) (objective, vectors string, err error) {
+	model, err := models.Load(path)
+	if err != nil {
+		return "", "", err
 	}
+	if model.Type == models.CSVC && len(model.Vectors) > 0 {
+		value, err := classifierObjective(model)
+		if err != nil {
+			return "", "", err
+		}
+		objective = fmt.Sprintf("%.9g", value)
+	}
+	return objective, fmt.Sprint(len(model.Vectors)), nil
+}
+
+// classifierObjective recomputes Σ(½βᵀKβ − ‖β‖₁) over the class pairs from a saved
+// model, so that all programs are judged alike.
+func classifierObjective(m *models.Model) (objective float64, err error) {
 	p, err := m.PredictAll(context.Background(), m.Vectors, models.PredictSettings{Decisions: true})
 	if err != nil {
 		return 0, err
