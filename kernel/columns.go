@@ -13,8 +13,8 @@ type columns[T simd.Float] struct {
 	*space
 	terms []T // padded to whole panels
 
-	panels   []T          // dense and sparse layouts
-	postings []posting[T] // inverted layout: the nonzeros, feature by feature,
+	panels   []T          // of all features, or of the inverted layout's common ones
+	postings []posting[T] // inverted layout: the other nonzeros, feature by feature,
 	first    []int        // and where each feature's begin
 	source   []data.Row   // pairwise layout
 }
@@ -27,20 +27,25 @@ type posting[T simd.Float] struct {
 func (c *columns[T]) panelCount() int { return len(c.terms) / simd.Width[T]() }
 
 func (c *columns[T]) panel(p int) []T {
-	size := c.features * simd.Width[T]()
+	size := c.panelFeatures() * simd.Width[T]()
 	return c.panels[p*size:][:size]
 }
 
 // panelled reports whether each panel's products can be computed apart from the others'.
 func (s *space) panelled() bool { return s.layout == dense || s.layout == sparse }
 
+// panelFeatures returns how many features the panels hold.
+func (s *space) panelFeatures() int {
+	if s.panelled() {
+		return s.features
+	}
+	return s.commonFeatures
+}
+
 // packedBytes returns about how much memory the rows take as columns.
 func packedBytes[T simd.Float](m *matrix[T], rows []int32) int {
-	values := simd.Padded[T](len(rows))
-	switch {
-	case m.panelled():
-		values *= 1 + m.features
-	case m.layout == inverted:
+	values := simd.Padded[T](len(rows)) * (1 + m.panelFeatures())
+	if m.layout == inverted {
 		values += 2 * m.features
 		for _, r := range rows {
 			values += 2 * (m.start[r+1] - m.start[r])
@@ -61,26 +66,32 @@ func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 		for _, r := range rows {
 			c.source = append(c.source, m.source[r])
 		}
+		return
 	case inverted:
-		c.invert(m, rows)
-	default:
-		width := simd.Width[T]()
-		c.panels = simd.Resize(c.panels, len(c.terms)*c.features)
-		pool.Ranges(len(rows), width, func(from, to int) { c.packPanel(c.panel(from/width), m, rows[from:to]) })
+		if c.invert(m, rows); c.commonFeatures == 0 {
+			return
+		}
 	}
+	width := simd.Width[T]()
+	c.panels = simd.Resize(c.panels, len(c.terms)*c.panelFeatures())
+	pool.Ranges(len(rows), width, func(from, to int) { c.packPanel(c.panel(from/width), m, rows[from:to]) })
 }
 
 func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
 	width := simd.Width[T]()
-	if c.layout == sparse || len(rows) < width {
+	if c.layout != dense || len(rows) < width {
 		clear(panel)
 	}
 	if c.layout == dense {
 		simd.PackDense(c.tier, panel, m.values, c.features, rows)
 		return
 	}
+	source := &m.nonzeros
+	if c.layout == inverted {
+		source = &m.common
+	}
 	for j := range rows {
-		features, values := m.sparseRow(rows[j])
+		features, values := source.sparseRow(rows[j])
 		for i, f := range features {
 			panel[int(f)*width+j] = values[i]
 		}

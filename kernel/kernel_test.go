@@ -61,6 +61,30 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 	}
 }
 
+func TestTextKeepsItsCommonWordsInPanels(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	const words, commonWords = 3000, 5
+	rows := randomRows(random, 300, words, 0.003)
+	for r, common := range randomRows(random, len(rows), commonWords, 0.3) { // a sixth of the rows get none
+		for i, index := range common.Indices {
+			rows[r].Indices, rows[r].Values = append(rows[r].Indices, 3*words+index), append(rows[r].Values, common.Values[i])
+		}
+	}
+	for _, tier := range simd.Supported() {
+		for _, k := range testKernels {
+			s, want := newSpace(k, rows, tier, nil, nil), commonWords
+			if tier == simd.Portable || k.Type == Linear {
+				want = 0
+			}
+			if s.layout != inverted || s.commonFeatures != want {
+				t.Fatalf("%v, %v: layout %d with %d common features, want %d", tier, k.Type, s.layout, s.commonFeatures, want)
+			}
+			compareTiles[float32](t, s, rows, random, 0x1p-24)
+			compareTiles[float64](t, s, rows, random, 0x1p-53)
+		}
+	}
+}
+
 func compareTiles[T simd.Float](t *testing.T, s *space, rows []data.Row, random *rand.Rand, epsilon float64) {
 	e := engine[T]{matrix: onDemand[T](s, rows, 1)()}
 	unit := 8 * epsilon * s.sensitivity(s.largestNorm)

@@ -11,12 +11,33 @@ import (
 // A matrix holds rows in a space's coordinates, ready to stream past columns.
 type matrix[T simd.Float] struct {
 	*space
-	source  []data.Row
-	terms   []T
+	source      []data.Row
+	terms       []T
+	nonzeros[T]             // the dense layout has only the values, with zeros too
+	common      nonzeros[T] // inverted layout: those of the common features, by their own numbers
+	shelf       shelf[T]    // of a Gram's matrix, whose rows never change
+}
+
+// nonzeros holds sparse rows one after another.
+type nonzeros[T simd.Float] struct {
 	values  []T
-	start   []int    // sparse layouts: where each row begins in values
-	present []int32  // sparse layouts: the feature of each value
-	shelf   shelf[T] // of a Gram's matrix, whose rows never change
+	present []int32 // the feature of each value
+	start   []int   // where each row begins
+}
+
+func (z *nonzeros[T]) reset(rows, entries int) {
+	z.values, z.present = simd.Resize(z.values, entries)[:0], slices.Grow(z.present[:0], entries)
+	z.start = append(slices.Grow(z.start[:0], rows+1), 0)
+}
+
+func (z *nonzeros[T]) add(feature int32, value T) {
+	z.present, z.values = append(z.present, feature), append(z.values, value)
+}
+
+func (z *nonzeros[T]) endRow() { z.start = append(z.start, len(z.values)) }
+
+func (z *nonzeros[T]) sparseRow(r int32) (features []int32, values []T) {
+	return z.present[z.start[r]:z.start[r+1]], z.values[z.start[r]:z.start[r+1]]
 }
 
 // encode fills m with the rows, reusing its memory. Features that the space
@@ -46,10 +67,6 @@ func (m *matrix[T]) setTerm(row int, norm float64) {
 }
 
 func (m *matrix[T]) denseRow(r int32) []T { return m.values[int(r)*m.features:][:m.features] }
-
-func (m *matrix[T]) sparseRow(r int32) (features []int32, values []T) {
-	return m.present[m.start[r]:m.start[r+1]], m.values[m.start[r]:m.start[r+1]]
-}
 
 func (m *matrix[T]) encodeDenseRows(from, to int) {
 	for r := from; r < to; r++ {
@@ -92,19 +109,27 @@ func (m *matrix[T]) encodeSparseRows() {
 	for _, row := range m.source {
 		entries += len(row.Indices)
 	}
-	present, values := slices.Grow(m.present[:0], entries), simd.Resize(m.values, entries)[:0]
-	m.start = append(slices.Grow(m.start[:0], len(m.source)+1), 0)
+	m.reset(len(m.source), entries)
+	hasCommon := m.commonFeatures > 0
+	if hasCommon {
+		m.common.reset(len(m.source), 0)
+	}
 	for r, row := range m.source {
 		norm := 0.0
 		for i, index := range row.Indices {
 			value := T(scale * row.Values[i])
 			norm += float64(value) * float64(value)
-			if f := m.feature(index); f >= 0 && value != 0 {
-				present, values = append(present, f), append(values, value)
+			switch f := m.feature(index); {
+			case f < 0 || value == 0:
+			case hasCommon && m.commonNumber[f] >= 0:
+				m.common.add(m.commonNumber[f], value)
+			default:
+				m.add(f, value)
 			}
 		}
-		m.start = append(m.start, len(values))
+		if m.endRow(); hasCommon {
+			m.common.endRow()
+		}
 		m.setTerm(r, norm)
 	}
-	m.present, m.values = present, values
 }

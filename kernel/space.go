@@ -34,6 +34,10 @@ type space struct {
 	lookup   map[int32]int32 // the same as a map
 	centre   []float64       // subtracted from dense rows, so that distances cancel less
 
+	// The inverted layout keeps its common features in panels too.
+	commonFeatures int
+	commonNumber   []int32 // feature → its number among those, or −1; nil if there are none
+
 	norms       []float64 // ‖x̃‖² of the rows that made the space
 	largestNorm float64
 	cost        float64 // of one float32 dot product, in cycles, roughly
@@ -76,6 +80,9 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, ho
 	holders.Max(&s.largestNorm)
 	if (k.Type == RBF && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
 		s.layout, s.cost = pairwise, math.Inf(1)
+	}
+	if s.layout == inverted && !s.collapses() && tier != simd.Portable {
+		s.numberCommonFeatures(counts, total)
 	}
 	return s
 }
@@ -154,6 +161,19 @@ func (s *space) chooseLayout(counts []float64, rows float64) {
 		s.layout, s.cost = inverted, invertedCost
 	default:
 		s.layout, s.cost = sparse, sparseCost
+	}
+}
+
+// A feature in this share of the rows costs about as much in a list as in a panel's vectors.
+const commonShare = 0.1
+
+func (s *space) numberCommonFeatures(counts []float64, rows float64) {
+	numbers := slices.Repeat([]int32{-1}, s.features)
+	for f, count := range counts {
+		if count >= commonShare*rows {
+			s.commonNumber, numbers[f] = numbers, int32(s.commonFeatures)
+			s.commonFeatures++
+		}
 	}
 }
 

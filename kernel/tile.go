@@ -59,7 +59,14 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 	height := max(wideTileBytes/simd.SizeOf[T]()/max(t.Stride, 1), 4)
 	for t.row = 0; t.row < len(rows); t.row += height {
 		t.Rows = rows[t.row:min(t.row+height, len(rows))]
-		s.values = simd.Zeros(s.values, len(t.Rows)*t.Stride)
+		if s.values = simd.Resize(s.values, len(t.Rows)*t.Stride); c.layout == inverted && c.commonFeatures > 0 {
+			for p := from; p < to; p++ {
+				t.Values = s.values[p*width:]
+				t.SparseDots(m.common.start, m.common.present, m.common.values, c.panel(p))
+			}
+		} else {
+			clear(s.values)
+		}
 		for i, r := range t.Rows {
 			c.wholeLine(s.values[i*t.Stride:][:t.Stride], m, r)
 		}
@@ -70,7 +77,7 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 	}
 }
 
-// wholeLine fills a line of zeros with row r's products with every column.
+// wholeLine completes row r's products with every column, in a line that has only what the panels gave.
 func (c *columns[T]) wholeLine(line []T, m *matrix[T], r int32) {
 	if c.layout == pairwise {
 		for j, column := range c.source {
