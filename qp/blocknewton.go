@@ -6,9 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/alfpgm/alsvm/internal/ldl"
-	"github.com/alfpgm/alsvm/internal/parallel"
 )
 
 // blockNewton is the inner solver for blocks on which FPGM is slow: the
@@ -20,15 +17,13 @@ import (
 type blockNewton struct {
 	*subproblem
 	block  *denseBlock[float64]
-	factor ldl.Dense
+	factor freeFactor
 
 	weight, leastWeight float64 // ρ over the metric
 
 	rho, w, u, direction, change []float64
 	below, above                 []float64 // the box, from the anchor
-	free, factorised             []int32
-	factorisedWeight             float64
-	rightSide                    []float64
+	free                         []int32
 
 	finished   bool
 	firstStep  int     // of this outer step
@@ -54,13 +49,13 @@ const (
 // solve runs the core on a posed subproblem, and reports whether the block was convex.
 func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBlock[float64]) (convex bool) {
 	c := &s.core
-	n.subproblem, n.block, n.factorised = s, block, n.factorised[:0]
+	n.subproblem, n.block = s, block
 	zeros(len(c.x), &n.rho, &n.w, &n.u, &n.direction, &n.change, &n.below, &n.above)
 	if n.weight == 0 {
 		n.weight = firstWeight
 	}
 	n.weight, n.leastWeight = min(n.weight*weightRecovery, firstWeight), roundingWeight
-	n.bestMerit, n.idleRounds, n.factorisedWeight = math.Inf(1), 0, 0
+	n.bestMerit, n.idleRounds, n.factor.weight = math.Inf(1), 0, 0
 	fill(c.penalty, newtonPenalty*floats.Sum(s.metric)/float64(len(c.x)))
 	c.maxInnerSteps, c.violation = newtonStepsPerBlock, math.Inf(1)
 	status, _ := c.run(ctx, n, n)
@@ -136,49 +131,34 @@ func (n *blockNewton) findDirection(ctx context.Context, c *core) bool {
 			n.free, n.direction[i] = append(n.free, int32(i)), 0
 		}
 	}
-	if !n.factorise(ctx, c) {
+	if !n.factor.follow(ctx, n) {
 		return false
 	}
 	n.timesH(n.change, n.direction, c)
-	n.rightSide = n.rightSide[:0]
-	for _, i := range n.free {
-		n.rightSide = append(n.rightSide, -(n.rho[i]*n.w[i] + n.u[i] + n.change[i]))
-	}
-	n.factor.Solve(n.rightSide)
 	clear(n.step)
-	for k, i := range n.free {
-		n.step[i], n.direction[i] = n.rightSide[k], n.rightSide[k]
+	for _, i := range n.free {
+		n.step[i] = -(n.rho[i]*n.w[i] + n.u[i] + n.change[i])
 	}
+	n.factor.solve(n.step)
+	floats.Add(n.direction, n.step)
 	n.timesH(n.product, n.step, c)
 	floats.Add(n.change, n.product)
 	return true
 }
 
-func (n *blockNewton) factorise(ctx context.Context, c *core) bool {
-	if n.weight == n.factorisedWeight && slices.Equal(n.free, n.factorised) {
-		return true
-	}
-	ok := n.factor.Factorise(n.block.Tier, parallel.From(ctx), len(n.free), func(line []float64, k, first int) {
-		i := n.free[k]
-		row, group := n.block.Values[int(i)*n.block.Stride:], n.group[i]
-		penalty, columns := c.penalty[group], n.free[first:][:len(line)]
-		if len(n.members) == 1 {
-			for at, j := range columns {
-				line[at] = row[j] + penalty
-			}
-		} else {
-			for at, j := range columns {
-				line[at] = row[j] + penalty*n.members[group][j]
-			}
+// entriesOfH fills line with the given columns of row i.
+func (n *blockNewton) entriesOfH(line []float64, i int32, columns []int32) {
+	row, group := n.block.Values[int(i)*n.block.Stride:], n.group[i]
+	penalty, line := n.core.penalty[group], line[:len(columns)]
+	if len(n.members) == 1 {
+		for at, j := range columns {
+			line[at] = row[j] + penalty
 		}
-		if k >= first {
-			line[k-first] += n.rho[i]
-		}
-	})
-	if n.factorised, n.factorisedWeight = append(n.factorised[:0], n.free...), n.weight; !ok {
-		n.factorisedWeight = 0
+		return
 	}
-	return ok
+	for at, j := range columns {
+		line[at] = row[j] + penalty*n.members[group][j]
+	}
 }
 
 func (n *blockNewton) timesH(dst, x []float64, c *core) {

@@ -13,12 +13,14 @@ import (
 // and reuse saves allocations.
 type Dense struct {
 	tier       simd.Tier
+	order      int
 	panels     int
 	values     []float64 // U by panels of columns, each down to its diagonal block
 	transposed []float64
 	tiles      []float64
 	numbers    []int32 // 0, 1, 2, …
 	solution   []float64
+	rotations  []rotation
 	inverses   [denseWidth]float64 // of the last diagonal block's diagonal
 }
 
@@ -32,15 +34,9 @@ func (f *Dense) panel(p int) []float64 {
 // must fill line with row i from column first on, and be safe for concurrent use.
 func (f *Dense) Factorise(tier simd.Tier, pool *parallel.Pool, n int, entries func(line []float64, i, first int)) bool {
 	const w = denseWidth
-	f.tier, f.panels = tier, (n+w-1)/w
-	if need := f.panels * (f.panels + 1) / 2 * w * w; need > cap(f.values) {
-		f.values = simd.Resize[float64](nil, need+need/2)
-	}
-	f.values = f.values[:cap(f.values)]
+	f.tier, f.order, f.panels = tier, n, (n+w-1)/w
+	f.reserve()
 	f.transposed, f.tiles = simd.Resize(f.transposed, f.panels*w*w), simd.Resize(f.tiles, f.panels*w*w)
-	for len(f.numbers) < f.panels*w {
-		f.numbers = append(f.numbers, int32(len(f.numbers)))
-	}
 	for b := range f.panels {
 		above := b * w
 		transpose(f.transposed, f.panel(b), above)
@@ -58,6 +54,17 @@ func (f *Dense) Factorise(tier simd.Tier, pool *parallel.Pool, n int, entries fu
 		})
 	}
 	return true
+}
+
+// reserve makes room for the panels, and may drop their values.
+func (f *Dense) reserve() {
+	const w = denseWidth
+	if need := f.panels * (f.panels + 1) / 2 * w * w; need > len(f.values) {
+		f.values = simd.Resize[float64](nil, need+need/2)
+	}
+	for len(f.numbers) < f.panels*w {
+		f.numbers = append(f.numbers, int32(len(f.numbers)))
+	}
 }
 
 // transpose writes the first lines of a panel column by column, a cache line at a time.
@@ -124,13 +131,13 @@ func (f *Dense) factoriseDiagonal(b int) bool {
 	return true
 }
 
-// Solve replaces x by the matrix's inverse times x.
-func (f *Dense) Solve(x []float64) {
+// forward returns −U⁻ᵀx, padded to whole panels.
+func (f *Dense) forward(x []float64) []float64 {
 	const w = denseWidth
 	f.solution = simd.Zeros(f.solution, f.panels*w)
 	z := f.solution
 	copy(z, x)
-	for p := range f.panels { // leaves −U⁻ᵀx
+	for p := range f.panels {
 		part, diagonal := z[p*w:][:w], f.block(p, p)
 		simd.Matrix[float64]{Tier: f.tier, Values: f.panel(p), Stride: w}.Combine(part, f.numbers[:p*w], z[:p*w])
 		for i := range part {
@@ -140,6 +147,13 @@ func (f *Dense) Solve(x []float64) {
 			}
 		}
 	}
+	return z
+}
+
+// Solve replaces x by the matrix's inverse times x.
+func (f *Dense) Solve(x []float64) {
+	const w = denseWidth
+	z := f.forward(x)
 	for p := f.panels - 1; p >= 0; p-- {
 		part, diagonal := z[p*w:][:w], f.block(p, p)
 		for i := w - 1; i >= 0; i-- {

@@ -141,3 +141,48 @@ func TestDenseSolvesOrRefuses(t *testing.T) {
 		}
 	})
 }
+
+func TestDenseUpdatesSolveTheChangedMatrix(t *testing.T) {
+	tier, err := simd.Selected()
+	if err != nil {
+		t.Fatal(err)
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		const changes = 80
+		n, random := rapid.IntRange(0, 100).Draw(t, "order"), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		// A Gram matrix of rank 5 with a small shift is as ill-conditioned as a Newton block.
+		points := mat.NewDense(n+changes, 5, nil)
+		points.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, points)
+		var a mat.Dense
+		a.Mul(points, points.T())
+		for i := range n + changes {
+			a.Set(i, i, a.At(i, i)+1e-9)
+		}
+		var f Dense
+		if !f.Factorise(tier, nil, n, func(line []float64, i, first int) { copy(line, a.RawRowView(i)[first:]) }) {
+			t.Fatal("no factor of a positive definite matrix")
+		}
+		for range changes {
+			if n > 0 && random.IntN(3) == 0 {
+				i, unit := random.IntN(n), make([]float64, a.RawMatrix().Rows)
+				unit[i] = 1
+				a.SetRow(i, unit)
+				a.SetCol(i, unit)
+				f.Remove(i)
+				continue
+			}
+			if column := a.RawRowView(n)[:n]; f.Append(column, -1) || !f.Append(column, a.At(n, n)) {
+				t.Fatalf("row %d: took a negative diagonal, or refused the right one", n)
+			}
+			n++
+		}
+		var b, got mat.VecDense
+		changed := a.Slice(0, n, 0, n)
+		b.MulVec(changed, points.Slice(0, n, 0, 1).(*mat.Dense).ColView(0))
+		x := mat.VecDenseCopyOf(&b)
+		f.Solve(x.RawVector().Data)
+		if got.MulVec(changed, x); !mat.EqualApprox(&got, &b, 1e-11) {
+			t.Fatalf("Ax = %v, want %v", got.RawVector().Data, b.RawVector().Data)
+		}
+	})
+}
