@@ -59,7 +59,8 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 	height := max(wideTileBytes/simd.SizeOf[T]()/max(t.Stride, 1), 4)
 	for t.row = 0; t.row < len(rows); t.row += height {
 		t.Rows = rows[t.row:min(t.row+height, len(rows))]
-		if s.values = simd.Resize(s.values, len(t.Rows)*t.Stride); c.layout == inverted && c.commonFeatures > 0 {
+		s.values = simd.Resize(s.values, len(t.Rows)*t.Stride)
+		if c.commonFeatures > 0 {
 			for p := from; p < to; p++ {
 				t.Values = s.values[p*width:]
 				t.SparseDots(m.common.start, m.common.present, m.common.values, c.panel(p))

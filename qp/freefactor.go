@@ -2,10 +2,10 @@ package qp
 
 import (
 	"context"
-	"slices"
 
 	"github.com/alfpgm/alsvm/internal/ldl"
 	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
 )
 
 // freeFactor is the Cholesky factor of H + diag(ρ) on a blockNewton's free variables.
@@ -88,7 +88,7 @@ func (f *freeFactor) update(n *blockNewton) bool {
 
 // scratch returns a line with an entry for each row.
 func (f *freeFactor) scratch() []float64 {
-	f.line = slices.Grow(f.line[:0], len(f.variables))[:len(f.variables)]
+	f.line = simd.Resize(f.line, len(f.variables))
 	return f.line
 }
 

@@ -14,7 +14,6 @@ import (
 type Dense struct {
 	tier       simd.Tier
 	order      int
-	panels     int
 	values     []float64 // U by panels of columns, each down to its diagonal block
 	transposed []float64
 	tiles      []float64
@@ -26,6 +25,8 @@ type Dense struct {
 
 const denseWidth = 32 // columns in a float64 panel
 
+func (f *Dense) panels() int { return (f.order + denseWidth - 1) / denseWidth }
+
 func (f *Dense) panel(p int) []float64 {
 	return f.values[p*(p+1)/2*denseWidth*denseWidth:][:(p+1)*denseWidth*denseWidth]
 }
@@ -34,10 +35,10 @@ func (f *Dense) panel(p int) []float64 {
 // must fill line with row i from column first on, and be safe for concurrent use.
 func (f *Dense) Factorise(tier simd.Tier, pool *parallel.Pool, n int, entries func(line []float64, i, first int)) bool {
 	const w = denseWidth
-	f.tier, f.order, f.panels = tier, n, (n+w-1)/w
+	f.tier, f.order = tier, n
 	f.reserve()
-	f.transposed, f.tiles = simd.Resize(f.transposed, f.panels*w*w), simd.Resize(f.tiles, f.panels*w*w)
-	for b := range f.panels {
+	f.transposed, f.tiles = simd.Resize(f.transposed, f.panels()*w*w), simd.Resize(f.tiles, f.panels()*w*w)
+	for b := range f.panels() {
 		above := b * w
 		transpose(f.transposed, f.panel(b), above)
 		f.load(b, b, n, entries)
@@ -45,10 +46,10 @@ func (f *Dense) Factorise(tier simd.Tier, pool *parallel.Pool, n int, entries fu
 			return false
 		}
 		threads := pool
-		if (f.panels-b)*(b+4) < 32 { // too little work to share
+		if (f.panels()-b)*(b+4) < 32 { // too little work to share
 			threads = nil
 		}
-		threads.For(f.panels-b-1, func(i int) {
+		threads.For(f.panels()-b-1, func(i int) {
 			f.load(b, b+1+i, n, entries)
 			(*simd.Square)(f.block(b, b+1+i)).Substitute(tier, (*simd.Square)(f.block(b, b)), &f.inverses)
 		})
@@ -59,10 +60,10 @@ func (f *Dense) Factorise(tier simd.Tier, pool *parallel.Pool, n int, entries fu
 // reserve makes room for the panels, and may drop their values.
 func (f *Dense) reserve() {
 	const w = denseWidth
-	if need := f.panels * (f.panels + 1) / 2 * w * w; need > len(f.values) {
+	if need := f.panels() * (f.panels() + 1) / 2 * w * w; need > len(f.values) {
 		f.values = simd.Resize[float64](nil, need+need/2)
 	}
-	for len(f.numbers) < f.panels*w {
+	for len(f.numbers) < f.panels()*w {
 		f.numbers = append(f.numbers, int32(len(f.numbers)))
 	}
 }
@@ -134,10 +135,10 @@ func (f *Dense) factoriseDiagonal(b int) bool {
 // forward returns −U⁻ᵀx, padded to whole panels.
 func (f *Dense) forward(x []float64) []float64 {
 	const w = denseWidth
-	f.solution = simd.Zeros(f.solution, f.panels*w)
+	f.solution = simd.Zeros(f.solution, f.panels()*w)
 	z := f.solution
 	copy(z, x)
-	for p := range f.panels {
+	for p := range f.panels() {
 		part, diagonal := z[p*w:][:w], f.block(p, p)
 		simd.Matrix[float64]{Tier: f.tier, Values: f.panel(p), Stride: w}.Combine(part, f.numbers[:p*w], z[:p*w])
 		for i := range part {
@@ -154,7 +155,7 @@ func (f *Dense) forward(x []float64) []float64 {
 func (f *Dense) Solve(x []float64) {
 	const w = denseWidth
 	z := f.forward(x)
-	for p := f.panels - 1; p >= 0; p-- {
+	for p := f.panels() - 1; p >= 0; p-- {
 		part, diagonal := z[p*w:][:w], f.block(p, p)
 		for i := w - 1; i >= 0; i-- {
 			sum := part[i]

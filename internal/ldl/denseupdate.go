@@ -21,7 +21,7 @@ func (r rotation) apply(line, spike *[denseWidth]float64) {
 func (f *Dense) Remove(i int) {
 	const w = denseWidth
 	f.rotations = f.rotations[:0]
-	for p := i / w; p < f.panels; p++ {
+	for p := i / w; p < f.panels(); p++ {
 		panel := f.panel(p)
 		line := func(k int) *[w]float64 { return (*[w]float64)(panel[k*w:]) }
 		spike := *line(i)
@@ -55,22 +55,22 @@ func (f *Dense) Append(column []float64, diagonal float64) bool {
 	if !(pivot > 0) {
 		return false
 	}
-	if n == f.panels*w {
-		f.addIdentityPanel()
+	f.order++
+	if n%w == 0 {
+		f.startPanel(n / w)
 	}
 	panel := f.panel(n / w)
 	for k, value := range z {
 		panel[k*w+n%w] = -value
 	}
 	panel[n*w+n%w] = math.Sqrt(pivot)
-	f.order++
 	return true
 }
 
-func (f *Dense) addIdentityPanel() {
+// startPanel gives a new last panel the identity's columns.
+func (f *Dense) startPanel(p int) {
 	const w = denseWidth
-	p, old := f.panels, f.values
-	f.panels++
+	old := f.values
 	if f.reserve(); len(f.values) > len(old) {
 		copy(f.values, old)
 	}
