@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alfpgm/alsvm/internal/table"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/table"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // maxCategories is the most different values that a column of text may have.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"io"
 
-	"github.com/alfpgm/alsvm/internal/sparseline"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/sparseline"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // sparseReader reads LIBSVM's format.

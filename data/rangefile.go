@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // Write writes the scaling as svm-scale's range file.

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"io"
 
-	"github.com/alfpgm/alsvm/internal/table"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/table"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // NoLabel is the [ReadSettings.Label] of a table without a label column.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // A Schema says how a table's columns became features and labels.

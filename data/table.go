@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/alfpgm/alsvm/internal/table"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/table"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // tableReader turns a table's rows into features, by a schema that it is given or infers.

@@ -91,7 +91,7 @@ func (d *Dual) SetNuSVC(s Sample, nu float64) error {
 		here[class] += bound
 	}
 	all := here
-	s.Gram.holders.Sum(&all[0], &all[1])
+	s.Gram.holders.AllReduceSum(&all[0], &all[1])
 	total := all[0] + all[1]
 	if most := 2 * min(all[0], all[1]) / total; nu > most+2e-12 || most == 0 {
 		return fmt.Errorf("specified nu is infeasible: the smaller class allows at most %.4g", most)

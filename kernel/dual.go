@@ -148,7 +148,7 @@ func (d *Dual) extremes() (ends [2]extremes) {
 	}
 	if holders := d.gram.holders; holders != nil {
 		most := [4]float64{-ends[0].lowest, ends[0].highest, -ends[1].lowest, ends[1].highest}
-		holders.Max(&most[0], &most[1], &most[2], &most[3])
+		holders.AllReduceMax(&most[0], &most[1], &most[2], &most[3])
 		ends = [2]extremes{{-most[0], most[1]}, {-most[2], most[3]}}
 	}
 	return ends
@@ -280,7 +280,7 @@ func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 			d.set(v, x[i])
 		}
 	}
-	d.gram.holders.Sum(&squares)
+	d.gram.holders.AllReduceSum(&squares)
 	d.precision.squares += squares
 	return d.addColumns(ctx, 0, d.active)
 }

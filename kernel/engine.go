@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -31,7 +31,7 @@ const largestKernelValue = 1e140
 // NewGram prepares the rows, which must be valid and must not change afterwards.
 // A row on which the kernel overflows gives a [data.RowError].
 func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
-	pool, holders := parallel.From(ctx), cluster.Holders(ctx)
+	pool, holders := parallel.From(ctx), cluster.RowGroup(ctx)
 	s, err := validSpace(k, rows, true, pool, holders)
 	if err != nil {
 		return nil, err

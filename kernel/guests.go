@@ -4,11 +4,11 @@ import (
 	"context"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/parallel"
-	"github.com/alfpgm/alsvm/internal/rowcode"
+	"github.com/alfpgm/alsvm/internal/format/rowcode"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/internal/wire"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -76,7 +76,7 @@ func (d *Dual) addPiecemeal(ctx context.Context, sums []float64, rows, columns [
 		count := min(most, len(columns))
 		v.mine = delivery{gram.appendRows(v.mine.rows[:0], columns[:count]), weights[:count], count < len(columns)}
 		all := delivery{rows: v.all.rows[:0], weights: v.all.weights[:0]}
-		for _, part := range v.deliveries.All(gram.holders, v.mine, codeDelivery) {
+		for _, part := range v.deliveries.AllGather(gram.holders, v.mine, codeDelivery) {
 			all = delivery{append(all.rows, part.rows...), append(all.weights, part.weights...), all.more || part.more}
 		}
 		v.all, columns, weights, more = all, columns[count:], weights[count:], all.more
@@ -99,7 +99,7 @@ func (s *space) includeOthers(holders *cluster.Group, counts, sums []float64) (a
 		rowcode.Row(c, &t[1])
 	}
 	indices := s.indices()
-	total := cluster.Reduce(holders, [2]data.Row{{Indices: indices, Values: counts}, {Indices: indices, Values: sums}}, code, code, func(all [][2]data.Row) (total [2]data.Row) {
+	total := cluster.AllReduce(holders, [2]data.Row{{Indices: indices, Values: counts}, {Indices: indices, Values: sums}}, code, code, func(all [][2]data.Row) (total [2]data.Row) {
 		union, rows := new(space), make([]data.Row, len(all))
 		for rank := range all {
 			rows[rank] = all[rank][0]

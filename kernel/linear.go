@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 )
 
 // collapses reports whether a weighted sum of kernel values is one dot product.

@@ -49,7 +49,7 @@ func (d *Dual) resolution(ends [2]extremes, negligible float64) (worst float64) 
 			worst = e
 		}
 	}
-	d.gram.holders.Max(&worst)
+	d.gram.holders.AllReduceMax(&worst)
 	return worst
 }
 
@@ -76,7 +76,7 @@ func (d *Dual) restartEstimate() {
 			d.precision.squares += d.roundingSquare(v, beta)
 		}
 	}
-	d.gram.holders.Sum(&d.precision.squares)
+	d.gram.holders.AllReduceSum(&d.precision.squares)
 }
 
 func (d *Dual) roundingSquare(v int, step float64) float64 {
@@ -100,7 +100,7 @@ func (d *Dual) suitsFloat32() bool {
 			extreme++
 		}
 	}
-	return d.gram.holders.Total(extreme) == 0 && moderate(largest) && s.largestNorm < 1e12
+	return d.gram.holders.AllReduceCount(extreme) == 0 && moderate(largest) && s.largestNorm < 1e12
 }
 
 func (d *Dual) openHessian(ctx context.Context, inFloat32 bool) {
@@ -188,7 +188,7 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 				p.near, checked[i] = append(p.near, int32(i)), true
 			}
 		}
-		if d.gram.holders.Total(len(p.near)) == 0 {
+		if d.gram.holders.AllReduceCount(len(p.near)) == 0 {
 			return true, nil
 		}
 		worst, err := d.recompute(ctx, p.near, true)
@@ -228,6 +228,6 @@ func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (wor
 			d.product[i] = sums[j]
 		}
 	}
-	d.gram.holders.Max(&worst)
+	d.gram.holders.AllReduceMax(&worst)
 	return worst, nil
 }

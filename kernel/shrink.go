@@ -52,7 +52,7 @@ func (d *Dual) shrink(size int, ends [2]extremes) {
 	if s.rounds++; d.NoShrinking || d.isCached || s.rounds%shrinkEvery != 0 {
 		return
 	}
-	active := d.gram.holders.Total(d.active)
+	active := d.gram.holders.AllReduceCount(d.active)
 	if active < 2*size {
 		return
 	}
@@ -62,7 +62,7 @@ func (d *Dual) shrink(size int, ends [2]extremes) {
 			s.staying = append(s.staying, int32(p))
 		}
 	}
-	if d.gram.holders.Total(d.active-len(s.staying)) < active/8 {
+	if d.gram.holders.AllReduceCount(d.active-len(s.staying)) < active/8 {
 		return
 	}
 	s.epochs = append(s.epochs, epoch{end: d.active, logStart: len(s.log)})

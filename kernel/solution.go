@@ -32,7 +32,7 @@ func (d *Dual) Solution() Solution {
 			free[l.group]++
 		}
 	}
-	d.gram.holders.Sum(&levels[0], &levels[1], &free[0], &free[1], &cancelled, &s.Objective)
+	d.gram.holders.AllReduceSum(&levels[0], &levels[1], &free[0], &free[1], &cancelled, &s.Objective)
 	// A multiplier is the mean gradient of the free variables, or else the middle of its interval.
 	for group, e := range d.extremes() {
 		switch {
@@ -67,7 +67,7 @@ func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
 			below, gap = max(below, -r), gap-r*(d.upper[v]-beta)
 		}
 	}
-	d.gram.holders.Sum(&gap)
-	d.gram.holders.Max(&above, &below)
+	d.gram.holders.AllReduceSum(&gap)
+	d.gram.holders.AllReduceMax(&above, &below)
 	return gap, max(above+below, d.precision.floor)
 }

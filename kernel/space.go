@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -68,7 +68,7 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, ho
 	if holders != nil {
 		counts, sums = s.includeOthers(holders, counts, sums)
 	}
-	total := float64(max(holders.Total(len(rows)), 1))
+	total := float64(max(holders.AllReduceCount(len(rows)), 1))
 	s.chooseLayout(counts, total)
 	if s.layout == dense && k.Type == RBF {
 		s.centre = sums
@@ -77,7 +77,7 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, ho
 		}
 	}
 	s.measureRows(rows, pool)
-	holders.Max(&s.largestNorm)
+	holders.AllReduceMax(&s.largestNorm)
 	if (k.Type == RBF && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
 		s.layout, s.cost = pairwise, math.Inf(1)
 	}

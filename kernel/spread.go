@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/rowcode"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/rowcode"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -57,10 +57,10 @@ func codeOrder(c *wire.Codec, o *order) {
 
 func (d *Dual) solveSpread(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
 	s := &spread{part: d, holders: d.gram.holders, first: []int{0}}
-	for rank, count := range cluster.All(s.holders, len(d.beta), wire.Int) {
+	for rank, count := range cluster.AllGather(s.holders, len(d.beta), wire.Int) {
 		s.first = append(s.first, s.first[rank]+count)
 	}
-	starts := cluster.Collect(s.holders, d.watchedValues(), wire.Floats)
+	starts := cluster.Gather(s.holders, d.watchedValues(), wire.Floats)
 	if err := s.holders.Err(); err != nil {
 		return qp.BlockResult{}, err
 	}
@@ -76,7 +76,7 @@ func (d *Dual) solveSpread(ctx context.Context, solver *qp.BlockSolver, settings
 }
 
 func (s *spread) issue(o order) order {
-	o = cluster.Announce(s.holders, o, codeOrder)
+	o = cluster.Broadcast(s.holders, o, codeOrder)
 	if o.method == applyStep { // on the set of the last block
 		return o
 	}
@@ -130,7 +130,7 @@ func (s *spread) offer(ctx context.Context, o order) (offers []offer, violation 
 		l, p := d.locate(v)
 		offers = append(offers, offer{s.first[s.holders.Rank()] + v, l.group, d.product[p] + d.linear[v], d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
 	}
-	return slices.Concat(cluster.Collect(s.holders, offers, codeOffers)...), violation, s.holders.Err()
+	return slices.Concat(cluster.Gather(s.holders, offers, codeOffers)...), violation, s.holders.Err()
 }
 
 // Violators chooses among the offers by the rule that chose them.
@@ -181,7 +181,7 @@ func (s *spread) members() []member {
 		l, p := d.locate(v)
 		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.rows[d.row[p]]}
 	}
-	return slices.Concat(s.gathered.Collect(s.holders, mine, codeMembers)...)
+	return slices.Concat(s.gathered.Gather(s.holders, mine, codeMembers)...)
 }
 
 func (s *spread) Block(ctx context.Context, set []int, b *qp.Block) error {

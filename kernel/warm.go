@@ -70,7 +70,7 @@ func (d *Dual) StartAt(values []float64) error {
 		size[l.group] += math.Abs(value)
 		d.set(v, value)
 	}
-	d.gram.holders.Sum(&lacking[0], &lacking[1], &size[0], &size[1])
+	d.gram.holders.AllReduceSum(&lacking[0], &lacking[1], &size[0], &size[1])
 	for group := range d.groups {
 		if math.Abs(lacking[group]) > 1e-13*size[group] {
 			d.shiftSum(group, lacking[group])
@@ -96,7 +96,7 @@ func (d *Dual) shiftSum(group int, change float64) {
 			here += room(v)
 		}
 		all := here
-		if d.gram.holders.Sum(&all); onlyFree && all < math.Abs(change) {
+		if d.gram.holders.AllReduceSum(&all); onlyFree && all < math.Abs(change) {
 			continue
 		}
 		for v, left := 0, math.Abs(change)*here/all; v < len(d.beta) && left > 0; v++ {

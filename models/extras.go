@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // The header lines that LIBSVM does not have come after a version, on which it refuses the file.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/kernel"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/sparseline"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/sparseline"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // Load reads the model file at path, as [Read] does.

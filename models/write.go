@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/alfpgm/alsvm/internal/atomicfile"
-	"github.com/alfpgm/alsvm/internal/sparseline"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
+	"github.com/alfpgm/alsvm/internal/format/sparseline"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/kernel"
 )
 

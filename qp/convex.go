@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/ldl"
+	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 )
 
 // ErrNotConvex is the cause of the error for a Q with a clearly negative eigenvalue.

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/ldl"
+	"github.com/alfpgm/alsvm/internal/linalg/ldl"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/internal/sparse"
 )
 
 // kkt is the primal-dual Newton system

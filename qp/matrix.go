@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/alfpgm/alsvm/internal/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
 // A Sparse is a matrix that stores only the entries that it is given.

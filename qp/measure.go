@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
 // A point is a candidate answer, in a model's units.

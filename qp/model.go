@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
 // A model is a problem in the solver's units. The user's x is columnScale∘x, a

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
 const ruizPasses, maxScale = 10, 0x1p20

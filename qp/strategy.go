@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/alfpgm/alsvm/internal/ldl"
+	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 )
 
 const (

@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/checkpoint"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 )
 
 var errMisfit = checkpoint.Damaged(errors.New("a result does not fit the data"))
@@ -29,7 +29,7 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 	if s.tuned {
 		stage = 1
 	}
-	identity := checkpoint.Identity{Data: fingerprint(set, cluster.Holders(ctx)), Settings: append([]string{call}, s.describe()...)}
+	identity := checkpoint.Identity{Data: fingerprint(set, cluster.RowGroup(ctx)), Settings: append([]string{call}, s.describe()...)}
 	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity)
 	if err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func fingerprint(set *data.Set, holders *cluster.Group) (sum uint64) {
 		high, low := bits.Mul64(hashRow(row, set.Labels[i])^math.Float64bits(set.Weight(i)), uint64(2*lineOf(set, i)+1)*0x9e3779b97f4a7c15)
 		mine += high ^ low
 	}
-	for _, part := range cluster.All(holders, mine, wire.Bits) {
+	for _, part := range cluster.AllGather(holders, mine, wire.Bits) {
 		sum += part
 	}
 	return sum
@@ -112,7 +112,7 @@ func (t *trainer) keepJournal(ctx context.Context, w *workspace, fresh bool) err
 			return err
 		}
 	}
-	j := &journal{names: slices.Concat(cluster.Collect(cluster.Holders(ctx), names, wire.List(wire.Bits))...)}
+	j := &journal{names: slices.Concat(cluster.Gather(cluster.RowGroup(ctx), names, wire.List(wire.Bits))...)}
 	w.dual.Watch = func(variables []int, values []float64) {
 		if j.record(variables, values) {
 			note.Follow(j.encode)

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -85,7 +85,7 @@ func (t *trainer) sample(w *workspace, p problem) {
 }
 
 func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, err error) {
-	s, calibrating, holders := &w.sample, p.calibrating, cluster.Holders(ctx)
+	s, calibrating, holders := &w.sample, p.calibrating, cluster.RowGroup(ctx)
 	if t.sample(w, p); p.warm {
 		err = w.dual.RaiseBounds(ctx, s.Bounds)
 	} else {
@@ -119,7 +119,7 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 		f.Equivalent = -solution.Margin
 	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(p.pair):
 		used, allowed := floats.Norm(solution.Coefficients, 1), floats.Sum(s.Bounds)
-		holders.Sum(&used, &allowed)
+		holders.AllReduceSum(&used, &allowed)
 		f.Equivalent = used / allowed
 	}
 	t.handBack(&f, p, solution.Coefficients, w)

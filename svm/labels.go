@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )

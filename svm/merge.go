@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 )
 
 // merged is a data set with equal rows of equal label made into one. A gradient

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/alfpgm/alsvm/internal/checkpoint"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 )
 
 // newsInterval is how soon a rank that is at work hears of results, and of a failure elsewhere.
@@ -74,7 +74,7 @@ func (t tasks[R]) inTouch(ctx context.Context, work func(context.Context) error,
 // hear tells this rank's news, takes in the others', and returns how many tasks have ended. Only rank 0 gets records.
 func (t tasks[R]) hear(ctx context.Context, fresh []news[R], results []R) int {
 	group := cluster.From(ctx)
-	all := cluster.Reduce(group, fresh, t.codeNews, t.codeNews, func(byRank [][]news[R]) (ended []news[R]) {
+	all := cluster.AllReduce(group, fresh, t.codeNews, t.codeNews, func(byRank [][]news[R]) (ended []news[R]) {
 		for _, n := range slices.Concat(byRank...) {
 			if n.rank != group.Rank() {
 				checkpoint.From(ctx).Part(n.task).Restore(n.record)

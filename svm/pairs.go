@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/models"
 )
 

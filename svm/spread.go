@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/rowcode"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/rowcode"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -16,7 +16,7 @@ import (
 // If they came as shares, the ranks agree on the classes.
 func (t *trainer) spreadRows(ctx context.Context) context.Context {
 	group := cluster.From(ctx)
-	if holders := cluster.Holders(ctx); holders != nil {
+	if holders := cluster.RowGroup(ctx); holders != nil {
 		t.agreeOnClasses(holders)
 		return ctx
 	}
@@ -77,7 +77,7 @@ func (t *trainer) agreeOnClasses(holders *cluster.Group) {
 	for class, label := range t.classes.labels {
 		first = append(first, sighting{line: lineOf(t.set, slices.Index(t.classes.ofRow, class)), label: label})
 	}
-	all, _ := findClasses(inFileOrder(slices.Concat(cluster.All(holders, first, codeSightings)...)), t.settings.Type) // shares have two
+	all, _ := findClasses(inFileOrder(slices.Concat(cluster.AllGather(holders, first, codeSightings)...)), t.settings.Type) // shares have two
 	t.useLabels(all.labels)
 }
 
@@ -88,16 +88,16 @@ func (t *trainer) collectVectors(holders *cluster.Group) error {
 	}
 	const mostBytes = 8 << 20 // from one rank at a time
 	f := t.pairs[0].fit
-	f.Vectors, f.BoundedVectors = holders.Total(f.Vectors), holders.Total(f.BoundedVectors)
+	f.Vectors, f.BoundedVectors = holders.AllReduceCount(f.Vectors), holders.AllReduceCount(f.BoundedVectors)
 	var all []sighting
-	for left := f.coefficients; holders.Total(len(left)) > 0 && holders.Err() == nil; {
+	for left := f.coefficients; holders.AllReduceCount(len(left)) > 0 && holders.Err() == nil; {
 		var mine []sighting
 		for bytes := 0; len(left) > 0 && bytes < mostBytes; left = left[1:] {
 			row := left[0].row
 			mine = append(mine, sighting{lineOf(t.set, row), t.set.Labels[row], left[0].value, t.set.Rows[row]})
 			bytes += 32 + 12*len(t.set.Rows[row].Values)
 		}
-		all = append(all, slices.Concat(cluster.Collect(holders, mine, codeSightings)...)...)
+		all = append(all, slices.Concat(cluster.Gather(holders, mine, codeSightings)...)...)
 	}
 	schema := t.set.Schema
 	t.set, f.coefficients = inFileOrder(all), nil

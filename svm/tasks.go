@@ -4,10 +4,10 @@ import (
 	"context"
 	"time"
 
-	"github.com/alfpgm/alsvm/internal/checkpoint"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/parallel"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 )
 
 // tasks are independent problems, numbered from 0: class pairs, folds, or paths through a grid.

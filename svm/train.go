@@ -13,8 +13,8 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/parallel"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -56,7 +56,7 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 	largest := largestIndex(set.Rows)
-	cluster.Holders(ctx).Max(&largest)
+	cluster.RowGroup(ctx).AllReduceMax(&largest)
 	t, err := newTrainer(set, settings.started(), settings.kernelFor(largest), newShuffler(settings.Seed))
 	if err != nil {
 		return nil, err
@@ -138,7 +138,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	scaled := t.set
-	if err := t.collectVectors(cluster.Holders(ctx)); err != nil {
+	if err := t.collectVectors(cluster.RowGroup(ctx)); err != nil {
 		return nil, err
 	}
 	result := t.result()

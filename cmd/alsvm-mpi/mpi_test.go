@@ -18,9 +18,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/alfpgm/alsvm/internal/atomicfile"
-	"github.com/alfpgm/alsvm/internal/synthetic"
-	"github.com/alfpgm/alsvm/internal/testenv"
+	"github.com/alfpgm/alsvm/internal/dev/synthetic"
+	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 )
 
 // A site is a folder with the program and the data.

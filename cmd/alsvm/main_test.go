@@ -8,7 +8,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/alfpgm/alsvm/cmd/internal/cli"
-	"github.com/alfpgm/alsvm/internal/testenv"
+	"github.com/alfpgm/alsvm/internal/dev/testenv"
 )
 
 func TestMain(m *testing.M) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/testenv"
+	"github.com/alfpgm/alsvm/internal/dev/testenv"
 )
 
 func mustFail(t *testing.T, command *exec.Cmd, want string) {

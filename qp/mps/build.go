@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alfpgm/alsvm/internal/sparse"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/qp"
 )
 

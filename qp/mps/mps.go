@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/qp"
 )
 

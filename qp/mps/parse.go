@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // A parser splits lines into sections and fields, and hands the fields to its builder.

@@ -7,7 +7,7 @@ import (
 	"github.com/sjwhitworth/golearn/base"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // A column reads one attribute of a grid.

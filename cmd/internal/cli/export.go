@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/models"
 )
 

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/alfpgm/alsvm/internal/atomicfile"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/memory"
-	"github.com/alfpgm/alsvm/internal/text"
 )
 
 // standard is the file name that stands for standard input or output.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // flags is a command's flag set, with its file arguments and its help.

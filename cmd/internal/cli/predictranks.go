@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -21,7 +21,7 @@ func (p *predictor) predictOnRanks(ctx context.Context, set *data.Set) (*models.
 		return mine, part.Locate(err)
 	}
 	var joined [3][]float64
-	for _, lists := range cluster.Collect(group, [][]float64{mine.Values, entries(mine.Decisions), entries(mine.Probabilities)}, wire.List(wire.Floats)) {
+	for _, lists := range cluster.Gather(group, [][]float64{mine.Values, entries(mine.Decisions), entries(mine.Probabilities)}, wire.List(wire.Floats)) {
 		for i := range joined {
 			joined[i] = append(joined[i], lists[i]...)
 		}

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 )
 
 // MainOnRanks runs one rank of alsvm-mpi. Rank 0 alone prints, writes files and has an exit code other than 0,
@@ -41,7 +41,7 @@ func shareCores(group *cluster.Group) {
 	host, _ := os.Hostname()                      // without one, all ranks count as neighbours
 	status, _ := os.ReadFile("/proc/self/status") // without it, all of a host's do
 	mine, sharers := host+" "+string(regexp.MustCompile(`Cpus_allowed:.*`).Find(status)), 0
-	for _, place := range cluster.All(group, mine, wire.String) {
+	for _, place := range cluster.AllGather(group, mine, wire.String) {
 		if place == mine {
 			sharers++
 		}
@@ -68,7 +68,7 @@ func checkOnRanks(ctx context.Context, inputs ...string) error {
 			return fmt.Errorf("%s on rank %d: %w", path, group.Rank(), errors.Unwrap(err))
 		case err != nil:
 			return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
-		case cluster.Announce(group, int(info.Size()), wire.Int) != int(info.Size()):
+		case cluster.Broadcast(group, int(info.Size()), wire.Int) != int(info.Size()):
 			return fmt.Errorf("%s differs between rank 0 and rank %d", path, group.Rank())
 		}
 	}

@@ -9,10 +9,10 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
-	"github.com/alfpgm/alsvm/internal/table"
-	"github.com/alfpgm/alsvm/internal/text"
-	"github.com/alfpgm/alsvm/internal/wire"
+	"github.com/alfpgm/alsvm/internal/format/table"
+	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -38,7 +38,7 @@ func (o *trainOptions) readShare(ctx context.Context) (*data.Set, error) {
 	if fault, ok := errors.AsType[*text.Error](err); ok {
 		mine = fault.Line
 	}
-	if first := slices.Min(cluster.All(group, mine, wire.Int)); first == mine && mine < math.MaxInt {
+	if first := slices.Min(cluster.AllGather(group, mine, wire.Int)); first == mine && mine < math.MaxInt {
 		return nil, err
 	}
 	var labels []float64
@@ -47,8 +47,8 @@ func (o *trainOptions) readShare(ctx context.Context) (*data.Set, error) {
 	} else {
 		labels = firstLabels(set.Labels)
 	}
-	labels = firstLabels(slices.Concat(cluster.All(group, labels, wire.Floats)...))
-	if group.Total(unsuited) > 0 || s.Type.IsClassifier() && len(labels) != 2 || group.Err() != nil {
+	labels = firstLabels(slices.Concat(cluster.AllGather(group, labels, wire.Floats)...))
+	if group.AllReduceCount(unsuited) > 0 || s.Type.IsClassifier() && len(labels) != 2 || group.Err() != nil {
 		return nil, group.Err()
 	}
 	return set, nil

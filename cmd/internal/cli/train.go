@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
@@ -114,7 +114,7 @@ func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainRepo
 		return nil, err
 	}
 	report, model := newTrainReport(&o.problemOptions, set, result, time.Since(start)), result.Model
-	report.Rows, report.MPI = cluster.Holders(ctx).Total(report.Rows), newTrafficReport(cluster.From(ctx))
+	report.Rows, report.MPI = cluster.RowGroup(ctx).AllReduceCount(report.Rows), newTrafficReport(cluster.From(ctx))
 	if test != nil {
 		p := newPredictor(model, models.PredictSettings{Probabilities: o.settings.Probabilities && model.HasProbabilities(), Decisions: o.json}, o.quiet)
 		if err = checkWidth(test, model); err == nil {

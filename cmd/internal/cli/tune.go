@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/alfpgm/alsvm/internal/text"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/svm"
 	"github.com/alfpgm/alsvm/svm/heatmap"
 )

@@ -1,0 +1,59 @@
+package sparseline
+
+import (
+	"io"
+	"strconv"
+
+	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+)
+
+// A Record is one line.
+type Record struct {
+	Leading []float64
+	Indices []int32
+	Values  []float64
+}
+
+// appendTo follows each item with a space, as LIBSVM does.
+func (r Record) appendTo(line []byte) []byte {
+	for _, value := range r.Leading {
+		line = append(text.AppendFloat(line, value), ' ')
+	}
+	for i, index := range r.Indices {
+		line = append(strconv.AppendInt(line, int64(index), 10), ':')
+		line = append(text.AppendFloat(line, r.Values[i]), ' ')
+	}
+	return append(line, '\n')
+}
+
+// Write formats count records on all cores, and writes them in order.
+func Write(w io.Writer, count int, record func(i int) Record) error {
+	const itemsPerPart = 8192
+	pool := parallel.NewPool(0)
+	defer pool.Close()
+	parts := make([][]byte, 4*pool.Threads())
+	for next := 0; next < count; {
+		starts := []int{next}
+		for next < count && len(starts) <= len(parts) {
+			for items := 0; next < count && items < itemsPerPart; next++ {
+				r := record(next)
+				items += len(r.Leading) + len(r.Indices)
+			}
+			starts = append(starts, next)
+		}
+		pool.For(len(starts)-1, func(p int) {
+			part := parts[p][:0]
+			for i := starts[p]; i < starts[p+1]; i++ {
+				part = record(i).appendTo(part)
+			}
+			parts[p] = part
+		})
+		for _, part := range parts[:len(starts)-1] {
+			if _, err := w.Write(part); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

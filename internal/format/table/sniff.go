@@ -1,0 +1,95 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/format/text"
+)
+
+// sampleRows is how many rows decide a table's form.
+const sampleRows = 1000
+
+// Delimiter returns the one that splits most of a file's first lines into equally
+// many cells. It returns 0 if there is none, or if the lines are in LIBSVM's format.
+func Delimiter(head []byte) byte {
+	var lines []string
+	sparse := 0
+	for len(head) > 0 && len(lines) < sampleRows {
+		var line []byte
+		line, head = text.CutLine(head)
+		if line = bytes.TrimPrefix(line, []byte("\ufeff")); isSeparatorLine(line) {
+			return line[4]
+		}
+		if trimmed := bytes.TrimSpace(line); len(trimmed) == 0 || trimmed[0] == '#' {
+			continue
+		}
+		if !isSparse(line) {
+			lines = append(lines, decode(line))
+		} else if sparse++; sparse > 2*len(lines)+4 {
+			return 0
+		}
+	}
+	best, most := byte(0), sparse
+	for _, delimiter := range []byte("\t;|,") { // a comma is the likeliest to be inside cells
+		if count := agreeing(lines, delimiter); count > most {
+			best, most = delimiter, count
+		}
+	}
+	if 4*most < len(lines) {
+		return 0
+	}
+	return best
+}
+
+// isSeparatorLine recognises Excel's "sep=;".
+func isSeparatorLine(line []byte) bool {
+	return len(line) == 5 && bytes.HasPrefix(line, []byte("sep=")) && line[4] < 0x80 && line[4] != '"'
+}
+
+// agreeing counts the lines of the records that have the commonest number of cells, if that is two or more.
+func agreeing(lines []string, delimiter byte) (most int) {
+	counts := map[int]int{}
+	var cells []string
+	unclosed := false // a quote runs to the end, so it is a slip and later lines count alone
+	for i := 0; i < len(lines); i++ {
+		first, record := i, lines[i]
+		if delimiter == '\t' { // which may only be padding
+			record = strings.ReplaceAll(strings.ReplaceAll(record, ",\t", ","), ";\t", ";")
+		}
+		var open bool
+		for cells, open = split(cells[:0], record, delimiter); open && !unclosed && i+1 < len(lines); i++ {
+			if closingQuote(lines[i+1]) >= 0 {
+				cells, open = split(cells[:len(cells)-1], `"`+lines[i+1], delimiter)
+			}
+		}
+		if open && !unclosed {
+			i, unclosed = first, true
+		}
+		if len(filled(cells)) > 1 || len(cells) > 1 && delimiter != '\t' {
+			counts[len(cells)] += 1 + i - first
+			most = max(most, counts[len(cells)])
+		}
+	}
+	return most
+}
+
+// isSparse reports whether a line is meant as "label index:value …", even if it has faults.
+func isSparse(line []byte) bool {
+	const enough = 400
+	line, _, _ = bytes.Cut(line[:min(len(line), enough)], []byte{'#'})
+	fields := strings.Fields(string(line))
+	if len(fields) < 2 || strings.ContainsAny(fields[0], ",;|") && strings.Trim(fields[0], "0123456789,") != "" {
+		return false
+	}
+	pairs := 0
+	for _, field := range fields[1:] {
+		index, value, found := strings.Cut(field, ":")
+		_, err := text.ParseFloat(strings.Replace(value, ",", ".", 1))
+		if found && (index == "qid" || strings.Trim(index, "0123456789") == "") && !errors.Is(err, text.ErrNotNumber) {
+			pairs++
+		}
+	}
+	return 2*pairs >= len(fields)
+}

@@ -1,0 +1,157 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/format/text"
+)
+
+// MaxColumns is the widest table that is read.
+const MaxColumns = 1 << 20
+
+// A Record is the text of one row.
+type Record struct {
+	Line int
+	Text string
+}
+
+// Hints are what the caller knows of a table.
+type Hints struct {
+	Delimiter        byte // needed
+	Decimal          byte // '.', ',' or 0
+	Header, NoHeader bool
+	Names            []string // that a header would have
+}
+
+// A Table yields the rows below any title and header.
+type Table struct {
+	Width int
+	Names []string // one for each column, or nil without a header
+	// Garbled is the first line that is not UTF-8 and does not look like Windows-1252 either, or 0.
+	Garbled int
+
+	source             *text.Reader
+	delimiter, decimal byte
+	ahead              []Record
+	header             string
+	cells              []string
+}
+
+// Open reads the first rows, to find the width, the header and the decimal mark.
+func Open(source *text.Reader, hints Hints) (*Table, error) {
+	const mostBytes = 4 << 20
+	t := &Table{source: source, delimiter: hints.Delimiter}
+	var rows [][]string
+	for size := 0; len(rows) < sampleRows && (size < mostBytes || len(rows) < 4); {
+		record, err := t.read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		t.ahead, rows, size = append(t.ahead, record), append(rows, t.split(nil, record.Text)), size+len(record.Text)
+	}
+	if len(rows) == 0 {
+		return t, nil
+	}
+	t.decimal = cmp.Or(hints.Decimal, findDecimalMark(rows))
+	first, hasHeader := t.findTop(rows, hints)
+	for _, cells := range rows[first:] {
+		if len(cells) == len(rows[first]) {
+			t.Width = max(t.Width, len(filled(cells)))
+		}
+	}
+	if hasHeader {
+		t.Names, t.header = rows[first][:t.Width], t.ahead[first].Text
+		first++
+	}
+	t.ahead = t.ahead[first:]
+	return t, nil
+}
+
+func (t *Table) split(cells []string, record string) []string {
+	cells, _ = split(cells, record, t.delimiter)
+	return cells
+}
+
+// Next returns the next row, or io.EOF. It passes over a header that comes again, as in joined files.
+func (t *Table) Next() (record Record, err error) {
+	for {
+		if len(t.ahead) > 0 {
+			record, t.ahead = t.ahead[0], t.ahead[1:]
+		} else if record, err = t.read(); err != nil {
+			return record, err
+		}
+		if record.Text != t.header {
+			return record, nil
+		}
+	}
+}
+
+// Cells splits a row into Width cells, in memory that the next call reuses.
+func (t *Table) Cells(record Record) ([]string, error) {
+	t.cells = t.split(t.cells[:0], record.Text)
+	count := len(t.cells)
+	if count > t.Width {
+		count = max(len(filled(t.cells)), t.Width)
+	}
+	if count != t.Width {
+		return nil, &text.Error{Line: record.Line, Cause: fmt.Sprintf("the row has %d cells, but the table has %d columns; a cell that holds a %q needs quotes", count, t.Width, t.delimiter)}
+	}
+	return t.cells[:t.Width], nil
+}
+
+// read returns the next record that is not blank.
+func (t *Table) read() (Record, error) {
+	for {
+		line, err := t.source.Line()
+		if err != nil {
+			return Record{}, err
+		}
+		record := Record{t.source.Lines(), decode(line)}
+		if t.Garbled == 0 && isGarbled(line) {
+			t.Garbled = record.Line
+		}
+		if strings.Count(record.Text, string(t.delimiter)) >= MaxColumns {
+			return record, &text.Error{Line: record.Line, Cause: fmt.Sprintf("more than the limit of %d columns", MaxColumns)}
+		}
+		content := trim(record.Text)
+		switch {
+		case content == "" || isSeparatorLine(line):
+		case strings.Contains(content, `"`) || content[0] == t.delimiter:
+			if record.Text, err = t.complete(record); err != nil || slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" }) {
+				return record, err
+			}
+		default:
+			return record, nil
+		}
+	}
+}
+
+// complete adds the lines that a quoted cell runs on to.
+func (t *Table) complete(record Record) (string, error) {
+	const mostBytes = 16 << 20
+	var open bool
+	if t.cells, open = split(t.cells[:0], record.Text, t.delimiter); !open {
+		return record.Text, nil
+	}
+	for whole := []byte(record.Text); len(whole) < len(record.Text)+mostBytes; {
+		line, err := t.source.Line()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return "", err
+		}
+		more := decode(line)
+		whole = append(append(whole, '\n'), more...)
+		if _, open = split(nil, `"`+more+" ", t.delimiter); !open {
+			return string(whole), nil
+		}
+	}
+	return "", &text.Error{Line: record.Line, Token: t.cells[len(t.cells)-1], Cause: "the quote is never closed"}
+}

@@ -1,0 +1,32 @@
+package cluster
+
+import "context"
+
+type roleKey struct{}
+
+type role struct {
+	group  *Group
+	spread bool
+}
+
+// From returns the group that ctx carries, or nil.
+func From(ctx context.Context) *Group {
+	r, _ := ctx.Value(roleKey{}).(role)
+	return r.group
+}
+
+// WithSpreadRows says that the rows at hand are this rank's share of one problem.
+func WithSpreadRows(ctx context.Context) context.Context {
+	return context.WithValue(ctx, roleKey{}, role{group: From(ctx), spread: true})
+}
+
+// RowGroup returns the group over which the rows are spread, or nil if this rank has all of them.
+func RowGroup(ctx context.Context) *Group {
+	if r, _ := ctx.Value(roleKey{}).(role); r.spread {
+		return r.group
+	}
+	return nil
+}
+
+// Alone returns the context for work that this rank does by itself.
+func Alone(ctx context.Context) context.Context { return context.WithValue(ctx, roleKey{}, role{}) }

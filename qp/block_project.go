@@ -1,0 +1,101 @@
+package qp
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// metricFloor is the least entry of the metric, relative to the mean.
+const metricFloor = 0.01
+
+// project replaces H by PᵀHP, where P maps onto the steps that keep each group's
+// sum. That changes nothing on the feasible set, and takes away the one huge
+// eigenvalue of a kernel matrix. members[g] is 1 on group g and 0 elsewhere.
+//
+// It returns the new diagonal, at least floor, as a metric; P is about orthogonal
+// in it. The other result estimates the largest eigenvalue in that metric by
+// Σλ²/Σλ, which costs no products.
+//
+// Damping adds that share of the Frobenius norm to the diagonal. At 1, any H is convex.
+func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor, damping float64) (metric []float64, eigenvalue float64) {
+	n := len(group)
+	if n*h.Stride*simd.SizeOf[T]() <= mostUnsharedBytes {
+		pool = nil
+	}
+	h.Tier, h.pool = tier, pool
+	h.moved = append(h.moved[:0], make([]int32, n)...)
+	zeros(h.Stride, &h.weights, &h.sums)
+	zeros(n, &h.metric, &h.share)
+	for i := range n {
+		clear(h.Values[i*h.Stride+n : (i+1)*h.Stride])
+		h.metric[i] = 1
+	}
+	for range 2 { // the second pass weights the means by the metric of the first
+		h.findMeans(group, members)
+		h.findMetric(group, floor)
+	}
+	h.inverseMetric = simd.Zeros(h.inverseMetric, h.Stride)
+	for i, entry := range h.metric {
+		h.inverseMetric[i] = T(1 / entry)
+	}
+	none, squares := h.means[len(members)], h.sums[:n]
+	pool.Ranges(n, 256, func(from, to int) {
+		for i := from; i < to; i++ {
+			means := h.means[group[i]]
+			for g := range members {
+				squares[i] = h.Centre(i, means, h.indicators[g], h.inverseMetric, h.means[g][i]) / h.metric[i]
+				means = none
+			}
+		}
+	})
+	frobenius := math.Sqrt(floats.Sum(squares))
+	eigenvalue = max(min(frobenius*frobenius/float64(n), frobenius), 1)
+	if shift := damping * frobenius; shift > 0 {
+		for i := range h.metric {
+			h.Values[i*h.Stride+i] += T(shift * h.metric[i])
+			h.metric[i] *= 1 + shift
+		}
+		eigenvalue = (eigenvalue + shift) / (1 + shift)
+	}
+	return h.metric, eigenvalue
+}
+
+// findMeans sets m so that (PᵀHP)ᵢⱼ = Hᵢⱼ − m[group i][j] − m[group j][i], and
+// follows it with a vector of zeros. The means are weighted by the inverse metric.
+func (h *denseBlock[T]) findMeans(group []int, members [][]float64) {
+	for len(h.means) <= len(members) {
+		h.means, h.indicators = append(h.means, nil), append(h.indicators, nil)
+	}
+	h.means[len(members)] = simd.Zeros(h.means[len(members)], h.Stride)
+	shareOf := func(member []float64) []float64 {
+		if total := floats.Sum(floats.DivTo(h.share, member, h.metric)); total > 0 {
+			floats.Scale(1/total, h.share)
+		}
+		return h.share
+	}
+	sums, halfMean := h.sums[:len(group)], make([]float64, len(members))
+	for g, member := range members {
+		h.timesQ(nil, shareOf(member))
+		for other, member := range members {
+			halfMean[other] = floats.Dot(sums, shareOf(member)) / 2
+		}
+		h.means[g], h.indicators[g] = simd.Zeros(h.means[g], h.Stride), simd.Zeros(h.indicators[g], h.Stride)
+		for j, sum := range sums {
+			h.means[g][j], h.indicators[g][j] = T(sum-halfMean[group[j]]), T(member[j])
+		}
+	}
+}
+
+func (h *denseBlock[T]) findMetric(group []int, floor float64) {
+	for i, g := range group {
+		h.metric[i] = math.Abs(float64(h.Values[i*h.Stride+i]) - 2*float64(h.means[g][i]))
+	}
+	floor = max(floor, metricFloor*floats.Sum(h.metric)/float64(len(group)))
+	for i, entry := range h.metric {
+		h.metric[i] = max(entry, floor)
+	}
+}

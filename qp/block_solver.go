@@ -1,0 +1,251 @@
+package qp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A BlockProblem is a QP whose Hessian is too large to form:
+//
+//	minimise ½xᵀQx + qᵀx  subject to  lower ≤ x ≤ upper,
+//
+// with the variables split into groups whose sums must stay as they are. The
+// problem holds a feasible x and its gradient g.
+//
+// The violation of optimality is the largest gᵢ − gⱼ over variables of one group
+// with xᵢ above its lower bound and xⱼ below its upper.
+type BlockProblem interface {
+	// Violators returns the violation, and set with the worst violators appended
+	// up to the given size. A violation within the tolerance ends the solve, so
+	// it must then be exact.
+	Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error)
+	// Block fills b for the variables of set, calling [BlockHessian].
+	Block(ctx context.Context, set []int, b *Block) error
+	// Apply gives the variables of set new values, and updates the gradient.
+	Apply(ctx context.Context, set []int, x []float64) error
+}
+
+// BlockSettings control a [BlockSolver]. The zero value works.
+type BlockSettings struct {
+	Tolerance float64           // on the violation; zero means 0.001
+	MaxSteps  int               // of the inner solver in all rounds; zero means 10⁷
+	Threads   int               // zero means one for each core
+	Progress  func(BlockResult) // called before each round, if not nil
+
+	// Deadline, unless zero, ends the solve with the status TimeLimit. The first round is always made.
+	Deadline time.Time
+	// MemoryBytes limits the growth of the working set under Newton's method. Zero means 100 MB.
+	MemoryBytes int
+}
+
+// A BlockResult describes a solve. The solution stays in the problem.
+type BlockResult struct {
+	Status    Status
+	Violation float64
+	Rounds    int // working sets solved
+	Steps     int // of the inner solver
+}
+
+// A BlockSolver minimises a [BlockProblem] over one working set after another,
+// each by AL-FPGM, or by Newton's method once that is slow. The zero value is ready, and reuse saves allocations.
+type BlockSolver struct {
+	block      Block
+	subproblem subproblem
+	set, spare []int
+	kept       int // how many of set were in the last one
+	pace       pace
+	size       int // of the next set
+}
+
+const (
+	// Small sets win on small problems, and large ones where many variables are free.
+	smallestSet  = 256
+	largeProblem = 8192 // variables, from which the first set is twice the smallest
+
+	newtonBytesPerEntry = 14 // the block, and its factor with room to grow
+
+	roundFraction = 0.2 // of its starting violation is where a round stops
+	stallRounds   = 30  // in a row without progress end a solve
+)
+
+// doublesFrom gives, by the size of a set, the variables from which it may double. A block of
+// 1,024 leaves the second-level cache, which only pays where applying a step costs far more.
+var doublesFrom = map[int]int{smallestSet: 2048, 2 * smallestSet: 100_000}
+
+// Solve minimises p, which has the given number of variables.
+func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, settings BlockSettings) (BlockResult, error) {
+	tolerance, maxSteps := cmp.Or(settings.Tolerance, 1e-3), cmp.Or(settings.MaxSteps, 10_000_000)
+	if !(tolerance > 0) || maxSteps < 0 || settings.Threads < 0 || settings.MemoryBytes < 0 {
+		return BlockResult{}, fmt.Errorf("qp: tolerance %v, step limit %d, threads %d and memory %d must not be negative", tolerance, maxSteps, settings.Threads, settings.MemoryBytes)
+	}
+	tier, err := simd.Selected()
+	if err != nil {
+		return BlockResult{}, err
+	}
+	ctx, leave := parallel.Enter(ctx, settings.Threads)
+	defer leave()
+
+	inTime, cancel := ctx, func() {}
+	if !settings.Deadline.IsZero() {
+		inTime, cancel = context.WithDeadline(ctx, settings.Deadline)
+	}
+	defer cancel()
+
+	var result BlockResult
+	watch := stallWatch{leastViolation: math.Inf(1)}
+	s.restart(variables)
+	mostInNewton := int(math.Sqrt(float64(cmp.Or(settings.MemoryBytes, 100<<20)) / newtonBytesPerEntry))
+	for {
+		demand := tolerance
+		switch {
+		case result.Steps >= maxSteps:
+			result.Status, demand = IterationLimit, math.Inf(1)
+		case watch.stalled():
+			result.Status, demand = Stalled, math.Inf(1)
+		case inTime.Err() != nil && result.Rounds > 0:
+			result.Status, demand = TimeLimit, math.Inf(1)
+		}
+		if s.set, result.Violation, err = p.Violators(ctx, s.set, s.size, demand); err != nil {
+			return BlockResult{}, err
+		}
+		if result.Violation <= tolerance {
+			result.Status = Solved
+		}
+		if result.Status != 0 {
+			return result, nil
+		}
+		if settings.Progress != nil {
+			settings.Progress(result)
+		}
+		target := max(roundFraction*result.Violation, tolerance/2)
+		if len(s.set) == variables { // no other set will follow
+			target = max(target/100, tolerance/2)
+		}
+		limited := inTime
+		if result.Rounds == 0 { // however late, one round makes some model
+			limited = ctx
+		}
+		fall, err := s.round(ctx, limited, tier, p, target)
+		if err != nil {
+			return BlockResult{}, err
+		}
+		result.Rounds++
+		result.Steps += s.subproblem.core.innerSteps
+		s.pace.record(result.Violation)
+		watch.record(result.Violation, fall)
+		s.size = s.nextSet(s.size, variables, mostInNewton)
+	}
+}
+
+func (s *BlockSolver) restart(variables int) {
+	s.set, s.kept, s.size, s.pace = s.set[:0], 0, smallestSet, pace{}
+	if variables > largeProblem {
+		s.size *= 2
+	}
+	s.subproblem.forget()
+}
+
+// nextSet cuts the set down to what the next round keeps, and returns that round's size.
+func (s *BlockSolver) nextSet(size, variables, mostInNewton int) int {
+	if s.block.NeedsFloat64 && s.pace.crawls() { // Newton's method ends in a few rounds once the set holds all free variables
+		return max(size, min(s.keepYoungestFree(max(size, mostInNewton)*3/4)*3/2, mostInNewton))
+	}
+	if s.block.NeedsFloat64 {
+		s.keepYoungestFree(size * 7 / 10)
+		return size
+	}
+	if free := s.keepYoungestFree(size * 6 / 10); free > size*7/10 && variables > doublesFrom[size] && doublesFrom[size] > 0 {
+		return 2 * size
+	}
+	return size
+}
+
+// round minimises over the working set while limited lasts, and returns the fall in the objective.
+func (s *BlockSolver) round(ctx, limited context.Context, tier simd.Tier, p BlockProblem, target float64) (float64, error) {
+	if len(s.set) == 0 {
+		return 0, errors.New("qp: the problem is not solved, but offers no violators")
+	}
+	s.block.resize(len(s.set))
+	s.block.NeedsFloat64 = s.subproblem.slow && !s.subproblem.concave
+	if err := p.Block(ctx, s.set, &s.block); err != nil {
+		return 0, err
+	}
+	fall, err := s.subproblem.solve(limited, tier, &s.block, target)
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return 0, err
+	}
+	return fall, p.Apply(ctx, s.set, s.block.X)
+}
+
+// keepYoungestFree cuts the set down to at most limit free variables, and
+// returns how many were free. Keeping some stops successive sets from undoing
+// each other's work.
+func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
+	// The set is those kept last time, youngest first, and then the newcomers.
+	s.spare = s.spare[:0]
+	for i := range s.set {
+		if at := (i + s.kept) % len(s.set); s.block.free(at) {
+			s.spare = append(s.spare, s.set[at])
+		}
+	}
+	s.kept = min(limit, len(s.spare))
+	s.set = append(s.set[:0], s.spare[:s.kept]...)
+	return len(s.spare)
+}
+
+// A stallWatch counts the rounds since the violation or the objective last improved.
+type stallWatch struct {
+	leastViolation, totalFall float64
+	rounds, idleRounds        int
+}
+
+// stalled allows a long solve a tenth of its rounds, since it sets new lows that much more rarely.
+func (w *stallWatch) stalled() bool { return w.idleRounds >= max(stallRounds, w.rounds/10) }
+
+func (w *stallWatch) record(violation, fall float64) {
+	w.rounds++
+	w.idleRounds++
+	if violation < w.leastViolation || fall > 1e-14*w.totalFall {
+		w.idleRounds = 0
+	}
+	w.leastViolation, w.totalFall = min(w.leastViolation, violation), w.totalFall+fall
+}
+
+// A pace compares the violations of the last rounds with those of as many before them.
+type pace struct {
+	logs   [2 * paceRounds]float64
+	rounds int
+}
+
+const (
+	paceRounds = 10
+	leastPace  = 1.3 // the factor by which the violation should fall in that many
+)
+
+func (p *pace) record(violation float64) {
+	p.logs[p.rounds%len(p.logs)] = math.Log(violation)
+	p.rounds++
+}
+
+// crawls starts the count again when it reports true.
+func (p *pace) crawls() bool {
+	if p.rounds < len(p.logs) {
+		return false
+	}
+	fall := 0.0
+	for i := p.rounds - paceRounds; i < p.rounds; i++ {
+		fall += p.logs[(i-paceRounds)%len(p.logs)] - p.logs[i%len(p.logs)]
+	}
+	if fall > paceRounds*math.Log(leastPace) {
+		return false
+	}
+	p.rounds = 0
+	return true
+}

@@ -1,0 +1,213 @@
+package qp
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A subproblem gives a Block to the core, as a problem in the step d from the
+// block's X: minimise ½dᵀHd + gᵀd, with Σd = 0 in each group and X + d in the box.
+type subproblem struct {
+	blockHessian
+	core   core
+	inner  fpgm
+	newton blockNewton
+
+	slow    bool // FPGM has used up its steps on a block, so later ones go to Newton
+	concave bool // a block had no Cholesky factor, so none does
+
+	group          []int
+	members        [][]float64 // the rows of A: 1 on a group, 0 elsewhere
+	start, initial []float64   // X and the gradient at d = 0
+	metric         []float64
+	step, product  []float64
+
+	tolerance      float64 // on each entry of the projected gradient
+	residualWeight float64 // what removing a unit of residual may do to a gradient
+	noise          float64 // what rounding X may do to the objective
+	damping        float64 // raised by a round that fails; see project
+	unchanged      int     // outer steps since the residual last halved
+	best           float64 // that residual
+}
+
+const (
+	// These three are relative to the estimate of the largest eigenvalue, which is about half the truth.
+	blockProximal  = 1e-7
+	blockPenalty   = 2
+	firstLipschitz = 2
+
+	// FPGM's first 100 + 1.5n steps cost about what Newton's method needs for a block of n.
+	fpgmSteps, fpgmStepsPerVariable = 100, 1.5
+
+	stepsPerBlock = 3000 // a new working set is then the better use of time
+	leastDamping  = 1.0 / 1024
+	patience      = 10 // outer steps
+)
+
+// solve moves b.X until its violation is about target or ctx ends, and returns the fall in the objective.
+func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target float64) (fall float64, err error) {
+	if err := s.pose(ctx, tier, b, target); err != nil {
+		return 0, err
+	}
+	c := &s.core
+	s.minimise(ctx, b)
+	promised := -(floats.Dot(c.x, s.initial) + floats.Dot(c.x, c.gradient)) / 2
+	s.takeStep(b)
+	fall = s.fallAt(b.X)
+
+	// Where H is not convex, the multipliers can cycle, and restoring the sums can undo the gain.
+	if fall <= math.Abs(promised)/4 {
+		s.damping = min(max(4*s.damping, leastDamping), 1)
+	} else if s.damping /= 4; s.damping < leastDamping {
+		s.damping = 0
+	}
+	if fall < -s.noise {
+		copy(b.X, s.start)
+	}
+	return max(fall, 0), nil
+}
+
+// forget readies s for another problem.
+func (s *subproblem) forget() { s.damping, s.slow, s.concave, s.newton.weight = 0, false, false, 0 }
+
+// minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
+func (s *subproblem) minimise(ctx context.Context, b *Block) {
+	c := &s.core
+	if block, ok := b.hessian.(*denseBlock[float64]); ok && b.NeedsFloat64 {
+		s.concave = !s.newton.solve(ctx, s, block)
+		return
+	}
+	if !s.slow {
+		c.pauseAt = fpgmSteps + int(fpgmStepsPerVariable*float64(len(b.X)))
+		c.maxInnerSteps = c.pauseAt
+	}
+	status, _ := c.run(ctx, &s.inner, s)
+	s.slow = s.slow || status == IterationLimit
+}
+
+func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {
+	if b.hessian == nil {
+		return errors.New("qp: the problem's Block method did not call BlockHessian")
+	}
+	c, n, groups := &s.core, len(b.X), slices.Max(b.Group)+1
+	c.resize(n, groups)
+	zeros(n, &s.step, &s.product)
+	c.matrices, s.blockHessian, s.group = s, b.hessian, b.Group
+	c.pauseAt, c.maxInnerSteps = stepsPerBlock, stepsPerBlock
+	s.members = slices.Grow(s.members[:0], groups)[:groups]
+	for g := range s.members {
+		zeros(n, &s.members[g])
+	}
+	width := 0.0
+	for i, g := range b.Group {
+		s.members[g][i] = 1
+		c.lower[i], c.upper[i] = b.Lower[i]-b.X[i], b.Upper[i]-b.X[i]
+		width = max(width, b.Upper[i]-b.Lower[i])
+	}
+	for g := range groups {
+		floats.AddScaled(c.gradient, -b.level(g), s.members[g]) // so that y = 0 is a good start
+	}
+	floats.Add(c.gradient, b.Gradient)
+	s.start, s.initial = append(s.start[:0], b.X...), append(s.initial[:0], c.gradient...)
+
+	// Where the Hessian is too small to matter, the box sets the scale of a step.
+	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, target/width, s.damping)
+	if !(eigenvalue+peak(c.gradient) <= math.MaxFloat64) {
+		return errors.New("qp: a block holds values that are too large, or not numbers")
+	}
+	diagonal := floats.Sum(metric) / float64(n)
+	for g, member := range s.members {
+		c.penalty[g] = blockPenalty * eigenvalue / max(floats.Sum(floats.DivTo(s.step, member, metric)), 1/diagonal)
+	}
+	c.proximal = blockProximal * eigenvalue * slices.Min(metric)
+	s.metric, s.tolerance, s.residualWeight = metric, target/2, max(diagonal/4, peak(c.penalty))
+	s.unchanged, s.best, s.noise = 0, math.Inf(1), 1e-13*width*peak(s.initial)
+	s.inner.start(c, tier, metric, firstLipschitz*eigenvalue)
+	return nil
+}
+
+// fallAt returns how much lower the objective is at x than at the start.
+func (s *subproblem) fallAt(x []float64) float64 {
+	s.timesQ(s.product, floats.SubTo(s.step, x, s.start))
+	return -floats.Dot(s.step, s.initial) - floats.Dot(s.step, s.product)/2
+}
+
+// level estimates the value that the gradient takes on a group's free variables
+// at the solution, which is minus the group's multiplier.
+func (b *Block) level(group int) float64 {
+	sum, free, lowest, highest := 0.0, 0.0, math.Inf(1), math.Inf(-1)
+	for i, g := range b.Gradient {
+		switch {
+		case b.Group[i] != group:
+		case b.free(i):
+			sum, free = sum+g, free+1
+		case b.X[i] < b.Upper[i]:
+			lowest = min(lowest, g)
+		case b.X[i] > b.Lower[i]:
+			highest = max(highest, g)
+		}
+	}
+	switch {
+	case free > 0:
+		return sum / free
+	case !math.IsInf(lowest, 0) && !math.IsInf(highest, 0):
+		return (lowest + highest) / 2
+	case !math.IsInf(lowest, 0):
+		return lowest
+	case !math.IsInf(highest, 0):
+		return highest
+	}
+	return 0
+}
+
+func (s *subproblem) timesA(dst, x []float64) {
+	for g, member := range s.members {
+		dst[g] = floats.Dot(member, x)
+	}
+}
+
+func (s *subproblem) timesATransposed(dst, y []float64) {
+	floats.ScaleTo(dst, y[0], s.members[0])
+	for g := 1; g < len(y); g++ {
+		floats.AddScaled(dst, y[g], s.members[g])
+	}
+}
+
+// precise is the adaptive precision of Dostál, Friedlander and Santos: there is
+// no use in a gradient that is smaller than the multiplier's next change.
+func (s *subproblem) precise(c *core) bool {
+	for g, residual := range c.residual {
+		if c.violation <= c.penalty[g]*math.Abs(residual) {
+			return true
+		}
+	}
+	return c.violation <= s.tolerance
+}
+
+// verdict asks for a residual whose removal can spoil neither the gradient nor the step.
+func (s *subproblem) verdict(c *core) Status {
+	residual := peak(c.residual)
+	if c.violation <= s.tolerance && residual*s.residualWeight <= s.tolerance && residual <= floats.Norm(c.x, 1)/16 {
+		return Solved
+	}
+	return 0
+}
+
+// adjust raises the penalties when the residual stays put, as it can on a block that is not convex.
+func (s *subproblem) adjust(c *core) {
+	s.unchanged++
+	if residual := peak(c.residual); residual < s.best/2 {
+		s.unchanged, s.best = 0, residual
+	}
+	if s.unchanged == patience {
+		s.unchanged, s.best = 0, math.Inf(1)
+		floats.Scale(2, c.penalty)
+	}
+}
