@@ -2,10 +2,7 @@ package simd
 
 import "unsafe"
 
-const hasAssembly = true
-
-// A variant names one of the four generated versions of a routine. The calls
-// are direct, because arguments passed through a function value would escape.
+// A variant names one of the four generated versions of a routine.
 type variant int
 
 const (
@@ -15,15 +12,15 @@ const (
 	avx512F64
 )
 
-func variantOf[T Float](tier Tier) variant {
-	return variant(2*int(tier-AVX2) + SizeOf[T]()/8)
+func (a assembly[T]) variant() variant {
+	return variant(2*int(a.tier-AVX2) + SizeOf[T]()/8)
 }
 
 func raw[T Float](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
 
-func denseDots[T Float](t Tile[T], values []T, features int, panel []T) {
+func (a assembly[T]) denseDots(t Tile[T], values []T, features int, panel []T) {
 	out, stride, rowBytes := raw(t.Values), t.Stride*SizeOf[T](), features*SizeOf[T]()
-	switch variantOf[T](t.Tier) {
+	switch a.variant() {
 	case avx2F32:
 		denseDotsAVX2F32(out, stride, raw(values), rowBytes, &t.Rows[0], len(t.Rows), raw(panel))
 	case avx2F64:
@@ -35,9 +32,9 @@ func denseDots[T Float](t Tile[T], values []T, features int, panel []T) {
 	}
 }
 
-func sparseDots[T Float](t Tile[T], start []int, features []int32, values, panel []T) {
+func (a assembly[T]) sparseDots(t Tile[T], start []int, features []int32, values, panel []T) {
 	out, stride, present := raw(t.Values), t.Stride*SizeOf[T](), unsafe.SliceData(features)
-	switch variantOf[T](t.Tier) {
+	switch a.variant() {
 	case avx2F32:
 		sparseDotsAVX2F32(out, stride, &start[0], present, raw(values), &t.Rows[0], len(t.Rows), raw(panel))
 	case avx2F64:
@@ -49,10 +46,10 @@ func sparseDots[T Float](t Tile[T], start []int, features []int32, values, panel
 	}
 }
 
-func finish[T Float](t Tile[T], f Function[T], weights []T, sums []float64) {
+func (a assembly[T]) finish(t Tile[T], f Function[T], weights []T, sums []float64) {
 	tile, stride, out := raw(t.Values), t.Stride*SizeOf[T](), unsafe.SliceData(sums)
 	rowTerms, columnTerms, gain, shape := raw(f.RowTerms), raw(f.ColumnTerms), (*byte)(unsafe.Pointer(&f.Gain)), int(f.Shape)
-	switch variantOf[T](t.Tier) {
+	switch a.variant() {
 	case avx2F32:
 		finishAVX2F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, gain, shape, f.Degree, raw(weights), out)
 	case avx2F64:
@@ -64,10 +61,10 @@ func finish[T Float](t Tile[T], f Function[T], weights []T, sums []float64) {
 	}
 }
 
-func combine[T Float](m Matrix[T], sums []float64, rows []int32, weights []float64) {
+func (a assembly[T]) combine(m Matrix[T], sums []float64, rows []int32, weights []float64) {
 	out, rowBytes, stride := unsafe.SliceData(sums), len(sums)*SizeOf[T](), m.Stride*SizeOf[T]()
 	numbers, factors := unsafe.SliceData(rows), unsafe.SliceData(weights)
-	switch variantOf[T](m.Tier) {
+	switch a.variant() {
 	case avx2F32:
 		combineAVX2F32(out, rowBytes, raw(m.Values), stride, numbers, factors, len(rows))
 	case avx2F64:
@@ -79,9 +76,9 @@ func combine[T Float](m Matrix[T], sums []float64, rows []int32, weights []float
 	}
 }
 
-func centre[T Float](tier Tier, row, means, members, weights []T, mean T) float64 {
+func (a assembly[T]) centre(row, means, members, weights []T, mean T) float64 {
 	scalar, rowBytes := (*byte)(unsafe.Pointer(&mean)), len(row)*SizeOf[T]()
-	switch variantOf[T](tier) {
+	switch a.variant() {
 	case avx2F32:
 		return centreAVX2F32(raw(row), raw(means), raw(members), raw(weights), scalar, rowBytes)
 	case avx2F64:
@@ -93,18 +90,18 @@ func centre[T Float](tier Tier, row, means, members, weights []T, mean T) float6
 	}
 }
 
-func advance(s *Step, stepSize float64, n int) {
+func (a assembly[T]) advance(s *Step, stepSize float64, n int) {
 	routine := advanceAVX2F64
-	if s.Tier == AVX512 {
+	if a.tier == AVX512 {
 		routine = advanceAVX512F64
 	}
 	routine(&s.Next[0], &s.Move[0], &s.X[0], &s.LastMove[0], &s.Smooth[0], &s.LastChange[0],
 		&s.Penalty[0], &s.Lower[0], &s.Upper[0], &s.InverseMetric[0], s.Momentum, stepSize, 8*n)
 }
 
-func measure(s *Step, proximal float64, n int) (m Measures) {
+func (a assembly[T]) measure(s *Step, proximal float64, n int) (m Measures) {
 	routine := measureAVX2F64
-	if s.Tier == AVX512 {
+	if a.tier == AVX512 {
 		routine = measureAVX512F64
 	}
 	m.Curvature, m.Length, m.Progress, m.Violation = routine(&s.NextSmooth[0], &s.Change[0], &s.Next[0], &s.Move[0],
@@ -112,15 +109,15 @@ func measure(s *Step, proximal float64, n int) (m Measures) {
 	return m
 }
 
-func substitute(tier Tier, b, u *Square, inverses *[32]float64) {
-	if tier == AVX512 {
+func (a assembly[T]) substitute(b, u *Square, inverses *[32]float64) {
+	if a.tier == AVX512 {
 		substituteAVX512F64(&b[0], &u[0], &inverses[0])
 	} else {
 		substituteAVX2F64(&b[0], &u[0], &inverses[0])
 	}
 }
 
-func transpose[T Float](panel, values []T, features int, rows []int32, used int) {
+func (a assembly[T]) transpose(panel, values []T, features int, rows []int32, used int) {
 	if size := SizeOf[T](); size == 4 {
 		transposeAVX2F32(raw(panel), raw(values), features*size, &rows[0], used*size)
 	} else {
@@ -128,9 +125,8 @@ func transpose[T Float](panel, values []T, features int, rows []int32, used int)
 	}
 }
 
-// Peak does nothing but float32 multiply-adds, as fast as the tier can, and returns how many. It is the benchmark's yardstick.
-func Peak(tier Tier, rounds int) int {
-	if tier == AVX512 {
+func (a assembly[T]) peak(rounds int) int {
+	if a.tier == AVX512 {
 		peakAVX512F32(rounds)
 		return rounds * 12 * 16
 	}

@@ -28,8 +28,8 @@ func (m Matrix[T]) Combine(sums []float64, rows []int32, weights []float64) {
 }
 
 func (m Matrix[T]) combineGroups(sums []float64, rows []int32, weights []float64) {
-	if m.Tier != Portable {
-		combine(m, sums, rows, weights)
+	if asm, ok := assemblyFor[T](combine, m.Tier); ok {
+		asm.combine(m, sums, rows, weights)
 		return
 	}
 	row := func(k int) []T { return m.Values[int(rows[k])*m.Stride:] }
@@ -46,8 +46,8 @@ func (m Matrix[T]) combineGroups(sums []float64, rows []int32, weights []float64
 // sum of the squares of what is left. The length of means must be whole panels.
 func (m Matrix[T]) Centre(r int, means, members, weights []T, mean T) float64 {
 	row, members, weights := m.Values[r*m.Stride:][:len(means)], members[:len(means)], weights[:len(means)]
-	if m.Tier != Portable {
-		return centre(m.Tier, row, means, members, weights, mean)
+	if asm, ok := assemblyFor[T](centre, m.Tier); ok {
+		return asm.centre(row, means, members, weights, mean)
 	}
 	squares := 0.0
 	for j := range row {

@@ -4,11 +4,12 @@ package simd
 func PackDense[T Float](tier Tier, panel, values []T, features int, rows []int32) {
 	width, group := Width[T](), 32/SizeOf[T]()
 	panel = panel[:features*width]
+	asm, ok := assemblyFor[T](transpose, tier)
 	for j := 0; j < len(rows); j += group {
 		some, done := rows[j:min(j+group, len(rows))], 0
-		if tier != Portable && len(some) == group && features > 0 {
+		if ok && len(some) == group && features > 0 {
 			done = features - features%(group/2)
-			transpose(panel[j:], values, features, some, done)
+			asm.transpose(panel[j:], values, features, some, done)
 		}
 		for k, r := range some {
 			for f, value := range values[int(r)*features:][done:features] {

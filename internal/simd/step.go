@@ -26,20 +26,21 @@ type Measures struct {
 	Violation float64 // the largest entry of the projected gradient at Next
 }
 
-// vectorLength returns how many elements go to assembly; Go finishes the rest.
-func (s *Step) vectorLength() int {
-	if s.Tier == Portable {
-		return 0
+// assembly returns the assembly for r, and how many elements go to it; Go finishes the rest.
+func (s *Step) assembly(r routine) (assembly[float64], int) {
+	asm, ok := assemblyFor[float64](r, s.Tier)
+	if !ok {
+		return asm, 0
 	}
-	return len(s.X) &^ 7
+	return asm, len(s.X) &^ 7
 }
 
 // Advance sets Next to the projection of z − stepSize·M⁻¹·gradient on the box,
 // and sets Move. Penalty must be that of z.
 func (s *Step) Advance(stepSize float64) {
-	done := s.vectorLength()
+	asm, done := s.assembly(advance)
 	if done > 0 {
-		advance(s, stepSize, done)
+		asm.advance(s, stepSize, done)
 	}
 	for i := done; i < len(s.X); i++ {
 		gradient := s.Smooth[i] + s.Penalty[i] + s.Momentum*s.LastChange[i]
@@ -56,9 +57,9 @@ func (s *Step) Advance(stepSize float64) {
 // Measure adds proximal·Move to Change, which holds the rest of H·Move, and sets
 // NextSmooth. Penalty must be that of Next.
 func (s *Step) Measure(proximal float64) (m Measures) {
-	done := s.vectorLength()
+	asm, done := s.assembly(measure)
 	if done > 0 {
-		m = measure(s, proximal, done)
+		m = asm.measure(s, proximal, done)
 	}
 	for i := done; i < len(s.X); i++ {
 		s.Change[i] += proximal * s.Move[i]

@@ -1,4 +1,5 @@
-// Package simd holds the hot loops, in AVX-512, AVX2 and portable Go.
+// Package simd holds the hot loops, in AVX-512, AVX2 and portable Go. A tier may
+// supply only some of them: routines.go has the table.
 //
 // The assembly does not check bounds. Row numbers and feature numbers must lie
 // inside the slices that they index.
@@ -9,6 +10,7 @@ package simd
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -24,16 +26,20 @@ const (
 	Portable Tier = iota
 	AVX2
 	AVX512
+	tierCount
 )
 
 var tierNames = []string{Portable: "go", AVX2: "avx2", AVX512: "avx512"}
+
+// tierBelow is where a tier falls back to. A CPU that runs a tier runs the one below it.
+var tierBelow = [tierCount]Tier{AVX2: Portable, AVX512: AVX2}
 
 func (t Tier) String() string { return tierNames[t] }
 
 // Supported lists the tiers that this CPU runs, slowest first.
 func Supported() []Tier {
 	tiers := []Tier{Portable}
-	if !hasAssembly || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+	if runtime.GOARCH != "amd64" || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
 		return tiers
 	}
 	tiers = append(tiers, AVX2)

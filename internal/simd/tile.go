@@ -16,20 +16,21 @@ type Tile[T Float] struct {
 
 func (t Tile[T]) line(i int) []T { return t.Values[i*t.Stride:][:Width[T]()] }
 
-// assembly reports whether to call assembly, after a check of the last line.
-func (t Tile[T]) assembly() bool {
-	if t.Tier == Portable || len(t.Rows) == 0 {
-		return false
+// assembly returns the assembly for r, if any is to be called, after a bounds check of the last line.
+func (t Tile[T]) assembly(r routine) (assembly[T], bool) {
+	asm, ok := assemblyFor[T](r, t.Tier)
+	if !ok || len(t.Rows) == 0 {
+		return asm, false
 	}
 	t.line(len(t.Rows) - 1)
-	return true
+	return asm, true
 }
 
 // DenseDots fills the tile with dot products. Row r is values[r·features:][:features].
 func (t Tile[T]) DenseDots(values []T, features int, panel []T) {
 	panel = panel[:features*Width[T]()]
-	if t.assembly() {
-		denseDots(t, values, features, panel)
+	if asm, ok := t.assembly(denseDots); ok {
+		asm.denseDots(t, values, features, panel)
 		return
 	}
 	for i, r := range t.Rows {
@@ -49,8 +50,8 @@ func (t Tile[T]) DenseDots(values []T, features int, panel []T) {
 // SparseDots fills the tile with dot products. Row r has the features and
 // values at positions start[r] up to start[r+1].
 func (t Tile[T]) SparseDots(start []int, features []int32, values, panel []T) {
-	if t.assembly() {
-		sparseDots(t, start, features, values, panel)
+	if asm, ok := t.assembly(sparseDots); ok {
+		asm.sparseDots(t, start, features, values, panel)
 		return
 	}
 	for i, r := range t.Rows {
@@ -94,8 +95,8 @@ func (t Tile[T]) Map(f Function[T]) {
 	if f.Shape == Identity {
 		return
 	}
-	if t.assembly() {
-		finish(t, f, nil, nil)
+	if asm, ok := t.assembly(finish); ok {
+		asm.finish(t, f, nil, nil)
 		return
 	}
 	for i, r := range t.Rows {
@@ -107,8 +108,8 @@ func (t Tile[T]) Map(f Function[T]) {
 // tile's values unspecified, unless f's shape is Identity.
 func (t Tile[T]) Sum(f Function[T], weights []T, sums []float64) {
 	weights, sums = weights[:Width[T]()], sums[:len(t.Rows)]
-	if t.assembly() {
-		finish(t, f, weights, sums)
+	if asm, ok := t.assembly(finish); ok {
+		asm.finish(t, f, weights, sums)
 		return
 	}
 	for i, r := range t.Rows {

@@ -5,8 +5,8 @@ type Square [32 * 32]float64
 
 // Substitute replaces b by U⁻ᵀb, given an upper triangle U and the inverses of its diagonal.
 func (b *Square) Substitute(tier Tier, u *Square, inverses *[32]float64) {
-	if tier != Portable {
-		substitute(tier, b, u, inverses)
+	if asm, ok := assemblyFor[float64](substitute, tier); ok {
+		asm.substitute(b, u, inverses)
 		return
 	}
 	for i, inverse := range inverses {
