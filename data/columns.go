@@ -9,6 +9,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // A role is what the settings say of a column.
@@ -66,7 +67,7 @@ func (d directory) find(name string) (int, error) {
 	case 1:
 		return found[0], nil
 	}
-	return -1, fmt.Errorf("columns %d and %d are both named %s; rename one, or use --ignore %[2]d", found[0]+1, found[1]+1, text.Quote(name))
+	return -1, fmt.Errorf("columns %d and %d are both named %s; rename one, or use %s", found[0]+1, found[1]+1, text.Quote(name), setting.Ignore.Column(found[1]+1))
 }
 
 // lookUp finds a column that the settings give by name or number.
@@ -84,7 +85,7 @@ func (r *tableReader) lookUp(d directory, name string) (int, error) {
 func (r *tableReader) listColumns() string {
 	const most = 12
 	if r.Names == nil {
-		return fmt.Sprintf("the table has %d columns and no header (--header yes says that it has one)", r.Width)
+		return fmt.Sprintf("the table has %d columns and no header (%v says that it has one)", r.Width, setting.Header)
 	}
 	var names []string
 	for at := range min(r.Width, most) {

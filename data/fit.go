@@ -19,7 +19,7 @@ const (
 	ScaleMaxAbs                      // divided by the largest size, which keeps zeros
 )
 
-// String returns the method's name in the --scale flag.
+// String returns the method's name, such as "minmax".
 func (m ScaleMethod) String() string {
 	if m < ScaleDefault || m > ScaleMaxAbs {
 		return fmt.Sprintf("ScaleMethod(%d)", int(m))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // maxCategories is the most different values that a column of text may have.
@@ -102,7 +103,7 @@ func (r *tableReader) isMissing(at int, cell string) bool {
 func (r *tableReader) classify(s *survey, line, at int, cell string) {
 	if r.isMissing(at, cell) {
 		if at == r.label && s.firstFault == nil {
-			s.firstFault = r.fault(line, at, cell, "the label is missing; remove the row, or name another column with --label")
+			s.firstFault = r.fault(line, at, cell, "the label is missing; remove the row, or name another column with "+setting.Label.String())
 		}
 		return
 	}
@@ -136,7 +137,7 @@ func (r *tableReader) settleKind(s *survey, at int) error {
 		return s.firstFault
 	case mixed:
 		return r.fault(s.firstWord.Line, at, s.firstWord.Text, fmt.Sprintf(
-			"a word in a column of numbers; correct it, or use --categorical %[1]d or --ignore %[1]d%s", at+1, r.headerAdvice()))
+			"a word in a column of numbers; correct it, or use %s or %s%s", setting.Categorical.Column(at+1), setting.Ignore.Column(at+1), r.headerAdvice()))
 	case s.words > 0 || at == r.label && s.padded && r.roles[at] != numeric:
 		s.counts = map[string]int{}
 	}
@@ -147,7 +148,7 @@ func (r *tableReader) headerAdvice() string {
 	if r.Names != nil {
 		return ""
 	}
-	return ", or --header yes if the first row names the columns"
+	return fmt.Sprintf(", or %v if the first row names the columns", setting.Header)
 }
 
 func (r *tableReader) buildSchema(surveys []survey) error {
@@ -155,7 +156,7 @@ func (r *tableReader) buildSchema(surveys []survey) error {
 	if r.label >= 0 {
 		schema.Label, schema.Classes = r.column(r.label), surveys[r.label].order
 		if s := &surveys[r.label]; len(s.order) > maxCategories || r.roles[r.label] == inferred && s.namesRows() {
-			return fmt.Errorf("the label column %v has a different text in most rows, such as %s; name the column of classes with --label", schema.Label, text.Quote(s.order[0]))
+			return fmt.Errorf("the label column %v has a different text in most rows, such as %s; name the column of classes with %v", schema.Label, text.Quote(s.order[0]), setting.Label)
 		}
 	}
 	columns := r.featureColumns()
@@ -185,17 +186,17 @@ func (r *tableReader) buildSchema(surveys []survey) error {
 
 // describe fills in a column's categories and means. Its errors read on from the column's name.
 func (s *survey) describe(c *Column, mayBeIdentifiers bool) error {
-	values := float64(s.numbers + s.words)
+	values, ignore := float64(s.numbers+s.words), setting.Ignore.Column(c.Position)
 	switch {
 	case values == 0:
-		return fmt.Errorf("has no values; drop it with --ignore %d", c.Position)
+		return fmt.Errorf("has no values; drop it with %s", ignore)
 	case len(s.order) > maxCategories:
-		return fmt.Errorf("has more than the limit of %d different texts, so it looks like identifiers; drop it with --ignore %d", maxCategories, c.Position)
+		return fmt.Errorf("has more than the limit of %d different texts, so it looks like identifiers; drop it with %s", maxCategories, ignore)
 	case mayBeIdentifiers && s.namesRows():
-		return fmt.Errorf("looks like identifiers, with %d different texts such as %s in %v rows; drop it with --ignore %d, or keep it with --categorical %[4]d",
-			len(s.order), text.Quote(s.order[0]), values, c.Position)
+		return fmt.Errorf("looks like identifiers, with %d different texts such as %s in %v rows; drop it with %s, or keep it with %s",
+			len(s.order), text.Quote(s.order[0]), values, ignore, setting.Categorical.Column(c.Position))
 	case mayBeIdentifiers && s.numbersRows(c.Name):
-		return fmt.Errorf("looks like identifiers, with a different whole number in each row; drop it with --ignore %d, or keep it with --numeric %[1]d", c.Position)
+		return fmt.Errorf("looks like identifiers, with a different whole number in each row; drop it with %s, or keep it with %s", ignore, setting.Numeric.Column(c.Position))
 	case s.counts == nil:
 		c.Means = []float64{s.sum / values}
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/internal/memory"
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // An Interval is the numbers from Min to Max.
@@ -84,7 +85,7 @@ func (s *Scaling) shifted() []FeatureRange {
 func (s *Scaling) Apply(set *Set) (*Set, error) {
 	const bytesPerValue = 12
 	if size := float64(len(set.Rows)) * float64(len(s.shifted())) * bytesPerValue; size > memory.Available()/2 {
-		return nil, fmt.Errorf("this scaling fills in the zeros, which takes %.1f GB; --scale maxabs keeps sparse data sparse", size/1e9)
+		return nil, fmt.Errorf("this scaling fills in the zeros, which takes %.1f GB; %v keeps sparse data sparse", size/1e9, setting.ScaleMaxAbs)
 	}
 	scaled := *set
 	scaled.Rows, scaled.Labels = make([]Row, len(set.Rows)), make([]float64, len(set.Rows))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // tableReader turns a table's rows into features, by a schema that it is given or infers.
@@ -122,7 +123,7 @@ func (r *tableReader) features(row Row, line int, cells []string) (Row, error) {
 		case known:
 			put(category, 1)
 		case table.IsMissing(cell) && !r.schema.FillMissing:
-			return row, r.fault(line, source, cell, "the value is missing; --missing mean fills such cells")
+			return row, r.fault(line, source, cell, fmt.Sprintf("the value is missing; %v fills such cells", setting.FillMissing))
 		case table.IsMissing(cell):
 			r.note(&r.filled, line, source, cell, "filled with the mean")
 			for offset, mean := range c.Means {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -33,5 +34,5 @@ func scalingAdvice(set *data.Set, k kernel.Kernel) []string {
 	for _, f := range outsized[:min(len(outsized), 3)] {
 		worst = append(worst, fmt.Sprintf("%s (%.4g to %.4g)", set.Schema.FeatureName(f.Index), f.Min, f.Max))
 	}
-	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them with --scale minmax or svm-scale", strings.Join(worst, ", "))}
+	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them with %v", strings.Join(worst, ", "), setting.ScaleMinMax)}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -32,10 +33,10 @@ func checkLabelColumn(set *data.Set, t models.Type) error {
 	case schema == nil || t == models.OneClass:
 		return nil
 	case schema.Label.Position == 0:
-		return fmt.Errorf("%v needs a label column; only one_class (-s 2) does without", t)
+		return fmt.Errorf("%v needs a label column; only one_class (%v) does without", t, setting.OneClass)
 	case t.IsRegressor() && len(schema.Classes) > 0:
-		return fmt.Errorf("the label column %v holds text such as %s, but a regression needs numbers; name another with --label, or classify with -s 0",
-			schema.Label, text.Quote(schema.Classes[0]))
+		return fmt.Errorf("the label column %v holds text such as %s, but a regression needs numbers; name another with %v, or classify with %v",
+			schema.Label, text.Quote(schema.Classes[0]), setting.Label, setting.CSVC)
 	case t.IsRegressor() || len(schema.Classes) > 0:
 		return nil
 	}
@@ -45,8 +46,8 @@ func checkLabelColumn(set *data.Set, t models.Type) error {
 	}
 	count, rows := len(values), len(set.Labels)
 	if !whole && (count > 10 || count > 2 && 2*count > rows) || count > 20 && 5*count > rows || count > 200 && 20*count > rows || count > 8 && count == rows {
-		return fmt.Errorf("the label column %v looks continuous, with %d different values such as %s in %d rows; use -s 3 for regression, --label for another column, or --categorical %d if they are classes",
-			schema.Label, count, schema.LabelName(set.Labels[0]), rows, schema.Label.Position)
+		return fmt.Errorf("the label column %v looks continuous, with %d different values such as %s in %d rows; use %v for regression, %v for another column, or %s if they are classes",
+			schema.Label, count, schema.LabelName(set.Labels[0]), rows, setting.EpsilonSVR, setting.Label, setting.Categorical.Column(schema.Label.Position))
 	}
 	return nil
 }

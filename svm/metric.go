@@ -20,7 +20,7 @@ const (
 	MeanSquaredError
 )
 
-// String returns the metric's name in the --metric flag.
+// String returns the metric's name, such as "balanced_accuracy".
 func (m Metric) String() string {
 	if m < DefaultMetric || m > MeanSquaredError {
 		return fmt.Sprintf("Metric(%d)", int(m))

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // Exit codes.
@@ -63,6 +65,7 @@ func afterInterrupt(err error) string {
 
 // run turns a command's outcome into a message with the given prefix, and an exit code.
 func run(prefix string, command func(context.Context) error) int {
+	setting.Respell(&flagSpellings)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	signal.Ignore(syscall.SIGPIPE) // so that a closed pipe is an error like any other

@@ -1,0 +1,20 @@
+package cli
+
+import "github.com/alfpgm/alsvm/internal/setting"
+
+// flagSpellings are what the libraries' errors and warnings call their settings in a command.
+var flagSpellings = setting.Spellings{
+	setting.Label:        "--label",
+	setting.Ignore:       "--ignore #",
+	setting.Categorical:  "--categorical #",
+	setting.Numeric:      "--numeric #",
+	setting.FillMissing:  "--missing mean",
+	setting.Header:       "--header yes",
+	setting.DecimalPoint: "--decimal point",
+	setting.DecimalComma: "--decimal comma",
+	setting.CSVC:         "-s 0",
+	setting.OneClass:     "-s 2",
+	setting.EpsilonSVR:   "-s 3",
+	setting.ScaleMinMax:  "--scale minmax or svm-scale",
+	setting.ScaleMaxAbs:  "--scale maxabs",
+}

@@ -1,0 +1,72 @@
+// Package setting names the settings that errors and warnings advise.
+//
+// A message formats a [Name] with %v. A library's user then reads the Go setting,
+// and a command's user the flag that the command gave to [Respell].
+//
+// The spelling is chosen as the message is made, and so holds for the whole process.
+// Translating afterwards could not tell a setting from the user's own text, since
+// messages become plain strings: in warnings, in checkpoints and between ranks.
+package setting
+
+import (
+	"strconv"
+	"strings"
+	"sync/atomic"
+)
+
+// A Name is a setting, or one value of a setting.
+type Name int
+
+// The names. Ignore, Categorical and Numeric are lists of columns, and are shown by [Name.Column].
+const (
+	Label Name = iota
+	Ignore
+	Categorical
+	Numeric
+	FillMissing
+	Header
+	DecimalPoint
+	DecimalComma
+	CSVC
+	OneClass
+	EpsilonSVR
+	ScaleMinMax
+	ScaleMaxAbs
+	Count // of the names
+)
+
+// Spellings give each name its words. In those of a list, # stands for the column's number.
+type Spellings [Count]string
+
+var inGo = Spellings{
+	Label:        "ReadSettings.Label",
+	Ignore:       `"#" in ReadSettings.Ignore`,
+	Categorical:  `"#" in ReadSettings.Categorical`,
+	Numeric:      `"#" in ReadSettings.Numeric`,
+	FillMissing:  "ReadSettings.FillMissing",
+	Header:       "ReadSettings.Header",
+	DecimalPoint: "ReadSettings.Decimal = '.'",
+	DecimalComma: "ReadSettings.Decimal = ','",
+	CSVC:         "Settings.Type = models.CSVC",
+	OneClass:     "Settings.Type = models.OneClass",
+	EpsilonSVR:   "Settings.Type = models.EpsilonSVR",
+	ScaleMinMax:  "Settings.Scale = data.ScaleMinMax",
+	ScaleMaxAbs:  "Settings.Scale = data.ScaleMaxAbs",
+}
+
+var respelled atomic.Pointer[Spellings]
+
+// Respell sets the words of all later messages; nil restores Go's. Only a command calls it, as it starts.
+func Respell(s *Spellings) { respelled.Store(s) }
+
+func (n Name) String() string {
+	if s := respelled.Load(); s != nil {
+		return s[n]
+	}
+	return inGo[n]
+}
+
+// Column spells a list that holds one column, counted from 1.
+func (n Name) Column(position int) string {
+	return strings.Replace(n.String(), "#", strconv.Itoa(position), 1)
+}
