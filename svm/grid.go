@@ -9,8 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/kernel"
-	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/internal/parameter"
 )
 
 // A Grid lists the values that [Tune] tries, in every combination. An empty list
@@ -58,11 +57,12 @@ func (g Grid) filled(set *data.Set, s Settings) (Grid, error) {
 		}
 		return defaults
 	}
+	used := parameter.UsedBy(s.Type, s.kernelFor(0).Type)
 	g = Grid{
-		Costs:    axis(s.Type == models.CSVC || s.Type.IsRegressor(), g.Costs, s.Cost, costs),
-		Gammas:   axis(s.KernelFunc == nil && s.Kernel != kernel.Linear && s.Kernel != kernel.Precomputed, g.Gammas, s.Gamma, powersOfFour(0x1p-15, 0x1p3)),
-		Nus:      axis(s.Type != models.CSVC && s.Type != models.EpsilonSVR, g.Nus, s.Nu, nus),
-		Epsilons: axis(s.Type == models.EpsilonSVR, g.Epsilons, s.Epsilon, powersOfFour(unit/64, unit/4)),
+		Costs:    axis(used.Cost, g.Costs, s.Cost, costs),
+		Gammas:   axis(used.Gamma, g.Gammas, s.Gamma, powersOfFour(0x1p-15, 0x1p3)),
+		Nus:      axis(used.Nu, g.Nus, s.Nu, nus),
+		Epsilons: axis(used.Epsilon, g.Epsilons, s.Epsilon, powersOfFour(unit/64, unit/4)),
 	}
 	return g, g.validate()
 }

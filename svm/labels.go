@@ -1,32 +1,16 @@
 package svm
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
 
-// check returns an error unless the settings and the set are valid, and suit each other.
-func (s Settings) check(set *data.Set) error {
-	if err := errors.Join(s.Validate(), set.Validate()); err != nil {
-		return err
-	}
-	if s.Kernel == kernel.Precomputed && s.KernelFunc == nil && (set.Schema != nil || s.Scale > data.ScaleNone) {
-		return errors.New("precomputed kernel values cannot be scaled, or come from a table")
-	}
-	err := checkLabelColumn(set, s.Type)
-	if err != nil && set.Source != "" {
-		return fmt.Errorf("%s: %w", set.Source, err)
-	}
-	return err
-}
-
+// checkLabelColumn returns an error if a table's labels plainly do not suit the type.
 func checkLabelColumn(set *data.Set, t models.Type) error {
 	schema := set.Schema
 	switch {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/parameter"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
@@ -69,7 +70,7 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	if s.Checkpoint == standard || s.Checkpoint == "" && (f.Changed("checkpoint") || f.Changed("checkpoint-every")) {
 		return errors.New("--checkpoint must name a file")
 	}
-	if s.Type != models.CSVC {
+	if !parameter.UsedBy(s.Type, s.Kernel).ClassWeights {
 		o.classWeights = nil
 	}
 	return s.Validate()
@@ -100,14 +101,16 @@ func (o *problemOptions) nameModel() error {
 
 // readSet reads DATA, unless a share of it is given, and the weights.
 func (o *problemOptions) readSet(share *data.Set) (set *data.Set, err error) {
-	if set = share; share == nil {
+	set = share
+	if share == nil {
 		set, err = o.readData(o.data)
 	}
 	if err == nil {
 		o.settings.ClassWeights, err = o.classWeights.byLabel(set.Schema)
 	}
 	if err == nil && o.weights != "" {
-		if set.Weights, err = readInput(o.weights, data.ReadWeights); err == nil && len(set.Weights) != len(set.Rows) {
+		set.Weights, err = readInput(o.weights, data.ReadWeights)
+		if err == nil && len(set.Weights) != len(set.Rows) {
 			err = fmt.Errorf("%s has %d weights, but %s has %d rows", displayName(o.weights), len(set.Weights), set.Source, len(set.Rows))
 		}
 	}
@@ -116,17 +119,18 @@ func (o *problemOptions) readSet(share *data.Set) (set *data.Set, err error) {
 
 // idleFlags warns of the given flags that do nothing for the chosen type and kernel.
 func idleFlags(f *flags, s svm.Settings) (warnings []string) {
+	used := parameter.UsedBy(s.Type, s.Kernel)
 	for _, flag := range []struct {
 		name, spelling, varied string
 		matters                bool
 	}{
-		{"cost", "-c", "log2c", s.Type == models.CSVC || s.Type.IsRegressor()},
-		{"nu", "-n", "nus", s.Type != models.CSVC && s.Type != models.EpsilonSVR},
-		{"epsilon", "-p", "epsilons", s.Type == models.EpsilonSVR},
-		{"class-weight", "-w", "", s.Type == models.CSVC},
-		{"degree", "-d", "", s.Kernel == kernel.Polynomial},
-		{"gamma", "-g", "log2g", s.Kernel != kernel.Linear && s.Kernel != kernel.Precomputed},
-		{"coef0", "-r", "", s.Kernel == kernel.Polynomial || s.Kernel == kernel.Sigmoid},
+		{"cost", "-c", "log2c", used.Cost},
+		{"nu", "-n", "nus", used.Nu},
+		{"epsilon", "-p", "epsilons", used.Epsilon},
+		{"class-weight", "-w", "", used.ClassWeights},
+		{"degree", "-d", "", used.Degree},
+		{"gamma", "-g", "log2g", used.Gamma},
+		{"coef0", "-r", "", used.Coef0},
 	} {
 		if f.Changed(flag.name) && !flag.matters {
 			warnings = append(warnings, fmt.Sprintf("%s has no effect on %v with the %v kernel", flag.spelling, s.Type, s.Kernel))
@@ -175,7 +179,8 @@ func (w classWeights) byLabel(schema *data.Schema) (map[float64]float64, error) 
 	for _, name := range slices.Sorted(maps.Keys(w)) {
 		label, err := text.ParseFloat(name)
 		if schema != nil && len(schema.Classes) > 0 {
-			if label, err = float64(slices.Index(schema.Classes, name)+1), nil; label == 0 {
+			label, err = float64(slices.Index(schema.Classes, name)+1), nil
+			if label == 0 {
 				return nil, fmt.Errorf("a weight is given for the class %s, but the classes have names such as %s", text.Quote(name), text.Quote(schema.Classes[0]))
 			}
 		}
