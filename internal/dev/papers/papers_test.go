@@ -10,9 +10,11 @@ import (
 	"github.com/alfpgm/alsvm/qp"
 )
 
+// Limits are written as !(x <= limit), which a NaN fails too.
+
 func TestFPGMStaysUnderGrivasBound(t *testing.T) {
 	errs, bounds, err := grivaCurves()
-	if ratio := largestRatio(errs, bounds); err != nil || len(errs) < 25 || ratio > 1 {
+	if ratio := largestRatio(errs, bounds); err != nil || len(errs) < 25 || !(ratio <= 1) {
 		t.Errorf("%d points reach %v of the bound; %v", len(errs), ratio, err)
 	}
 }
@@ -38,13 +40,13 @@ func TestDostalFriedlanderSantosTables(t *testing.T) {
 }
 
 func TestRateFallsAsOneOverK(t *testing.T) {
-	if _, slope, err := ratesByPenalty(); err != nil || math.Abs(slope+1) > 0.05 {
+	if _, slope, err := ratesByPenalty(); err != nil || !(math.Abs(slope+1) <= 0.05) {
 		t.Errorf("slope %v, %v", slope, err)
 	}
 	// The rule nears the rate from above; Proposition 5.1 promises any slower one.
 	for _, rate := range desiredRates {
 		h, err := runTwoSided(qp.Schedule{Penalty: 0.01, Rate: rate})
-		if err != nil || h.rates[len(h.rates)-1] > 1.1*rate || h.rates[0] < rate {
+		if err != nil || !(h.rates[len(h.rates)-1] <= 1.1*rate) || !(h.rates[0] >= rate) {
 			t.Errorf("asked for %v, got %v, %v", rate, h.rates, err)
 		}
 	}
@@ -70,7 +72,7 @@ func TestChicheGilbertExamples(t *testing.T) {
 		}
 	}
 	lastRise := func(h history) float64 { return h.penalties[len(h.penalties)-1].Y / h.penalties[len(h.penalties)-3].Y }
-	if lastRise(bounded) != 1 || lastRise(growing) < 90 {
+	if lastRise(bounded) != 1 || !(lastRise(growing) >= 90) {
 		t.Errorf("k is %v with their rule, and %v without", bounded.penalties, growing.penalties)
 	}
 }
@@ -83,7 +85,7 @@ func TestMeritIsSquared(t *testing.T) {
 	for _, c := range curves {
 		last := c.points[len(c.points)-3:]
 		// Where m₊ = C·m², this is 2 whatever C is.
-		if order := math.Log(last[2].Y/last[1].Y) / math.Log(last[1].Y/last[0].Y); order < 1.8 || last[2].Y > 1e-6 {
+		if order := math.Log(last[2].Y/last[1].Y) / math.Log(last[1].Y/last[0].Y); !(order >= 1.8) || !(last[2].Y <= 1e-6) {
 			t.Errorf("%s: order %v from %v", c.name, order, last)
 		}
 	}
