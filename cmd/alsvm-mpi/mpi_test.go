@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -18,9 +19,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/svm"
 )
 
 // A site is a folder with the program and the data.
@@ -69,6 +73,22 @@ func (s site) read(t *testing.T, name string) string {
 	return string(content)
 }
 
+// expectOptimal checks the model in this one process, and with the judge where there is one.
+func (s site) expectOptimal(t *testing.T, rows string) {
+	t.Helper()
+	set, setErr := data.Load(s.path(rows))
+	model, modelErr := models.Load(s.path("model"))
+	if err := errors.Join(setErr, modelErr); err != nil {
+		t.Fatal(err)
+	}
+	if v, err := svm.Verify(t.Context(), set, model, svm.Settings{}); err != nil || !v.Converged {
+		t.Errorf("%v: %+v, %v", model.Type, v, err)
+	}
+	if testenv.HasShared() {
+		testenv.Judge(t, "svm.py", s.path(rows), s.path("model"))
+	}
+}
+
 func TestOnMPI(t *testing.T) {
 	testenv.Need(t, "mpirun")
 	interfaces, err := net.Interfaces()
@@ -82,13 +102,13 @@ func TestOnMPI(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	t.Run("the judge passes every type", s.judged)
+	t.Run("every type is solved", s.solving)
 	t.Run("dealt work gives the same files", s.dealt)
 	t.Run("bad input ends the job", s.refusing)
 	t.Run("a killed job resumes", s.resuming)
 }
 
-func (s site) judged(t *testing.T) {
+func (s site) solving(t *testing.T) {
 	for i, ranks := range []int{1, 2, 3, 4, 2, 3, 4, 2} {
 		if i == 4 {
 			t.Setenv("OMPI_MCA_pml", "ob1")
@@ -99,7 +119,7 @@ func (s site) judged(t *testing.T) {
 		if r := s.train(t, ranks, "-s", kind, "small", "model"); r.Rows != 3000 || ranks > 1 && r.MPI.Exchanges < r.Rounds {
 			t.Errorf("the rows were not spread: %+v", r)
 		}
-		testenv.Judge(t, "svm.py", s.path("small"), s.path("model"))
+		s.expectOptimal(t, "small")
 	}
 }
 
@@ -163,7 +183,7 @@ func (s site) resuming(t *testing.T) {
 		if r := s.train(t, 1+i, "--checkpoint", state, "large", "model"); r.Rounds >= whole.Rounds {
 			t.Errorf("%d rounds after %v, and %d from the start", r.Rounds, c.signal, whole.Rounds)
 		}
-		testenv.Judge(t, "svm.py", s.path("large"), s.path("model"))
+		s.expectOptimal(t, "large")
 	}
 }
 

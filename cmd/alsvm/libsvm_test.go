@@ -82,9 +82,18 @@ func TestPredictsLIBSVMsOtherTypes(t *testing.T) {
 	}
 }
 
-func TestModelsPassTheJudge(t *testing.T) {
+// expectOptimal checks a model with alsvm verify. The long run also asks the judge, where there is one.
+func expectOptimal(t *testing.T, train, model, flags string) {
+	t.Helper()
+	run(t, "alsvm verify "+flags, train, model)
+	if testenv.Long() && testenv.HasShared() {
+		testenv.Judge(t, "svm.py", append([]string{train, model}, strings.Fields(flags)...)...)
+	}
+}
+
+func TestPublicSetsAreSolved(t *testing.T) {
 	if testing.Short() {
-		t.Skip("runs the judge many times")
+		t.Skip("trains on large sets")
 	}
 	for _, c := range [][2]string{
 		{"spam-raw", "-g 0.0175"}, {"svmguide1", ""}, {"segment", "-t 3 -g 1 -c 10"}, {"abalone", "-t 3 -g 1 -c 10"},
@@ -94,14 +103,14 @@ func TestModelsPassTheJudge(t *testing.T) {
 			t.Parallel()
 			train, model := testenv.Shared(t, "svm/"+c[0]+"/train"), filepath.Join(t.TempDir(), "model")
 			run(t, "alsvm train "+c[1], train, model)
-			testenv.Judge(t, "svm.py", append([]string{train, model}, strings.Fields(c[1])...)...)
+			expectOptimal(t, train, model, c[1])
 		})
 	}
 }
 
 func TestHardProblemsAreSolved(t *testing.T) {
 	if testing.Short() {
-		t.Skip("runs the judge many times")
+		t.Skip("trains many hard problems")
 	}
 	for _, line := range strings.Split(strings.TrimSpace(contentOf(t, testenv.Shared(t, "svm/HARD.tsv"))), "\n")[1:] {
 		cells := strings.Split(line, "\t")
@@ -112,7 +121,7 @@ func TestHardProblemsAreSolved(t *testing.T) {
 			if cells[4] != "-" && math.Abs(got/sumOf(t, "", cells[4])-1) > 1e-5 {
 				t.Errorf("objective %v, want %s", got, cells[4])
 			}
-			testenv.Judge(t, "svm.py", append([]string{train, model}, strings.Fields(cells[1])...)...)
+			expectOptimal(t, train, model, cells[1])
 		})
 	}
 }

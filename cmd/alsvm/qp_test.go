@@ -17,7 +17,8 @@ import (
 type answer struct {
 	Status    string
 	Objective float64
-	Shift     []float64
+
+	X, Y, Z, Shift, Direction []float64
 
 	text, complaints string
 }
@@ -71,7 +72,7 @@ func TestQPCases(t *testing.T) {
 			}
 			expectNear(t, a.Objective, cells[2], 3*eps)
 			expectNear(t, floats.Norm(a.Shift, 2), cells[3], 1e-7)
-			if a.Status != "error" && !testing.Short() {
+			if a.Status != "error" && testenv.Long() {
 				judgeQP(t, path, a, flag)
 			}
 		}

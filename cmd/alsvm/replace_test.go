@@ -56,9 +56,13 @@ var numbersAndProgress = regexp.MustCompile(`[-.*\d]+|\n`)
 
 func TestAllTypesAndKernelsAgreeWithLIBSVM(t *testing.T) {
 	if testing.Short() {
-		t.Skip("runs the judge many times")
+		t.Skip("trains many models")
 	}
-	for _, set := range []string{testenv.Shared(t, "svm/heart_scale/train"), testenv.Data("wine.train")} {
+	sets := []string{testenv.Data("wine.train"), overlappingFile(t, 200, 13)}
+	if testenv.HasShared() {
+		sets[1] = testenv.Shared(t, "svm/heart_scale/train")
+	}
+	for _, set := range sets {
 		for _, kind := range []string{"-s 0 -c 2", "-s 0 -w1 2 -w-1 0.5 -w3 4", "-s 1 -n 0.4375", "-s 2 -n 0.25", "-s 3 -p 0.125", "-s 4 -n 0.25 -c 2"} {
 			for _, function := range []string{"-t 0", "-t 1 -g 0.125 -r 1", "-t 2 -g 0.25", "-t 3 -g 0.0625 -r -0.5"} {
 				t.Run(kind+" "+function, func(t *testing.T) {
@@ -69,7 +73,7 @@ func TestAllTypesAndKernelsAgreeWithLIBSVM(t *testing.T) {
 						t.Errorf("objective %v, LIBSVM's %v", got, want)
 					}
 					expectAlike(t, numbersAndProgress.ReplaceAllString(a, " "), numbersAndProgress.ReplaceAllString(regexp.MustCompile(`WARNING.*`).ReplaceAllString(b, ""), " "), 0)
-					testenv.Judge(t, "svm.py", append([]string{set, ours}, strings.Fields(flags)...)...)
+					expectOptimal(t, set, ours, flags)
 					for _, model := range []string{ours, theirs} {
 						if kind[3] != '2' { // a one-class model's free vectors have decision values of ±0
 							p, q := predictBoth(t, set, model)
@@ -88,8 +92,7 @@ func TestAllTypesAndKernelsAgreeWithLIBSVM(t *testing.T) {
 func stdout(t *testing.T, command string, files ...string) string {
 	t.Helper()
 	words := strings.Fields(command)
-	testenv.Need(t, words[0])
-	output, err := exec.Command(words[0], slices.Concat(words[1:], files)...).Output()
+	output, err := exec.Command(testenv.Need(t, words[0]), slices.Concat(words[1:], files)...).Output()
 	if err != nil {
 		t.Fatalf("%s %v: %v", command, files, err)
 	}
@@ -228,5 +231,5 @@ func TestSVMGridRunsUnchanged(t *testing.T) {
 		lines := strings.Split(strings.TrimSpace(stdout(t, "svm-grid -gnuplot null -out null -log2c -3,1,2 -log2g -7,-3,2 -svmtrain "+trainer, testenv.Data("wine.train"))), "\n")
 		return lines[len(lines)-1]
 	}
-	expectAlike(t, best(ours), best("/usr/bin/svm-train"), 0)
+	expectAlike(t, best(ours), best(testenv.Need(t, "svm-train")), 0)
 }

@@ -51,7 +51,7 @@ func TestLIBSVMTakesOnlyTheExportedModel(t *testing.T) {
 		if run(t, "svm-predict", scaled, plain, twin+".theirs"); irisNumbers.Replace(contentOf(t, twin+".ours")) != contentOf(t, twin+".theirs") {
 			t.Errorf("%s: svm-predict disagrees", method)
 		}
-		if exec.Command("svm-predict", twin, model, twin+".theirs").Run() == nil {
+		if exec.Command(testenv.Need(t, "svm-predict"), twin, model, twin+".theirs").Run() == nil {
 			t.Errorf("%s: svm-predict took a model with a scaling", method)
 		}
 	}

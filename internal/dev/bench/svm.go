@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/alfpgm/alsvm/internal/dev/peer"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -37,7 +38,7 @@ type trial struct {
 
 func benchSVM(w workshop, arguments []string) error {
 	flags := pflag.NewFlagSet("svm", pflag.ContinueOnError)
-	peer := flags.String("peer", "svm-train -m 4000", "the peer's training `command`")
+	peerTrain := flags.String("peer", "svm-train -m 4000", "the peer's training `command`")
 	peerPredict := flags.String("peer-predict", "svm-predict", "the peer's prediction `command`")
 	tiers := flags.StringSlice("tiers", nil, "values of ALSVM_SIMD to measure (default: the CPU's best)")
 	folder := flags.String("data", "", "the `folder` of the data sets (default: the table's)")
@@ -49,10 +50,14 @@ func benchSVM(w workshop, arguments []string) error {
 	if err := flags.Parse(arguments); err != nil {
 		return err
 	}
-	if flags.NArg() != 1 || len(strings.Fields(*peer)) == 0 {
+	if flags.NArg() != 1 || len(strings.Fields(*peerTrain)) == 0 {
 		return errors.New("usage: bench svm [flags] TABLE")
 	}
-	programs := []program{{name: filepath.Base(strings.Fields(*peer)[0]), train: strings.Fields(*peer), predict: strings.Fields(*peerPredict)}}
+	first, err := findPeer(strings.Fields(*peerTrain), strings.Fields(*peerPredict))
+	if err != nil {
+		return err
+	}
+	programs := []program{first}
 	for _, other := range *others {
 		programs = append(programs, program{name: filepath.Base(strings.Fields(other + " ?")[0]), train: strings.Fields(other)})
 	}
@@ -85,6 +90,20 @@ func benchSVM(w workshop, arguments []string) error {
 		trials = append(trials, more...)
 	}
 	return reportSVM(trials, programs, strings.Fields(*judge))
+}
+
+// findPeer gives the peer's commands their full paths, so that svm-train is LIBSVM's and not ours.
+func findPeer(train, predict []string) (p program, err error) {
+	for _, command := range [][]string{train, predict} {
+		if len(command) == 0 {
+			continue
+		}
+		command[0], err = peer.LookPath(command[0])
+		if err != nil {
+			return program{}, err
+		}
+	}
+	return program{name: filepath.Base(train[0]), train: train, predict: predict}, nil
 }
 
 func (w workshop) runRow(number int, row map[string]string, folder string, programs []program) (trials []*trial, err error) {

@@ -2,12 +2,17 @@
 package testenv
 
 import (
+	"errors"
 	"flag"
+	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"testing"
+
+	"github.com/alfpgm/alsvm/internal/dev/peer"
 )
 
 // Main runs a package's tests with property tests seeded, unless a flag says otherwise.
@@ -37,29 +42,47 @@ func missing(t testing.TB, what string) {
 	t.Skipf("needs %s", what)
 }
 
-// Shared returns the path of a file in the reference folder beside the checkout.
+// Long reports whether ALSVM_LONG=1 asks for the slowest checks too.
+func Long() bool { return os.Getenv("ALSVM_LONG") == "1" }
+
+// sharedFolder holds public problems and an independent judge. A plain clone does not have it.
+var sharedFolder = filepath.Join(root(), "..", "shared")
+
+// HasShared reports whether the reference folder lies beside the checkout.
+func HasShared() bool {
+	_, err := os.Stat(sharedFolder)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+// Shared returns the path of a file in the reference folder. Without the folder the
+// test is skipped, even in CI. Where there is one, CI demands the file.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
-	path := filepath.Join(root(), "..", "shared", name)
+	if !HasShared() {
+		t.Skip("needs the reference folder ../shared")
+	}
+	path := filepath.Join(sharedFolder, name)
 	if _, err := os.Stat(path); err != nil {
 		missing(t, path)
 	}
 	return path
 }
 
-// Need stops the test unless a program is installed.
-func Need(t testing.TB, program string) {
+// Need returns the path of a program, and stops the test unless it is installed.
+// A name such as svm-train means LIBSVM's, even if ours comes first on the PATH.
+func Need(t testing.TB, program string) string {
 	t.Helper()
-	if _, err := exec.LookPath(program); err != nil {
-		missing(t, program)
+	path, err := peer.LookPath(program)
+	if err != nil {
+		missing(t, fmt.Sprintf("%s: %v", program, err))
 	}
+	return path
 }
 
 // Run returns what an installed program prints, and fails the test if the program fails.
 func Run(t testing.TB, program string, arguments ...string) string {
 	t.Helper()
-	Need(t, program)
-	output, err := exec.Command(program, arguments...).CombinedOutput()
+	output, err := exec.Command(Need(t, program), arguments...).CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s %v: %v\n%s", program, arguments, err, output)
 	}
