@@ -25,8 +25,8 @@ func (s Sample) validate() error {
 		return errors.New("kernel: a sample needs a Gram, rows, and a target and a bound for each")
 	}
 	for i, r := range s.Rows {
-		if r < 0 || r >= len(s.Gram.space.norms) {
-			return fmt.Errorf("kernel: there is no row %d among %d", r, len(s.Gram.space.norms))
+		if r < 0 || r >= len(s.Gram.tiles.Rows) {
+			return fmt.Errorf("kernel: there is no row %d among %d", r, len(s.Gram.tiles.Rows))
 		}
 		if !(s.Bounds[i] > 0 && s.Bounds[i]+math.Abs(s.Targets[i]) <= math.MaxFloat64) {
 			return fmt.Errorf("kernel: row %d has the target %v and the bound %v", r, s.Targets[i], s.Bounds[i])
@@ -53,7 +53,7 @@ func (s Sample) class(i int) (class int, sign float64) {
 // firstClass counts the positive rows if all others follow them, and if the Gram has more rows. Otherwise it returns 0.
 func (s Sample) firstClass() int {
 	count := slices.IndexFunc(s.Targets, func(y float64) bool { return y <= 0 })
-	if count < 0 || len(s.Rows) >= len(s.Gram.rows) || floats.Max(s.Targets[count:]) > 0 {
+	if count < 0 || len(s.Rows) >= len(s.Gram.tiles.Rows) || floats.Max(s.Targets[count:]) > 0 {
 		return 0
 	}
 	return count
@@ -91,7 +91,7 @@ func (d *Dual) SetNuSVC(s Sample, nu float64) error {
 		here[class] += bound
 	}
 	all := here
-	s.Gram.holders.AllReduceSum(&all[0], &all[1])
+	s.Gram.peers.AllReduceSum(&all[0], &all[1])
 	total := all[0] + all[1]
 	if most := 2 * min(all[0], all[1]) / total; nu > most+2e-12 || most == 0 {
 		return fmt.Errorf("specified nu is infeasible: the smaller class allows at most %.4g", most)

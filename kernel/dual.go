@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -39,19 +40,14 @@ type Dual struct {
 	product []float64 // Kβ, which an item's variables share
 	active  int
 
-	hessian  hessian
-	isCached bool
-	single   cached[float32]
-	double   cached[float64]
-	cache    []float32 // the memory for the lines of either
+	source  tiles.Source // nil until the first product has been computed
+	sources tiles.Sources
 
 	selection selection
 	shrinking shrinking
 	precision precision
-	normal    normal
-	visitors  visitors
 
-	columns []int32
+	columns []int32 // positions, and with their weights the last step
 	weights []float64
 }
 
@@ -72,7 +68,7 @@ func zeros(n int, vectors ...*[]float64) {
 // reset starts a problem with one lane for each given group. Its variables are still to be defined.
 func (d *Dual) reset(s Sample, groups ...int) {
 	n := len(s.Rows)
-	d.gram, d.active, d.hessian, d.groups = s.Gram, n, nil, slices.Max(groups)+1
+	d.gram, d.active, d.source, d.groups = s.Gram, n, nil, slices.Max(groups)+1
 	d.firstClass = 0
 	d.lanes = slices.Grow(d.lanes[:0], len(groups))[:len(groups)]
 	for i, group := range groups {
@@ -81,7 +77,7 @@ func (d *Dual) reset(s Sample, groups ...int) {
 	}
 	zeros(n*len(groups), &d.beta, &d.lower, &d.upper, &d.linear)
 	zeros(n, &d.product)
-	d.position, d.item, d.row = countTo(d.position[:0], n), countTo(d.item[:0], n), d.row[:0]
+	d.position, d.item, d.row = tiles.CountTo(d.position[:0], n), tiles.CountTo(d.item[:0], n), d.row[:0]
 	for _, r := range s.Rows {
 		d.row = append(d.row, int32(r))
 	}
@@ -131,8 +127,8 @@ func (e extremes) near(margin float64) extremes {
 	return extremes{lowest: e.highest - margin, highest: e.lowest + margin}
 }
 
-// extremes goes through the active variables.
-func (d *Dual) extremes() (ends [2]extremes) {
+// localExtremes goes through the active variables of this rank.
+func (d *Dual) localExtremes() (ends [2]extremes) {
 	ends = [2]extremes{{math.Inf(1), math.Inf(-1)}, {math.Inf(1), math.Inf(-1)}}
 	for _, l := range d.lanes {
 		e, rise, fall := ends[l.group], l.rise[:d.active], l.fall[:d.active]
@@ -145,11 +141,6 @@ func (d *Dual) extremes() (ends [2]extremes) {
 			}
 		}
 		ends[l.group] = e
-	}
-	if holders := d.gram.holders; holders != nil {
-		most := [4]float64{-ends[0].lowest, ends[0].highest, -ends[1].lowest, ends[1].highest}
-		holders.AllReduceMax(&most[0], &most[1], &most[2], &most[3])
-		ends = [2]extremes{{-most[0], most[1]}, {-most[2], most[3]}}
 	}
 	return ends
 }
@@ -168,55 +159,26 @@ func (d *Dual) reaches(p int, ends [2]extremes) bool {
 	return false
 }
 
-// begin computes the product at the starting point.
+// begin opens the source, and computes the product at the starting point.
 func (d *Dual) begin(ctx context.Context) error {
-	d.openHessian(ctx, d.suitsFloat32())
-	d.columns, d.weights = d.columns[:0], d.weights[:0]
+	d.openSource(ctx, d.allSuitFloat32())
+	d.columns, d.weights = d.appendSupport(d.columns[:0], d.weights[:0])
+	d.allReduceEstimate()
+	return d.source.AddOnce(ctx, d.product, d.columns, d.weights)
+}
+
+func (d *Dual) openSource(ctx context.Context, inFloat32 bool) {
+	d.source = d.sources.Open(ctx, d.gram.tiles, tiles.Request{Rows: d.row, FirstClass: d.firstClass, CacheBytes: d.CacheBytes}, inFloat32)
+}
+
+// appendSupport lists the position and the value of each variable that is not zero.
+func (d *Dual) appendSupport(positions []int32, values []float64) ([]int32, []float64) {
 	for v, beta := range d.beta {
 		if beta != 0 {
-			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, beta)
+			positions, values = append(positions, d.positionOf(v)), append(values, beta)
 		}
 	}
-	d.restartEstimate()
-	// Few of these columns will be wanted again, so they bypass the cache.
-	return d.addRows(ctx, d.product, d.row, d.rowsAt(d.columns), d.weights, d.precision.inFloat32)
-}
-
-// addColumns adds d.columns, times d.weights, to the products at the positions from first up to end.
-func (d *Dual) addColumns(ctx context.Context, first, end int) error {
-	if d.gram.space.collapses() || d.gram.holders != nil {
-		return d.addRows(ctx, d.product[first:end], d.row[first:end], d.rowsAt(d.columns), d.weights, d.precision.inFloat32)
-	}
-	return d.hessian.add(ctx, d.product[first:end], first, d.columns, d.weights)
-}
-
-// rowsAt returns the rows of gram at the positions, in memory that the next call reuses.
-func (d *Dual) rowsAt(positions []int32) []int32 {
-	d.double.rows = d.row
-	return d.double.pick(positions)
-}
-
-// addRows adds Σⱼ weights[j]·K(rows[i], columns[j]) to each sums[i]. A linear kernel's sum is always in float64.
-func (d *Dual) addRows(ctx context.Context, sums []float64, rows, columns []int32, weights []float64, inFloat32 bool) error {
-	switch inFloat32 = inFloat32 && !d.gram.space.collapses(); {
-	case d.gram.holders != nil, !inFloat32 && d.checksPiecemeal():
-		return d.addPiecemeal(ctx, sums, rows, columns, weights, inFloat32)
-	case inFloat32:
-		return d.single.accumulate(ctx, sums, rows, d.gram.single(), columns, weights)
-	case len(columns) == 0:
-		return nil
-	}
-	return d.addInFloat64(ctx, &d.double.engine, sums, d.gram.double(), rows, d.gram.double(), columns, weights)
-}
-
-func (d *Dual) addInFloat64(ctx context.Context, e *engine[float64], sums []float64, m *matrix[float64], rows []int32, from *matrix[float64], columns []int32, weights []float64) error {
-	if e.matrix = m; !d.gram.space.collapses() {
-		return e.accumulate(ctx, sums, rows, from, columns, weights)
-	}
-	if len(d.normal) != d.gram.space.features {
-		d.normal = make(normal, d.gram.space.features)
-	}
-	return d.normal.accumulate(ctx, e.matrix, sums, rows, from, columns, weights)
+	return positions, values
 }
 
 // Violators implements [qp.BlockProblem]. Before it reports a violation within
@@ -231,27 +193,27 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 
 // review returns the violation, and readies the rows for a working set of the given size.
 func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64, error) {
-	if d.hessian == nil {
+	if d.source == nil {
 		if err := d.begin(ctx); err != nil {
 			return 0, err
 		}
 	}
-	ends := d.extremes()
+	ends := d.allReduceExtremes()
 	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return 0, err
 		}
 		if changed {
-			ends = d.extremes()
+			ends = d.allReduceExtremes()
 		}
 	}
-	d.precision.floor = d.resolution(ends, min(tolerance, violationOf(ends)))
+	d.precision.floor = d.allReduceResolution(ends, min(tolerance, violationOf(ends)))
 	violation := max(violationOf(ends), d.precision.floor)
 	if violation > tolerance {
 		d.shrink(size, ends)
 	}
-	return violation, d.gram.holders.Err()
+	return violation, d.gram.peers.Err()
 }
 
 // Block implements [qp.BlockProblem].
@@ -262,10 +224,7 @@ func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
 		d.columns = append(d.columns, p)
 		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i] = d.beta[v], d.product[p]+d.linear[v], d.lower[v], d.upper[v], l.group
 	}
-	if b.NeedsFloat64 && d.precision.inFloat32 {
-		return d.exact().block(ctx, d.columns, b)
-	}
-	return d.hessian.block(ctx, d.columns, b)
+	return d.source.Block(ctx, d.columns, b)
 }
 
 // Apply implements [qp.BlockProblem].
@@ -280,7 +239,7 @@ func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 			d.set(v, x[i])
 		}
 	}
-	d.gram.holders.AllReduceSum(&squares)
+	d.gram.peers.AllReduceSum(&squares)
 	d.precision.squares += squares
-	return d.addColumns(ctx, 0, d.active)
+	return d.source.Add(ctx, d.product[:d.active], 0, d.columns, d.weights)
 }

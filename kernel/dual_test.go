@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -48,8 +49,8 @@ func plainViolation(k Kernel, rows []data.Row, costs []float64, s Solution) (vio
 
 func TestEveryPathReachesTheTolerance(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	narrow, wide := randomRows(random, 2100, 3, 1), randomRows(random, 600, 60, 1)
-	unscaled := randomRows(random, 400, 3, 1)
+	narrow, wide := synthetic.Gaussian(random, 2100, 3, 1), synthetic.Gaussian(random, 600, 60, 1)
+	unscaled := synthetic.Gaussian(random, 400, 3, 1)
 	for _, row := range unscaled {
 		row.Values[2] = math.Round(row.Values[2]) * 1e9
 	}
@@ -87,8 +88,9 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 			if err != nil || result.Status != qp.Solved {
 				t.Fatal(result, err)
 			}
-			if shrank != c.shrinks || d.isCached != c.cached || d.precision.inFloat32 != c.endsSingle {
-				t.Errorf("shrank %v, cached %v, ended in float32 %v", shrank, d.isCached, d.precision.inFloat32)
+			traits := d.source.Traits()
+			if shrank != c.shrinks || traits.FixedPositions != c.cached || traits.Float32Sums != c.endsSingle {
+				t.Errorf("shrank %v, cached %v, ended in float32 %v", shrank, traits.FixedPositions, traits.Float32Sums)
 			}
 			solution := d.Solution()
 			violation, objective := plainViolation(k, c.rows, costs, solution)
@@ -99,41 +101,10 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 	}
 }
 
-func TestCacheEvictsWithoutMixingColumnsUp(t *testing.T) {
-	random := rand.New(rand.NewPCG(5, 6))
-	rows, k := randomRows(random, 40, 4, 1), Kernel{Gamma: 0.3}
-	gram, err := NewGram(t.Context(), k, rows)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var h cached[float64]
-	h.matrix, h.rows = gram.double(), countTo(nil, len(rows))
-	h.reset(t.Context(), 8, new([]float32))
-	for range 200 {
-		var columns []int32
-		var weights []float64
-		for _, c := range random.Perm(20)[:random.IntN(9)] {
-			columns, weights = append(columns, int32(c)), append(weights, random.Float64())
-		}
-		sums := make([]float64, len(rows))
-		if err := h.add(t.Context(), sums, 0, columns, weights); err != nil {
-			t.Fatal(err)
-		}
-		for i, sum := range sums {
-			for j, c := range columns {
-				sum -= weights[j] * k.Eval(rows[i], rows[c])
-			}
-			if math.Abs(sum) > 1e-13 {
-				t.Fatalf("row %d is off by %g", i, sum)
-			}
-		}
-	}
-}
-
 func TestAStartIsMadeFeasible(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		rows := randomRows(random, rapid.IntRange(1, 30).Draw(t, "rows"), 3, 1)
+		rows := synthetic.Gaussian(random, rapid.IntRange(1, 30).Draw(t, "rows"), 3, 1)
 		gram, err := NewGram(t.Context(), Kernel{Gamma: 1}, rows)
 		if err != nil {
 			t.Fatal(err)
@@ -149,45 +120,4 @@ func TestAStartIsMadeFeasible(t *testing.T) {
 			t.Fatalf("the start %v is not feasible", d.beta)
 		}
 	})
-}
-
-func TestClassPairsShareValuesWithoutChangingThem(t *testing.T) {
-	random := rand.New(rand.NewPCG(7, 8))
-	ends := []int{0, 70, 200, 201, 330}
-	for name, rows := range map[string][]data.Row{"dense": randomRows(random, 330, 60, 1), "sparse": randomRows(random, 330, 300, 0.2)} {
-		solve := func(gram *Gram, a, b, budget int) (Solution, bool) {
-			s := Sample{Gram: gram}
-			for side, class := range []int{a, b} {
-				for r := ends[class]; r < ends[class+1]; r++ {
-					s.Rows, s.Targets, s.Bounds = append(s.Rows, r), append(s.Targets, float64(1-2*side)), append(s.Bounds, 10)
-				}
-			}
-			d := Dual{CacheBytes: 1 << 30}
-			if err := d.SetCSVC(s); err != nil {
-				t.Fatal(err)
-			}
-			gram.single().shelf.bytes.CompareAndSwap(0, int64(d.CacheBytes-budget))
-			if _, err := d.Solve(t.Context(), new(qp.BlockSolver), qp.BlockSettings{}); err != nil {
-				t.Fatal(err)
-			}
-			return d.Solution(), d.single.shared.classes != nil
-		}
-		for _, budget := range []int{400 << 10, 1 << 29} {
-			shared, err := NewGram(t.Context(), Kernel{Gamma: 0.01}, rows)
-			alone, errAlone := NewGram(t.Context(), Kernel{Gamma: 0.01}, rows)
-			if err != nil || errAlone != nil {
-				t.Fatal(err, errAlone)
-			}
-			for i, pair := range [][2]int{{0, 1}, {1, 2}, {0, 3}, {3, 1}, {1, 0}} {
-				got, shares := solve(shared, pair[0], pair[1], budget)
-				want, sharesAlone := solve(alone, pair[0], pair[1], 0)
-				if !slices.Equal(got.Coefficients, want.Coefficients) || sharesAlone || !shares && (i == 0 || budget > 1<<20) {
-					t.Errorf("%s, %d bytes, classes %v: shares %v and %v, objectives %v and %v", name, budget, pair, shares, sharesAlone, got.Objective, want.Objective)
-				}
-			}
-			if used := shared.single().shelf.bytes.Load(); used > 1<<30 {
-				t.Errorf("%s: the shelf is %d bytes over its budget", name, used-1<<30)
-			}
-		}
-	}
 }

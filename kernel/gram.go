@@ -5,24 +5,19 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/jobs/cluster"
-	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/internal/tiles"
 )
 
 // A Gram is the kernel matrix of a list of rows, which is never formed. Any
 // number of [Dual] problems may use it at once.
 type Gram struct {
-	space   *space
-	rows    []data.Row
-	holders *cluster.Group // nil, unless the rows are one rank's share
-	single  func() *matrix[float32]
-	double  func() *matrix[float64]
+	tiles *tiles.Gram
+	peers ranks
 }
 
 // Training squares kernel values and sums them, which must not overflow.
@@ -31,20 +26,24 @@ const largestKernelValue = 1e140
 // NewGram prepares the rows, which must be valid and must not change afterwards.
 // A row on which the kernel overflows gives a [data.RowError].
 func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
-	pool, holders := parallel.From(ctx), cluster.RowGroup(ctx)
-	s, err := validSpace(k, rows, true, pool, holders)
+	tier, err := validate(k, rows, true)
 	if err != nil {
 		return nil, err
 	}
-	if !(s.sensitivity(s.largestNorm) <= largestKernelValue) || s.layout == pairwise {
+	prepared, err := tiles.NewGram(ctx, k.forTiles(), rows, tier)
+	if err != nil {
+		return nil, err
+	}
+	if !(prepared.LargestSensitivity() <= largestKernelValue) || prepared.IsPairwise() {
 		if err := findOverflow(k, rows); err != nil {
 			return nil, err
 		}
 	}
-	return &Gram{space: s, rows: rows, holders: holders, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}, ctx.Err()
+	return &Gram{tiles: prepared, peers: ranksOf(ctx)}, ctx.Err()
 }
 
-func validSpace(k Kernel, rows []data.Row, training bool, pool *parallel.Pool, holders *cluster.Group) (*space, error) {
+// validate checks all that the tiles rely on, and returns the tier that they run on.
+func validate(k Kernel, rows []data.Row, training bool) (simd.Tier, error) {
 	tier, err := simd.Selected()
 	if err == nil {
 		err = k.Validate()
@@ -55,10 +54,7 @@ func validSpace(k Kernel, rows []data.Row, training bool, pool *parallel.Pool, h
 	if err == nil && k.Type == Precomputed {
 		err = checkSerialNumbers(rows, training)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return newSpace(k, rows, tier, pool, holders), holders.Err()
+	return tier, err
 }
 
 func validateRows(rows []data.Row) error {
@@ -68,17 +64,6 @@ func validateRows(rows []data.Row) error {
 		}
 	}
 	return nil
-}
-
-// onDemand encodes in a pool of its own: in the caller's, it might take up work that waits for it.
-func onDemand[T simd.Float](s *space, rows []data.Row, threads int) func() *matrix[T] {
-	return sync.OnceValue(func() *matrix[T] {
-		m := new(matrix[T])
-		pool := parallel.NewPool(min(threads, 1+len(rows)/(4*rowsPerTask)))
-		defer pool.Close()
-		m.encode(s, rows, pool)
-		return m
-	})
 }
 
 // findOverflow looks for a row whose values with other rows may be too large.

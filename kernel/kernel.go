@@ -14,6 +14,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/internal/tiles"
 )
 
 // A Type is a family of kernel functions.
@@ -113,33 +114,8 @@ func (k Kernel) Eval(x, z data.Row) float64 {
 	}
 }
 
-// A tileForm writes a kernel as shape(gain·(x̃ᵀz̃ + term(x) + term(z))), with
-// x̃ = scale·x and term(x) = constant + normFactor·‖x̃‖².
-//
-// The scale is a power of two, so that counts and indicators have exact
-// distances even in float32. It brings the gain into [1, 4).
-type tileForm struct {
-	shape                             simd.Shape
-	gain, scale, constant, normFactor float64
-}
-
-func (k Kernel) tileForm() tileForm {
-	var f tileForm
-	factor, offset := 1.0, k.Coef0 // the shape's argument is factor·(Gamma·xᵀz + offset)
-	switch k.Type {
-	case Linear, Precomputed, Custom:
-		return tileForm{shape: simd.Identity, gain: 1, scale: 1}
-	case Polynomial:
-		f.shape = simd.Power
-	case Sigmoid:
-		f.shape, factor = simd.Tanh, 2*math.Log2E
-	default:
-		f.shape, factor, offset, f.normFactor = simd.Exp2, 2*math.Log2E, 0, -0.5
-	}
-	if f.gain = 1; k.Gamma > 0 {
-		f.scale = math.Exp2(math.Floor((math.Log2(factor) + math.Log2(k.Gamma)) / 2))
-		f.gain = k.Gamma / f.scale / f.scale * factor
-	}
-	f.constant = factor * offset / f.gain / 2
-	return f
+// forTiles describes k to the code that computes many values at once.
+func (k Kernel) forTiles() tiles.Kernel {
+	kinds := [...]tiles.Kind{RBF: tiles.RBF, Linear: tiles.Linear, Polynomial: tiles.Polynomial, Sigmoid: tiles.Sigmoid, Precomputed: tiles.Opaque, Custom: tiles.Opaque}
+	return tiles.Kernel{Kind: kinds[k.Type], Degree: k.Degree, Gamma: k.Gamma, Coef0: k.Coef0, Eval: k.Eval}
 }

@@ -3,6 +3,8 @@ package kernel
 import (
 	"context"
 	"math"
+
+	"github.com/alfpgm/alsvm/internal/tiles"
 )
 
 // precision tracks what float32 tiles have done to the gradient.
@@ -11,7 +13,6 @@ import (
 // multiple of 2⁻²⁴·√Σ(step·sensitivity)². That can be far off, so before anything
 // is decided on it, some rows are recomputed to measure the error.
 type precision struct {
-	inFloat32      bool
 	squares        float64 // Σ(step·sensitivity)²
 	earlierSquares float64 // before the last round
 	probedAt       float64 // the estimate at the last measurement
@@ -35,32 +36,33 @@ func (p *precision) estimate() float64 { return 4 * float32Epsilon * math.Sqrt(p
 
 func (p *precision) float64Estimate() float64 { return p.estimate() * (0x1p-53 / float32Epsilon) }
 
-// resolution is the least violation that float64 can vouch for: the largest
+// allReduceResolution returns the least violation that float64 can vouch for: the largest
 // error among the rows that may be violators. Shorter rows have smaller errors.
-func (d *Dual) resolution(ends [2]extremes, negligible float64) (worst float64) {
-	s, most := d.gram.space, d.precision.float64Estimate()
+func (d *Dual) allReduceResolution(ends [2]extremes, negligible float64) (worst float64) {
+	gram, most := d.gram.tiles, d.precision.float64Estimate()
 	if most <= negligible {
 		return most
 	}
-	most /= s.sensitivity(s.largestNorm)
+	most /= gram.LargestSensitivity()
 	for p, row := range d.row[:d.active] {
-		e := most * s.sensitivity(s.norms[row])
+		e := most * gram.Sensitivity(row)
 		if e > worst && d.reaches(p, [2]extremes{{ends[0].lowest - e, ends[0].highest + e}, {ends[1].lowest - e, ends[1].highest + e}}) {
 			worst = e
 		}
 	}
-	d.gram.holders.AllReduceMax(&worst)
+	d.gram.peers.AllReduceMax(&worst)
 	return worst
 }
 
 // refresh recomputes a float64 gradient whose steps have left far more error than its present terms would.
 func (d *Dual) refresh(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
 	p := &d.precision
-	if p.inFloat32 && !d.gram.space.collapses() || p.float64Estimate() <= max(tolerance/2, violation/10) {
+	if d.source.Traits().Float32Sums || p.float64Estimate() <= max(tolerance/2, violation/10) {
 		return false, nil
 	}
 	gathered := p.squares
-	if d.restartEstimate(); gathered <= 4*p.squares {
+	d.allReduceEstimate()
+	if gathered <= 4*p.squares {
 		p.squares = gathered
 		return false, nil
 	}
@@ -69,62 +71,44 @@ func (d *Dual) refresh(ctx context.Context, violation, tolerance float64) (chang
 	return true, err
 }
 
-func (d *Dual) restartEstimate() {
+// allReduceEstimate starts the estimate again, from the present values as one step.
+func (d *Dual) allReduceEstimate() {
 	d.precision.squares = 0
 	for v, beta := range d.beta {
 		if beta != 0 {
 			d.precision.squares += d.roundingSquare(v, beta)
 		}
 	}
-	d.gram.holders.AllReduceSum(&d.precision.squares)
+	d.gram.peers.AllReduceSum(&d.precision.squares)
 }
 
 func (d *Dual) roundingSquare(v int, step float64) float64 {
-	s := d.gram.space
-	step *= s.sensitivity(s.norms[d.row[d.positionOf(v)]])
+	step *= d.gram.tiles.Sensitivity(d.row[d.positionOf(v)])
 	return step * step
 }
 
-// suitsFloat32 reports whether float32 gets single kernel values about right,
-// and has the range for them, their squares and the steps.
-func (d *Dual) suitsFloat32() bool {
-	s := d.gram.space
-	largest := s.sensitivity(s.largestNorm)
-	if s.layout == pairwise || (s.Type == RBF || s.Type == Sigmoid) && largest*float32Epsilon > 1e-4 {
-		return false
-	}
-	moderate := func(x float64) bool { return 1e-12 < x && x < 1e12 }
+// allSuitFloat32 reports whether float32 will do for the kernel values and the steps of all ranks.
+func (d *Dual) allSuitFloat32() bool {
 	extreme := 0
 	for v := range d.beta {
-		if width := d.upper[v] - d.lower[v]; width > 0 && !moderate(width) {
+		if width := d.upper[v] - d.lower[v]; width > 0 && !tiles.InFloat32Range(width) {
 			extreme++
 		}
 	}
-	return d.gram.holders.AllReduceCount(extreme) == 0 && moderate(largest) && s.largestNorm < 1e12
-}
-
-func (d *Dual) openHessian(ctx context.Context, inFloat32 bool) {
-	budget := d.CacheBytes
-	if d.gram.holders != nil { // most columns are other ranks'
-		budget = 0
-	}
-	if d.precision.inFloat32 = inFloat32; inFloat32 {
-		d.hessian, d.isCached = d.single.open(ctx, d.gram.single(), d.row, d.firstClass, &d.cache, budget)
-	} else {
-		d.hessian, d.isCached = d.double.open(ctx, d.gram.double(), d.row, d.firstClass, &d.cache, budget)
-	}
+	return d.gram.peers.AllReduceCount(extreme) == 0 && d.gram.tiles.SuitsFloat32()
 }
 
 // watchRounding mends the gradient, or moves to float64, when the error nears both the tolerance and the present violation.
 func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
 	p := &d.precision
 	harmless, estimate := max(tolerance/2, violation/10), p.estimate()
-	if !p.inFloat32 || estimate <= harmless {
+	traits := d.source.Traits()
+	if !traits.Float32Blocks || estimate <= harmless {
 		return false, nil
 	}
-	if d.gram.space.collapses() { // only the blocks are in float32, so their errors do not add up
+	if !traits.Float32Sums { // the errors of blocks alone do not add up
 		if 4*float32Epsilon*math.Sqrt(p.squares-p.earlierSquares) > harmless {
-			d.openHessian(ctx, false)
+			d.openSource(ctx, false)
 		}
 		return false, nil
 	}
@@ -134,7 +118,8 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 		for i := range min(probeRows, len(d.columns)) {
 			p.near = append(p.near, d.columns[i*len(d.columns)/min(probeRows, len(d.columns))])
 		}
-		if p.measured, err = d.recompute(ctx, p.near, false); err != nil {
+		p.measured, err = d.recompute(ctx, p.near, false)
+		if err != nil {
 			return false, err
 		}
 		p.probedAt = estimate
@@ -154,8 +139,8 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 
 func (d *Dual) moveToFloat64(ctx context.Context) error {
 	d.forgetShrinking()
-	d.openHessian(ctx, false)
-	d.restartEstimate()
+	d.openSource(ctx, false)
+	d.allReduceEstimate()
 	_, err := d.recompute(ctx, d.position, true)
 	return err
 }
@@ -168,27 +153,28 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 	if violation > tolerance {
 		return false, nil
 	}
-	estimate := p.estimate()
-	if !p.inFloat32 || d.gram.space.collapses() {
-		estimate = p.float64Estimate()
-	} else if p.checks++; p.checks > maxChecks {
-		return true, d.moveToFloat64(ctx)
+	margin := p.float64Estimate()
+	if d.source.Traits().Float32Sums {
+		p.checks++
+		if p.checks > maxChecks {
+			return true, d.moveToFloat64(ctx)
+		}
+		margin = p.estimate()
 	}
-	margin := estimate
 	if p.checks > 1 { // the error matters, so take it out of every variable that may yet move
 		margin += min(2*violation, mostMargin)
 	}
 	checked := make([]bool, len(d.product))
 	for spacing := len(d.product)/probeRows + 1; ; {
 		p.near = p.near[:0]
-		ends := d.extremes()
+		ends := d.allReduceExtremes()
 		near := [2]extremes{ends[0].near(margin), ends[1].near(margin)}
 		for i := range d.product {
 			if !checked[i] && (i%spacing == 0 || d.reaches(i, near)) {
 				p.near, checked[i] = append(p.near, int32(i)), true
 			}
 		}
-		if d.gram.holders.AllReduceCount(len(p.near)) == 0 {
+		if d.gram.peers.AllReduceCount(len(p.near)) == 0 {
 			return true, nil
 		}
 		worst, err := d.recompute(ctx, p.near, true)
@@ -199,27 +185,12 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 	}
 }
 
-// exact returns the Hessian in float64, whatever the precision of the rounds.
-func (d *Dual) exact() *streamed[float64] {
-	d.double.matrix, d.double.rows = d.gram.double(), d.row
-	return &d.double.streamed
-}
-
 // recompute finds Kβ at some positions in float64, and returns how far off the
-// running values were. With mend set, it replaces them.
+// running values were. With mend set, it replaces them. It is collective.
 func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (worst float64, err error) {
-	var rows, support []int32
-	var weights []float64
-	for _, i := range positions {
-		rows = append(rows, d.row[i])
-	}
-	for v, beta := range d.beta {
-		if beta != 0 {
-			support, weights = append(support, d.row[d.positionOf(v)]), append(weights, beta)
-		}
-	}
-	sums := make([]float64, len(rows))
-	if err := d.addRows(ctx, sums, rows, support, weights, false); err != nil {
+	support, weights := d.appendSupport(nil, nil)
+	sums := make([]float64, len(positions))
+	if err := d.source.AddExactly(ctx, sums, positions, support, weights); err != nil {
 		return 0, err
 	}
 	for j, i := range positions {
@@ -228,6 +199,6 @@ func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (wor
 			d.product[i] = sums[j]
 		}
 	}
-	d.gram.holders.AllReduceMax(&worst)
+	d.gram.peers.AllReduceMax(&worst)
 	return worst, nil
 }

@@ -49,10 +49,11 @@ func (s *shrinking) record(variable int, value float64) {
 // they are enough to matter. Free variables always stay.
 func (d *Dual) shrink(size int, ends [2]extremes) {
 	s := &d.shrinking
-	if s.rounds++; d.NoShrinking || d.isCached || s.rounds%shrinkEvery != 0 {
+	s.rounds++
+	if d.NoShrinking || d.source.Traits().FixedPositions || s.rounds%shrinkEvery != 0 {
 		return
 	}
-	active := d.gram.holders.AllReduceCount(d.active)
+	active := d.gram.peers.AllReduceCount(d.active)
 	if active < 2*size {
 		return
 	}
@@ -62,7 +63,7 @@ func (d *Dual) shrink(size int, ends [2]extremes) {
 			s.staying = append(s.staying, int32(p))
 		}
 	}
-	if d.gram.holders.AllReduceCount(d.active-len(s.staying)) < active/8 {
+	if d.gram.peers.AllReduceCount(d.active-len(s.staying)) < active/8 {
 		return
 	}
 	s.epochs = append(s.epochs, epoch{end: d.active, logStart: len(s.log)})
@@ -101,7 +102,7 @@ func (d *Dual) unshrinkNearEnd(ctx context.Context, violation, tolerance float64
 			}
 			d.weights[place[old.variable]-1] = d.beta[old.variable] - old.value
 		}
-		if err := d.addColumns(ctx, d.active, e.end); err != nil {
+		if err := d.source.Add(ctx, d.product[d.active:e.end], d.active, d.columns, d.weights); err != nil {
 			return false, err
 		}
 		d.active, logEnd = e.end, e.logStart

@@ -1,6 +1,6 @@
 package kernel
 
-import "math"
+import "github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 
 // A Solution is the decision function f(x) = Σ Coefficients[i]·K(rowᵢ, x) − Rho.
 type Solution struct {
@@ -18,7 +18,7 @@ type Solution struct {
 // Solution returns the present point, once a solve has ended.
 func (d *Dual) Solution() Solution {
 	s := Solution{Coefficients: make([]float64, len(d.position))}
-	var levels, free [2]float64
+	multipliers := [2]fixedsum.Level{fixedsum.NewLevel(), fixedsum.NewLevel()}
 	cancelled := 0.0 // rows of a regression with both variables in use
 	for v, beta := range d.beta {
 		l, p := d.locate(v)
@@ -27,26 +27,12 @@ func (d *Dual) Solution() Solution {
 		}
 		s.Coefficients[d.item[p]] += beta
 		s.Objective += beta * (d.product[p]/2 + d.linear[v])
-		if d.lower[v] < beta && beta < d.upper[v] {
-			levels[l.group] += d.product[p] + d.linear[v]
-			free[l.group]++
-		}
+		multipliers[l.group].Include(beta, d.lower[v], d.upper[v], d.product[p]+d.linear[v])
 	}
-	d.gram.holders.AllReduceSum(&levels[0], &levels[1], &free[0], &free[1], &cancelled, &s.Objective)
-	// A multiplier is the mean gradient of the free variables, or else the middle of its interval.
-	for group, e := range d.extremes() {
-		switch {
-		case free[group] > 0:
-			levels[group] /= free[group]
-		case math.IsInf(e.lowest, 0):
-			levels[group] = e.highest
-		case math.IsInf(e.highest, 0):
-			levels[group] = e.lowest
-		default:
-			levels[group] = (e.lowest + e.highest) / 2
-		}
-	}
-	if s.Rho = levels[0]; d.groups == 2 {
+	d.gram.peers.AllReduceSum(&cancelled, &s.Objective)
+	levels := d.allReduceLevels(multipliers)
+	s.Rho = levels[0]
+	if d.groups == 2 {
 		s.Rho, s.Margin = (levels[0]+levels[1])/2, (levels[0]-levels[1])/2
 	}
 	if cancelled > 0 { // only a tube without width allows that, and the model keeps no trace of it
@@ -67,7 +53,7 @@ func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
 			below, gap = max(below, -r), gap-r*(d.upper[v]-beta)
 		}
 	}
-	d.gram.holders.AllReduceSum(&gap)
-	d.gram.holders.AllReduceMax(&above, &below)
+	d.gram.peers.AllReduceSum(&gap)
+	d.gram.peers.AllReduceMax(&above, &below)
 	return gap, max(above+below, d.precision.floor)
 }

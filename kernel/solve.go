@@ -7,15 +7,14 @@ import (
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// Solve minimises the problem. The solver's memory is reused.
+var errNotBuilt = errors.New("kernel: the dual has not been built")
+
+// Solve minimises the problem over one working set after another. The solver's memory is reused.
 func (d *Dual) Solve(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
-	switch {
-	case d.gram == nil:
-		return qp.BlockResult{}, errors.New("kernel: the dual has not been built")
-	case d.gram.holders != nil:
-		return d.solveSpread(ctx, solver, settings)
+	if d.gram == nil {
+		return qp.BlockResult{}, errNotBuilt
 	}
-	return d.solveWatched(ctx, solver, d, d.watchedValues(), len(d.position), settings)
+	return d.allSolveInRounds(ctx, solver, settings)
 }
 
 // Variables returns how many the problem has: one or two for each row. Variable v belongs to row v modulo the rows.
@@ -28,7 +27,8 @@ func (d *Dual) watchedValues() []float64 {
 	return d.beta
 }
 
-func (d *Dual) solveWatched(ctx context.Context, solver *qp.BlockSolver, p qp.BlockProblem, start []float64, rows int, settings qp.BlockSettings) (qp.BlockResult, error) {
+// solveInRounds runs the solver on p, which is d or stands for it, and starts at the given values.
+func (d *Dual) solveInRounds(ctx context.Context, solver *qp.BlockSolver, p qp.BlockProblem, start []float64, variables int, settings qp.BlockSettings) (qp.BlockResult, error) {
 	if d.Watch != nil {
 		all := make([]int, len(start))
 		for v := range all {
@@ -37,7 +37,7 @@ func (d *Dual) solveWatched(ctx context.Context, solver *qp.BlockSolver, p qp.Bl
 		d.Watch(all, start)
 		p = watched{p, d.Watch}
 	}
-	return solver.Solve(ctx, p, rows, settings)
+	return solver.Solve(ctx, p, variables, settings)
 }
 
 type watched struct {

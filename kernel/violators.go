@@ -59,7 +59,8 @@ func (s *selection) gather(found []candidate, product, offset []float64, sign fl
 	limit := math.Inf(1)
 	for p, value := range product {
 		if key := sign * (value + offset[p]); key < limit && !s.taken[first+p] {
-			if found = append(found, candidate{key, int32(first + p)}); len(found) == 4*count {
+			found = append(found, candidate{key, int32(first + p)})
+			if len(found) == 4*count {
 				found = lowestKeys(found, count)
 				limit = found[count-1].key
 			}
@@ -81,8 +82,11 @@ func lowestKeys(c []candidate, count int) []candidate {
 			to = split
 		} else if split > from {
 			from = split
-		} else if from += partition(c[from:to], math.Nextafter(pivot, math.Inf(1))); from >= count {
-			break // the wanted key is among those equal to the pivot
+		} else {
+			from += partition(c[from:to], math.Nextafter(pivot, math.Inf(1)))
+			if from >= count {
+				break // the wanted key is among those equal to the pivot
+			}
 		}
 	}
 	return c[:count]

@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
 
 // RaiseBounds turns a solved problem into the one with higher bounds, all in one
@@ -14,7 +16,7 @@ import (
 // keeps the stored kernel values.
 func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 	n := len(d.position)
-	if d.hessian == nil || len(bounds) != n || d.active != n {
+	if d.source == nil || len(bounds) != n || d.active != n {
 		return errors.New("kernel: raising the bounds needs a solved problem, and a bound for each of its rows")
 	}
 	factor := bounds[0] / max(d.upper[0]-d.lower[0], d.upper[len(d.beta)-n]-d.lower[len(d.beta)-n])
@@ -50,7 +52,8 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 		p.squares *= factor * factor
 	}
 	d.shrinking.reset(len(d.beta))
-	if p.checks, p.probedAt = 0, 0; p.inFloat32 && !d.suitsFloat32() {
+	p.checks, p.probedAt = 0, 0
+	if d.source.Traits().Float32Blocks && !d.allSuitFloat32() {
 		return d.moveToFloat64(ctx)
 	}
 	return nil
@@ -59,50 +62,39 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 // StartAt moves a problem that has just been built to the given values, such as
 // [Dual.Watch] has seen. It changes them as far as the bounds and the fixed sums require.
 func (d *Dual) StartAt(values []float64) error {
-	if d.gram == nil || d.hessian != nil || len(values) != len(d.beta) || floats.HasNaN(values) {
+	if d.gram == nil || d.source != nil || len(values) != len(d.beta) || floats.HasNaN(values) {
 		return errors.New("kernel: a start needs a problem that has just been built, and a number for each variable")
 	}
-	var lacking, size [2]float64 // by group
-	for v, value := range values {
-		l, _ := d.locate(v)
-		value = min(max(value, d.lower[v]), d.upper[v])
-		lacking[l.group] += d.beta[v] - value
-		size[l.group] += math.Abs(value)
-		d.set(v, value)
-	}
-	d.gram.holders.AllReduceSum(&lacking[0], &lacking[1], &size[0], &size[1])
-	for group := range d.groups {
-		if math.Abs(lacking[group]) > 1e-13*size[group] {
-			d.shiftSum(group, lacking[group])
-		}
-	}
+	d.moveTo(values)
 	return nil
 }
 
-// shiftSum adds to a group's sum, through free variables if they have the room. Each rank adds its share.
-func (d *Dual) shiftSum(group int, change float64) {
-	for _, onlyFree := range [...]bool{true, false} {
-		limits, here := d.upper, 0.0
-		if change < 0 {
-			limits = d.lower
-		}
-		room := func(v int) float64 {
-			if l, _ := d.locate(v); l.group != group || onlyFree && (d.beta[v] == d.lower[v] || d.beta[v] == d.upper[v]) {
-				return 0
-			}
-			return math.Abs(limits[v] - d.beta[v])
-		}
-		for v := range d.beta {
-			here += room(v)
-		}
-		all := here
-		if d.gram.holders.AllReduceSum(&all); onlyFree && all < math.Abs(change) {
-			continue
-		}
-		for v, left := 0, math.Abs(change)*here/all; v < len(d.beta) && left > 0; v++ {
-			moved := d.beta[v] + math.Copysign(take(&left, room(v)), change)
-			d.set(v, min(max(moved, d.lower[v]), d.upper[v]))
-		}
-		return
+// moveTo gives the variables the nearest values that keep the bounds and the fixed sums. It leaves the product as it is.
+func (d *Dual) moveTo(values []float64) {
+	const roundingShare = 1e-13 // of the values, up to which a sum is left as it is
+	var excess, size [2]float64 // by group
+	for v, value := range values {
+		l, _ := d.locate(v)
+		value = min(max(value, d.lower[v]), d.upper[v])
+		excess[l.group] += value - d.beta[v]
+		size[l.group] += math.Abs(value)
+		d.beta[v] = value
 	}
+	d.gram.peers.AllReduceSum(&excess[0], &excess[1], &size[0], &size[1])
+	for group := range d.groups {
+		if math.Abs(excess[group]) > roundingShare*size[group] {
+			variables := d.group(group)
+			variables.Absorb(d.allReduceShare(variables, excess[group]), nil)
+		}
+	}
+	for v, beta := range d.beta {
+		d.set(v, beta)
+	}
+}
+
+// group returns the variables of one fixed sum, which lie side by side.
+func (d *Dual) group(group int) fixedsum.Group {
+	size := len(d.beta) / d.groups
+	from, to := group*size, (group+1)*size
+	return fixedsum.Group{X: d.beta[from:to], Lower: d.lower[from:to], Upper: d.upper[from:to]}
 }

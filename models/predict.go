@@ -5,15 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
-	"github.com/alfpgm/alsvm/internal/vote"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -90,8 +89,7 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 		p.Probabilities = mat.NewDense(len(rows), m.classes(), nil)
 	}
 
-	const mostRows, mostDecisions = 96, 1 << 20
-	batch := min(max(mostDecisions/(width+1), 1), mostRows)
+	batch := decision.BatchRows(width)
 	faults := make([]error, len(rows)/batch+1)
 	var progress sync.Mutex
 	done := 0
@@ -101,13 +99,14 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 		}
 		b := m.buffers.Get().(*buffer)
 		defer m.buffers.Put(b)
-		faults[from/batch] = m.predict(p.Values[from:to], decisions[min(from*width, len(decisions)):], rows[from:to], b)
-		if fault, ok := errors.AsType[*data.RowError](faults[from/batch]); ok {
-			fault.Row += from
+		faults[from/batch] = decision.InBatch(from, m.predict(p.Values[from:to], decisions[min(from*width, len(decisions)):], rows[from:to], b))
+		if faults[from/batch] != nil {
+			return
 		}
 		for i := from; i < to && p.Probabilities != nil; i++ {
 			row := p.Probabilities.RawRowView(i)
-			if m.probabilities(row, b.decisions[(i-from)*width:][:width]); m.Type.IsClassifier() {
+			m.probabilities(row, b.decisions[(i-from)*width:][:width])
+			if m.Type.IsClassifier() {
 				p.Values[i] = m.Labels[floats.MaxIdx(row)]
 			}
 		}
@@ -128,7 +127,8 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 func (m *Model) ready(ctx context.Context) error {
 	m.prepare.Do(func() {
 		m.buffers.New = func() any { return &buffer{votes: make([]float64, len(m.Labels))} }
-		if m.invalid = m.validate(); m.invalid == nil {
+		m.invalid = m.validate()
+		if m.invalid == nil {
 			vectors, weights := m.terms()
 			m.expansion, m.invalid = kernel.NewExpansion(context.WithoutCancel(ctx), m.Kernel, vectors, weights, len(m.Rho))
 		}
@@ -138,18 +138,15 @@ func (m *Model) ready(ctx context.Context) error {
 
 func (m *Model) predict(values, decisions []float64, rows []data.Row, b *buffer) error {
 	width := len(m.Rho)
-	b.decisions = slices.Grow(b.decisions[:0], len(rows)*width)[:len(rows)*width]
 	rows, err := b.scale(m.Scaling, rows)
 	if err == nil {
-		err = m.expansion.Eval(b.decisions, rows)
+		b.decisions, err = decision.Values(b.decisions, m.expansion, m.Rho, rows)
 	}
 	if err != nil {
 		return err
 	}
 	for i := range rows {
-		row := b.decisions[i*width:][:width]
-		floats.Sub(row, m.Rho)
-		values[i] = vote.Prediction(m.Type, m.Labels, row, b.votes)
+		values[i] = decision.Prediction(m.Type, m.Labels, b.decisions[i*width:][:width], b.votes)
 	}
 	copy(decisions, b.decisions)
 	return nil

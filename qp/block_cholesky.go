@@ -41,11 +41,13 @@ func (f *freeFactor) follow(ctx context.Context, n *blockNewton) bool {
 	}
 	ok := f.dense.Factorise(n.block.Tier, parallel.From(ctx), len(n.free), func(line []float64, k, first int) {
 		i := n.free[k]
-		if n.entriesOfH(line, i, n.free[first:][:len(line)]); k >= first {
+		n.entriesOfH(line, i, n.free[first:][:len(line)])
+		if k >= first {
 			line[k-first] += n.rho[i]
 		}
 	})
-	if f.weight = 0; ok {
+	f.weight = 0
+	if ok {
 		f.weight = n.weight
 	}
 	return ok
@@ -57,7 +59,8 @@ func (f *freeFactor) update(n *blockNewton) bool {
 	free := n.free
 	for i, row := range f.row {
 		if len(free) > 0 && int(free[0]) == i {
-			if free = free[1:]; row < 0 {
+			free = free[1:]
+			if row < 0 {
 				f.joining = append(f.joining, int32(i))
 			}
 		} else if row >= 0 {

@@ -25,10 +25,9 @@ type blockNewton struct {
 	below, above                 []float64 // the box, from the anchor
 	free                         []int32
 
-	finished   bool
-	firstStep  int     // of this outer step
-	bestMerit  float64 // of the outer steps so far
-	idleRounds int
+	finished  bool
+	firstStep int        // of this outer step
+	merit     stallWatch // by outer step
 }
 
 const (
@@ -55,7 +54,7 @@ func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBloc
 		n.weight = firstWeight
 	}
 	n.weight, n.leastWeight = min(n.weight*weightRecovery, firstWeight), roundingWeight
-	n.bestMerit, n.idleRounds, n.factor.weight = math.Inf(1), 0, 0
+	n.merit, n.factor.weight = newStallWatch(0.5), 0
 	fill(c.penalty, newtonPenalty*floats.Sum(s.metric)/float64(len(c.x)))
 	c.maxInnerSteps, c.violation = newtonStepsPerBlock, math.Inf(1)
 	status, _ := c.run(ctx, n, n)
@@ -71,11 +70,8 @@ func (n *blockNewton) verdict(c *core) Status {
 	case !n.finished:
 		return 0
 	}
-	n.idleRounds++
-	if merit := max(c.violation, peak(c.residual)*n.residualWeight); merit < n.bestMerit/2 || n.weight > n.leastWeight {
-		n.bestMerit, n.idleRounds = min(merit, n.bestMerit), 0
-	}
-	if n.idleRounds == patience {
+	n.merit.observe(c.outerSteps, max(c.violation, peak(c.residual)*n.residualWeight), n.weight > n.leastWeight)
+	if n.merit.idle(c.outerSteps) == patience {
 		return Stalled
 	}
 	return n.subproblem.verdict(c)
@@ -110,11 +106,12 @@ func (n *blockNewton) minimise(ctx context.Context, c *core, _ policy) {
 			n.leastWeight = 10 * n.weight
 			break
 		}
-		if n.finished = n.fullStepIsOptimal(); n.finished {
+		n.finished = n.fullStepIsOptimal()
+		if n.finished {
 			n.moveCore(c)
 			return
 		}
-		t := n.lineSearch()
+		t := searchLine(1, 0, n.derivatives)
 		floats.AddScaled(n.w, t, n.direction)
 		floats.AddScaled(n.u, t, n.change)
 	}
@@ -127,7 +124,8 @@ func (n *blockNewton) findDirection(ctx context.Context, c *core) bool {
 	n.free = n.free[:0]
 	for i, w := range n.w {
 		step := -n.u[i] / n.rho[i]
-		if n.direction[i] = clip(step, n.below[i], n.above[i]) - w; n.below[i] < step && step < n.above[i] {
+		n.direction[i] = clip(step, n.below[i], n.above[i]) - w
+		if n.below[i] < step && step < n.above[i] {
 			n.free, n.direction[i] = append(n.free, int32(i)), 0
 		}
 	}
@@ -185,33 +183,17 @@ func (n *blockNewton) fullStepIsOptimal() bool {
 	return max(miss, outside) <= max(inexact*held, n.tolerance/4)
 }
 
-// lineSearch finds the root in (0, 1] of the dual's slope (Hd)ᵀ(w + td − β(w + td)),
-// which is piecewise linear and rising, by Newton steps within a bracket.
-func (n *blockNewton) lineSearch() float64 {
-	t, low, high := 1.0, 0.0, 1.0
-	for range 60 {
-		slope, curvature := 0.0, 0.0
-		for i, change := range n.change {
-			step := -(n.u[i] + t*change) / n.rho[i]
-			slope += change * (n.w[i] + t*n.direction[i] - clip(step, n.below[i], n.above[i]))
-			if curvature += change * n.direction[i]; n.below[i] < step && step < n.above[i] {
-				curvature += change * change / n.rho[i]
-			}
-		}
-		if slope <= 0 {
-			low = t
-		} else {
-			high = t
-		}
-		next := t - slope/curvature
-		if low == high || math.Abs(next-t) <= 1e-12*t {
-			break
-		}
-		if t = next; !(low < t && t < high) {
-			t = (low + high) / 2
+// derivatives returns the dual's slope (Hd)ᵀ(w + td − β(w + td)) along the direction, and its curvature.
+func (n *blockNewton) derivatives(t float64) (slope, curvature float64) {
+	for i, change := range n.change {
+		step := -(n.u[i] + t*change) / n.rho[i]
+		slope += change * (n.w[i] + t*n.direction[i] - clip(step, n.below[i], n.above[i]))
+		curvature += change * n.direction[i]
+		if n.below[i] < step && step < n.above[i] {
+			curvature += change * change / n.rho[i]
 		}
 	}
-	return t
+	return slope, curvature
 }
 
 // moveCore takes the full step, and measures the violation there without the proximal term.

@@ -60,7 +60,7 @@ type BlockSolver struct {
 	subproblem subproblem
 	set, spare []int
 	kept       int // how many of set were in the last one
-	pace       pace
+	rate       convergenceRate
 	size       int // of the next set
 }
 
@@ -72,7 +72,6 @@ const (
 	newtonBytesPerEntry = 14 // the block, and its factor with room to grow
 
 	roundFraction = 0.2 // of its starting violation is where a round stops
-	stallRounds   = 30  // in a row without progress end a solve
 )
 
 // doublesFrom gives, by the size of a set, the variables from which it may double. A block of
@@ -99,7 +98,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 	defer cancel()
 
 	var result BlockResult
-	watch := stallWatch{leastViolation: math.Inf(1)}
+	watch := newRoundWatch()
 	s.restart(variables)
 	mostInNewton := int(math.Sqrt(float64(cmp.Or(settings.MemoryBytes, 100<<20)) / newtonBytesPerEntry))
 	for {
@@ -112,7 +111,8 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		case inTime.Err() != nil && result.Rounds > 0:
 			result.Status, demand = TimeLimit, math.Inf(1)
 		}
-		if s.set, result.Violation, err = p.Violators(ctx, s.set, s.size, demand); err != nil {
+		s.set, result.Violation, err = p.Violators(ctx, s.set, s.size, demand)
+		if err != nil {
 			return BlockResult{}, err
 		}
 		if result.Violation <= tolerance {
@@ -138,14 +138,14 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		result.Rounds++
 		result.Steps += s.subproblem.core.innerSteps
-		s.pace.record(result.Violation)
+		s.rate.record(result.Violation)
 		watch.record(result.Violation, fall)
 		s.size = s.nextSet(s.size, variables, mostInNewton)
 	}
 }
 
 func (s *BlockSolver) restart(variables int) {
-	s.set, s.kept, s.size, s.pace = s.set[:0], 0, smallestSet, pace{}
+	s.set, s.kept, s.size, s.rate = s.set[:0], 0, smallestSet, convergenceRate{}
 	if variables > largeProblem {
 		s.size *= 2
 	}
@@ -154,7 +154,7 @@ func (s *BlockSolver) restart(variables int) {
 
 // nextSet cuts the set down to what the next round keeps, and returns that round's size.
 func (s *BlockSolver) nextSet(size, variables, mostInNewton int) int {
-	if s.block.NeedsFloat64 && s.pace.crawls() { // Newton's method ends in a few rounds once the set holds all free variables
+	if s.block.NeedsFloat64 && s.rate.crawls() { // Newton's method ends in a few rounds once the set holds all free variables
 		return max(size, min(s.keepYoungestFree(max(size, mostInNewton)*3/4)*3/2, mostInNewton))
 	}
 	if s.block.NeedsFloat64 {
@@ -178,7 +178,7 @@ func (s *BlockSolver) round(ctx, limited context.Context, tier simd.Tier, p Bloc
 		return 0, err
 	}
 	fall, err := s.subproblem.solve(limited, tier, &s.block, target)
-	if err = cmp.Or(ctx.Err(), err); err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return 0, err
 	}
 	return fall, p.Apply(ctx, s.set, s.block.X)
@@ -198,54 +198,4 @@ func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
 	s.kept = min(limit, len(s.spare))
 	s.set = append(s.set[:0], s.spare[:s.kept]...)
 	return len(s.spare)
-}
-
-// A stallWatch counts the rounds since the violation or the objective last improved.
-type stallWatch struct {
-	leastViolation, totalFall float64
-	rounds, idleRounds        int
-}
-
-// stalled allows a long solve a tenth of its rounds, since it sets new lows that much more rarely.
-func (w *stallWatch) stalled() bool { return w.idleRounds >= max(stallRounds, w.rounds/10) }
-
-func (w *stallWatch) record(violation, fall float64) {
-	w.rounds++
-	w.idleRounds++
-	if violation < w.leastViolation || fall > 1e-14*w.totalFall {
-		w.idleRounds = 0
-	}
-	w.leastViolation, w.totalFall = min(w.leastViolation, violation), w.totalFall+fall
-}
-
-// A pace compares the violations of the last rounds with those of as many before them.
-type pace struct {
-	logs   [2 * paceRounds]float64
-	rounds int
-}
-
-const (
-	paceRounds = 10
-	leastPace  = 1.3 // the factor by which the violation should fall in that many
-)
-
-func (p *pace) record(violation float64) {
-	p.logs[p.rounds%len(p.logs)] = math.Log(violation)
-	p.rounds++
-}
-
-// crawls starts the count again when it reports true.
-func (p *pace) crawls() bool {
-	if p.rounds < len(p.logs) {
-		return false
-	}
-	fall := 0.0
-	for i := p.rounds - paceRounds; i < p.rounds; i++ {
-		fall += p.logs[(i-paceRounds)%len(p.logs)] - p.logs[i%len(p.logs)]
-	}
-	if fall > paceRounds*math.Log(leastPace) {
-		return false
-	}
-	p.rounds = 0
-	return true
 }

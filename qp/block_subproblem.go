@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -29,12 +30,11 @@ type subproblem struct {
 	metric         []float64
 	step, product  []float64
 
-	tolerance      float64 // on each entry of the projected gradient
-	residualWeight float64 // what removing a unit of residual may do to a gradient
-	noise          float64 // what rounding X may do to the objective
-	damping        float64 // raised by a round that fails; see project
-	unchanged      int     // outer steps since the residual last halved
-	best           float64 // that residual
+	tolerance      float64    // on each entry of the projected gradient
+	residualWeight float64    // what removing a unit of residual may do to a gradient
+	noise          float64    // what rounding X may do to the objective
+	damping        float64    // raised by a round that fails; see project
+	halving        stallWatch // of the residual, by outer step
 }
 
 const (
@@ -63,10 +63,13 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 	fall = s.fallAt(b.X)
 
 	// Where H is not convex, the multipliers can cycle, and restoring the sums can undo the gain.
-	if fall <= math.Abs(promised)/4 {
+	switch {
+	case fall <= math.Abs(promised)/4:
 		s.damping = min(max(4*s.damping, leastDamping), 1)
-	} else if s.damping /= 4; s.damping < leastDamping {
+	case s.damping/4 < leastDamping:
 		s.damping = 0
+	default:
+		s.damping /= 4
 	}
 	if fall < -s.noise {
 		copy(b.X, s.start)
@@ -128,7 +131,7 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	}
 	c.proximal = blockProximal * eigenvalue * slices.Min(metric)
 	s.metric, s.tolerance, s.residualWeight = metric, target/2, max(diagonal/4, peak(c.penalty))
-	s.unchanged, s.best, s.noise = 0, math.Inf(1), 1e-13*width*peak(s.initial)
+	s.halving, s.noise = newStallWatch(0.5), 1e-13*width*peak(s.initial)
 	s.inner.start(c, tier, metric, firstLipschitz*eigenvalue)
 	return nil
 }
@@ -139,32 +142,15 @@ func (s *subproblem) fallAt(x []float64) float64 {
 	return -floats.Dot(s.step, s.initial) - floats.Dot(s.step, s.product)/2
 }
 
-// level estimates the value that the gradient takes on a group's free variables
-// at the solution, which is minus the group's multiplier.
+// level is minus the estimate of a group's multiplier.
 func (b *Block) level(group int) float64 {
-	sum, free, lowest, highest := 0.0, 0.0, math.Inf(1), math.Inf(-1)
-	for i, g := range b.Gradient {
-		switch {
-		case b.Group[i] != group:
-		case b.free(i):
-			sum, free = sum+g, free+1
-		case b.X[i] < b.Upper[i]:
-			lowest = min(lowest, g)
-		case b.X[i] > b.Lower[i]:
-			highest = max(highest, g)
+	level := fixedsum.NewLevel()
+	for i, g := range b.Group {
+		if g == group {
+			level.Include(b.X[i], b.Lower[i], b.Upper[i], b.Gradient[i])
 		}
 	}
-	switch {
-	case free > 0:
-		return sum / free
-	case !math.IsInf(lowest, 0) && !math.IsInf(highest, 0):
-		return (lowest + highest) / 2
-	case !math.IsInf(lowest, 0):
-		return lowest
-	case !math.IsInf(highest, 0):
-		return highest
-	}
-	return 0
+	return level.Value()
 }
 
 func (s *subproblem) timesA(dst, x []float64) {
@@ -202,12 +188,9 @@ func (s *subproblem) verdict(c *core) Status {
 
 // adjust raises the penalties when the residual stays put, as it can on a block that is not convex.
 func (s *subproblem) adjust(c *core) {
-	s.unchanged++
-	if residual := peak(c.residual); residual < s.best/2 {
-		s.unchanged, s.best = 0, residual
-	}
-	if s.unchanged == patience {
-		s.unchanged, s.best = 0, math.Inf(1)
+	s.halving.observe(c.outerSteps, peak(c.residual), false)
+	if s.halving.idle(c.outerSteps) == patience {
+		s.halving.record, s.halving.lastGain = math.Inf(1), c.outerSteps
 		floats.Scale(2, c.penalty)
 	}
 }

@@ -102,10 +102,10 @@ func (c *core) rowTerms(i int, value float64) (estimate, residual float64) {
 }
 
 func penaltyTerms(y, k, aboveUpper, aboveLower float64) (estimate, residual float64) {
-	if estimate = y + k*aboveUpper; estimate > 0 {
+	if estimate := y + k*aboveUpper; estimate > 0 {
 		return estimate, aboveUpper
 	}
-	if estimate = y + k*aboveLower; estimate < 0 {
+	if estimate := y + k*aboveLower; estimate < 0 {
 		return estimate, aboveLower
 	}
 	return 0, -y / k

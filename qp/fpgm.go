@@ -110,7 +110,8 @@ func (f *fpgm) try(c *core) simd.Measures {
 	}
 	c.timesATransposed(s.Penalty, c.estimate)
 	m := s.Measure(c.proximal)
-	if m.Curvature += rowCurvature; m.Length == 0 {
+	m.Curvature += rowCurvature
+	if m.Length == 0 {
 		m.Curvature = 0
 	}
 	return m

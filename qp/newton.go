@@ -108,34 +108,23 @@ func (s *newton) evaluate(c *core) (changed bool) {
 	return changed
 }
 
-// search minimises φ along the direction. The derivative is piecewise linear and
-// rising, so Newton's method inside a bracket finds its root.
+// search minimises φ along the direction.
 func (s *newton) search() float64 {
 	d := s.direction[:s.model.n]
 	first, curvature := -floats.Dot(s.rhs[:len(d)], d), floats.Dot(s.curvature, d)
 	if !(first < 0) {
 		return 0
 	}
-	low, high, t := 0.0, math.Inf(1), 1.0
-	for range 60 {
-		slope, rise := first+t*curvature, curvature
+	const flatShare = 1e-9 // of the first slope
+	return searchLine(math.Inf(1), -flatShare*first, func(t float64) (slope, rise float64) {
+		slope, rise = first+t*curvature, curvature
 		for i, change := range s.direction {
 			estimate, _ := s.terms(i, s.move[i]+t*change)
-			if slope += (estimate - s.estimate[i]) * change; s.active(i, estimate) {
+			slope += (estimate - s.estimate[i]) * change
+			if s.active(i, estimate) {
 				rise += s.penalty[i] * change * change
 			}
 		}
-		if math.Abs(slope) <= -1e-9*first || t > 1e8 {
-			break
-		}
-		if slope < 0 {
-			low = t
-		} else {
-			high = t
-		}
-		if t -= slope / rise; !(low < t && t < high) {
-			t = min((low+high)/2, 100*max(low, 1))
-		}
-	}
-	return t
+		return slope, rise
+	})
 }

@@ -4,7 +4,7 @@ import "testing"
 
 func TestALongSolveIsGivenLongerToImprove(t *testing.T) {
 	for improving, want := range map[int]int{1: 30, 100: 30, 9000: 999} {
-		watch, idle := stallWatch{leastViolation: 2}, 0
+		watch, idle := newRoundWatch(), 0
 		for round := range improving {
 			watch.record(1/float64(round+1), 0)
 		}

@@ -58,7 +58,8 @@ func (a *audit) run() {
 	case models.OneClass:
 		sum -= budget
 	case models.NuSVR: // the tube has a width only if the budget is used up
-		if a.infeasibility, epsilon = max(size/budget-1, 0), 0; size >= (1-10*atBound)*budget {
+		a.infeasibility, epsilon = max(size/budget-1, 0), 0
+		if size >= (1-10*atBound)*budget {
 			epsilon = a.tubeWidth()
 		}
 	}

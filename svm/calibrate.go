@@ -18,7 +18,8 @@ const calibrationFolds = 5
 func (t *trainer) calibrate(p *pair, folds []outcome) error {
 	var values []float64
 	for _, fold := range folds {
-		if values = append(values, fold.values...); fold.Status != qp.Solved {
+		values = append(values, fold.values...)
+		if fold.Status != qp.Solved {
 			p.Status, p.Violation = fold.Status, max(p.Violation, fold.Violation)
 		}
 	}
@@ -27,7 +28,8 @@ func (t *trainer) calibrate(p *pair, folds []outcome) error {
 	}
 	positive := make([]bool, len(values))
 	for i, row := range p.shuffled {
-		if positive[i] = t.classes.ofRow[row] == p.positive; t.settings.Type.IsRegressor() {
+		positive[i] = t.classes.ofRow[row] == p.positive
+		if t.settings.Type.IsRegressor() {
 			values[i] = math.Abs(values[i] - t.targets[row])
 		}
 	}
@@ -45,7 +47,8 @@ func (t *trainer) calibrate(p *pair, folds []outcome) error {
 func (t *trainer) predictHeldOut(ctx context.Context, p *pair, fold int) (o outcome, err error) {
 	from, to := share(len(p.shuffled), fold, calibrationFolds)
 	held, rest := p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:])
-	if o.Status, o.values = qp.Solved, make([]float64, len(held)); len(held) == 0 || len(rest) == 0 {
+	o.Status, o.values = qp.Solved, make([]float64, len(held))
+	if len(held) == 0 || len(rest) == 0 {
 		return o, nil
 	}
 	only := t.classes.ofRow[rest[0]]
@@ -78,7 +81,8 @@ func fitSigmoid(values []float64, positive []bool) (a, b float64) {
 	}
 	targets := make([]float64, len(values))
 	for i, is := range positive {
-		if targets[i] = 1 / (counts[is] + 2); is {
+		targets[i] = 1 / (counts[is] + 2)
+		if is {
 			targets[i] = 1 - targets[i]
 		}
 	}
@@ -122,8 +126,10 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	}
 	var reversed []string
 	for _, p := range t.pairs {
-		if m.ProbA = append(m.ProbA, p.probA); m.Type.IsClassifier() {
-			if m.ProbB = append(m.ProbB, p.probB); p.probA > 0 {
+		m.ProbA = append(m.ProbA, p.probA)
+		if m.Type.IsClassifier() {
+			m.ProbB = append(m.ProbB, p.probB)
+			if p.probA > 0 {
 				reversed = append(reversed, t.classes.name(p.positive)+" and "+t.classes.name(p.negative))
 			}
 		}

@@ -7,14 +7,12 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
-	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 )
 
 var errMisfit = checkpoint.Damaged(errors.New("a result does not fit the data"))
@@ -29,7 +27,7 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 	if s.tuned {
 		stage = 1
 	}
-	identity := checkpoint.Identity{Data: fingerprint(set, cluster.RowGroup(ctx)), Settings: append([]string{call}, s.describe()...)}
+	identity := checkpoint.Identity{Data: allReduceHash(ctx, fingerprint(set)), Settings: append([]string{call}, s.describe()...)}
 	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity)
 	if err != nil {
 		return nil, err
@@ -62,14 +60,10 @@ func lineOf(set *data.Set, row int) int {
 }
 
 // fingerprint is a sum over the rows, so it does not depend on how they are spread.
-func fingerprint(set *data.Set, holders *cluster.Group) (sum uint64) {
-	mine := uint64(0)
+func fingerprint(set *data.Set) (sum uint64) {
 	for i, row := range set.Rows {
 		high, low := bits.Mul64(hashRow(row, set.Labels[i])^math.Float64bits(set.Weight(i)), uint64(2*lineOf(set, i)+1)*0x9e3779b97f4a7c15)
-		mine += high ^ low
-	}
-	for _, part := range cluster.AllGather(holders, mine, wire.Bits) {
-		sum += part
+		sum += high ^ low
 	}
 	return sum
 }
@@ -96,7 +90,8 @@ var codeJournal = wire.List(func(c *wire.Codec, e *journalEntry) {
 // keepJournal lets the checkpoint follow the workspace's dual. One that is fresh starts where the checkpoint left off.
 func (t *trainer) keepJournal(ctx context.Context, w *workspace, fresh bool) error {
 	note := checkpoint.From(ctx)
-	if w.dual.Watch = nil; note == nil {
+	w.dual.Watch = nil
+	if note == nil {
 		return nil
 	}
 	rows, names := w.sample.Rows, make([]uint64, w.dual.Variables())
@@ -112,7 +107,7 @@ func (t *trainer) keepJournal(ctx context.Context, w *workspace, fresh bool) err
 			return err
 		}
 	}
-	j := &journal{names: slices.Concat(cluster.Gather(cluster.RowGroup(ctx), names, wire.List(wire.Bits))...)}
+	j := &journal{names: gatherNames(ctx, names)}
 	w.dual.Watch = func(variables []int, values []float64) {
 		if j.record(variables, values) {
 			note.Follow(j.encode)
@@ -136,7 +131,8 @@ func startFrom(saved []byte, names []uint64) ([]float64, error) {
 func (j *journal) record(variables []int, values []float64) (isFirst bool) {
 	j.Lock()
 	defer j.Unlock()
-	if isFirst = j.values == nil; isFirst {
+	isFirst = j.values == nil
+	if isFirst {
 		j.values = make([]float64, len(j.names))
 	}
 	for i, v := range variables {

@@ -44,7 +44,8 @@ func TestTrainingResumesOnOtherRanks(t *testing.T) {
 		settings.Checkpoint = filepath.Join(t.TempDir(), "state")
 		cutShort(t, ranks[0], int64(whole.Rounds*2/3), settings, train)
 		r, err := onRanks(t.Context(), ranks[1], func(ctx context.Context) (*svm.Result, error) { return train(ctx, settings) })
-		if mustBeOptimal(t, set, settings, r, err); r.Rounds >= whole.Rounds {
+		mustBeOptimal(t, set, settings, r, err)
+		if r.Rounds >= whole.Rounds {
 			t.Errorf("%v took %d rounds to resume, and %d from the start", kind, r.Rounds, whole.Rounds)
 		}
 		if again := mustTrain(t, set, settings); again.Rounds > 1 {

@@ -28,7 +28,8 @@ func findClasses(set *data.Set, t models.Type) (classes, error) {
 	for i, label := range set.Labels {
 		number, found := numbers[label]
 		if !found {
-			if number = len(c.labels); number == models.MaxClasses {
+			number = len(c.labels)
+			if number == models.MaxClasses {
 				return c, set.Locate(&data.RowError{Row: i, Err: fmt.Errorf(
 					`"%v": more than %d different labels; a classifier cannot learn a continuous target`, label, models.MaxClasses)})
 			}

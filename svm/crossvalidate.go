@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -39,8 +40,9 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	c.settings.Probabilities = settings.Probabilities && settings.Type.IsClassifier()
 	var outcomes []outcome
 	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("cross-validation in %d folds", len(held)), func(ctx context.Context) (err error) {
-		if err = c.drawInOrder(random); err == nil {
-			outcomes, err = tasks[outcome]{order: countTo(len(held)), code: (&trainer{set: set}).codeOutcome, deadline: c.settings.deadline, planned: c.progress.plan, run: c.predictFold}.all(ctx)
+		err = c.drawInOrder(random)
+		if err == nil {
+			outcomes, err = jobs.Tasks[outcome]{Order: countTo(len(held)), Code: (&trainer{set: set}).codeOutcome, Deadline: c.settings.deadline, Planned: c.progress.plan, Run: c.predictFold}.All(ctx)
 		}
 		return err
 	})
@@ -55,7 +57,8 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 		for i, row := range held[fold] {
 			v.Predictions[row] = o.values[i]
 		}
-		if v.Violation = max(v.Violation, o.Violation); o.Status != qp.Solved {
+		v.Violation = max(v.Violation, o.Violation)
+		if o.Status != qp.Solved {
 			v.Status = o.Status
 		}
 	}
@@ -82,7 +85,8 @@ type validator struct {
 // drawInOrder lets the folds draw their random numbers one after the other, whichever runs first.
 func (c *validator) drawInOrder(random *shuffler) (err error) {
 	for fold := 0; fold < len(c.held) && err == nil; fold++ {
-		if c.random = append(c.random, *random); c.settings.Probabilities {
+		c.random = append(c.random, *random)
+		if c.settings.Probabilities {
 			_, err = c.trainerFor(fold, random)
 		}
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/wire"
-	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -72,7 +71,8 @@ func (t *trainer) sample(w *workspace, p problem) {
 	for _, row := range p.rows {
 		r, target := t.merged.ofRow[row], t.targets[row]
 		if t.settings.Type.IsClassifier() {
-			if target = -1; t.classes.ofRow[row] == p.pair.positive {
+			target = -1
+			if t.classes.ofRow[row] == p.pair.positive {
 				target = 1
 			}
 		}
@@ -85,8 +85,9 @@ func (t *trainer) sample(w *workspace, p problem) {
 }
 
 func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, err error) {
-	s, calibrating, holders := &w.sample, p.calibrating, cluster.RowGroup(ctx)
-	if t.sample(w, p); p.warm {
+	s, calibrating := &w.sample, p.calibrating
+	t.sample(w, p)
+	if p.warm {
 		err = w.dual.RaiseBounds(ctx, s.Bounds)
 	} else {
 		err = w.build(p)
@@ -118,9 +119,7 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	case kind == models.NuSVR:
 		f.Equivalent = -solution.Margin
 	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(p.pair):
-		used, allowed := floats.Norm(solution.Coefficients, 1), floats.Sum(s.Bounds)
-		holders.AllReduceSum(&used, &allowed)
-		f.Equivalent = used / allowed
+		f.Equivalent = allReduceRatio(ctx, floats.Norm(solution.Coefficients, 1), floats.Sum(s.Bounds))
 	}
 	t.handBack(&f, p, solution.Coefficients, w)
 	if t.settings.Type == models.NuSVC {
@@ -175,7 +174,8 @@ func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
 			continue
 		}
 		bound := p.settings.bound(t.set, row)
-		if given[item] += bound; size >= given[item] || share >= bound {
+		given[item] += bound
+		if size >= given[item] || share >= bound {
 			share = bound
 			f.BoundedVectors++
 		}

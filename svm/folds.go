@@ -29,7 +29,8 @@ func drawFolds(set *data.Set, folds int, settings Settings, random *shuffler) (h
 		random.shuffle(rows)
 		for i := range held {
 			from, to := share(len(rows), i, folds)
-			if held[i] = append(held[i], rows[from:to]...); len(held[i]) == len(set.Rows) {
+			held[i] = append(held[i], rows[from:to]...)
+			if len(held[i]) == len(set.Rows) {
 				return nil, nil, errors.New("one fold holds every row; the classes are too small for so many folds")
 			}
 		}
@@ -80,3 +81,11 @@ func (s *shuffler) shuffle(rows []int) []int {
 
 // share returns where part i of so many parts lies in a list.
 func share(length, i, parts int) (from, to int) { return i * length / parts, (i + 1) * length / parts }
+
+func countTo(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
+}

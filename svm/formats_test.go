@@ -73,7 +73,8 @@ func TestSavedCheckpointsResume(t *testing.T) {
 	set := must(data.Load(testenv.Data("breast-cancer.train")))(t)
 	settings := svm.Settings{Scale: data.ScaleMinMax, Checkpoint: copyOf(t, savedCheckpoint(t, "solver"))}
 	r := mustTrain(t, set, settings)
-	if mustBeOptimal(t, set, settings, r, nil); r.Rounds > 0 {
+	mustBeOptimal(t, set, settings, r, nil)
+	if r.Rounds > 0 {
 		t.Errorf("a solved problem took %d rounds", r.Rounds)
 	}
 

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -55,10 +56,10 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 	order := countTo(len(t.pairs) * each)
 	slices.SortStableFunc(order, func(a, b int) int { return t.pairs[b/each].size() - t.pairs[a/each].size() })
 	var ended atomic.Int64
-	outcomes, err := tasks[outcome]{
-		order: order, code: t.codeOutcome, deadline: t.settings.deadline,
-		planned: func(count int) { t.progress.Pairs = (count + each - 1) / each },
-		run: func(ctx context.Context, i int) (o outcome, err error) {
+	outcomes, err := jobs.Tasks[outcome]{
+		Order: order, Code: t.codeOutcome, Deadline: t.settings.deadline,
+		Planned: func(count int) { t.progress.Pairs = (count + each - 1) / each },
+		Run: func(ctx context.Context, i int) (o outcome, err error) {
 			p := &t.pairs[i/each]
 			if i%each == 0 {
 				o.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
@@ -70,12 +71,13 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 			}
 			return o, t.inPair(p, err)
 		},
-	}.all(ctx)
+	}.All(ctx)
 	if err != nil {
 		return err
 	}
-	return forEach(ctx, len(t.pairs), func(_ context.Context, i int) error {
-		if t.pairs[i].fit = outcomes[i*each].fit; each == 1 {
+	return jobs.ForEach(ctx, len(t.pairs), func(_ context.Context, i int) error {
+		t.pairs[i].fit = outcomes[i*each].fit
+		if each == 1 {
 			return nil
 		}
 		return t.calibrate(&t.pairs[i], outcomes[i*each+1:][:calibrationFolds])
@@ -96,7 +98,8 @@ func (t *trainer) codeOutcome(c *wire.Codec, o *outcome) {
 func (t *trainer) pairDone() {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if t.progress.PairsDone++; t.settings.Progress != nil {
+	t.progress.PairsDone++
+	if t.settings.Progress != nil {
 		t.settings.Progress(t.progress)
 	}
 }

@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/vote"
+	"github.com/alfpgm/alsvm/internal/decision"
+	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -22,15 +23,15 @@ func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, erro
 	}
 	fits := make([]fit, len(path)*len(t.pairs))
 	t.progress.Pairs = len(fits)
-	return fits, forEach(ctx, len(t.pairs), func(ctx context.Context, p int) (err error) {
+	return fits, jobs.ForEach(ctx, len(t.pairs), func(ctx context.Context, p int) (err error) {
 		w := t.workspaces.take(t.settings)
 		defer t.workspaces.put(w)
 		for i, warm := 0, false; i < len(path) && err == nil; i++ {
 			at := i*len(t.pairs) + p
-			fits[at], err = tasks[fit]{code: t.codeFit, deadline: t.settings.deadline, run: func(ctx context.Context, _ int) (fit, error) {
+			fits[at], err = jobs.Tasks[fit]{Code: t.codeFit, Deadline: t.settings.deadline, Run: func(ctx context.Context, _ int) (fit, error) {
 				defer func() { warm = true }()
 				return t.solveIn(ctx, w, problem{settings: t.settings.with(path[i]), pair: &t.pairs[p], rows: t.pairs[p].rows(), warm: warm})
-			}}.one(ctx, at)
+			}}.One(ctx, at)
 			t.pairDone()
 		}
 		return t.inPair(&t.pairs[p], err)
@@ -76,22 +77,21 @@ func (t *trainer) scorePath(ctx context.Context, fits []fit, count int, test *da
 	for i := range scorers {
 		scorers[i] = (&models.Model{Type: t.settings.Type, Labels: t.classes.labels}).NewScorer()
 	}
-	const mostRows, mostValues = 96, 1 << 20
-	batch, pairs := min(max(mostValues/(len(fits)+1), 1), mostRows), len(t.pairs)
-	values, votes := make([]float64, batch*len(fits)), make([]float64, len(t.classes.labels))
+	batch, pairs := decision.BatchRows(len(fits)), len(t.pairs)
+	rho, votes := make([]float64, len(fits)), make([]float64, len(t.classes.labels))
+	for i, f := range fits {
+		rho[i] = f.rho
+	}
+	var values []float64
 	for from := 0; from < len(test.Rows) && err == nil; from += batch {
 		rows := test.Rows[from:min(from+batch, len(test.Rows))]
-		err = errors.Join(ctx.Err(), expansion.Eval(values[:len(rows)*len(fits)], rows))
-		if fault, ok := errors.AsType[*data.RowError](err); ok {
-			fault.Row += from
-		}
+		values, err = decision.Values(values, expansion, rho, rows)
+		err = errors.Join(ctx.Err(), decision.InBatch(from, err))
 		for i := 0; i < count && err == nil; i++ {
 			p, decisions := &models.Predictions{Values: make([]float64, len(rows))}, make([]float64, 0, len(rows)*pairs)
 			for r := range rows {
-				for output := i * pairs; output < (i+1)*pairs; output++ {
-					decisions = append(decisions, values[r*len(fits)+output]-fits[output].rho)
-				}
-				p.Values[r] = vote.Prediction(t.settings.Type, t.classes.labels, decisions[r*pairs:], votes)
+				decisions = append(decisions, values[r*len(fits)+i*pairs:][:pairs]...)
+				p.Values[r] = decision.Prediction(t.settings.Type, t.classes.labels, decisions[r*pairs:], votes)
 			}
 			if withDecisions && pairs > 0 {
 				p.Decisions = mat.NewDense(len(rows), pairs, decisions)

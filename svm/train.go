@@ -13,7 +13,6 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -55,9 +54,7 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	largest := largestIndex(set.Rows)
-	cluster.RowGroup(ctx).AllReduceMax(&largest)
-	t, err := newTrainer(set, settings.started(), settings.kernelFor(largest), newShuffler(settings.Seed))
+	t, err := newTrainer(set, settings.started(), settings.kernelFor(allReduceLargestIndex(ctx, set.Rows)), newShuffler(settings.Seed))
 	if err != nil {
 		return nil, err
 	}
@@ -95,22 +92,25 @@ type trainer struct {
 func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuffler) (t *trainer, err error) {
 	if slices.Contains(set.Weights, 0) {
 		rows := slices.DeleteFunc(countTo(len(set.Rows)), func(i int) bool { return set.Weights[i] == 0 })
-		if set = set.Subset(rows); len(rows) == 0 {
+		if len(rows) == 0 {
 			return nil, errors.New("every row has the weight 0")
 		}
+		set = set.Subset(rows)
 	}
 	t = &trainer{set: set, settings: settings, kernel: k, targets: set.Labels, workspaces: new(workspaces)}
 	if settings.Type == models.OneClass {
 		t.targets = make([]float64, len(set.Rows))
 	}
-	if t.classes, err = findClasses(set, settings.Type); err == nil {
+	t.classes, err = findClasses(set, settings.Type)
+	if err == nil {
 		t.listPairs(random)
 	}
 	return t, err
 }
 
 func (t *trainer) scale() (err error) {
-	if t.scaling = t.settings.Scale.Fit(t.set); t.scaling != nil {
+	t.scaling = t.settings.Scale.Fit(t.set)
+	if t.scaling != nil {
 		t.set, err = t.scaling.Apply(t.set)
 	}
 	return err
@@ -138,7 +138,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	scaled := t.set
-	if err := t.collectVectors(cluster.RowGroup(ctx)); err != nil {
+	if err := t.gatherVectors(ctx); err != nil {
 		return nil, err
 	}
 	result := t.result()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -67,7 +68,7 @@ func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) 
 	var trials [][]trial
 	settings.tuned = false
 	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("a search by %v in %d folds of %v", search.Metric, search.Folds, search.Grid), func(ctx context.Context) (err error) {
-		trials, err = tasks[[]trial]{order: order, code: t.codeTrials, deadline: t.settings.deadline, planned: t.progress.plan, run: t.follow}.all(ctx)
+		trials, err = jobs.Tasks[[]trial]{Order: order, Code: t.codeTrials, Deadline: t.settings.deadline, Planned: t.progress.plan, Run: t.follow}.All(ctx)
 		return err
 	})
 	if err != nil {
@@ -82,7 +83,8 @@ func (s Search) filled(set *data.Set, settings Settings) (_ Search, err error) {
 	if settings.Type == models.OneClass && (slices.ContainsFunc(set.Labels, func(l float64) bool { return math.Abs(l) != 1 }) || !slices.Contains(set.Labels, -1)) {
 		return s, errors.New("tuning one_class needs rows with the label 1, and outliers with the label -1")
 	}
-	if s.Metric, err = s.Metric.forType(settings.Type); err == nil {
+	s.Metric, err = s.Metric.forType(settings.Type)
+	if err == nil {
 		s.Grid, err = s.Grid.filled(set, settings)
 	}
 	s.Folds = cmp.Or(s.Folds, 5)
@@ -162,7 +164,8 @@ func (t *tuner) rank(trials [][]trial) (cells []Cell) {
 					cell.Status = trial.Status
 				}
 			}
-			if cell.Score /= rows; cell.Err != nil {
+			cell.Score /= rows
+			if cell.Err != nil {
 				cell.Score, cell.Status = math.NaN(), 0
 			}
 			cells = append(cells, cell)

@@ -102,7 +102,8 @@ func (p *point) entry(column int, sign float64) entry {
 func (v *verifier) eachPair(visit func(pair, i, j int)) {
 	for pair, i, j := 0, 0, 1; pair < len(v.model.Rho); pair++ {
 		visit(pair, i, j)
-		if j++; j == len(v.model.Labels) {
+		j++
+		if j == len(v.model.Labels) {
 			i, j = i+1, i+2
 		}
 	}
@@ -114,7 +115,8 @@ func (v *verifier) findPoints(ctx context.Context) error {
 	if isClassifier {
 		width = len(v.model.Labels) - 1
 		for row, label := range set.Labels {
-			if classOf[row] = float64(slices.Index(v.model.Labels, label)); classOf[row] < 0 {
+			classOf[row] = float64(slices.Index(v.model.Labels, label))
+			if classOf[row] < 0 {
 				return set.Locate(&data.RowError{Row: row, Err: fmt.Errorf("the model has no class %v, so it was not trained on this data", label)})
 			}
 		}
@@ -125,7 +127,8 @@ func (v *verifier) findPoints(ctx context.Context) error {
 	}
 	for row, r := range v.merged.ofRow {
 		p := &v.points[r]
-		if p.rows++; len(p.copies) == 0 || p.copies[len(p.copies)-1].target != v.targets[row] {
+		p.rows++
+		if len(p.copies) == 0 || p.copies[len(p.copies)-1].target != v.targets[row] {
 			p.copies = append(p.copies, copyOf{target: v.targets[row]})
 		}
 		p.copies[len(p.copies)-1].bound += v.settings.bound(set, row)

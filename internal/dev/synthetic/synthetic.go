@@ -28,3 +28,16 @@ func Overlapping(rows, features, classes int) *data.Set {
 	}
 	return set
 }
+
+// Gaussian returns rows whose features 0, 3, 6, … are each set with the given probability.
+func Gaussian(random *rand.Rand, count, features int, density float64) []data.Row {
+	rows := make([]data.Row, count)
+	for r := range rows {
+		for f := range int32(features) {
+			if random.Float64() < density {
+				rows[r].Indices, rows[r].Values = append(rows[r].Indices, 3*f), append(rows[r].Values, random.NormFloat64())
+			}
+		}
+	}
+	return rows
+}

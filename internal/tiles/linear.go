@@ -1,4 +1,4 @@
-package kernel
+package tiles
 
 import (
 	"context"
@@ -6,10 +6,45 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// collapses reports whether a weighted sum of kernel values is one dot product.
-func (s *space) collapses() bool { return s.Type == Linear && s.layout != pairwise }
+// isLinear reports whether a weighted sum of kernel values is one dot product.
+func (s *space) isLinear() bool { return s.Kind == Linear && s.layout != pairwise }
+
+// linear is the [Source] for the linear kernel. Only its blocks come from tiles, and all its sums are in float64.
+type linear[T simd.Float] struct {
+	*streamed[T]
+	normal normal
+}
+
+func (l *linear[T]) open(base *streamed[T]) *linear[T] {
+	l.streamed, l.normal = base, simd.Resize(l.normal, base.gram.space.features)
+	return l
+}
+
+func (l *linear[T]) Traits() Traits { return Traits{Float32Blocks: l.inFloat32()} }
+
+func (l *linear[T]) Add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error {
+	return l.addTo(ctx, sums, l.rows[first:][:len(sums)], columns, weights)
+}
+
+func (l *linear[T]) AddOnce(ctx context.Context, sums []float64, columns []int32, weights []float64) error {
+	return l.Add(ctx, sums, 0, columns, weights)
+}
+
+func (l *linear[T]) AddExactly(ctx context.Context, sums []float64, rows, columns []int32, weights []float64) error {
+	return l.addTo(ctx, sums, l.rowsAt(rows), columns, weights)
+}
+
+// addTo takes rows of the Gram, and columns by position.
+func (l *linear[T]) addTo(ctx context.Context, sums []float64, rows, columns []int32, weights []float64) error {
+	if len(columns) == 0 {
+		return nil
+	}
+	m := l.gram.double()
+	return l.normal.accumulate(ctx, m, sums, rows, m, l.columnsAt(columns), weights)
+}
 
 // A normal is the vector w = Σⱼ weightⱼ·zⱼ, by feature. It is all zeros between uses.
 type normal []float64

@@ -1,4 +1,4 @@
-package kernel
+package tiles
 
 import (
 	"github.com/alfpgm/alsvm/internal/simd"

@@ -65,7 +65,7 @@ func firstLabels(labels []float64) (found []float64) {
 }
 
 // A shareReader empties the lines of other ranks, so that the rest keep their
-// numbers. A line's hash picks its rank, which keeps equal rows together for merging.
+// numbers. It hashes a line's text and not its row, so that no rank parses another's.
 type shareReader struct {
 	source       *text.Reader
 	group        *cluster.Group
@@ -76,13 +76,14 @@ type shareReader struct {
 
 func (r *shareReader) Read(p []byte) (n int, err error) {
 	if r.taken == len(r.ready) {
-		if r.block, err = r.source.Block(r.block); err != nil {
+		r.block, err = r.source.Block(r.block)
+		if err != nil {
 			return 0, err
 		}
 		r.ready, r.taken = r.ready[:0], 0
 		for line, rest := []byte(nil), r.block; len(rest) > 0; r.ready = append(r.ready, '\n') {
 			line, rest = text.CutLine(rest)
-			if hash := crc32.Checksum(line, r.table) * 0x9e3779b1; int(uint64(hash)*uint64(r.group.Size())>>32) == r.group.Rank() {
+			if r.group.Owner(uint64(crc32.Checksum(line, r.table))) == r.group.Rank() {
 				r.ready = append(r.ready, line...)
 			}
 		}

@@ -10,26 +10,28 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/rowcode"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/qp"
 )
 
 // spread is the [qp.BlockProblem] of a dual whose rows lie on several ranks. Rank 0
 // solves it, and orders all ranks to take each step on their own part.
 type spread struct {
-	part    *Dual
-	holders *cluster.Group
-	first   []int // by rank, and one more: where its variables begin among all
+	part  *Dual
+	peers *cluster.Group
+	first []int // by rank, and one more: where its variables begin among all
 
 	mine     []int // this rank's variables in the working set,
 	places   []int // and where they are in it
 	offered  Dual
 	gathered cluster.Gathering[[]member]
+	blocks   tiles.GatheredBlocks
 	formed   time.Time // the last block
 }
 
 // An order names a method of the problem, and its arguments.
 type order struct {
-	method    method
+	call      call
 	set       []int
 	x         []float64
 	size      int
@@ -37,17 +39,17 @@ type order struct {
 	result    qp.BlockResult
 }
 
-type method int
+type call int
 
 const (
-	endSolve method = iota
+	endSolve call = iota
 	offerViolators
 	sendMembers
 	applyStep
 )
 
 func codeOrder(c *wire.Codec, o *order) {
-	wire.Int(c, &o.method)
+	wire.Int(c, &o.call)
 	wire.List(wire.Int[int])(c, &o.set)
 	wire.Floats(c, &o.x)
 	wire.Int(c, &o.size)
@@ -55,34 +57,38 @@ func codeOrder(c *wire.Codec, o *order) {
 	wire.Int(c, &o.result.Status)
 }
 
-func (d *Dual) solveSpread(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
-	s := &spread{part: d, holders: d.gram.holders, first: []int{0}}
-	for rank, count := range cluster.AllGather(s.holders, len(d.beta), wire.Int) {
+// allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
+func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
+	if d.gram.peers.Group == nil {
+		return d.solveInRounds(ctx, solver, d, d.watchedValues(), len(d.position), settings)
+	}
+	s := &spread{part: d, peers: d.gram.peers.Group, first: []int{0}}
+	for rank, count := range cluster.AllGather(s.peers, len(d.beta), wire.Int) {
 		s.first = append(s.first, s.first[rank]+count)
 	}
-	starts := cluster.Gather(s.holders, d.watchedValues(), wire.Floats)
-	if err := s.holders.Err(); err != nil {
+	starts := cluster.Gather(s.peers, d.watchedValues(), wire.Floats)
+	if err := s.peers.Err(); err != nil {
 		return qp.BlockResult{}, err
 	}
-	if s.holders.Rank() > 0 {
+	if s.peers.Rank() > 0 {
 		return s.serve(ctx)
 	}
-	result, err := d.solveWatched(ctx, solver, s, slices.Concat(starts...), s.first[len(s.first)-1]/len(d.lanes), settings)
+	result, err := d.solveInRounds(ctx, solver, s, slices.Concat(starts...), s.first[len(s.first)-1], settings)
 	if err == nil {
-		s.issue(order{method: endSolve, result: result})
-		err = s.holders.Err()
+		s.issue(order{call: endSolve, result: result})
+		err = s.peers.Err()
 	}
 	return result, err
 }
 
 func (s *spread) issue(o order) order {
-	o = cluster.Broadcast(s.holders, o, codeOrder)
-	if o.method == applyStep { // on the set of the last block
+	o = cluster.Broadcast(s.peers, o, codeOrder)
+	if o.call == applyStep { // on the set of the last block
 		return o
 	}
 	s.mine, s.places = s.mine[:0], s.places[:0]
 	for i, v := range o.set {
-		if rank := s.holders.Rank(); s.first[rank] <= v && v < s.first[rank+1] {
+		if rank := s.peers.Rank(); s.first[rank] <= v && v < s.first[rank+1] {
 			s.mine, s.places = append(s.mine, v-s.first[rank]), append(s.places, i)
 		}
 	}
@@ -91,9 +97,9 @@ func (s *spread) issue(o order) order {
 
 func (s *spread) serve(ctx context.Context) (_ qp.BlockResult, err error) {
 	for err == nil {
-		switch o := s.issue(order{}); o.method {
+		switch o := s.issue(order{}); o.call {
 		case endSolve:
-			return o.result, s.holders.Err()
+			return o.result, s.peers.Err()
 		case offerViolators:
 			_, _, err = s.offer(ctx, o)
 		case sendMembers:
@@ -123,19 +129,20 @@ var codeOffers = wire.List(func(c *wire.Codec, o *offer) {
 // offer returns to rank 0 enough violators from each rank to fill the set alone.
 func (s *spread) offer(ctx context.Context, o order) (offers []offer, violation float64, err error) {
 	d := s.part
-	if violation, err = d.review(ctx, o.size, o.tolerance); err != nil || violation <= o.tolerance {
+	violation, err = d.review(ctx, o.size, o.tolerance)
+	if err != nil || violation <= o.tolerance {
 		return nil, violation, err
 	}
 	for _, v := range d.appendViolators(s.mine, len(s.mine)+o.size-len(o.set))[len(s.mine):] {
 		l, p := d.locate(v)
-		offers = append(offers, offer{s.first[s.holders.Rank()] + v, l.group, d.product[p] + d.linear[v], d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
+		offers = append(offers, offer{s.first[s.peers.Rank()] + v, l.group, d.product[p] + d.linear[v], d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
 	}
-	return slices.Concat(cluster.Gather(s.holders, offers, codeOffers)...), violation, s.holders.Err()
+	return slices.Concat(cluster.Gather(s.peers, offers, codeOffers)...), violation, s.peers.Err()
 }
 
 // Violators chooses among the offers by the rule that chose them.
 func (s *spread) Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error) {
-	offers, violation, err := s.offer(ctx, s.issue(order{method: offerViolators, set: set, size: size, tolerance: tolerance}))
+	offers, violation, err := s.offer(ctx, s.issue(order{call: offerViolators, set: set, size: size, tolerance: tolerance}))
 	if err != nil || len(offers) == 0 {
 		return set, violation, err
 	}
@@ -144,10 +151,11 @@ func (s *spread) Violators(ctx context.Context, set []int, size int, tolerance f
 	for i, o := range offers {
 		d.product[i] = o.gradient
 		for group, l := range d.lanes {
-			if l.rise[i] = math.Inf(1); group == o.group && o.mayRise {
+			l.rise[i], l.fall[i] = math.Inf(1), math.Inf(-1)
+			if group == o.group && o.mayRise {
 				l.rise[i] = 0
 			}
-			if l.fall[i] = math.Inf(-1); group == o.group && o.mayFall {
+			if group == o.group && o.mayFall {
 				l.fall[i] = 0
 			}
 		}
@@ -179,30 +187,28 @@ func (s *spread) members() []member {
 	d, mine := s.part, make([]member, len(s.mine))
 	for i, v := range s.mine {
 		l, p := d.locate(v)
-		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.rows[d.row[p]]}
+		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.tiles.Rows[d.row[p]]}
 	}
-	return slices.Concat(s.gathered.Gather(s.holders, mine, codeMembers)...)
+	return slices.Concat(s.gathered.Gather(s.peers, mine, codeMembers)...)
 }
 
 func (s *spread) Block(ctx context.Context, set []int, b *qp.Block) error {
-	s.issue(order{method: sendMembers, set: set})
+	s.issue(order{call: sendMembers, set: set})
 	d, rows := s.part, make([]data.Row, len(set))
 	for _, m := range s.members() {
 		i := m.place
 		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i], rows[i] = m.x, m.gradient, m.lower, m.upper, m.group, m.row
 	}
-	if s.formed = time.Now(); s.holders.Err() != nil {
-		return s.holders.Err()
+	s.formed = time.Now()
+	if s.peers.Err() != nil {
+		return s.peers.Err()
 	}
-	if d.precision.inFloat32 && !b.NeedsFloat64 {
-		return d.visitors.single.block(ctx, d.gram.space, rows, b)
-	}
-	return d.visitors.double.block(ctx, d.gram.space, rows, b)
+	return s.blocks.Block(ctx, d.gram.tiles, d.source.Traits(), rows, b)
 }
 
 func (s *spread) Apply(ctx context.Context, _ []int, x []float64) error {
-	s.holders.Traffic.Alone += time.Since(s.formed)
-	return s.apply(ctx, s.issue(order{method: applyStep, x: x}))
+	s.peers.Traffic.Alone += time.Since(s.formed)
+	return s.apply(ctx, s.issue(order{call: applyStep, x: x}))
 }
 
 func (s *spread) apply(ctx context.Context, o order) error {

@@ -1,4 +1,4 @@
-package kernel
+package tiles
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/qp"
 )
 
 // An engine spreads the tiles of one matrix over the threads. A value or a sum
@@ -96,4 +97,11 @@ func (e *engine[T]) store(ctx context.Context, rows []int32, line func(i int) []
 			copy(line(first + i)[t.column:], t.line(i))
 		}
 	})
+}
+
+// block fills the Hessian of b with the values among the rows.
+func (e *engine[T]) block(ctx context.Context, rows []int32, b *qp.Block) error {
+	values, stride := qp.BlockHessian[T](b)
+	e.pack(ctx, e.matrix, rows)
+	return e.store(ctx, rows, func(i int) []T { return values[i*stride:] })
 }

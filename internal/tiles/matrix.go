@@ -1,4 +1,4 @@
-package kernel
+package tiles
 
 import (
 	"slices"
@@ -13,9 +13,9 @@ type matrix[T simd.Float] struct {
 	*space
 	source      []data.Row
 	terms       []T
-	nonzeros[T]             // the dense layout has only the values, with zeros too
-	common      nonzeros[T] // inverted layout: those of the common features, by their own numbers
-	shelf       shelf[T]    // of a Gram's matrix, whose rows never change
+	nonzeros[T]               // the dense layout has only the values, with zeros too
+	common      nonzeros[T]   // inverted layout: those of the common features, by their own numbers
+	classes     classCache[T] // of a Gram's matrix, whose rows never change
 }
 
 // nonzeros holds sparse rows one after another.
@@ -127,7 +127,8 @@ func (m *matrix[T]) encodeSparseRows() {
 				m.add(f, value)
 			}
 		}
-		if m.endRow(); hasCommon {
+		m.endRow()
+		if hasCommon {
 			m.common.endRow()
 		}
 		m.setTerm(r, norm)

@@ -1,4 +1,4 @@
-package kernel
+package tiles
 
 import (
 	"maps"
@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -48,10 +47,10 @@ const largestTiledNorm = 1e7
 
 const rowsPerTask = 256
 
-// newSpace gives all holders of rows the same space.
-func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, holders *cluster.Group) *space {
+// newSpace is collective: all ranks get the same space.
+func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, peers ranks) *space {
 	s := &space{Kernel: k, form: k.tileForm(), tier: tier}
-	if k.Type == Precomputed || k.Type == Custom {
+	if k.Kind == Opaque {
 		s.layout, s.cost, s.norms = pairwise, math.Inf(1), make([]float64, len(rows))
 		return s
 	}
@@ -65,23 +64,21 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, ho
 			}
 		}
 	}
-	if holders != nil {
-		counts, sums = s.includeOthers(holders, counts, sums)
-	}
-	total := float64(max(holders.AllReduceCount(len(rows)), 1))
+	counts, sums = peers.allReduceFeatures(s, counts, sums)
+	total := float64(max(peers.AllReduceCount(len(rows)), 1))
 	s.chooseLayout(counts, total)
-	if s.layout == dense && k.Type == RBF {
+	if s.layout == dense && k.Kind == RBF {
 		s.centre = sums
 		for f := range sums {
 			s.centre[f] /= total
 		}
 	}
 	s.measureRows(rows, pool)
-	holders.AllReduceMax(&s.largestNorm)
-	if (k.Type == RBF && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
+	peers.AllReduceMax(&s.largestNorm)
+	if (k.Kind == RBF && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
 		s.layout, s.cost = pairwise, math.Inf(1)
 	}
-	if s.layout == inverted && !s.collapses() && tier != simd.Portable {
+	if s.layout == inverted && !s.isLinear() && tier != simd.Portable {
 		s.numberCommonFeatures(counts, total)
 	}
 	return s
@@ -144,6 +141,20 @@ func (s *space) indices() []int32 {
 	return indices
 }
 
+// Rough costs of a dot product, in cycles.
+const (
+	cyclesPerFeature = 1.0 / 16 // of a dense row: two vectors of 8 a cycle
+	cyclesPerNonzero = 1.0 / 8  // of a sparse row, which loads a line of the panel for each
+	cyclesPerPosting = 2        // for each feature that both rows have, in the inverted layout
+	cyclesPerList    = 1.0 / 32 // and for each of the row's own, whose list serves many columns
+)
+
+const (
+	denseShare = 0.4 // of nonzeros, from which a row is stored with its zeros
+	// Panels store zeros, which rows of many features cannot afford if very few are set.
+	manyFeatures, fewSet = 512, 50 // under one in fewSet
+)
+
 // chooseLayout compares the costs of a dot product, given how many rows have each feature.
 func (s *space) chooseLayout(counts []float64, rows float64) {
 	features, nonzeros, overlap := float64(s.features), 0.0, 0.0
@@ -151,12 +162,11 @@ func (s *space) chooseLayout(counts []float64, rows float64) {
 		nonzeros += count / rows
 		overlap += (count / rows) * (count / rows)
 	}
-	sparseCost, invertedCost := nonzeros/8, 2*overlap+nonzeros/32
-	// Panels store zeros, which very sparse rows cannot afford.
-	tooSparse := features > 512 && nonzeros < features/50
+	sparseCost, invertedCost := cyclesPerNonzero*nonzeros, cyclesPerPosting*overlap+cyclesPerList*nonzeros
+	tooSparse := features > manyFeatures && nonzeros < features/fewSet
 	switch {
-	case nonzeros >= 0.4*features:
-		s.layout, s.cost = dense, features/16
+	case nonzeros >= denseShare*features:
+		s.layout, s.cost = dense, cyclesPerFeature*features
 	case tooSparse || invertedCost < sparseCost/2:
 		s.layout, s.cost = inverted, invertedCost
 	default:
@@ -202,13 +212,13 @@ func (s *space) measureRows(rows []data.Row, pool *parallel.Pool) {
 func (s *space) sensitivity(norm float64) float64 {
 	dot := s.form.gain * math.Sqrt(norm) * math.Sqrt(s.largestNorm)
 	switch {
-	case s.Type == Linear:
+	case s.Kind == Linear:
 		return dot
-	case s.Type == Polynomial:
+	case s.Kind == Polynomial:
 		return float64(max(s.Degree, 1)) * simd.IntegerPower(dot+math.Abs(s.Coef0), s.Degree)
 	case s.layout == pairwise:
 		return 1
-	case s.Type == Sigmoid:
+	case s.Kind == Sigmoid:
 		return 1 + dot + math.Abs(s.Coef0)
 	default: // the value is near 0 unless the other row is as long
 		return 1 + s.form.gain*norm

@@ -1,4 +1,4 @@
-package kernel
+package tiles
 
 import (
 	"slices"
@@ -68,7 +68,8 @@ func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 		}
 		return
 	case inverted:
-		if c.invert(m, rows); c.commonFeatures == 0 {
+		c.invert(m, rows)
+		if c.commonFeatures == 0 {
 			return
 		}
 	}

@@ -1,4 +1,4 @@
-package kernel
+package tiles
 
 import (
 	"context"
@@ -9,10 +9,10 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// A shelf keeps what the class pairs of one Gram have in common. Half of a pair's kernel
+// A classCache keeps what the class pairs of one Gram have in common. Half of a pair's kernel
 // values lie within a class, and every other pair of that class needs many of them again.
 // A value has the same bits whoever computes it, so no result depends on what is here.
-type shelf[T simd.Float] struct {
+type classCache[T simd.Float] struct {
 	mutex   sync.Mutex
 	classes map[int32]*class[T] // by first row
 	bytes   atomic.Int64
@@ -27,7 +27,7 @@ type class[T simd.Float] struct {
 }
 
 // admits counts the bytes in, unless they would pass the budget.
-func (s *shelf[T]) admits(bytes, budgetBytes int) bool {
+func (s *classCache[T]) admits(bytes, budgetBytes int) bool {
 	if s.bytes.Add(int64(bytes)) <= int64(budgetBytes) {
 		return true
 	}
@@ -36,11 +36,12 @@ func (s *shelf[T]) admits(bytes, budgetBytes int) bool {
 }
 
 // class returns that of the rows, or nil if there is no room for it.
-func (s *shelf[T]) class(m *matrix[T], rows []int32, budgetBytes int) *class[T] {
+func (s *classCache[T]) class(m *matrix[T], rows []int32, budgetBytes int) *class[T] {
 	s.mutex.Lock()
 	c := s.classes[rows[0]]
 	if c == nil && s.admits(packedBytes(m, rows), budgetBytes) {
-		if c = (&class[T]{rows: slices.Clone(rows), lines: make([]atomic.Pointer[[]T], len(rows))}); s.classes == nil {
+		c = &class[T]{rows: slices.Clone(rows), lines: make([]atomic.Pointer[[]T], len(rows))}
+		if s.classes == nil {
 			s.classes = map[int32]*class[T]{}
 		}
 		s.classes[rows[0]] = c
@@ -65,15 +66,15 @@ func (c *class[T]) line(i int) []T {
 }
 
 // keep stores a copy of the values of the class's i'th row, if it has one and there is room.
-func (s *shelf[T]) keep(c *class[T], i int, values []T, budgetBytes int) {
+func (s *classCache[T]) keep(c *class[T], i int, values []T, budgetBytes int) {
 	if i >= 0 && i < len(c.lines) && s.admits(len(values)*simd.SizeOf[T](), budgetBytes) {
 		kept := slices.Clone(values)
 		c.lines[i].Store(&kept)
 	}
 }
 
-// sharing is one class pair's use of the shelf.
-type sharing[T simd.Float] struct {
+// A classPair is one dual's use of the classCache.
+type classPair[T simd.Float] struct {
 	classes     []*class[T] // both, or none
 	budgetBytes int
 	borrower    engine[T] // of their columns, so it must never pack
@@ -81,18 +82,18 @@ type sharing[T simd.Float] struct {
 }
 
 // join looks for two classes: the given number of rows, and the rest. With 0 there are none.
-func (s *sharing[T]) join(m *matrix[T], rows []int32, firstClass, budgetBytes int) {
+func (s *classPair[T]) join(m *matrix[T], rows []int32, firstClass, budgetBytes int) {
 	s.classes, s.budgetBytes, s.borrower.matrix, s.borrower.columns = nil, budgetBytes, m, columns[T]{}
 	if firstClass == 0 {
 		return
 	}
-	both := []*class[T]{m.shelf.class(m, rows[:firstClass], budgetBytes), m.shelf.class(m, rows[firstClass:], budgetBytes)}
+	both := []*class[T]{m.classes.class(m, rows[:firstClass], budgetBytes), m.classes.class(m, rows[firstClass:], budgetBytes)}
 	if !slices.Contains(both, nil) {
 		s.classes = both
 	}
 }
 
-// fillByClass fills the missing lines, and computes only what the shelf lacks.
+// fillByClass fills the missing lines, and computes only what the classCache lacks.
 func (h *cached[T]) fillByClass(ctx context.Context) error {
 	s, first := &h.shared, 0
 	for _, c := range s.classes {
@@ -104,11 +105,11 @@ func (h *cached[T]) fillByClass(ctx context.Context) error {
 			}
 		}
 		s.borrower.columns = c.columns
-		if err := s.borrower.store(ctx, h.pick(s.wanted), func(i int) []T { return part(s.wanted[i]) }); err != nil {
+		if err := s.borrower.store(ctx, h.rowsAt(s.wanted), func(i int) []T { return part(s.wanted[i]) }); err != nil {
 			return err
 		}
 		for _, p := range s.wanted {
-			h.matrix.shelf.keep(c, int(p)-first, part(p), s.budgetBytes)
+			h.encoded().classes.keep(c, int(p)-first, part(p), s.budgetBytes)
 		}
 		first += len(c.rows)
 	}

@@ -1,0 +1,145 @@
+package tiles
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// cached is the [Source] that keeps whole columns of the kernel matrix. That pays where a value
+// costs more to compute than to load, or where all of them stay near the core.
+type cached[T simd.Float] struct {
+	*streamed[T]              // for the products that pass the cache by
+	filler       engine[T]    // has every row packed
+	shared       classPair[T] // or, where it has classes, those do
+	lines        simd.Matrix[T]
+	slot         []int32 // position → line, or −1
+	owner        []int32 // line → position
+	lastUsed     []int   // by line
+	uses         int
+	hand         int // where the search for a line to reuse goes on
+
+	slots, missing []int32
+	sums           []float64
+}
+
+const (
+	leastCachedCost  = 3    // cycles for a dot product
+	leastCachedLines = 2048 // two of the largest working sets
+)
+
+// cachedLines returns how many columns of n rows to keep within the budget, or 0.
+func cachedLines[T simd.Float](s *space, n, budgetBytes int) int {
+	lines := min(n, budgetBytes/(simd.Padded[T](n)*simd.SizeOf[T]()))
+	if s.cost < leastCachedCost && (n < leastCachedLines/4 || n > leastCachedLines) || s.isLinear() || lines < min(n, leastCachedLines) {
+		return 0
+	}
+	return lines
+}
+
+func (h *cached[T]) open(ctx context.Context, base *streamed[T], lines int, r Request) *cached[T] {
+	m, memory := base.encoded(), &base.cache
+	h.streamed, h.filler.matrix = base, m
+	h.shared.join(m, h.rows, r.FirstClass, r.CacheBytes)
+	if h.shared.classes == nil {
+		h.filler.pack(ctx, m, h.rows)
+	}
+	stride := simd.Padded[T](len(h.rows))
+	if need := lines * stride * simd.SizeOf[T]() / 4; need > cap(*memory) {
+		*memory = simd.Resize[float32](nil, need+need/8) // the next problem may be a little larger
+	}
+	h.lines = simd.Matrix[T]{Tier: m.tier, Stride: stride, Values: simd.Recast[T](*memory)[:lines*stride]}
+	h.slot, h.owner = slices.Repeat([]int32{-1}, len(h.rows)), slices.Repeat([]int32{-1}, lines)
+	h.lastUsed, h.uses, h.hand = make([]int, lines), 0, 0
+	h.sums = simd.Resize(h.sums, stride)
+	return h
+}
+
+func (h *cached[T]) Traits() Traits {
+	traits := h.streamed.Traits()
+	traits.FixedPositions = true
+	return traits
+}
+
+// holds reports whether so many columns fit at once.
+func (h *cached[T]) holds(columns int) bool {
+	return columns <= len(h.owner) || len(h.owner) == len(h.rows)
+}
+
+func (h *cached[T]) line(slot int32) []T { return h.lines.Values[int(slot)*h.lines.Stride:] }
+
+// fetch sets h.slots to the lines that hold the columns, which must not be more than there are lines.
+func (h *cached[T]) fetch(ctx context.Context, columns []int32) error {
+	h.uses++
+	h.slots, h.missing = h.slots[:0], h.missing[:0]
+	for _, p := range columns {
+		if h.slot[p] >= 0 {
+			h.lastUsed[h.slot[p]] = h.uses
+		}
+	}
+	for _, p := range columns {
+		if h.slot[p] < 0 {
+			h.slot[p], h.missing = h.claim(p), append(h.missing, p)
+		}
+		h.slots = append(h.slots, h.slot[p])
+	}
+	if h.shared.classes != nil {
+		return h.fillByClass(ctx)
+	}
+	return h.filler.store(ctx, h.rowsAt(h.missing), func(i int) []T { return h.line(h.slot[h.missing[i]]) })
+}
+
+// claim takes a line by the clock rule: one used since the hand last passed gets a second chance.
+func (h *cached[T]) claim(position int32) int32 {
+	for ; h.lastUsed[h.hand] != 0; h.hand = (h.hand + 1) % len(h.owner) {
+		if h.lastUsed[h.hand] != h.uses {
+			h.lastUsed[h.hand] = 0
+		}
+	}
+	if old := h.owner[h.hand]; old >= 0 {
+		h.slot[old] = -1
+	}
+	h.owner[h.hand], h.lastUsed[h.hand] = position, h.uses
+	return int32(h.hand)
+}
+
+func (h *cached[T]) Block(ctx context.Context, set []int32, b *qp.Block) error {
+	if h.tooCoarse(b) || !h.holds(len(set)) || h.gram.space.cost < leastCachedCost {
+		return h.streamed.Block(ctx, set, b)
+	}
+	if err := h.fetch(ctx, set); err != nil {
+		return err
+	}
+	values, stride := qp.BlockHessian[T](b)
+	parallel.From(ctx).Ranges(len(set), 64, func(from, to int) {
+		for i := from; i < to; i++ {
+			out, line := values[i*stride:][:len(set)], h.line(h.slots[i])
+			for j, p := range set {
+				out[j] = line[p]
+			}
+		}
+	})
+	return nil
+}
+
+func (h *cached[T]) Add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error {
+	if !h.holds(len(columns)) {
+		return h.streamed.Add(ctx, sums, first, columns, weights)
+	}
+	if err := h.fetch(ctx, columns); err != nil {
+		return err
+	}
+	clear(h.sums)
+	parallel.From(ctx).Ranges(len(h.sums), 2048, func(from, to int) {
+		part := h.lines
+		part.Values = part.Values[from:]
+		part.Combine(h.sums[from:to], h.slots, weights)
+	})
+	floats.Add(sums, h.sums[first:][:len(sums)])
+	return nil
+}

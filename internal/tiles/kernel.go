@@ -1,0 +1,64 @@
+// Package tiles computes kernel values many at a time.
+//
+// A [Gram] holds training rows in the form that the vector code wants, and a [Source]
+// gives one dual its blocks and products. An [Expansion] does the same for prediction.
+package tiles
+
+import (
+	"math"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/simd"
+)
+
+// A Kind is a family of kernel functions.
+type Kind int
+
+// The kinds. An Opaque kernel has no formula in dot products.
+const (
+	RBF Kind = iota
+	Linear
+	Polynomial
+	Sigmoid
+	Opaque
+)
+
+// A Kernel is a kernel function with valid parameters.
+type Kernel struct {
+	Kind         Kind
+	Degree       int
+	Gamma, Coef0 float64
+	Eval         func(x, z data.Row) float64 // one value, from the definition
+}
+
+// A tileForm writes a kernel as shape(gain·(x̃ᵀz̃ + term(x) + term(z))), with
+// x̃ = scale·x and term(x) = constant + normFactor·‖x̃‖².
+//
+// The scale is a power of two, so that counts and indicators have exact
+// distances even in float32. It brings the gain into [1, 4).
+type tileForm struct {
+	shape                             simd.Shape
+	gain, scale, constant, normFactor float64
+}
+
+func (k Kernel) tileForm() tileForm {
+	var f tileForm
+	factor, offset := 1.0, k.Coef0 // the shape's argument is factor·(Gamma·xᵀz + offset)
+	switch k.Kind {
+	case Linear, Opaque:
+		return tileForm{shape: simd.Identity, gain: 1, scale: 1}
+	case Polynomial:
+		f.shape = simd.Power
+	case Sigmoid:
+		f.shape, factor = simd.Tanh, 2*math.Log2E
+	default:
+		f.shape, factor, offset, f.normFactor = simd.Exp2, 2*math.Log2E, 0, -0.5
+	}
+	f.gain = 1
+	if k.Gamma > 0 {
+		f.scale = math.Exp2(math.Floor((math.Log2(factor) + math.Log2(k.Gamma)) / 2))
+		f.gain = k.Gamma / f.scale / f.scale * factor
+	}
+	f.constant = factor * offset / f.gain / 2
+	return f
+}

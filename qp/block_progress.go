@@ -1,0 +1,60 @@
+package qp
+
+import "math"
+
+// A roundWatch tells when rounds have stopped improving both the violation and the objective.
+type roundWatch struct {
+	violation stallWatch
+	totalFall float64
+	rounds    int
+}
+
+const (
+	stallRounds   = 30    // in a row without progress end a solve
+	roundingShare = 1e-14 // of the objective's whole fall, below which a round's is no progress
+)
+
+func newRoundWatch() roundWatch { return roundWatch{violation: newStallWatch(1)} }
+
+// stalled allows a long solve a tenth of its rounds, since it sets new lows that much more rarely.
+func (w *roundWatch) stalled() bool {
+	return w.violation.idle(w.rounds) >= max(stallRounds, w.rounds/10)
+}
+
+func (w *roundWatch) record(violation, fall float64) {
+	w.rounds++
+	w.violation.observe(w.rounds, violation, fall > roundingShare*w.totalFall)
+	w.totalFall += fall
+}
+
+// A convergenceRate compares the violations of the last rounds with those of as many before them.
+type convergenceRate struct {
+	logs   [2 * rateRounds]float64
+	rounds int
+}
+
+const (
+	rateRounds = 10
+	leastFall  = 1.3 // the factor by which the violation should fall in that many
+)
+
+func (p *convergenceRate) record(violation float64) {
+	p.logs[p.rounds%len(p.logs)] = math.Log(violation)
+	p.rounds++
+}
+
+// crawls starts the count again when it reports true.
+func (p *convergenceRate) crawls() bool {
+	if p.rounds < len(p.logs) {
+		return false
+	}
+	fall := 0.0
+	for i := p.rounds - rateRounds; i < p.rounds; i++ {
+		fall += p.logs[(i-rateRounds)%len(p.logs)] - p.logs[i%len(p.logs)]
+	}
+	if fall > rateRounds*math.Log(leastFall) {
+		return false
+	}
+	p.rounds = 0
+	return true
+}
