@@ -116,7 +116,8 @@ func (r *tableReader) assignRoles() (err error) {
 	switch {
 	case s.Label == NoLabel && d.exact[NoLabel] == nil:
 	case s.Label != "":
-		if r.label, err = r.lookUp(d, s.Label); err == nil && r.roles[r.label] == ignored {
+		r.label, err = r.lookUp(d, s.Label)
+		if err == nil && r.roles[r.label] == ignored {
 			err = fmt.Errorf("column %v is both the label and ignored", r.column(r.label))
 		}
 	case s.Schema == nil || len(s.Schema.Columns) == 0:
@@ -177,7 +178,8 @@ func (r *tableReader) matchNames(s *Schema) (err error) {
 		r.sources = append(r.sources, at)
 	}
 	if r.settings.Label == "" && s.Label.Position > 0 {
-		if r.label, err = d.find(s.Label.Name); slices.Contains(r.sources, r.label) {
+		r.label, err = d.find(s.Label.Name)
+		if slices.Contains(r.sources, r.label) {
 			r.label = -1
 		}
 	}

@@ -47,7 +47,8 @@ func (r *tableReader) infer(records []table.Record) error {
 	}
 	if err := r.eachCell(records, func(at int) bool { return surveys[at].counts != nil }, func(_, at int, cell string) {
 		if s := &surveys[at]; !r.isMissing(at, cell) && len(s.order) <= maxCategories {
-			if s.counts[cell]++; s.counts[cell] == 1 {
+			s.counts[cell]++
+			if s.counts[cell] == 1 {
 				s.order = append(s.order, cell)
 			}
 		}
@@ -109,7 +110,8 @@ func (r *tableReader) classify(s *survey, line, at int, cell string) {
 	}
 	value, err := r.Number(cell)
 	if errors.Is(err, text.ErrNotNumber) || r.roles[at] == categorical {
-		if s.words++; s.words == 1 {
+		s.words++
+		if s.words == 1 {
 			s.firstWord = table.Record{Line: line, Text: cell}
 		}
 		return

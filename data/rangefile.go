@@ -60,14 +60,16 @@ func (p *rangeParser) take(words []string) (err error) {
 		return nil
 	}
 	if len(words) == 1 && len(p.awaited) == 0 && !p.hasX && (words[0] == "x" || words[0] == "y") {
-		if p.hasX, p.awaited = words[0] == "x", []*Interval{&p.To}; !p.hasX {
+		p.hasX, p.awaited = words[0] == "x", []*Interval{&p.To}
+		if !p.hasX {
 			p.ScalesLabels, p.awaited = true, []*Interval{&p.LabelsTo, &p.LabelsFrom}
 		}
 		return nil
 	}
 	numbers := make([]float64, len(words))
 	for i, word := range words {
-		if numbers[i], err = text.ParseFloat(word); err != nil {
+		numbers[i], err = text.ParseFloat(word)
+		if err != nil {
 			return fmt.Errorf("a value is %w", err)
 		}
 	}
@@ -83,7 +85,8 @@ func (p *rangeParser) take(words []string) (err error) {
 	case numbers[0] <= p.lastIndex || numbers[0] > math.MaxInt32 || numbers[0] != math.Trunc(numbers[0]):
 		return errors.New("the indices must be whole numbers, and rise")
 	default:
-		if p.lastIndex = numbers[0]; numbers[1] < numbers[2] {
+		p.lastIndex = numbers[0]
+		if numbers[1] < numbers[2] {
 			p.Features = append(p.Features, FeatureRange{int32(numbers[0]), Interval{numbers[1], numbers[2]}})
 		}
 	}

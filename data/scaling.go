@@ -50,7 +50,8 @@ func (s *Scaling) Row(row Row) Row { return s.AppendRow(Row{}, row) }
 // AppendRow is [Scaling.Row] that appends the features to dst.
 func (s *Scaling) AppendRow(dst, row Row) Row {
 	put := func(f *FeatureRange, value float64) {
-		if value = f.mapTo(value, s.To); value != 0 {
+		value = f.mapTo(value, s.To)
+		if value != 0 {
 			dst.Indices, dst.Values = append(dst.Indices, f.Index), append(dst.Values, value)
 		}
 	}

@@ -48,7 +48,8 @@ func (s *Schema) Validate() error {
 		if c.Position <= last || c.Position > s.Width || c.Position == s.Label.Position {
 			return fmt.Errorf("column %v is out of order, or outside the table", c)
 		}
-		if last = c.Position; len(c.Means) != c.features() || slices.ContainsFunc(c.Means, func(mean float64) bool { return !finite(mean) }) {
+		last = c.Position
+		if len(c.Means) != c.features() || slices.ContainsFunc(c.Means, func(mean float64) bool { return !finite(mean) }) {
 			return fmt.Errorf("column %v needs %d finite means", c, c.features())
 		}
 	}

@@ -42,7 +42,8 @@ func openTable(source *text.Reader, delimiter byte, s ReadSettings) (*tableReade
 		return nil, errNoRows
 	}
 	r := &tableReader{Table: t, settings: s}
-	if err = r.assignRoles(); err != nil || s.Schema == nil {
+	err = r.assignRoles()
+	if err != nil || s.Schema == nil {
 		return r, err
 	}
 	return r, r.match(s.Schema)
@@ -54,7 +55,8 @@ func (r *tableReader) read(all bool) (*Set, error) {
 	var err error
 	for size := 0; err == nil && (all || r.schema == nil || size < batchBytes); {
 		var record table.Record
-		if record, err = r.Next(); err == nil {
+		record, err = r.Next()
+		if err == nil {
 			records, size = append(records, record), size+len(record.Text)+r.Width
 		}
 	}
@@ -174,7 +176,8 @@ func (r *tableReader) fault(line, column int, cell, cause string) error {
 }
 
 func (r *tableReader) note(n *notice, line, column int, cell, cause string) {
-	if n.count++; n.first == nil {
+	n.count++
+	if n.first == nil {
 		n.first = r.fault(line, column, cell, cause)
 	}
 }

@@ -158,7 +158,8 @@ func (h *header) setExtra(key, rest string) error {
 	case "class":
 		m.Schema.Classes = append(m.Schema.Classes, v.name())
 	case "missing":
-		if m.Schema.FillMissing = v.word() == "mean"; !m.Schema.FillMissing {
+		m.Schema.FillMissing = v.word() == "mean"
+		if !m.Schema.FillMissing {
 			return errors.New(`the value must be "mean"`)
 		}
 	case "scale_to":

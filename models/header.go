@@ -42,7 +42,8 @@ func readHeader(source *text.Reader) (*header, error) {
 			_, rest, _ := strings.Cut(string(line), token)
 			err = h.setExtra(token, rest)
 		} else if token == "SV" && len(words) == 1 {
-			if err = h.check(); err == nil {
+			err = h.check()
+			if err == nil {
 				return h, nil
 			}
 			token = ""
@@ -77,7 +78,8 @@ func (h *header) set(key string, words []string) (token string, err error) {
 	for _, word := range words {
 		switch {
 		case key == "svm_type":
-			if m.Type = Type(slices.Index(typeNames, word)); !m.Type.known() {
+			m.Type = Type(slices.Index(typeNames, word))
+			if !m.Type.known() {
 				err = fmt.Errorf("the type is not one of %v", typeNames)
 			}
 		case key == "kernel_type":

@@ -35,7 +35,8 @@ func (m *Model) probabilities(dst, decisions []float64) {
 	for i := range dst {
 		for j := i + 1; j < len(dst); j++ {
 			r := min(max(1/(1+math.Exp(m.ProbA[pair]*decisions[pair]+m.ProbB[pair])), 1e-7), 1-1e-7)
-			if pair++; len(dst) == 2 {
+			pair++
+			if len(dst) == 2 {
 				dst[0], dst[1] = r, 1-r
 				return
 			}

@@ -35,7 +35,8 @@ func Read(r io.Reader) (*Model, error) {
 	blocks = slices.DeleteFunc(blocks, func(b *sparseline.Block) bool { return len(b.Lines) == 0 })
 	for _, block := range blocks {
 		for i, line := range block.Lines {
-			if lastLine = line; len(m.Vectors) == h.vectors {
+			lastLine = line
+			if len(m.Vectors) == h.vectors {
 				return nil, &text.Error{Line: line, Cause: fmt.Sprintf("more support vectors than total_sv, which is %d", h.vectors)}
 			}
 			indices, values := block.Features(i)

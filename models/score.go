@@ -77,7 +77,8 @@ func (s *Scorer) Add(labels []float64, p *Predictions) error {
 		if math.IsNaN(label) {
 			continue
 		}
-		if s.rows++; s.regression {
+		s.rows++
+		if s.regression {
 			s.addError(label, p.Values[r])
 			continue
 		}
@@ -153,7 +154,8 @@ func (s *Scorer) classScores(class int, areas []float64) ClassScores {
 	var hits, claimed float64
 	var auc average
 	for other := 0; other < len(s.classes) && class < s.known; other++ {
-		if claimed += float64(s.classes[other].Predicted[class]); other == class {
+		claimed += float64(s.classes[other].Predicted[class])
+		if other == class {
 			hits = float64(c.Predicted[class])
 		} else if other < s.known && len(areas) > 0 {
 			auc.add(areas[pairIndex(s.known, class, other)])

@@ -55,7 +55,8 @@ func (m *Model) normals() []data.Row {
 		for _, t := range terms[output] {
 			vector := m.Vectors[t.vector]
 			for i, place := range places[t.vector] {
-				if sums[place] += t.weight * vector.Values[i]; !seen[place] {
+				sums[place] += t.weight * vector.Values[i]
+				if !seen[place] {
 					seen[place], at[vector.Indices[i]], w.Indices = true, place, append(w.Indices, vector.Indices[i])
 				}
 			}
@@ -73,7 +74,8 @@ func (m *Model) normals() []data.Row {
 func placeFeatures(rows []data.Row) (places [][]int32, count int) {
 	entries := 0
 	for _, row := range rows {
-		if places = append(places, row.Indices); len(row.Indices) > 0 {
+		places = append(places, row.Indices)
+		if len(row.Indices) > 0 {
 			entries, count = entries+len(row.Indices), max(count, int(row.Indices[len(row.Indices)-1])+1)
 		}
 	}

@@ -25,7 +25,8 @@ func (r *firstOrderRule) start(c *core) {
 	for i, norm := range m.rowNorms {
 		c.penalty[i] = curvature / cmp.Or(norm, 1)
 	}
-	if c.proximal = 1e-7 * curvature; r.noProximal {
+	c.proximal = 1e-7 * curvature
+	if r.noProximal {
 		c.proximal = 0
 	}
 	r.floor = r.tolerance * m.costScale * floats.Min(m.columnScale) / 2
@@ -83,7 +84,8 @@ type newtonRule struct {
 func (r *newtonRule) start(c *core) {
 	r.unit = powerOfTwo(r.model.balance(c))
 	fill(c.penalty, 1e6*r.unit)
-	if c.proximal = 1e-8 * r.unit; r.noProximal {
+	c.proximal = 1e-8 * r.unit
+	if r.noProximal {
 		c.proximal = 0
 	}
 }

@@ -59,7 +59,8 @@ func newBarrier(m *model, k *kkt) *barrier {
 	zeros(m.n, &b.dual)
 	for i := range b.kinds {
 		lower, upper := m.bounds(i)
-		if b.kinds[i] = unconstrained; lower == upper {
+		b.kinds[i] = unconstrained
+		if lower == upper {
 			b.kinds[i] = equality
 			continue
 		}

@@ -33,7 +33,8 @@ func (b *barrier) begin(ctx context.Context, c *core) {
 		s.z = s.sign * (b.valueChange(s.constraint) + b.pull[s.constraint])
 	}
 	c.timesQ(b.dual, c.x)
-	if floats.Add(b.dual, b.model.linear); peak(b.dual) > 0 {
+	floats.Add(b.dual, b.model.linear)
+	if peak(b.dual) > 0 {
 		copy(b.values[len(c.x):], c.rowLower) // so that the equalities stay as they are
 		clear(b.pull)
 		b.solve(c)

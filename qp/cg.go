@@ -42,7 +42,8 @@ func (g *cg) minimise(ctx context.Context, c *core, p policy) {
 			g.direction(ctx, c, p, false, 1)
 			g.search(c)
 			// A face that has just changed is not worth many digits.
-			if forcing = 1e-3; g.evaluate(c) {
+			forcing = 1e-3
+			if g.evaluate(c) {
 				forcing = 0.1
 			}
 		}
@@ -51,7 +52,8 @@ func (g *cg) minimise(ctx context.Context, c *core, p policy) {
 		promised := p.precise(c)
 		g.search(c)
 		// If the recurrence is content but the true gradient has not fallen, only rounding is left.
-		if g.evaluate(c); promised && g.quadratic && c.violation > before/2 {
+		g.evaluate(c)
+		if promised && g.quadratic && c.violation > before/2 {
 			c.violation, c.violationNorm = 0, 0
 		}
 	}
@@ -112,7 +114,8 @@ func (g *cg) direction(ctx context.Context, c *core, p policy, precondition bool
 			c.residual[i] += length * change / c.penalty[i]
 		}
 		g.publish(c)
-		if last = squares; forcing == 1 || c.violationNorm <= target || c.pause(ctx, p) {
+		last = squares
+		if forcing == 1 || c.violationNorm <= target || c.pause(ctx, p) {
 			return
 		}
 	}

@@ -17,7 +17,8 @@ func (s *Solver) diagnose(ctx context.Context, main *stage) (answer, error) {
 	}
 	nearest, score := a.point, math.Inf(1)
 	if a.status == Infeasible && !feasible {
-		if a.point, score, err = s.solveClosest(ctx, nearest, a.shift, false); score <= 1 || err != nil {
+		a.point, score, err = s.solveClosest(ctx, nearest, a.shift, false)
+		if score <= 1 || err != nil {
 			return a, err
 		}
 	} else if a.status != Solved {
@@ -71,7 +72,8 @@ func (s *Solver) smallestShift(ctx context.Context) (a answer, err error) {
 		return min(max(m.stationarity(p.x, miss)/(shiftAccuracy*length), (1-bound/length)/boundAccuracy), unproved/2)
 	}
 	a.point = &st.best
-	if a.status, err = st.solve(ctx, Adaptive, false); st.bestScore < unproved && st.best.Primal > tolerance && (a.status == Solved || a.status == Stalled) {
+	a.status, err = st.solve(ctx, Adaptive, false)
+	if st.bestScore < unproved && st.best.Primal > tolerance && (a.status == Solved || a.status == Stalled) {
 		st.meter.measure(a.point, false, true)
 		a.status, a.shift = Infeasible, st.meter.shift()
 	}
@@ -144,7 +146,8 @@ func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) 
 		m.measure(&st.best, false, true)
 		excess := m.userNorm(m.miss())/length - 1
 		if excess <= 1e-3 && m.stationarity(st.best.x, m.miss()) <= 5*closestAccuracy*length {
-			if a.point, a.shift = &st.best, m.shift(); excess <= boundAccuracy {
+			a.point, a.shift = &st.best, m.shift()
+			if excess <= boundAccuracy {
 				break
 			}
 		}

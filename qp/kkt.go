@@ -43,7 +43,8 @@ func newKKT(ctx context.Context, m *model, tier simd.Tier, limits ldl.Limits) (*
 	add := func(from *sparse.Matrix, row, offset int) {
 		columns, values := from.Row(row)
 		for at, column := range columns {
-			if column += int32(offset); int(column) != len(s.Start)-1 {
+			column += int32(offset)
+			if int(column) != len(s.Start)-1 {
 				s.Index, s.Value = append(s.Index, column), append(s.Value, values[at])
 			}
 		}
@@ -82,7 +83,8 @@ const (
 func (k *kkt) factorise(ctx context.Context, m *model, balance float64) error {
 	wanted := k.scratch
 	for i, weight := range k.weights {
-		if wanted[i] = -weight; i < k.n {
+		wanted[i] = -weight
+		if i < k.n {
 			wanted[i] = m.diagonal[i] + weight
 		}
 	}
@@ -92,7 +94,8 @@ func (k *kkt) factorise(ctx context.Context, m *model, balance float64) error {
 	copy(k.diagonal, wanted)
 	k.floor = max(k.floor/3, leastFloor)
 	for i, entry := range k.diagonal {
-		if wanted[i] = min(entry, -k.floor/balance); i < k.n {
+		wanted[i] = min(entry, -k.floor/balance)
+		if i < k.n {
 			wanted[i] = max(entry, k.floor*balance)
 		}
 	}
@@ -131,7 +134,8 @@ func (k *kkt) solve(x, b []float64) {
 		floats.AddScaled(x, gain, direction)
 		floats.AddScaled(k.residual, -gain, image)
 		last := size
-		if size = peak(k.residual); size > last/2 {
+		size = peak(k.residual)
+		if size > last/2 {
 			slow++
 		}
 	}

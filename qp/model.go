@@ -63,13 +63,15 @@ func newModel(p Problem, scale bool) (*model, error) {
 }
 
 func (m *model) setMatrices(p Problem) (err error) {
-	if m.q, err = newLinearMap("Q", p.Q, m.n, m.n); err == nil && m.q.stored != nil {
+	m.q, err = newLinearMap("Q", p.Q, m.n, m.n)
+	if err == nil && m.q.stored != nil {
 		m.q, err = symmetrised(m.q)
 	}
 	if err != nil {
 		return err
 	}
-	if m.a, err = newLinearMap("A", p.A, m.m, m.n); err == nil && m.a.stored == nil && m.m <= fewRows {
+	m.a, err = newLinearMap("A", p.A, m.m, m.n)
+	if err == nil && m.a.stored == nil && m.m <= fewRows {
 		m.a, err = m.a.storeRows()
 	}
 	if err != nil {

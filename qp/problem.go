@@ -78,10 +78,12 @@ func vector(name string, v []float64, n int, absent float64) ([]float64, error) 
 
 // intervals checks and copies two lists of bounds. The prefix is "Row" or empty.
 func intervals(prefix string, lower, upper []float64, n int) (l, u []float64, err error) {
-	if l, err = vector(prefix+"Lower", lower, n, math.Inf(-1)); err != nil {
+	l, err = vector(prefix+"Lower", lower, n, math.Inf(-1))
+	if err != nil {
 		return nil, nil, err
 	}
-	if u, err = vector(prefix+"Upper", upper, n, math.Inf(1)); err != nil {
+	u, err = vector(prefix+"Upper", upper, n, math.Inf(1))
+	if err != nil {
 		return nil, nil, err
 	}
 	for i := range n {

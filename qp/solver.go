@@ -47,7 +47,8 @@ type Solver struct {
 // NewSolver checks and copies the problem. Operators are kept, not copied.
 func NewSolver(p Problem, settings Settings) (*Solver, error) {
 	tier, err := simd.Selected()
-	if err = cmp.Or(err, settings.validate()); err != nil {
+	err = cmp.Or(err, settings.validate())
+	if err != nil {
 		return nil, err
 	}
 	m, err := newModel(p, settings.Rule == Adaptive)
@@ -116,7 +117,8 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := s.result(answer)
-	if s.warm = answer.status == Solved; s.warm {
+	s.warm = answer.status == Solved
+	if s.warm {
 		s.start.copyFrom(answer.point)
 	} else {
 		s.start = s.model.origin()
@@ -142,7 +144,8 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 	}
 	st.watch = func(c *core) Status { return st.watchForTrouble(c, &a) }
 	var err error
-	if a.status, err = st.solve(ctx, s.settings.Rule, s.warm); err != nil || a.status != suspect && a.status != Stalled {
+	a.status, err = st.solve(ctx, s.settings.Rule, s.warm)
+	if err != nil || a.status != suspect && a.status != Stalled {
 		return a, err
 	}
 	if found, err := s.diagnose(ctx, st); err != nil || found.status != 0 {

@@ -25,7 +25,8 @@ func (st *stage) solve(ctx context.Context, r Rule, warm bool) (Status, error) {
 			st.pacer = &pacer{rival: func() float64 { return s.rivalSteps(ctx, st) }}
 		}
 		status, err := st.runFirstOrder(ctx, FPGM, r, start)
-		if st.pacer = nil; err != nil || s.next == FPGM || status != handOver && status != Stalled {
+		st.pacer = nil
+		if err != nil || s.next == FPGM || status != handOver && status != Stalled {
 			return status, err
 		}
 		s.next, start, warm = Newton, &st.current, false
@@ -83,7 +84,8 @@ func (st *stage) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 	}
 	b := newBarrier(m, system)
 	patience := barrierPatience
-	if b.coupled = st.distanceWeight > 0; b.coupled {
+	b.coupled = st.distanceWeight > 0
+	if b.coupled {
 		patience *= 4 // the distance can creep down for long before it proves anything
 	} else {
 		b.leastGap = s.settings.tolerance() * m.costScale / 100

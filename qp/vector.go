@@ -58,7 +58,8 @@ func largestEigenvalue(n, steps int, times func(dst, x []float64)) (value float6
 	x, product := probe(n, 1), make([]float64, n)
 	for range steps {
 		times(product, x)
-		if value = floats.Norm(product, 2); value == 0 {
+		value = floats.Norm(product, 2)
+		if value == 0 {
 			break
 		}
 		floats.ScaleTo(x, 1/value, product)

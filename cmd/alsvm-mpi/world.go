@@ -71,7 +71,8 @@ func (w *world) Size() int { return int(w.size) }
 
 func (w *world) Gather(message []byte) [][]byte {
 	lengths := make([]C.longlong, w.size)
-	if C.gather_lengths(C.longlong(len(message)), &lengths[0]); w.rank > 0 {
+	C.gather_lengths(C.longlong(len(message)), &lengths[0])
+	if w.rank > 0 {
 		for part := range slices.Chunk(message, mostBytes) {
 			C.send_to_first(unsafe.Pointer(&part[0]), C.int(len(part)))
 		}
@@ -90,7 +91,8 @@ func (w *world) Gather(message []byte) [][]byte {
 
 func (w *world) Broadcast(message []byte) []byte {
 	length := C.longlong(len(message))
-	if C.broadcast_length(&length); w.rank > 0 {
+	C.broadcast_length(&length)
+	if w.rank > 0 {
 		w.broadcast = slices.Grow(w.broadcast[:0], int(length))[:length]
 		message = w.broadcast
 	}

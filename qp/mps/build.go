@@ -113,7 +113,8 @@ func (b *builder) pairs(fields []string, kind string, mayBeInfinite bool, visit 
 
 func (b *builder) setSense(word string) error {
 	sense := strings.ToUpper(word)
-	if b.file.Maximise = strings.HasPrefix(sense, "MAX"); !b.file.Maximise && !strings.HasPrefix(sense, "MIN") {
+	b.file.Maximise = strings.HasPrefix(sense, "MAX")
+	if !b.file.Maximise && !strings.HasPrefix(sense, "MIN") {
 		return b.fault(word, "the sense is MIN or MAX")
 	}
 	return nil
@@ -149,7 +150,8 @@ func (b *builder) noteInteger(name string) {
 func (b *builder) addColumn(fields []string) error {
 	if len(fields) == 3 && strings.EqualFold(fields[1], "'MARKER'") {
 		marker := strings.ToUpper(strings.Trim(fields[2], "'"))
-		if b.inIntegers = marker == "INTORG"; !b.inIntegers && marker != "INTEND" {
+		b.inIntegers = marker == "INTORG"
+		if !b.inIntegers && marker != "INTEND" {
 			return b.fault(fields[2], "the marker is not supported")
 		}
 		return nil
@@ -233,7 +235,8 @@ func (b *builder) setBound(c *column, kind, name string, value float64) error {
 	case "SC", "SI":
 		return b.fault(name, "semi-continuous variables are not supported")
 	case "UP", "UI":
-		if c.upper = value; value < 0 && !c.hasLower {
+		c.upper = value
+		if value < 0 && !c.hasLower {
 			c.lower = math.Inf(-1)
 			b.warn("column %s has a negative upper bound and no lower one, which is taken as -inf", name)
 		}

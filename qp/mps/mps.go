@@ -59,7 +59,8 @@ func Read(r io.Reader, settings Settings) (*File, error) {
 	if freeErr == nil {
 		return f, nil
 	}
-	if f, err = fixed.parse(lines); err == nil || fixed.line > free.line {
+	f, err = fixed.parse(lines)
+	if err == nil || fixed.line > free.line {
 		return f, err
 	}
 	return nil, freeErr

@@ -162,7 +162,8 @@ func (w *writer) writeSides() {
 	}
 	rows := make([]row, len(w.rows))
 	for i, name := range w.rows {
-		if rows[i] = w.row(i); rows[i].side != 0 {
+		rows[i] = w.row(i)
+		if rows[i].side != 0 {
 			w.record("RHS", name, rows[i].side)
 		}
 	}

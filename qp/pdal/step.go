@@ -43,7 +43,8 @@ func (s *solver) step() bool {
 	k = s.leastPenalty
 	s.here.y = floats.AddScaledTo(make([]float64, len(at.y)), at.y, k, at.c)
 	hessian, s.here = s.hessian(), at
-	if dx, _ = at.direction(hessian, k); dx == nil {
+	dx, _ = at.direction(hessian, k)
+	if dx == nil {
 		return false
 	}
 	moved := s.search(dx, k)
@@ -82,14 +83,16 @@ func (s *solver) hessian() *mat.SymDense {
 func (at point) direction(hessian *mat.SymDense, k float64) (dx []float64, convex bool) {
 	n := len(at.x)
 	system := mat.NewSymDense(n, nil)
-	if system.CopySym(hessian); at.jacobian != nil {
+	system.CopySym(hessian)
+	if at.jacobian != nil {
 		system.SymRankK(system, k, at.jacobian.T())
 	}
 	var factor mat.Cholesky
 	shift := 0.0
 	for !factor.Factorize(system) {
 		more := max(3*shift, 1e-6*(1+mat.Norm(hessian, 1)))
-		if shift += more; !(shift < math.MaxFloat64) {
+		shift += more
+		if !(shift < math.MaxFloat64) {
 			return nil, false
 		}
 		for i := range n {

@@ -37,7 +37,8 @@ func (c *Classifier) Fit(grid base.FixedDataGrid) error {
 	if err != nil {
 		return err
 	}
-	if c.Model = result.Model; result.Status != qp.Solved {
+	c.Model = result.Model
+	if result.Status != qp.Solved {
 		return fmt.Errorf("training stopped (%v) at a violation of %.2g", result.Status, result.Violation)
 	}
 	return nil

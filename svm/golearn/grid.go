@@ -69,7 +69,8 @@ func trainingSet(grid base.FixedDataGrid) (set *data.Set, err error) {
 		}
 		c := data.Column{Name: a.GetName(), Position: i + 1}
 		if a.Equals(classes[0]) {
-			if set.Schema.Label = c; source.readLabels(set) != nil {
+			set.Schema.Label = c
+			if source.readLabels(set) != nil {
 				return nil, fmt.Errorf("the class attribute %q holds neither numbers nor categories", c.Name)
 			}
 			continue
@@ -81,7 +82,8 @@ func trainingSet(grid base.FixedDataGrid) (set *data.Set, err error) {
 		c.Means = make([]float64, max(len(c.Categories), 1))
 		set.Schema.Columns = append(set.Schema.Columns, c)
 	}
-	if set.Rows, err = features(grid, set.Schema); err != nil {
+	set.Rows, err = features(grid, set.Schema)
+	if err != nil {
 		return nil, err
 	}
 	fillMeans(set)

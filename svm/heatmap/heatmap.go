@@ -105,7 +105,8 @@ func (p *picture) drawCells() {
 		}
 		r, shade := p.box(cell), shades-shades*rank/len(p.cells)
 		p.fill(r, colours[shade])
-		if style.Color = color.Black; shade < shades/2 {
+		style.Color = color.Black
+		if shade < shades/2 {
 			style.Color = color.White
 		}
 		if score := fmt.Sprintf("%.4g", cell.Score); style.Width(score) < p.cell.X && style.Height(score) < p.cell.Y {

@@ -33,7 +33,8 @@ func export(ctx context.Context, arguments []string) error {
 	case model.Scaling != nil && plain == standard && files[2] == "":
 		return fmt.Errorf("name a RANGE file when PLAIN is %s", standard)
 	case model.Scaling != nil:
-		if err = checkFiles(ctx, ranges, files[0]); err == nil {
+		err = checkFiles(ctx, ranges, files[0])
+		if err == nil {
 			err = writeOutput(ctx, ranges, model.Scaling.Write)
 		}
 		summary += savedLine(ranges)

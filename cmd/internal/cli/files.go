@@ -32,7 +32,8 @@ func readInput[T any](path string, read func(io.Reader) (T, error)) (result T, e
 		prepareHeap(path)
 		return text.Load(path, read)
 	}
-	if result, err = read(os.Stdin); err != nil {
+	result, err = read(os.Stdin)
+	if err != nil {
 		err = text.InFile(displayName(path), err)
 	}
 	return result, err

@@ -69,7 +69,8 @@ type positive float64
 
 func (p *positive) Set(token string) error {
 	value, err := text.ParseFloat(token)
-	if *p = positive(value); err == nil && value <= 0 {
+	*p = positive(value)
+	if err == nil && value <= 0 {
 		return errors.New("must be above 0")
 	}
 	return err
@@ -116,7 +117,8 @@ func (d *duration) Set(token string) error {
 		token += "s"
 	}
 	value, err := time.ParseDuration(token)
-	if *d = duration(value); err != nil || value <= 0 {
+	*d = duration(value)
+	if err != nil || value <= 0 {
 		return errors.New("must be a time above 0, such as 60s or 5m")
 	}
 	return nil

@@ -81,7 +81,8 @@ func (o *predictOptions) run(ctx context.Context) error {
 		}
 		return fault
 	})
-	if p.line.clear(); err != nil {
+	p.line.clear()
+	if err != nil {
 		return cmp.Or(fault, err)
 	}
 	warn(o.notices...)
@@ -112,7 +113,8 @@ func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) erro
 		_, fault = readInput(o.data, func(r io.Reader) (set *data.Set, err error) {
 			reader, err := o.settingsFor(o.data).NewReader(r)
 			for err == nil {
-				if set, err = reader.Next(); err == nil {
+				set, err = reader.Next()
+				if err == nil {
 					select {
 					case batches <- set:
 					case <-unwanted:

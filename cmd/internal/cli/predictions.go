@@ -24,7 +24,8 @@ func newPredictionWriter(out *bufio.Writer, m *models.Model, delimiter rune, pro
 	var classes []string
 	for _, label := range m.Labels {
 		name := m.Schema.LabelName(label)
-		if classes = append(classes, name); delimiter != 0 || m.Schema != nil && len(m.Schema.Classes) > 0 {
+		classes = append(classes, name)
+		if delimiter != 0 || m.Schema != nil && len(m.Schema.Classes) > 0 {
 			w.names[label] = w.cell(name, probabilities || decisions)
 		}
 	}
@@ -32,9 +33,12 @@ func newPredictionWriter(out *bufio.Writer, m *models.Model, delimiter rune, pro
 	if m.Type == models.OneClass {
 		header, classes = []string{"label"}, []string{"normal", "outlier"}
 	}
-	if delimiter != 0 {
+	switch {
+	case delimiter != 0:
 		header, w.separator = tableHeader(m.Type, classes, probabilities, decisions), byte(delimiter)
-	} else if header = append(header, classes...); !probabilities {
+	case probabilities:
+		header = append(header, classes...)
+	default:
 		return w
 	}
 	for i, name := range header {

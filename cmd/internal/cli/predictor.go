@@ -44,7 +44,8 @@ func (p *predictor) predict(ctx context.Context, set *data.Set) error {
 		if !isFirstRank(ctx) {
 			continue
 		}
-		if p.rows += len(part.Rows); p.isScored() {
+		p.rows += len(part.Rows)
+		if p.isScored() {
 			err = p.scorer.Add(part.Labels, predictions)
 		}
 		if err == nil && p.output != nil {

@@ -38,7 +38,8 @@ func solveQP(ctx context.Context, arguments []string) error {
 	}
 
 	line := newStatusLine(false)
-	if settings.Inner = qp.Inner(inner.chosen); line != nil {
+	settings.Inner = qp.Inner(inner.chosen)
+	if line != nil {
 		settings.Progress = func(p qp.Progress) {
 			line.show(func() string {
 				return fmt.Sprintf("%v step %d: primal %.1e, dual %.1e, gap %.1e", p.Inner, p.Steps, p.Primal, p.Dual, p.Gap)
@@ -47,7 +48,8 @@ func solveQP(ctx context.Context, arguments []string) error {
 	}
 	start := time.Now()
 	result, err := qp.Solve(ctx, file.Problem, settings)
-	if line.clear(); errors.Is(err, qp.ErrNotConvex) && file.Maximise {
+	line.clear()
+	if errors.Is(err, qp.ErrNotConvex) && file.Maximise {
 		return fmt.Errorf("%s: %w: a maximised objective must be concave", displayName(files[0]), qp.ErrNotConvex)
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", displayName(files[0]), err)

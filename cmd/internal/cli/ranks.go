@@ -30,7 +30,8 @@ func MainOnRanks(link cluster.Link, arguments []string) (code int, together bool
 			return dispatch(ctx, "alsvm-mpi", slices.DeleteFunc(slices.Clone(commands), func(c command) bool { return !c.onRanks }), arguments)
 		})
 	})
-	if together = ended.Load(); together && link.Rank() > 0 {
+	together = ended.Load()
+	if together && link.Rank() > 0 {
 		code = 0
 	}
 	return code, together

@@ -39,7 +39,8 @@ func (f *flags) addWords(name, usage string, words []string, choose func(i int))
 
 // forModel makes later tables be matched to a model's columns. A model without any takes them in order.
 func (o *tableOptions) forModel(schema *data.Schema) {
-	if o.Schema = schema; schema == nil {
+	o.Schema = schema
+	if schema == nil {
 		o.Schema = new(data.Schema)
 	}
 }

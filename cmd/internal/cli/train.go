@@ -97,7 +97,8 @@ func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test
 	if _, err := os.Stat(o.settings.Checkpoint); err == nil && !o.quiet {
 		fmt.Fprintln(os.Stderr, "Resuming from", o.settings.Checkpoint)
 	}
-	if set, err = o.readSet(share); err != nil || o.test == "" || !isFirstRank(ctx) {
+	set, err = o.readSet(share)
+	if err != nil || o.test == "" || !isFirstRank(ctx) {
 		return set, nil, err
 	}
 	o.Label, o.Ignore, o.Categorical, o.Numeric = "", nil, nil, nil // the schema has these
@@ -110,17 +111,20 @@ func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test
 func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainReport, error) {
 	line, start := o.showProgress(), time.Now()
 	result, err := svm.Train(ctx, set, o.settings)
-	if line.clear(); err != nil {
+	line.clear()
+	if err != nil {
 		return nil, err
 	}
 	report, model := newTrainReport(&o.problemOptions, set, result, time.Since(start)), result.Model
 	report.Rows, report.MPI = cluster.RowGroup(ctx).AllReduceCount(report.Rows), newTrafficReport(cluster.From(ctx))
 	if test != nil {
 		p := newPredictor(model, models.PredictSettings{Probabilities: o.settings.Probabilities && model.HasProbabilities(), Decisions: o.json}, o.quiet)
-		if err = checkWidth(test, model); err == nil {
+		err = checkWidth(test, model)
+		if err == nil {
 			err = p.predict(cluster.Alone(ctx), test)
 		}
-		if p.line.clear(); err != nil {
+		p.line.clear()
+		if err != nil {
 			return nil, err
 		}
 		report.Test = p.report()
@@ -149,7 +153,8 @@ func (o *trainOptions) trained(report *trainReport) error {
 func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 	line := o.showProgress()
 	v, err := svm.CrossValidate(ctx, set, o.folds, o.settings)
-	if line.clear(); err != nil {
+	line.clear()
+	if err != nil {
 		return err
 	}
 	report := struct {

@@ -104,7 +104,8 @@ func tune(ctx context.Context, arguments []string) error {
 	line, start := newStatusLine(o.quiet), time.Now()
 	o.settings.Progress = func(p svm.Progress) { line.showBar(p.PairsDone, p.Pairs) }
 	tuning, err := svm.Tune(ctx, set, o.search, o.settings)
-	if line.clear(); err != nil {
+	line.clear()
+	if err != nil {
 		return err
 	}
 	o.settings, o.warnings = tuning.Settings, append(o.warnings, tuning.Warnings...)
@@ -114,7 +115,8 @@ func tune(ctx context.Context, arguments []string) error {
 			return err
 		}
 	}
-	if report.Training, err = o.fit(ctx, set, test); err != nil {
+	report.Training, err = o.fit(ctx, set, test)
+	if err != nil {
 		return err
 	}
 	if o.plot != "" {

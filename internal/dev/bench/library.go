@@ -70,7 +70,8 @@ func controlProblem(horizon int) qp.Problem {
 		}
 		p.Lower, p.Upper = append(p.Lower, math.Inf(-1), -1.5, -1), append(p.Upper, math.Inf(1), 1.5, 1)
 		for i := range 2 {
-			if a.Add(2*t+i, 3*t+i, 1); t > 0 {
+			a.Add(2*t+i, 3*t+i, 1)
+			if t > 0 {
 				a.Add(2*t+i, 3*(t-1)+i, -1)
 				a.Add(2*t+i, 3*(t-1)+i+1, -dt)
 			}
@@ -95,7 +96,8 @@ func benchControl() error {
 				func() (*qp.Result, error) { return solver.Solve(context.Background()) },
 			} {
 				start := time.Now()
-				if r, err = solve(); err != nil {
+				r, err = solve()
+				if err != nil {
 					return err
 				} else if r.Status != qp.Solved {
 					return fmt.Errorf("control step %d: %v", tick, r.Status)

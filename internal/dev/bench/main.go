@@ -33,7 +33,8 @@ func run(arguments []string) (err error) {
 		return errors.New("usage: bench svm|tune|growth|ranks|tile|qp|library|data [flags] …")
 	}
 	var w workshop
-	if w.folder, err = os.MkdirTemp("", "alsvm-bench"); err != nil {
+	w.folder, err = os.MkdirTemp("", "alsvm-bench")
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(w.folder)) }()

@@ -56,7 +56,8 @@ func benchQP(w workshop, arguments []string) error {
 			if err != nil {
 				return err
 			}
-			if outcomes[i] = o; o.passed {
+			outcomes[i] = o
+			if o.passed {
 				passes[i]++
 			}
 			row = append(row, o.Status+map[bool]string{false: " (no pass)"}[o.passed], fmt.Sprintf("%.4f", o.Seconds))

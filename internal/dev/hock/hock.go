@@ -89,7 +89,8 @@ const complexStep = 1e-30
 func (c Case) at(x []float64, j int) vector {
 	z := make(vector, len(x))
 	for i, value := range x {
-		if z[i] = complex(value, 0); i == j {
+		z[i] = complex(value, 0)
+		if i == j {
 			z[i] = complex(value, complexStep)
 		}
 	}

@@ -128,7 +128,8 @@ func dostalTable(precondition bool) (t table, err error) {
 				}
 			}
 			_, err := qp.Solve(ctx, p, settings)
-			if stop(); t[i][j].Steps == 0 {
+			stop()
+			if t[i][j].Steps == 0 {
 				return t, errors.Join(fmt.Errorf("no convergence from k = %g with M = %g", penalty, precision), err)
 			}
 		}

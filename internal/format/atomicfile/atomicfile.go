@@ -26,7 +26,8 @@ func Check(path string) error {
 	d, err := locate(path)
 	if err == nil && !d.inPlace() {
 		var file *os.File
-		if file, err = d.createTemporary(); err == nil {
+		file, err = d.createTemporary()
+		if err == nil {
 			err = errors.Join(file.Close(), os.Remove(file.Name()))
 		}
 	}
@@ -105,7 +106,8 @@ func write(path string, produce func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	if err = errors.Join(d.fill(file, produce), file.Close()); err == nil {
+	err = errors.Join(d.fill(file, produce), file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), d.path)
 	}
 	if err != nil {

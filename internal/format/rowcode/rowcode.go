@@ -10,7 +10,8 @@ import (
 
 // Row is the code of a row. Its indices go as runs of consecutive ones, so a dense row takes 8 bytes a feature.
 func Row(c *wire.Codec, row *data.Row) {
-	if wire.Floats(c, &row.Values); c.Reading() {
+	wire.Floats(c, &row.Values)
+	if c.Reading() {
 		row.Indices = slices.Grow(row.Indices[:0], len(row.Values))[:len(row.Values)]
 	}
 	for left := row.Indices; len(left) > 0; {
@@ -19,7 +20,8 @@ func Row(c *wire.Codec, row *data.Row) {
 			length++
 		}
 		wire.Int(c, &left[0])
-		if wire.Int(c, &length); length < 1 || length > len(left) {
+		wire.Int(c, &length)
+		if length < 1 || length > len(left) {
 			c.Require(false)
 			return
 		}

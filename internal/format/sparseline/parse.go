@@ -86,8 +86,10 @@ func (f Format) parseLine(b *Block, line []byte) (token, cause string) {
 	}
 	first := len(b.indices)
 	for line = b.scanPlainPairs(line); len(line) > 0; line = b.scanPlainPairs(line) {
-		if token, line = nextToken(line); token != "" && !strings.HasPrefix(token, "qid:") {
-			if cause = b.parsePair(token); cause != "" {
+		token, line = nextToken(line)
+		if token != "" && !strings.HasPrefix(token, "qid:") {
+			cause = b.parsePair(token)
+			if cause != "" {
 				return token, cause
 			}
 		}

@@ -60,7 +60,8 @@ func split(cells []string, record string, delimiter byte) (_ []string, open bool
 			end = start + closing + 1 + len(after)
 			cell = trim(strings.ReplaceAll(record[start:start+closing], `""`, `"`) + after)
 		}
-		if cells, more = append(cells, cell), end < len(record); more {
+		cells, more = append(cells, cell), end < len(record)
+		if more {
 			record = record[end+1:]
 		}
 	}
@@ -74,7 +75,8 @@ func closingQuote(text string) int {
 		if next < 0 {
 			return -1
 		}
-		if at += next; !strings.HasPrefix(text[at+1:], `"`) {
+		at += next
+		if !strings.HasPrefix(text[at+1:], `"`) {
 			return at
 		}
 	}

@@ -10,7 +10,8 @@ func (t *Table) findTop(rows [][]string, hints Hints) (first int, isHeader bool)
 	counts, width := map[int]int{}, 0
 	for _, cells := range rows {
 		n := len(filled(cells))
-		if counts[n]++; counts[n] >= counts[width] {
+		counts[n]++
+		if counts[n] >= counts[width] {
 			width = n
 		}
 	}

@@ -55,11 +55,13 @@ func readings(cell string) (values [2]float64, errs [2]error) {
 		return values, [2]error{text.ErrNotNumber, text.ErrNotNumber}
 	}
 	cell, percent := strings.CutSuffix(cell, "%")
-	if cell = trim(strings.Trim(cell, "$€£")); strings.HasPrefix(cell, "-") {
+	cell = trim(strings.Trim(cell, "$€£"))
+	if strings.HasPrefix(cell, "-") {
 		cell = "-" + strings.TrimLeft(cell[1:], "$€£")
 	}
 	for i, mark := range []byte{'.', ','} {
-		if values[i], errs[i] = parseWith(cell, mark); percent {
+		values[i], errs[i] = parseWith(cell, mark)
+		if percent {
 			values[i] /= 100
 		}
 	}

@@ -19,7 +19,8 @@ func Delimiter(head []byte) byte {
 	for len(head) > 0 && len(lines) < sampleRows {
 		var line []byte
 		line, head = text.CutLine(head)
-		if line = bytes.TrimPrefix(line, []byte("\ufeff")); isSeparatorLine(line) {
+		line = bytes.TrimPrefix(line, []byte("\ufeff"))
+		if isSeparatorLine(line) {
 			return line[4]
 		}
 		if trimmed := bytes.TrimSpace(line); len(trimmed) == 0 || trimmed[0] == '#' {
@@ -27,7 +28,10 @@ func Delimiter(head []byte) byte {
 		}
 		if !isSparse(line) {
 			lines = append(lines, decode(line))
-		} else if sparse++; sparse > 2*len(lines)+4 {
+			continue
+		}
+		sparse++
+		if sparse > 2*len(lines)+4 {
 			return 0
 		}
 	}

@@ -84,11 +84,11 @@ func (t *Table) Next() (record Record, err error) {
 	for {
 		if len(t.ahead) > 0 {
 			record, t.ahead = t.ahead[0], t.ahead[1:]
-		} else if record, err = t.read(); err != nil {
-			return record, err
+		} else {
+			record, err = t.read()
 		}
-		if record.Text != t.header {
-			return record, nil
+		if err != nil || record.Text != t.header {
+			return record, err
 		}
 	}
 }
@@ -124,7 +124,8 @@ func (t *Table) read() (Record, error) {
 		switch {
 		case content == "" || isSeparatorLine(line):
 		case strings.Contains(content, `"`) || content[0] == t.delimiter:
-			if record.Text, err = t.complete(record); err != nil || slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" }) {
+			record.Text, err = t.complete(record)
+			if err != nil || slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" }) {
 				return record, err
 			}
 		default:
@@ -137,7 +138,8 @@ func (t *Table) read() (Record, error) {
 func (t *Table) complete(record Record) (string, error) {
 	const mostBytes = 16 << 20
 	var open bool
-	if t.cells, open = split(t.cells[:0], record.Text, t.delimiter); !open {
+	t.cells, open = split(t.cells[:0], record.Text, t.delimiter)
+	if !open {
 		return record.Text, nil
 	}
 	for whole := []byte(record.Text); len(whole) < len(record.Text)+mostBytes; {
@@ -149,7 +151,8 @@ func (t *Table) complete(record Record) (string, error) {
 		}
 		more := decode(line)
 		whole = append(append(whole, '\n'), more...)
-		if _, open = split(nil, `"`+more+" ", t.delimiter); !open {
+		_, open = split(nil, `"`+more+" ", t.delimiter)
+		if !open {
 			return string(whole), nil
 		}
 	}

@@ -134,7 +134,8 @@ func (r *Reader) fill() error {
 	for len(r.pending) < want && !r.ended {
 		n, err := r.source.Read(r.pending[len(r.pending):want])
 		r.pending = r.pending[:len(r.pending)+n]
-		if r.ended = errors.Is(err, io.EOF); err != nil && !r.ended {
+		r.ended = errors.Is(err, io.EOF)
+		if err != nil && !r.ended {
 			return err
 		}
 	}

@@ -54,7 +54,8 @@ type unpacker struct {
 
 func (u *unpacker) Read(p []byte) (int, error) {
 	n, err := u.content.Read(p)
-	if u.count += int64(n); u.count > freeBytes+mostRatio*u.packed.count {
+	u.count += int64(n)
+	if u.count > freeBytes+mostRatio*u.packed.count {
 		return 0, fmt.Errorf("the %s data unpacks to more than the limit of %d MB plus %d times its size", u.format, freeBytes>>20, mostRatio)
 	}
 	if err == io.EOF { //nolint:errorlint // a wrapped one is no clean end

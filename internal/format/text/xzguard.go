@@ -22,7 +22,8 @@ func (g xzGuard) Read(p []byte) (int, error) {
 	window, err := g.source.Peek(g.source.Size())
 	for at := 0; ; at++ {
 		next := bytes.Index(window[at:], []byte{0x21, 1}) // LZMA2, with one byte of properties
-		if at += next; next < 0 || at+2 >= len(window) {
+		at += next
+		if next < 0 || at+2 >= len(window) {
 			break
 		}
 		for start := max(at-xzMostBeforeLZMA2, 0); start < at && window[at+2] > xzLargestCode; start++ {

@@ -36,7 +36,8 @@ func Decode[T any](bytes []byte, code Code[T]) (value T, err error) {
 // DecodeInto is [Decode] that reuses the slices of an earlier value.
 func DecodeInto[T any](value *T, bytes []byte, code Code[T]) error {
 	c := Codec{bytes: bytes, reading: true}
-	if code(&c, value); c.failed || len(c.bytes) > 0 {
+	code(&c, value)
+	if c.failed || len(c.bytes) > 0 {
 		return errors.New("its contents are not valid")
 	}
 	return nil
@@ -69,7 +70,8 @@ func Bool(c *Codec, value *bool) {
 	if *value {
 		number = 1
 	}
-	if Int(c, &number); c.reading {
+	Int(c, &number)
+	if c.reading {
 		*value = number != 0
 	}
 }
@@ -78,7 +80,10 @@ func Bool(c *Codec, value *bool) {
 func Bits(c *Codec, value *uint64) {
 	if !c.reading {
 		c.bytes = binary.LittleEndian.AppendUint64(c.bytes, *value)
-	} else if c.Require(len(c.bytes) >= 8); !c.failed {
+		return
+	}
+	c.Require(len(c.bytes) >= 8)
+	if !c.failed {
 		*value, c.bytes = binary.LittleEndian.Uint64(c.bytes), c.bytes[8:]
 	}
 }
@@ -86,7 +91,8 @@ func Bits(c *Codec, value *uint64) {
 // Float is the code of a float64.
 func Float(c *Codec, value *float64) {
 	bits := math.Float64bits(*value)
-	if Bits(c, &bits); c.reading {
+	Bits(c, &bits)
+	if c.reading {
 		*value = math.Float64frombits(bits)
 	}
 }
@@ -103,7 +109,8 @@ func Bytes(c *Codec, value *[]byte) {
 // String is the code of a text.
 func String(c *Codec, value *string) {
 	bytes := []byte(*value)
-	if Bytes(c, &bytes); c.reading {
+	Bytes(c, &bytes)
+	if c.reading {
 		*value = string(bytes)
 	}
 }
@@ -125,12 +132,14 @@ func Floats(c *Codec, values *[]float64) {
 
 // array codes a length, and returns the bytes of that many entries.
 func (c *Codec) array(length, entryBytes int) (room []byte) {
-	if Int(c, &length); !c.reading {
+	Int(c, &length)
+	if !c.reading {
 		start := len(c.bytes)
 		c.bytes = slices.Grow(c.bytes, length*entryBytes)[:start+length*entryBytes]
 		return c.bytes[start:]
 	}
-	if c.Require(length >= 0 && length <= len(c.bytes)/entryBytes); !c.failed {
+	c.Require(length >= 0 && length <= len(c.bytes)/entryBytes)
+	if !c.failed {
 		room, c.bytes = slices.Clip(c.bytes[:length*entryBytes]), c.bytes[length*entryBytes:]
 	}
 	return room
@@ -142,7 +151,8 @@ func List[T any](each Code[T]) Code[[]T] {
 		const trusted = 1024 // entries are made room for before they are seen
 		length := len(*values)
 		Int(c, &length)
-		if c.Require(length >= 0 && length <= len(c.bytes)); c.reading && !c.failed {
+		c.Require(length >= 0 && length <= len(c.bytes))
+		if c.reading && !c.failed {
 			*values = slices.Grow((*values)[:0], min(length, trusted))
 		}
 		for i := 0; i < length && !c.failed; i++ {

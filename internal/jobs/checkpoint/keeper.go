@@ -36,7 +36,8 @@ func Open(ctx context.Context, path string, interval time.Duration, number int, 
 		}
 		record = k.stages[number].record
 	}
-	if k.root.Restore(cluster.Broadcast(group, record, CodeRecord)); group.Err() != nil {
+	k.root.Restore(cluster.Broadcast(group, record, CodeRecord))
+	if group.Err() != nil {
 		return nil, nil, group.Err()
 	}
 	if group.Rank() == 0 {
@@ -51,7 +52,8 @@ func Open(ctx context.Context, path string, interval time.Duration, number int, 
 }
 
 func (k *Keeper) load(number int, run Identity) (err error) {
-	if k.stages, err = text.Load(k.path, read); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	k.stages, err = text.Load(k.path, read)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	for len(k.stages) <= number {

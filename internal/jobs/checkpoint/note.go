@@ -57,7 +57,8 @@ func (n *Note) Interval() time.Duration { return n.book.interval }
 // Part returns the note of part i.
 func (n *Note) Part(i int) (part *Note) {
 	n.locked(func() {
-		if part = n.parts[i]; part == nil {
+		part = n.parts[i]
+		if part == nil {
 			part = &Note{book: n.book, parts: map[int]*Note{}}
 			n.parts[i] = part
 		}
@@ -125,7 +126,8 @@ func (r *Record) code(c *wire.Codec, depth int) {
 	c.Require(depth <= deepest)
 	wire.Int(c, &r.number)
 	wire.Bool(c, &r.done)
-	if wire.Bytes(c, &r.value); c.Reading() {
+	wire.Bytes(c, &r.value)
+	if c.Reading() {
 		r.value = slices.Clone(r.value)
 	}
 	wire.List(func(c *wire.Codec, part *Record) { part.code(c, depth+1) })(c, &r.parts)

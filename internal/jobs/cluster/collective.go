@@ -15,14 +15,16 @@ func AllReduce[T, R any](g *Group, mine T, code wire.Code[T], resultCode wire.Co
 		return combine([]T{mine})
 	}
 	var result R
-	if g.message = append(g.message[:0], working); g.rank > 0 {
+	g.message = append(g.message[:0], working)
+	if g.rank > 0 {
 		g.message = wire.Append(g.message, mine, code)
 	}
 	reply := g.exchange(g.message, func(bodies [][]byte) []byte {
 		all := []T{mine}
 		for _, body := range bodies[1:] {
 			value, err := wire.Decode(body, code)
-			if all = append(all, value); err != nil {
+			all = append(all, value)
+			if err != nil {
 				return outOfStep
 			}
 		}
@@ -31,7 +33,8 @@ func AllReduce[T, R any](g *Group, mine T, code wire.Code[T], resultCode wire.Co
 	})
 	if g.rank > 0 && !g.ended {
 		var err error
-		if result, err = wire.Decode(reply, resultCode); err != nil {
+		result, err = wire.Decode(reply, resultCode)
+		if err != nil {
 			g.exchange(outOfStep, nil)
 		}
 	}
@@ -61,13 +64,15 @@ func (s *Gathering[T]) gather(g *Group, mine T, code wire.Code[T], toAll bool) [
 	if g.Size() == 1 {
 		return []T{mine}
 	}
-	if g.message = append(g.message[:0], working); toAll || g.rank > 0 {
+	g.message = append(g.message[:0], working)
+	if toAll || g.rank > 0 {
 		g.message = wire.Append(g.message, mine, code)
 	}
 	var bodies [][]byte
 	var err error
 	reply := g.exchange(g.message, func(received [][]byte) []byte {
-		if bodies, g.reply = received, append(g.reply[:0], working); toAll {
+		bodies, g.reply = received, append(g.reply[:0], working)
+		if toAll {
 			g.reply = wire.Append(g.reply, bodies, wire.List(wire.Bytes))
 		}
 		return g.reply

@@ -115,7 +115,8 @@ func (f *Factor) postorder(parent []int32) []int32 {
 	for j, p := range slices.Backward(parent) {
 		place[j] = free[p+1] - 1
 		free[j+1], free[p+1] = place[j], free[p+1]-size[j]
-		if order[place[j]] = f.order[j]; p >= 0 {
+		order[place[j]] = f.order[j]
+		if p >= 0 {
 			renumbered[place[j]] = place[p]
 		}
 	}

@@ -71,7 +71,8 @@ func (f *Dense) Append(column []float64, diagonal float64) bool {
 func (f *Dense) startPanel(p int) {
 	const w = denseWidth
 	old := f.values
-	if f.reserve(); len(f.values) > len(old) {
+	f.reserve()
+	if len(f.values) > len(old) {
 		copy(f.values, old)
 	}
 	clear(f.panel(p))
