@@ -18,14 +18,35 @@ type firstOrderRule struct {
 	growth         float64 // of k so far
 }
 
+const (
+	// A linear program has no curvature to set k by, so it takes this share of ‖q‖∞/(1 + ‖x‖∞).
+	linearCurvature = 1e-2
+	// ρ over the curvature: enough to give φ a minimiser, and too little to slow the outer steps.
+	firstOrderProximal = 1e-7
+
+	// A subproblem is solved to this share of the force, since the next multipliers undo any more.
+	forceShare = 0.3
+	// A force within this factor of the floor is mostly the error of the solves, so the floor is halved.
+	floorReach = 10
+	// The ceiling falls at each outer step, so that the errors have a finite sum,
+	// and stays within ceilingReach of what has been reached.
+	ceilingDecay, ceilingReach = 0.95, 10
+
+	sameDirection = 0.95 // the least cosine between two residuals that point one way
+	mostGrowth    = 1e10 // of k, past which it would drown Q in rounding
+	// k rises only while the rows miss the tolerance over raiseMargin, and falls once they
+	// meet it over lowerMargin. The gap between the two keeps k from swinging.
+	raiseMargin, lowerMargin = 10, 1000
+)
+
 func (r *firstOrderRule) start(c *core) {
 	m := r.model
-	curvature := max(floats.Sum(m.diagonal)/float64(m.n), 1e-2*peak(m.linear)/(1+peak(c.x)))
+	curvature := max(floats.Sum(m.diagonal)/float64(m.n), linearCurvature*peak(m.linear)/(1+peak(c.x)))
 	curvature = cmp.Or(curvature, 1)
 	for i, norm := range m.rowNorms {
 		c.penalty[i] = curvature / cmp.Or(norm, 1)
 	}
-	c.proximal = 1e-7 * curvature
+	c.proximal = firstOrderProximal * curvature
 	if r.noProximal {
 		c.proximal = 0
 	}
@@ -44,7 +65,7 @@ func (r *firstOrderRule) force(c *core) (force float64) {
 }
 
 func (r *firstOrderRule) precise(c *core) bool {
-	return c.violation <= r.floor || c.violation <= r.ceiling && c.violation <= 0.3*r.force(c)
+	return c.violation <= r.floor || c.violation <= r.ceiling && c.violation <= forceShare*r.force(c)
 }
 
 // adjust doubles k while the residual keeps its direction and most of its length.
@@ -52,10 +73,10 @@ func (r *firstOrderRule) precise(c *core) bool {
 // k comes down again once the rows are met far better than is asked.
 func (r *firstOrderRule) adjust(c *core) {
 	force := r.force(c)
-	if c.violation <= r.floor && force <= 10*r.floor {
+	if c.violation <= r.floor && force <= floorReach*r.floor {
 		r.floor /= 2 // only digits are missing
 	}
-	r.ceiling = min(0.95*r.ceiling, 10*max(force, c.violation))
+	r.ceiling = min(ceilingDecay*r.ceiling, ceilingReach*max(force, c.violation))
 	var now, before, overlap, primal float64
 	for i, last := range r.lastResidual {
 		k, residual := c.penalty[i], c.residual[i]
@@ -63,9 +84,9 @@ func (r *firstOrderRule) adjust(c *core) {
 		primal = max(primal, math.Abs(residual)/r.model.rowScale[i])
 	}
 	factor := 1.0
-	if now > before/2 && overlap > 0.95*math.Sqrt(now*before) && primal > r.tolerance/10 && r.growth < 1e10 {
+	if now > before/2 && overlap > sameDirection*math.Sqrt(now*before) && primal > r.tolerance/raiseMargin && r.growth < mostGrowth {
 		factor = 2
-	} else if primal < r.tolerance/1000 && r.growth > 1 {
+	} else if primal < r.tolerance/lowerMargin && r.growth > 1 {
 		factor = 0.5
 	}
 	floats.Scale(factor, c.penalty)
@@ -81,10 +102,20 @@ type newtonRule struct {
 	lastResidual []float64
 }
 
+const (
+	// k and ρ, in units of the model's balance. They start where an outer step gains
+	// several digits, and stop where the factor would lose too many.
+	firstNewtonPenalty, greatestNewtonPenalty = 1e6, 1e12
+	firstNewtonProximal, leastNewtonProximal  = 1e-8, 1e-12
+
+	// An outer step should divide the residual by newtonGain. If not, k rises and ρ falls.
+	newtonGain, newtonPenaltyRise, newtonProximalFall = 100, 10, 5
+)
+
 func (r *newtonRule) start(c *core) {
 	r.unit = powerOfTwo(r.model.balance(c))
-	fill(c.penalty, 1e6*r.unit)
-	c.proximal = 1e-8 * r.unit
+	fill(c.penalty, firstNewtonPenalty*r.unit)
+	c.proximal = firstNewtonProximal * r.unit
 	if r.noProximal {
 		c.proximal = 0
 	}
@@ -94,9 +125,9 @@ func (r *newtonRule) start(c *core) {
 func (*newtonRule) precise(c *core) bool { return c.violation == 0 }
 
 func (r *newtonRule) adjust(c *core) {
-	if peak(c.residual) > peak(r.lastResidual)/100 && r.lastResidual != nil {
-		fill(c.penalty, min(10*c.penalty[0], 1e12*r.unit))
-		c.proximal = min(c.proximal, max(c.proximal/5, 1e-12*r.unit))
+	if peak(c.residual) > peak(r.lastResidual)/newtonGain && r.lastResidual != nil {
+		fill(c.penalty, min(newtonPenaltyRise*c.penalty[0], greatestNewtonPenalty*r.unit))
+		c.proximal = min(c.proximal, max(c.proximal/newtonProximalFall, leastNewtonProximal*r.unit))
 	}
 	r.lastResidual = append(r.lastResidual[:0], c.residual...)
 }
@@ -107,17 +138,22 @@ type leastSquaresRule struct {
 	weight, target float64
 }
 
+const (
+	leastSquaresProximal = 1e-12 // the distance alone has no unique minimiser
+	leastSquaresGain     = 10    // each subproblem gains a digit, and its point is then scored
+)
+
 func (r *leastSquaresRule) start(c *core) {
 	for i, scale := range r.model.rowScale {
 		c.penalty[i] = r.weight / (scale * scale)
 	}
 	clear(c.y)
-	c.proximal, r.target = 1e-12, math.Inf(1)
+	c.proximal, r.target = leastSquaresProximal, math.Inf(1)
 }
 
 func (r *leastSquaresRule) precise(c *core) bool { return c.violation <= r.target }
 
 func (r *leastSquaresRule) adjust(c *core) {
 	clear(c.y)
-	r.target = c.violation / 10
+	r.target = c.violation / leastSquaresGain
 }

@@ -9,7 +9,7 @@ import (
 
 // diagnose decides whether the problem is infeasible or unbounded. Its status is
 // zero if it is neither, or if that cannot be shown.
-func (s *Solver) diagnose(ctx context.Context, main *stage) (answer, error) {
+func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
 	feasible := !math.IsInf(main.bestScore, 1) && main.best.Primal <= s.settings.tolerance()
 	a, err := s.smallestShift(ctx)
 	if err != nil || a.status == IterationLimit {
@@ -57,10 +57,10 @@ const (
 // with a feasible point, or Infeasible with a nearest point and a proved shift.
 func (s *Solver) smallestShift(ctx context.Context) (a answer, err error) {
 	origin, tolerance := s.model.origin(), s.settings.tolerance()
-	st := s.newStage(s.model.withoutObjective(), &origin)
-	st.distanceWeight = 1
-	st.score = func(p *point) float64 {
-		m := st.meter
+	d := s.newDriver(s.model.withoutObjective(), &origin)
+	d.distanceWeight = 1
+	d.score = func(p *point) float64 {
+		m := d.meter
 		if p.Primal <= tolerance {
 			return p.Primal / tolerance
 		}
@@ -71,11 +71,11 @@ func (s *Solver) smallestShift(ctx context.Context) (a answer, err error) {
 		}
 		return min(max(m.stationarity(p.x, miss)/(shiftAccuracy*length), (1-bound/length)/boundAccuracy), unproved/2)
 	}
-	a.point = &st.best
-	a.status, err = st.solve(ctx, Adaptive, false)
-	if st.bestScore < unproved && st.best.Primal > tolerance && (a.status == Solved || a.status == Stalled) {
-		st.meter.measure(a.point, false, true)
-		a.status, a.shift = Infeasible, st.meter.shift()
+	a.point = &d.best
+	a.status, err = d.solve(ctx, Adaptive, false)
+	if d.bestScore < unproved && d.best.Primal > tolerance && (a.status == Solved || a.status == Stalled) {
+		d.meter.measure(a.point, false, true)
+		a.status, a.shift = Infeasible, d.meter.shift()
 	}
 	return a, err
 }
@@ -102,9 +102,9 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, shift []float64, 
 	if onFace {
 		face, tight = shifted.face(ray)
 	}
-	st, original, whole := s.newStage(face, face.pointAt(ray.x)), newMeter(s.model), newMeter(shifted)
+	d, original, whole := s.newDriver(face, face.pointAt(ray.x)), newMeter(s.model), newMeter(shifted)
 	allowed := max(closestAccuracy*original.userNorm(shift), tolerance/2)
-	st.score = func(p *point) float64 {
+	d.score = func(p *point) float64 {
 		own := closestScore(p, tolerance)
 		p.lift(ray, tight)
 		whole.measure(p, false, false)
@@ -112,14 +112,14 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, shift []float64, 
 		copy(original.values, whole.values)
 		return max(own, p.Dual/tolerance/10, original.stationarity(p.x, original.miss())/allowed)
 	}
-	st.watch = func(c *core) Status {
-		if c.outerSteps > 3 && st.meter.recedes(c.lastStep(), 1e-9) {
+	d.watch = func(c *core) Status {
+		if c.outerSteps > 3 && d.meter.recedes(c.lastStep(), 1e-9) {
 			return suspect
 		}
 		return 0
 	}
-	_, err = st.solve(ctx, Adaptive, false)
-	return &st.best, st.bestScore, err
+	_, err = d.solve(ctx, Adaptive, false)
+	return &d.best, d.bestScore, err
 }
 
 // approachClosest is for a closest problem that is too ill-posed to solve as it
@@ -133,20 +133,20 @@ func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) 
 	floats.Add(m.byColumn, m.linear)
 	weight := (1 + peak(floats.DivTo(m.byColumn, m.byColumn, m.columnScale))) / (closestAccuracy * length)
 	for range 8 {
-		st, shifted := s.newStage(s.model, a.point), newMeter(s.model)
-		st.distanceWeight = weight
-		st.score = func(p *point) float64 {
-			shifted.model = s.model.shifted(st.meter.shift())
-			shifted.measure(p, st.inner != Newton, false)
-			return max(closestScore(p, tolerance), st.meter.stationarity(p.x, st.meter.miss())/(2*closestAccuracy*length))
+		d, shifted := s.newDriver(s.model, a.point), newMeter(s.model)
+		d.distanceWeight = weight
+		d.score = func(p *point) float64 {
+			shifted.model = s.model.shifted(d.meter.shift())
+			shifted.measure(p, d.inner != Newton, false)
+			return max(closestScore(p, tolerance), d.meter.stationarity(p.x, d.meter.miss())/(2*closestAccuracy*length))
 		}
-		if _, err := st.solve(ctx, Adaptive, false); err != nil || st.bestScore > 100 {
+		if _, err := d.solve(ctx, Adaptive, false); err != nil || d.bestScore > 100 {
 			return a, err
 		}
-		m.measure(&st.best, false, true)
+		m.measure(&d.best, false, true)
 		excess := m.userNorm(m.miss())/length - 1
-		if excess <= 1e-3 && m.stationarity(st.best.x, m.miss()) <= 5*closestAccuracy*length {
-			a.point, a.shift = &st.best, m.shift()
+		if excess <= 1e-3 && m.stationarity(d.best.x, m.miss()) <= 5*closestAccuracy*length {
+			a.point, a.shift = &d.best, m.shift()
 			if excess <= boundAccuracy {
 				break
 			}

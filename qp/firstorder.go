@@ -89,27 +89,3 @@ func (c *core) timesHessian(dst, x, weights, rows, scratch []float64) {
 	floats.Add(dst, scratch)
 	floats.AddScaled(dst, c.proximal, x)
 }
-
-// A pacer decides when FPGM should hand over. It counts operations and not
-// seconds, so that a solve is repeatable.
-type pacer struct {
-	// rival returns how many FPGM steps the other solver would take the time of.
-	rival func() float64
-
-	lastSteps int
-	lastScore float64
-}
-
-func (p *pacer) tooSlow(steps int, score float64) bool {
-	if steps < 2*p.lastSteps+10 {
-		return false
-	}
-	span, fall, first := float64(steps-p.lastSteps), math.Log(p.lastScore/score), p.lastSteps == 0
-	p.lastSteps, p.lastScore = steps, score
-	if first {
-		return false
-	}
-	// Early rates are noisy, so FPGM may always use a tenth of its rival's time.
-	rival := p.rival()
-	return float64(steps) > rival || float64(steps) > rival/10 && !(span*math.Log(score) <= rival*fall)
-}

@@ -9,9 +9,9 @@ import (
 // watchForTrouble ends a run whose steps look like those of an infeasible or
 // unbounded problem. A published rule with an exact box needs no such help to
 // reach the closest feasible problem (Chiche and Gilbert), so it gets none.
-func (st *stage) watchForTrouble(c *core, a *answer) Status {
-	m, p, tolerance := st.meter, &st.current, st.solver.settings.tolerance()
-	if st.inner != Newton && c.innerSteps < 20 || c.outerSteps < 3 && st.inner == Newton {
+func (d *driver) watchForTrouble(c *core, a *answer) Status {
+	m, p, tolerance := d.meter, &d.current, d.solver.settings.tolerance()
+	if d.inner != Newton && c.innerSteps < 20 || c.outerSteps < 3 && d.inner == Newton {
 		return 0
 	}
 	if m.recedes(c.lastStep(), 1e-6) {
@@ -20,7 +20,7 @@ func (st *stage) watchForTrouble(c *core, a *answer) Status {
 	if p.Primal <= tolerance {
 		return 0
 	}
-	if _, published := st.rule.(*publishedRule); !published || st.inner == Newton && m.hasBounds() {
+	if _, published := d.rule.(*publishedRule); !published || d.inner == Newton && m.hasBounds() {
 		if m.distanceBound(p.x, floats.MulTo(make([]float64, m.m), c.residual, c.penalty), suspectReach) > 0 {
 			return suspect
 		}

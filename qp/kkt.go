@@ -68,11 +68,15 @@ func newKKT(ctx context.Context, m *model, tier simd.Tier, limits ldl.Limits) (*
 }
 
 const (
+	// The floor stays between rounding and what refinement can still make up for.
 	leastFloor, greatestFloor = 1e-15, 1e-7
+	// It rises fast, to leastRaisedFloor or more, and sinks slowly, so that poor solves are rare.
+	floorRise, floorFall, leastRaisedFloor = 100, 3, 1e-12
 
-	refineSteps  = 8
-	refineTarget = 1e-11 // of the residual, relative to the right-hand side
-	poorSolve    = 1e-6
+	refineSteps     = 8     // at most; each keeps two vectors
+	slowRefineSteps = 2     // that fail to halve the residual show that only rounding is left
+	refineTarget    = 1e-11 // of the residual, relative to the right-hand side
+	poorSolve       = 1e-6  // a relative residual above this raises the floor
 )
 
 // factorise keeps the factor in hand if nothing has changed.
@@ -92,7 +96,7 @@ func (k *kkt) factorise(ctx context.Context, m *model, balance float64) error {
 		return nil
 	}
 	copy(k.diagonal, wanted)
-	k.floor = max(k.floor/3, leastFloor)
+	k.floor = max(k.floor/floorFall, leastFloor)
 	for i, entry := range k.diagonal {
 		wanted[i] = min(entry, -k.floor/balance)
 		if i < k.n {
@@ -112,7 +116,7 @@ func (k *kkt) solve(x, b []float64) {
 	k.multiply(k.residual, x)
 	floats.SubTo(k.residual, b, k.residual)
 	size, target, slow := peak(k.residual), refineTarget*peak(b), 0
-	for step := 0; step < refineSteps && size > target && slow < 2; step++ {
+	for step := 0; step < refineSteps && size > target && slow < slowRefineSteps; step++ {
 		if step == len(k.directions) {
 			k.directions, k.images = append(k.directions, make([]float64, len(x))), append(k.images, make([]float64, len(x)))
 		}
@@ -140,7 +144,7 @@ func (k *kkt) solve(x, b []float64) {
 		}
 	}
 	if size > poorSolve*peak(b) {
-		k.valid, k.floor = false, clip(100*k.floor, 1e-12, greatestFloor)
+		k.valid, k.floor = false, clip(floorRise*k.floor, leastRaisedFloor, greatestFloor)
 	}
 }
 
@@ -151,8 +155,19 @@ func (k *kkt) multiply(dst, x []float64) {
 	}
 }
 
+// Rough costs of a Newton step's parts.
+const (
+	// A product in the factorisation takes a cycle. Dense blocks do several at once,
+	// but pay to move each entry of the factor.
+	blockProductsPerCycle, blockEntryCycles = 5, 30
+
+	solveEntryCycles = 15  // for each entry of the factor and of the matrix, over all solves and refinements
+	unknownCycles    = 300 // for each unknown, over all passes through the vectors
+)
+
 // work estimates the cycles of one Newton step.
 func (k *kkt) work() float64 {
 	f := k.factor
-	return math.Min(f.Products, f.Products/5+30*f.Entries) + 15*f.Entries + 15*float64(len(k.offDiagonal.Value)) + 300*float64(len(k.weights))
+	factorising := math.Min(f.Products, f.Products/blockProductsPerCycle+blockEntryCycles*f.Entries)
+	return factorising + solveEntryCycles*f.Entries + solveEntryCycles*float64(len(k.offDiagonal.Value)) + unknownCycles*float64(len(k.weights))
 }

@@ -19,8 +19,9 @@ const (
 	FPGM
 	// CG is gradient projection, with conjugate gradients on each face of the box.
 	CG
-	// Newton is the primal-dual Newton method on an LDLᵀ factor. If the factor
-	// would not fit in memory, CG runs in its place.
+	// Newton works on an LDLᵀ factor: by an interior-point method from a cold start,
+	// and by semismooth Newton steps from a warm one and for the last digits. If the
+	// factor would not fit in memory, CG runs in its place.
 	Newton
 )
 
@@ -79,7 +80,7 @@ type Settings struct {
 	Schedule Schedule
 
 	// These turn off what the published methods lack.
-	NoProximal     bool // drop the proximal term, except from the barrier, whose factor needs it
+	NoProximal     bool // drop the proximal term, except from the interior-point method, whose factor needs it
 	NoRestart      bool // FPGM keeps its momentum throughout a subproblem
 	FixedLipschitz bool // FPGM's L is the norm of the Hessian, plus 1%
 

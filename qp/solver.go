@@ -134,27 +134,27 @@ type answer struct {
 }
 
 func (s *Solver) answer(ctx context.Context) (answer, error) {
-	st := s.newStage(s.model, &s.start)
-	a := answer{point: &st.best}
+	d := s.newDriver(s.model, &s.start)
+	a := answer{point: &d.best}
 	if !s.convex {
 		if err := s.checkConvex(ctx); err != nil {
 			return a, err
 		}
 		s.convex = true
 	}
-	st.watch = func(c *core) Status { return st.watchForTrouble(c, &a) }
+	d.watch = func(c *core) Status { return d.watchForTrouble(c, &a) }
 	var err error
-	a.status, err = st.solve(ctx, s.settings.Rule, s.warm)
+	a.status, err = d.solve(ctx, s.settings.Rule, s.warm)
 	if err != nil || a.status != suspect && a.status != Stalled {
 		return a, err
 	}
-	if found, err := s.diagnose(ctx, st); err != nil || found.status != 0 {
+	if found, err := s.diagnose(ctx, d); err != nil || found.status != 0 {
 		found.point = cmp.Or(found.point, a.point)
 		return found, err
 	}
 	if a.status == suspect {
-		st.watch = nil
-		a.status, err = st.solve(ctx, s.settings.Rule, false)
+		d.watch = nil
+		a.status, err = d.solve(ctx, s.settings.Rule, false)
 	}
 	return a, err
 }
@@ -193,14 +193,14 @@ func (m *model) unscale(dst, p *point) {
 	floats.Scale(1/m.costScale, dst.z)
 }
 
-func (s *Solver) report(st *stage) {
+func (s *Solver) report(d *driver) {
 	if s.settings.Progress == nil {
 		return
 	}
-	s.model.unscale(&s.shown, &st.current)
-	p := Progress{Residuals: s.shown.Residuals, Counts: s.counts, Inner: st.inner, Penalty: peak(st.core.penalty), X: s.shown.x, Y: s.shown.y}
-	p.OuterSteps, p.Steps = p.OuterSteps+st.core.outerSteps, p.Steps+st.core.innerSteps
-	if st.inner == FPGM {
+	s.model.unscale(&s.shown, &d.current)
+	p := Progress{Residuals: s.shown.Residuals, Counts: s.counts, Inner: d.inner, Penalty: peak(d.core.penalty), X: s.shown.x, Y: s.shown.y}
+	p.OuterSteps, p.Steps = p.OuterSteps+d.core.outerSteps, p.Steps+d.core.innerSteps
+	if d.inner == FPGM {
 		p.Lipschitz = *s.lipschitz
 	}
 	s.settings.Progress(p)

@@ -92,17 +92,17 @@ func (s *Solver) findDirection(ctx context.Context, lastStep []float64) ([]float
 		return nil, err
 	}
 	projector.counts = s.counts
-	st := projector.newStage(projector.model, &projector.start)
+	d := projector.newDriver(projector.model, &projector.start)
 	var direction []float64
-	st.score = func(p *point) float64 {
-		d := floats.MulTo(make([]float64, m.n), p.x, projector.model.columnScale)
-		if p.worst() < 1e-3*floats.Dot(d, d) && check.proves(d, s.settings.tolerance()) {
-			direction = d
+	d.score = func(p *point) float64 {
+		candidate := floats.MulTo(make([]float64, m.n), p.x, projector.model.columnScale)
+		if p.worst() < 1e-3*floats.Dot(candidate, candidate) && check.proves(candidate, s.settings.tolerance()) {
+			direction = candidate
 			return 0
 		}
 		return p.worst() / projector.settings.Tolerance
 	}
-	_, err = st.solve(ctx, Adaptive, false)
+	_, err = d.solve(ctx, Adaptive, false)
 	s.counts = projector.counts
 	return direction, err
 }

@@ -1,0 +1,143 @@
+package qp
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// A driver takes one problem through the core: the user's own, or one that decides
+// whether that is infeasible or unbounded. It is the core's policy: it keeps the best
+// point and says when to stop, and leaves the precision and the penalties to a rule.
+type driver struct {
+	rule
+	solver *Solver
+	meter  *meter
+	core   core
+
+	// score is at most 1 at a point that ends the solve. It may measure again.
+	score func(p *point) float64
+	// watch may end the run early, with a status of its own.
+	watch func(c *core) Status
+	// A distanceWeight keeps y at zero, and k at that value in the user's units. The
+	// driver then minimises the objective plus k/2 times the squared distance from the rows' bounds.
+	distanceWeight float64
+
+	current, best point
+	bestScore     float64
+
+	inner    Inner
+	monitor  *rateMonitor // nil unless FPGM may hand over
+	patience func(stepsAtLastGain int) int
+	records  [4]float64 // the lowest score and residuals so far
+	lastGain int
+}
+
+// A rule is the part of a policy that the papers differ in.
+type rule interface {
+	start(c *core)
+	precise(c *core) bool
+	adjust(c *core)
+}
+
+func (s *Solver) newDriver(m *model, start *point) *driver {
+	d := &driver{solver: s, meter: newMeter(m), bestScore: math.Inf(1)}
+	c := &d.core
+	c.resize(m.n, m.m)
+	c.matrices, c.lower, c.upper, c.rowLower, c.rowUpper = m, m.lower, m.upper, m.rowLower, m.rowUpper
+	d.best.copyFrom(start)
+	d.current.copyFrom(start)
+	d.score = d.optimality
+	return d
+}
+
+// optimality is the score of an ordinary solve.
+func (d *driver) optimality(p *point) float64 {
+	tolerance := d.solver.settings.tolerance()
+	if max(p.Primal, p.Dual) <= 4*tolerance && p.Gap <= 4*tolerance+1e-11*math.Abs(p.objective) {
+		d.meter.certify(p, d.inner != Newton, tolerance)
+	}
+	return p.worst() / tolerance
+}
+
+// restart puts the core at a point, ready for an inner solver.
+func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) {
+	c := &d.core
+	for j, x := range p.x {
+		c.x[j] = clip(x, c.lower[j], c.upper[j])
+	}
+	copy(c.y, p.y)
+	c.z = append(c.z[:0], p.z...)
+	d.refresh()
+	d.inner, d.rule, d.patience, d.lastGain = inner, r, patience, 0
+	if d.distanceWeight > 0 {
+		d.rule = &leastSquaresRule{model: d.meter.model, weight: d.distanceWeight}
+	}
+	fill(d.records[:], math.Inf(1))
+	c.outerSteps, c.innerSteps = 0, 0
+	c.maxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
+	d.schedulePause()
+	d.start(c)
+}
+
+// refresh recomputes what the inner solvers update step by step.
+func (d *driver) refresh() {
+	c := &d.core
+	c.timesQ(c.gradient, c.x)
+	floats.Add(c.gradient, d.meter.linear)
+	c.timesA(c.rows, c.x)
+}
+
+// schedulePause has a long subproblem interrupted now and then, to be looked at.
+// A published rule is left alone for longer, since a pause moves the anchor.
+func (d *driver) schedulePause() {
+	c, length := &d.core, 25
+	if _, published := d.rule.(*publishedRule); published && d.monitor == nil {
+		length = 10_000
+	}
+	c.pauseAt = min(c.innerSteps+max(length, c.innerSteps/8), c.maxInnerSteps)
+}
+
+func (d *driver) verdict(c *core) Status {
+	p := &d.current
+	copy(p.y, c.estimate)
+	copy(p.z, c.z)
+	for j, x := range c.x {
+		p.x[j] = clip(x, c.lower[j], c.upper[j])
+	}
+	d.meter.measure(p, d.inner != Newton, false)
+	score := d.score(p)
+	if score < d.bestScore {
+		d.bestScore = score
+		d.best.copyFrom(p)
+	}
+	d.solver.report(d)
+	if score <= 1 {
+		return Solved
+	}
+	if math.IsNaN(score) || d.stalled(score) {
+		return Stalled
+	}
+	if d.watch != nil {
+		if status := d.watch(c); status != 0 {
+			return status
+		}
+	}
+	if d.monitor != nil && d.monitor.tooSlow(c.innerSteps, d.bestScore) {
+		return handOver
+	}
+	d.refresh()
+	d.schedulePause()
+	return 0
+}
+
+// stalled reports whether no measure that still matters has set a record for too long.
+func (d *driver) stalled(score float64) bool {
+	p, steps, tolerance := &d.current, d.core.innerSteps, d.solver.settings.tolerance()
+	for i, value := range [...]float64{score * tolerance, p.Primal, p.Dual, p.Gap} {
+		if value < 0.9*d.records[i] && d.records[i] > tolerance {
+			d.records[i], d.lastGain = value, steps
+		}
+	}
+	return steps-d.lastGain > d.patience(d.lastGain)
+}

@@ -1,0 +1,63 @@
+package qp
+
+import (
+	"context"
+	"math"
+)
+
+// A rateMonitor decides, from FPGM's rate of convergence, when it should hand over.
+// It counts operations and not seconds, so that a solve is repeatable.
+type rateMonitor struct {
+	// successorSteps returns how many FPGM steps cost as much as a solve by the next solver.
+	successorSteps func() float64
+
+	lastSteps int
+	lastScore float64
+}
+
+// tooSlow measures the rate whenever the steps have doubled. At that rate, the score
+// reaches 1 in span·ln(score)/fall more steps, which must not cost more than the successor.
+func (m *rateMonitor) tooSlow(steps int, score float64) bool {
+	if steps < 2*m.lastSteps+10 {
+		return false
+	}
+	span, fall, first := float64(steps-m.lastSteps), math.Log(m.lastScore/score), m.lastSteps == 0
+	m.lastSteps, m.lastScore = steps, score
+	if first {
+		return false
+	}
+	// Early rates are noisy, so FPGM may always use a tenth of its successor's time.
+	budget := m.successorSteps()
+	return float64(steps) > budget || float64(steps) > budget/10 && !(span*math.Log(score) <= budget*fall)
+}
+
+const (
+	newtonSteps   = 25   // about what the interior-point method takes
+	stepsBeforeCG = 4000 // what FPGM may expect to need, where there is nothing to factorise
+
+	// Rough cycles of an FPGM step: for each entry in its products, one with Q and
+	// three with A, and for its passes over the vectors.
+	fpgmEntryCycles, fpgmVariableCycles, fpgmRowCycles = 2, 15, 25
+
+	// An ordering may visit freeVisits edges, enough for a small problem, and one
+	// more for every cyclesPerVisit that FPGM has used.
+	freeVisits, cyclesPerVisit = 1e5, 10
+)
+
+// successorSteps returns how many steps of FPGM cost as much as a solve by its successor.
+// Finding that out takes an ordering, which may cost a few times what FPGM has so far.
+func (s *Solver) successorSteps(ctx context.Context, d *driver) float64 {
+	m := d.meter.model
+	if !m.stored() {
+		return stepsBeforeCG
+	}
+	stepCycles := fpgmEntryCycles*float64(len(m.q.stored.Value)+3*len(m.a.stored.Value)) + fpgmVariableCycles*float64(m.n) + fpgmRowCycles*float64(m.m)
+	system, err := s.system(ctx, d, freeVisits+float64(d.core.innerSteps)*stepCycles/cyclesPerVisit)
+	switch {
+	case err != nil: // too slow for now; or the context has ended, which the core sees itself
+		return math.Inf(1)
+	case system == nil:
+		return stepsBeforeCG
+	}
+	return newtonSteps * system.work() / stepCycles
+}
