@@ -14,7 +14,6 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
-	"github.com/alfpgm/alsvm/kernel"
 )
 
 func contentOf(t *testing.T, path string) string {
@@ -162,19 +161,7 @@ func TestScaleGivesLIBSVMsBytes(t *testing.T) {
 }
 
 func TestPrecomputedEqualsItsKernel(t *testing.T) {
-	set, err := data.Load(testenv.Data("wine.train"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	var table strings.Builder
-	for i, x := range set.Rows {
-		fmt.Fprintf(&table, "%v 0:%d", set.Labels[i], i+1)
-		for j, z := range set.Rows {
-			fmt.Fprintf(&table, " %d:%v", j+1, kernel.Kernel{Gamma: 0.5}.Eval(x, z))
-		}
-		table.WriteString("\n")
-	}
-	path, model := scratchFile(t, table.String()), scratchFile(t, "")
+	path, model := precomputedFile(t, testenv.Data("wine.train")), scratchFile(t, "")
 	a, b := stdout(t, "our-train -t 4 -s 3 -e 1e-8", path, model), stdout(t, "our-train -g 0.5 -s 3 -e 1e-8", testenv.Data("wine.train"), os.DevNull)
 	if got, want := sumOf(t, "obj = ", a), sumOf(t, "obj = ", b); got != want {
 		t.Errorf("objective %v, want %v", got, want)
