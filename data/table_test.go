@@ -111,7 +111,8 @@ func TestBatchesAreBoundedAndComplete(t *testing.T) {
 	for _, content := range []string{strings.Repeat("1 1:0.5 2:0.25\n", rows), "a,b,c\n" + strings.Repeat("0.5,0.25,1\n", rows)} {
 		reader, total := must(data.ReadSettings{Schema: new(data.Schema)}.NewReader(strings.NewReader(content))), 0
 		for set, err := reader.Next(); !errors.Is(err, io.EOF); set, err = reader.Next() {
-			if total += len(must(set, err).Rows); len(set.Rows) > rows/2 {
+			total += len(must(set, err).Rows)
+			if len(set.Rows) > rows/2 {
 				t.Errorf("a batch has %d rows", len(set.Rows))
 			}
 		}

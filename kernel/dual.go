@@ -160,8 +160,8 @@ func (d *Dual) reaches(p int, ends [2]extremes) bool {
 }
 
 // begin opens the source, and computes the product at the starting point.
-func (d *Dual) begin(ctx context.Context) error {
-	d.openSource(ctx, d.allSuitFloat32())
+func (d *Dual) begin(ctx context.Context, inFloat32 bool) error {
+	d.openSource(ctx, inFloat32)
 	d.columns, d.weights = d.appendSupport(d.columns[:0], d.weights[:0])
 	d.allReduceEstimate()
 	return d.source.AddOnce(ctx, d.product, d.columns, d.weights)
@@ -194,7 +194,7 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 // review returns the violation, and readies the rows for a working set of the given size.
 func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64, error) {
 	if d.source == nil {
-		if err := d.begin(ctx); err != nil {
+		if err := d.begin(ctx, d.allSuitFloat32()); err != nil {
 			return 0, err
 		}
 	}

@@ -121,3 +121,21 @@ func TestAStartIsMadeFeasible(t *testing.T) {
 		}
 	})
 }
+
+// The solver sizes its sets by this count, and knows by it when one set is the whole problem.
+func TestARegressionHasTwoVariablesForEachRow(t *testing.T) {
+	rows := synthetic.Gaussian(rand.New(rand.NewPCG(1, 2)), 50, 3, 1)
+	gram, err := NewGram(t.Context(), Kernel{Gamma: 1}, rows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	all, targets := noisyCosts(rand.New(rand.NewPCG(3, 4)), rows, 1)
+	var regression, nuSVC Dual
+	s := Sample{Gram: gram, Rows: all, Targets: targets, Bounds: slices.Repeat([]float64{1}, len(all))}
+	if err := errors.Join(regression.SetEpsilonSVR(s, 0.1), nuSVC.SetNuSVC(s, 0.3)); err != nil {
+		t.Fatal(err)
+	}
+	if a, b := regression.movableVariables(), nuSVC.movableVariables(); a != 100 || b != 50 {
+		t.Errorf("%d variables in a regression and %d in nu-SVC, on 50 rows", a, b)
+	}
+}

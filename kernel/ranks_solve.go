@@ -60,12 +60,13 @@ func codeOrder(c *wire.Codec, o *order) {
 // allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
 func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
 	if d.gram.peers.Group == nil {
-		return d.solveInRounds(ctx, solver, d, d.watchedValues(), len(d.position), settings)
+		return d.solveInRounds(ctx, solver, d, d.watchedValues(), d.movableVariables(), settings)
 	}
 	s := &spread{part: d, peers: d.gram.peers.Group, first: []int{0}}
 	for rank, count := range cluster.AllGather(s.peers, len(d.beta), wire.Int) {
 		s.first = append(s.first, s.first[rank]+count)
 	}
+	variables := s.peers.AllReduceCount(d.movableVariables())
 	starts := cluster.Gather(s.peers, d.watchedValues(), wire.Floats)
 	if err := s.peers.Err(); err != nil {
 		return qp.BlockResult{}, err
@@ -73,7 +74,7 @@ func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, set
 	if s.peers.Rank() > 0 {
 		return s.serve(ctx)
 	}
-	result, err := d.solveInRounds(ctx, solver, s, slices.Concat(starts...), s.first[len(s.first)-1], settings)
+	result, err := d.solveInRounds(ctx, solver, s, slices.Concat(starts...), variables, settings)
 	if err == nil {
 		s.issue(order{call: endSolve, result: result})
 		err = s.peers.Err()

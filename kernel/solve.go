@@ -20,6 +20,16 @@ func (d *Dual) Solve(ctx context.Context, solver *qp.BlockSolver, settings qp.Bl
 // Variables returns how many the problem has: one or two for each row. Variable v belongs to row v modulo the rows.
 func (d *Dual) Variables() int { return len(d.beta) }
 
+// movableVariables leaves out those that ν-SVC fixes at zero.
+func (d *Dual) movableVariables() (count int) {
+	for v, lower := range d.lower {
+		if lower < d.upper[v] {
+			count++
+		}
+	}
+	return count
+}
+
 func (d *Dual) watchedValues() []float64 {
 	if d.Watch == nil {
 		return nil
@@ -30,14 +40,22 @@ func (d *Dual) watchedValues() []float64 {
 // solveInRounds runs the solver on p, which is d or stands for it, and starts at the given values.
 func (d *Dual) solveInRounds(ctx context.Context, solver *qp.BlockSolver, p qp.BlockProblem, start []float64, variables int, settings qp.BlockSettings) (qp.BlockResult, error) {
 	if d.Watch != nil {
-		all := make([]int, len(start))
-		for v := range all {
-			all[v] = v
-		}
-		d.Watch(all, start)
+		d.watchAll(start)
 		p = watched{p, d.Watch}
 	}
 	return solver.Solve(ctx, p, variables, settings)
+}
+
+// watchAll tells d.Watch, if it is set, the values of all variables.
+func (d *Dual) watchAll(values []float64) {
+	if d.Watch == nil {
+		return
+	}
+	all := make([]int, len(values))
+	for v := range all {
+		all[v] = v
+	}
+	d.Watch(all, values)
 }
 
 type watched struct {

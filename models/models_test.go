@@ -137,7 +137,8 @@ func TestOneRowEqualsBatchConcurrently(t *testing.T) {
 			decisions := make([]float64, 3)
 			for i := 0; i < len(set.Rows) && err == nil; i++ {
 				var label float64
-				if label, err = m.Decide(decisions, set.Rows[i]); label != all.Values[i] || !slices.Equal(decisions, all.Decisions.RawRowView(i)) {
+				label, err = m.Decide(decisions, set.Rows[i])
+				if label != all.Values[i] || !slices.Equal(decisions, all.Decisions.RawRowView(i)) {
 					t.Errorf("row %d: %v alone, %v in a batch", i, decisions, all.Decisions.RawRowView(i))
 				}
 			}
@@ -153,7 +154,8 @@ func TestOtherProgramsModelsSurviveSaving(t *testing.T) {
 	folder := testenv.Shared(t, "svm/formats/models")
 	paths, _ := filepath.Glob(folder + "/*/*model*")
 	references, _ := filepath.Glob(folder + "/*/*-reference*")
-	if paths = append(paths, references...); len(paths) < 12 {
+	paths = append(paths, references...)
+	if len(paths) < 12 {
 		t.Fatalf("found only %v", paths)
 	}
 	for _, path := range paths {

@@ -39,6 +39,10 @@ type BlockSettings struct {
 	Threads   int               // zero means one for each core
 	Progress  func(BlockResult) // called before each round, if not nil
 
+	// Inner solves the blocks. Auto is FPGM until that is slow, and then Newton. A block
+	// that is not convex goes to FPGM in any case, and CG is not offered.
+	Inner Inner
+
 	// Deadline, unless zero, ends the solve with the status TimeLimit. The first round is always made.
 	Deadline time.Time
 	// MemoryBytes limits the growth of the working set under Newton's method. Zero means 100 MB.
@@ -50,7 +54,46 @@ type BlockResult struct {
 	Status    Status
 	Violation float64
 	Rounds    int // working sets solved
-	Steps     int // of the inner solver
+	Steps     int // of the inner solvers
+
+	InnerSteps InnerSteps
+}
+
+// InnerSteps says how many steps each inner solver took.
+type InnerSteps struct {
+	FPGM   int
+	Newton int // on working sets
+}
+
+// Plus returns the sum of two counts.
+func (s InnerSteps) Plus(other InnerSteps) InnerSteps {
+	return InnerSteps{FPGM: s.FPGM + other.FPGM, Newton: s.Newton + other.Newton}
+}
+
+// withDefaults fills in what is zero, or returns an error if a setting is out of range.
+func (s BlockSettings) withDefaults() (BlockSettings, error) {
+	s.Tolerance, s.MaxSteps, s.MemoryBytes = cmp.Or(s.Tolerance, 1e-3), cmp.Or(s.MaxSteps, 10_000_000), cmp.Or(s.MemoryBytes, 100<<20)
+	switch {
+	case !(s.Tolerance > 0) || s.MaxSteps < 0 || s.Threads < 0 || s.MemoryBytes < 0:
+		return s, fmt.Errorf("qp: tolerance %v, step limit %d, threads %d and memory %d must not be negative", s.Tolerance, s.MaxSteps, s.Threads, s.MemoryBytes)
+	case s.Inner != Auto && s.Inner != FPGM && s.Inner != Newton:
+		return s, fmt.Errorf("qp: Inner is %v, but blocks are solved by %v, %v or %v", s.Inner, Auto, FPGM, Newton)
+	}
+	return s, nil
+}
+
+// untilDeadline returns a context that ends at the deadline too.
+func (s BlockSettings) untilDeadline(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.Deadline.IsZero() {
+		return ctx, func() {}
+	}
+	return context.WithDeadline(ctx, s.Deadline)
+}
+
+func (s BlockSettings) report(r BlockResult) {
+	if s.Progress != nil {
+		s.Progress(r)
+	}
 }
 
 // A BlockSolver minimises a [BlockProblem] over one working set after another,
@@ -80,10 +123,11 @@ var doublesFrom = map[int]int{smallestSet: 2048, 2 * smallestSet: 100_000}
 
 // Solve minimises p, which has the given number of variables.
 func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, settings BlockSettings) (BlockResult, error) {
-	tolerance, maxSteps := cmp.Or(settings.Tolerance, 1e-3), cmp.Or(settings.MaxSteps, 10_000_000)
-	if !(tolerance > 0) || maxSteps < 0 || settings.Threads < 0 || settings.MemoryBytes < 0 {
-		return BlockResult{}, fmt.Errorf("qp: tolerance %v, step limit %d, threads %d and memory %d must not be negative", tolerance, maxSteps, settings.Threads, settings.MemoryBytes)
+	settings, err := settings.withDefaults()
+	if err != nil {
+		return BlockResult{}, err
 	}
+	tolerance := settings.Tolerance
 	tier, err := simd.Selected()
 	if err != nil {
 		return BlockResult{}, err
@@ -91,20 +135,17 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 
-	inTime, cancel := ctx, func() {}
-	if !settings.Deadline.IsZero() {
-		inTime, cancel = context.WithDeadline(ctx, settings.Deadline)
-	}
+	inTime, cancel := settings.untilDeadline(ctx)
 	defer cancel()
 
 	var result BlockResult
 	watch := newRoundWatch()
-	s.restart(variables)
-	mostInNewton := int(math.Sqrt(float64(cmp.Or(settings.MemoryBytes, 100<<20)) / newtonBytesPerEntry))
+	s.restart(variables, settings.Inner)
+	mostInNewton := int(math.Sqrt(float64(settings.MemoryBytes) / newtonBytesPerEntry))
 	for {
 		demand := tolerance
 		switch {
-		case result.Steps >= maxSteps:
+		case result.Steps >= settings.MaxSteps:
 			result.Status, demand = IterationLimit, math.Inf(1)
 		case watch.stalled():
 			result.Status, demand = Stalled, math.Inf(1)
@@ -121,9 +162,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		if result.Status != 0 {
 			return result, nil
 		}
-		if settings.Progress != nil {
-			settings.Progress(result)
-		}
+		settings.report(result)
 		target := max(roundFraction*result.Violation, tolerance/2)
 		if len(s.set) == variables { // no other set will follow
 			target = max(target/100, tolerance/2)
@@ -138,18 +177,19 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		result.Rounds++
 		result.Steps += s.subproblem.core.innerSteps
+		result.InnerSteps = result.InnerSteps.Plus(s.subproblem.steps)
 		s.rate.record(result.Violation)
 		watch.record(result.Violation, fall)
 		s.size = s.nextSet(s.size, variables, mostInNewton)
 	}
 }
 
-func (s *BlockSolver) restart(variables int) {
+func (s *BlockSolver) restart(variables int, inner Inner) {
 	s.set, s.kept, s.size, s.rate = s.set[:0], 0, smallestSet, convergenceRate{}
 	if variables > largeProblem {
 		s.size *= 2
 	}
-	s.subproblem.forget()
+	s.subproblem.restart(inner)
 }
 
 // nextSet cuts the set down to what the next round keeps, and returns that round's size.
@@ -173,7 +213,7 @@ func (s *BlockSolver) round(ctx, limited context.Context, tier simd.Tier, p Bloc
 		return 0, errors.New("qp: the problem is not solved, but offers no violators")
 	}
 	s.block.resize(len(s.set))
-	s.block.NeedsFloat64 = s.subproblem.slow && !s.subproblem.concave
+	s.block.NeedsFloat64 = s.subproblem.wantsNewton()
 	if err := p.Block(ctx, s.set, &s.block); err != nil {
 		return 0, err
 	}

@@ -21,8 +21,9 @@ type subproblem struct {
 	inner  fpgm
 	newton blockNewton
 
-	slow    bool // FPGM has used up its steps on a block, so later ones go to Newton
-	concave bool // a block had no Cholesky factor, so none does
+	slow     bool       // FPGM has used up its steps on a block, so later ones go to Newton
+	noNewton bool       // the settings rule it out, or a block had no Cholesky factor
+	steps    InnerSteps // on the last block
 
 	group          []int
 	members        [][]float64 // the rows of A: 1 on a group, 0 elsewhere
@@ -77,14 +78,20 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 	return max(fall, 0), nil
 }
 
-// forget readies s for another problem.
-func (s *subproblem) forget() { s.damping, s.slow, s.concave, s.newton.weight = 0, false, false, 0 }
+// restart readies s for another problem.
+func (s *subproblem) restart(inner Inner) {
+	s.damping, s.newton.weight = 0, 0
+	s.slow, s.noNewton = inner == Newton, inner == FPGM
+}
+
+func (s *subproblem) wantsNewton() bool { return s.slow && !s.noNewton }
 
 // minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
 func (s *subproblem) minimise(ctx context.Context, b *Block) {
 	c := &s.core
 	if block, ok := b.hessian.(*denseBlock[float64]); ok && b.NeedsFloat64 {
-		s.concave = !s.newton.solve(ctx, s, block)
+		s.noNewton = !s.newton.solve(ctx, s, block)
+		s.steps = InnerSteps{Newton: c.innerSteps}
 		return
 	}
 	if !s.slow {
@@ -92,7 +99,7 @@ func (s *subproblem) minimise(ctx context.Context, b *Block) {
 		c.maxInnerSteps = c.pauseAt
 	}
 	status, _ := c.run(ctx, &s.inner, s)
-	s.slow = s.slow || status == IterationLimit
+	s.slow, s.steps = s.slow || status == IterationLimit, InnerSteps{FPGM: c.innerSteps}
 }
 
 func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {

@@ -29,8 +29,7 @@ type driver struct {
 	inner    Inner
 	monitor  *rateMonitor // nil unless FPGM may hand over
 	patience func(stepsAtLastGain int) int
-	records  [4]float64 // the lowest score and residuals so far
-	lastGain int
+	measures [4]stallWatch // the score and the residuals, by step
 }
 
 // A rule is the part of a policy that the papers differ in.
@@ -69,11 +68,13 @@ func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) 
 	copy(c.y, p.y)
 	c.z = append(c.z[:0], p.z...)
 	d.refresh()
-	d.inner, d.rule, d.patience, d.lastGain = inner, r, patience, 0
+	d.inner, d.rule, d.patience = inner, r, patience
 	if d.distanceWeight > 0 {
 		d.rule = &leastSquaresRule{model: d.meter.model, weight: d.distanceWeight}
 	}
-	fill(d.records[:], math.Inf(1))
+	for i := range d.measures {
+		d.measures[i] = newStallWatch(0.9)
+	}
 	c.outerSteps, c.innerSteps = 0, 0
 	c.maxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
 	d.schedulePause()
@@ -134,10 +135,13 @@ func (d *driver) verdict(c *core) Status {
 // stalled reports whether no measure that still matters has set a record for too long.
 func (d *driver) stalled(score float64) bool {
 	p, steps, tolerance := &d.current, d.core.innerSteps, d.solver.settings.tolerance()
+	lastGain := 0
 	for i, value := range [...]float64{score * tolerance, p.Primal, p.Dual, p.Gap} {
-		if value < 0.9*d.records[i] && d.records[i] > tolerance {
-			d.records[i], d.lastGain = value, steps
+		watch := &d.measures[i]
+		if watch.record > tolerance {
+			watch.observe(steps, value, false)
 		}
+		lastGain = max(lastGain, watch.lastGain)
 	}
-	return steps-d.lastGain > d.patience(d.lastGain)
+	return steps-lastGain > d.patience(lastGain)
 }

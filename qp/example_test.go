@@ -70,7 +70,8 @@ func Example_controlHorizon() {
 		q.Add(2*t, 2*t, 1)
 		q.Add(2*t+1, 2*t+1, 1)
 		a.Add(t, 2*t, -1)
-		if a.Add(t, 2*t+1, 1); t > 0 {
+		a.Add(t, 2*t+1, 1)
+		if t > 0 {
 			a.Add(t, 2*t-1, -1)
 		}
 		p.Lower, p.Upper = append(p.Lower, -1, math.Inf(-1)), append(p.Upper, 1, math.Inf(1))

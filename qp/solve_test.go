@@ -214,7 +214,8 @@ func TestResolvesAfterChanges(t *testing.T) {
 func chain(n int) qp.Problem {
 	q := qp.NewSparse(n, n)
 	for i := range n {
-		if q.Add(i, i, 2); i > 0 {
+		q.Add(i, i, 2)
+		if i > 0 {
 			q.Add(i, i-1, -1)
 			q.Add(i-1, i, -1)
 		}

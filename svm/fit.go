@@ -98,14 +98,15 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	if err != nil {
 		return f, err
 	}
-	r, err := w.dual.Solve(ctx, &w.solver, qp.BlockSettings{
+	r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
 		Tolerance: t.tolerance(calibrating), Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
 	})
 	if err != nil {
 		return f, err
 	}
 	solution := w.dual.Solution()
-	f.Status, f.Rounds, f.Steps, f.rho, f.Equivalent = r.Status, r.Rounds, r.Steps, solution.Rho, math.NaN()
+	f.Status, f.Rounds, f.Steps, f.InnerSteps = r.Status, r.Rounds, r.Steps, r.InnerSteps
+	f.rho, f.Equivalent = solution.Rho, math.NaN()
 	f.Certificate = Certificate{Violation: solution.Violation, Objective: solution.Objective, Gap: solution.Gap}
 	if t.settings.Type == models.NuSVC && solution.Margin < 0 { // the model is saved with the margin's size
 		f.Violation -= 4 * solution.Margin

@@ -9,6 +9,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
 )
 
 // A pair is the problem between two classes. The types without classes have a single one, with all rows positive.
@@ -63,6 +64,7 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 			p := &t.pairs[i/each]
 			if i%each == 0 {
 				o.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
+				o.packInnerSteps()
 			} else {
 				o, err = t.predictHeldOut(ctx, p, i%each-1)
 			}
@@ -76,7 +78,7 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 		return err
 	}
 	return jobs.ForEach(ctx, len(t.pairs), func(_ context.Context, i int) error {
-		t.pairs[i].fit = outcomes[i*each].fit
+		t.pairs[i].fit = outcomes[i*each].withInnerSteps()
 		if each == 1 {
 			return nil
 		}
@@ -88,6 +90,24 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 type outcome struct {
 	fit
 	values []float64
+}
+
+// A fit's code is fixed by the checkpoint's format, so the steps of a pair's solvers travel as its values.
+func innerStepCounts(s *qp.InnerSteps) []*int { return []*int{&s.FPGM, &s.Newton} }
+
+func (o *outcome) packInnerSteps() {
+	for _, count := range innerStepCounts(&o.InnerSteps) {
+		o.values = append(o.values, float64(*count))
+	}
+}
+
+func (o outcome) withInnerSteps() fit {
+	for i, count := range innerStepCounts(&o.InnerSteps) {
+		if i < len(o.values) {
+			*count = int(o.values[i])
+		}
+	}
+	return o.fit
 }
 
 func (t *trainer) codeOutcome(c *wire.Codec, o *outcome) {

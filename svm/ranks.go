@@ -20,7 +20,7 @@ func (t *trainer) spreadRows(ctx context.Context) context.Context {
 		t.agreeOnClasses(peers)
 		return ctx
 	}
-	if group.Size() == 1 || len(t.pairs) != 1 || t.settings.Probabilities || t.kernel.Type == kernel.Precomputed {
+	if group.Size() == 1 || len(t.pairs) != 1 || t.settings.Probabilities || t.settings.Method == MethodPublished || t.kernel.Type == kernel.Precomputed {
 		return ctx
 	}
 	var mine, lines []int

@@ -31,6 +31,8 @@ type Settings struct {
 	Epsilon   float64 // of ε-SVR; zero means 0.1, and [Zero] means 0
 	Tolerance float64 // on the violation of optimality; zero means 0.001
 
+	Method Method // MethodAuto by default
+
 	// Scale is fitted to the training rows, those of each fold in cross-validation, and kept in the model.
 	Scale data.ScaleMethod
 
@@ -46,7 +48,7 @@ type Settings struct {
 
 	// Checkpoint, if set, names a file that keeps the state of the call: every CheckpointEvery,
 	// once the context is cancelled, and at the end. The same call resumes from it, whatever its
-	// time limit, memory and threads. A file of another call is refused.
+	// method, time limit, memory and threads. A file of another call is refused.
 	Checkpoint      string
 	CheckpointEvery time.Duration // zero means a minute
 
@@ -86,6 +88,9 @@ func (s Settings) Validate() error {
 	}
 	if s.Scale < data.ScaleDefault || s.Scale > data.ScaleMaxAbs {
 		return fmt.Errorf("unknown %v", s.Scale)
+	}
+	if !s.Method.known() {
+		return fmt.Errorf("unknown %v", s.Method)
 	}
 	if !(s.Nu >= 0 && s.Nu <= 1) {
 		return fmt.Errorf("nu is %v, but must be above 0 and at most 1", s.Nu)

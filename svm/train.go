@@ -26,9 +26,11 @@ type Result struct {
 
 	Status qp.Status // Solved if every class pair, and every fold for probabilities, met the tolerance
 	Certificate
-	Rounds   int // working sets solved
-	Steps    int // of FPGM, and of Newton's method
-	Warnings []string
+	Rounds int // working sets solved, and outer steps on the whole dual
+	Steps  int // of all inner solvers
+	// InnerSteps divides Steps among the solvers. It lacks the pairs that a checkpoint of release 1 had finished.
+	InnerSteps qp.InnerSteps
+	Warnings   []string
 
 	// Parts has an entry for each pair of classes, or a single one for the other types.
 	Parts []Part
@@ -39,6 +41,7 @@ type Part struct {
 	Status qp.Status
 	Certificate
 	Rounds, Steps           int
+	InnerSteps              qp.InnerSteps
 	Vectors, BoundedVectors int
 	// Equivalent is the parameter with which the sister type has the same solution:
 	// ν for C-SVC with equal costs and for ε-SVR, C for ν-SVC, and ε for ν-SVR. Otherwise it is NaN.
@@ -163,6 +166,7 @@ func (t *trainer) result() *Result {
 		result.include(p.Certificate)
 		result.Rounds += p.Rounds
 		result.Steps += p.Steps
+		result.InnerSteps = result.InnerSteps.Plus(p.InnerSteps)
 		result.Parts = append(result.Parts, p.Part)
 	}
 	if t.settings.Type == models.NuSVC && slices.ContainsFunc(t.pairs, func(p pair) bool { return p.Equivalent*p.Violation > 1 }) {

@@ -22,8 +22,9 @@ type Verification struct {
 	Converged     bool // the model is feasible, and its violation within the tolerance
 }
 
-// Verify certifies any model against the data that it was trained on. It shares no
-// code with the solver but the kernel, and takes the decision values from the model itself.
+// Verify certifies any model against the data that it was trained on. It takes the decision values
+// from the model itself, and uses none of the solvers. It shares with the trainer the float64 kernel values,
+// the scaling, the merging of equal rows and the rule for a row's bound.
 //
 // The type, the kernel and the scaling are the model's. The settings give what a model does not
 // record: the cost, the class weights, ν, ε and the tolerance.

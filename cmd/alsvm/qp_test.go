@@ -29,7 +29,8 @@ func solveQP(t *testing.T, path string, flags ...string) (a answer) {
 	command := exec.Command("alsvm", append([]string{"qp", "--json", path}, flags...)...)
 	command.Stderr = &complaints
 	output, err := command.Output()
-	if a.text, a.complaints = string(output), complaints.String(); command.ProcessState.ExitCode() == 1 {
+	a.text, a.complaints = string(output), complaints.String()
+	if command.ProcessState.ExitCode() == 1 {
 		a.Status = "error"
 	} else if err != nil || json.Unmarshal(output, &a) != nil {
 		t.Fatalf("%s %v: %v: %s", path, flags, err, a.complaints)
@@ -86,7 +87,8 @@ func TestQPDialects(t *testing.T) {
 			if a.Status != "error" {
 				t.Fatalf("%s, want a refusal", a.Status)
 			}
-			if a, want = solveQP(t, path, "--relax"), strings.TrimPrefix(rest, "; "); want == "" {
+			a, want = solveQP(t, path, "--relax"), strings.TrimPrefix(rest, "; ")
+			if want == "" {
 				want = "error"
 			}
 		}

@@ -48,7 +48,8 @@ func TestLIBSVMTakesOnlyTheExportedModel(t *testing.T) {
 		if err := os.WriteFile(scaled, []byte(run(t, "svm-scale -r", plain+".range", twin)), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if run(t, "svm-predict", scaled, plain, twin+".theirs"); irisNumbers.Replace(contentOf(t, twin+".ours")) != contentOf(t, twin+".theirs") {
+		run(t, "svm-predict", scaled, plain, twin+".theirs")
+		if irisNumbers.Replace(contentOf(t, twin+".ours")) != contentOf(t, twin+".theirs") {
 			t.Errorf("%s: svm-predict disagrees", method)
 		}
 		if exec.Command(testenv.Need(t, "svm-predict"), twin, model, twin+".theirs").Run() == nil {

@@ -33,10 +33,12 @@ const (
 	leastCachedLines = 2048 // two of the largest working sets
 )
 
-// cachedLines returns how many columns of n rows to keep within the budget, or 0.
-func cachedLines[T simd.Float](s *space, n, budgetBytes int) int {
-	lines := min(n, budgetBytes/(simd.Padded[T](n)*simd.SizeOf[T]()))
-	if s.cost < leastCachedCost && (n < leastCachedLines/4 || n > leastCachedLines) || s.isLinear() || lines < min(n, leastCachedLines) {
+// cachedLines returns how many columns to keep within the budget, or 0.
+func cachedLines[T simd.Float](s *space, r Request) int {
+	n := len(r.Rows)
+	lines := min(n, r.CacheBytes/(simd.Padded[T](n)*simd.SizeOf[T]()))
+	staysNearCore := n <= leastCachedLines && (n >= leastCachedLines/4 || r.Repeats)
+	if s.cost < leastCachedCost && !staysNearCore || lines < min(n, leastCachedLines) {
 		return 0
 	}
 	return lines

@@ -35,6 +35,8 @@ type Request struct {
 	// FirstClass counts the rows of one class, if those of another follow and the Gram has more classes.
 	FirstClass int
 	CacheBytes int
+	// Repeats says that the same columns are wanted in step after step, so that even cheap ones are worth keeping.
+	Repeats bool
 }
 
 // Sources is the memory of one source of each kind. The zero value is ready.
@@ -62,7 +64,7 @@ func (s *Sources) Open(ctx context.Context, g *Gram, r Request, inFloat32 bool) 
 
 func (s *sources[T]) choose(ctx context.Context, v *view, encoded func() *matrix[T], r Request) Source {
 	base := s.streamed.open(v, encoded)
-	switch lines := cachedLines[T](v.gram.space, len(r.Rows), r.CacheBytes); {
+	switch lines := cachedLines[T](v.gram.space, r); {
 	case v.gram.peers.areSeveral():
 		return s.spread.open(base)
 	case v.gram.space.isLinear():

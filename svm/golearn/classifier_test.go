@@ -55,7 +55,8 @@ func TestSavedClassifiersPredictAsTheTableDoes(t *testing.T) {
 		check(t, err)
 		for r, row := range set.Rows {
 			label, err := want.Model.Predict(row)
-			if check(t, err); base.GetClass(got, r) != set.Schema.LabelName(label) {
+			check(t, err)
+			if base.GetClass(got, r) != set.Schema.LabelName(label) {
 				t.Fatalf("%v: row %d is %s, want %s", c, r, base.GetClass(got, r), set.Schema.LabelName(label))
 			}
 		}
@@ -69,7 +70,8 @@ func TestAttributesAreMatchedByName(t *testing.T) {
 	}
 	check(t, c.Fit(parse(t, "sky,wind,price\nsun,1,10\nsun,2,20\nrain,1,30\nrain,2,40\n")))
 	got, err := c.Predict(parse(t, "wind,sky,price\n2,rain,0.0\n1,sun,0.0\n"))
-	if check(t, err); base.GetClass(got, 0) != "40.0" || base.GetClass(got, 1) != "10.0" {
+	check(t, err)
+	if base.GetClass(got, 0) != "40.0" || base.GetClass(got, 1) != "10.0" {
 		t.Errorf("predicted %v", got)
 	}
 	if _, err := c.Predict(parse(t, "wind,price\n2,0\n")); err == nil || !strings.Contains(err.Error(), `"sky"`) {

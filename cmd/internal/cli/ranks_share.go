@@ -14,13 +14,14 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/svm"
 )
 
 // readShare returns this rank's rows of a LIBSVM-format file that makes a single
 // problem. It returns nil on all ranks if they need the whole file.
 func (o *trainOptions) readShare(ctx context.Context) (*data.Set, error) {
 	group, s := cluster.From(ctx), o.settings
-	if group.Size() == 1 || o.folds > 0 || o.weights != "" || s.Probabilities || s.Scale > data.ScaleNone || s.Kernel == kernel.Precomputed {
+	if group.Size() == 1 || o.folds > 0 || o.weights != "" || s.Probabilities || s.Method == svm.MethodPublished || s.Scale > data.ScaleNone || s.Kernel == kernel.Precomputed {
 		return nil, nil
 	}
 	set, err := readInput(o.data, func(r io.Reader) (*data.Set, error) {

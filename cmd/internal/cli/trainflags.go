@@ -83,6 +83,11 @@ func (o *problemOptions) addRunFlags(f *flags) {
 		methods = append(methods, m.String())
 	}
 	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, maxabs or none (default: minmax for a table only)", methods, func(i int) { o.settings.Scale = data.ScaleMethod(i) })
+	var solvers []string
+	for _, m := range svm.Methods() {
+		solvers = append(solvers, m.String())
+	}
+	f.addWords("method", "solve by `METHOD`: "+strings.Join(solvers, ", ")+" (default auto)", solvers, func(i int) { o.settings.Method = svm.Method(i) })
 	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")

@@ -17,10 +17,22 @@ type partReport struct {
 	Vectors int `json:"support_vectors"`
 	Rounds  int `json:"rounds"`
 	Steps   int `json:"steps"`
+
+	InnerSteps innerStepsReport `json:"inner_steps"`
+}
+
+type innerStepsReport struct {
+	FPGM   int `json:"fpgm"`
+	Newton int `json:"newton"`
+}
+
+func (r innerStepsReport) line() string {
+	return fmt.Sprintf("Steps by solver: FPGM %d, Newton %d\n", r.FPGM, r.Newton)
 }
 
 type trainReport struct {
 	partReport
+	Method   string         `json:"method"`
 	Rows     int            `json:"rows"`
 	Seconds  float64        `json:"seconds"`
 	Model    string         `json:"model"`
@@ -34,11 +46,11 @@ type trainReport struct {
 
 func newTrainReport(o *problemOptions, set *data.Set, r *svm.Result, took time.Duration) *trainReport {
 	describe := func(p svm.Part) partReport {
-		return partReport{statusWord(p.Status), newCertificateReport(p.Certificate, p.Status == qp.Solved, o.settings.Tolerance), p.Vectors, p.Rounds, p.Steps}
+		return partReport{statusWord(p.Status), newCertificateReport(p.Certificate, p.Status == qp.Solved, o.settings.Tolerance), p.Vectors, p.Rounds, p.Steps, innerStepsReport(p.InnerSteps)}
 	}
 	report := &trainReport{
-		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: len(r.Model.Vectors), Rounds: r.Rounds, Steps: r.Steps}),
-		Rows:       len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
+		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: len(r.Model.Vectors), Rounds: r.Rounds, Steps: r.Steps, InnerSteps: r.InnerSteps}),
+		Method:     o.settings.Method.String(), Rows: len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
 		Warnings: append([]string{}, slices.Concat(o.notices, o.warnings, r.Warnings)...), Parts: []partReport{},
 	}
 	for _, p := range r.Parts {
@@ -52,5 +64,6 @@ func (r *trainReport) summary() string {
 	if m := r.result.Model; m.Type.IsClassifier() {
 		classes = fmt.Sprintf(" of %d classes", len(m.Labels))
 	}
-	return fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors) + savedLine(r.Model)
+	return fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors) +
+		r.InnerSteps.line() + savedLine(r.Model)
 }

@@ -80,7 +80,8 @@ func benchSVM(w workshop, arguments []string) error {
 	}
 	var trials []*trial
 	for i, row := range rows {
-		if row["name"] = cmp.Or(row["name"], row["data"]+" "+row["flags"]); len(*only) > 0 && !slices.Contains(*only, row["name"]) {
+		row["name"] = cmp.Or(row["name"], row["data"]+" "+row["flags"])
+		if len(*only) > 0 && !slices.Contains(*only, row["name"]) {
 			continue
 		}
 		more, err := w.runRow(i, row, cmp.Or(*folder, filepath.Dir(flags.Arg(0))), programs)
@@ -117,11 +118,13 @@ func (w workshop) runRow(number int, row map[string]string, folder string, progr
 		t := &trial{set: row["name"], data: train, flags: strings.Fields(row["flags"]), program: p, model: filepath.Join(w.folder, fmt.Sprint(number, "-", i))}
 		trials = append(trials, t)
 		t.peer = trials[0]
-		if t.train, err = median(p.runs, p.environment, slices.Concat(p.train, t.flags, []string{train, t.model})...); err != nil {
+		t.train, err = median(p.runs, p.environment, slices.Concat(p.train, t.flags, []string{train, t.model})...)
+		if err != nil {
 			return nil, err
 		}
 		if test != "" && p.predict != nil {
-			if t.predict, err = median(p.runs, p.environment, slices.Concat(p.predict, []string{test, t.model, t.model + ".out"})...); err != nil {
+			t.predict, err = median(p.runs, p.environment, slices.Concat(p.predict, []string{test, t.model, t.model + ".out"})...)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/alfpgm/alsvm/internal/dev/peer"
 )
 
 // benchTune runs the default grid search beside LIBSVM's.
@@ -16,7 +18,11 @@ func benchTune(w workshop, arguments []string) error {
 	if err != nil || data == "" {
 		return errors.Join(fmt.Errorf("cannot read %s", arguments[0]), err)
 	}
-	peer, err := measure(nil, "svm-grid", "-svmtrain", "/usr/bin/svm-train", "-gnuplot", "null", "-out", "null", data)
+	libsvm, err := peer.LookPath("svm-train")
+	if err != nil {
+		return err
+	}
+	grid, err := measure(nil, "svm-grid", "-svmtrain", libsvm, "-gnuplot", "null", "-out", "null", data)
 	if err != nil {
 		return err
 	}
@@ -27,12 +33,12 @@ func benchTune(w workshop, arguments []string) error {
 	var report struct {
 		Best struct{ C, Gamma, Score float64 }
 	}
-	words := strings.Fields(peer.output) // which end in C, gamma and the accuracy
+	words := strings.Fields(grid.output) // which end in C, gamma and the accuracy
 	if err := json.Unmarshal([]byte(ours.output), &report); err != nil || len(words) < 3 {
 		return errors.Join(errors.New("a search printed no result"), err)
 	}
 	printHeader("program", "s", "ratio", "C", "gamma", "accuracy %")
-	printRow(append([]string{"svm-grid", fmt.Sprintf("%.1f", peer.seconds), "1.0"}, words[len(words)-3:]...)...)
-	printRow("alsvm tune", fmt.Sprintf("%.1f", ours.seconds), fmt.Sprintf("%.1f", peer.seconds/ours.seconds), fmt.Sprint(report.Best.C), fmt.Sprint(report.Best.Gamma), fmt.Sprintf("%.4f", 100*report.Best.Score))
+	printRow(append([]string{"svm-grid", fmt.Sprintf("%.1f", grid.seconds), "1.0"}, words[len(words)-3:]...)...)
+	printRow("alsvm tune", fmt.Sprintf("%.1f", ours.seconds), fmt.Sprintf("%.1f", grid.seconds/ours.seconds), fmt.Sprint(report.Best.C), fmt.Sprint(report.Best.Gamma), fmt.Sprintf("%.4f", 100*report.Best.Score))
 	return nil
 }

@@ -132,11 +132,13 @@ func TestDenseSolvesOrRefuses(t *testing.T) {
 		if !f.Factorise(tier, pool, n, entries) {
 			t.Fatal("no factor of a diagonally dominant matrix")
 		}
-		if f.Solve(b.RawVector().Data); !mat.EqualApprox(&b, x, 1e-12) {
+		f.Solve(b.RawVector().Data)
+		if !mat.EqualApprox(&b, x, 1e-12) {
 			t.Fatalf("got %v, want %v", b.RawVector().Data, x.RawVector().Data)
 		}
 		at := random.IntN(n)
-		if a.SetSym(at, at, -1); f.Factorise(tier, pool, n, entries) {
+		a.SetSym(at, at, -1)
+		if f.Factorise(tier, pool, n, entries) {
 			t.Fatal("a factor of an indefinite matrix")
 		}
 	})
@@ -181,7 +183,8 @@ func TestDenseUpdatesSolveTheChangedMatrix(t *testing.T) {
 		b.MulVec(changed, points.Slice(0, n, 0, 1).(*mat.Dense).ColView(0))
 		x := mat.VecDenseCopyOf(&b)
 		f.Solve(x.RawVector().Data)
-		if got.MulVec(changed, x); !mat.EqualApprox(&got, &b, 1e-11) {
+		got.MulVec(changed, x)
+		if !mat.EqualApprox(&got, &b, 1e-11) {
 			t.Fatalf("Ax = %v, want %v", got.RawVector().Data, b.RawVector().Data)
 		}
 	})
