@@ -17,6 +17,12 @@ func (d *Dual) SolvePublished(ctx context.Context, settings qp.BlockSettings) (q
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
+	if d.source == nil { // the start may be a solution already, as from a checkpoint
+		violation, err := d.review(ctx, 0, toleranceOf(settings))
+		if err != nil || violation <= toleranceOf(settings) {
+			return qp.BlockResult{Status: qp.Solved, Violation: violation}, err
+		}
+	}
 	d.source = d.sources.Open(ctx, d.gram.tiles, tiles.Request{Rows: d.row, CacheBytes: d.CacheBytes, Repeats: true}, false)
 	p, report, watched := d.whole(), settings.Progress, -1
 	settings.Progress = func(r qp.BlockResult) {

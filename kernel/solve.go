@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -16,6 +17,9 @@ func (d *Dual) Solve(ctx context.Context, solver *qp.BlockSolver, settings qp.Bl
 	}
 	return d.allSolveInRounds(ctx, solver, settings)
 }
+
+// toleranceOf fills in the default that [qp.BlockSettings] documents.
+func toleranceOf(settings qp.BlockSettings) float64 { return cmp.Or(settings.Tolerance, 1e-3) }
 
 // Variables returns how many the problem has: one or two for each row. Variable v belongs to row v modulo the rows.
 func (d *Dual) Variables() int { return len(d.beta) }

@@ -61,13 +61,14 @@ type BlockResult struct {
 
 // InnerSteps says how many steps each inner solver took.
 type InnerSteps struct {
-	FPGM   int
-	Newton int // on working sets
+	FPGM     int
+	Newton   int // on working sets
+	Factored int // Newton steps of [SolveFactored]
 }
 
 // Plus returns the sum of two counts.
 func (s InnerSteps) Plus(other InnerSteps) InnerSteps {
-	return InnerSteps{FPGM: s.FPGM + other.FPGM, Newton: s.Newton + other.Newton}
+	return InnerSteps{FPGM: s.FPGM + other.FPGM, Newton: s.Newton + other.Newton, Factored: s.Factored + other.Factored}
 }
 
 // withDefaults fills in what is zero, or returns an error if a setting is out of range.

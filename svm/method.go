@@ -3,11 +3,12 @@ package svm
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// A Method is a way to solve the dual problems. All reach the same optimum, to the tolerance.
+// A Method is a way to solve the dual problems. With a convex kernel, all aim at the same optimum.
 type Method int
 
 // The methods.
@@ -43,6 +44,9 @@ func onWorkingSets(inner qp.Inner) solveFunc {
 }
 
 func asPublished(ctx context.Context, w *workspace, settings qp.BlockSettings) (qp.BlockResult, error) {
+	if !settings.Deadline.IsZero() && time.Now().After(settings.Deadline) { // one round makes some model, and far sooner
+		return w.dual.Solve(ctx, &w.solver, settings)
+	}
 	return w.dual.SolvePublished(ctx, settings)
 }
 

@@ -93,7 +93,7 @@ type outcome struct {
 }
 
 // A fit's code is fixed by the checkpoint's format, so the steps of a pair's solvers travel as its values.
-func innerStepCounts(s *qp.InnerSteps) []*int { return []*int{&s.FPGM, &s.Newton} }
+func innerStepCounts(s *qp.InnerSteps) []*int { return []*int{&s.FPGM, &s.Newton, &s.Factored} }
 
 func (o *outcome) packInnerSteps() {
 	for _, count := range innerStepCounts(&o.InnerSteps) {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -75,13 +76,28 @@ func (s Settings) started() Settings {
 
 // Validate returns an error if a setting is out of range.
 func (s Settings) Validate() error {
-	for _, setting := range []struct {
-		name  string
-		value float64
-	}{{"cost", s.Cost}, {"tolerance", s.Tolerance}, {"epsilon", s.epsilon()}, {"cache size", s.CacheMB}, {"time limit", s.TimeLimit.Seconds()}, {"time between checkpoints", s.CheckpointEvery.Seconds()}, {"number of threads", float64(s.Threads)}} {
-		if !(setting.value >= 0 && setting.value <= largestSetting) {
-			return fmt.Errorf("the %s is %v, but must be positive and at most %g", setting.name, setting.value, largestSetting)
+	for _, size := range []struct {
+		meaning string
+		name    setting.Name
+		value   float64
+	}{
+		{"the cost", setting.Cost, s.Cost},
+		{"the tolerance", setting.Tolerance, s.Tolerance},
+		{"the epsilon", setting.Epsilon, s.epsilon()},
+		{"the cache size", setting.CacheSize, s.CacheMB},
+		{"the time limit", setting.TimeLimit, s.TimeLimit.Seconds()},
+		{"the time between checkpoints", setting.CheckpointEvery, s.CheckpointEvery.Seconds()},
+		{"the number of threads", setting.Threads, float64(s.Threads)},
+	} {
+		if size.value > largestSetting {
+			return fmt.Errorf("%s is %v, but %v must be at most %g", size.meaning, size.value, size.name, largestSetting)
 		}
+		if !(size.value >= 0) {
+			return fmt.Errorf("%s is %v, but %v must be a number that is not negative", size.meaning, size.value, size.name)
+		}
+	}
+	if s.Kernel != kernel.Linear && s.KernelFunc == nil && s.Gamma < 0 {
+		return fmt.Errorf("gamma is %v, but %v must not be negative", s.Gamma, setting.Gamma)
 	}
 	if s.Type < models.CSVC || s.Type > models.NuSVR {
 		return fmt.Errorf("unknown model %v", s.Type)
@@ -90,10 +106,10 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("unknown %v", s.Scale)
 	}
 	if !s.Method.known() {
-		return fmt.Errorf("unknown %v", s.Method)
+		return fmt.Errorf("unknown %v: the methods are %v", s.Method, Methods())
 	}
 	if !(s.Nu >= 0 && s.Nu <= 1) {
-		return fmt.Errorf("nu is %v, but must be above 0 and at most 1", s.Nu)
+		return fmt.Errorf("nu is %v, but %v must be above 0 and at most 1", s.Nu, setting.Nu)
 	}
 	for label, weight := range s.ClassWeights {
 		if !(weight > 0 && weight <= largestSetting) {

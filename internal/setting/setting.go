@@ -32,6 +32,15 @@ const (
 	EpsilonSVR
 	ScaleMinMax
 	ScaleMaxAbs
+	Cost
+	Nu
+	Epsilon
+	Gamma
+	Tolerance
+	CacheSize
+	Threads
+	TimeLimit
+	CheckpointEvery
 	Count // of the names
 )
 
@@ -52,6 +61,16 @@ var inGo = Spellings{
 	EpsilonSVR:   "Settings.Type = models.EpsilonSVR",
 	ScaleMinMax:  "Settings.Scale = data.ScaleMinMax",
 	ScaleMaxAbs:  "Settings.Scale = data.ScaleMaxAbs",
+
+	Cost:            "Settings.Cost",
+	Nu:              "Settings.Nu",
+	Epsilon:         "Settings.Epsilon",
+	Gamma:           "Settings.Gamma",
+	Tolerance:       "Settings.Tolerance",
+	CacheSize:       "Settings.CacheMB",
+	Threads:         "Settings.Threads",
+	TimeLimit:       "Settings.TimeLimit",
+	CheckpointEvery: "Settings.CheckpointEvery",
 }
 
 var respelled atomic.Pointer[Spellings]

@@ -17,4 +17,14 @@ var flagSpellings = setting.Spellings{
 	setting.EpsilonSVR:   "-s 3",
 	setting.ScaleMinMax:  "--scale minmax or svm-scale",
 	setting.ScaleMaxAbs:  "--scale maxabs",
+
+	setting.Cost:            "-c",
+	setting.Nu:              "-n",
+	setting.Epsilon:         "-p",
+	setting.Gamma:           "-g",
+	setting.Tolerance:       "-e",
+	setting.CacheSize:       "-m",
+	setting.Threads:         "--threads",
+	setting.TimeLimit:       "--time-limit",
+	setting.CheckpointEvery: "--checkpoint-every",
 }

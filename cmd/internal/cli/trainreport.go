@@ -22,12 +22,18 @@ type partReport struct {
 }
 
 type innerStepsReport struct {
-	FPGM   int `json:"fpgm"`
-	Newton int `json:"newton"`
+	FPGM     int `json:"fpgm"`
+	Newton   int `json:"newton"`
+	Factored int `json:"factored"`
 }
 
-func (r innerStepsReport) line() string {
-	return fmt.Sprintf("Steps by solver: FPGM %d, Newton %d\n", r.FPGM, r.Newton)
+// line divides the given steps. A checkpoint of release 1 does not say which solver took its own.
+func (r innerStepsReport) line(steps int) string {
+	line := fmt.Sprintf("Steps by solver: FPGM %d, Newton %d, factored %d", r.FPGM, r.Newton, r.Factored)
+	if unknown := steps - r.FPGM - r.Newton - r.Factored; unknown > 0 {
+		line += fmt.Sprintf(", not recorded %d", unknown)
+	}
+	return line + "\n"
 }
 
 type trainReport struct {
@@ -65,5 +71,5 @@ func (r *trainReport) summary() string {
 		classes = fmt.Sprintf(" of %d classes", len(m.Labels))
 	}
 	return fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors) +
-		r.InnerSteps.line() + savedLine(r.Model)
+		r.InnerSteps.line(r.Steps) + savedLine(r.Model)
 }
