@@ -21,6 +21,8 @@ type Dual struct {
 	// all rows in every round. Set both before building.
 	CacheBytes  int
 	NoShrinking bool
+	// FactorBytes bounds the memory of the Gram's Cholesky factor on this rank. Zero means a quarter of what the machine has.
+	FactorBytes int
 	// Watch, if set, is told all values as [Dual.Solve] starts, and then those of each round. It must not keep the slices.
 	Watch func(variables []int, values []float64)
 
@@ -46,6 +48,9 @@ type Dual struct {
 	selection selection
 	shrinking shrinking
 	precision precision
+	handOver  handOver
+	// certified says that the factored solver has ended the solve. The product is then exact only where it decides the violation.
+	certified bool
 
 	columns []int32 // positions, and with their weights the last step
 	weights []float64
@@ -69,7 +74,7 @@ func zeros(n int, vectors ...*[]float64) {
 func (d *Dual) reset(s Sample, groups ...int) {
 	n := len(s.Rows)
 	d.gram, d.active, d.source, d.groups = s.Gram, n, nil, slices.Max(groups)+1
-	d.firstClass = 0
+	d.firstClass, d.handOver, d.certified = 0, handOver{}, false
 	d.lanes = slices.Grow(d.lanes[:0], len(groups))[:len(groups)]
 	for i, group := range groups {
 		d.lanes[i].group = group
@@ -164,6 +169,9 @@ func (d *Dual) begin(ctx context.Context, inFloat32 bool) error {
 	d.openSource(ctx, inFloat32)
 	d.columns, d.weights = d.appendSupport(d.columns[:0], d.weights[:0])
 	d.allReduceEstimate()
+	if p := &d.precision; d.handOver.taken && d.source.Traits().Float32Sums {
+		p.inherited, p.squares = p.estimate(), 0
+	}
 	return d.source.AddOnce(ctx, d.product, d.columns, d.weights)
 }
 
@@ -199,7 +207,7 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 		}
 	}
 	ends := d.allReduceExtremes()
-	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64} {
+	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return 0, err
@@ -210,6 +218,13 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 	}
 	d.precision.floor = d.allReduceResolution(ends, min(tolerance, violationOf(ends)))
 	violation := max(violationOf(ends), d.precision.floor)
+	if violation > tolerance && d.handOver.watching {
+		taken, err := d.allWeighFactor(ctx, ends)
+		if err != nil || taken {
+			d.handOver.taken = taken
+			return 0, err // which ends the rounds
+		}
+	}
 	if violation > tolerance {
 		d.shrink(size, ends)
 	}
@@ -230,16 +245,18 @@ func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
 // Apply implements [qp.BlockProblem].
 func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 	d.columns, d.weights, d.precision.earlierSquares = d.columns[:0], d.weights[:0], d.precision.squares
-	squares := 0.0
+	squares, fresh := 0.0, 0
 	for i, v := range set {
 		if step := x[i] - d.beta[v]; step != 0 {
 			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, step)
 			d.shrinking.record(v, d.beta[v])
 			squares += d.roundingSquare(v, step)
+			fresh += boolCount(d.beta[v] == 0)
 			d.set(v, x[i])
 		}
 	}
 	d.gram.peers.AllReduceSum(&squares)
 	d.precision.squares += squares
+	d.countRound(len(set), len(d.columns), fresh)
 	return d.source.Add(ctx, d.product[:d.active], 0, d.columns, d.weights)
 }

@@ -20,8 +20,14 @@ type precision struct {
 	mended         bool    // the gradient has been recomputed once, and float32 kept
 	checks         int     // final checks so far
 
-	floor float64 // the resolution at the last look
-	near  []int32
+	// inherited is the estimate for a first gradient that was summed from a good start. Later steps are
+	// then short, so only the rows that matter need that error taken out, and only once.
+	inherited  float64
+	nearMended bool
+
+	floor     float64 // the resolution at the last look
+	fragility float64 // what rounding the coefficients again may add to the violation, where the floor leaves that out
+	near      []int32
 }
 
 const (
@@ -137,6 +143,24 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 	return true, err
 }
 
+// mendNearRows recomputes the active rows that may yet move, once the inherited error nears the violation.
+func (d *Dual) mendNearRows(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
+	p := &d.precision
+	if p.nearMended || p.inherited <= max(tolerance/2, violation/10) || violation <= tolerance || !d.source.Traits().Float32Sums {
+		return false, nil
+	}
+	ends := d.allReduceExtremes()
+	near := [2]extremes{ends[0].near(violation + p.inherited), ends[1].near(violation + p.inherited)}
+	p.nearMended, p.near = true, p.near[:0]
+	for i := range d.active {
+		if d.reaches(i, near) {
+			p.near = append(p.near, int32(i))
+		}
+	}
+	_, err = d.recompute(ctx, p.near, true)
+	return true, err
+}
+
 func (d *Dual) moveToFloat64(ctx context.Context) error {
 	d.forgetShrinking()
 	d.openSource(ctx, false)
@@ -159,7 +183,7 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 		if p.checks > maxChecks {
 			return true, d.moveToFloat64(ctx)
 		}
-		margin = p.estimate()
+		margin = p.estimate() + p.inherited
 	}
 	if p.checks > 1 { // the error matters, so take it out of every variable that may yet move
 		margin += min(2*violation, mostMargin)

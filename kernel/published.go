@@ -17,6 +17,9 @@ func (d *Dual) SolvePublished(ctx context.Context, settings qp.BlockSettings) (q
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
+	if d.certified {
+		d.restartAt(d.beta)
+	}
 	if d.source == nil { // the start may be a solution already, as from a checkpoint
 		violation, err := d.review(ctx, 0, toleranceOf(settings))
 		if err != nil || violation <= toleranceOf(settings) {

@@ -3,7 +3,11 @@ package kernel
 import (
 	"context"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
@@ -51,4 +55,15 @@ func (d *Dual) allReduceShare(variables fixedsum.Group, excess float64) float64 
 		return excess * (all / allEverywhere)
 	}
 	return 0
+}
+
+// allWatch tells d.Watch on rank 0 the values of all ranks' variables.
+func (d *Dual) allWatch(values []float64) {
+	if d.Watch == nil {
+		return
+	}
+	all := slices.Concat(cluster.Gather(d.gram.peers.Group, values, wire.Floats)...)
+	if d.gram.peers.Rank() == 0 && d.gram.peers.Err() == nil && !floats.HasNaN(all) {
+		d.watchAll(all)
+	}
 }

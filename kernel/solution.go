@@ -13,11 +13,14 @@ type Solution struct {
 	// Margin is the ν types' second multiplier: the value of |f| on ν-SVC's
 	// margin, and minus the ε that ν-SVR has found.
 	Margin float64
+	// Fragility is what rounding the coefficients once more may add to Violation, where
+	// that holds only for these very digits. Features of extreme size cause it. Otherwise it is 0.
+	Fragility float64
 }
 
 // Solution returns the present point, once a solve has ended.
 func (d *Dual) Solution() Solution {
-	s := Solution{Coefficients: make([]float64, len(d.position))}
+	s := Solution{Coefficients: make([]float64, len(d.position)), Fragility: d.precision.fragility}
 	multipliers := [2]fixedsum.Level{fixedsum.NewLevel(), fixedsum.NewLevel()}
 	cancelled := 0.0 // rows of a regression with both variables in use
 	for v, beta := range d.beta {

@@ -5,17 +5,57 @@ import (
 	"context"
 	"errors"
 
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/qp"
 )
 
 var errNotBuilt = errors.New("kernel: the dual has not been built")
 
 // Solve minimises the problem over one working set after another. The solver's memory is reused.
+// With [qp.Auto] it hands over to [Dual.SolveFactored] once counted work says that this is cheaper.
 func (d *Dual) Solve(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
 	if d.gram == nil {
 		return qp.BlockResult{}, errNotBuilt
 	}
-	return d.allSolveInRounds(ctx, solver, settings)
+	if d.certified {
+		d.restartAt(d.beta)
+	}
+	if !d.mayHandOver(settings) {
+		return d.allSolveInRounds(ctx, solver, settings)
+	}
+	ctx, leave := parallel.Enter(ctx, settings.Threads)
+	defer leave()
+	h := &d.handOver
+	if h.taken {
+		return d.allSolveFactored(ctx, solver, settings, d.allGuessOutlook(toleranceOf(settings)))
+	}
+	counted := d.allWatchWork(settings)
+	var result qp.BlockResult
+	var err error
+	h.taken, err = d.allWeighStart(ctx)
+	if err == nil && !h.taken {
+		result, err = d.allSolveInRounds(ctx, solver, counted)
+	}
+	h.watching = false
+	if err != nil || !h.taken && !d.allLeaveToFactored(result.Status) {
+		return result, err
+	}
+	more, err := d.allSolveFactored(ctx, solver, after(result, settings), h.outlook)
+	return followedBy(result, more), err
+}
+
+// allLeaveToFactored reports whether the working sets have ended a linear problem badly:
+// stalled, or with far more free variables than the features call for.
+func (d *Dual) allLeaveToFactored(status qp.Status) bool {
+	if !d.gram.tiles.IsLinear() {
+		return false
+	}
+	free := 0
+	for v, beta := range d.beta {
+		free += boolCount(d.lower[v] < beta && beta < d.upper[v])
+	}
+	columns, _, _ := d.gram.tiles.LinearCycles()
+	return status == qp.Stalled || status == qp.Solved && d.gram.peers.AllReduceCount(free) > 2*(columns+d.groups)
 }
 
 // toleranceOf fills in the default that [qp.BlockSettings] documents.

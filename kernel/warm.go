@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
 
@@ -16,7 +17,7 @@ import (
 // keeps the stored kernel values.
 func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 	n := len(d.position)
-	if d.source == nil || len(bounds) != n || d.active != n {
+	if d.source == nil && !d.certified || len(bounds) != n || d.active != n {
 		return errors.New("kernel: raising the bounds needs a solved problem, and a bound for each of its rows")
 	}
 	factor := bounds[0] / max(d.upper[0]-d.lower[0], d.upper[len(d.beta)-n]-d.lower[len(d.beta)-n])
@@ -50,10 +51,13 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 	if scales {
 		floats.Scale(factor, d.product)
 		p.squares *= factor * factor
+		p.inherited, p.nearMended = p.inherited*factor, false
 	}
 	d.shrinking.reset(len(d.beta))
 	p.checks, p.probedAt = 0, 0
-	if d.source.Traits().Float32Blocks && !d.allSuitFloat32() {
+	if d.certified {
+		d.restartAt(d.beta)
+	} else if d.source.Traits().Float32Blocks && !d.allSuitFloat32() {
 		return d.moveToFloat64(ctx)
 	}
 	return nil
@@ -62,7 +66,7 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 // StartAt moves a problem that has just been built to the given values, such as
 // [Dual.Watch] has seen. It changes them as far as the bounds and the fixed sums require.
 func (d *Dual) StartAt(values []float64) error {
-	if d.gram == nil || d.source != nil || len(values) != len(d.beta) || floats.HasNaN(values) {
+	if d.gram == nil || d.source != nil || d.certified || len(values) != len(d.beta) || floats.HasNaN(values) {
 		return errors.New("kernel: a start needs a problem that has just been built, and a number for each variable")
 	}
 	d.moveTo(values)
@@ -71,18 +75,23 @@ func (d *Dual) StartAt(values []float64) error {
 
 // moveTo gives the variables the nearest values that keep the bounds and the fixed sums. It leaves the product as it is.
 func (d *Dual) moveTo(values []float64) {
-	const roundingShare = 1e-13 // of the values, up to which a sum is left as it is
-	var excess, size [2]float64 // by group
+	const roundingShare = 1e-13 // of the largest value, up to which a sum is left as it is
+	var changes [2]exactsum.Sum // by group
+	largest := 0.0
 	for v, value := range values {
 		l, _ := d.locate(v)
 		value = min(max(value, d.lower[v]), d.upper[v])
-		excess[l.group] += value - d.beta[v]
-		size[l.group] += math.Abs(value)
-		d.beta[v] = value
+		if value != d.beta[v] {
+			changes[l.group].AddProduct(1, value)
+			changes[l.group].AddProduct(-1, d.beta[v])
+		}
+		largest, d.beta[v] = max(largest, math.Abs(value)), value
 	}
-	d.gram.peers.AllReduceSum(&excess[0], &excess[1], &size[0], &size[1])
+	excess := [2]float64{changes[0].Value(), changes[1].Value()}
+	d.gram.peers.AllReduceSum(&excess[0], &excess[1])
+	d.gram.peers.AllReduceMax(&largest)
 	for group := range d.groups {
-		if math.Abs(excess[group]) > roundingShare*size[group] {
+		if math.Abs(excess[group]) > roundingShare*largest {
 			variables := d.group(group)
 			variables.Absorb(d.allReduceShare(variables, excess[group]), nil)
 		}

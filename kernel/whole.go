@@ -16,5 +16,6 @@ func (d *Dual) restartAt(values []float64) {
 	d.moveTo(values)
 	clear(d.product)
 	d.source, d.active, d.precision = nil, len(d.position), precision{near: d.precision.near}
+	d.certified = false
 	d.shrinking.reset(len(d.beta))
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -35,7 +36,8 @@ func (m *Model) terms() (vectors, weights []data.Row) {
 	return vectors, weights
 }
 
-// normals sums each decision value's weighted vectors.
+// normals sums each decision value's weighted vectors, in twice the precision: the terms of a feature
+// near 10⁸ cancel by eight digits, and a prediction multiplies what is left by as much again.
 func (m *Model) normals() []data.Row {
 	type term struct {
 		vector int
@@ -48,14 +50,14 @@ func (m *Model) normals() []data.Row {
 		}
 	}
 	places, count := placeFeatures(m.Vectors)
-	normals, sums, at := make([]data.Row, len(terms)), make([]float64, count), map[int32]int32{}
+	normals, sums, at := make([]data.Row, len(terms)), make([]exactsum.Sum, count), map[int32]int32{}
 	seen := make([]bool, count)
 	for output := range normals {
 		w := &normals[output]
 		for _, t := range terms[output] {
 			vector := m.Vectors[t.vector]
 			for i, place := range places[t.vector] {
-				sums[place] += t.weight * vector.Values[i]
+				sums[place].AddProduct(t.weight, vector.Values[i])
 				if !seen[place] {
 					seen[place], at[vector.Indices[i]], w.Indices = true, place, append(w.Indices, vector.Indices[i])
 				}
@@ -64,7 +66,7 @@ func (m *Model) normals() []data.Row {
 		slices.Sort(w.Indices)
 		for _, index := range w.Indices {
 			place := at[index]
-			w.Values, sums[place], seen[place] = append(w.Values, sums[place]), 0, false
+			w.Values, sums[place], seen[place] = append(w.Values, sums[place].Value()), exactsum.Sum{}, false
 		}
 	}
 	return normals

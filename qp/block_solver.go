@@ -45,7 +45,8 @@ type BlockSettings struct {
 
 	// Deadline, unless zero, ends the solve with the status TimeLimit. The first round is always made.
 	Deadline time.Time
-	// MemoryBytes limits the growth of the working set under Newton's method. Zero means 100 MB.
+	// MemoryBytes limits the growth of the working set under Newton's method, and
+	// the Hessian that [SolveFactored] may factorise. Zero means 100 MB.
 	MemoryBytes int
 }
 

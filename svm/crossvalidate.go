@@ -36,7 +36,7 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	c := &validator{set: set, settings: settings.started(), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, progress: newProgressSum(len(held), settings.Progress)}
+	c := &validator{set: set, settings: settings.started().sharingFactorMemory(ctx, len(held)), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, progress: newProgressSum(len(held), settings.Progress)}
 	c.settings.Probabilities = settings.Probabilities && settings.Type.IsClassifier()
 	var outcomes []outcome
 	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("cross-validation in %d folds", len(held)), func(ctx context.Context) (err error) {

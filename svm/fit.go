@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -111,11 +113,6 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	if t.settings.Type == models.NuSVC && solution.Margin < 0 { // the model is saved with the margin's size
 		f.Violation -= 4 * solution.Margin
 	}
-	if f.Violation <= t.settings.tolerance() {
-		f.Status = qp.Solved
-	} else if f.Status == qp.Solved && !calibrating {
-		f.Status = qp.Stalled
-	}
 	switch kind := t.settings.Type; {
 	case kind == models.NuSVR:
 		f.Equivalent = -solution.Margin
@@ -123,6 +120,17 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 		f.Equivalent = allReduceRatio(ctx, floats.Norm(solution.Coefficients, 1), floats.Sum(s.Bounds))
 	}
 	t.handBack(&f, p, solution.Coefficients, w)
+	if solution.Fragility > 0 && (t.settings.Type == models.NuSVC || !t.sharedExactly(f, solution.Coefficients, w)) {
+		f.Violation += solution.Fragility
+	}
+	if solution.Fragility > t.settings.tolerance() {
+		t.fragile.Store(true)
+	}
+	if f.Violation <= t.settings.tolerance() {
+		f.Status = qp.Solved
+	} else if f.Status == qp.Solved && !calibrating {
+		f.Status = qp.Stalled
+	}
 	if t.settings.Type == models.NuSVC {
 		err = f.scaleToMargin(solution.Margin)
 	}
@@ -161,6 +169,15 @@ func (w *workspace) build(p problem) error {
 	default:
 		return w.dual.SetCSVC(s)
 	}
+}
+
+// sharedExactly reports whether the shares of each merged row sum to its coefficient without rounding.
+func (t *trainer) sharedExactly(f fit, totals []float64, w *workspace) bool {
+	sums := make([]exactsum.Sum, len(totals))
+	for _, c := range f.coefficients {
+		sums[w.item[t.merged.ofRow[c.row]]-1].AddProduct(1, c.value)
+	}
+	return slices.EqualFunc(sums, totals, func(sum exactsum.Sum, total float64) bool { return (sum.High-total)+sum.Low == 0 })
 }
 
 // handBack shares each merged row's coefficient among as few of its copies as their bounds allow.

@@ -21,6 +21,9 @@ const (
 	MethodNewton
 	// MethodPublished is AL-FPGM on the whole dual, as in Griva's paper. It is slow, and there for comparison.
 	MethodPublished
+	// MethodFactored is Newton's method on a low-rank factor of the kernel matrix, in time linear in the rows.
+	// Working sets follow where the factor is too coarse for the tolerance, or the kernel may be indefinite.
+	MethodFactored
 )
 
 // A solveFunc takes the workspace's dual from its present values to a solution.
@@ -34,6 +37,7 @@ var methods = [...]struct {
 	MethodFPGM:      {"fpgm", onWorkingSets(qp.FPGM)},
 	MethodNewton:    {"newton", onWorkingSets(qp.Newton)},
 	MethodPublished: {"published", asPublished},
+	MethodFactored:  {"factored", onFactor},
 }
 
 func onWorkingSets(inner qp.Inner) solveFunc {
@@ -48,6 +52,10 @@ func asPublished(ctx context.Context, w *workspace, settings qp.BlockSettings) (
 		return w.dual.Solve(ctx, &w.solver, settings)
 	}
 	return w.dual.SolvePublished(ctx, settings)
+}
+
+func onFactor(ctx context.Context, w *workspace, settings qp.BlockSettings) (qp.BlockResult, error) {
+	return w.dual.SolveFactored(ctx, &w.solver, settings)
 }
 
 func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }

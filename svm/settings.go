@@ -2,11 +2,14 @@ package svm
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -58,6 +61,9 @@ type Settings struct {
 	// again for the values within classes. Zero means 100.
 	CacheMB     float64
 	NoShrinking bool
+	// FactorMB bounds the memory of the low-rank factors of the kernel matrix, on each rank. A factor that is
+	// cut short costs time, but not accuracy. Zero means a quarter of what the machine has.
+	FactorMB float64
 
 	Threads  int            // zero means one for each core; the model does not depend on it
 	Progress func(Progress) // called often, by one goroutine at a time
@@ -85,6 +91,7 @@ func (s Settings) Validate() error {
 		{"the tolerance", setting.Tolerance, s.Tolerance},
 		{"the epsilon", setting.Epsilon, s.epsilon()},
 		{"the cache size", setting.CacheSize, s.CacheMB},
+		{"the factor's memory", setting.FactorSize, s.FactorMB},
 		{"the time limit", setting.TimeLimit, s.TimeLimit.Seconds()},
 		{"the time between checkpoints", setting.CheckpointEvery, s.CheckpointEvery.Seconds()},
 		{"the number of threads", setting.Threads, float64(s.Threads)},
@@ -171,3 +178,11 @@ func (s Settings) epsilon() float64 {
 func (s Settings) cacheBytes() int {
 	return int(min(cmp.Or(s.CacheMB, 100)*(1<<20), math.MaxInt/2))
 }
+
+// sharingFactorMemory returns the settings for one of several trainings, of which each thread may have one in progress.
+func (s Settings) sharingFactorMemory(ctx context.Context, trainings int) Settings {
+	s.FactorMB = cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)) / float64(min(parallel.From(ctx).Threads(), trainings))
+	return s
+}
+
+func (s Settings) factorBytes() int { return int(min(math.Ceil(s.FactorMB*(1<<20)), math.MaxInt/2)) }

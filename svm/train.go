@@ -9,11 +9,14 @@ package svm
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -87,6 +90,8 @@ type trainer struct {
 	gram       *kernel.Gram
 	workspaces *workspaces
 
+	fragile atomic.Bool // a solution holds only for its very digits
+
 	mutex    sync.Mutex
 	progress Progress
 }
@@ -145,6 +150,9 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := t.result()
+	if result.Status == qp.Solved && t.fragile.Load() {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("some features are so large that the model's sums cancel beyond float64; alsvm predicts with it correctly, but LIBSVM may not; scale them with %v", setting.ScaleMinMax))
+	}
 	if result.Status != qp.Solved {
 		result.Warnings = append(result.Warnings, scalingAdvice(scaled, t.kernel)...)
 	}

@@ -64,6 +64,7 @@ func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) 
 	order := countTo(len(t.paths) * len(held))
 	slices.Reverse(order) // a large γ takes longest
 	slices.SortStableFunc(order, func(a, b int) int { return a%len(held) - b%len(held) })
+	t.settings = t.settings.sharingFactorMemory(ctx, len(order))
 	t.progress = newProgressSum(len(order), settings.Progress)
 	var trials [][]trial
 	settings.tuned = false

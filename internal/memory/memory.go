@@ -25,6 +25,9 @@ var Available = sync.OnceValue(func() float64 {
 	return available
 })
 
+// ForFactors returns the bytes that low-rank factors may take by default.
+func ForFactors() float64 { return Available() / 4 }
+
 func numberAfter(path, key string) (float64, bool) {
 	content, _ := os.ReadFile(path) // a missing file holds no number
 	_, rest, _ := bytes.Cut(content, []byte(key))

@@ -38,6 +38,7 @@ const (
 	Gamma
 	Tolerance
 	CacheSize
+	FactorSize
 	Threads
 	TimeLimit
 	CheckpointEvery
@@ -68,6 +69,7 @@ var inGo = Spellings{
 	Gamma:           "Settings.Gamma",
 	Tolerance:       "Settings.Tolerance",
 	CacheSize:       "Settings.CacheMB",
+	FactorSize: "Settings.FactorMB",
 	Threads:         "Settings.Threads",
 	TimeLimit:       "Settings.TimeLimit",
 	CheckpointEvery: "Settings.CheckpointEvery",

@@ -125,6 +125,14 @@ func (a assembly[T]) transpose(panel, values []T, features int, rows []int32, us
 	}
 }
 
+func (a assembly[T]) addProducts(out Matrix[float64], lines int, left Strided, panel []float64) {
+	addProductsAVX2F64(&out.Values[0], 8*out.Stride, &left.Values[0], 8*left.LineStep, 8*left.DepthStep, lines, &panel[0], len(panel)/Width[float64]())
+}
+
+func (a assembly[T]) addDots(sums []float64, m Matrix[float64], rows []int32, x []float64) {
+	addDotsAVX2F64(unsafe.SliceData(sums), unsafe.SliceData(m.Values), 8*m.Stride, unsafe.SliceData(rows), len(rows), unsafe.SliceData(x), 32*(len(x)/4), 8*len(x))
+}
+
 func (a assembly[T]) peak(rounds int) int {
 	if a.tier == AVX512 {
 		peakAVX512F32(rounds)

@@ -10,8 +10,11 @@ type Matrix[T Float] struct {
 // combineRows rows are read in each pass over the sums.
 const combineRows = 8
 
-// Combine adds Σₖ weights[k]·(row rows[k]) to sums. The length of sums is the
-// number of columns read, and must be whole panels.
+// CombineColumns float64 values fill the widest vector.
+const CombineColumns = 8
+
+// Combine adds Σₖ weights[k]·(row rows[k]) to sums. The length of sums is the number of
+// columns read. It must be whole panels, or in float64 a multiple of CombineColumns.
 func (m Matrix[T]) Combine(sums []float64, rows []int32, weights []float64) {
 	whole := len(rows) / combineRows * combineRows
 	m.combineGroups(sums, rows[:whole], weights[:whole])

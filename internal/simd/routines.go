@@ -20,6 +20,8 @@ const (
 	measure
 	substitute
 	transpose
+	addProducts
+	addDots
 	peak
 	routineCount
 )
@@ -27,16 +29,18 @@ const (
 // suppliers lists the tiers that have assembly for each routine. Any other tier
 // falls back to the one below it, and at last to portable Go.
 var suppliers = [routineCount][]Tier{
-	denseDots:  {AVX2, AVX512},
-	sparseDots: {AVX2, AVX512},
-	finish:     {AVX2, AVX512},
-	combine:    {AVX2, AVX512},
-	centre:     {AVX2, AVX512},
-	advance:    {AVX2, AVX512},
-	measure:    {AVX2, AVX512},
-	substitute: {AVX2, AVX512},
-	transpose:  {AVX2},
-	peak:       {AVX2, AVX512},
+	denseDots:   {AVX2, AVX512},
+	sparseDots:  {AVX2, AVX512},
+	finish:      {AVX2, AVX512},
+	combine:     {AVX2, AVX512},
+	centre:      {AVX2, AVX512},
+	advance:     {AVX2, AVX512},
+	measure:     {AVX2, AVX512},
+	substitute:  {AVX2, AVX512},
+	transpose:   {AVX2},
+	addProducts: {AVX2},
+	addDots:     {AVX2},
+	peak:        {AVX2, AVX512},
 }
 
 // versions[r][tier] is the tier whose version of r runs when tier is asked for.
@@ -75,13 +79,15 @@ type unsupplied[T Float] struct{}
 
 const noAssembly = "simd: no assembly for this routine on this architecture"
 
-func (unsupplied[T]) denseDots(Tile[T], []T, int, []T)                 { panic(noAssembly) }
-func (unsupplied[T]) sparseDots(Tile[T], []int, []int32, []T, []T)     { panic(noAssembly) }
-func (unsupplied[T]) finish(Tile[T], Function[T], []T, []float64)      { panic(noAssembly) }
-func (unsupplied[T]) combine(Matrix[T], []float64, []int32, []float64) { panic(noAssembly) }
-func (unsupplied[T]) centre([]T, []T, []T, []T, T) float64             { panic(noAssembly) }
-func (unsupplied[T]) advance(*Step, float64, int)                      { panic(noAssembly) }
-func (unsupplied[T]) measure(*Step, float64, int) Measures             { panic(noAssembly) }
-func (unsupplied[T]) substitute(*Square, *Square, *[32]float64)        { panic(noAssembly) }
-func (unsupplied[T]) transpose([]T, []T, int, []int32, int)            { panic(noAssembly) }
-func (unsupplied[T]) peak(int) int                                     { panic(noAssembly) }
+func (unsupplied[T]) denseDots(Tile[T], []T, int, []T)                       { panic(noAssembly) }
+func (unsupplied[T]) sparseDots(Tile[T], []int, []int32, []T, []T)           { panic(noAssembly) }
+func (unsupplied[T]) finish(Tile[T], Function[T], []T, []float64)            { panic(noAssembly) }
+func (unsupplied[T]) combine(Matrix[T], []float64, []int32, []float64)       { panic(noAssembly) }
+func (unsupplied[T]) centre([]T, []T, []T, []T, T) float64                   { panic(noAssembly) }
+func (unsupplied[T]) advance(*Step, float64, int)                            { panic(noAssembly) }
+func (unsupplied[T]) measure(*Step, float64, int) Measures                   { panic(noAssembly) }
+func (unsupplied[T]) substitute(*Square, *Square, *[32]float64)              { panic(noAssembly) }
+func (unsupplied[T]) transpose([]T, []T, int, []int32, int)                  { panic(noAssembly) }
+func (unsupplied[T]) addProducts(Matrix[float64], int, Strided, []float64)   { panic(noAssembly) }
+func (unsupplied[T]) addDots([]float64, Matrix[float64], []int32, []float64) { panic(noAssembly) }
+func (unsupplied[T]) peak(int) int                                           { panic(noAssembly) }

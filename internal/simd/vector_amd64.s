@@ -4412,6 +4412,225 @@ own:
 	VZEROUPPER
 	RET
 
+// func addProductsAVX2F64(out *float64, outStride int, left *float64, lineStep int, depthStep int, lines int, panel *float64, depth int)
+// Requires: AVX, FMA3
+TEXT ·addProductsAVX2F64(SB), NOSPLIT, $0-64
+	MOVQ out+0(FP), AX
+	MOVQ left+16(FP), CX
+	MOVQ lines+40(FP), DX
+	MOVQ lineStep+24(FP), BX
+	MOVQ depthStep+32(FP), SI
+	MOVQ outStride+8(FP), DI
+	LEAQ (BX)(BX*2), R8
+	CMPQ DX, $0x04
+	JL   lines_done
+
+lines:
+	XORQ R9, R9
+
+strip:
+	LEAQ    (AX)(R9*1), R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y2
+	VMOVUPD 32(R10), Y3
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y4
+	VMOVUPD 32(R10), Y5
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y6
+	VMOVUPD 32(R10), Y7
+	ADDQ    DI, R10
+	MOVQ    panel+48(FP), R10
+	MOVQ    depth+56(FP), R11
+	ADDQ    R9, R10
+	MOVQ    CX, R12
+	CMPQ    R11, $0x01
+	JL      depth_done
+
+depth:
+	VMOVUPD      (R10), Y8
+	VMOVUPD      32(R10), Y9
+	VBROADCASTSD (R12), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R12)(BX*1), Y11
+	VFMADD231PD  Y8, Y11, Y2
+	VFMADD231PD  Y9, Y11, Y3
+	VBROADCASTSD (R12)(BX*2), Y12
+	VFMADD231PD  Y8, Y12, Y4
+	VFMADD231PD  Y9, Y12, Y5
+	VBROADCASTSD (R12)(R8*1), Y13
+	VFMADD231PD  Y8, Y13, Y6
+	VFMADD231PD  Y9, Y13, Y7
+	ADDQ         SI, R12
+	ADDQ         $0x00000100, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          depth
+
+depth_done:
+	LEAQ    (AX)(R9*1), R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	ADDQ    DI, R10
+	VMOVUPD Y2, (R10)
+	VMOVUPD Y3, 32(R10)
+	ADDQ    DI, R10
+	VMOVUPD Y4, (R10)
+	VMOVUPD Y5, 32(R10)
+	ADDQ    DI, R10
+	VMOVUPD Y6, (R10)
+	VMOVUPD Y7, 32(R10)
+	ADDQ    DI, R10
+	ADDQ    $0x40, R9
+	CMPQ    R9, $0x00000100
+	JL      strip
+	LEAQ    (AX)(DI*4), AX
+	LEAQ    (CX)(BX*4), CX
+	SUBQ    $0x04, DX
+	CMPQ    DX, $0x04
+	JGE     lines
+
+lines_done:
+	VZEROUPPER
+	RET
+
+// func addDotsAVX2F64(sums *float64, matrix *float64, stride int, rows *int32, count int, x *float64, vectorBytes int, rowBytes int)
+// Requires: AVX, FMA3
+TEXT ·addDotsAVX2F64(SB), NOSPLIT, $0-64
+	MOVQ sums+0(FP), AX
+	MOVQ rows+24(FP), CX
+	MOVQ count+32(FP), DX
+	MOVQ x+40(FP), BX
+	CMPQ DX, $0x04
+	JL   rows4_done
+
+rows4:
+	MOVLQSX (CX), SI
+	IMULQ   stride+16(FP), SI
+	ADDQ    matrix+8(FP), SI
+	VXORPS  Y0, Y0, Y0
+	MOVLQSX 4(CX), DI
+	IMULQ   stride+16(FP), DI
+	ADDQ    matrix+8(FP), DI
+	VXORPS  Y1, Y1, Y1
+	MOVLQSX 8(CX), R8
+	IMULQ   stride+16(FP), R8
+	ADDQ    matrix+8(FP), R8
+	VXORPS  Y2, Y2, Y2
+	MOVLQSX 12(CX), R9
+	IMULQ   stride+16(FP), R9
+	ADDQ    matrix+8(FP), R9
+	VXORPS  Y3, Y3, Y3
+	XORQ    R10, R10
+	CMPQ    R10, vectorBytes+48(FP)
+	JGE     vector4_done
+
+vector4:
+	VMOVUPD     (BX)(R10*1), Y4
+	VFMADD231PD (SI)(R10*1), Y4, Y0
+	VFMADD231PD (DI)(R10*1), Y4, Y1
+	VFMADD231PD (R8)(R10*1), Y4, Y2
+	VFMADD231PD (R9)(R10*1), Y4, Y3
+	ADDQ        $0x20, R10
+	CMPQ        R10, vectorBytes+48(FP)
+	JL          vector4
+
+vector4_done:
+	VEXTRACTF128 $0x01, Y0, X5
+	VADDPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X5
+	VADDPD       X5, X0, X0
+	VEXTRACTF128 $0x01, Y1, X5
+	VADDPD       X5, X1, X1
+	VUNPCKHPD    X1, X1, X5
+	VADDPD       X5, X1, X1
+	VEXTRACTF128 $0x01, Y2, X5
+	VADDPD       X5, X2, X2
+	VUNPCKHPD    X2, X2, X5
+	VADDPD       X5, X2, X2
+	VEXTRACTF128 $0x01, Y3, X5
+	VADDPD       X5, X3, X3
+	VUNPCKHPD    X3, X3, X5
+	VADDPD       X5, X3, X3
+	CMPQ         R10, rowBytes+56(FP)
+	JGE          tail4_done
+
+tail4:
+	VMOVSD      (BX)(R10*1), X4
+	VFMADD231SD (SI)(R10*1), X4, X0
+	VFMADD231SD (DI)(R10*1), X4, X1
+	VFMADD231SD (R8)(R10*1), X4, X2
+	VFMADD231SD (R9)(R10*1), X4, X3
+	ADDQ        $0x08, R10
+	CMPQ        R10, rowBytes+56(FP)
+	JL          tail4
+
+tail4_done:
+	VADDSD (AX), X0, X0
+	VMOVSD X0, (AX)
+	VADDSD 8(AX), X1, X1
+	VMOVSD X1, 8(AX)
+	VADDSD 16(AX), X2, X2
+	VMOVSD X2, 16(AX)
+	VADDSD 24(AX), X3, X3
+	VMOVSD X3, 24(AX)
+	ADDQ   $0x20, AX
+	ADDQ   $0x10, CX
+	SUBQ   $0x04, DX
+	CMPQ   DX, $0x04
+	JGE    rows4
+
+rows4_done:
+	CMPQ DX, $0x01
+	JL   rows1_done
+
+rows1:
+	MOVLQSX (CX), SI
+	IMULQ   stride+16(FP), SI
+	ADDQ    matrix+8(FP), SI
+	VXORPS  Y0, Y0, Y0
+	XORQ    DI, DI
+	CMPQ    DI, vectorBytes+48(FP)
+	JGE     vector1_done
+
+vector1:
+	VMOVUPD     (BX)(DI*1), Y4
+	VFMADD231PD (SI)(DI*1), Y4, Y0
+	ADDQ        $0x20, DI
+	CMPQ        DI, vectorBytes+48(FP)
+	JL          vector1
+
+vector1_done:
+	VEXTRACTF128 $0x01, Y0, X5
+	VADDPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X5
+	VADDPD       X5, X0, X0
+	CMPQ         DI, rowBytes+56(FP)
+	JGE          tail1_done
+
+tail1:
+	VMOVSD      (BX)(DI*1), X4
+	VFMADD231SD (SI)(DI*1), X4, X0
+	ADDQ        $0x08, DI
+	CMPQ        DI, rowBytes+56(FP)
+	JL          tail1
+
+tail1_done:
+	VADDSD (AX), X0, X0
+	VMOVSD X0, (AX)
+	ADDQ   $0x08, AX
+	ADDQ   $0x04, CX
+	SUBQ   $0x01, DX
+	CMPQ   DX, $0x01
+	JGE    rows1
+
+rows1_done:
+	VZEROUPPER
+	RET
+
 // func peakAVX2F32(rounds int)
 // Requires: AVX, FMA3
 TEXT ·peakAVX2F32(SB), NOSPLIT, $0-8

@@ -13,6 +13,7 @@ import (
 // A Gram is the kernel matrix of a list of rows, which is never formed. Any number of sources may use it at once.
 type Gram struct {
 	Rows []data.Row
+	factors
 
 	space  *space
 	peers  ranks
@@ -24,7 +25,9 @@ type Gram struct {
 func NewGram(ctx context.Context, k Kernel, rows []data.Row, tier simd.Tier) (*Gram, error) {
 	pool, peers := parallel.From(ctx), ranksOf(ctx)
 	s := newSpace(k, rows, tier, pool, peers)
-	return &Gram{Rows: rows, space: s, peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}, peers.Err()
+	g := &Gram{Rows: rows, space: s, peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
+	g.prepareFactors(pool.Threads())
+	return g, peers.Err()
 }
 
 // onDemand encodes in a pool of its own: in the caller's, it might take up work that waits for it.

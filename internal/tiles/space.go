@@ -37,6 +37,9 @@ type space struct {
 	commonFeatures int
 	commonNumber   []int32 // feature → its number among those, or −1; nil if there are none
 
+	nonzeros  float64   // of a row, in the mean
+	fullMeans []float64 // for the linear kernel: the mean of each feature that all rows have, else 0
+
 	norms       []float64 // ‖x̃‖² of the rows that made the space
 	largestNorm float64
 	cost        float64 // of one float32 dot product, in cycles, roughly
@@ -71,6 +74,12 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, pe
 		s.centre = sums
 		for f := range sums {
 			s.centre[f] /= total
+		}
+	}
+	if k.Kind == Linear {
+		s.fullMeans = sums
+		for f, count := range counts {
+			s.fullMeans[f] *= math.Floor(count/total) / total
 		}
 	}
 	s.measureRows(rows, pool)
@@ -162,6 +171,7 @@ func (s *space) chooseLayout(counts []float64, rows float64) {
 		nonzeros += count / rows
 		overlap += (count / rows) * (count / rows)
 	}
+	s.nonzeros = nonzeros
 	sparseCost, invertedCost := cyclesPerNonzero*nonzeros, cyclesPerPosting*overlap+cyclesPerList*nonzeros
 	tooSparse := features > manyFeatures && nonzeros < features/fewSet
 	switch {

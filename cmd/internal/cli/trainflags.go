@@ -88,6 +88,7 @@ func (o *problemOptions) addRunFlags(f *flags) {
 		solvers = append(solvers, m.String())
 	}
 	f.addWords("method", "solve by `METHOD`: "+strings.Join(solvers, ", ")+" (default auto)", solvers, func(i int) { o.settings.Method = svm.Method(i) })
+	f.Var((*positive)(&o.settings.FactorMB), "factor-memory", "`MB` for low-rank factors of the kernel matrix (default: a quarter of the free memory)")
 	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")

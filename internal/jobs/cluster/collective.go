@@ -114,6 +114,9 @@ func Broadcast[T any](g *Group, value T, code wire.Code[T]) T {
 // AllReduceSum replaces each value by its sum over the ranks.
 func (g *Group) AllReduceSum(values ...*float64) { g.combine(values, floats.Add) }
 
+// AllReduceVector replaces each entry by its sum over the ranks.
+func (g *Group) AllReduceVector(vector []float64) { g.combineVector(vector, floats.Add) }
+
 // AllReduceMax replaces each value by the greatest over the ranks.
 func (g *Group) AllReduceMax(values ...*float64) {
 	g.combine(values, func(most, other []float64) {
@@ -130,6 +133,15 @@ func (g *Group) AllReduceCount(count int) int {
 	return int(total)
 }
 
+// AllReduceAny reports whether something holds on any rank.
+func (g *Group) AllReduceAny(holds bool) bool {
+	count := 0
+	if holds {
+		count = 1
+	}
+	return g.AllReduceCount(count) > 0
+}
+
 func (g *Group) combine(values []*float64, include func(result, other []float64)) {
 	if g.Size() == 1 {
 		return
@@ -138,17 +150,24 @@ func (g *Group) combine(values []*float64, include func(result, other []float64)
 	for _, value := range values {
 		mine = append(mine, *value)
 	}
-	code := func(c *wire.Codec, numbers *[]float64) {
-		wire.Floats(c, numbers)
-		c.Require(len(*numbers) == len(mine))
-	}
-	for i, value := range AllReduce(g, mine, code, code, func(all [][]float64) []float64 {
-		result := slices.Clone(all[0])
-		for _, other := range all[1:] {
-			include(result, other)
-		}
-		return result
-	}) {
+	g.combineVector(mine, include)
+	for i, value := range mine {
 		*values[i] = value
 	}
+}
+
+func (g *Group) combineVector(vector []float64, include func(result, other []float64)) {
+	if g.Size() == 1 {
+		return
+	}
+	code := func(c *wire.Codec, numbers *[]float64) {
+		wire.Floats(c, numbers)
+		c.Require(len(*numbers) == len(vector))
+	}
+	copy(vector, AllReduce(g, vector, code, code, func(all [][]float64) []float64 {
+		for _, other := range all[1:] {
+			include(vector, other)
+		}
+		return vector
+	}))
 }

@@ -11,7 +11,12 @@ func Enter(ctx context.Context, threads int) (context.Context, func()) {
 		return ctx, func() {}
 	}
 	pool := NewPool(threads)
-	return context.WithValue(ctx, poolKey{}, pool), pool.Close
+	return With(ctx, pool), pool.Close
+}
+
+// With returns a context that carries the given pool.
+func With(ctx context.Context, pool *Pool) context.Context {
+	return context.WithValue(ctx, poolKey{}, pool)
 }
 
 // From returns the pool that ctx carries, or nil.

@@ -21,6 +21,10 @@ func main() {
 		t.advance()
 		t.measure()
 		t.substitute()
+		if !t.avx512() {
+			t.addProducts()
+			t.addDots()
+		}
 		target{vectorBytes: vectorBytes, elementBytes: 4}.peak()
 	}
 	build.Generate()
