@@ -24,12 +24,17 @@ func (m *Model) Write(w io.Writer) error {
 	if m.Kernel.Type == kernel.Custom {
 		return errors.New("a model with a custom kernel function cannot be written; train on precomputed values instead")
 	}
-	if _, err := w.Write(m.header()); err != nil {
+	if shared, ok := w.(sparseline.SharedFile); ok {
+		return m.allWrite(shared)
+	}
+	if _, err := w.Write(m.header(len(m.Vectors), m.Counts)); err != nil {
 		return err
 	}
-	return sparseline.Write(w, len(m.Vectors), func(j int) sparseline.Record {
-		return sparseline.Record{Leading: m.Coefficients[j], Indices: m.Vectors[j].Indices, Values: m.Vectors[j].Values}
-	})
+	return sparseline.Write(w, len(m.Vectors), m.record)
+}
+
+func (m *Model) record(j int) sparseline.Record {
+	return sparseline.Record{Leading: m.Coefficients[j], Indices: m.Vectors[j].Indices, Values: m.Vectors[j].Values}
 }
 
 // kernelKeys lists the header lines that a kernel needs.
@@ -41,7 +46,7 @@ func kernelKeys(t kernel.Type) []string {
 	}[t]
 }
 
-func (m *Model) header() []byte {
+func (m *Model) header(vectors int, byClass []int) []byte {
 	header := fmt.Appendf(m.extraLines(), "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
 	line := func(key string, values ...float64) {
 		header = append(header, key...)
@@ -60,12 +65,12 @@ func (m *Model) header() []byte {
 		line(key, parameters[key])
 	}
 	line("nr_class", float64(m.classes()))
-	line("total_sv", float64(len(m.Vectors)))
+	line("total_sv", float64(vectors))
 	line("rho", m.Rho...)
 	var labels, counts []float64
 	if m.Type.IsClassifier() {
 		labels = m.Labels
-		for _, count := range m.Counts {
+		for _, count := range byClass {
 			counts = append(counts, float64(count))
 		}
 	}

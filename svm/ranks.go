@@ -36,7 +36,10 @@ func (t *trainer) spreadRows(ctx context.Context) context.Context {
 		return ctx
 	}
 	t.set, t.targets = t.set.Subset(mine), (&data.Set{Labels: t.targets}).Subset(mine).Labels
-	t.set.Lines = lines
+	for i, row := range mine {
+		mine[i] = t.originOf(row)
+	}
+	t.set.Lines, t.origins = lines, mine
 	t.useLabels(t.classes.labels)
 	return cluster.WithSpreadRows(ctx)
 }
@@ -52,13 +55,14 @@ func (t *trainer) useLabels(labels []float64) {
 
 // A sentRow is a row on its way to another rank.
 type sentRow struct {
-	line               int
+	line, origin       int
 	label, coefficient float64
 	row                data.Row
 }
 
 var codeSentRows = wire.List(func(c *wire.Codec, s *sentRow) {
 	wire.Int(c, &s.line)
+	wire.Int(c, &s.origin)
 	wire.Float(c, &s.label)
 	wire.Float(c, &s.coefficient)
 	rowcode.Row(c, &s.row)
@@ -82,7 +86,8 @@ func (t *trainer) agreeOnClasses(peers *cluster.Group) {
 	t.useLabels(all.labels)
 }
 
-// gatherVectors makes rank 0's set the support vectors of all ranks, and the other ranks' empty.
+// gatherVectors makes rank 0's set the support vectors of all ranks, and the other ranks' empty,
+// unless the model is to stay spread.
 func (t *trainer) gatherVectors(ctx context.Context) error {
 	peers := cluster.RowGroup(ctx)
 	if peers == nil {
@@ -91,20 +96,25 @@ func (t *trainer) gatherVectors(ctx context.Context) error {
 	const mostBytes = 8 << 20 // from one rank at a time
 	f := t.pairs[0].fit
 	f.Vectors, f.BoundedVectors = peers.AllReduceCount(f.Vectors), peers.AllReduceCount(f.BoundedVectors)
+	if cluster.KeepsModelSpread(ctx) {
+		t.pairs[0].fit = f
+		return peers.Err()
+	}
 	var all []sentRow
 	for left := f.coefficients; peers.AllReduceCount(len(left)) > 0 && peers.Err() == nil; {
 		var mine []sentRow
 		for bytes := 0; len(left) > 0 && bytes < mostBytes; left = left[1:] {
 			row := left[0].row
-			mine = append(mine, sentRow{lineOf(t.set, row), t.set.Labels[row], left[0].value, t.set.Rows[row]})
+			mine = append(mine, sentRow{lineOf(t.set, row), t.originOf(row), t.set.Labels[row], left[0].value, t.set.Rows[row]})
 			bytes += 32 + 12*len(t.set.Rows[row].Values)
 		}
 		all = append(all, slices.Concat(cluster.Gather(peers, mine, codeSentRows)...)...)
 	}
 	schema := t.set.Schema
-	t.set, f.coefficients = inFileOrder(all), nil
+	t.set, f.coefficients, t.origins = inFileOrder(all), nil, nil
 	for i, s := range all {
 		f.coefficients = append(f.coefficients, coefficient{i, s.coefficient})
+		t.origins = append(t.origins, s.origin)
 	}
 	t.useLabels(t.classes.labels)
 	t.set.Schema, t.pairs[0].fit = schema, f

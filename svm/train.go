@@ -26,6 +26,8 @@ import (
 type Result struct {
 	// Model shares its vectors' memory with the training set.
 	Model *models.Model
+	// VectorRows has, for each of the model's vectors, its row in the training set, counted from 0.
+	VectorRows []int
 
 	Status qp.Status // Solved if every class pair, and every fold for probabilities, met the tolerance
 	Certificate
@@ -79,6 +81,7 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 // A trainer fits one model.
 type trainer struct {
 	set      *data.Set // scaled, once training has begun
+	origins  []int     // by row of set: that in the set as it was given; nil if they are the same
 	scaling  *data.Scaling
 	settings Settings
 	kernel   kernel.Kernel
@@ -98,14 +101,15 @@ type trainer struct {
 
 // newTrainer draws all the random numbers that training needs, in LIBSVM's order.
 func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuffler) (t *trainer, err error) {
+	var rows []int
 	if slices.Contains(set.Weights, 0) {
-		rows := slices.DeleteFunc(countTo(len(set.Rows)), func(i int) bool { return set.Weights[i] == 0 })
+		rows = slices.DeleteFunc(countTo(len(set.Rows)), func(i int) bool { return set.Weights[i] == 0 })
 		if len(rows) == 0 {
 			return nil, errors.New("every row has the weight 0")
 		}
 		set = set.Subset(rows)
 	}
-	t = &trainer{set: set, settings: settings, kernel: k, targets: set.Labels, workspaces: new(workspaces)}
+	t = &trainer{set: set, origins: rows, settings: settings, kernel: k, targets: set.Labels, workspaces: new(workspaces)}
 	if settings.Type == models.OneClass {
 		t.targets = make([]float64, len(set.Rows))
 	}
@@ -114,6 +118,13 @@ func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuff
 		t.listPairs(random)
 	}
 	return t, err
+}
+
+func (t *trainer) originOf(row int) int {
+	if t.origins == nil {
+		return row
+	}
+	return t.origins[row]
 }
 
 func (t *trainer) scale() (err error) {
@@ -166,7 +177,8 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 
 // result puts the solved pairs together.
 func (t *trainer) result() *Result {
-	result := &Result{Model: t.assemble(), Status: qp.Solved, Warnings: t.classes.warnings(t.settings.ClassWeights)}
+	result := &Result{Status: qp.Solved, Warnings: t.classes.warnings(t.settings.ClassWeights)}
+	result.Model, result.VectorRows = t.assemble()
 	for _, p := range t.pairs {
 		if p.Status != qp.Solved {
 			result.Status = p.Status
@@ -185,9 +197,9 @@ func (t *trainer) result() *Result {
 
 // assemble lays the pairs' solutions out as LIBSVM does: vectors class by class,
 // and in file order within a class.
-func (t *trainer) assemble() *models.Model {
+func (t *trainer) assemble() (m *models.Model, vectorRows []int) {
 	set, c := t.set, t.classes
-	m := &models.Model{Type: t.settings.Type, Kernel: t.kernel, Schema: set.Schema, Scaling: t.scaling, Labels: c.labels, Counts: make([]int, max(len(c.labels), 1))}
+	m = &models.Model{Type: t.settings.Type, Kernel: t.kernel, Schema: set.Schema, Scaling: t.scaling, Labels: c.labels, Counts: make([]int, max(len(c.labels), 1))}
 	byRow := make([][]float64, len(set.Rows))
 	for _, p := range t.pairs {
 		m.Rho = append(m.Rho, p.rho)
@@ -207,17 +219,17 @@ func (t *trainer) assemble() *models.Model {
 	for class, count := range m.Counts {
 		next[class], total = total, total+count
 	}
-	m.Vectors, m.Coefficients = make([]data.Row, total), make([][]float64, total)
+	m.Vectors, m.Coefficients, vectorRows = make([]data.Row, total), make([][]float64, total), make([]int, total)
 	for row, coefficients := range byRow {
 		if at := &next[c.ofRow[row]]; coefficients != nil {
-			m.Vectors[*at], m.Coefficients[*at] = t.vector(row), coefficients
+			m.Vectors[*at], m.Coefficients[*at], vectorRows[*at] = t.vector(row), coefficients, t.originOf(row)
 			*at++
 		}
 	}
 	if !m.Type.IsClassifier() {
 		m.Counts = nil
 	}
-	return m
+	return m, vectorRows
 }
 
 // vector returns a row as a model keeps it: of a precomputed one, only its number.

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/format/sparseline"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/format/wire"
@@ -92,4 +93,24 @@ func (r *shareReader) Read(p []byte) (n int, err error) {
 	n = copy(p, r.ready[r.taken:])
 	r.taken += n
 	return n, nil
+}
+
+// allWriteModel writes the model of a report. Where each rank has kept its own vectors, all format them, and the report counts them all.
+func allWriteModel(ctx context.Context, path string, set *data.Set, report *trainReport) error {
+	result := report.result
+	if !cluster.KeepsModelSpread(ctx) {
+		return writeOutput(ctx, path, result.Model.Write)
+	}
+	file := sparseline.SharedFile{Writer: io.Discard, Group: cluster.RowGroup(ctx)}
+	for _, row := range result.VectorRows {
+		file.Lines = append(file.Lines, set.Lines[row])
+	}
+	report.Vectors = file.Group.AllReduceCount(report.Vectors)
+	if !isFirstRank(ctx) {
+		return result.Model.Write(file)
+	}
+	return writeOutput(ctx, path, func(w io.Writer) error {
+		file.Writer = w
+		return result.Model.Write(file)
+	})
 }

@@ -24,7 +24,7 @@ var flagSpellings = setting.Spellings{
 	setting.Gamma:           "-g",
 	setting.Tolerance:       "-e",
 	setting.CacheSize:       "-m",
-	setting.FactorSize: "--factor-memory",
+	setting.FactorSize:      "--factor-memory",
 	setting.Threads:         "--threads",
 	setting.TimeLimit:       "--time-limit",
 	setting.CheckpointEvery: "--checkpoint-every",

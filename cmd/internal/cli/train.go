@@ -58,6 +58,9 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 	if share != nil {
 		ctx = cluster.WithSpreadRows(ctx)
 	}
+	if share != nil && o.test == "" {
+		ctx = cluster.WithSpreadModel(ctx)
+	}
 	set, test, err := o.readSets(ctx, share)
 	if err != nil {
 		return err
@@ -129,7 +132,7 @@ func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainRepo
 		}
 		report.Test = p.report()
 	}
-	if err := writeOutput(ctx, o.model, model.Write); err != nil {
+	if err := allWriteModel(ctx, o.model, set, report); err != nil {
 		return nil, err
 	}
 	warn(report.Warnings...)

@@ -20,6 +20,18 @@ func WithSpreadRows(ctx context.Context) context.Context {
 	return context.WithValue(ctx, roleKey{}, role{group: From(ctx), spread: true})
 }
 
+type spreadModelKey struct{}
+
+// WithSpreadModel asks that each rank keep the support vectors among its own rows.
+func WithSpreadModel(ctx context.Context) context.Context {
+	return context.WithValue(ctx, spreadModelKey{}, true)
+}
+
+// KeepsModelSpread reports whether that was asked, and the rows are spread.
+func KeepsModelSpread(ctx context.Context) bool {
+	return RowGroup(ctx) != nil && ctx.Value(spreadModelKey{}) != nil
+}
+
 // RowGroup returns the group over which the rows are spread, or nil if this rank has all of them.
 func RowGroup(ctx context.Context) *Group {
 	if r, _ := ctx.Value(roleKey{}).(role); r.spread {
