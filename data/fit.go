@@ -17,14 +17,15 @@ const (
 	ScaleMinMax                      // from −1 to 1
 	ScaleStandard                    // mean 0 and standard deviation 1
 	ScaleMaxAbs                      // divided by the largest size, which keeps zeros
+	ScaleMixed                       // ScaleStandard, but a table's indicators stay 0 and 1
 )
 
 // String returns the method's name, such as "minmax".
 func (m ScaleMethod) String() string {
-	if m < ScaleDefault || m > ScaleMaxAbs {
+	if m < ScaleDefault || m > ScaleMixed {
 		return fmt.Sprintf("ScaleMethod(%d)", int(m))
 	}
-	return [...]string{"default", "none", "minmax", "standard", "maxabs"}[m]
+	return [...]string{"default", "none", "minmax", "standard", "maxabs", "mixed"}[m]
 }
 
 // Fit returns the method's scaling of a valid set, or nil if it leaves the set as it is.
@@ -34,7 +35,7 @@ func (m ScaleMethod) Fit(set *Set) *Scaling {
 	switch {
 	case m == ScaleMinMax || m == ScaleDefault && set.Schema != nil:
 		return FitScaling(set, unit)
-	case m == ScaleStandard:
+	case m == ScaleStandard || m == ScaleMixed:
 		return fit(set, unit, func(t *tally) Interval {
 			deviation := math.Sqrt(t.squares / t.weight)
 			return Interval{t.mean - deviation, t.mean + deviation}

@@ -10,28 +10,6 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
-// NoLabel is the [ReadSettings.Label] of a table without a label column.
-const NoLabel = "none"
-
-// ReadSettings say what a table does not show by itself. The zero value works.
-// A column is given by its name, or by its number from 1.
-type ReadSettings struct {
-	Label       string // by default the last column that is not ignored
-	Ignore      []string
-	Categorical []string // columns of text, even if they look like numbers or identifiers
-	Numeric     []string // columns of numbers, even if they look like identifiers
-
-	FillMissing      bool // give a cell without a value its column's mean
-	Header, NoHeader bool // by default the first row is compared with those below it
-	Decimal          byte // '.' or ','; by default the one that the numbers show
-
-	// Schema, if set, is a model's. Columns are then matched to it, by name if both have
-	// names, and the label may be absent. An empty one takes all columns as numbers.
-	Schema *Schema
-	// Warn, if set, is told of filled cells and unseen categories once the file ends.
-	Warn func(message string)
-}
-
 // Load reads the file at path with the default settings.
 func Load(path string) (*Set, error) { return ReadSettings{}.Load(path) }
 

@@ -60,6 +60,9 @@ type Set struct {
 	// Schema, if the rows came from a table, says what the features and labels stand for.
 	Schema *Schema
 
+	// Filled, if not nil, lists for each row the numeric features whose cells were missing, and hold their column's mean.
+	Filled [][]int32
+
 	// Source and Lines say where the rows came from, for errors. Both are optional.
 	Source string
 	Lines  []int
@@ -100,7 +103,7 @@ func (s *Set) Weight(i int) float64 {
 
 // Subset returns the given rows in the given order. It shares their memory.
 func (s *Set) Subset(rows []int) *Set {
-	return &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Source: s.Source, Lines: pick(s.Lines, rows)}
+	return &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Filled: pick(s.Filled, rows), Source: s.Source, Lines: pick(s.Lines, rows)}
 }
 
 func pick[T any](values []T, rows []int) (picked []T) {

@@ -109,7 +109,7 @@ func (s Settings) Validate() error {
 	if s.Type < models.CSVC || s.Type > models.NuSVR {
 		return fmt.Errorf("unknown model %v", s.Type)
 	}
-	if s.Scale < data.ScaleDefault || s.Scale > data.ScaleMaxAbs {
+	if s.Scale < data.ScaleDefault || s.Scale > data.ScaleMixed {
 		return fmt.Errorf("unknown %v", s.Scale)
 	}
 	if !s.Method.known() {

@@ -128,7 +128,7 @@ func (t *trainer) originOf(row int) int {
 }
 
 func (t *trainer) scale() (err error) {
-	t.scaling = t.settings.Scale.Fit(t.set)
+	t.scaling = t.fitScaling()
 	if t.scaling != nil {
 		t.set, err = t.scaling.Apply(t.set)
 	}

@@ -79,10 +79,10 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 // addRunFlags adds those of the commands that train.
 func (o *problemOptions) addRunFlags(f *flags) {
 	var methods []string
-	for m := range data.ScaleMaxAbs + 1 {
+	for m := range data.ScaleMixed + 1 {
 		methods = append(methods, m.String())
 	}
-	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, maxabs or none (default: minmax for a table only)", methods, func(i int) { o.settings.Scale = data.ScaleMethod(i) })
+	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, mixed, maxabs or none (default: minmax for a table only)", methods, func(i int) { o.settings.Scale = data.ScaleMethod(i) })
 	var solvers []string
 	for _, m := range svm.Methods() {
 		solvers = append(solvers, m.String())
