@@ -34,6 +34,12 @@ type Table struct {
 	Names []string // one for each column, or nil without a header
 	// Garbled is the first line that is not UTF-8 and does not look like Windows-1252 either, or 0.
 	Garbled int
+	// RowNames says that the header is one cell short, as R writes it. The first column
+	// then holds the rows' names, and its own name is empty.
+	RowNames bool
+	// IsText marks the columns that the file declares as text, even if their cells look
+	// like numbers. It is nil if the file declares no types.
+	IsText []bool
 
 	source             *text.Reader
 	delimiter, decimal byte
