@@ -63,9 +63,21 @@ type Set struct {
 	// Filled, if not nil, lists for each row the numeric features whose cells were missing, and hold their column's mean.
 	Filled [][]int32
 
+	// Dropped lists the columns that the reader chose to leave out, but not those that it was told to ignore.
+	Dropped []DroppedColumn
+	// Skipped counts the rows of the table that were left out.
+	Skipped int
+
 	// Source and Lines say where the rows came from, for errors. Both are optional.
 	Source string
 	Lines  []int
+}
+
+// A DroppedColumn is one that a model could not learn from.
+type DroppedColumn struct {
+	Position int    // counted from 1
+	Name     string // empty without a header
+	Reason   string // a phrase, such as "identifies the row"
 }
 
 // Validate returns an error unless the set has rows, each valid and with a finite label.

@@ -11,6 +11,13 @@ type ReadSettings struct {
 	Categorical []string // columns of text, even if they look like numbers or identifiers
 	Numeric     []string // columns of numbers, even if they look like identifiers
 
+	// Tidy decides what would otherwise be refused. It finds the label by its name, drops
+	// identifiers, free text, and constant or empty columns, fills missing cells, and
+	// leaves out a row of totals and rows without a label. The other settings override it.
+	Tidy bool
+	// SkipUnlabelled leaves out the rows that have no label. It has no effect with a Schema.
+	SkipUnlabelled bool
+
 	FillMissing      bool // give a cell without a value its column's mean
 	Header, NoHeader bool // by default the first row is compared with those below it
 	Decimal          byte // '.' or ','; by default the one that the numbers show
