@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -67,7 +66,11 @@ func (d directory) find(name string) (int, error) {
 	case 1:
 		return found[0], nil
 	}
-	return -1, fmt.Errorf("columns %d and %d are both named %s; rename one, or use %s", found[0]+1, found[1]+1, text.Quote(name), setting.Ignore.Column(found[1]+1))
+	return -1, duplicateError(found[0], found[1], name)
+}
+
+func duplicateError(kept, other int, name string) error {
+	return fmt.Errorf("columns %d and %d are both named %s; rename one, or use %s", min(kept, other)+1, max(kept, other)+1, text.Quote(name), setting.Ignore.Column(other+1))
 }
 
 // lookUp finds a column that the settings give by name or number.
@@ -83,18 +86,14 @@ func (r *tableReader) lookUp(d directory, name string) (int, error) {
 }
 
 func (r *tableReader) listColumns() string {
-	const most = 12
 	if r.Names == nil {
 		return fmt.Sprintf("the table has %d columns and no header (%v says that it has one)", r.Width, setting.Header)
 	}
-	var names []string
-	for at := range min(r.Width, most) {
-		names = append(names, r.column(at).String())
+	columns := make([]Column, r.Width)
+	for at := range columns {
+		columns[at] = r.column(at)
 	}
-	if r.Width > most {
-		names = append(names, fmt.Sprintf("and %d more", r.Width-most))
-	}
-	return "the columns are " + strings.Join(names, ", ")
+	return "the columns are " + listSome(columns)
 }
 
 func (r *tableReader) assignRoles() (err error) {
@@ -124,6 +123,9 @@ func (r *tableReader) assignRoles() (err error) {
 		if rest := r.featureColumns(); len(rest) > 0 {
 			r.label = rest[len(rest)-1]
 		}
+	}
+	if r.RowNames && s.Schema != nil && r.label != 0 && r.roles[0] == inferred {
+		r.roles[0] = ignored
 	}
 	if err == nil && len(r.featureColumns()) == 0 {
 		err = errors.New("the table has no column left for features")
@@ -169,6 +171,9 @@ func (r *tableReader) matchNames(s *Schema) (err error) {
 	d := r.directory()
 	for _, c := range s.Columns {
 		at, err := d.find(c.Name)
+		if c.Name == "" && (err != nil || at < 0) && c.Position <= r.Width && r.Names[c.Position-1] == "" {
+			at, err = c.Position-1, nil
+		}
 		if err != nil {
 			return err
 		}
@@ -190,6 +195,7 @@ func (r *tableReader) matchNames(s *Schema) (err error) {
 func (r *tableReader) matchPositions(s *Schema) error {
 	rest := r.featureColumns()
 	lacksLabel := len(rest) == s.Width-1 && s.Label.Position > 0
+	lacksUnused := len(s.Unused) > 0 && len(rest) == len(s.Columns)+1 && s.Label.Position > 0 && r.settings.Label == ""
 	switch {
 	case len(rest) == len(s.Columns):
 		r.sources = rest
@@ -201,6 +207,11 @@ func (r *tableReader) matchPositions(s *Schema) error {
 		if r.settings.Label == "" {
 			r.label = s.Label.Position - 1
 		}
+	case lacksUnused && lacksLabel:
+		r.otherLayout = withoutUnused(s, rest)
+	case lacksUnused:
+		l := withoutUnused(s, rest)
+		r.sources, r.label = l.sources, l.label
 	case !lacksLabel:
 		return fmt.Errorf("the table has %d columns, but the model was trained on %d, of which %d are features; without names on both sides they are matched by position", r.Width, s.Width, len(s.Columns))
 	}

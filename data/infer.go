@@ -1,10 +1,9 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -16,134 +15,97 @@ import (
 // maxCategories is the most different values that a column of text may have.
 const maxCategories = 2000
 
-// A survey is what one column holds.
-type survey struct {
-	numbers, words int
-	sum            float64
-	firstWord      table.Record // the cell and its line
-	firstFault     error        // of a number that cannot be used, or of a missing label
-	padded         bool         // a whole number has a leading zero
+const identifiesRow = "identifies the row"
 
-	integers map[float64]bool // nil once a value is repeated, or not whole
-	counts   map[string]int   // of each value, if the column is text
-	order    []string         // those values as they first appear
-}
-
-// infer finds the schema of a whole table.
-func (r *tableReader) infer(records []table.Record) error {
-	surveys := make([]survey, r.Width)
-	for at := range surveys {
-		surveys[at].integers = map[float64]bool{}
+// infer finds the schema of a whole table, and returns the rows to learn from.
+func (r *tableReader) infer(all []table.Record) ([]table.Record, error) {
+	records, surveys, err := r.chooseRows(all)
+	if err != nil {
+		return nil, err
 	}
-	if err := r.eachCell(records, func(at int) bool { return r.roles[at] != ignored }, func(line, at int, cell string) {
-		r.classify(&surveys[at], line, at, cell)
-	}); err != nil {
-		return err
+	r.skipped = len(all) - len(records)
+	hasNumbers := slices.ContainsFunc(surveys, func(s survey) bool { return s.numbers > 0 })
+	if len(all) == 1 && r.Names == nil && !r.settings.NoHeader && !hasNumbers {
+		return nil, errors.New("the table has a header, but no rows of data")
 	}
 	for at := range surveys {
-		if err := r.settleKind(&surveys[at], at); err != nil {
-			return err
-		}
+		r.settleKind(&surveys[at], at)
 	}
-	if err := r.eachCell(records, func(at int) bool { return surveys[at].counts != nil }, func(_, at int, cell string) {
-		if s := &surveys[at]; !r.isMissing(at, cell) && len(s.order) <= maxCategories {
-			s.counts[cell]++
-			if s.counts[cell] == 1 {
-				s.order = append(s.order, cell)
-			}
-		}
-	}); err != nil {
-		return err
+	if err := r.countCategories(records, surveys); err != nil {
+		return nil, err
 	}
-	if len(records) == 1 && r.Names == nil && !r.settings.NoHeader && !slices.ContainsFunc(surveys, func(s survey) bool { return s.numbers > 0 }) {
-		return errors.New("the table has a header, but no rows of data")
-	}
-	for at, s := range surveys {
-		r.findLookAlikes(at, s.order)
-	}
-	return r.buildSchema(surveys)
+	return records, r.buildSchema(surveys)
 }
 
-// findLookAlikes warns of texts that may be one value typed in two ways.
-func (r *tableReader) findLookAlikes(at int, texts []string) {
-	first := map[string]string{}
-	for _, value := range texts {
-		key := strings.TrimSuffix(table.Fold(value), ".")
-		if other, found := first[key]; found {
-			r.tell(fmt.Sprintf("column %v has both %s and %s, which count as different values", r.column(at), text.Quote(other), text.Quote(value)))
-			return
+// chooseRows settles the label, and surveys the rows that are not left out.
+func (r *tableReader) chooseRows(records []table.Record) ([]table.Record, []survey, error) {
+	surveys, err := r.survey(records)
+	if err == nil && r.findTotals(records, surveys) {
+		line := records[len(records)-1].Line
+		if r.settings.Tidy {
+			r.tell(fmt.Sprintf("line %d holds the totals of the rows above, so it is left out", line))
+			records = records[:len(records)-1]
+			surveys, err = r.survey(records)
+		} else {
+			r.tell(fmt.Sprintf("line %d seems to hold the totals of the rows above, but counts as one of them; remove it", line))
 		}
-		first[key] = value
 	}
+	if err != nil || r.label < 0 {
+		return records, surveys, err
+	}
+	if r.settings.Tidy && r.settings.Label == "" {
+		r.chooseLabel(surveys)
+	}
+	labelled, err := r.withLabels(records, &surveys[r.label])
+	if err == nil && len(labelled) < len(records) {
+		surveys, err = r.survey(labelled)
+	}
+	return labelled, surveys, err
 }
 
-func (r *tableReader) eachCell(records []table.Record, wanted func(at int) bool, visit func(line, at int, cell string)) error {
-	var columns []int
-	for at := range r.Width {
-		if wanted(at) {
-			columns = append(columns, at)
-		}
-	}
-	for i := 0; i < len(records) && len(columns) > 0; i++ {
-		cells, err := r.Cells(records[i])
-		if err != nil {
-			return err
-		}
-		for _, at := range columns {
-			visit(records[i].Line, at, cells[at])
-		}
+func (r *tableReader) reportUnlabelled(rows sighting, others int) error {
+	switch {
+	case others == 0:
+		return r.fault(rows.line, r.label, rows.text, "the label is missing, as in every row; name another column with "+setting.Label.String())
+	case r.settings.Tidy || r.settings.SkipUnlabelled:
+		r.tell(r.fault(rows.line, r.label, rows.text, fmt.Sprintf("the row has no label, so it is left out (such rows: %d)", rows.count)).Error())
+	default:
+		r.problems.add(r.fault(rows.line, r.label, rows.text, fmt.Sprintf(
+			"the label is missing; remove the row, or name another column with %v, or leave out such rows with %v", setting.Label, setting.SkipUnlabelled)), setting.SkipUnlabelled.String())
 	}
 	return nil
 }
 
-// isMissing lets "NA" be a category of a column that is declared to be text.
-func (r *tableReader) isMissing(at int, cell string) bool {
-	return cell == "" || r.roles[at] != categorical && table.IsMissing(cell)
-}
-
-func (r *tableReader) classify(s *survey, line, at int, cell string) {
-	if r.isMissing(at, cell) {
-		if at == r.label && s.firstFault == nil {
-			s.firstFault = r.fault(line, at, cell, "the label is missing; remove the row, or name another column with "+setting.Label.String())
-		}
-		return
-	}
-	value, err := r.Number(cell)
-	if errors.Is(err, text.ErrNotNumber) || r.roles[at] == categorical {
-		s.words++
-		if s.words == 1 {
-			s.firstWord = table.Record{Line: line, Text: cell}
-		}
-		return
-	}
-	if err != nil && at == r.label && s.firstFault == nil {
-		s.firstFault = r.fault(line, at, cell, "the label is "+err.Error())
-	}
-	s.numbers, s.sum = s.numbers+1, s.sum+value
-	s.padded = s.padded || len(cell) > 1 && cell[0] == '0' && strings.Trim(cell, "0123456789") == ""
-	if s.integers != nil && (value != math.Trunc(value) || s.integers[value]) {
-		s.integers = nil
-	} else if s.integers != nil {
-		s.integers[value] = true
-	}
-}
-
-// settleKind gives a column of text its counts.
-func (r *tableReader) settleKind(s *survey, at int) error {
+// settleKind decides whether a column is numbers or text.
+func (r *tableReader) settleKind(s *survey, at int) {
+	r.findNotation(s, at)
 	mixed := s.words > 0 && (4*s.numbers >= s.words || r.roles[at] == numeric)
 	if at == r.label && r.roles[at] != numeric { // classes such as 0 and "other" are common
 		mixed = s.words > 0 && s.numbers >= 20*s.words
 	}
 	switch {
-	case s.firstFault != nil:
-		return s.firstFault
+	case r.roles[at] == ignored:
+	case r.settings.Tidy && s.words > 0:
+		s.isText = at == r.label || r.roles[at] != numeric && !s.notation.hasNotation() && !s.hasStrayWords()
+	case mixed && r.isIndex(s, at):
 	case mixed:
-		return r.fault(s.firstWord.Line, at, s.firstWord.Text, fmt.Sprintf(
-			"a word in a column of numbers; correct it, or use %s or %s%s", setting.Categorical.Column(at+1), setting.Ignore.Column(at+1), r.headerAdvice()))
-	case s.words > 0 || at == r.label && s.padded && r.roles[at] != numeric:
-		s.counts = map[string]int{}
+		r.refuseWord(s, at)
+	default:
+		s.isText = s.words > 0 || at == r.label && s.padded && r.roles[at] != numeric
 	}
-	return nil
+}
+
+func (r *tableReader) refuseWord(s *survey, at int) {
+	word, keep := s.texts.seen[0], setting.Categorical.Column(at+1)
+	err := r.fault(word.line, at, word.text, fmt.Sprintf("a word in a column of numbers; correct it, or use %s or %s%s", keep, setting.Ignore.Column(at+1), r.headerAdvice()))
+	switch {
+	case r.roles[at] == inferred && len(s.different) <= fewNumbers && len(s.texts.seen) <= fewNumbers:
+		r.problems.add(err, keep)
+	case at == r.label:
+		r.problems.add(err, "")
+	default:
+		r.refuse(at, "", err)
+	}
 }
 
 func (r *tableReader) headerAdvice() string {
@@ -153,77 +115,136 @@ func (r *tableReader) headerAdvice() string {
 	return fmt.Sprintf(", or %v if the first row names the columns", setting.Header)
 }
 
+// drop leaves a column out, of the reader's own accord.
+func (r *tableReader) drop(at int, reason string) {
+	r.roles[at], r.dropped = ignored, append(r.dropped, DroppedColumn{Position: at + 1, Name: r.column(at).Name, Reason: reason})
+}
+
+// refuse drops a column if the reader may, and otherwise asks the user to.
+func (r *tableReader) refuse(at int, reason string, err error) {
+	switch {
+	case r.settings.Tidy:
+	case r.roles[at] == inferred:
+		r.problems.add(err, setting.Ignore.Column(at+1))
+	default: // a column cannot have a second role
+		r.problems.add(err, "")
+	}
+	r.drop(at, reason)
+}
+
 func (r *tableReader) buildSchema(surveys []survey) error {
-	schema := Schema{Width: r.Width}
+	schema := Schema{Width: r.Width, Tidy: r.settings.Tidy, FillMissing: r.settings.Tidy}
 	if r.label >= 0 {
-		schema.Label, schema.Classes = r.column(r.label), surveys[r.label].order
-		if s := &surveys[r.label]; len(s.order) > maxCategories || r.roles[r.label] == inferred && s.namesRows() {
-			return fmt.Errorf("the label column %v has a different text in most rows, such as %s; name the column of classes with %v", schema.Label, text.Quote(s.order[0]), setting.Label)
-		}
+		r.describeLabel(&schema, &surveys[r.label])
 	}
 	columns := r.featureColumns()
 	for _, at := range columns {
-		s, c := &surveys[at], r.column(at)
-		if s.numbers+s.words == 0 && c.Name == "" { // a spacer
-			r.roles[at] = ignored
-			continue
-		}
-		if err := s.describe(&c, r.roles[at] == inferred && (len(columns) > 1 || s.counts != nil)); err != nil {
-			return fmt.Errorf("column %v %w", c, err)
-		}
-		schema.Columns, r.sources = append(schema.Columns, c), append(r.sources, at)
+		r.screen(&surveys[at], at, len(columns) == 1)
 	}
-	d := r.directory()
-	for _, c := range schema.Columns {
-		if _, err := d.find(c.Name); err != nil {
-			return err
+	r.refuseDuplicates()
+	r.sources = r.featureColumns()
+	r.checkCells(surveys)
+	for at := range surveys {
+		if r.roles[at] != ignored && at != r.label {
+			schema.Columns = append(schema.Columns, surveys[at].describe(r.column(at), r.settings.Tidy))
+		} else if at != r.label && r.settings.Tidy {
+			schema.Unused = append(schema.Unused, r.column(at))
 		}
+	}
+	slices.SortFunc(r.dropped, func(a, b DroppedColumn) int { return a.Position - b.Position })
+	r.problems.incurable = r.problems.incurable || len(schema.Columns) == 0
+	if err := r.problems.err(); err != nil {
+		return err
 	}
 	if len(schema.Columns) == 0 {
-		return errors.New("the table has no column left for features")
+		return r.noFeatures()
 	}
 	r.adopt(schema)
 	return schema.Validate()
 }
 
-// describe fills in a column's categories and means. Its errors read on from the column's name.
-func (s *survey) describe(c *Column, mayBeIdentifiers bool) error {
-	values, ignore := float64(s.numbers+s.words), setting.Ignore.Column(c.Position)
-	switch {
-	case values == 0:
-		return fmt.Errorf("has no values; drop it with %s", ignore)
-	case len(s.order) > maxCategories:
-		return fmt.Errorf("has more than the limit of %d different texts, so it looks like identifiers; drop it with %s", maxCategories, ignore)
-	case mayBeIdentifiers && s.namesRows():
-		return fmt.Errorf("looks like identifiers, with %d different texts such as %s in %v rows; drop it with %s, or keep it with %s",
-			len(s.order), text.Quote(s.order[0]), values, ignore, setting.Categorical.Column(c.Position))
-	case mayBeIdentifiers && s.numbersRows(c.Name):
-		return fmt.Errorf("looks like identifiers, with a different whole number in each row; drop it with %s, or keep it with %s", ignore, setting.Numeric.Column(c.Position))
-	case s.counts == nil:
-		c.Means = []float64{s.sum / values}
+func (r *tableReader) noFeatures() error {
+	message := "the table has no column left for features"
+	for _, d := range r.dropped[:min(len(r.dropped), 12)] {
+		message += fmt.Sprintf("; column %v was dropped (%s)", r.column(d.Position-1), d.Reason)
 	}
-	c.Categories = slices.Sorted(maps.Keys(s.counts))
-	for _, category := range c.Categories {
-		c.Means = append(c.Means, float64(s.counts[category])/values)
-	}
-	return nil
+	return errors.New(message)
 }
 
-// namesRows reports whether nearly every row has a text of its own.
-func (s *survey) namesRows() bool {
-	rows := s.numbers + s.words
-	return len(s.order) == rows && rows >= 8 || len(s.order) > 20 && 2*len(s.order) > rows
+func (r *tableReader) describeLabel(schema *Schema, s *survey) {
+	schema.Label = r.column(r.label)
+	schema.Label.Unit, schema.Label.Accounting = s.notation.Unit, s.notation.Accounting
+	for _, class := range s.categories {
+		schema.Classes = append(schema.Classes, class.text)
+	}
+	if s.fault != nil {
+		r.problems.add(r.fault(s.unusable.line, r.label, s.unusable.text, "the label is "+s.fault.Error()), numberRemedy(s.fault, ""))
+	}
+	if len(s.categories) > maxCategories || r.roles[r.label] == inferred && s.namesRows() {
+		r.problems.add(fmt.Errorf("the label column %v has a different text in most rows, such as %s; name the column of classes with %v", schema.Label, text.Quote(schema.Classes[0]), setting.Label), "")
+	}
 }
 
-// numbersRows reports whether the values are different whole numbers, and either consecutive or named as identifiers.
-func (s *survey) numbersRows(name string) bool {
-	if s.counts != nil || len(s.integers) < 8 {
-		return false
+func numberRemedy(fault error, otherwise string) string {
+	if errors.Is(fault, table.ErrAmbiguous) {
+		return setting.DecimalPoint.String()
 	}
-	folded := table.Fold(name)
-	if folded == "id" || strings.HasSuffix(folded, " id") || strings.HasSuffix(name, "Id") {
-		return true
+	return otherwise
+}
+
+// checkCells finds the cells of the features that could not be encoded.
+func (r *tableReader) checkCells(surveys []survey) {
+	var gaps []Column
+	for _, at := range r.sources {
+		s := &surveys[at]
+		if s.fault != nil && !s.isText {
+			r.problems.add(r.fault(s.unusable.line, at, s.unusable.text, "the value is "+s.fault.Error()), numberRemedy(s.fault, setting.Ignore.Column(at+1)))
+		}
+		if s.missing.count > 0 {
+			gaps = append(gaps, r.column(at))
+		}
 	}
-	values := slices.Collect(maps.Keys(s.integers))
-	return len(values) >= 20 && slices.Max(values)-slices.Min(values) == float64(len(values)-1)
+	if len(gaps) == 0 || r.settings.FillMissing || r.settings.Tidy {
+		return
+	}
+	slices.SortStableFunc(gaps, func(a, b Column) int { return surveys[a.Position-1].missing.line - surveys[b.Position-1].missing.line })
+	at, cause := gaps[0].Position-1, missingAdvice()
+	if len(gaps) > 1 {
+		cause += ", here and in " + listSome(gaps[1:])
+	}
+	r.problems.add(r.fault(surveys[at].missing.line, at, surveys[at].missing.text, cause), setting.FillMissing.String())
+}
+
+func (r *tableReader) refuseDuplicates() {
+	first := map[string]int{}
+	for _, at := range r.featureColumns() {
+		name := r.column(at).Name
+		other, repeated := first[name]
+		switch {
+		case r.Names == nil || r.settings.Tidy:
+		case repeated:
+			r.refuse(at, "", duplicateError(other, at, name))
+		case r.label >= 0 && name == r.Names[r.label]:
+			r.refuse(at, "", duplicateError(r.label, at, name))
+		default:
+			first[name] = at
+		}
+	}
+}
+
+// describe fills in a column's notation, categories and means.
+func (s *survey) describe(c Column, tidy bool) Column {
+	if !s.isText {
+		c.Dates, c.Unit, c.Accounting = s.notation.Dates, s.notation.Unit, s.notation.Accounting
+		c.Means = []float64{s.sum / float64(cmp.Or(s.numbers, 1))}
+		return c
+	}
+	c.Means = make([]float64, len(s.categories))
+	for i, category := range slices.SortedFunc(slices.Values(s.categories), func(a, b sighting) int { return strings.Compare(a.text, b.text) }) {
+		c.Categories = append(c.Categories, category.text)
+		if !tidy {
+			c.Means[i] = float64(category.count) / float64(s.values())
+		}
+	}
+	return c
 }

@@ -27,3 +27,29 @@ func words(name string) []string {
 	}
 	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
+
+// namesAnIdentifier recognises the like of "CustomerID", "id_number", "row" and pandas' "Unnamed: 0".
+func namesAnIdentifier(name string) bool {
+	parts := words(name)
+	switch strings.Join(parts, "") {
+	case "index", "idx", "row", "rownumber", "rownum", "rowno", "rowid", "rownames", "rowname", "unnamed0", "no", "sno", "slno", "srno", "serialno", "serialnumber", "obs":
+		return true
+	}
+	return hasAny(parts, "id", "uid", "identifier")
+}
+
+// namesASerial recognises names that identifiers often have, but counts do too.
+func namesASerial(name string) bool {
+	parts := words(name)
+	return len(parts) > 0 && hasAny(parts[len(parts)-1:], "number", "num", "no", "nr", "code", "key", "record", "case", "sample")
+}
+
+// namesAQuantity recognises what is often measured at each step of a range, and so looks like row numbers.
+func namesAQuantity(name string) bool {
+	return hasAny(words(name), "age", "year", "years", "month", "months", "week", "weeks", "day", "days", "hour", "hours", "minutes", "seconds", "time",
+		"temperature", "temp", "dose", "size", "length", "height", "weight", "depth", "distance", "area", "speed", "price", "income", "amount", "score", "rank")
+}
+
+func hasAny(parts []string, wanted ...string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(wanted, part) })
+}

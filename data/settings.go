@@ -15,16 +15,19 @@ type ReadSettings struct {
 	// identifiers, free text, and constant or empty columns, fills missing cells, and
 	// leaves out a row of totals and rows without a label. The other settings override it.
 	Tidy bool
-	// SkipUnlabelled leaves out the rows that have no label. It has no effect with a Schema.
+	// SkipUnlabelled leaves out the rows that have no label. With a Schema, Tidy does not imply it.
 	SkipUnlabelled bool
 
 	FillMissing      bool // give a cell without a value its column's mean
 	Header, NoHeader bool // by default the first row is compared with those below it
 	Decimal          byte // '.' or ','; by default the one that the numbers show
+	// Dates is the order in the like of 3/4/2024: "dmy", "mdy" or "ymd". By default it is
+	// the Schema's, or the one that the whole column shows.
+	Dates string
 
 	// Schema, if set, is a model's. Columns are then matched to it, by name if both have
 	// names, and the label may be absent. An empty one takes all columns as numbers.
 	Schema *Schema
-	// Warn, if set, is told of filled cells and unseen categories once the file ends.
+	// Warn, if set, is told how doubtful cells and columns were read.
 	Warn func(message string)
 }

@@ -6,10 +6,11 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/alfpgm/alsvm/internal/format/cell"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
-	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // tableReader turns a table's rows into features, by a schema that it is given or infers.
@@ -19,12 +20,18 @@ type tableReader struct {
 	roles    []role // by column of this table
 	label    int    // the column, or −1
 
-	schema     *Schema
-	sources    []int            // by column of the schema: where this table has it
-	categories []map[string]int // by column of the schema
-	classes    map[string]int
+	schema      *Schema
+	sources     []int   // by column of the schema: where this table has it
+	otherLayout *layout // that the table's width allows too
+	encoder     *encoder
+	classes     vocabulary
 
-	filled, unseen, unreadLabels notice
+	problems problems
+	dropped  []DroppedColumn
+	skipped  int
+	notices  [remarks]notice
+	guessed  bool            // the last number's comma
+	told     map[string]bool // since the label may be surveyed twice
 }
 
 // A notice counts the cells of one kind, and keeps the first.
@@ -41,7 +48,13 @@ func openTable(source *text.Reader, delimiter byte, s ReadSettings) (*tableReade
 	if t.Width == 0 {
 		return nil, errNoRows
 	}
-	r := &tableReader{Table: t, settings: s}
+	if !slices.Contains([]string{"", cell.DayFirst, cell.MonthFirst, cell.YearFirst}, s.Dates) {
+		return nil, errors.New(`the setting Dates is "dmy", "mdy" or "ymd"`)
+	}
+	r := &tableReader{Table: t, settings: s, told: map[string]bool{}}
+	if s.isTidy() {
+		r.renameDuplicates()
+	}
 	err = r.assignRoles()
 	if err != nil || s.Schema == nil {
 		return r, err
@@ -65,9 +78,13 @@ func (r *tableReader) read(all bool) (*Set, error) {
 		return nil, err
 	}
 	if r.schema == nil {
-		if err := r.infer(records); err != nil {
-			return nil, err
+		var fault error
+		records, fault = r.infer(records)
+		if fault != nil {
+			return nil, fault
 		}
+	} else if r.otherLayout != nil {
+		r.chooseLayout(records)
 	}
 	set, fault := r.encode(records)
 	if fault == nil && err != nil {
@@ -78,117 +95,138 @@ func (r *tableReader) read(all bool) (*Set, error) {
 
 // adopt makes a schema the reader's own.
 func (r *tableReader) adopt(s Schema) {
-	number := func(names []string) map[string]int {
-		numbers := make(map[string]int, len(names))
-		for i, name := range names {
-			numbers[name] = i
-		}
-		return numbers
-	}
 	s.Classes, s.FillMissing = slices.Clip(s.Classes), s.FillMissing || r.settings.FillMissing
-	r.schema, r.classes = &s, number(s.Classes)
-	for _, c := range s.Columns {
-		r.categories = append(r.categories, number(c.Categories))
+	r.schema, r.classes, r.encoder = &s, newVocabulary(s.Classes), newEncoder(&s, r.number, r.settings.Dates)
+}
+
+// number reads plain digits. A tidy reader takes 1,234 for thousands if nothing shows otherwise.
+func (r *tableReader) number(value string) (float64, error) {
+	number, err := r.Number(value)
+	if err != nil && errors.Is(err, table.ErrAmbiguous) && r.settings.isTidy() {
+		r.guessed = true
+		return r.Number(strings.NewReplacer(",", "", ".", "").Replace(value))
 	}
+	return number, err
 }
 
 func (r *tableReader) encode(records []table.Record) (*Set, error) {
-	set := &Set{Rows: make([]Row, len(records)), Labels: make([]float64, len(records)), Lines: make([]int, len(records))}
+	set := &Set{Rows: make([]Row, 0, len(records)), Labels: make([]float64, 0, len(records)), Lines: make([]int, 0, len(records)), Dropped: r.dropped, Skipped: r.skipped}
 	var row Row
-	for i, record := range records {
+	for _, record := range records {
 		cells, err := r.Cells(record)
-		if err == nil {
-			row, err = r.features(Row{row.Indices[:0], row.Values[:0]}, record.Line, cells)
-		}
 		if err != nil {
 			return nil, err
 		}
-		set.Rows[i], set.Lines[i] = Row{slices.Clone(row.Indices), slices.Clone(row.Values)}, record.Line
-		set.Labels[i] = r.labelOf(record.Line, cells)
+		if r.settings.SkipUnlabelled && r.label >= 0 && r.lacksLabel(cells[r.label]) {
+			set.Skipped++
+			continue
+		}
+		row = Row{row.Indices[:0], row.Values[:0]}
+		filled, err := r.features(&row, record.Line, cells)
+		if err != nil {
+			return nil, err
+		}
+		if filled != nil && set.Filled == nil {
+			set.Filled = make([][]int32, len(set.Rows), len(records))
+		}
+		if set.Filled != nil {
+			set.Filled = append(set.Filled, filled)
+		}
+		set.Rows, set.Lines = append(set.Rows, Row{slices.Clone(row.Indices), slices.Clone(row.Values)}), append(set.Lines, record.Line)
+		set.Labels = append(set.Labels, r.labelOf(record.Line, cells))
 	}
 	schema := *r.schema // later batches may add classes
 	set.Schema = &schema
 	return set, nil
 }
 
-func (r *tableReader) features(row Row, line int, cells []string) (Row, error) {
-	next := 1
-	put := func(offset int, value float64) {
-		if value != 0 {
-			row.Indices, row.Values = append(row.Indices, int32(next+offset)), append(row.Values, value)
+func (r *tableReader) lacksLabel(value string) bool {
+	_, known := r.classes.exact[value]
+	return !known && table.IsMissing(value)
+}
+
+// features appends to the row, and returns the numeric features that were filled.
+func (r *tableReader) features(row *Row, line int, cells []string) (filled []int32, err error) {
+	for i, source := range r.sources {
+		r.guessed = false
+		note, err := r.encoder.add(row, i, cells[source])
+		if err != nil {
+			return nil, r.fault(line, source, cells[source], err.Error())
 		}
-	}
-	for i := range r.schema.Columns {
-		c, source := &r.schema.Columns[i], r.sources[i]
-		cell := cells[source]
-		switch category, known := r.categories[i][cell]; {
-		case known:
-			put(category, 1)
-		case table.IsMissing(cell) && !r.schema.FillMissing:
-			return row, r.fault(line, source, cell, fmt.Sprintf("the value is missing; %v fills such cells", setting.FillMissing))
-		case table.IsMissing(cell):
-			r.note(&r.filled, line, source, cell, "filled with the mean")
-			for offset, mean := range c.Means {
-				put(offset, mean)
-			}
-		case c.Categories != nil:
-			r.note(&r.unseen, line, source, cell, "a category that training did not see, so it counts as none of the known ones")
-		default:
-			value, err := r.Number(cell)
-			if err != nil {
-				return row, r.fault(line, source, cell, "the value is "+err.Error())
-			}
-			put(0, value)
+		if (note == filledCell || note == strayWord) && r.schema.Columns[i].Categories == nil {
+			filled = append(filled, r.encoder.first[i])
 		}
-		next += c.features()
+		r.note(note, line, source, cells[source])
 	}
-	return row, nil
+	return filled, nil
 }
 
 // labelOf gives a class that the schema lacks a new label, so that it counts as a miss.
 func (r *tableReader) labelOf(line int, cells []string) float64 {
 	if r.label < 0 && r.settings.Schema == nil {
 		return 1
-	} else if r.label < 0 {
+	} else if r.label < 0 || r.lacksLabel(cells[r.label]) {
 		return math.NaN()
 	}
-	cell := cells[r.label]
-	if class, known := r.classes[cell]; known {
-		return float64(class + 1)
+	value := cells[r.label]
+	if len(r.schema.Classes) > 0 {
+		return r.classOf(line, value)
 	}
-	if table.IsMissing(cell) {
+	number, note, err := numberReader(r.number).read(&r.schema.Label, value)
+	if err != nil {
+		number, note = math.NaN(), unreadLabel
+	}
+	r.note(note, line, r.label, value)
+	return number
+}
+
+func (r *tableReader) classOf(line int, value string) float64 {
+	class, known := r.classes.exact[value]
+	if !known {
+		class, known = r.classes.findAlike(value)
+		if known {
+			r.note(respelledClass, line, r.label, value)
+		}
+	}
+	if !known && len(r.schema.Classes) >= 2*maxCategories {
+		r.note(unreadLabel, line, r.label, value)
 		return math.NaN()
+	} else if !known {
+		class = len(r.schema.Classes)
+		r.classes.exact[value], r.schema.Classes = class, append(r.schema.Classes, value)
 	}
-	if classes := len(r.schema.Classes); classes > 0 && classes < 2*maxCategories {
-		r.classes[cell], r.schema.Classes = classes, append(r.schema.Classes, cell)
-		return float64(classes + 1)
+	if given := r.settings.Schema; given != nil && class >= len(given.Classes) {
+		r.note(unseenClass, line, r.label, value)
 	}
-	value, err := r.Number(cell)
-	if err != nil || len(r.schema.Classes) > 0 {
-		r.note(&r.unreadLabels, line, r.label, cell, "not a label of the model's kind, so the row is not scored")
-		return math.NaN()
-	}
-	return value
+	return float64(class + 1)
 }
 
 func (r *tableReader) fault(line, column int, cell, cause string) error {
 	return fmt.Errorf("line %d, column %v: %s: %s", line, r.column(column), text.Quote(cell), cause)
 }
 
-func (r *tableReader) note(n *notice, line, column int, cell, cause string) {
+func (r *tableReader) note(kind remark, line, column int, cell string) {
+	if r.guessed {
+		kind, r.guessed = guessedThousands, false
+	}
+	toldAsMerged := r.settings.Schema == nil && (kind == respelledCategory || kind == respelledClass)
+	if kind == unremarkable || toldAsMerged {
+		return
+	}
+	n := &r.notices[kind]
 	n.count++
 	if n.first == nil {
-		n.first = r.fault(line, column, cell, cause)
+		n.first = r.fault(line, column, cell, remarkTexts[kind])
 	}
 }
 
 func (r *tableReader) warn() {
-	for _, n := range []*notice{&r.filled, &r.unseen, &r.unreadLabels} {
+	for _, n := range r.notices {
 		if n.count > 0 {
 			r.tell(fmt.Sprintf("%v (such cells: %d)", n.first, n.count))
 		}
-		*n = notice{}
 	}
+	clear(r.notices[:])
 	if r.Garbled > 0 {
 		r.tell(fmt.Sprintf("line %d is not UTF-8, and was read as Windows-1252; if it is in another code page, save the file as UTF-8", r.Garbled))
 		r.Garbled = -1 // told
@@ -196,7 +234,8 @@ func (r *tableReader) warn() {
 }
 
 func (r *tableReader) tell(message string) {
-	if r.settings.Warn != nil {
+	if r.settings.Warn != nil && !r.told[message] {
+		r.told[message] = true
 		r.settings.Warn(message)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,7 +15,7 @@ import (
 // The header lines that LIBSVM does not have come after a version, on which it refuses the file.
 const (
 	formatKey     = "alsvm_format"
-	formatVersion = 1
+	formatVersion = 2 // the latest
 )
 
 // Plain returns the model without its schema and its scaling, as LIBSVM can read it.
@@ -31,14 +32,21 @@ func (m *Model) extraLines() (lines []byte) {
 	if m.Schema == nil && m.Scaling == nil {
 		return nil
 	}
-	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatVersion)
+	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatOf(m.Schema))
 	if s := m.Schema; s != nil {
 		lines = fmt.Appendf(lines, "table_columns %d\nlabel_column %d %q\n", s.Width, s.Label.Position, s.Label.Name)
+		lines = append(lines, notationLine(s.Label)...)
 		for _, name := range s.Classes {
 			lines = fmt.Appendf(lines, "class %q\n", name)
 		}
 		if s.FillMissing {
 			lines = append(lines, "missing mean\n"...)
+		}
+		if s.Tidy {
+			lines = append(lines, "tidy\n"...)
+		}
+		for _, c := range s.Unused {
+			lines = fmt.Appendf(lines, "unused_column %d %q\n", c.Position, c.Name)
 		}
 		for _, c := range s.Columns {
 			lines = fmt.Appendf(lines, "column %d %q", c.Position, c.Name)
@@ -48,7 +56,7 @@ func (m *Model) extraLines() (lines []byte) {
 				}
 				lines = text.AppendFloat(append(lines, ' '), mean)
 			}
-			lines = append(lines, '\n')
+			lines = append(append(lines, '\n'), notationLine(c)...)
 		}
 	}
 	if s := m.Scaling; s != nil {
@@ -134,6 +142,7 @@ var extraKeys = map[string]struct {
 }{
 	formatKey: {}, "table_columns": {formatKey, false}, "scale_to": {formatKey, false}, "scale": {"scale_to", true},
 	"label_column": {"table_columns", false}, "missing": {"table_columns", false}, "class": {"table_columns", true}, "column": {"table_columns", true},
+	"tidy": {"table_columns", false}, "unused_column": {"table_columns", true}, "notation": {"table_columns", true},
 }
 
 func (h *header) setExtra(key, rest string) error {
@@ -142,12 +151,16 @@ func (h *header) setExtra(key, rest string) error {
 	} else if h.seen[key] && !rule.repeats {
 		return errRepeated
 	}
+	if h.format < 2 && slices.Contains(format2Keys, key) {
+		return fmt.Errorf("the key needs %s 2", formatKey)
+	}
 	h.seen[key] = true
 	m, v := h.model, &values{rest: rest}
 	switch key {
 	case formatKey:
-		if version := v.count(); v.err == nil && version != formatVersion {
-			return fmt.Errorf("the model has format %d, but this alsvm reads format %d; use a newer one", version, formatVersion)
+		h.format = v.count()
+		if v.err == nil && (h.format < 1 || h.format > formatVersion) {
+			return fmt.Errorf("the model has format %d, but this alsvm reads formats 1 to %d; use a newer one", h.format, formatVersion)
 		}
 	case "table_columns":
 		m.Schema = &data.Schema{Width: v.count()}
@@ -155,6 +168,12 @@ func (h *header) setExtra(key, rest string) error {
 		m.Schema.Label = v.column()
 	case "column":
 		m.Schema.Columns = append(m.Schema.Columns, v.column())
+	case "tidy":
+		m.Schema.Tidy = true
+	case "unused_column":
+		m.Schema.Unused = append(m.Schema.Unused, data.Column{Position: v.count(), Name: v.name()})
+	case "notation":
+		v.notation(m.Schema)
 	case "class":
 		m.Schema.Classes = append(m.Schema.Classes, v.name())
 	case "missing":

@@ -14,6 +14,7 @@ import (
 
 // A header is what a model file says before its vectors.
 type header struct {
+	format           int
 	model            *Model
 	classes, vectors int
 	seen             map[string]bool

@@ -81,6 +81,7 @@ type Model struct {
 	expansion *kernel.Expansion
 	invalid   error
 	buffers   sync.Pool
+	records   records
 }
 
 // classes is the nr_class of the model file.

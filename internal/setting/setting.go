@@ -27,6 +27,10 @@ const (
 	Header
 	DecimalPoint
 	DecimalComma
+	SkipUnlabelled
+	DayFirst
+	MonthFirst
+	YearFirst
 	CSVC
 	OneClass
 	EpsilonSVR
@@ -49,19 +53,23 @@ const (
 type Spellings [Count]string
 
 var inGo = Spellings{
-	Label:        "ReadSettings.Label",
-	Ignore:       `"#" in ReadSettings.Ignore`,
-	Categorical:  `"#" in ReadSettings.Categorical`,
-	Numeric:      `"#" in ReadSettings.Numeric`,
-	FillMissing:  "ReadSettings.FillMissing",
-	Header:       "ReadSettings.Header",
-	DecimalPoint: "ReadSettings.Decimal = '.'",
-	DecimalComma: "ReadSettings.Decimal = ','",
-	CSVC:         "Settings.Type = models.CSVC",
-	OneClass:     "Settings.Type = models.OneClass",
-	EpsilonSVR:   "Settings.Type = models.EpsilonSVR",
-	ScaleMinMax:  "Settings.Scale = data.ScaleMinMax",
-	ScaleMaxAbs:  "Settings.Scale = data.ScaleMaxAbs",
+	Label:          "ReadSettings.Label",
+	Ignore:         `"#" in ReadSettings.Ignore`,
+	Categorical:    `"#" in ReadSettings.Categorical`,
+	Numeric:        `"#" in ReadSettings.Numeric`,
+	FillMissing:    "ReadSettings.FillMissing",
+	Header:         "ReadSettings.Header",
+	DecimalPoint:   "ReadSettings.Decimal = '.'",
+	DecimalComma:   "ReadSettings.Decimal = ','",
+	SkipUnlabelled: "ReadSettings.SkipUnlabelled",
+	DayFirst:       `ReadSettings.Dates = "dmy"`,
+	MonthFirst:     `ReadSettings.Dates = "mdy"`,
+	YearFirst:      `ReadSettings.Dates = "ymd"`,
+	CSVC:           "Settings.Type = models.CSVC",
+	OneClass:       "Settings.Type = models.OneClass",
+	EpsilonSVR:     "Settings.Type = models.EpsilonSVR",
+	ScaleMinMax:    "Settings.Scale = data.ScaleMinMax",
+	ScaleMaxAbs:    "Settings.Scale = data.ScaleMaxAbs",
 
 	Cost:            "Settings.Cost",
 	Nu:              "Settings.Nu",
@@ -69,7 +77,7 @@ var inGo = Spellings{
 	Gamma:           "Settings.Gamma",
 	Tolerance:       "Settings.Tolerance",
 	CacheSize:       "Settings.CacheMB",
-	FactorSize: "Settings.FactorMB",
+	FactorSize:      "Settings.FactorMB",
 	Threads:         "Settings.Threads",
 	TimeLimit:       "Settings.TimeLimit",
 	CheckpointEvery: "Settings.CheckpointEvery",
@@ -85,6 +93,14 @@ func (n Name) String() string {
 		return s[n]
 	}
 	return inGo[n]
+}
+
+// Join lists spelled settings: as a command line takes them, or with commas.
+func Join(spelled []string) string {
+	if respelled.Load() != nil {
+		return strings.Join(spelled, " ")
+	}
+	return strings.Join(spelled, ", ")
 }
 
 // Column spells a list that holds one column, counted from 1.

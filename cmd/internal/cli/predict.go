@@ -105,6 +105,8 @@ func (o *predictOptions) printScores(report *scoreReport, notice string) error {
 // eachBatch reads the next rows while the last ones are in use.
 func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) error) error {
 	o.forModel(model.Schema)
+	o.SkipUnlabelled = false // each row gets its line
+	unseen := newUnseenLabels(model)
 	batches, unwanted := make(chan *data.Set), make(chan struct{})
 	defer close(unwanted)
 	var fault error
@@ -130,11 +132,13 @@ func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) erro
 		if err := checkWidth(set, model); err != nil {
 			return err
 		}
+		unseen.add(set)
 		if err := use(set); err != nil {
 			return err
 		}
 	}
 	if errors.Is(fault, io.EOF) {
+		o.notices = append(o.notices, unseen.notices(displayName(o.data))...)
 		return nil
 	}
 	return fault

@@ -21,6 +21,9 @@ func (o *tableOptions) addTableFlags(f *flags) {
 	f.StringSliceVar(&o.Categorical, "categorical", nil, "take these `COLUMNS` as text")
 	f.StringSliceVar(&o.Numeric, "numeric", nil, "take these `COLUMNS` as numbers")
 	f.addWords("missing", "`WHAT` an empty or NA cell gives: error, or its column's mean", []string{"error", "mean"}, func(i int) { o.FillMissing = i == 1 })
+	f.BoolVar(&o.SkipUnlabelled, "skip-unlabelled", false, "leave out a table's rows that have no label, except in predicting")
+	orders := []string{"auto", "dmy", "mdy", "ymd"}
+	f.addWords("dates", "the `ORDER` in a date such as 3/4/2024: auto, dmy, mdy or ymd", orders, func(i int) { o.Dates = strings.TrimPrefix(orders[i], "auto") })
 	f.addWords("header", "`WHETHER` a table's first row names the columns: auto, yes or no", []string{"auto", "yes", "no"}, func(i int) { o.Header, o.NoHeader = i == 1, i == 2 })
 	f.addWords("decimal", "a table's decimal `MARK`: auto, point or comma", []string{"auto", "point", "comma"}, func(i int) { o.Decimal = "\x00.,"[i] })
 }

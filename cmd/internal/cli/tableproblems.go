@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/data"
+)
+
+// describeError returns an error on one line, or else a table's problems on a line each.
+// After those comes the command, given with its program's name, with flags that get past them all.
+func describeError(err error, command []string) string {
+	table, ok := errors.AsType[*data.TableError](err)
+	if !ok || len(table.Problems) == 1 {
+		return strings.ReplaceAll(err.Error(), "\n", "; ")
+	}
+	file, _, _ := strings.Cut(err.Error(), table.Problems[0])
+	message := fmt.Sprintf("%sthe table has %d problems:\n  %s", file, len(table.Problems), strings.Join(table.Problems, "\n  "))
+	if table.Remedy == nil {
+		return message
+	}
+	if len(command) < 2 || strings.HasPrefix(command[0], "svm-") { // LIBSVM's commands lack the flags
+		return message + "\nWith alsvm, these flags get past them all: " + strings.Join(table.Remedy, " ")
+	}
+	words := make([]string, len(command))
+	for i, word := range command {
+		words[i] = shellWord(word)
+	}
+	return message + "\nThis command gets past them all:\n  " + strings.Join(slices.Insert(words, 2, table.Remedy...), " ")
+}
+
+// shellWord quotes a word that a shell would split or expand.
+func shellWord(word string) string {
+	const safe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./,:=+@%"
+	if word != "" && strings.Trim(word, safe) == "" {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}

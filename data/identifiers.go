@@ -1,0 +1,84 @@
+package data
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/format/table"
+)
+
+// leastIdentifiers is the fewest rows in which a value of its own for each says anything.
+const leastIdentifiers = 8
+
+// namesRows reports whether nearly every row has a text of its own.
+func (s *survey) namesRows() bool {
+	different, rows := len(s.categories), s.values()
+	return different == rows && rows >= leastIdentifiers || different > 20 && 2*different > rows
+}
+
+// hasRareValues reports whether a column has many texts, with too few rows of each to learn from.
+func (s *survey) hasRareValues() bool {
+	return len(s.categories) > 100 && 5*len(s.categories) > s.values()
+}
+
+// isProse reports whether the texts have four words or more, on average.
+func (s *survey) isProse() bool {
+	spaces := 0
+	for _, category := range s.categories {
+		spaces += strings.Count(category.text, " ")
+	}
+	return spaces >= 3*len(s.categories)
+}
+
+// areDifferentIntegers reports whether each row has a whole number of its own.
+func (s *survey) areDifferentIntegers() bool {
+	return !s.isText && len(s.integers) == s.numbers && s.numbers >= leastIdentifiers
+}
+
+func (s *survey) integerRange() (lowest, span float64) {
+	values := slices.Collect(maps.Keys(s.integers))
+	lowest = slices.Min(values)
+	return lowest, slices.Max(values) - lowest + 1
+}
+
+// numbersRows reports whether the values are different whole numbers, and either consecutive or named "id".
+func (s *survey) numbersRows(name string) bool {
+	if !s.areDifferentIntegers() {
+		return false
+	}
+	folded := table.Fold(name)
+	_, span := s.integerRange()
+	return folded == "id" || strings.HasSuffix(folded, " id") || strings.HasSuffix(name, "Id") || s.numbers >= 20 && span == float64(s.numbers)
+}
+
+// seemsToNumberRows also finds row numbers that a shuffle or a split has left with gaps.
+func (s *survey) seemsToNumberRows(c Column) bool {
+	if namesAnIdentifier(c.Name) { // which a row that was entered twice repeats
+		return !s.isText && len(s.integers) >= leastIdentifiers && 10*len(s.integers) >= 9*s.numbers
+	}
+	if !s.areDifferentIntegers() || s.missing.count > 0 || namesAQuantity(c.Name) {
+		return false
+	}
+	rows := float64(s.numbers)
+	lowest, span := s.integerRange()
+	areYears := lowest >= 1700 && lowest+span <= 2100
+	// Measurements that lay so close would repeat, but for a chance of exp(−rows²/2span).
+	crowded := rows*rows >= 20*span && 10*rows >= span || rows >= 20 && 2*rows >= span
+	fromStart := lowest >= 0 && lowest <= 1+5*span/rows
+	switch {
+	case !crowded || areYears:
+		return false
+	case span == rows || namesASerial(c.Name) || c.Position == 1 && c.Name == "":
+		return true
+	}
+	return fromStart && (c.Position == 1 && 5*rows >= span || 3*rows >= 2*span)
+}
+
+// isIndex recognises the unnamed first column in which R and pandas write the rows' names.
+func (r *tableReader) isIndex(s *survey, at int) bool {
+	if at != 0 || r.Names == nil || r.Names[0] != "" {
+		return false
+	}
+	return r.RowNames || s.areDifferentIntegers() || s.isText && len(s.categories) == s.values() && s.values() >= leastIdentifiers
+}

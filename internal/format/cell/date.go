@@ -1,0 +1,171 @@
+// Package cell reads the numbers that people write in other ways than digits alone:
+// dates, measurements with units, and accountants' amounts.
+package cell
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// The orders of a date's numbers. Unsettled reads only the dates that have one meaning.
+const (
+	DayFirst   = "dmy"
+	MonthFirst = "mdy"
+	YearFirst  = "ymd"
+	Unsettled  = "any"
+)
+
+// The faults of a date.
+var (
+	ErrNotDate = errors.New("not a date")
+	ErrOrder   = errors.New("a date whose order of day and month is in doubt")
+)
+
+// Days returns the days from 1970 to a date, with any time as the fraction. The order
+// counts only for a date, such as 3/4/2024, that does not show its own.
+func Days(cell, order string) (float64, error) {
+	const longest = 64
+	if len(cell) > longest {
+		return 0, ErrNotDate
+	}
+	cell, fraction, ok := cutTime(cell)
+	d, isDate := splitDate(cell)
+	if !ok || !isDate {
+		return 0, ErrNotDate
+	}
+	if own := d.ownOrder(); own != "" {
+		if days, valid := d.days(own); valid {
+			return days + fraction, nil
+		}
+		return 0, ErrNotDate
+	}
+	if days, valid := d.days(order); valid {
+		return days + fraction, nil
+	}
+	dayFirst, isDayFirst := d.days(DayFirst)
+	monthFirst, isMonthFirst := d.days(MonthFirst)
+	_, isYearFirst := d.days(YearFirst)
+	switch {
+	case !isDayFirst && !isMonthFirst && !isYearFirst:
+		return 0, ErrNotDate
+	case order != Unsettled || isYearFirst && d.dashed || isDayFirst && isMonthFirst && dayFirst != monthFirst:
+	case isDayFirst:
+		return dayFirst + fraction, nil
+	case isMonthFirst:
+		return monthFirst + fraction, nil
+	}
+	return 0, ErrOrder
+}
+
+// A date is three numbers as they were written.
+type date struct {
+	numbers, digits [3]int // a month's name has no digits
+	dashed          bool
+}
+
+func (d date) ownOrder() string {
+	switch {
+	case d.digits[0] == 4:
+		return YearFirst
+	case d.digits[0] == 0:
+		return MonthFirst
+	case d.digits[1] == 0:
+		return DayFirst
+	}
+	return ""
+}
+
+func (d date) days(order string) (float64, bool) {
+	y, m, n := strings.IndexByte(order, 'y'), strings.IndexByte(order, 'm'), strings.IndexByte(order, 'd')
+	if m < 0 || d.digits[y] != 2 && d.digits[y] != 4 || d.digits[m] > 2 || d.digits[n] > 2 || d.digits[n] == 0 {
+		return 0, false
+	}
+	year := d.numbers[y]
+	if d.digits[y] == 2 { // from 1969 to 2068, as in POSIX
+		year = 1969 + (year+31)%100
+	}
+	t := time.Date(year, time.Month(d.numbers[m]), d.numbers[n], 0, 0, 0, 0, time.UTC)
+	_, month, day := t.Date()
+	return float64(t.Unix() / secondsPerDay), year >= 1000 && year < 3000 && int(month) == d.numbers[m] && day == d.numbers[n]
+}
+
+const secondsPerDay = 24 * 60 * 60
+
+func isDigit(b byte) bool  { return b-'0' <= 9 }
+func isLetter(b byte) bool { return b|0x20-'a' <= 'z'-'a' }
+
+// cutWhile splits the text after its first bytes of one kind.
+func cutWhile(text string, kind func(byte) bool) (start, rest string) {
+	end := 0
+	for end < len(text) && kind(text[end]) {
+		end++
+	}
+	return text[:end], text[end:]
+}
+
+func splitDate(text string) (d date, ok bool) {
+	dotted, count := strings.Contains(text, "."), 0
+	d.dashed = strings.Contains(text, "-")
+	if len(text) > 2 && isDigit(text[0]) && !strings.ContainsAny(text, "-/.") && !strings.ContainsFunc(text, func(r rune) bool { return r >= 'A' }) {
+		return d, false // numbers with only spaces or commas between them are a list
+	}
+	for text != "" {
+		var token string
+		number, digits := 0, 0
+		switch {
+		case isDigit(text[0]):
+			token, text = cutWhile(text, isDigit)
+			number, _ = strconv.Atoi(token) // one that overflows has too many digits for a date
+			digits = len(token)
+		case isLetter(text[0]):
+			token, text = cutWhile(text, isLetter)
+			number = monthOf(token)
+			if number == 0 && isFiller(token, count) {
+				continue
+			} else if number == 0 {
+				return d, false
+			}
+		case strings.IndexByte(" ,./-", text[0]) >= 0:
+			text = text[1:]
+			continue
+		default:
+			return d, false
+		}
+		if count == len(d.numbers) {
+			return d, false
+		}
+		d.numbers[count], d.digits[count] = number, digits
+		count++
+	}
+	if count == 2 && d.digits[0] == 0 && d.digits[1] == 4 { // March 2024
+		return date{numbers: [3]int{d.numbers[0], 1, d.numbers[1]}, digits: [3]int{0, 1, 4}}, true
+	}
+	isVersion := dotted && max(d.digits[0], d.digits[2]) < 4 && min(d.digits[0], d.digits[1]) == 1 // 1.2.10
+	return d, count == len(d.numbers) && !isVersion
+}
+
+// abbreviates reports whether a word is three or more of a name's first letters.
+func abbreviates(word, name string) bool {
+	return len(word) >= 3 && len(word) <= len(name) && strings.EqualFold(word, name[:len(word)])
+}
+
+func monthOf(word string) int {
+	for month := time.January; month <= time.December; month++ {
+		if abbreviates(word, month.String()) {
+			return int(month)
+		}
+	}
+	return 0
+}
+
+// isFiller recognises a weekday at the start, and the letters of "3rd of".
+func isFiller(word string, numbersBefore int) bool {
+	for day := time.Sunday; day <= time.Saturday && numbersBefore == 0; day++ {
+		if abbreviates(word, day.String()) {
+			return true
+		}
+	}
+	return numbersBefore > 0 && (word == "st" || word == "nd" || word == "rd" || word == "th" || word == "of")
+}

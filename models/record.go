@@ -1,0 +1,43 @@
+package models
+
+import (
+	"sync"
+
+	"github.com/alfpgm/alsvm/data"
+)
+
+// records is what a model prepares for named fields, the first time.
+type records struct {
+	prepare sync.Once
+	encoder *data.RecordEncoder
+	invalid error
+	rows    sync.Pool
+}
+
+// PredictRecord predicts one row of a table, given as the text of each cell by its column's
+// name, or by its number if it has none. It returns the label or value, and the class's
+// name or else the value's digits.
+//
+// Cells are read as in a file, but without warnings: a category that training did not see
+// counts as none of the known ones. It is an error if a name is unknown, or if a column that
+// the model needs is absent. The label and the columns in [data.Schema.Unused] may be present.
+func (m *Model) PredictRecord(record map[string]string) (label float64, name string, err error) {
+	r := &m.records
+	r.prepare.Do(func() {
+		r.rows.New = func() any { return new(data.Row) }
+		r.encoder, r.invalid = data.NewRecordEncoder(m.Schema)
+	})
+	if r.invalid != nil {
+		return 0, "", r.invalid
+	}
+	row := r.rows.Get().(*data.Row)
+	defer r.rows.Put(row)
+	*row, err = r.encoder.AppendRow(data.Row{Indices: row.Indices[:0], Values: row.Values[:0]}, record)
+	if err == nil {
+		label, err = m.Predict(*row)
+	}
+	if err != nil {
+		return 0, "", err
+	}
+	return label, m.Schema.LabelName(label), nil
+}
