@@ -26,13 +26,22 @@ func (c *Certificate) include(pair Certificate) {
 
 // scalingAdvice names the features that may have kept training from its tolerance.
 func scalingAdvice(set *data.Set, k kernel.Kernel) []string {
-	outsized := data.FitScaling(set, data.Interval{}).Outsized()
-	if len(outsized) == 0 || k.Type == kernel.Precomputed {
+	if k.Type == kernel.Precomputed {
+		return nil
+	}
+	return outsizedAdvice(set.Schema, data.FitScaling(set, data.Interval{}).Outsized())
+}
+
+// namedFeatures is the most that a warning lists.
+const namedFeatures = 3
+
+func outsizedAdvice(schema *data.Schema, outsized []data.FeatureRange) []string {
+	if len(outsized) == 0 {
 		return nil
 	}
 	var worst []string
-	for _, f := range outsized[:min(len(outsized), 3)] {
-		worst = append(worst, fmt.Sprintf("%s (%.4g to %.4g)", set.Schema.FeatureName(f.Index), f.Min, f.Max))
+	for _, f := range outsized[:min(len(outsized), namedFeatures)] {
+		worst = append(worst, fmt.Sprintf("%s (%.4g to %.4g)", schema.FeatureName(f.Index), f.Min, f.Max))
 	}
 	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them with %v", strings.Join(worst, ", "), setting.ScaleMinMax)}
 }

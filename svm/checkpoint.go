@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -44,11 +46,19 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 // describe lists the settings that decide the model. The words are part of the checkpoint's format.
 func (s Settings) describe() []string {
 	k := s.kernelFor(0)
-	return []string{
+	words := []string{
 		fmt.Sprint("type ", s.Type), fmt.Sprint("kernel ", k.Type), fmt.Sprint("degree ", k.Degree), fmt.Sprint("gamma ", k.Gamma), fmt.Sprint("coef0 ", k.Coef0),
 		fmt.Sprint("cost ", cmp.Or(s.Cost, 1)), fmt.Sprint("nu ", s.nu()), fmt.Sprint("epsilon ", s.epsilon()), fmt.Sprint("tolerance ", s.tolerance()),
 		fmt.Sprint("scale ", s.Scale), "class weights " + fmt.Sprint(s.ClassWeights)[len("map"):], fmt.Sprint("probabilities ", s.Probabilities), fmt.Sprint("seed ", s.Seed),
 	}
+	// Later settings change a word only when they are used, so that older checkpoints still match.
+	if s.scalesGamma() {
+		words[slices.Index(words, fmt.Sprint("gamma ", k.Gamma))] = "gamma scale"
+	}
+	if s.balances() {
+		words[slices.IndexFunc(words, func(w string) bool { return strings.HasPrefix(w, "class weights ") })] += " balanced"
+	}
+	return words
 }
 
 // lineOf is where a row stands among those of all ranks.

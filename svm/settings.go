@@ -26,6 +26,9 @@ type Settings struct {
 	Degree int         // of a polynomial kernel; zero means 3, and [Zero] means 0
 	Gamma  float64     // zero means 1 over the largest feature index
 	Coef0  float64
+	// ScaleGamma takes the place of Gamma, as scikit-learn's gamma="scale": 1 over the number of features
+	// times the variance of all entries. These are the training rows', those of each fold, after any scaling.
+	ScaleGamma bool
 	// KernelFunc, if set, takes the place of Kernel. It must be symmetric, and safe
 	// for concurrent use. Such a model predicts, but cannot be saved.
 	KernelFunc func(x, z data.Row) float64
@@ -42,6 +45,9 @@ type Settings struct {
 
 	// ClassWeights multiplies C-SVC's cost, by label. Weights of single rows are in the data set.
 	ClassWeights map[float64]float64
+	// Balanced also multiplies it by rows / (classes × the class's rows), as scikit-learn's
+	// class_weight="balanced". The rows are those of each fold, and count by their weights.
+	Balanced bool
 	// Probabilities fits them too, which for most types takes five more trainings.
 	Probabilities bool
 	// Seed picks the folds. Zero gives those that LIBSVM draws on Linux.

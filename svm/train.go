@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
@@ -66,6 +67,7 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 	if err != nil {
 		return nil, err
 	}
+	t.peers, t.advises = cluster.RowGroup(ctx), true
 	var result *Result
 	warnings, err := settings.checkpointed(ctx, set, "training", func(ctx context.Context) (err error) {
 		result, err = t.train(ctx)
@@ -87,6 +89,9 @@ type trainer struct {
 	kernel   kernel.Kernel
 	classes  classes
 	pairs    []pair
+
+	peers   *cluster.Group // the ranks that were given the other shares of the rows, if any
+	advises bool           // it looks for faults in the model, as a fold need not
 
 	targets    []float64 // the labels, or zeros for one-class
 	merged     merged
@@ -127,10 +132,16 @@ func (t *trainer) originOf(row int) int {
 	return t.origins[row]
 }
 
+// scale scales the rows, and learns the settings that depend on them.
 func (t *trainer) scale() (err error) {
+	given := t.set
 	t.scaling = t.fitScaling()
 	if t.scaling != nil {
 		t.set, err = t.scaling.Apply(t.set)
+	}
+	if err == nil {
+		t.balanceClasses()
+		t.scaleGamma(given)
 	}
 	return err
 }
@@ -157,6 +168,10 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	scaled := t.set
+	var advice []string
+	if t.advises {
+		advice = t.constantAdvice(ctx)
+	}
 	if err := t.gatherVectors(ctx); err != nil {
 		return nil, err
 	}
@@ -166,6 +181,11 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 	}
 	if result.Status != qp.Solved {
 		result.Warnings = append(result.Warnings, scalingAdvice(scaled, t.kernel)...)
+	} else if t.advises {
+		if t.scaling == nil && !t.fragile.Load() {
+			result.Warnings = append(result.Warnings, unscaledAdvice(scaled, t.kernel)...)
+		}
+		result.Warnings = append(result.Warnings, advice...)
 	}
 	if t.settings.Probabilities {
 		if err := t.addProbabilities(ctx, result); err != nil {

@@ -27,7 +27,7 @@ type Verification struct {
 // the scaling, the merging of equal rows and the rule for a row's bound.
 //
 // The type, the kernel and the scaling are the model's. The settings give what a model does not
-// record: the cost, the class weights, ν, ε and the tolerance.
+// record: the cost, the class weights and their balance, ν, ε and the tolerance.
 func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Settings) (*Verification, error) {
 	settings.Type, settings.Probabilities = model.Type, false
 	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
@@ -46,6 +46,7 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 	if err != nil {
 		return nil, err
 	}
+	t.balanceClasses()
 	v := &verifier{trainer: t, model: model}
 	if err := v.findPoints(ctx); err != nil {
 		return nil, err
