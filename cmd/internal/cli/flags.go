@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -82,11 +83,13 @@ func (p *positive) Type() string   { return "number" }
 // A choice is a flag that takes one of some names, or LIBSVM's number for it.
 type choice struct {
 	names  []string
+	short  map[string]string // other spellings of some names
 	chosen int
 }
 
 func (c *choice) Set(token string) error {
 	var options []string
+	token = cmp.Or(c.short[strings.ToLower(token)], token)
 	for i, name := range c.names {
 		if token == strconv.Itoa(i) || strings.EqualFold(token, name) {
 			c.chosen = i

@@ -17,14 +17,15 @@ import (
 	"github.com/alfpgm/alsvm/models"
 )
 
-const infoHelp = `Describes a data file (its rows, classes and ranges, and what needs scaling) or a model.`
+const infoHelp = `Describes a data file (its rows, classes and ranges, and what needs scaling) or a model,
+with w and b if its kernel is linear.`
 
 const modelStart = `(?m)^\x{feff}?\s*(svm_type\s+[a-z_]+|alsvm_format\s+\d+)\s*$`
 
 func info(_ context.Context, arguments []string) error {
 	f := newFlags("info", "FILE", infoHelp)
 	var o tableOptions
-	all := f.Bool("all", false, "list every feature and class")
+	all := f.Bool("all", false, "list every feature, class and weight")
 	o.addTableFlags(f)
 	files, err := f.parse(arguments)
 	if err != nil {
@@ -61,6 +62,9 @@ func (d *description) read(o *tableOptions, path string, r io.Reader) error {
 		model, err := models.Read(source)
 		if err == nil {
 			d.model(model)
+		}
+		if err == nil && model.Kernel.Type == kernel.Linear {
+			err = d.weights(model)
 		}
 		return err
 	}
@@ -138,11 +142,7 @@ func (d *description) labels(set *data.Set, span data.Interval) {
 func (d *description) ranges(schema *data.Schema, s *data.Scaling) {
 	lines, names := [][]string{{"feature", "from", "to"}}, schema.FeatureNames()
 	for _, f := range s.Features {
-		name := fmt.Sprint(f.Index)
-		if f.Index >= 1 && int(f.Index) <= len(names) {
-			name = names[f.Index-1]
-		}
-		lines = append(lines, []string{name, fmt.Sprintf("%.6g", f.Min), fmt.Sprintf("%.6g", f.Max)})
+		lines = append(lines, []string{featureName(names, f.Index), fmt.Sprintf("%.6g", f.Min), fmt.Sprintf("%.6g", f.Max)})
 	}
 	d.list(lines)
 }

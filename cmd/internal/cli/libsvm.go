@@ -13,6 +13,9 @@ import (
 // errUsage says that the usage has been printed in place of a message.
 var errUsage = errors.New("usage")
 
+// speaksLIBSVM is set as one of LIBSVM's programs starts. Its output then has no lines of alsvm's own.
+var speaksLIBSVM bool
+
 // A dialect is the command line of one of LIBSVM's programs.
 type dialect struct {
 	usage         string
@@ -50,6 +53,7 @@ func (d dialect) translate(arguments []string) (translated []string, err error) 
 
 // main warns of a missed tolerance and exits with 0, as LIBSVM does.
 func (d dialect) main(arguments []string, command func(context.Context, []string) error) int {
+	speaksLIBSVM = true
 	return run("ERROR:", func(ctx context.Context) error {
 		translated, err := d.translate(arguments)
 		if err == nil {

@@ -32,6 +32,8 @@ func parseTrain(arguments []string) (o trainOptions, err error) {
 		return o, err
 	case f.Changed("folds") && (o.folds < 2 || o.test != ""):
 		return o, errors.New("-v needs at least 2 folds, and trains no model for --test")
+	case o.folds > 0 && o.vectors != "":
+		return o, errors.New("-v trains no model for --vectors")
 	case o.folds > 0:
 		o.model = standard // nothing is written
 	}
@@ -51,7 +53,11 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 	if err := o.checkPaths(ctx); err != nil {
 		return err
 	}
-	share, err := o.readShare(ctx)
+	var share *data.Set
+	var err error
+	if o.vectors == "" || o.test == "" { // a model gathered from shares no longer tells whose rows its vectors were
+		share, err = o.readShare(ctx)
+	}
 	if err != nil {
 		return err
 	}
@@ -80,7 +86,7 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 
 // checkPaths looks at all files before any is read. more are a command's other outputs.
 func (o *trainOptions) checkPaths(ctx context.Context, more ...string) error {
-	outputs := slices.DeleteFunc(append([]string{o.model, o.settings.Checkpoint}, more...), func(path string) bool { return path == "" })
+	outputs := slices.DeleteFunc(append([]string{o.model, o.settings.Checkpoint, o.vectors}, more...), func(path string) bool { return path == "" })
 	for i, output := range outputs {
 		for _, other := range outputs[:i] {
 			if err := checkOutputs(output, other); err != nil {
@@ -135,6 +141,11 @@ func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainRepo
 	if err := allWriteModel(ctx, o.model, set, report); err != nil {
 		return nil, err
 	}
+	if o.vectors != "" {
+		if err := allWriteVectors(ctx, o.vectors, set, result); err != nil {
+			return nil, err
+		}
+	}
 	warn(report.Warnings...)
 	return report, nil
 }
@@ -162,13 +173,20 @@ func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 	}
 	report := struct {
 		*scoreReport
+		Label    string   `json:"label,omitempty"`
 		Status   string   `json:"status"`
 		Warnings []string `json:"warnings"`
-	}{newScoreReport(o.settings.Type, set.Schema, len(set.Rows), v.Scores), statusWord(v.Status), append([]string{}, slices.Concat(o.notices, o.warnings, v.Warnings)...)}
+	}{newScoreReport(o.settings.Type, set.Schema, len(set.Rows), v.Scores), labelName(set.Schema), statusWord(v.Status), append([]string{}, slices.Concat(o.notices, o.warnings, v.Warnings)...)}
 	warn(report.Warnings...)
 	text := fmt.Sprintf("Cross Validation Accuracy = %.6g%%\n", 100*v.Scores.Accuracy)
 	if o.settings.Type.IsRegressor() {
 		text = fmt.Sprintf("Cross Validation Mean squared error = %.6g\nCross Validation Squared correlation coefficient = %.6g\n", v.Scores.MeanSquaredError, v.Scores.SquaredCorrelation)
+	}
+	if o.settings.Type.IsRegressor() && !speaksLIBSVM {
+		text += fmt.Sprintf("Cross Validation R squared = %.6g\n", v.Scores.R2)
+	}
+	if !o.quiet && !speaksLIBSVM {
+		text = labelLine(set.Schema) + text
 	}
 	if err := printReport(os.Stdout, o.json, report, text); err != nil {
 		return err

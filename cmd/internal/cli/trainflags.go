@@ -7,6 +7,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
@@ -20,12 +21,19 @@ import (
 // kernelsByNumber is the order of LIBSVM's -t.
 var kernelsByNumber = []kernel.Type{kernel.Linear, kernel.Polynomial, kernel.RBF, kernel.Sigmoid, kernel.Precomputed}
 
+// The names that other toolkits have taught their users.
+var (
+	shortKernels = map[string]string{"lin": "linear", "poly": "polynomial", "gaussian": "rbf", "radial": "rbf", "tanh": "sigmoid"}
+	shortTypes   = map[string]string{"svc": "c_svc", "nusvc": "nu_svc", "oneclass": "one_class", "svr": "epsilon_svr", "nusvr": "nu_svr"}
+)
+
 // problemOptions are the flags that train, tune and verify share.
 type problemOptions struct {
 	tableOptions
 	settings                   svm.Settings
 	classWeights               classWeights
 	data, model, weights, test string
+	vectors                    string
 	quiet, json                bool
 	warnings                   []string
 }
@@ -34,7 +42,7 @@ type problemOptions struct {
 func (o *problemOptions) parse(f *flags, arguments []string) error {
 	s := &o.settings
 	s.Cost, s.Nu, s.Tolerance, s.CacheMB, o.classWeights = 1, 0.5, 0.001, 100, classWeights{}
-	modelType, kernelType := choice{}, choice{chosen: 2}
+	modelType, kernelType := choice{short: shortTypes}, choice{chosen: 2, short: shortKernels}
 	for t := range models.NuSVR + 1 {
 		modelType.names = append(modelType.names, t.String())
 	}
@@ -42,14 +50,14 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 		kernelType.names = append(kernelType.names, t.String())
 	}
 	f.VarP(&modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
-	f.VarP(&kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial, 2 rbf, 3 sigmoid, 4 precomputed")
+	f.VarP(&kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed")
 	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
-	f.Float64VarP(&s.Gamma, "gamma", "g", 0, "gamma `G` of the kernel (default 1/largest feature index)")
+	f.VarP(gammaFlag{s}, "gamma", "g", "gamma `G` of the kernel, or scale for 1/(features x variance) (default 1/largest feature index)")
 	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
 	f.VarP((*positive)(&s.Cost), "cost", "c", "cost `C` of a margin error")
 	f.VarP((*positive)(&s.Nu), "nu", "n", "`NU` of nu_svc, one_class and nu_svr")
 	f.Float64VarP(&s.Epsilon, "epsilon", "p", 0.1, "error `P` that costs epsilon_svr nothing")
-	f.Var(o.classWeights, "class-weight", "multiply C for a class, as `CLASS=W` or -wLABEL W")
+	f.Func("class-weight", "multiply C for a class, as `CLASS=W` or -wLABEL W; balanced makes all classes weigh the same", o.addClassWeight)
 	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
 	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "allow a violation of optimality of `E`")
 	f.VarP((*positive)(&s.CacheMB), "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps")
@@ -69,6 +77,9 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	o.warnings = idleFlags(f, *s)
 	if s.Checkpoint == standard || s.Checkpoint == "" && (f.Changed("checkpoint") || f.Changed("checkpoint-every")) {
 		return errors.New("--checkpoint must name a file")
+	}
+	if o.vectors == standard || o.vectors == "" && f.Changed("vectors") {
+		return errors.New("--vectors must name a file")
 	}
 	if !parameter.UsedBy(s.Type, s.Kernel).ClassWeights {
 		o.classWeights = nil
@@ -90,6 +101,7 @@ func (o *problemOptions) addRunFlags(f *flags) {
 	f.addWords("method", "solve by `METHOD`: "+strings.Join(solvers, ", ")+" (default auto)", solvers, func(i int) { o.settings.Method = svm.Method(i) })
 	f.Var((*positive)(&o.settings.FactorMB), "factor-memory", "`MB` for low-rank factors of the kernel matrix (default: a quarter of the free memory)")
 	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
+	f.StringVar(&o.vectors, "vectors", "", "list each support vector's line in DATA and its coefficients in `FILE`, as CSV")
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")
 	f.StringVar(&o.settings.Checkpoint, "checkpoint", "", "keep the state in `FILE`, and resume from it if it exists")
@@ -167,10 +179,35 @@ func respellTrain(arguments []string) (respelled []string) {
 	return respelled
 }
 
-// classWeights is a flag whose repeats for one class multiply.
+// A gammaFlag takes a number or "scale".
+type gammaFlag struct{ settings *svm.Settings }
+
+func (g gammaFlag) Set(token string) (err error) {
+	g.settings.Gamma, g.settings.ScaleGamma = 0, strings.EqualFold(token, "scale")
+	if !g.settings.ScaleGamma {
+		g.settings.Gamma, err = strconv.ParseFloat(token, 64)
+	}
+	if err != nil {
+		return errors.New("must be a number, or scale")
+	}
+	return nil
+}
+
+func (gammaFlag) String() string { return "" }
+func (gammaFlag) Type() string   { return "gamma" }
+
+func (o *problemOptions) addClassWeight(token string) error {
+	if strings.EqualFold(token, "balanced") {
+		o.settings.Balanced = true
+		return nil
+	}
+	return o.classWeights.add(token)
+}
+
+// classWeights are by name. Repeats for one class multiply.
 type classWeights map[string]float64
 
-func (w classWeights) Set(token string) error {
+func (w classWeights) add(token string) error {
 	at := strings.LastIndexByte(token, '=') // a name may have one too
 	weight, err := text.ParseFloat(token[at+1:])
 	if at < 1 || err != nil || weight <= 0 {
@@ -197,6 +234,3 @@ func (w classWeights) byLabel(schema *data.Schema) (map[float64]float64, error) 
 	}
 	return weights, nil
 }
-
-func (classWeights) String() string { return "" }
-func (classWeights) Type() string   { return "weight" }

@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
@@ -39,6 +41,7 @@ func (r innerStepsReport) line(steps int) string {
 type trainReport struct {
 	partReport
 	Method   string         `json:"method"`
+	Label    string         `json:"label,omitempty"`
 	Rows     int            `json:"rows"`
 	Seconds  float64        `json:"seconds"`
 	Model    string         `json:"model"`
@@ -56,7 +59,7 @@ func newTrainReport(o *problemOptions, set *data.Set, r *svm.Result, took time.D
 	}
 	report := &trainReport{
 		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: len(r.Model.Vectors), Rounds: r.Rounds, Steps: r.Steps, InnerSteps: r.InnerSteps}),
-		Method:     o.settings.Method.String(), Rows: len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
+		Method:     o.settings.Method.String(), Label: labelName(set.Schema), Rows: len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
 		Warnings: append([]string{}, slices.Concat(o.notices, o.warnings, r.Warnings)...), Parts: []partReport{},
 	}
 	for _, p := range r.Parts {
@@ -71,5 +74,21 @@ func (r *trainReport) summary() string {
 		classes = fmt.Sprintf(" of %d classes", len(m.Labels))
 	}
 	return fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors) +
-		r.InnerSteps.line(r.Steps) + savedLine(r.Model)
+		r.InnerSteps.line(r.Steps) + labelLine(r.result.Model.Schema) + savedLine(r.Model)
+}
+
+// labelName returns a table's label column as --label takes it, or nothing if there is none.
+func labelName(schema *data.Schema) string {
+	if schema == nil || schema.Label.Position == 0 {
+		return ""
+	}
+	return cmp.Or(schema.Label.Name, strconv.Itoa(schema.Label.Position))
+}
+
+// labelLine names that column, since the default may not be the one that the user meant.
+func labelLine(schema *data.Schema) string {
+	if labelName(schema) == "" {
+		return ""
+	}
+	return fmt.Sprintf("The label is column %v\n", schema.Label)
 }
