@@ -42,6 +42,16 @@ func (s *survey) integerRange() (lowest, span float64) {
 	return lowest, slices.Max(values) - lowest + 1
 }
 
+// hasNeighbours does not hold for the steps of an experiment, such as 0, 5, 10.
+func (s *survey) hasNeighbours() bool {
+	for value := range s.integers {
+		if s.integers[value+1] {
+			return true
+		}
+	}
+	return false
+}
+
 // numbersRows reports whether the values are different whole numbers, and either consecutive or named "id".
 func (s *survey) numbersRows(name string) bool {
 	if !s.areDifferentIntegers() {
@@ -67,7 +77,7 @@ func (s *survey) seemsToNumberRows(c Column) bool {
 	crowded := rows*rows >= 20*span && 10*rows >= span || rows >= 20 && 2*rows >= span
 	fromStart := lowest >= 0 && lowest <= 1+5*span/rows
 	switch {
-	case !crowded || areYears:
+	case !crowded || areYears || !s.hasNeighbours():
 		return false
 	case span == rows || namesASerial(c.Name) || c.Position == 1 && c.Name == "":
 		return true

@@ -50,6 +50,10 @@ func namesAQuantity(name string) bool {
 		"temperature", "temp", "dose", "size", "length", "height", "weight", "depth", "distance", "area", "speed", "price", "income", "amount", "score", "rank")
 }
 
+func namesATotal(cell string) bool {
+	return slices.Contains([]string{"total", "totals", "grand total", "sum", "gesamt", "summe"}, strings.Join(words(cell), " "))
+}
+
 func hasAny(parts []string, wanted ...string) bool {
 	return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(wanted, part) })
 }

@@ -63,7 +63,11 @@ func (e *RecordEncoder) AppendRow(dst Row, record map[string]string) (Row, error
 		if !found {
 			return dst, fmt.Errorf("the record lacks the field %s", text.Quote(name))
 		}
-		if _, err := e.encoder.add(&dst, i, strings.TrimSpace(value)); err != nil {
+		note, err := e.encoder.add(&dst, i, strings.TrimSpace(value))
+		if note == strayWord && strings.ContainsAny(value, "0123456789") { // there is no warning to tell of a lost measurement
+			err = errors.New("the value is not written as its column's are")
+		}
+		if err != nil {
 			return dst, fmt.Errorf("field %s: %s: %w", text.Quote(name), text.Quote(value), err)
 		}
 	}

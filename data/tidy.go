@@ -100,7 +100,7 @@ func (r *tableReader) findTotals(records []table.Record, surveys []survey) bool 
 	if err != nil || len(records) < leastRows {
 		return false
 	}
-	named, numbers, sums := false, 0, 0
+	named, namedAside, numbers, sums := false, false, 0, 0
 	for at, cell := range cells {
 		s := &surveys[at]
 		value, err := r.number(cell)
@@ -110,12 +110,11 @@ func (r *tableReader) findTotals(records []table.Record, surveys []survey) bool 
 				sums++
 			}
 		}
-		place, isWord := s.texts.places[cell]
-		if parts := words(cell); len(parts) <= 2 && (!isWord || s.texts.seen[place].count == 1) {
-			named = named || hasAny(parts, "total", "totals", "sum", "gesamt", "summe") && (len(parts) == 1 || parts[0] == "grand")
+		if place, isWord := s.texts.places[cell]; namesATotal(cell) {
+			named, namedAside = named || isWord && s.texts.seen[place].count == 1, namedAside || r.roles[at] == ignored
 		}
 	}
-	return named && numbers > 0 || sums >= 2 && 2*sums > numbers
+	return named && numbers > 0 || namedAside && sums > 0 || sums >= 2 && 2*sums > numbers
 }
 
 // mergeLookAlikes makes one of the texts that are one value typed in several ways, or else warns of them.

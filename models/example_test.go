@@ -23,6 +23,24 @@ func ExampleLoad() {
 	// Output: setosa
 }
 
+// A service gives the fields as text, as they would be in the table.
+func ExampleModel_PredictRecord() {
+	model, err := models.Load("../testdata/formats/parcels-2.model")
+	if err != nil {
+		log.Fatal(err)
+	}
+	record := map[string]string{"sent": "24/03/2024", "weight": "9500 g", "refund": "-", "distance": "410", "carrier": "Road"}
+	_, name, err := model.PredictRecord(record)
+	fmt.Println(name, err)
+
+	delete(record, "weight")
+	_, _, err = model.PredictRecord(record)
+	fmt.Println(err)
+	// Output:
+	// late <nil>
+	// the record lacks the field "weight"
+}
+
 func ExampleModel_PredictAll() {
 	model, err := models.Load("../testdata/formats/wine-plain.model")
 	if err != nil {

@@ -72,3 +72,14 @@ func TestGolearnsTablesTrainOrNameTheFlag(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAdvisedFlagsWorkAndExportTellsOfUnits(t *testing.T) {
+	table, model := testenv.Data("formats/parcels.csv"), filepath.Join(t.TempDir(), "model")
+	const flags = "--ignore 5 --ignore 1 --missing mean"
+	mustFail(t, exec.Command("alsvm", "train", table, model), flags)
+	run(t, "alsvm train "+flags, table, model)
+	exported := run(t, "alsvm export", model, model+".plain")
+	if !strings.Contains(exported, `feature 1: column "sent" in days since 1970-01-01`) || !strings.Contains(exported, `feature 2: column "weight" in "kg"`) {
+		t.Error(exported)
+	}
+}

@@ -1,0 +1,137 @@
+package models_test
+
+import (
+	"bytes"
+	"encoding/csv"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+)
+
+func parcel() map[string]string {
+	return map[string]string{"sent": "24/03/2024", "weight": "9.5 kg", "refund": "-", "distance": "410", "carrier": "Road"}
+}
+
+func formatSample(t testing.TB, name string) string {
+	t.Helper()
+	content, err := os.ReadFile(testenv.Data("formats/" + name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+func parcelModel(t testing.TB) *models.Model {
+	t.Helper()
+	m, err := models.Read(strings.NewReader(formatSample(t, "parcels-2.model")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+func TestASavedModelOfFormat2PredictsTheSame(t *testing.T) {
+	m, table := parcelModel(t), formatSample(t, "parcels.csv")
+	set, err := data.ReadSettings{Schema: m.Schema}.Read(strings.NewReader(table))
+	if err != nil {
+		t.Fatal(err)
+	}
+	cells, _ := csv.NewReader(strings.NewReader(table)).ReadAll()
+	var group sync.WaitGroup
+	for i, want := range []float64{
+		1.00001576256, 1.15689001605, -0.999927670224, -1.00003001123, -0.281962686446, -2.04232643433, 1.6413238625, 1.11216426535, 1.18068383254, 1.40529351486, -0.999997750303, -1.18228061234,
+	} {
+		group.Go(func() {
+			decision, record := []float64{0}, map[string]string{}
+			label, err := m.Decide(decision, set.Rows[i])
+			if err != nil || math.Abs(decision[0]-want) > 1e-9 {
+				t.Errorf("row %d: %v, and once %v; %v", i, decision, want, err)
+			}
+			for at, name := range cells[0] {
+				record[name] = cells[i+1][at]
+			}
+			if got, name, err := m.PredictRecord(record); err != nil || got != label || name != m.Schema.LabelName(label) {
+				t.Errorf("record %d: %v, %q, %v; want %v", i, got, name, err, label)
+			}
+		})
+	}
+	group.Wait()
+	var file bytes.Buffer
+	if err := m.Write(&file); err != nil || file.String() != formatSample(t, "parcels-2.model") {
+		t.Errorf("the model is not whole when written again: %v", err)
+	}
+}
+
+func TestFaultsOfFormat2(t *testing.T) {
+	for _, c := range [][3]string{
+		{"alsvm_format 2", "alsvm_format 1", "needs alsvm_format 2"},
+		{"alsvm_format 2", "alsvm_format 3", "use a newer one"},
+		{"dates \"dmy\"", "dates \"myd\"", "unknown order"},
+		{"notation 3", "notation 2", "must follow its column"},
+		{"accounting", "roman", "must be dates, unit or accounting"},
+		{"unused_column 1", "unused_column 9", "outside the table"},
+	} {
+		_, err := models.Read(strings.NewReader(strings.Replace(formatSample(t, "parcels-2.model"), c[0], c[1], 1)))
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%s: %v", c[1], err)
+		}
+	}
+}
+
+func TestFaultsOfARecord(t *testing.T) {
+	m := parcelModel(t)
+	for _, c := range [][3]string{
+		{"wieght", "1 kg", "knows no field \"wieght\""},
+		{"Weight", "1 kg", "\"weight\" twice"},
+		{"weight", "3 km", "not written as its column's are"},
+		{"sent", "03/24/2024", "order of day and month"},
+		{"distance", "1,234", "a decimal or a number in thousands"},
+	} {
+		record := parcel()
+		record[c[0]] = c[1]
+		if _, _, err := m.PredictRecord(record); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%s = %s: %v", c[0], c[1], err)
+		}
+	}
+	if _, _, err := m.Plain().PredictRecord(parcel()); err == nil {
+		t.Error("a model without columns took a record")
+	}
+}
+
+// BenchmarkPredictRecord has eight numbers and two texts. The cost of the fields is the difference between its parts.
+func BenchmarkPredictRecord(b *testing.B) {
+	schema, record := &data.Schema{Width: 10, Classes: []string{"no", "yes"}}, map[string]string{}
+	for i := range schema.Width {
+		c, value := data.Column{Name: "column" + strconv.Itoa(i), Position: i + 1, Means: []float64{0}}, "12.5"
+		if i >= 8 {
+			c.Categories, c.Means, value = []string{"north", "south"}, []float64{0, 0}, "south"
+		}
+		schema.Columns, record[c.Name] = append(schema.Columns, c), value
+	}
+	row := data.DenseRow(12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 0, 1, 0, 1)
+	m := &models.Model{
+		Kernel: kernel.Kernel{Type: kernel.Linear}, Schema: schema, Labels: []float64{1, 2}, Counts: []int{1, 0},
+		Vectors: []data.Row{row}, Coefficients: [][]float64{{1}}, Rho: []float64{0},
+	}
+	for name, predict := range map[string]func() error{
+		"row":    func() error { _, err := m.Predict(row); return err },
+		"record": func() error { _, _, err := m.PredictRecord(record); return err },
+	} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if err := predict(); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
