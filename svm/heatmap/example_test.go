@@ -30,5 +30,5 @@ func ExampleWrite() {
 		log.Fatal(err)
 	}
 	fmt.Println(picture.Bounds().Size())
-	// Output: (1300,752)
+	// Output: (1632,752)
 }

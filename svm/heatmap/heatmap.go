@@ -15,7 +15,6 @@ import (
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"golang.org/x/image/font/opentype"
 	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -26,10 +25,23 @@ import (
 )
 
 // The margins around the cells, and the most room that those take.
-const left, bottom, right, top, mostExtent vg.Length = 66, 44, 12, 32, 1500
+const left, bottom, right, top, mostExtent vg.Length = 78, 44, 122, 32, 1500
+
+// The key has room for its title, its scores and the blank cell.
+const (
+	keyScores           = 7
+	keyStep   vg.Length = 16
+	keyHeight           = (keyScores + 3) * keyStep
+)
+
+var (
+	faint = draw.LineStyle{Width: 0.5, Color: color.Gray{Y: 215}}
+	frame = draw.LineStyle{Width: 2.5, Color: color.RGBA{R: 255, G: 140, A: 255}}
+)
 
 // Write draws the scores over the first two parameters that vary, each cell at its
-// best for any other, as "png" or "svg". A lighter cell is better, and the best is framed.
+// best for any other, as "png" or "svg". A darker cell is better, the best is framed, and one
+// without a score is blank. Cells may lie off the search's grid, and those with a Gamma of 0 are named "linear".
 func Write(w io.Writer, t *svm.Tuning, format string) error {
 	if t == nil || len(t.Cells) == 0 {
 		return errors.New("the search has no cells to draw")
@@ -43,8 +55,9 @@ func Write(w io.Writer, t *svm.Tuning, format string) error {
 		Color: color.Black, Font: font.From(sans, 10), XAlign: draw.XCenter, YAlign: draw.YCenter,
 		Handler: text.Plain{Fonts: font.NewCache(font.Collection{{Font: sans, Face: face}})},
 	}}
+	p.scale = newScale(p.cells)
 	columns, rows := vg.Length(len(p.x.values)), vg.Length(len(p.y.values))
-	width, height := min(max(52*columns, 320), mostExtent), min(30*rows, mostExtent)
+	width, height := min(max(56*columns, 320), mostExtent), min(max(30*rows, keyHeight), mostExtent)
 	p.cell = vg.Point{X: width / columns, Y: height / rows}
 	var canvas vg.CanvasWriterTo
 	switch format {
@@ -61,6 +74,7 @@ func Write(w io.Writer, t *svm.Tuning, format string) error {
 		fmt.Sprintf("%v by %d-fold cross-validation; the best is %.6g", t.Search.Metric, t.Search.Folds, t.Cells[0].Score))
 	p.drawAxes(width, height)
 	p.drawCells()
+	p.drawKey(vg.Point{X: left + width + keyStep, Y: bottom + height}, t.Search.Metric.String())
 	_, err = canvas.WriteTo(w)
 	return err
 }
@@ -68,6 +82,7 @@ func Write(w io.Writer, t *svm.Tuning, format string) error {
 type picture struct {
 	draw.Canvas
 	*grid
+	scale scale
 	style text.Style
 	cell  vg.Point // its size
 }
@@ -77,12 +92,26 @@ func (p *picture) fill(r vg.Rectangle, colour color.Color) {
 	p.Fill(r.Path())
 }
 
+func (p *picture) outline(r vg.Rectangle, line draw.LineStyle) {
+	p.SetLineStyle(line)
+	p.Stroke(r.Path())
+}
+
+// drawAxes also rules the places, so that a lone cell can be traced to its values.
 func (p *picture) drawAxes(width, height vg.Length) {
-	p.FillText(p.style, vg.Point{X: left + width/2, Y: 12}, p.x.title())
+	for i := range len(p.x.values) + 1 {
+		x := left + vg.Length(i)*p.cell.X
+		p.StrokeLine2(faint, x, bottom, x, bottom+height)
+	}
+	for i := range len(p.y.values) + 1 {
+		y := bottom + vg.Length(i)*p.cell.Y
+		p.StrokeLine2(faint, left, y, left+width, y)
+	}
+	p.FillText(p.style, vg.Point{X: left + width/2, Y: 12}, p.x.name)
 	upright, flushRight := p.style, p.style
 	upright.Rotation, flushRight.XAlign = math.Pi/2, draw.XRight
-	p.FillText(upright, vg.Point{X: 12, Y: bottom + height/2}, p.y.title())
-	for i := 0; i < len(p.x.values); i += 1 + int(40/p.cell.X) {
+	p.FillText(upright, vg.Point{X: 12, Y: bottom + height/2}, p.y.name)
+	for i := 0; i < len(p.x.values); i += 1 + int(50/p.cell.X) {
 		p.FillText(p.style, vg.Point{X: left + (vg.Length(i)+0.5)*p.cell.X, Y: bottom - 11}, p.x.tick(i))
 	}
 	for i := 0; i < len(p.y.values); i += 1 + int(14/p.cell.Y) {
@@ -95,26 +124,20 @@ func (p *picture) box(cell svm.Cell) vg.Rectangle {
 	return vg.Rectangle{Min: corner, Max: corner.Add(p.cell)}
 }
 
-// drawCells shades by rank, since the scores that matter differ least.
 func (p *picture) drawCells() {
-	const shades = 100
-	colours, style, rank := moreland.Kindlmann().Palette(shades + 20).Colors()[10:], p.style, 0
-	for i, cell := range p.cells {
-		if cell.Score != p.cells[rank].Score {
-			rank = i
-		}
-		r, shade := p.box(cell), shades-shades*rank/len(p.cells)
-		p.fill(r, colours[shade])
+	style := p.style
+	for _, cell := range p.cells {
+		r, shade := p.box(cell), p.scale.shade(cell.Score)
+		p.fill(r, colourOf(shade))
 		style.Color = color.Black
-		if shade < shades/2 {
+		if shade > 0.55 {
 			style.Color = color.White
 		}
-		if score := fmt.Sprintf("%.4g", cell.Score); style.Width(score) < p.cell.X && style.Height(score) < p.cell.Y {
+		if score := scoreText(cell.Score); style.Width(score) < p.cell.X && style.Height(score) < p.cell.Y {
 			p.FillText(style, r.Min.Add(p.cell.Scale(0.5)), score)
 		}
 	}
 	if len(p.cells) > 0 {
-		p.SetLineStyle(draw.LineStyle{Width: 2, Color: color.RGBA{R: 200, A: 255}})
-		p.Stroke(p.box(p.cells[0]).Path())
+		p.outline(p.box(p.cells[0]), frame)
 	}
 }
