@@ -59,11 +59,15 @@ func newScoreReport(t models.Type, schema *data.Schema, rows int, s models.Score
 	return r
 }
 
-// summary returns svm-predict's closing lines.
+// summary returns svm-predict's closing lines. alsvm adds R², since a constant model can have a high correlation.
 func (r *scoreReport) summary() string {
 	switch {
 	case r.regressionScores != nil:
-		return fmt.Sprintf("Mean squared error = %.6g (regression)\nSquared correlation coefficient = %.6g (regression)\n", r.MeanSquare, r.SquaredCorrelation)
+		lines := fmt.Sprintf("Mean squared error = %.6g (regression)\nSquared correlation coefficient = %.6g (regression)\n", r.MeanSquare, r.SquaredCorrelation)
+		if speaksLIBSVM {
+			return lines
+		}
+		return lines + fmt.Sprintf("R squared = %.6g (regression)\n", r.R2)
 	case r.classifierScores != nil:
 		return fmt.Sprintf("Accuracy = %.6g%% (%d/%d) (classification)\n", r.Accuracy*100, r.Correct, r.Scored)
 	}
