@@ -60,7 +60,7 @@ func (g Grid) filled(set *data.Set, s Settings) (Grid, error) {
 	used := parameter.UsedBy(s.Type, s.kernelFor(0).Type)
 	g = Grid{
 		Costs:    axis(used.Cost, g.Costs, s.Cost, costs),
-		Gammas:   axis(used.Gamma, g.Gammas, s.Gamma, powersOfFour(0x1p-15, 0x1p3)),
+		Gammas:   axis(used.Gamma && !s.ScaleGamma, g.Gammas, s.Gamma, powersOfFour(0x1p-15, 0x1p3)),
 		Nus:      axis(used.Nu, g.Nus, s.Nu, nus),
 		Epsilons: axis(used.Epsilon, g.Epsilons, s.Epsilon, powersOfFour(unit/64, unit/4)),
 	}
