@@ -1,12 +1,10 @@
 package data
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"io"
 
-	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
@@ -25,9 +23,10 @@ func (s ReadSettings) Load(path string) (*Set, error) {
 	return set, err
 }
 
-// Read parses a table or LIBSVM-format data, whichever the content is, plain or
+// Read parses a table, ARFF or LIBSVM-format data, whichever the content is, plain or
 // packed by gzip, bzip2, xz or zstd. It takes files as people save them, and gives
-// an error that names the line for anything that is ambiguous.
+// an error that names the line for anything that is ambiguous. It reads workbooks
+// in a program that imports [github.com/alfpgm/alsvm/data/xlsx].
 func (s ReadSettings) Read(r io.Reader) (*Set, error) {
 	reader, err := s.NewReader(r)
 	if err != nil {
@@ -37,7 +36,8 @@ func (s ReadSettings) Read(r io.Reader) (*Set, error) {
 }
 
 // A Reader yields a file's rows in batches. Its memory does not grow with the file,
-// except that a table without a given Schema comes as one batch.
+// except that a table without a given Schema comes as one batch, and that
+// a workbook is held whole.
 type Reader struct {
 	format  interface{ read(all bool) (*Set, error) }
 	started bool
@@ -51,24 +51,13 @@ func (s ReadSettings) NewReader(r io.Reader) (*Reader, error) {
 	if s.Header && s.NoHeader || s.Decimal != 0 && s.Decimal != '.' && s.Decimal != ',' {
 		return nil, errors.New("the settings Header and NoHeader exclude each other, and Decimal is a point or a comma")
 	}
-	source, err := text.NewReader(r)
+	source, delimiter, err := s.detect(r)
 	if err != nil {
 		return nil, err
-	}
-	head, err := source.Head()
-	if err != nil {
-		return nil, err
-	}
-	if bytes.Contains(bytes.ToLower(head[:min(len(head), 8192)]), []byte("\n@attribute")) {
-		return nil, errors.New("this is an ARFF file; save it as CSV")
-	}
-	delimiter := table.Delimiter(head)
-	if delimiter == 0 && s.Schema != nil && len(s.Schema.Columns) == 1 && !bytes.Contains(head, []byte{':'}) {
-		delimiter = '\t' // a table of one column
 	}
 	if delimiter == 0 {
 		if cmp.Or(s.Label, NoLabel) != NoLabel || len(s.Ignore)+len(s.Categorical)+len(s.Numeric) > 0 {
-			return nil, errors.New("columns were named, but the file is not a table with commas, semicolons or tabs")
+			return nil, errors.New("columns were named, but the file is not a table with commas, semicolons, tabs or spaces")
 		}
 		return &Reader{format: sparseReader{source, "label"}}, nil
 	}

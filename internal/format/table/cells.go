@@ -1,4 +1,5 @@
-// Package table splits CSV and TSV files, as people save them, into rows of cells.
+// Package table splits CSV, TSV, space-separated and ARFF files, as people save them,
+// and the sheets of workbooks into rows of cells.
 //
 // It does not use encoding/csv, which refuses a space after a closing quote, or
 // with LazyQuotes lets a stray quote swallow the rest of the file.
@@ -44,6 +45,12 @@ func trim(cell string) string {
 // split appends a record's cells, without their quotes and outer spaces. It also
 // reports whether the last cell's quote is still open.
 func split(cells []string, record string, delimiter byte) (_ []string, open bool) {
+	switch delimiter {
+	case Spaces:
+		return splitSpaces(cells, record)
+	case Sheet:
+		return splitSheet(cells, record), false
+	}
 	for more := true; more; {
 		end := 0
 		for end < len(record) && record[end] != delimiter {

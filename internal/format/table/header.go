@@ -7,14 +7,7 @@ import (
 
 // findTop returns the first row below any title, and whether it is a header.
 func (t *Table) findTop(rows [][]string, hints Hints) (first int, isHeader bool) {
-	counts, width := map[int]int{}, 0
-	for _, cells := range rows {
-		n := len(filled(cells))
-		counts[n]++
-		if counts[n] >= counts[width] {
-			width = n
-		}
-	}
+	width := usualWidth(rows)
 	for first < len(rows)-1 && t.mayBeTitle(rows[first], width) {
 		first++
 	}
@@ -25,9 +18,25 @@ func (t *Table) findTop(rows [][]string, hints Hints) (first int, isHeader bool)
 	return max(slices.IndexFunc(rows[:first+1], func(cells []string) bool { return len(filled(cells)) > 1 }), 0), false
 }
 
+// usualWidth returns the commonest number of cells, without empty ones at the end.
+func usualWidth(rows [][]string) (width int) {
+	counts := map[int]int{}
+	for _, cells := range rows {
+		n := len(filled(cells))
+		counts[n]++
+		if counts[n] >= counts[width] {
+			width = n
+		}
+	}
+	return width
+}
+
 // mayBeTitle reports whether a row begins with a word and is much shorter than the others.
 func (t *Table) mayBeTitle(cells []string, width int) bool {
 	n := len(filled(cells))
+	if t.delimiter == Spaces { // each word of a title is a cell
+		return n > 0 && n != width && !t.IsNumber(cells[0])
+	}
 	return n > 0 && n < width && n <= max(width/2, 2) && !t.IsNumber(cells[0]) || n != width && len(cells) > 0 && len(cells[0]) > 0 && cells[0][0] == '#'
 }
 
@@ -60,6 +69,9 @@ func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
 		}
 	}
 	if named > 0 && 2*named >= min(len(known), len(top)) {
+		return true
+	}
+	if recurringWords == 0 && t.isAxis(top, below, wordsOverNumbers, newWords) {
 		return true
 	}
 	if countsUp(numbers) { // years, or the columns of an array

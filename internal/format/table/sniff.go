@@ -5,15 +5,26 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/format/arff"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // sampleRows is how many rows decide a table's form.
 const sampleRows = 1000
 
+// These stand in a delimiter's place for the forms that no single byte splits.
+const (
+	Spaces = ' '    // runs of spaces and tabs
+	ARFF   = '\x01' // Weka's format
+	Sheet  = '\x1f' // the lines of [AppendSheetRow]
+)
+
 // Delimiter returns the one that splits most of a file's first lines into equally
 // many cells. It returns 0 if there is none, or if the lines are in LIBSVM's format.
 func Delimiter(head []byte) byte {
+	if arff.Begins(head) {
+		return ARFF
+	}
 	var lines []string
 	sparse := 0
 	for len(head) > 0 && len(lines) < sampleRows {
@@ -35,6 +46,9 @@ func Delimiter(head []byte) byte {
 			return 0
 		}
 	}
+	if len(lines) > 1 && lines[0][0] == '|' && !strings.Contains(lines[1], "|") {
+		lines = lines[1:] // a comment, as C4.5's files have
+	}
 	best, most := byte(0), sparse
 	for _, delimiter := range []byte("\t;|,") { // a comma is the likeliest to be inside cells
 		if count := agreeing(lines, delimiter); count > most {
@@ -42,14 +56,17 @@ func Delimiter(head []byte) byte {
 		}
 	}
 	if 4*most < len(lines) {
-		return 0
+		best = 0
+	}
+	if sparse == 0 && isSpaced(lines, best, most) {
+		return Spaces
 	}
 	return best
 }
 
 // isSeparatorLine recognises Excel's "sep=;".
 func isSeparatorLine(line []byte) bool {
-	return len(line) == 5 && bytes.HasPrefix(line, []byte("sep=")) && line[4] < 0x80 && line[4] != '"'
+	return len(line) == 5 && bytes.HasPrefix(line, []byte("sep=")) && line[4] < 0x80 && line[4] != ARFF && line[4] != '"'
 }
 
 // agreeing counts the lines of the records that have the commonest number of cells, if that is two or more.
@@ -79,12 +96,20 @@ func agreeing(lines []string, delimiter byte) (most int) {
 	return most
 }
 
+func isDate(field string) bool {
+	parts := strings.FieldsFunc(field, func(r rune) bool { return r == '-' || r == '/' || r == '.' })
+	return len(parts) == 3 && strings.Trim(field, "0123456789-/.") == ""
+}
+
 // isSparse reports whether a line is meant as "label index:value …", even if it has faults.
 func isSparse(line []byte) bool {
 	const enough = 400
 	line, _, _ = bytes.Cut(line[:min(len(line), enough)], []byte{'#'})
 	fields := strings.Fields(string(line))
 	if len(fields) < 2 || strings.ContainsAny(fields[0], ",;|") && strings.Trim(fields[0], "0123456789,") != "" {
+		return false
+	}
+	if isDate(fields[0]) { // and the time after it is no pair
 		return false
 	}
 	pairs := 0

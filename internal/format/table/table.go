@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/format/arff"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
@@ -46,12 +47,16 @@ type Table struct {
 	ahead              []Record
 	header             string
 	cells              []string
+	declared           *arff.Header // nil unless the file is ARFF
 }
 
 // Open reads the first rows, to find the width, the header and the decimal mark.
 func Open(source *text.Reader, hints Hints) (*Table, error) {
 	const mostBytes = 4 << 20
 	t := &Table{source: source, delimiter: hints.Delimiter}
+	if t.delimiter == ARFF {
+		return t, t.openARFF()
+	}
 	var rows [][]string
 	for size := 0; len(rows) < sampleRows && (size < mostBytes || len(rows) < 4); {
 		record, err := t.read()
@@ -65,12 +70,26 @@ func Open(source *text.Reader, hints Hints) (*Table, error) {
 	if len(rows) == 0 {
 		return t, nil
 	}
+	switch t.delimiter {
+	case Sheet:
+		padAll(rows)
+	case Spaces:
+		remarks := countRemarks(t.ahead, rows)
+		t.ahead, rows = t.ahead[remarks:], rows[remarks:]
+	}
 	t.decimal = cmp.Or(hints.Decimal, findDecimalMark(rows))
 	first, hasHeader := t.findTop(rows, hints)
+	if at := t.findRowNames(rows); at >= 0 && !hints.NoHeader {
+		rows[at] = slices.Insert(rows[at], 0, "")
+		first, hasHeader, t.RowNames = at, true, true
+	}
 	for _, cells := range rows[first:] {
 		if len(cells) == len(rows[first]) {
 			t.Width = max(t.Width, len(filled(cells)))
 		}
+	}
+	if usual := usualWidth(rows[first:]); t.delimiter == Spaces && usual != t.Width && len(rows[first:]) > 2 && usual == len(rows[first+1]) {
+		return nil, &text.Error{Line: t.ahead[first].Line, Cause: fmt.Sprintf("the first row has %d cells, but most have %d; put quotes around a name that holds a space, and # before a title", t.Width, usual)}
 	}
 	if hasHeader {
 		t.Names, t.header = rows[first][:t.Width], t.ahead[first].Text
@@ -101,19 +120,53 @@ func (t *Table) Next() (record Record, err error) {
 
 // Cells splits a row into Width cells, in memory that the next call reuses.
 func (t *Table) Cells(record Record) ([]string, error) {
+	if t.delimiter == ARFF {
+		return t.cellsARFF(record)
+	}
 	t.cells = t.split(t.cells[:0], record.Text)
+	if t.delimiter == Sheet {
+		t.cells = padded(t.cells, t.Width)
+	}
 	count := len(t.cells)
 	if count > t.Width {
 		count = max(len(filled(t.cells)), t.Width)
 	}
 	if count != t.Width {
-		return nil, &text.Error{Line: record.Line, Cause: fmt.Sprintf("the row has %d cells, but the table has %d columns; a cell that holds a %q needs quotes", count, t.Width, t.delimiter)}
+		return nil, &text.Error{Line: record.Line, Cause: fmt.Sprintf("the row has %d cells, but the table has %d columns; %s", count, t.Width, t.widthAdvice())}
 	}
 	return t.cells[:t.Width], nil
 }
 
+func (t *Table) widthAdvice() string {
+	switch t.delimiter {
+	case Sheet:
+		return "clear the cells to the right of the table"
+	case Spaces:
+		return "a cell that holds a space needs quotes, and an empty one a mark such as NA"
+	}
+	return fmt.Sprintf("a cell that holds a %q needs quotes", t.delimiter)
+}
+
+func tooWide(line int) error {
+	return &text.Error{Line: line, Cause: fmt.Sprintf("more than the limit of %d columns", MaxColumns)}
+}
+
+func (t *Table) isTooWide(line string) bool {
+	if t.delimiter != Spaces {
+		return strings.Count(line, string(t.delimiter)) >= MaxColumns
+	}
+	count := 0
+	for range strings.FieldsSeq(line) {
+		count++
+	}
+	return count > MaxColumns
+}
+
 // read returns the next record that is not blank.
 func (t *Table) read() (Record, error) {
+	if t.delimiter == ARFF {
+		return t.readARFF()
+	}
 	for {
 		line, err := t.source.Line()
 		if err != nil {
@@ -123,12 +176,13 @@ func (t *Table) read() (Record, error) {
 		if t.Garbled == 0 && isGarbled(line) {
 			t.Garbled = record.Line
 		}
-		if strings.Count(record.Text, string(t.delimiter)) >= MaxColumns {
-			return record, &text.Error{Line: record.Line, Cause: fmt.Sprintf("more than the limit of %d columns", MaxColumns)}
+		if t.isTooWide(record.Text) {
+			return record, tooWide(record.Line)
 		}
 		content := trim(record.Text)
 		switch {
 		case content == "" || isSeparatorLine(line):
+		case t.delimiter == Spaces && (content == "#" || strings.HasPrefix(content, "# ")):
 		case strings.Contains(content, `"`) || content[0] == t.delimiter:
 			record.Text, err = t.complete(record)
 			if err != nil || slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" }) {

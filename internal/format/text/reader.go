@@ -41,6 +41,9 @@ func NewReader(source io.Reader) (*Reader, error) {
 	return &Reader{source: decoded(buffered, string(head))}, nil
 }
 
+// NewPlainReader reads text that is known to be UTF-8 and not packed.
+func NewPlainReader(source io.Reader) *Reader { return &Reader{source: source} }
+
 func decoded(source io.Reader, head string) io.Reader {
 	const little, big = unicode.LittleEndian, unicode.BigEndian
 	switch {

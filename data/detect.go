@@ -1,0 +1,55 @@
+package data
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/alfpgm/alsvm/internal/format/table"
+	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/format/workbook"
+)
+
+// detect returns a file's text and the delimiter of its table, which is 0 for LIBSVM's format.
+func (s ReadSettings) detect(r io.Reader) (*text.Reader, byte, error) {
+	file := bufio.NewReader(r)
+	if workbook.Begins(file) {
+		sheet, err := workbook.Decode(file, s.Warn)
+		if err != nil {
+			return nil, 0, err
+		}
+		return text.NewPlainReader(bytes.NewReader(sheet)), table.Sheet, nil
+	}
+	source, err := text.NewReader(file)
+	if err != nil {
+		return nil, 0, err
+	}
+	head, err := source.Head()
+	if err != nil {
+		return nil, 0, err
+	}
+	delimiter := table.Delimiter(head)
+	switch {
+	case s.isOneColumn(head, delimiter):
+		delimiter = '\t'
+	case delimiter == table.Spaces && s.Schema == nil && !bytes.ContainsAny(bytes.TrimSpace(head), "\r\n"):
+		delimiter = 0 // one line is too little to train on, and more likely LIBSVM's without its indices
+	}
+	return source, delimiter, nil
+}
+
+// isOneColumn reports whether each line is the one cell that a model needs, though it may hold spaces.
+func (s ReadSettings) isOneColumn(head []byte, delimiter byte) bool {
+	if s.Schema == nil || len(s.Schema.Columns) != 1 {
+		return false
+	}
+	if delimiter != table.Spaces {
+		return delimiter == 0 && !bytes.Contains(head, []byte{':'})
+	}
+	column := s.Schema.Columns[0]
+	line, _ := text.CutLine(bytes.TrimLeft(head, "\ufeff \r\n"))
+	top := strings.Trim(string(line), `" `)
+	return table.Fold(top) == table.Fold(column.Name) || slices.Contains(column.Categories, top)
+}

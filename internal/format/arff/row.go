@@ -1,0 +1,98 @@
+package arff
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/alfpgm/alsvm/internal/format/text"
+)
+
+const missing = "?"
+
+// Cells returns a row's value for each attribute, with dates in ISO form. It reuses buffer.
+func (h *Header) Cells(buffer []string, line string) (_ []string, err error) {
+	h.tokens, err = tokenize(h.tokens[:0], line)
+	if err != nil {
+		return nil, err
+	}
+	tokens, err := withoutWeight(h.tokens)
+	if err != nil {
+		return nil, err
+	}
+	cells := slices.Grow(buffer[:0], len(h.Attributes))[:len(h.Attributes)]
+	if len(tokens) > 0 && tokens[0].is("{") {
+		return cells, h.fillSparse(cells, tokens[1:])
+	}
+	if len(tokens) != len(cells) {
+		return nil, fmt.Errorf("the row has %d values, but the file declares %d attributes; a missing value is written ?, and one that holds a space or a comma needs quotes", len(tokens), len(cells))
+	}
+	for i, value := range tokens {
+		cells[i], err = h.Attributes[i].cell(value)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return cells, nil
+}
+
+// withoutWeight drops a final {1}. Any other weight is refused, since ignoring it would train another model.
+func withoutWeight(tokens []token) ([]token, error) {
+	n := len(tokens)
+	if n < 4 || !tokens[n-3].is("{") || !tokens[n-1].is("}") {
+		return tokens, nil
+	}
+	if weight, err := text.ParseFloat(tokens[n-2].text); err != nil || weight != 1 {
+		return nil, fmt.Errorf("the row has the instance weight %s, and these are not read; remove them, and give the rows' weights separately", text.Quote(tokens[n-2].text))
+	}
+	return tokens[:n-3], nil
+}
+
+// fillSparse reads "index value, … }".
+func (h *Header) fillSparse(cells []string, tokens []token) error {
+	if len(tokens)%2 == 0 || !tokens[len(tokens)-1].is("}") {
+		return errors.New("a sparse row is written {index value, index value}, and a value that holds a space needs quotes")
+	}
+	for i := range cells {
+		cells[i] = h.Attributes[i].absent
+	}
+	for last := -1; len(tokens) > 1; tokens = tokens[2:] {
+		index, err := strconv.Atoi(tokens[0].text)
+		if err != nil || index < 0 || index >= len(cells) {
+			return fmt.Errorf("%s: expected an attribute's index, from 0 to %d", text.Quote(tokens[0].text), len(cells)-1)
+		}
+		if index <= last {
+			return fmt.Errorf("the index %d follows %d, but a sparse row's indices must rise", index, last)
+		}
+		cells[index], err = h.Attributes[index].cell(tokens[1])
+		if err != nil {
+			return err
+		}
+		last = index
+	}
+	return nil
+}
+
+// cell checks a value against its declaration.
+func (a *Attribute) cell(value token) (string, error) {
+	fault := func(cause string) (string, error) {
+		return "", fmt.Errorf("attribute %s: %s: %s", text.Quote(a.Name), text.Quote(value.text), cause)
+	}
+	switch {
+	case value.text == missing:
+	case a.kind == numeric:
+		if _, err := text.ParseFloat(value.text); errors.Is(err, text.ErrNotNumber) {
+			return fault("the value is not a number")
+		}
+	case a.kind == nominal && !a.values[value.text]:
+		return fault("the value is not among those that its @attribute line lists")
+	case a.kind == date:
+		iso, ok := a.format.toISO(value.text)
+		if !ok {
+			return fault("the value is not a date of the form " + text.Quote(a.format.pattern))
+		}
+		return iso, nil
+	}
+	return value.text, nil
+}

@@ -1,0 +1,50 @@
+package table
+
+import "strings"
+
+// sheetBreak stands for a line break inside a cell, so that a sheet's row is one line.
+const sheetBreak = "\x1e"
+
+// AppendSheetRow appends a row as one line of the text that is read with the delimiter [Sheet].
+func AppendSheetRow(line []byte, cells []string) []byte {
+	for i, cell := range filled(cells) {
+		if i > 0 {
+			line = append(line, Sheet)
+		}
+		cell = strings.ReplaceAll(cell, "\r\n", "\n")
+		for _, c := range []byte(cell) {
+			switch c {
+			case '\n', '\r':
+				c = sheetBreak[0]
+			case 0, Sheet, sheetBreak[0]:
+				c = ' '
+			}
+			line = append(line, c)
+		}
+	}
+	return append(line, '\n')
+}
+
+// splitSheet appends a row's cells. Quotes mean nothing in a sheet.
+func splitSheet(cells []string, record string) []string {
+	for cell := range strings.SplitSeq(record, string(rune(Sheet))) {
+		cells = append(cells, trim(strings.ReplaceAll(cell, sheetBreak, "\n")))
+	}
+	return cells
+}
+
+// padded adds the empty cells that a sheet leaves off the end of a row.
+func padded(cells []string, width int) []string {
+	return append(cells, make([]string, max(width-len(cells), 0))...)
+}
+
+// padAll makes a sheet's rows equally long, as they are when it is saved as CSV.
+func padAll(rows [][]string) {
+	width := 0
+	for _, cells := range rows {
+		width = max(width, len(cells))
+	}
+	for i := range rows {
+		rows[i] = padded(rows[i], width)
+	}
+}
