@@ -12,6 +12,7 @@ import (
 	"os"
 
 	"github.com/alfpgm/alsvm/cmd/internal/cli"
+	_ "github.com/alfpgm/alsvm/data/xlsx" // here and not in cli, since it would slow the start of the stand-ins
 )
 
 func main() {

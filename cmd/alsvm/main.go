@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/alfpgm/alsvm/cmd/internal/cli"
+	_ "github.com/alfpgm/alsvm/data/xlsx" // here and not in cli, since it would slow the start of the stand-ins
 )
 
 func main() { os.Exit(cli.Main(os.Args[1:])) }

@@ -1,0 +1,100 @@
+// Package xlsx lets package data read Excel workbooks. Import it for that effect:
+//
+//	import _ "github.com/alfpgm/alsvm/data/xlsx"
+//
+// The table is the first visible sheet that has data. Cells are read as they are stored
+// and not as they are shown, except that dates take the ISO form.
+package xlsx
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/format/workbook"
+)
+
+func init() { workbook.Register(decode) }
+
+func decode(file io.Reader, warn func(string)) (lines []byte, err error) {
+	content, err := readArchive(file)
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if cause := recover(); cause != nil { // excelize trusts the indices in a file
+			lines, err = nil, damaged(fmt.Errorf("%v", cause))
+		}
+	}()
+	// With equal limits, excelize writes no temporary files.
+	book, err := excelize.OpenReader(bytes.NewReader(content), excelize.Options{UnzipSizeLimit: mostUnpackedBytes, UnzipXMLSizeLimit: mostUnpackedBytes})
+	if err != nil {
+		return nil, damaged(err)
+	}
+	defer book.Close()
+	names, err := sheetsWithData(book)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	if len(names) == 0 {
+		return nil, errors.New("the workbook has no visible sheet with data")
+	}
+	if len(names) > 1 {
+		warn(otherSheets(names))
+	}
+	return readSheet(book, names[0])
+}
+
+func damaged(cause error) error { return fmt.Errorf("damaged workbook: %s", cause.Error()) }
+
+func sheetsWithData(book *excelize.File) (names []string, err error) {
+	for _, name := range book.GetSheetList() {
+		visible, err := book.GetSheetVisible(name)
+		if err != nil {
+			return nil, err
+		}
+		if !visible {
+			continue
+		}
+		found, err := hasData(book, name)
+		if err != nil {
+			return nil, err
+		}
+		if found {
+			names = append(names, name)
+		}
+	}
+	return names, nil
+}
+
+func hasData(book *excelize.File, name string) (bool, error) {
+	rows, err := book.Rows(name)
+	if err != nil {
+		return false, err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil || strings.TrimSpace(strings.Join(cells, "")) != "" {
+			return true, err
+		}
+	}
+	return false, rows.Error()
+}
+
+func otherSheets(names []string) string {
+	const most = 5
+	var others []string
+	for _, name := range names[1:min(len(names), 1+most)] {
+		others = append(others, text.Quote(name))
+	}
+	if more := len(names) - 1 - most; more > 0 {
+		others = append(others, fmt.Sprintf("and %d more", more))
+	}
+	return fmt.Sprintf("only the sheet %s was read, and not %s; to read another, move it to the front", text.Quote(names[0]), strings.Join(others, ", "))
+}
