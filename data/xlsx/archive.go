@@ -78,7 +78,7 @@ func checkXML(entry *zip.File) error {
 	if err != nil {
 		return err
 	}
-	defer part.Close()
+	defer part.Close() //nolint:errcheck // it only reads memory
 	decoder := xml.NewDecoder(part)
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	for err == nil {

@@ -25,12 +25,12 @@ func readSheet(book *excelize.File, name string) ([]byte, error) {
 	if err != nil {
 		return nil, damaged(err)
 	}
-	defer stored.Close()
+	defer stored.Close() //nolint:errcheck // it only reads memory
 	shown, err := book.Rows(name)
 	if err != nil {
 		return nil, damaged(err)
 	}
-	defer shown.Close()
+	defer shown.Close() //nolint:errcheck // it only reads memory
 
 	var lines []byte
 	for size := 0; stored.Next() && shown.Next(); {

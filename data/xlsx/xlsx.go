@@ -36,7 +36,7 @@ func decode(file io.Reader, warn func(string)) (lines []byte, err error) {
 	if err != nil {
 		return nil, damaged(err)
 	}
-	defer book.Close()
+	defer book.Close() //nolint:errcheck // it only reads memory
 	names, err := sheetsWithData(book)
 	if err != nil {
 		return nil, damaged(err)
@@ -77,7 +77,7 @@ func hasData(book *excelize.File, name string) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	defer rows.Close()
+	defer rows.Close() //nolint:errcheck // it only reads memory
 	for rows.Next() {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil || strings.TrimSpace(strings.Join(cells, "")) != "" {

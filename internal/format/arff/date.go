@@ -37,7 +37,7 @@ func newDateFormat(pattern string) (dateFormat, error) {
 			if field == "" {
 				return f, fmt.Errorf("the date format %s is not supported: it holds %s", text.Quote(pattern), text.Quote(run))
 			}
-			if strings.Contains("Hhms", run[:1]) {
+			if strings.ContainsAny(run, "Hhms") {
 				f.output = time.DateTime + ".999"
 			}
 			layout.WriteString(field)
