@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -47,12 +48,18 @@ func decode(file io.Reader, warn func(string)) (lines []byte, err error) {
 	if len(names) > 1 {
 		warn(otherSheets(names))
 	}
-	return readSheet(book, names[0])
+	lines, err = readSheet(book, names[0])
+	if err != nil {
+		return nil, err
+	}
+	return markPoints(book, names[0], lines)
 }
 
 func damaged(cause error) error { return fmt.Errorf("damaged workbook: %s", cause.Error()) }
 
-func sheetsWithData(book *excelize.File) (names []string, err error) {
+// sheetsWithData lists the visible ones. A table comes before a cover sheet that has only notes.
+func sheetsWithData(book *excelize.File) ([]string, error) {
+	var tables, notes []string
 	for _, name := range book.GetSheetList() {
 		visible, err := book.GetSheetVisible(name)
 		if err != nil {
@@ -61,30 +68,39 @@ func sheetsWithData(book *excelize.File) (names []string, err error) {
 		if !visible {
 			continue
 		}
-		found, err := hasData(book, name)
-		if err != nil {
+		hasData, isTable, err := survey(book, name)
+		switch {
+		case err != nil:
 			return nil, err
-		}
-		if found {
-			names = append(names, name)
+		case isTable:
+			tables = append(tables, name)
+		case hasData:
+			notes = append(notes, name)
 		}
 	}
-	return names, nil
+	return append(tables, notes...), nil
 }
 
-func hasData(book *excelize.File, name string) (bool, error) {
+// survey takes a sheet for a table once two rows have several cells, or a column is longer than notes are.
+func survey(book *excelize.File, name string) (hasData, isTable bool, err error) {
+	const mostNotes = 20
 	rows, err := book.Rows(name)
 	if err != nil {
-		return false, err
+		return false, false, err
 	}
 	defer rows.Close() //nolint:errcheck // it only reads memory
-	for rows.Next() {
+	used, wide := 0, 0
+	for !isTable && rows.Next() {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil || strings.TrimSpace(strings.Join(cells, "")) != "" {
-			return true, err
+		if err != nil {
+			return false, false, err
 		}
+		count := len(slices.DeleteFunc(cells, func(cell string) bool { return strings.TrimSpace(cell) == "" }))
+		used += min(count, 1)
+		wide += min(count/2, 1)
+		isTable = wide > 1 || used > mostNotes
 	}
-	return false, rows.Error()
+	return used > 0, isTable, rows.Error()
 }
 
 func otherSheets(names []string) string {
@@ -96,5 +112,5 @@ func otherSheets(names []string) string {
 	if more := len(names) - 1 - most; more > 0 {
 		others = append(others, fmt.Sprintf("and %d more", more))
 	}
-	return fmt.Sprintf("only the sheet %s was read, and not %s; to read another, move it to the front", text.Quote(names[0]), strings.Join(others, ", "))
+	return fmt.Sprintf("only the sheet %s was read, and not %s; to read another, save it in a workbook of its own", text.Quote(names[0]), strings.Join(others, ", "))
 }

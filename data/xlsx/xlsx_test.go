@@ -81,7 +81,7 @@ func TestFirstVisibleSheetWithData(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for _, name := range []string{"Hidden", "Data", "Notes"} {
+	for _, name := range []string{"Hidden", "Notes", "Data"} {
 		_, err := book.NewSheet(name)
 		must(err)
 		must(book.SetCellValue(name, "B1", "A title"))
@@ -105,6 +105,15 @@ func TestFirstVisibleSheetWithData(t *testing.T) {
 	must(err)
 	if again, err := reader.Next(); err != nil || !slices.Equal(again.Labels, set.Labels) {
 		t.Errorf("with the schema: got %v, %v", again, err)
+	}
+}
+
+func TestNumbersBesideTextWithDecimalCommas(t *testing.T) {
+	typed := func(s string) string { return `<c t="inlineStr"><is><t>` + s + `</t></is></c>` }
+	row := "<row>" + typed("0,25") + typed("2,5") + typed("1.234") + "<c><v>1.234</v></c><c><v>1</v></c></row>"
+	set, err := data.ReadSettings{Decimal: ',', Schema: &data.Schema{}, Label: "5"}.Read(bytes.NewReader(withRows(t, "", row)))
+	if err != nil || !slices.Equal(set.Rows[0].Values, []float64{0.25, 2.5, 1234, 1.234}) {
+		t.Errorf("got %v, %v", set, err)
 	}
 }
 

@@ -73,8 +73,7 @@ func (t *Table) Number(cell string) (float64, error) {
 	if value, end, ok := text.ScanDecimal([]byte(cell), 0); ok && end == len(cell) && (t.decimal == '.' || !strings.Contains(cell, ".")) {
 		return value, nil
 	}
-	// A sheet stores its numbers with a point, whatever mark its text uses.
-	if (t.decimal == '.' || t.delimiter == Sheet) && !strings.ContainsAny(cell, "xX") {
+	if t.decimal == '.' && !strings.ContainsAny(cell, "xX") {
 		if value, err := text.ParseFloat(cell); err == nil {
 			return value, nil
 		}

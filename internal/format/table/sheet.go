@@ -1,6 +1,9 @@
 package table
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // sheetBreak stands for a line break inside a cell, so that a sheet's row is one line.
 const sheetBreak = "\x1e"
@@ -31,6 +34,13 @@ func splitSheet(cells []string, record string) []string {
 		cells = append(cells, trim(strings.ReplaceAll(cell, sheetBreak, "\n")))
 	}
 	return cells
+}
+
+// hasCommaNumber reports whether some number was typed as text, with a comma.
+func hasCommaNumber(rows [][]string) bool {
+	return slices.ContainsFunc(rows, func(cells []string) bool {
+		return slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(cell, ",") && looksNumeric(cell) })
+	})
 }
 
 // padded adds the empty cells that a sheet leaves off the end of a row.

@@ -78,6 +78,9 @@ func Open(source *text.Reader, hints Hints) (*Table, error) {
 		t.ahead, rows = t.ahead[remarks:], rows[remarks:]
 	}
 	t.decimal = cmp.Or(hints.Decimal, findDecimalMark(rows))
+	if t.delimiter == Sheet && t.decimal == ',' && !hasCommaNumber(rows) {
+		t.decimal = '.' // as stored, whatever mark the user sees
+	}
 	first, hasHeader := t.findTop(rows, hints)
 	if at := t.findRowNames(rows); at >= 0 && !hints.NoHeader {
 		rows[at] = slices.Insert(rows[at], 0, "")
