@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/alfpgm/alsvm/internal/linalg/lowrank"
 	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -144,9 +143,7 @@ func (d *Dual) allForeseeFactored(ctx context.Context, spent float64) (cycles fl
 	h, gram := &d.handOver, d.gram.tiles
 	o := &h.outlook
 	if gram.IsLinear() {
-		columns, dot, outer := gram.LinearCycles()
-		cycles, _ = lowrank.SolveCycles(int(o.rows), columns, dot, outer)
-		return cycles, nil
+		return d.linearCycles(*o), nil
 	}
 	// Other duals of the Gram share the look, so this one pays for its part of the rows.
 	gramRows := float64(d.gram.peers.AllReduceCount(len(gram.Rows)))

@@ -39,11 +39,27 @@ func (d *Dual) allGuessOutlook(tolerance float64) outlook {
 	d.gram.peers.AllReduceSum(&o.rows, &o.width, &movable)
 	d.gram.peers.AllReduceMax(&minusSlabs)
 	o.width, o.vectors, o.mostSlabs = o.width/max(movable, 1), o.rows/2, int(min(-minusSlabs, mostColumns/tiles.SlabColumns))
-	highest, minusLowest := floats.Max(d.linear), -floats.Min(d.linear)
-	d.gram.peers.AllReduceMax(&highest, &minusLowest)
-	o.violation = cmp.Or(d.handOver.outlook.violation, highest+minusLowest, 1)
+	o.violation = cmp.Or(d.handOver.outlook.violation, d.allSpreadOfLinear(), 1)
 	o.remaining = passes * o.rows * o.vectors * o.valueCycles
 	return o
+}
+
+func (d *Dual) allSpreadOfLinear() float64 {
+	highest, minusLowest := floats.Max(d.linear), -floats.Min(d.linear)
+	d.gram.peers.AllReduceMax(&highest, &minusLowest)
+	return highest + minusLowest
+}
+
+// linearCycles is the work of a factored solve on the rows themselves.
+func (d *Dual) linearCycles(o outlook) float64 {
+	const mostSlowdown = 10
+	columns, dot, outer := d.gram.tiles.LinearCycles()
+	cycles, direct := lowrank.SolveCycles(int(o.rows), columns, dot, outer)
+	if direct {
+		return cycles
+	}
+	// The steps of conjugate gradients grow as the root of the condition, which follows C‖x‖².
+	return cycles * min(max(math.Sqrt(o.width*d.gram.tiles.LargestSensitivity()), 1), mostSlowdown)
 }
 
 // doubt is the bound on a gradient's error that this mean diagonal is likely to give, in tolerances.

@@ -37,25 +37,31 @@ func (d *Dual) Solve(ctx context.Context, solver *qp.BlockSolver, settings qp.Bl
 		result, err = d.allSolveInRounds(ctx, solver, counted)
 	}
 	h.watching = false
-	if err != nil || !h.taken && !d.allLeaveToFactored(result.Status) {
+	if err != nil || !h.taken && !d.allLeaveToFactored(result.Status, h.tolerance) {
 		return result, err
 	}
 	more, err := d.allSolveFactored(ctx, solver, after(result, settings), h.outlook)
 	return followedBy(result, more), err
 }
 
-// allLeaveToFactored reports whether the working sets have ended a linear problem badly:
-// stalled, or with far more free variables than the features call for.
-func (d *Dual) allLeaveToFactored(status qp.Status) bool {
-	if !d.gram.tiles.IsLinear() {
-		return false
+// allLeaveToFactored reports whether the working sets have ended a linear problem badly: stalled,
+// or with far more free variables than the features call for, where it costs little to mend that.
+func (d *Dual) allLeaveToFactored(status qp.Status, tolerance float64) bool {
+	if !d.gram.tiles.IsLinear() || status != qp.Solved {
+		return d.gram.tiles.IsLinear() && status == qp.Stalled
 	}
 	free := 0
 	for v, beta := range d.beta {
 		free += boolCount(d.lower[v] < beta && beta < d.upper[v])
 	}
 	columns, _, _ := d.gram.tiles.LinearCycles()
-	return status == qp.Stalled || status == qp.Solved && d.gram.peers.AllReduceCount(free) > 2*(columns+d.groups)
+	if d.gram.peers.AllReduceCount(free) <= 2*(columns+d.groups) {
+		return false
+	}
+	const trifle = 1e8 // cycles
+	spent := d.handOver.spent
+	d.gram.peers.AllReduceSum(&spent)
+	return d.allSpreadOfLinear() > tolerance && d.linearCycles(d.allGuessOutlook(tolerance)) <= spent+trifle
 }
 
 // toleranceOf fills in the default that [qp.BlockSettings] documents.

@@ -71,7 +71,8 @@ func SolveFactored(ctx context.Context, p FactoredProblem, settings BlockSetting
 	c := s.newton.start(ctx, p, tier, settings.MemoryBytes)
 	c.maxInnerSteps = settings.MaxSteps
 	s.result.Status, err = s.run(ctx, c)
-	if err == nil && s.result.Status == Solved && p.Diagonal == nil && s.newton.free > manyFree*s.vertexFree() {
+	// Without a linear term, many free variables mean gradients near zero, which even a small tilt would swamp.
+	if err == nil && s.result.Status == Solved && p.Diagonal == nil && s.newton.free > manyFree*s.vertexFree() && s.newton.allSpreadOfLinear() > settings.Tolerance {
 		err = s.purify(ctx, c)
 	}
 	if err != nil {

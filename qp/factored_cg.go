@@ -47,7 +47,7 @@ func (s *conjugateSystem) allSolve(ctx context.Context, n *factoredNewton, c *co
 	floats.ScaleTo(s.residual, -1, n.gradient)
 	size := floats.Dot(s.residual, floats.DivTo(s.search, s.residual, s.diagonal))
 	enough := forcing * forcing * size
-	for step := 0; step < mostCGSteps && size > enough && (ctx.Err() == nil || !n.peers.mayStopAlone()); step++ {
+	for step := 0; step < mostCGSteps && size > enough && !allMustStop(ctx, n, step); step++ {
 		n.pool.For(len(n.parts), func(p int) { s.free[p].timesHessian(n, &n.parts[p], s.search) })
 		n.allSumParts()
 		s.addOwnCurvature(n, c)
@@ -63,6 +63,12 @@ func (s *conjugateSystem) allSolve(ctx context.Context, n *factoredNewton, c *co
 		n.direction[n.columns+g] += s.residual[n.columns+g] / (curvature + 1/c.penalty[g])
 	}
 	return false
+}
+
+// allMustStop looks now and then whether the context has ended, or the deadline passed.
+func allMustStop(ctx context.Context, n *factoredNewton, step int) bool {
+	const stepsPerLook = 16
+	return step%stepsPerLook == stepsPerLook-1 && n.peers.AllReduceAny(ctx.Err() != nil || n.isPastDeadline())
 }
 
 // addOwnCurvature adds diag(I, 1/k) times the search direction to n.sum.

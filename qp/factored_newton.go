@@ -116,7 +116,7 @@ func (n *factoredNewton) minimise(ctx context.Context, c *core, _ policy) {
 		if n.peers.AllReduceAny(ctx.Err() != nil) {
 			break
 		}
-		if !n.late && !n.deadline.IsZero() && n.peers.AllReduceAny(time.Now().After(n.deadline)) {
+		if !n.late && !n.deadline.IsZero() && n.peers.AllReduceAny(n.isPastDeadline()) {
 			n.late, n.exact, left = true, true, min(left, lateSteps)
 		}
 		c.innerSteps++
@@ -137,6 +137,10 @@ func (n *factoredNewton) minimise(ctx context.Context, c *core, _ policy) {
 	}
 	n.moveCore(c)
 	n.allReview(c)
+}
+
+func (n *factoredNewton) isPastDeadline() bool {
+	return !n.deadline.IsZero() && time.Now().After(n.deadline)
 }
 
 // pose sets the penalties, and chooses the active rows.

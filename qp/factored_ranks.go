@@ -21,6 +21,3 @@ func (r ranks) allSolveOnFirst(vector []float64, solve func() bool) bool {
 	copy(vector, cluster.Broadcast(r.Group, vector, wire.Floats))
 	return r.AllReduceAny(verdict)
 }
-
-// mayStopAlone reports whether this rank can leave a loop without the others.
-func (r ranks) mayStopAlone() bool { return r.Group == nil || r.Err() != nil }

@@ -153,5 +153,25 @@ func (g *Gram) AllLinearProducts(ctx context.Context, dst []float64, rows []int3
 
 	const epsilon = 0x1p-52
 	g.peers.AllReduceSum(&size)
-	return epsilon * (4*floats.Norm(w, 2)*math.Sqrt(m.largestNorm) + 64*epsilon*size*m.largestNorm)
+	terms := floats.Norm(w, 2) * math.Sqrt(m.largestNorm) // the most that those of a dot product can sum to
+	if epsilon*terms > negligibleError {
+		terms = largestTerms(m, rows, w)
+		g.peers.AllReduceMax(&terms)
+	}
+	return epsilon * (4*terms + 64*epsilon*size*m.largestNorm)
+}
+
+// negligibleError in a product is not worth a closer bound.
+const negligibleError = 1e-12
+
+// largestTerms returns the largest Σ|xₖwₖ| of the rows.
+func largestTerms(m *matrix[float64], rows []int32, w []float64) (largest float64) {
+	for _, r := range rows {
+		sum, row := 0.0, m.source[r]
+		for i, index := range row.Indices {
+			sum += math.Abs(row.Values[i] * w[m.feature(index)])
+		}
+		largest = max(largest, sum)
+	}
+	return largest
 }
