@@ -29,21 +29,44 @@ func (m ScaleMethod) String() string {
 }
 
 // Fit returns the method's scaling of a valid set, or nil if it leaves the set as it is.
-// Each method maps an interval to [−1, 1], so that a range file can hold it.
+// Each method maps an interval to [−1, 1], so that a range file can hold it. A table's
+// indicators are scaled but not shifted, so they cost only their nonzeros.
 func (m ScaleMethod) Fit(set *Set) *Scaling {
 	unit := Interval{-1, 1}
 	switch {
 	case m == ScaleMinMax || m == ScaleDefault && set.Schema != nil:
-		return FitScaling(set, unit)
+		return keepZeros(FitScaling(set, unit), set.Schema, false)
 	case m == ScaleStandard || m == ScaleMixed:
-		return fit(set, unit, func(t *tally) Interval {
+		return keepZeros(fit(set, unit, func(t *tally) Interval {
 			deviation := math.Sqrt(t.squares / t.weight)
 			return Interval{t.mean - deviation, t.mean + deviation}
-		})
+		}), set.Schema, m == ScaleMixed)
 	case m == ScaleMaxAbs:
 		return fit(set, unit, func(t *tally) Interval { return Interval{min(t.Min, -t.Max), max(t.Max, -t.Min)} })
 	}
 	return nil
+}
+
+// keepZeros moves the range of each indicator to lie around zero. Rows then stay
+// sparse, at the same distances from each other. With unscaled set, an indicator keeps its size too.
+func keepZeros(s *Scaling, schema *Schema, unscaled bool) *Scaling {
+	if schema == nil {
+		return s
+	}
+	isIndicator := []bool{false} // by feature, from 1
+	for _, c := range schema.Columns {
+		isIndicator = append(isIndicator, slices.Repeat([]bool{len(c.Categories) > 0}, len(c.Means))...)
+	}
+	for i, f := range s.Features {
+		if int(f.Index) < len(isIndicator) && isIndicator[f.Index] {
+			half := (f.Max - f.Min) / 2
+			if unscaled {
+				half = 1
+			}
+			s.Features[i].Interval = Interval{-half, half}
+		}
+	}
+	return s
 }
 
 // FitScaling finds the ranges of a valid set's labels and features. An absent

@@ -7,6 +7,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/qp"
 )
 
 // A Certificate says how far a model is from the optimum of its training problem.
@@ -44,4 +45,21 @@ func outsizedAdvice(schema *data.Schema, outsized []data.FeatureRange) []string 
 		worst = append(worst, fmt.Sprintf("%s (%.4g to %.4g)", schema.FeatureName(f.Index), f.Min, f.Max))
 	}
 	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them with %v", strings.Join(worst, ", "), setting.ScaleMinMax)}
+}
+
+// featureAdvice warns of features that should have been scaled. The set is as it was trained on.
+func (t *trainer) featureAdvice(set *data.Set, status qp.Status) []string {
+	switch fragile := t.fragile.Load(); {
+	case status != qp.Solved:
+		advice := scalingAdvice(set, t.kernel)
+		if fragile && len(advice) == 0 {
+			return []string{fmt.Sprintf("some features are so large that the model's sums cancel beyond float64; scale them with %v", setting.ScaleMinMax)}
+		}
+		return advice
+	case fragile:
+		return []string{fmt.Sprintf("some features are so large that the model's sums cancel beyond float64; alsvm predicts with it correctly, but LIBSVM may not; scale them with %v", setting.ScaleMinMax)}
+	case t.advises && t.scaling == nil:
+		return unscaledAdvice(set, t.kernel)
+	}
+	return nil
 }

@@ -80,7 +80,7 @@ func (t *trainer) oneClassAdvice(ctx context.Context) []string {
 	if len(predicted) == 0 || slices.Min(predicted) != slices.Max(predicted) {
 		return nil
 	}
-	remedy := fmt.Sprintf("a larger %v, another %v, or balanced class weights", setting.Cost, setting.Gamma)
+	remedy := fmt.Sprintf("a larger %v, another %v, or %v", setting.Cost, setting.Gamma, setting.Balanced)
 	if t.settings.Type == models.NuSVC {
 		remedy = fmt.Sprintf("a smaller %v or another %v", setting.Nu, setting.Gamma)
 	}

@@ -26,6 +26,11 @@ type Validation struct {
 // the others. A classifier's folds keep the shares of the classes. Progress counts
 // the class pairs of all folds.
 func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Settings) (*Validation, error) {
+	return crossValidate(ctx, set, folds, settings, false)
+}
+
+// crossValidate takes refill as [splitFold] does.
+func crossValidate(ctx context.Context, set *data.Set, folds int, settings Settings, refill bool) (*Validation, error) {
 	if err := settings.check(set); err != nil {
 		return nil, err
 	}
@@ -36,7 +41,7 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	c := &validator{set: set, settings: settings.started().sharingFactorMemory(ctx, len(held)), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, progress: newProgressSum(len(held), settings.Progress)}
+	c := &validator{set: set, settings: settings.started().sharingFactorMemory(ctx, len(held)), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, refill: refill, progress: newProgressSum(len(held), settings.Progress)}
 	c.settings.Probabilities = settings.Probabilities && settings.Type.IsClassifier()
 	var outcomes []outcome
 	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("cross-validation in %d folds", len(held)), func(ctx context.Context) (err error) {
@@ -65,6 +70,7 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	if v.Status != qp.Solved && settings.Scale.Fit(set) == nil {
 		v.Warnings = append(v.Warnings, scalingAdvice(set, c.kernel)...)
 	}
+	v.Warnings = append(v.Warnings, labelAdvice(set, settings.Type)...)
 	classes, err := findClasses(set, settings.Type)
 	scorer := (&models.Model{Type: settings.Type, Labels: classes.labels}).NewScorer()
 	err = cmp.Or(err, scorer.Add(set.Labels, &models.Predictions{Values: v.Predictions}))
@@ -76,7 +82,8 @@ type validator struct {
 	set        *data.Set
 	settings   Settings
 	kernel     kernel.Kernel
-	held       [][]int    // the rows of each fold
+	held       [][]int // the rows of each fold
+	refill     bool
 	random     []shuffler // as each fold finds it
 	progress   *progressSum
 	workspaces workspaces
@@ -87,20 +94,22 @@ func (c *validator) drawInOrder(random *shuffler) (err error) {
 	for fold := 0; fold < len(c.held) && err == nil; fold++ {
 		c.random = append(c.random, *random)
 		if c.settings.Probabilities {
-			_, err = c.trainerFor(fold, random)
+			_, _, err = c.trainerFor(fold, random)
 		}
 	}
 	return err
 }
 
-func (c *validator) trainerFor(fold int, random *shuffler) (*trainer, error) {
+func (c *validator) trainerFor(fold int, random *shuffler) (t *trainer, test *data.Set, err error) {
 	settings := c.settings
 	settings.Progress = c.progress.part(fold)
-	return newTrainer(c.set.Subset(otherRows(c.held, fold)), settings, c.kernel, random)
+	rest, test := splitFold(c.set, c.held, fold, c.refill)
+	t, err = newTrainer(rest, settings, c.kernel, random)
+	return t, test, err
 }
 
 func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err error) {
-	t, err := c.trainerFor(fold, &c.random[fold])
+	t, test, err := c.trainerFor(fold, &c.random[fold])
 	if err != nil {
 		return o, err
 	}
@@ -109,7 +118,6 @@ func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err e
 	if err != nil {
 		return o, err
 	}
-	test := c.set.Subset(c.held[fold])
 	p, err := result.Model.PredictAll(ctx, test.Rows, models.PredictSettings{Probabilities: t.settings.Probabilities})
 	if err != nil {
 		return o, test.Locate(err)

@@ -45,3 +45,13 @@ func ExampleTune() {
 	fmt.Println("C", tuning.Cells[0].Cost, "gamma", tuning.Cells[0].Gamma, "converged", check.Converged)
 	// Output: C 10 gamma 0.5 converged true
 }
+
+func ExampleAuto() {
+	result, err := svm.Auto(context.Background(), "../testdata/iris.csv", svm.AutoSettings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, species, err := result.Model.PredictRecord(map[string]string{"sepal length": "5.1", "sepal width": "3.5", "petal length": "1.4", "petal width": "0.2"})
+	fmt.Printf("%.1f beside %.1f: %s %v\n", result.Scores.Accuracy, result.Baseline.Accuracy, species, err)
+	// Output: 1.0 beside 0.3: setosa <nil>
+}

@@ -42,6 +42,17 @@ func otherRows(held [][]int, fold int) []int {
 	return slices.Concat(slices.Concat(held[:fold]...), slices.Concat(held[fold+1:]...))
 }
 
+// splitFold returns a fold's training rows and its held-out ones. With refill, the missing cells of both get the means of the former.
+func splitFold(set *data.Set, held [][]int, fold int, refill bool) (rest, test *data.Set) {
+	rest, test = set.Subset(otherRows(held, fold)), set.Subset(held[fold])
+	if refill && set.Filled != nil {
+		means := knownMeans(rest)
+		fill(rest, means)
+		fill(test, means)
+	}
+	return rest, test
+}
+
 // A shuffler draws the numbers of glibc's rand, which LIBSVM's folds come from:
 // rᵢ = rᵢ₋₃₁ + rᵢ₋₃ modulo 2³², without the lowest bit.
 type shuffler struct {

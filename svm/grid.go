@@ -10,6 +10,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/parameter"
+	"github.com/alfpgm/alsvm/kernel"
 )
 
 // A Grid lists the values that [Tune] tries, in every combination. An empty list
@@ -35,13 +36,19 @@ func powersOfFour(first, last float64) (values []float64) {
 	return values
 }
 
+// labelUnit is the power of two nearest to the labels' standard deviation.
+func labelUnit(set *data.Set) float64 {
+	if deviation := stat.PopStdDev(set.Labels, nil); deviation > 1e-90 && deviation < 1e90 {
+		return math.Exp2(math.Round(math.Log2(deviation)))
+	}
+	return 1
+}
+
 // filled returns the grid in rising order, with its defaults and without the axes that have no effect.
 func (g Grid) filled(set *data.Set, s Settings) (Grid, error) {
 	costs, nus, unit := powersOfFour(0x1p-5, 0x1p15), []float64{0.05, 0.1, 0.2, 0.3, 0.5, 0.7}, 1.0
 	if s.Type.IsRegressor() {
-		if deviation := stat.PopStdDev(set.Labels, nil); deviation > 1e-90 && deviation < 1e90 {
-			unit = math.Exp2(math.Round(math.Log2(deviation)))
-		}
+		unit = labelUnit(set)
 		costs, nus = powersOfFour(unit*0x1p-5, unit*0x1p9), []float64{0.25, 0.5, 0.75}
 	}
 	axis := func(matters bool, given []float64, setting float64, defaults []float64) []float64 {
@@ -134,6 +141,9 @@ func (g Grid) edges(best Parameters) (warnings []string) {
 
 // with returns the settings at a point of the grid.
 func (s Settings) with(p Parameters) Settings {
+	if p.Gamma == 0 {
+		s.Kernel, p.Gamma = kernel.Linear, math.NaN()
+	}
 	for setting, value := range map[*float64]float64{&s.Cost: p.Cost, &s.Gamma: p.Gamma, &s.Nu: p.Nu, &s.Epsilon: p.Epsilon} {
 		if !math.IsNaN(value) {
 			*setting = cmp.Or(value, Zero)

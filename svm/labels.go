@@ -2,7 +2,9 @@ package svm
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -24,14 +26,67 @@ func checkLabelColumn(set *data.Set, t models.Type) error {
 	case t.IsRegressor() || len(schema.Classes) > 0:
 		return nil
 	}
-	values, whole := map[float64]bool{}, true
-	for _, label := range set.Labels {
-		values[label], whole = true, whole && label == math.Trunc(label)
-	}
-	count, rows := len(values), len(set.Labels)
-	if !whole && (count > 10 || count > 2 && 2*count > rows) || count > 20 && 5*count > rows || count > 200 && 20*count > rows || count > 8 && count == rows {
+	if tally := tallyLabels(set.Labels); tally.looksContinuous() {
 		return fmt.Errorf("the label column %v looks continuous, with %d different values such as %s in %d rows; use %v for regression, %v for another column, or %s if they are classes",
-			schema.Label, count, schema.LabelName(set.Labels[0]), rows, setting.EpsilonSVR, setting.Label, setting.Categorical.Column(schema.Label.Position))
+			schema.Label, len(tally.rows), schema.LabelName(set.Labels[0]), tally.total, setting.EpsilonSVR, setting.Label, setting.Categorical.Column(schema.Label.Position))
 	}
 	return nil
+}
+
+// A labelTally counts the rows of each label.
+type labelTally struct {
+	rows  map[float64]int
+	total int
+	whole bool // all are whole numbers
+}
+
+func tallyLabels(labels []float64) labelTally {
+	t := labelTally{map[float64]int{}, len(labels), true}
+	for _, label := range labels {
+		t.rows[label]++
+		t.whole = t.whole && label == math.Trunc(label)
+	}
+	return t
+}
+
+// looksContinuous reports whether the labels are too many to be classes.
+func (t labelTally) looksContinuous() bool {
+	count, rows := len(t.rows), t.total
+	return !t.whole && (count > 10 || count > 2 && 2*count > rows) || count > 20 && 5*count > rows || count > 200 && 20*count > rows || count > 8 && count == rows
+}
+
+// looksLikeCounts reports whether the labels are many whole numbers whose frequencies thin
+// out at an end, as those of an age or a count do. Numbered classes have no such tail.
+func (t labelTally) looksLikeCounts() bool {
+	const mostClasses, thinTail = 10, 5 // the latter: times rarer than the mean
+	if len(t.rows) <= mostClasses {
+		return false
+	}
+	values := slices.Sorted(maps.Keys(t.rows))
+	last, spread := len(values)-1, values[len(values)-1]-values[0]
+	tail := min(t.rows[values[0]]+t.rows[values[1]], t.rows[values[last]]+t.rows[values[last-1]])
+	return thinTail*tail*len(values) < 2*t.total || spread > 2*float64(len(values)) && len(values) > 2*mostClasses
+}
+
+// findType returns the type that the labels call for.
+func findType(set *data.Set) models.Type {
+	if set.Schema != nil && set.Schema.Label.Position == 0 {
+		return models.OneClass
+	}
+	if tally := tallyLabels(set.Labels); (set.Schema == nil || len(set.Schema.Classes) == 0) && (tally.looksContinuous() || tally.looksLikeCounts()) {
+		return models.EpsilonSVR
+	}
+	return models.CSVC
+}
+
+// labelAdvice warns of a classifier on a table whose labels are more likely amounts.
+func labelAdvice(set *data.Set, t models.Type) []string {
+	if set.Schema == nil || len(set.Schema.Classes) > 0 || !t.IsClassifier() {
+		return nil
+	}
+	tally := tallyLabels(set.Labels)
+	if !tally.looksLikeCounts() {
+		return nil
+	}
+	return []string{fmt.Sprintf("the label column %v looks like counts or amounts, but each of its %d values is taken as a class; %v predicts it as a number", set.Schema.Label, len(tally.rows), setting.EpsilonSVR)}
 }

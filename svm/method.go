@@ -48,7 +48,7 @@ func onWorkingSets(inner qp.Inner) solveFunc {
 }
 
 func asPublished(ctx context.Context, w *workspace, settings qp.BlockSettings) (qp.BlockResult, error) {
-	if !settings.Deadline.IsZero() && time.Now().After(settings.Deadline) { // one round makes some model, and far sooner
+	if hasPassed(settings.Deadline) { // one round makes some model, and far sooner
 		return w.dual.Solve(ctx, &w.solver, settings)
 	}
 	return w.dual.SolvePublished(ctx, settings)
@@ -76,3 +76,5 @@ func Methods() []Method {
 	}
 	return all
 }
+
+func hasPassed(deadline time.Time) bool { return !deadline.IsZero() && time.Now().After(deadline) }

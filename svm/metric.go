@@ -1,8 +1,10 @@
 package svm
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/alfpgm/alsvm/models"
 )
@@ -55,4 +57,19 @@ func (m Metric) loss(score float64) float64 {
 		return score
 	}
 	return -score
+}
+
+// sort puts the best cells first, and of equal ones that with the smaller C.
+func (m Metric) sort(cells []Cell) {
+	slices.SortStableFunc(cells, func(a, b Cell) int {
+		return cmp.Or(cmp.Compare(m.loss(a.Score), m.loss(b.Score)), cmp.Compare(a.Cost, b.Cost))
+	})
+}
+
+// noise is about the standard error of a score on so many rows.
+func (m Metric) noise(score float64, rows int) float64 {
+	if m == MeanSquaredError {
+		return 2 * score / math.Sqrt(float64(rows))
+	}
+	return math.Sqrt((score*(1-score) + 1/float64(rows)) / float64(rows))
 }

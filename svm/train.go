@@ -9,7 +9,6 @@ package svm
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -17,7 +16,6 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
-	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -170,21 +168,14 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 	scaled := t.set
 	var advice []string
 	if t.advises {
-		advice = t.constantAdvice(ctx)
+		advice = append(t.constantAdvice(ctx), labelAdvice(t.set, t.settings.Type)...)
 	}
 	if err := t.gatherVectors(ctx); err != nil {
 		return nil, err
 	}
 	result := t.result()
-	if result.Status == qp.Solved && t.fragile.Load() {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("some features are so large that the model's sums cancel beyond float64; alsvm predicts with it correctly, but LIBSVM may not; scale them with %v", setting.ScaleMinMax))
-	}
-	if result.Status != qp.Solved {
-		result.Warnings = append(result.Warnings, scalingAdvice(scaled, t.kernel)...)
-	} else if t.advises {
-		if t.scaling == nil && !t.fragile.Load() {
-			result.Warnings = append(result.Warnings, unscaledAdvice(scaled, t.kernel)...)
-		}
+	result.Warnings = append(result.Warnings, t.featureAdvice(scaled, result.Status)...)
+	if result.Status == qp.Solved {
 		result.Warnings = append(result.Warnings, advice...)
 	}
 	if t.settings.Probabilities {

@@ -9,8 +9,6 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/format/wire"
-	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -21,6 +19,10 @@ type Search struct {
 	Grid   Grid
 	Folds  int // zero means 5
 	Metric Metric
+
+	// Quick tries the grid on a few hundred rows, and then only the cells around the best on ever more, up to 10,000.
+	// Beside the RBF kernel it tries the linear one, unless γ is given or KeepKernel is set.
+	Quick, KeepKernel bool
 }
 
 // A Cell is one point of the grid, cross-validated.
@@ -35,7 +37,10 @@ type Cell struct {
 type Tuning struct {
 	Search Search // with its defaults filled in
 	// Cells begin with the best. Of equal ones, that with the smaller C comes first, and then the smaller γ.
+	// A quick search lists the cells that it tried on the most rows. It puts first the one that it chose, which
+	// may score a little below another if the difference is noise. Its cells of the linear kernel have a Gamma of 0.
 	Cells    []Cell
+	Rows     int      // on which the cells were scored
 	Settings Settings // those given, with the best cell's parameters
 	Warnings []string
 }
@@ -52,32 +57,34 @@ func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) 
 	if err != nil {
 		return nil, err
 	}
-	held, warnings, err := drawFolds(set, search.Folds, settings, newShuffler(settings.Seed))
-	if err != nil {
-		return nil, err
-	}
-	t := &tuner{set: set, settings: settings.started(), metric: search.Metric, held: held, paths: search.Grid.paths()}
-	t.settings.Probabilities = false
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	// Fold by fold, since each has quick and slow paths alike: the pace then tells the time left.
-	order := countTo(len(t.paths) * len(held))
-	slices.Reverse(order) // a large γ takes longest
-	slices.SortStableFunc(order, func(a, b int) int { return a%len(held) - b%len(held) })
-	t.settings = t.settings.sharingFactorMemory(ctx, len(order))
-	t.progress = newProgressSum(len(order), settings.Progress)
-	var trials [][]trial
+	result := &Tuning{Search: search}
+	call, run := "a search", result.tryAll
+	if search.Quick {
+		call, run = fmt.Sprintf("a quick search (keeping the kernel: %v)", search.KeepKernel), result.climb
+	}
 	settings.tuned = false
-	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("a search by %v in %d folds of %v", search.Metric, search.Folds, search.Grid), func(ctx context.Context) (err error) {
-		trials, err = jobs.Tasks[[]trial]{Order: order, Code: t.codeTrials, Deadline: t.settings.deadline, Planned: t.progress.plan, Run: t.follow}.All(ctx)
-		return err
+	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("%s by %v in %d folds of %v", call, search.Metric, search.Folds, search.Grid), func(ctx context.Context) error {
+		return run(ctx, set, settings.started())
 	})
 	if err != nil {
 		return nil, err
 	}
-	settings.tuned = true
-	result := &Tuning{Search: search, Cells: t.rank(trials), Warnings: append(warnings, more...)}
-	return result.conclude(settings)
+	settings.tuned, result.Warnings = true, append(result.Warnings, more...)
+	return result.conclude(set, settings)
+}
+
+// tryAll scores every cell of the grid.
+func (t *Tuning) tryAll(ctx context.Context, set *data.Set, settings Settings) error {
+	scorer, warnings, err := newTuner(set, t.Search, settings)
+	if err != nil {
+		return err
+	}
+	t.Rows, t.Warnings = len(set.Rows), warnings
+	t.Cells, err = scorer.score(ctx, t.Search.Grid.paths())
+	t.Search.Metric.sort(t.Cells)
+	return err
 }
 
 func (s Search) filled(set *data.Set, settings Settings) (_ Search, err error) {
@@ -92,98 +99,23 @@ func (s Search) filled(set *data.Set, settings Settings) (_ Search, err error) {
 	return s, err
 }
 
-type tuner struct {
-	set        *data.Set
-	settings   Settings
-	metric     Metric
-	held       [][]int
-	paths      [][]Parameters
-	progress   *progressSum
-	workspaces workspaces
-}
-
-// A trial is one cell on one fold.
-type trial struct {
-	Score  float64
-	Status qp.Status
-	Fault  string
-}
-
-func (t *tuner) codeTrials(c *wire.Codec, trials *[]trial) {
-	wire.List(func(c *wire.Codec, t *trial) {
-		wire.Float(c, &t.Score)
-		wire.Int(c, &t.Status)
-		wire.String(c, &t.Fault)
-	})(c, trials)
-	c.Require(len(*trials) == len(t.paths[0]))
-}
-
-// follow makes the trials of one path on one fold.
-func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
-	path, fold := t.paths[task/len(t.held)], task%len(t.held)
-	settings, trials := t.settings.with(path[0]), make([]trial, len(path))
-	settings.Progress = t.progress.part(task)
-	rest, test := t.set.Subset(otherRows(t.held, fold)), t.set.Subset(t.held[fold])
-	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.set.Rows)), nil)
-	if err != nil {
-		return nil, err
-	}
-	trainer.workspaces = &t.workspaces
-	fits, err := trainer.solvePath(ctx, path)
-	var scorers []*models.Scorer
-	if err == nil {
-		scorers, err = trainer.scorePath(ctx, fits, len(path), test, t.metric == AUC)
-	}
-	for i := range trials {
-		if err != nil {
-			trials[i] = trial{Score: math.NaN(), Fault: err.Error()}
-			continue
-		}
-		trials[i] = trial{Score: t.metric.of(scorers[i].Scores()), Status: qp.Solved}
-		for _, f := range fits[i*len(trainer.pairs):][:len(trainer.pairs)] {
-			if f.Status != qp.Solved {
-				trials[i].Status = f.Status
-			}
-		}
-	}
-	return trials, ctx.Err()
-}
-
-func (t *tuner) rank(trials [][]trial) (cells []Cell) {
-	for p, path := range t.paths {
-		for i, point := range path {
-			cell, rows := Cell{Parameters: point, Status: qp.Solved}, 0.0
-			for fold, held := range t.held {
-				trial := trials[p*len(t.held)+fold][i]
-				if !math.IsNaN(trial.Score) {
-					cell.Score, rows = cell.Score+trial.Score*float64(len(held)), rows+float64(len(held))
-				}
-				if trial.Fault != "" {
-					cell.Err = errors.New(trial.Fault)
-				}
-				if trial.Status != qp.Solved {
-					cell.Status = trial.Status
-				}
-			}
-			cell.Score /= rows
-			if cell.Err != nil {
-				cell.Score, cell.Status = math.NaN(), 0
-			}
-			cells = append(cells, cell)
-		}
-	}
-	slices.SortStableFunc(cells, func(a, b Cell) int {
-		return cmp.Or(cmp.Compare(t.metric.loss(a.Score), t.metric.loss(b.Score)), cmp.Compare(a.Cost, b.Cost))
-	})
-	return cells
-}
-
-func (t *Tuning) conclude(settings Settings) (*Tuning, error) {
+func (t *Tuning) conclude(set *data.Set, settings Settings) (*Tuning, error) {
 	best := t.Cells[0]
 	if math.IsNaN(best.Score) {
 		return nil, cmp.Or(best.Err, fmt.Errorf("no fold has the classes that the metric %v needs", t.Search.Metric))
 	}
-	t.Settings, t.Warnings = settings.with(best.Parameters), append(t.Warnings, t.Search.Grid.edges(best.Parameters)...)
+	t.Settings = settings.with(best.Parameters)
+	trivial, tied := t.trivialWarning(set, settings)
+	if trivial != "" {
+		t.Warnings = append(t.Warnings, trivial)
+	}
+	if !tied { // or else all cells tie, and the edge means nothing
+		grid := t.Search.Grid
+		if t.Search.Quick { // which only glances at ε
+			grid.Epsilons = nil
+		}
+		t.Warnings = append(t.Warnings, grid.edges(best.Parameters)...)
+	}
 	var failed, unfinished []Cell
 	for _, cell := range t.Cells {
 		if cell.Err != nil {

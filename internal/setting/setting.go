@@ -36,6 +36,8 @@ const (
 	EpsilonSVR
 	ScaleMinMax
 	ScaleMaxAbs
+	Balanced
+	BalancedAccuracy
 	Cost
 	Nu
 	Epsilon
@@ -71,16 +73,18 @@ var inGo = Spellings{
 	ScaleMinMax:    "Settings.Scale = data.ScaleMinMax",
 	ScaleMaxAbs:    "Settings.Scale = data.ScaleMaxAbs",
 
-	Cost:            "Settings.Cost",
-	Nu:              "Settings.Nu",
-	Epsilon:         "Settings.Epsilon",
-	Gamma:           "Settings.Gamma",
-	Tolerance:       "Settings.Tolerance",
-	CacheSize:       "Settings.CacheMB",
-	FactorSize:      "Settings.FactorMB",
-	Threads:         "Settings.Threads",
-	TimeLimit:       "Settings.TimeLimit",
-	CheckpointEvery: "Settings.CheckpointEvery",
+	Balanced:         "Settings.Balanced",
+	BalancedAccuracy: "Search.Metric = svm.BalancedAccuracy",
+	Cost:             "Settings.Cost",
+	Nu:               "Settings.Nu",
+	Epsilon:          "Settings.Epsilon",
+	Gamma:            "Settings.Gamma",
+	Tolerance:        "Settings.Tolerance",
+	CacheSize:        "Settings.CacheMB",
+	FactorSize:       "Settings.FactorMB",
+	Threads:          "Settings.Threads",
+	TimeLimit:        "Settings.TimeLimit",
+	CheckpointEvery:  "Settings.CheckpointEvery",
 }
 
 var respelled atomic.Pointer[Spellings]

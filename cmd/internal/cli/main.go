@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -35,6 +36,7 @@ type command struct {
 }
 
 var commands = []command{
+	{"auto", "make a good model of a table, deciding all that is not given", auto, true},
 	{"train", "train a model and save it, or cross-validate", train, true},
 	{"tune", "find the best parameters, train with them and save the model", tune, true},
 	{"predict", "predict rows with a saved model", predict, true},
@@ -96,7 +98,7 @@ func run(prefix string, command func(context.Context) error) int {
 	case errors.Is(err, errUsage):
 		return exitFailure
 	}
-	fmt.Fprintln(os.Stderr, prefix, strings.ReplaceAll(err.Error(), "\n", "; "))
+	fmt.Fprintln(os.Stderr, prefix, describeError(err, append([]string{filepath.Base(os.Args[0])}, os.Args[1:]...)))
 	if _, ok := errors.AsType[unfinished](err); ok {
 		return exitUnfinished
 	}

@@ -78,19 +78,26 @@ func (r *scoreReport) details() string {
 	if r.regressionScores != nil {
 		return fmt.Sprintf("Root mean squared error = %.6g\nMean absolute error = %.6g\nR2 = %.6g\n", math.Sqrt(float64(r.MeanSquare)), r.MeanAbsolute, r.R2)
 	}
-	confusion, classes := [][]string{{`true \ predicted`}}, [][]string{{"class", "rows", "precision", "recall", "F1", "AUC"}}
+	classes := [][]string{{"class", "rows", "precision", "recall", "F1", "AUC"}}
+	for _, c := range r.Classes {
+		classes = append(classes, []string{text.Show(c.Name), fmt.Sprint(c.Rows), c.Precision.format("%.4f"), c.Recall.format("%.4f"), c.F1.format("%.4f"), c.AUC.format("%.4f")})
+	}
+	classes = append(classes, []string{"mean", "", "", r.BalancedAccuracy.format("%.4f"), r.F1.format("%.4f"), r.AUC.format("%.4f")})
+	return "\n" + r.confusionTable() + "\n" + aligned(classes)
+}
+
+func (r *scoreReport) confusionTable() string {
+	lines := [][]string{{`true \ predicted`}}
 	for i, c := range r.Classes {
 		name := text.Show(c.Name)
 		if i < len(r.Confusion[0]) {
-			confusion[0] = append(confusion[0], name)
+			lines[0] = append(lines[0], name)
 		}
 		line := []string{name}
 		for _, count := range r.Confusion[i] {
 			line = append(line, fmt.Sprint(count))
 		}
-		confusion = append(confusion, line)
-		classes = append(classes, []string{name, fmt.Sprint(c.Rows), c.Precision.format("%.4f"), c.Recall.format("%.4f"), c.F1.format("%.4f"), c.AUC.format("%.4f")})
+		lines = append(lines, line)
 	}
-	classes = append(classes, []string{"mean", "", "", r.BalancedAccuracy.format("%.4f"), r.F1.format("%.4f"), r.AUC.format("%.4f")})
-	return "\n" + aligned(confusion) + "\n" + aligned(classes)
+	return aligned(lines)
 }

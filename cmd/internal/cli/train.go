@@ -124,11 +124,22 @@ func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainRepo
 	if err != nil {
 		return nil, err
 	}
-	report, model := newTrainReport(&o.problemOptions, set, result, time.Since(start)), result.Model
+	return o.save(ctx, set, test, result, time.Since(start))
+}
+
+// save tests a model, writes it, and prints its warnings.
+func (o *trainOptions) save(ctx context.Context, set, test *data.Set, result *svm.Result, took time.Duration) (*trainReport, error) {
+	model := result.Model
+	if test != nil {
+		unseen := newUnseenLabels(model)
+		unseen.add(test)
+		o.notices = append(o.notices, unseen.notices(test.Source)...)
+	}
+	report := newTrainReport(&o.problemOptions, set, result, took)
 	report.Rows, report.MPI = cluster.RowGroup(ctx).AllReduceCount(report.Rows), newTrafficReport(cluster.From(ctx))
 	if test != nil {
 		p := newPredictor(model, models.PredictSettings{Probabilities: o.settings.Probabilities && model.HasProbabilities(), Decisions: o.json}, o.quiet)
-		err = checkWidth(test, model)
+		err := checkWidth(test, model)
 		if err == nil {
 			err = p.predict(cluster.Alone(ctx), test)
 		}

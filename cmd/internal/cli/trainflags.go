@@ -27,6 +27,8 @@ var (
 	shortTypes   = map[string]string{"svc": "c_svc", "nusvc": "nu_svc", "oneclass": "one_class", "svr": "epsilon_svr", "nusvr": "nu_svr"}
 )
 
+const defaultTolerance = 0.001
+
 // problemOptions are the flags that train, tune and verify share.
 type problemOptions struct {
 	tableOptions
@@ -41,7 +43,7 @@ type problemOptions struct {
 // parse adds the shared flags to a command's own, and reads them with DATA and MODEL.
 func (o *problemOptions) parse(f *flags, arguments []string) error {
 	s := &o.settings
-	s.Cost, s.Nu, s.Tolerance, s.CacheMB, o.classWeights = 1, 0.5, 0.001, 100, classWeights{}
+	s.Cost, s.Nu, s.Tolerance, s.CacheMB, o.classWeights = 1, 0.5, defaultTolerance, 100, classWeights{}
 	modelType, kernelType := choice{short: shortTypes}, choice{chosen: 2, short: shortKernels}
 	for t := range models.NuSVR + 1 {
 		modelType.names = append(modelType.names, t.String())

@@ -6,11 +6,16 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/parameter"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/svm"
 	"github.com/alfpgm/alsvm/svm/heatmap"
 )
@@ -24,8 +29,11 @@ type tuneOptions struct {
 	plot   string
 }
 
-func parseTune(arguments []string) (o tuneOptions, err error) {
-	f, grid := newFlags("tune", "DATA [MODEL]", tuneHelp), &o.search.Grid
+// parseSearch reads the flags of tune, which auto has too. The search is at first the command's default.
+func parseSearch(f *flags, search svm.Search, arguments []string) (o tuneOptions, err error) {
+	o.search = search
+	grid, searches := &o.search.Grid, []string{"full", "quick"}
+	f.addWords("search", "try the `full` grid, or make a quick search (default: full for tune, quick for auto)", searches, func(i int) { o.search.Quick = i == 1 })
 	f.Func("log2c", "try C = 2^`FIRST,LAST,STEP` (default -5,15,2)", func(token string) error { return parsePowers(&grid.Costs, token) })
 	f.Func("log2g", "try gamma = 2^`FIRST,LAST,STEP` (default -15,3,2)", func(token string) error { return parsePowers(&grid.Gammas, token) })
 	f.Float64SliceVar(&grid.Nus, "nus", nil, "try these `VALUES` of nu")
@@ -54,6 +62,7 @@ func parseTune(arguments []string) (o tuneOptions, err error) {
 		return o, fmt.Errorf("the plot %s must be named .png or .svg", o.plot)
 	}
 	s := &o.settings
+	o.search.KeepKernel = f.Changed("kernel") || f.Changed("log2g")
 	for _, axis := range []struct {
 		fixed, varied string
 		setting       *float64
@@ -90,7 +99,7 @@ func parsePowers(powers *[]float64, token string) error {
 }
 
 func tune(ctx context.Context, arguments []string) error {
-	o, err := parseTune(arguments)
+	o, err := parseSearch(newFlags("tune", "DATA [MODEL]", tuneHelp), svm.Search{}, arguments)
 	if err == nil {
 		err = o.checkPaths(ctx, o.plot)
 	}
@@ -101,8 +110,7 @@ func tune(ctx context.Context, arguments []string) error {
 	if err != nil {
 		return err
 	}
-	line, start := newStatusLine(o.quiet), time.Now()
-	o.settings.Progress = func(p svm.Progress) { line.showBar(p.PairsDone, p.Pairs) }
+	line, start := o.showSearch(set), time.Now()
 	tuning, err := svm.Tune(ctx, set, o.search, o.settings)
 	line.clear()
 	if err != nil {
@@ -119,14 +127,54 @@ func tune(ctx context.Context, arguments []string) error {
 	if err != nil {
 		return err
 	}
-	if o.plot != "" {
-		if err := writeOutput(ctx, o.plot, func(w io.Writer) error { return heatmap.Write(w, tuning, extension(o.plot)) }); err != nil {
-			return err
-		}
+	if err := o.writePlot(ctx, tuning); err != nil {
+		return err
 	}
-	report.Warnings = report.Training.Warnings
+	report.Warnings, report.Label = report.Training.Warnings, report.Training.Label
 	if err := printReport(reportStream(o.model), o.json, report, o.text(report.Training, (*trainReport).summary)); err != nil {
 		return err
 	}
 	return o.trained(report.Training)
+}
+
+func (o *tuneOptions) writePlot(ctx context.Context, tuning *svm.Tuning) error {
+	if o.plot == "" {
+		return nil
+	}
+	return writeOutput(ctx, o.plot, func(w io.Writer) error { return heatmap.Write(w, tuning, extension(o.plot)) })
+}
+
+// showSearch says at once if a full grid can take long, and then shows its progress.
+func (o *tuneOptions) showSearch(set *data.Set) *statusLine {
+	line := newStatusLine(o.quiet)
+	if o.search.Quick { // whose length is not known
+		o.settings.Progress = func(svm.Progress) { line.show(func() string { return "searching" }) }
+		return line
+	}
+	if !o.quiet && o.mayTakeMinutes(len(set.Rows)) {
+		fmt.Fprintf(os.Stderr, "alsvm: note: the full grid on %d rows can take minutes or more; --search quick takes a small part of that\n", len(set.Rows))
+	}
+	o.settings.Progress = func(p svm.Progress) { line.showBar(p.PairsDone, p.Pairs) }
+	return line
+}
+
+// mayTakeMinutes takes the rows to be noisy, which costs some thousands of cycles for each pair of them on the default grid.
+func (o *tuneOptions) mayTakeMinutes(rows int) bool {
+	const slowRows = 2500 // with the default grid and five folds, on two threads
+	used, grid, s := parameter.UsedBy(o.settings.Type, o.settings.Kernel), o.search.Grid, o.settings
+	share := float64(o.search.Folds) / 5 * 2 / float64(runtime.GOMAXPROCS(0))
+	for _, axis := range []struct {
+		varied          bool
+		given, standard int
+	}{{used.Cost && s.Cost == 0 || used.Nu && s.Nu == 0, len(grid.Costs), 11}, {used.Gamma && s.Gamma == 0 && !s.ScaleGamma, len(grid.Gammas), 10}} {
+		if !axis.varied {
+			share /= float64(axis.standard)
+		} else if axis.given > 0 {
+			share *= float64(axis.given) / float64(axis.standard)
+		}
+	}
+	if s.Kernel == kernel.Linear { // whose time is linear in the rows
+		return share*float64(rows) > 50*slowRows
+	}
+	return share*float64(rows)*float64(rows) > slowRows*slowRows
 }

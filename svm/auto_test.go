@@ -1,0 +1,158 @@
+package svm_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/dev/synthetic"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/svm"
+)
+
+// autoOn writes a table whose rows the function makes, and models it.
+func autoOn(t *testing.T, settings svm.AutoSettings, header string, rows int, row func(i int, random *rand.Rand) string) *svm.AutoResult {
+	t.Helper()
+	lines, random, path := []string{header}, rand.New(rand.NewPCG(1, 2)), filepath.Join(t.TempDir(), "table.csv")
+	for i := range rows {
+		lines = append(lines, row(i, random))
+	}
+	if err := os.WriteFile(path, []byte(strings.Join(lines, "\n")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return must(svm.Auto(t.Context(), path, settings))(t)
+}
+
+func hasWarning(warnings []string, words string) bool {
+	return slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, words) })
+}
+
+func TestAutoLearnsARingFromAnUntidyTable(t *testing.T) {
+	r := autoOn(t, svm.AutoSettings{}, "id,Class,east,north,site", 400, func(i int, random *rand.Rand) string {
+		east, north := random.NormFloat64(), random.NormFloat64()
+		class, cell := map[bool]string{true: "inner", false: "outer"}[math.Hypot(east, north) < 1.1], fmt.Sprint(1000*north)
+		if i%50 == 0 {
+			cell = "NA"
+		}
+		return fmt.Sprintf("%d,%s,%v,%s,here", i+1, class, east, cell)
+	})
+	if len(r.Set.Dropped) != 2 || r.Model.Kernel.Type != kernel.RBF || r.Status != qp.Solved || r.Scores.Accuracy < 0.93 || r.Baseline.Accuracy > 0.6 {
+		t.Fatalf("dropped %v; %v scores %v beside %v", r.Set.Dropped, r.Model.Kernel.Type, r.Scores.Accuracy, r.Baseline.Accuracy)
+	}
+	mustBeOptimal(t, r.Set, r.Tuning.Settings, r.Result, nil)
+	if _, name, err := r.Model.PredictRecord(map[string]string{"east": "0.1", "north": "2500"}); name != "outer" {
+		t.Errorf("predicted %q, %v", name, err)
+	}
+}
+
+func TestAutoFindsTheTask(t *testing.T) {
+	for name, c := range map[string]struct {
+		label func(x float64, i int) string
+		want  models.Type
+	}{
+		"prices":           {func(x float64, _ int) string { return fmt.Sprint(3e5 + 1e5*x) }, models.EpsilonSVR},
+		"tiny amounts":     {func(x float64, _ int) string { return fmt.Sprint(1e-7 * x) }, models.EpsilonSVR},
+		"counts":           {func(x float64, _ int) string { return fmt.Sprint(math.Round(15 + 4*x)) }, models.EpsilonSVR},
+		"grades":           {func(x float64, _ int) string { return fmt.Sprint(math.Round(x)) }, models.CSVC},
+		"numbered classes": {func(_ float64, i int) string { return fmt.Sprint(i % 12) }, models.CSVC},
+	} {
+		r := autoOn(t, svm.AutoSettings{}, "size,result", 240, func(i int, random *rand.Rand) string {
+			x := random.NormFloat64()
+			return fmt.Sprintf("%v,%s", x+0.2*random.NormFloat64(), c.label(x, i))
+		})
+		if r.Model.Type != c.want || c.want.IsRegressor() && !(r.Scores.R2 > 0.9) {
+			t.Errorf("%s: %v with R² %v", name, r.Model.Type, r.Scores.R2)
+		}
+	}
+}
+
+func TestAutoWarnsOfALeakAndOfNoise(t *testing.T) {
+	row := func(i int, random *rand.Rand) string {
+		paid := map[bool]string{true: "0,no", false: fmt.Sprint(1+random.Float64(), ",yes")}[i%10 != 0]
+		return fmt.Sprintf("%v,%s", random.NormFloat64(), paid)
+	}
+	if r := autoOn(t, svm.AutoSettings{}, "age,refund,claimed", 200, row); !hasWarning(r.Warnings, `"refund" alone gives the label away`) || hasWarning(r.Warnings, `"age"`) {
+		t.Errorf("with the leak: %q", r.Warnings)
+	}
+	r := autoOn(t, svm.AutoSettings{Read: data.ReadSettings{Ignore: []string{"refund"}}}, "age,refund,claimed", 200, row)
+	if !hasWarning(r.Warnings, "no better than always predicting the commonest class, no") || hasWarning(r.Warnings, "away") || hasWarning(r.Warnings, "edge") {
+		t.Errorf("without it: %q", r.Warnings)
+	}
+}
+
+func TestAQuickSearchFillsMissingCellsInEachFold(t *testing.T) {
+	score := func(fill float64) float64 {
+		set := &data.Set{Filled: make([][]int32, 40)}
+		for i := range 40 {
+			x := float64(i + 1)
+			set.Labels = append(set.Labels, x)
+			if i%4 == 0 {
+				x, set.Filled[i] = fill, []int32{1}
+			}
+			set.Rows = append(set.Rows, data.DenseRow(x))
+		}
+		search := svm.Search{Quick: true, Grid: svm.Grid{Costs: []float64{10}, Epsilons: []float64{1}}}
+		return must(svm.Tune(t.Context(), set, search, svm.Settings{Type: models.EpsilonSVR, Kernel: kernel.Linear}))(t).Cells[0].Score
+	}
+	if a, b := score(0), score(1e6); a != b {
+		t.Errorf("the value in the filled cells changes the score from %v to %v", a, b)
+	}
+}
+
+func TestAQuickSearchComesCloseToTheFullGrid(t *testing.T) {
+	set, grid := synthetic.Overlapping(700, 4, 2), svm.Grid{Costs: []float64{1.0 / 64, 0.25, 1, 4, 16}}
+	full := must(svm.Tune(t.Context(), set, svm.Search{Grid: grid}, svm.Settings{}))(t)
+	quick := must(svm.Tune(t.Context(), set, svm.Search{Grid: grid, Quick: true, KeepKernel: true}, svm.Settings{}))(t)
+	chosen := quick.Cells[0]
+	at := slices.IndexFunc(full.Cells, func(c svm.Cell) bool { return c.Cost == chosen.Cost && c.Gamma == chosen.Gamma })
+	if at < 0 || full.Cells[at].Score < full.Cells[0].Score-0.01 || quick.Rows != 700 || 2*len(quick.Cells) > len(full.Cells) {
+		t.Errorf("chose %+v of %d cells, where the best is %+v", chosen, len(quick.Cells), full.Cells[0])
+	}
+}
+
+func TestAQuickSearchIsTheSameOnRanksAndFromACheckpoint(t *testing.T) {
+	set, search := synthetic.Overlapping(650, 3, 2), svm.Search{Quick: true, Folds: 2}
+	settings := svm.Settings{Checkpoint: filepath.Join(t.TempDir(), "state")}
+	tune := func(ctx context.Context, s svm.Settings) (*svm.Tuning, error) { return svm.Tune(ctx, set, search, s) }
+	want := must(tune(t.Context(), svm.Settings{}))(t)
+	spread := must(onRanks(t.Context(), 2, func(ctx context.Context) (*svm.Tuning, error) { return tune(ctx, settings) }))(t)
+	settings.Progress = func(svm.Progress) { t.Error("a finished search trains again") }
+	resumed := must(tune(t.Context(), settings))(t)
+	if fmt.Sprint(spread.Cells) != fmt.Sprint(want.Cells) || fmt.Sprint(resumed.Cells) != fmt.Sprint(want.Cells) {
+		t.Errorf("%v on ranks and %v resumed, for %v", spread.Cells[0], resumed.Cells[0], want.Cells[0])
+	}
+}
+
+func TestAutoGivesAModelAtItsTimeLimit(t *testing.T) {
+	r := must(svm.AutoSet(t.Context(), synthetic.Overlapping(3000, 5, 2), svm.AutoSettings{Train: svm.Settings{TimeLimit: time.Nanosecond}}))(t)
+	if r.Status != qp.TimeLimit || r.Tuning.Rows != 300 || len(r.Model.Vectors) == 0 || !hasWarning(r.Warnings, "rests on 300 of 3000 rows") {
+		t.Errorf("%v after a search on %d rows: %q", r.Status, r.Tuning.Rows, r.Warnings)
+	}
+}
+
+func TestIndicatorsCostTheirNonzerosUnderEveryScaling(t *testing.T) {
+	lines := []string{"code,size,class"}
+	for i := range 1200 {
+		lines = append(lines, fmt.Sprintf("c%d,%d,%c", i%300, i%7, "ab"[i%2]))
+	}
+	set := parse(t, strings.Join(lines, "\n"))
+	plain := *set
+	plain.Schema = nil
+	for _, method := range []data.ScaleMethod{data.ScaleMinMax, data.ScaleStandard, data.ScaleMaxAbs, data.ScaleMixed} {
+		sparse, shifted, rbf := method.Fit(set), method.Fit(&plain), kernel.Kernel{Gamma: 1e-3}.Eval
+		x, z := sparse.Row(set.Rows[0]), sparse.Row(set.Rows[1])
+		if len(x.Values) > 2 || method != data.ScaleMixed && !(math.Abs(rbf(x, z)-rbf(shifted.Row(set.Rows[0]), shifted.Row(set.Rows[1]))) < 1e-12) {
+			t.Errorf("%v gives %v and %v", method, x, z)
+		}
+	}
+}

@@ -1,0 +1,65 @@
+package svm
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/setting"
+)
+
+// leakWarnings names the columns of a table that each give the label away.
+//
+// The rows are sorted by one column, and each is predicted by its nearer neighbour. That
+// is compared with predicting it by a row at random, so a rare class is no excuse.
+func leakWarnings(set *data.Set, regression bool) (warnings []string) {
+	const leastRows, leakShare, mostNamed = 20, 0.01, 3 // of the random guess's error
+	if set.Schema == nil || len(set.Rows) < leastRows {
+		return nil
+	}
+	miss := func(a, b int) float64 {
+		if regression {
+			return (set.Labels[a] - set.Labels[b]) * (set.Labels[a] - set.Labels[b])
+		}
+		if set.Labels[a] != set.Labels[b] {
+			return 1
+		}
+		return 0
+	}
+	shuffled, chance := newShuffler(0).shuffle(countTo(len(set.Rows))), 0.0
+	for i, row := range shuffled {
+		chance += miss(row, shuffled[(i+1)%len(shuffled)])
+	}
+	first, keys := int32(1), make([]float64, len(set.Rows))
+	for _, column := range set.Schema.Columns {
+		for r, row := range set.Rows {
+			keys[r] = cellKey(row, first, column)
+		}
+		first += int32(len(column.Means))
+		order, missed := slices.SortedStableFunc(slices.Values(shuffled), func(a, b int) int { return cmp.Compare(keys[a], keys[b]) }), 0.0
+		for i, row := range order {
+			nearer := i - 1
+			if i == 0 || i+1 < len(order) && keys[order[i+1]]-keys[row] < keys[row]-keys[order[i-1]] {
+				nearer = i + 1
+			}
+			missed += miss(row, order[nearer])
+		}
+		if missed < leakShare*chance && len(warnings) < mostNamed {
+			warnings = append(warnings, fmt.Sprintf("column %v alone gives the label away; if it is not known before the label is, drop it with %s", column, setting.Ignore.Column(column.Position)))
+		}
+	}
+	return warnings
+}
+
+// cellKey returns a column's number in a row, or the feature of its category. The column's features begin at first.
+func cellKey(row data.Row, first int32, column data.Column) float64 {
+	at, _ := slices.BinarySearch(row.Indices, first)
+	switch {
+	case at == len(row.Indices) || row.Indices[at] >= first+int32(len(column.Means)):
+		return 0
+	case len(column.Categories) > 0:
+		return float64(row.Indices[at])
+	}
+	return row.Values[at]
+}

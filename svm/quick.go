@@ -1,0 +1,232 @@
+package svm
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+const (
+	firstRungRows = 300
+	rowsPerClass  = 15 // on the first rung, at least
+	rungGrowth    = 4
+	mostRungRows  = 10_000
+
+	mostMoves      = 4    // of the window on one rung
+	roughTolerance = 0.02 // a score needs no more
+
+	// These are in standard errors of a score. Cells share their folds, so their differences are far less noisy than that.
+	stepPenalty   = 0.1 // for each step from the usual cell
+	worthAMove    = 0.3
+	linearInDoubt = 1.5 // behind the best, beyond which the linear kernel is given up
+)
+
+// rungs returns the sizes of the samples.
+func rungs(rows, classes int) []int {
+	last, first := min(rows, mostRungRows), max(firstRungRows, rowsPerClass*classes)
+	var sizes []int
+	for size := first; 2*size < last; size *= rungGrowth {
+		sizes = append(sizes, size)
+	}
+	return append(sizes, max(last, min(first, rows)))
+}
+
+// A climber is the state of a quick search.
+type climber struct {
+	space
+	settings Settings
+	calls    int // of the tuner, which number the parts of a checkpoint
+
+	tuner  *tuner
+	scored map[place]Cell // on this rung
+}
+
+// climb scores much of the grid on a small sample, and then the cells around the best on larger ones.
+func (t *Tuning) climb(ctx context.Context, set *data.Set, settings Settings) error {
+	order, err := sampleOrder(set, settings)
+	if err != nil {
+		return err
+	}
+	classes := 1
+	if settings.Type.IsClassifier() {
+		classes = len(tallyLabels(set.Labels).rows)
+	}
+	sizes := rungs(len(set.Rows), classes)
+	c := &climber{space: newSpace(firstRows(set, order, sizes[0]), set, t.Search, settings), settings: roughly(settings, set)}
+	var leaders []place
+	for rung, size := range sizes {
+		var warnings []string
+		c.tuner, warnings, err = newTuner(firstRows(set, order, size), t.Search, c.settings)
+		if err != nil {
+			return err
+		}
+		c.scored, c.tuner.skipsLate = map[place]Cell{}, rung > 0
+		if rung == 0 {
+			leaders, err = c.survey(ctx, len(sizes) == 1)
+		} else {
+			leaders, err = c.refine(ctx, leaders, rung == 1)
+		}
+		if err != nil {
+			return err
+		}
+		late := cluster.From(ctx).AllReduceAny(hasPassed(settings.deadline))
+		if rung == 0 || c.scored[leaders[0]].Status == qp.Solved || !late {
+			t.Cells, t.Rows, t.Warnings = c.cells(leaders[0]), size, warnings
+		}
+		if late {
+			t.Warnings = append(t.Warnings, fmt.Sprintf("the time limit ended the search, so its choice rests on %d of %d rows", t.Rows, len(set.Rows)))
+			break
+		}
+	}
+	return nil
+}
+
+// roughly loosens the tolerance of the types whose gradients have a known size.
+func roughly(s Settings, set *data.Set) Settings {
+	switch {
+	case s.Type == models.CSVC:
+		s.Tolerance = max(s.Tolerance, roughTolerance)
+	case s.Type.IsRegressor():
+		s.Tolerance = roughTolerance * labelUnit(set) / 2
+	}
+	return s
+}
+
+// try scores those of the places that this rung has not seen.
+func (c *climber) try(ctx context.Context, places []place) error {
+	places = slices.DeleteFunc(slices.Clone(places), func(p place) bool { _, seen := c.scored[p]; return seen })
+	slices.SortFunc(places, place.compare)
+	places = slices.Compact(places)
+	var paths [][]Parameters
+	for i, p := range places {
+		if i == 0 || !p.isOnPathOf(places[i-1]) {
+			paths = append(paths, nil)
+		}
+		paths[len(paths)-1] = append(paths[len(paths)-1], c.parameters(p))
+	}
+	c.calls++
+	cells, err := c.tuner.score(checkpoint.InPart(ctx, c.calls), paths)
+	for i, cell := range cells {
+		if cell.Status != qp.TimeLimit || !c.tuner.skipsLate {
+			c.scored[places[i]] = cell
+		}
+	}
+	return err
+}
+
+// survey scores the first rung. It judges a cell by its neighbours too, since few rows make noisy scores.
+func (c *climber) survey(ctx context.Context, isLast bool) ([]place, error) {
+	if err := c.try(ctx, c.overview()); err != nil {
+		return nil, err
+	}
+	leaders := c.leaders(c.smoothedLoss)
+	if !isLast {
+		return leaders, nil
+	}
+	err := c.try(ctx, c.sideways(leaders[0]))
+	sides := append(c.sideways(leaders[0]), leaders[0])
+	return []place{c.best(sides, c.loss)}, err
+}
+
+// refine scores the windows around the leaders, and moves that of the best while this gains more than noise.
+func (c *climber) refine(ctx context.Context, leaders []place, sideways bool) ([]place, error) {
+	centre, places := leaders[0], []place(nil)
+	for _, leader := range leaders {
+		places = append(places, c.window(leader)...)
+	}
+	if sideways {
+		places = append(append(places, c.usual), c.sideways(centre)...)
+	}
+	for range mostMoves {
+		if err := c.try(ctx, places); err != nil || len(c.scored) == 0 {
+			return leaders, err
+		}
+		best := c.leaders(c.loss)[0]
+		if !(c.loss(best) < c.loss(centre)-worthAMove*c.noise()) {
+			break
+		}
+		centre, places = best, c.window(best)
+	}
+	return c.leaders(c.loss), nil
+}
+
+func (c *climber) loss(p place) float64 {
+	cell, seen := c.scored[p]
+	if !seen {
+		return math.Inf(1)
+	}
+	return c.tuner.search.Metric.loss(cell.Score)
+}
+
+// smoothedLoss takes half from the neighbours. One that is far worse counts as only a little so, since the best cells lie near a cliff.
+func (c *climber) smoothedLoss(p place) float64 {
+	own, sum, count := c.loss(p), 0.0, 0.0
+	for _, near := range c.window(p) {
+		if _, seen := c.scored[near]; seen {
+			sum, count = sum+min(c.loss(near), own+2*c.noiseOf(p)), count+1
+		}
+	}
+	if math.IsInf(own, 0) {
+		return own
+	}
+	return (own + sum/count) / 2
+}
+
+func (c *climber) noiseOf(p place) float64 {
+	return c.tuner.search.Metric.noise(c.scored[p].Score, len(c.tuner.set.Rows))
+}
+
+// noise is that of the best score on this rung.
+func (c *climber) noise() float64 {
+	noise := c.noiseOf(slices.MinFunc(c.places(), func(a, b place) int { return cmp.Compare(c.loss(a), c.loss(b)) }))
+	if math.IsNaN(noise) {
+		return 0
+	}
+	return noise
+}
+
+func (c *climber) places() []place { return slices.SortedFunc(maps.Keys(c.scored), place.compare) }
+
+// best prefers, of places that differ by noise, the one nearest to the usual cell.
+func (c *climber) best(places []place, loss func(place) float64) place {
+	penalty := stepPenalty * c.noise()
+	return slices.MinFunc(places, func(a, b place) int {
+		return cmp.Or(cmp.Compare(loss(a)+penalty*c.distance(a), loss(b)+penalty*c.distance(b)), cmp.Compare(c.distance(a), c.distance(b)))
+	})
+}
+
+// leaders returns the best place, and then that of the other kernel if it may yet win.
+func (c *climber) leaders(loss func(place) float64) []place {
+	best := c.best(c.places(), loss)
+	others := slices.DeleteFunc(c.places(), func(p place) bool { return p.isLinear() == best.isLinear() })
+	if len(others) == 0 {
+		return []place{best}
+	}
+	// More rows favour the RBF kernel, so it always stays.
+	other := c.best(others, loss)
+	if other.isLinear() && loss(other) > loss(best)+linearInDoubt*c.noise() {
+		return []place{best}
+	}
+	return []place{best, other}
+}
+
+// cells lists this rung's, the chosen one first and then from the best down.
+func (c *climber) cells(chosen place) []Cell {
+	var others []Cell
+	for _, p := range c.places() {
+		if p != chosen {
+			others = append(others, c.scored[p])
+		}
+	}
+	c.tuner.search.Metric.sort(others)
+	return append([]Cell{c.scored[chosen]}, others...)
+}

@@ -1,0 +1,133 @@
+package svm
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/kernel"
+)
+
+// A place is a cell by its indices on the grid's axes.
+type place struct{ cost, gamma, nu, epsilon int }
+
+// linearGamma is the index of the linear kernel.
+const linearGamma = -1
+
+func (p place) isLinear() bool { return p.gamma == linearGamma }
+
+// compare orders places path by path, and by rising C within one.
+func (p place) compare(q place) int {
+	return cmp.Or(p.gamma-q.gamma, p.nu-q.nu, p.epsilon-q.epsilon, p.cost-q.cost)
+}
+
+func (p place) isOnPathOf(q place) bool {
+	q.cost = p.cost
+	return p == q
+}
+
+// A space is the grid as a quick search moves in it. Its main axes are γ and C, or ν where the type has no C.
+type space struct {
+	grid       Grid
+	usual      place // where a guess without a search would lie
+	withLinear bool
+}
+
+// newSpace takes the distances between rows from a sample of the set.
+func newSpace(sample, set *data.Set, search Search, settings Settings) space {
+	const usualCost, usualNu, usualEpsilon = 2, 0.3, 1.0 / 16
+	g, unit := search.Grid, 1.0
+	if settings.Type.IsRegressor() {
+		unit = labelUnit(set)
+	}
+	s := space{grid: g}
+	s.withLinear = settings.kernelFor(0).Type == kernel.RBF && len(g.Gammas) > 1 && !search.KeepKernel
+	s.usual = place{nearest(g.Costs, usualCost*unit), 0, nearest(g.Nus, usualNu), nearest(g.Epsilons, usualEpsilon*unit)}
+	if len(g.Gammas) > 1 {
+		s.usual.gamma = nearest(g.Gammas, 1/typicalDistance(sample, settings.Scale))
+	}
+	return s
+}
+
+// nearest returns the index of the value whose ratio to the wanted one is closest to 1.
+func nearest(values []float64, wanted float64) (best int) {
+	for i, value := range values {
+		if math.Abs(math.Log(value/wanted)) < math.Abs(math.Log(values[best]/wanted)) {
+			best = i
+		}
+	}
+	return best
+}
+
+func (s space) parameters(p place) Parameters {
+	at := func(values []float64, i int) float64 {
+		switch {
+		case len(values) == 0:
+			return math.NaN()
+		case i == linearGamma:
+			return 0
+		}
+		return values[i]
+	}
+	return Parameters{at(s.grid.Costs, p.cost), at(s.grid.Gammas, p.gamma), at(s.grid.Nus, p.nu), at(s.grid.Epsilons, p.epsilon)}
+}
+
+// along returns the places from so many steps below p to so many above, on one axis.
+func along(p place, index func(*place) *int, values []float64, below, above int) (places []place) {
+	for i, centre := max(*index(&p)-below, 0), *index(&p); i <= min(centre+above, max(len(values)-1, 0)); i++ {
+		*index(&p) = i
+		places = append(places, p)
+	}
+	return places
+}
+
+func costOf(p *place) *int    { return &p.cost }
+func gammaOf(p *place) *int   { return &p.gamma }
+func nuOf(p *place) *int      { return &p.nu }
+func epsilonOf(p *place) *int { return &p.epsilon }
+
+// block returns the places within so many steps of p on the main axes.
+func (s space) block(p place, costs, gammas [2]int) (places []place) {
+	columns := []place{p}
+	if !p.isLinear() {
+		columns = along(p, gammaOf, s.grid.Gammas, gammas[0], gammas[1])
+	}
+	for _, column := range columns {
+		if len(s.grid.Costs) == 0 {
+			places = append(places, along(column, nuOf, s.grid.Nus, costs[0], costs[1])...)
+		} else {
+			places = append(places, along(column, costOf, s.grid.Costs, costs[0], costs[1])...)
+		}
+	}
+	return places
+}
+
+func (s space) window(p place) []place { return s.block(p, [2]int{1, 1}, [2]int{1, 1}) }
+
+// sideways returns p's neighbours on the other axes.
+func (s space) sideways(p place) []place {
+	return slices.Concat(along(p, nuOf, s.grid.Nus, 1, 1), along(p, epsilonOf, s.grid.Epsilons, 1, 1))
+}
+
+// overview returns the places of the first rung. It leaves out the corners that are slow and never
+// win: a γ that isolates each row, and a C so large that the linear kernel or a larger γ does as well.
+func (s space) overview() []place {
+	places := s.block(s.usual, [2]int{2, 4}, [2]int{3, 2})
+	if s.withLinear {
+		linear := s.usual
+		linear.gamma = linearGamma
+		places = append(places, s.block(linear, [2]int{3, 2}, [2]int{})...)
+	}
+	return places
+}
+
+// distance counts the steps from the usual cell. The linear kernel counts as one step.
+func (s space) distance(p place) float64 {
+	steps := func(a, b int) float64 { return math.Abs(float64(a - b)) }
+	others := steps(p.nu, s.usual.nu) + steps(p.epsilon, s.usual.epsilon)
+	if p.isLinear() {
+		return 1 + others + steps(p.cost, s.usual.cost-1)
+	}
+	return others + steps(p.cost, s.usual.cost) + steps(p.gamma, s.usual.gamma)
+}

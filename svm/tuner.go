@@ -1,0 +1,126 @@
+package svm
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// A tuner cross-validates cells on one set of folds.
+type tuner struct {
+	set        *data.Set
+	settings   Settings
+	search     Search
+	held       [][]int
+	workspaces *workspaces
+	skipsLate  bool // leave out the trials that would begin after the deadline
+
+	paths     [][]Parameters
+	progress  *progressSum
+	trainings int
+}
+
+func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []string, error) {
+	held, warnings, err := drawFolds(set, search.Folds, settings, newShuffler(settings.Seed))
+	settings.Probabilities = false
+	return &tuner{set: set, settings: settings, search: search, held: held, workspaces: new(workspaces)}, warnings, err
+}
+
+// score returns the cells of the paths, in their order.
+func (t *tuner) score(ctx context.Context, paths [][]Parameters) ([]Cell, error) {
+	// Fold by fold, since each has quick and slow paths alike: the pace then tells the time left.
+	order := countTo(len(paths) * len(t.held))
+	slices.Reverse(order) // a large γ takes longest
+	slices.SortStableFunc(order, func(a, b int) int { return a%len(t.held) - b%len(t.held) })
+	t.paths, t.progress, t.trainings = paths, newProgressSum(len(order), t.settings.Progress), len(order)
+	trials, err := jobs.Tasks[[]trial]{Order: order, Code: codeTrials, Deadline: t.settings.deadline, Planned: t.progress.plan, Run: t.follow}.All(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for task, path := range trials {
+		if len(path) != len(paths[task/len(t.held)]) {
+			return nil, errMisfit
+		}
+	}
+	return t.average(trials), nil
+}
+
+// A trial is one cell on one fold.
+type trial struct {
+	Score  float64
+	Status qp.Status
+	Fault  string
+}
+
+var codeTrials = wire.List(func(c *wire.Codec, t *trial) {
+	wire.Float(c, &t.Score)
+	wire.Int(c, &t.Status)
+	wire.String(c, &t.Fault)
+})
+
+// follow makes the trials of one path on one fold.
+func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
+	path, fold := t.paths[task/len(t.held)], task%len(t.held)
+	settings, trials := t.settings.sharingFactorMemory(ctx, t.trainings).with(path[0]), make([]trial, len(path))
+	settings.Progress = t.progress.part(task)
+	if t.skipsLate && hasPassed(settings.deadline) {
+		return slices.Repeat([]trial{{Score: math.NaN(), Status: qp.TimeLimit}}, len(path)), nil
+	}
+	rest, test := splitFold(t.set, t.held, fold, t.search.Quick)
+	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.set.Rows)), nil)
+	if err != nil {
+		return nil, err
+	}
+	trainer.workspaces = t.workspaces
+	fits, err := trainer.solvePath(ctx, path)
+	var scorers []*models.Scorer
+	if err == nil {
+		scorers, err = trainer.scorePath(ctx, fits, len(path), test, t.search.Metric == AUC)
+	}
+	for i := range trials {
+		if err != nil {
+			trials[i] = trial{Score: math.NaN(), Fault: err.Error()}
+			continue
+		}
+		trials[i] = trial{Score: t.search.Metric.of(scorers[i].Scores()), Status: qp.Solved}
+		for _, f := range fits[i*len(trainer.pairs):][:len(trainer.pairs)] {
+			if f.Status != qp.Solved {
+				trials[i].Status = f.Status
+			}
+		}
+	}
+	return trials, ctx.Err()
+}
+
+func (t *tuner) average(trials [][]trial) (cells []Cell) {
+	for p, path := range t.paths {
+		for i, point := range path {
+			cell, rows := Cell{Parameters: point, Status: qp.Solved}, 0.0
+			for fold, held := range t.held {
+				trial := trials[p*len(t.held)+fold][i]
+				if !math.IsNaN(trial.Score) {
+					cell.Score, rows = cell.Score+trial.Score*float64(len(held)), rows+float64(len(held))
+				}
+				if trial.Fault != "" {
+					cell.Err = errors.New(trial.Fault)
+				}
+				if trial.Status != qp.Solved {
+					cell.Status = trial.Status
+				}
+			}
+			cell.Score /= rows
+			if cell.Err != nil {
+				cell.Score, cell.Status = math.NaN(), 0
+			}
+			cells = append(cells, cell)
+		}
+	}
+	return cells
+}
