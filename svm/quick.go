@@ -19,13 +19,14 @@ const (
 	firstRungRows = 300
 	rowsPerClass  = 15 // on the first rung, at least
 	rungGrowth    = 4
+	smallSetDraws = 3 // of the folds, where the first rung has all rows
 	mostRungRows  = 10_000
 
 	mostMoves      = 4    // of the window on one rung
 	roughTolerance = 0.02 // a score needs no more
 
 	// These are in standard errors of a score. Cells share their folds, so their differences are far less noisy than that.
-	stepPenalty   = 0.1 // for each step from the usual cell
+	stepPenalty   = 0.05 // for the squared steps from the usual cell
 	worthAMove    = 0.3
 	linearInDoubt = 1.5 // behind the best, beyond which the linear kernel is given up
 )
@@ -66,6 +67,9 @@ func (t *Tuning) climb(ctx context.Context, set *data.Set, settings Settings) er
 	for rung, size := range sizes {
 		var warnings []string
 		c.tuner, warnings, err = newTuner(firstRows(set, order, size), t.Search, c.settings)
+		for draw := 1; draw < smallSetDraws && len(sizes) == 1 && err == nil; draw++ {
+			err = c.tuner.drawAgain(draw)
+		}
 		if err != nil {
 			return err
 		}
@@ -167,18 +171,21 @@ func (c *climber) loss(p place) float64 {
 	return c.tuner.search.Metric.loss(cell.Score)
 }
 
-// smoothedLoss takes half from the neighbours. One that is far worse counts as only a little so, since the best cells lie near a cliff.
+// smoothedLoss takes half from the neighbours. One that is far worse counts as only a little so, since
+// the best cells lie near a cliff. One that was not tried counts as worse, or else the edges would be favoured.
 func (c *climber) smoothedLoss(p place) float64 {
-	own, sum, count := c.loss(p), 0.0, 0.0
-	for _, near := range c.window(p) {
-		if _, seen := c.scored[near]; seen {
-			sum, count = sum+min(c.loss(near), own+2*c.noiseOf(p)), count+1
-		}
-	}
+	own, noise := c.loss(p), c.noiseOf(p)
 	if math.IsInf(own, 0) {
 		return own
 	}
-	return (own + sum/count) / 2
+	neighbours, excess := float64(c.windowSize(p)), 0.0
+	untried := neighbours
+	for _, near := range c.window(p) {
+		if _, seen := c.scored[near]; seen {
+			excess, untried = excess+min(c.loss(near)-own, 2*noise), untried-1
+		}
+	}
+	return own + (excess+untried*noise)/neighbours/2
 }
 
 func (c *climber) noiseOf(p place) float64 {

@@ -105,6 +105,18 @@ func (s space) block(p place, costs, gammas [2]int) (places []place) {
 
 func (s space) window(p place) []place { return s.block(p, [2]int{1, 1}, [2]int{1, 1}) }
 
+// windowSize is the places in a window away from the edges.
+func (s space) windowSize(p place) int {
+	size := min(max(len(s.grid.Nus), 1), 3)
+	if len(s.grid.Costs) > 0 {
+		size = min(len(s.grid.Costs), 3)
+	}
+	if !p.isLinear() {
+		size *= min(max(len(s.grid.Gammas), 1), 3)
+	}
+	return size
+}
+
 // sideways returns p's neighbours on the other axes.
 func (s space) sideways(p place) []place {
 	return slices.Concat(along(p, nuOf, s.grid.Nus, 1, 1), along(p, epsilonOf, s.grid.Epsilons, 1, 1))
@@ -122,12 +134,12 @@ func (s space) overview() []place {
 	return places
 }
 
-// distance counts the steps from the usual cell. The linear kernel counts as one step.
+// distance sums the squares of the steps from the usual cell. The linear kernel counts as one step.
 func (s space) distance(p place) float64 {
-	steps := func(a, b int) float64 { return math.Abs(float64(a - b)) }
-	others := steps(p.nu, s.usual.nu) + steps(p.epsilon, s.usual.epsilon)
+	square := func(steps int) float64 { return float64(steps * steps) }
+	others := square(p.nu-s.usual.nu) + square(p.epsilon-s.usual.epsilon)
 	if p.isLinear() {
-		return 1 + others + steps(p.cost, s.usual.cost-1)
+		return 1 + others + square(p.cost-(s.usual.cost-1))
 	}
-	return others + steps(p.cost, s.usual.cost) + steps(p.gamma, s.usual.gamma)
+	return others + square(p.cost-s.usual.cost) + square(p.gamma-s.usual.gamma)
 }

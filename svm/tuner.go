@@ -18,7 +18,8 @@ type tuner struct {
 	set        *data.Set
 	settings   Settings
 	search     Search
-	held       [][]int
+	held       [][]int // the folds of one draw after those of another
+	folds      int     // in one draw
 	workspaces *workspaces
 	skipsLate  bool // leave out the trials that would begin after the deadline
 
@@ -30,7 +31,14 @@ type tuner struct {
 func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []string, error) {
 	held, warnings, err := drawFolds(set, search.Folds, settings, newShuffler(settings.Seed))
 	settings.Probabilities = false
-	return &tuner{set: set, settings: settings, search: search, held: held, workspaces: new(workspaces)}, warnings, err
+	return &tuner{set: set, settings: settings, search: search, held: held, folds: len(held), workspaces: new(workspaces)}, warnings, err
+}
+
+// drawAgain adds other folds of the same rows, which makes the scores less noisy.
+func (t *tuner) drawAgain(draw int) error {
+	held, _, err := drawFolds(t.set, t.search.Folds, t.settings, newShuffler(t.settings.Seed+uint32(draw)<<20))
+	t.held = append(t.held, held...)
+	return err
 }
 
 // score returns the cells of the paths, in their order.
@@ -73,7 +81,7 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 	if t.skipsLate && hasPassed(settings.deadline) {
 		return slices.Repeat([]trial{{Score: math.NaN(), Status: qp.TimeLimit}}, len(path)), nil
 	}
-	rest, test := splitFold(t.set, t.held, fold, t.search.Quick)
+	rest, test := splitFold(t.set, t.held[fold-fold%t.folds:][:t.folds], fold%t.folds, t.search.Quick)
 	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.set.Rows)), nil)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/format/workbook"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -50,7 +52,11 @@ type description struct {
 }
 
 func (d *description) read(o *tableOptions, path string, r io.Reader) error {
-	source, err := text.NewReader(r)
+	file := bufio.NewReader(r)
+	if workbook.Begins(file) {
+		return d.readSet(o, path, file)
+	}
+	source, err := text.NewReader(file)
 	if err != nil {
 		return err
 	}
@@ -68,7 +74,11 @@ func (d *description) read(o *tableOptions, path string, r io.Reader) error {
 		}
 		return err
 	}
-	set, err := o.readFrom(path, source)
+	return d.readSet(o, path, source)
+}
+
+func (d *description) readSet(o *tableOptions, path string, r io.Reader) error {
+	set, err := o.readFrom(path, r)
 	if err == nil {
 		d.set(set)
 	}

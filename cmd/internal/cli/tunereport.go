@@ -11,14 +11,14 @@ import (
 type tuneReport struct {
 	Metric   string       `json:"metric"`
 	Folds    int          `json:"folds"`
-	Label    string       `json:"label,omitempty"`
-	Search   string       `json:"search"`
-	Rows     int          `json:"search_rows"`
 	Best     cellReport   `json:"best"`
 	Cells    []cellReport `json:"cells"`
 	Seconds  float64      `json:"seconds"`
 	Training *trainReport `json:"training"`
 	Warnings []string     `json:"warnings"`
+	Label    string       `json:"label,omitempty"`
+	Search   string       `json:"search"`
+	Rows     int          `json:"search_rows"`
 }
 
 type cellReport struct {
