@@ -49,7 +49,7 @@ func (m Metric) of(s models.Scores) float64 {
 // loss is lower for a better score, and equal for scores that differ only by rounding.
 func (m Metric) loss(score float64) float64 {
 	fraction, exponent := math.Frexp(score)
-	score = math.Ldexp(math.Round(fraction*1e11), exponent)
+	score = math.Ldexp(math.Round(fraction*1e11)/1e11, exponent)
 	switch {
 	case math.IsNaN(score):
 		return math.Inf(1)

@@ -2,6 +2,7 @@ package svm_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -53,5 +54,17 @@ func TestScalingSeesOnlyTheTrainingFolds(t *testing.T) {
 	want, err := mustTrain(t, &data.Set{Rows: set.Rows[1:], Labels: set.Labels[1:]}, settings).Model.Predict(set.Rows[0])
 	if err != nil || math.Abs(v.Predictions[0]-want) > 1e-6 {
 		t.Errorf("predicted %v, want %v (%v)", v.Predictions[0], want, err)
+	}
+}
+
+// On noise, some cell wins by chance, and mostly one far from the usual.
+func TestAQuickSearchDoesNotChaseNoise(t *testing.T) {
+	set, random := blobs(7, 120, 4, 2), rand.New(rand.NewPCG(3, 4))
+	for i := range set.Labels {
+		set.Labels[i] = random.NormFloat64()
+	}
+	tuning := must(svm.Tune(t.Context(), set, svm.Search{Quick: true, KeepKernel: true}, svm.Settings{Type: models.EpsilonSVR}))(t)
+	if chosen, best := tuning.Cells[0], tuning.Cells[1]; !(best.Score < chosen.Score && chosen.Score < 1.1*best.Score) {
+		t.Errorf("chose %+v beside %+v", chosen, best)
 	}
 }
