@@ -19,7 +19,8 @@ const (
 	firstRungRows = 300
 	rowsPerClass  = 15 // on the first rung, at least
 	rungGrowth    = 4
-	smallSetDraws = 3 // of the folds, where the first rung has all rows
+	smallSetDraws = 3    // of the folds, where the first rung has all rows
+	enoughHeldOut = 4000 // rows, after which further folds are left out
 	mostRungRows  = 10_000
 
 	mostMoves      = 4    // of the window on one rung
@@ -47,8 +48,9 @@ type climber struct {
 	settings Settings
 	calls    int // of the tuner, which number the parts of a checkpoint
 
-	tuner  *tuner
-	scored map[place]Cell // on this rung
+	tuner      *tuner
+	scored     map[place]Cell // on this rung
+	scoredRows int
 }
 
 // climb scores much of the grid on a small sample, and then the cells around the best on larger ones.
@@ -68,12 +70,12 @@ func (t *Tuning) climb(ctx context.Context, set *data.Set, settings Settings) er
 		var warnings []string
 		c.tuner, warnings, err = newTuner(firstRows(set, order, size), t.Search, c.settings)
 		for draw := 1; draw < smallSetDraws && len(sizes) == 1 && err == nil; draw++ {
-			err = c.tuner.drawAgain(draw)
+			_, err = c.tuner.addFolds(draw)
 		}
 		if err != nil {
 			return err
 		}
-		c.scored, c.tuner.skipsLate = map[place]Cell{}, rung > 0
+		c.scored, c.scoredRows, c.tuner.skipsLate = map[place]Cell{}, c.tuner.scoreAtMost(enoughHeldOut), rung > 0
 		if rung == 0 {
 			leaders, err = c.survey(ctx, len(sizes) == 1)
 		} else {
@@ -145,7 +147,7 @@ func (c *climber) survey(ctx context.Context, isLast bool) ([]place, error) {
 func (c *climber) refine(ctx context.Context, leaders []place, sideways bool) ([]place, error) {
 	centre, places := leaders[0], []place(nil)
 	for _, leader := range leaders {
-		places = append(places, c.window(leader)...)
+		places = append(places, c.ridge(leader)...)
 	}
 	if sideways {
 		places = append(append(places, c.usual), c.sideways(centre)...)
@@ -158,7 +160,7 @@ func (c *climber) refine(ctx context.Context, leaders []place, sideways bool) ([
 		if !(c.loss(best) < c.loss(centre)-worthAMove*c.noise()) {
 			break
 		}
-		centre, places = best, c.window(best)
+		centre, places = best, c.ridge(best)
 	}
 	return c.leaders(c.loss), nil
 }
@@ -189,7 +191,7 @@ func (c *climber) smoothedLoss(p place) float64 {
 }
 
 func (c *climber) noiseOf(p place) float64 {
-	return c.tuner.search.Metric.noise(c.scored[p].Score, len(c.tuner.set.Rows))
+	return c.tuner.search.Metric.noise(c.scored[p].Score, c.scoredRows)
 }
 
 // noise is that of the best score on this rung.

@@ -105,6 +105,11 @@ func (s space) block(p place, costs, gammas [2]int) (places []place) {
 
 func (s space) window(p place) []place { return s.block(p, [2]int{1, 1}, [2]int{1, 1}) }
 
+// ridge is the window without two corners. Good cells lie where a larger C makes up for a smaller γ, so raising or lowering both hardly ever gains.
+func (s space) ridge(p place) []place {
+	return slices.DeleteFunc(s.window(p), func(q place) bool { return (q.cost-p.cost)*(q.gamma-p.gamma) > 0 })
+}
+
 // windowSize is the places in a window away from the edges.
 func (s space) windowSize(p place) int {
 	size := min(max(len(s.grid.Nus), 1), 3)

@@ -18,8 +18,8 @@ type tuner struct {
 	set        *data.Set
 	settings   Settings
 	search     Search
-	held       [][]int // the folds of one draw after those of another
-	folds      int     // in one draw
+	draws      [][][]int // the rows of each fold of each draw
+	folds      []foldOf  // those that are scored
 	workspaces *workspaces
 	skipsLate  bool // leave out the trials that would begin after the deadline
 
@@ -29,31 +29,52 @@ type tuner struct {
 }
 
 func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []string, error) {
-	held, warnings, err := drawFolds(set, search.Folds, settings, newShuffler(settings.Seed))
 	settings.Probabilities = false
-	return &tuner{set: set, settings: settings, search: search, held: held, folds: len(held), workspaces: new(workspaces)}, warnings, err
+	t := &tuner{set: set, settings: settings, search: search, workspaces: new(workspaces)}
+	warnings, err := t.addFolds(0)
+	return t, warnings, err
 }
 
-// drawAgain adds other folds of the same rows, which makes the scores less noisy.
-func (t *tuner) drawAgain(draw int) error {
-	held, _, err := drawFolds(t.set, t.search.Folds, t.settings, newShuffler(t.settings.Seed+uint32(draw)<<20))
-	t.held = append(t.held, held...)
-	return err
+// addFolds adds one draw of the folds. More draws make the scores less noisy.
+func (t *tuner) addFolds(draw int) (warnings []string, err error) {
+	held, warnings, err := drawFolds(t.set, t.search.Folds, t.settings, newShuffler(t.settings.Seed+uint32(draw)<<20))
+	t.draws = append(t.draws, held)
+	for fold := range held {
+		t.folds = append(t.folds, foldOf{draw, fold})
+	}
+	return warnings, err
+}
+
+// A foldOf names a fold of one draw.
+type foldOf struct{ draw, number int }
+
+func (t *tuner) heldOut(fold int) []int { return t.draws[t.folds[fold].draw][t.folds[fold].number] }
+
+// scoreAtMost leaves out the folds beyond those that hold so many rows, and returns how many rows are scored.
+func (t *tuner) scoreAtMost(rows int) (scored int) {
+	for fold := range t.folds {
+		scored += len(t.heldOut(fold))
+		if scored >= rows {
+			t.folds = t.folds[:fold+1]
+			break
+		}
+	}
+	return min(scored, len(t.set.Rows))
 }
 
 // score returns the cells of the paths, in their order.
 func (t *tuner) score(ctx context.Context, paths [][]Parameters) ([]Cell, error) {
 	// Fold by fold, since each has quick and slow paths alike: the pace then tells the time left.
-	order := countTo(len(paths) * len(t.held))
+	order := countTo(len(paths) * len(t.folds))
 	slices.Reverse(order) // a large γ takes longest
-	slices.SortStableFunc(order, func(a, b int) int { return a%len(t.held) - b%len(t.held) })
+	slices.SortStableFunc(order, func(a, b int) int { return a%len(t.folds) - b%len(t.folds) })
 	t.paths, t.progress, t.trainings = paths, newProgressSum(len(order), t.settings.Progress), len(order)
 	trials, err := jobs.Tasks[[]trial]{Order: order, Code: codeTrials, Deadline: t.settings.deadline, Planned: t.progress.plan, Run: t.follow}.All(ctx)
 	if err != nil {
 		return nil, err
 	}
 	for task, path := range trials {
-		if len(path) != len(paths[task/len(t.held)]) {
+		if len(path) != len(paths[task/len(t.folds)]) {
 			return nil, errMisfit
 		}
 	}
@@ -75,13 +96,13 @@ var codeTrials = wire.List(func(c *wire.Codec, t *trial) {
 
 // follow makes the trials of one path on one fold.
 func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
-	path, fold := t.paths[task/len(t.held)], task%len(t.held)
+	path, fold := t.paths[task/len(t.folds)], task%len(t.folds)
 	settings, trials := t.settings.sharingFactorMemory(ctx, t.trainings).with(path[0]), make([]trial, len(path))
 	settings.Progress = t.progress.part(task)
 	if t.skipsLate && hasPassed(settings.deadline) {
 		return slices.Repeat([]trial{{Score: math.NaN(), Status: qp.TimeLimit}}, len(path)), nil
 	}
-	rest, test := splitFold(t.set, t.held[fold-fold%t.folds:][:t.folds], fold%t.folds, t.search.Quick)
+	rest, test := splitFold(t.set, t.draws[t.folds[fold].draw], t.folds[fold].number, t.search.Quick)
 	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.set.Rows)), nil)
 	if err != nil {
 		return nil, err
@@ -111,8 +132,9 @@ func (t *tuner) average(trials [][]trial) (cells []Cell) {
 	for p, path := range t.paths {
 		for i, point := range path {
 			cell, rows := Cell{Parameters: point, Status: qp.Solved}, 0.0
-			for fold, held := range t.held {
-				trial := trials[p*len(t.held)+fold][i]
+			for fold := range t.folds {
+				held := t.heldOut(fold)
+				trial := trials[p*len(t.folds)+fold][i]
 				if !math.IsNaN(trial.Score) {
 					cell.Score, rows = cell.Score+trial.Score*float64(len(held)), rows+float64(len(held))
 				}
