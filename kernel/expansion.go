@@ -24,7 +24,7 @@ func NewExpansion(ctx context.Context, k Kernel, vectors, weights []data.Row, ou
 	if len(weights) != len(vectors) || outputs < 0 {
 		return nil, fmt.Errorf("kernel: %d lists of weights for %d vectors and %d functions", len(weights), len(vectors), outputs)
 	}
-	tier, err := validate(k, vectors, false)
+	tier, err := validate(ctx, k, vectors, false)
 	if err != nil {
 		return nil, err
 	}

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 	"github.com/alfpgm/alsvm/internal/tiles"
 )
@@ -27,7 +29,7 @@ const largestKernelValue = 1e140
 // NewGram prepares the rows, which must be valid and must not change afterwards.
 // A row on which the kernel overflows gives a [data.RowError].
 func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
-	tier, err := validate(k, rows, true)
+	tier, err := validate(ctx, k, rows, true)
 	if err != nil {
 		return nil, err
 	}
@@ -44,18 +46,33 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 }
 
 // validate checks all that the tiles rely on, and returns the tier that they run on.
-func validate(k Kernel, rows []data.Row, training bool) (simd.Tier, error) {
+func validate(ctx context.Context, k Kernel, rows []data.Row, training bool) (simd.Tier, error) {
 	tier, err := simd.Selected()
 	if err == nil {
 		err = k.Validate()
 	}
 	if err == nil {
-		err = validateRows(rows)
+		err = validateManyRows(parallel.From(ctx), rows)
 	}
 	if err == nil && k.Type == Precomputed {
 		err = checkSerialNumbers(rows, training)
 	}
 	return tier, err
+}
+
+// validateManyRows looks on all threads, and only then for the first fault.
+func validateManyRows(pool *parallel.Pool, rows []data.Row) error {
+	const rowsPerTask = 4096
+	var faulty atomic.Bool
+	pool.Ranges(len(rows), rowsPerTask, func(from, to int) {
+		if validateRows(rows[from:to]) != nil {
+			faulty.Store(true)
+		}
+	})
+	if faulty.Load() {
+		return validateRows(rows)
+	}
+	return nil
 }
 
 func validateRows(rows []data.Row) error {

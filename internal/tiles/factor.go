@@ -132,22 +132,7 @@ func (g *Gram) allCentre() CentredRows {
 // returns a bound on the error. It sums w in twice the precision, so the terms may cancel by many digits.
 func (g *Gram) AllLinearProducts(ctx context.Context, dst []float64, rows []int32, weights []float64) float64 {
 	m := g.double()
-	sums, size := make([]exactsum.Sum, m.features), 0.0
-	for j, weight := range weights {
-		size += math.Abs(weight)
-		switch {
-		case weight == 0:
-		case m.layout == dense:
-			for f, value := range m.denseRow(rows[j]) {
-				sums[f].AddProduct(weight, value)
-			}
-		default:
-			features, values := m.sparseRow(rows[j])
-			for i, f := range features {
-				sums[f].AddProduct(weight, values[i])
-			}
-		}
-	}
+	sums, size := sumExactly(parallel.From(ctx), m, rows, weights), floats.Norm(weights, 1)
 	w, factor := g.peers.allReduceExactly(sums), asFactor(m, m.values)
 	parallel.From(ctx).Ranges(len(rows), 8*rowsPerTask, func(from, to int) { factor.Times(dst[from:to], rows[from:to], w) })
 
@@ -159,6 +144,39 @@ func (g *Gram) AllLinearProducts(ctx context.Context, dst []float64, rows []int3
 		g.peers.AllReduceMax(&terms)
 	}
 	return epsilon * (4*terms + 64*epsilon*size*m.largestNorm)
+}
+
+// sumExactly returns Σⱼ weights[j]·(row rows[j]). Many rows go in parts that do not depend on the threads.
+func sumExactly(pool *parallel.Pool, m *matrix[float64], rows []int32, weights []float64) []exactsum.Sum {
+	parts := make([][]exactsum.Sum, 1)
+	if len(rows) >= manyRows {
+		parts = make([][]exactsum.Sum, 4)
+	}
+	size := (len(rows) + len(parts) - 1) / len(parts)
+	pool.For(len(parts), func(p int) {
+		sums := make([]exactsum.Sum, m.features)
+		for j := p * size; j < min((p+1)*size, len(rows)); j++ {
+			switch weight := weights[j]; {
+			case weight == 0:
+			case m.layout == dense:
+				for f, value := range m.denseRow(rows[j]) {
+					sums[f].AddProduct(weight, value)
+				}
+			default:
+				features, values := m.sparseRow(rows[j])
+				for i, f := range features {
+					sums[f].AddProduct(weight, values[i])
+				}
+			}
+		}
+		parts[p] = sums
+	})
+	for _, part := range parts[1:] {
+		for f, sum := range part {
+			parts[0][f].Add(sum)
+		}
+	}
+	return parts[0]
 }
 
 // negligibleError in a product is not worth a closer bound.

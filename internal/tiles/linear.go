@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/qp"
 )
 
 // isLinear reports whether a weighted sum of kernel values is one dot product.
@@ -16,6 +17,7 @@ func (s *space) isLinear() bool { return s.Kind == Linear && s.layout != pairwis
 type linear[T simd.Float] struct {
 	*streamed[T]
 	normal normal
+	blocks GatheredBlocks
 }
 
 func (l *linear[T]) open(base *streamed[T]) *linear[T] {
@@ -24,6 +26,14 @@ func (l *linear[T]) open(base *streamed[T]) *linear[T] {
 }
 
 func (l *linear[T]) Traits() Traits { return Traits{Float32Blocks: l.inFloat32()} }
+
+// Block spares a long problem the copy of all rows in float32. Encoding each block afresh costs little beside its products.
+func (l *linear[T]) Block(ctx context.Context, set []int32, b *qp.Block) error {
+	if len(l.rows) < manyRows {
+		return l.streamed.Block(ctx, set, b)
+	}
+	return l.blocks.Block(ctx, l.gram, l.Traits(), l.gram.appendRows(nil, l.rowsAt(set)), b)
+}
 
 func (l *linear[T]) Add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error {
 	return l.addTo(ctx, sums, l.rows[first:][:len(sums)], columns, weights)

@@ -2,9 +2,11 @@ package tiles
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -54,7 +56,11 @@ func (m *matrix[T]) encode(s *space, rows []data.Row, pool *parallel.Pool) {
 			pool.Ranges(len(rows), rowsPerTask, m.encodeDenseRows)
 		}
 	default:
-		m.encodeSparseRows()
+		if pool.Threads() == 1 || s.commonFeatures > 0 || len(rows) < manyRows {
+			m.encodeSparseRows()
+		} else {
+			m.encodeManySparseRows(pool)
+		}
 	}
 }
 
@@ -132,5 +138,34 @@ func (m *matrix[T]) encodeSparseRows() {
 			m.common.endRow()
 		}
 		m.setTerm(r, norm)
+	}
+}
+
+// encodeManySparseRows is encodeSparseRows on all threads, for a space without common features.
+func (m *matrix[T]) encodeManySparseRows(pool *parallel.Pool) {
+	m.start = append(m.start[:0], make([]int, len(m.source)+1)...)
+	for r, row := range m.source {
+		m.start[r+1] = m.start[r] + len(row.Indices)
+	}
+	entries := m.start[len(m.source)]
+	m.values, m.present = simd.Resize(m.values, entries), slices.Grow(m.present[:0], entries)[:entries]
+	memory.PreferHugePages(m.present)
+	var leavesGaps atomic.Bool
+	pool.Ranges(len(m.source), rowsPerTask, func(from, to int) {
+		for r, row := range m.source[from:to] {
+			features, values := m.sparseRow(int32(from + r))
+			norm := 0.0
+			for i, index := range row.Indices {
+				features[i], values[i] = m.feature(index), T(m.form.scale*row.Values[i])
+				norm += float64(values[i]) * float64(values[i])
+				if features[i] < 0 || values[i] == 0 {
+					leavesGaps.Store(true)
+				}
+			}
+			m.setTerm(from+r, norm)
+		}
+	})
+	if leavesGaps.Load() { // stored zeros, or features that the space lacks
+		m.encodeSparseRows()
 	}
 }

@@ -51,8 +51,7 @@ func (r ranks) allReduceExactly(mine []exactsum.Sum) []float64 {
 		for f := range totals {
 			var total exactsum.Sum
 			for _, sums := range all {
-				total.AddProduct(1, sums[f].High)
-				total.Low += sums[f].Low
+				total.Add(sums[f])
 			}
 			totals[f] = total.Value()
 		}

@@ -48,7 +48,10 @@ type space struct {
 // Above this ‖x̃‖², the exponent of a float64 RBF tile is off by more than 10⁻⁹.
 const largestTiledNorm = 1e7
 
-const rowsPerTask = 256
+const (
+	rowsPerTask = 256
+	manyRows    = 50_000 // from which a pass over them is worth some care
+)
 
 // newSpace is collective: all ranks get the same space.
 func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, peers ranks) *space {
@@ -95,10 +98,10 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, pe
 
 func (s *space) numberFeatures(rows []data.Row) {
 	s.features, s.table, s.lookup = 0, nil, nil
-	entries, largest := 0, -1
+	entries, least, largest := 0, math.MaxInt32, -1
 	for _, row := range rows {
 		if n := len(row.Indices); n > 0 {
-			entries, largest = entries+n, max(largest, int(row.Indices[n-1]))
+			entries, least, largest = entries+n, min(least, int(row.Indices[0])), max(largest, int(row.Indices[n-1]))
 		}
 	}
 	if largest > 4*entries+1024 {
@@ -115,8 +118,9 @@ func (s *space) numberFeatures(rows []data.Row) {
 		return
 	}
 	s.table = slices.Repeat([]int32{-1}, largest+1)
-	for _, row := range rows {
-		for _, index := range row.Indices {
+	for r, unseen := 0, largest+1-least; r < len(rows) && unseen > 0; r++ {
+		for _, index := range rows[r].Indices {
+			unseen += int(s.table[index])
 			s.table[index] = 0
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -161,4 +163,20 @@ func TestExpansionMatchesEval(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestManySparseRowsAreEncodedAsFewAre(t *testing.T) {
+	pool := parallel.NewPool(2)
+	defer pool.Close()
+	rows := synthetic.Gaussian(rand.New(rand.NewPCG(1, 2)), manyRows, 20, 0.1)
+	for _, last := range []float64{1, 0} { // a stored zero is left out
+		rows[len(rows)-1] = data.Row{Indices: []int32{0}, Values: []float64{last}}
+		s := newSpace(Kernel{Kind: RBF, Gamma: 0.5}, rows, simd.Portable, nil, ranks{})
+		var alone, shared matrix[float32]
+		alone.encode(s, rows, nil)
+		shared.encode(s, rows, pool)
+		if s.layout == dense || !reflect.DeepEqual(alone.nonzeros, shared.nonzeros) || !slices.Equal(alone.terms, shared.terms) {
+			t.Errorf("the encodings differ in the layout %v", s.layout)
+		}
+	}
 }

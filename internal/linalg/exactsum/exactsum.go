@@ -14,5 +14,11 @@ func (s *Sum) AddProduct(a, b float64) {
 	s.High, s.Low = high, s.Low+((s.High-(high-taken))+(product-taken)+math.FMA(a, b, -product))
 }
 
+// Add adds another sum.
+func (s *Sum) Add(other Sum) {
+	s.AddProduct(1, other.High)
+	s.Low += other.Low
+}
+
 // Value rounds the sum to float64.
 func (s Sum) Value() float64 { return s.High + s.Low }
