@@ -40,11 +40,15 @@ func (r *tableReader) infer(all []table.Record) ([]table.Record, error) {
 // chooseRows settles the label, and surveys the rows that are not left out.
 func (r *tableReader) chooseRows(records []table.Record) ([]table.Record, []survey, error) {
 	surveys, err := r.survey(records)
-	if err == nil && r.findTotals(records, surveys) {
-		line := records[len(records)-1].Line
+	if err != nil {
+		return nil, nil, err
+	}
+	if at := r.findTotals(records, surveys); at >= 0 {
+		line := records[at].Line
 		if r.settings.Tidy {
-			r.tell(fmt.Sprintf("line %d holds the totals of the rows above, so it is left out", line))
-			records = records[:len(records)-1]
+			below := map[bool]string{true: " with the rows below it"}[at < len(records)-1]
+			r.tell(fmt.Sprintf("line %d holds the totals of the rows above, so it is left out%s", line, below))
+			records = records[:at]
 			surveys, err = r.survey(records)
 		} else {
 			r.tell(fmt.Sprintf("line %d seems to hold the totals of the rows above, but counts as one of them; remove it", line))
@@ -68,7 +72,11 @@ func (r *tableReader) reportUnlabelled(rows sighting, others int) error {
 	case others == 0:
 		return r.fault(rows.line, r.label, rows.text, "the label is missing, as in every row; name another column with "+setting.Label.String())
 	case r.settings.Tidy || r.settings.SkipUnlabelled:
-		r.tell(r.fault(rows.line, r.label, rows.text, fmt.Sprintf("the row has no label, so it is left out (such rows: %d)", rows.count)).Error())
+		cause := fmt.Sprintf("the row has no label, so it is left out (such rows: %d)", rows.count)
+		if rows.text == "NA" && r.roles[r.label] == inferred {
+			cause += fmt.Sprintf("; %s takes NA for a class", setting.Categorical.Column(r.label+1))
+		}
+		r.tell(r.fault(rows.line, r.label, rows.text, cause).Error())
 	default:
 		r.problems.add(r.fault(rows.line, r.label, rows.text, fmt.Sprintf(
 			"the label is missing; remove the row, or name another column with %v, or leave out such rows with %v", setting.Label, setting.SkipUnlabelled)), setting.SkipUnlabelled.String())

@@ -64,7 +64,7 @@ func (e *RecordEncoder) AppendRow(dst Row, record map[string]string) (Row, error
 			return dst, fmt.Errorf("the record lacks the field %s", text.Quote(name))
 		}
 		note, err := e.encoder.add(&dst, i, strings.TrimSpace(value))
-		if note == strayWord && strings.ContainsAny(value, "0123456789") { // there is no warning to tell of a lost measurement
+		if note == strayWord { // there is no warning to tell of a lost measurement
 			err = errors.New("the value is not written as its column's are")
 		}
 		if err != nil {

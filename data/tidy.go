@@ -36,23 +36,36 @@ func (r *tableReader) renameDuplicates() {
 	}
 }
 
-// chooseLabel takes the column that is most plainly named as the label, or else the last that has values.
+// chooseLabel takes the column that is most plainly named as the label, or else the last that could be one.
 func (r *tableReader) chooseLabel(surveys []survey) {
 	hasX := slices.ContainsFunc(r.Names, func(name string) bool { return table.Fold(name) == "x" })
-	last, named, best := r.label, -1, len(labelNames)
+	last, named, best := -1, -1, len(labelNames)
 	for at := range surveys {
 		if surveys[at].values() == 0 {
 			continue
 		}
-		last = at
+		if last < 0 || !r.cannotBeLabel(&surveys[at], at) {
+			last = at
+		}
 		if rank := labelRank(r.column(at).Name); rank >= 0 && rank <= best && (labelNames[rank] != "y" || !hasX) { // or y is a coordinate
 			named, best = at, rank
 		}
 	}
-	r.label = named
-	if named < 0 {
+	if named >= 0 {
+		r.label = named
+	} else if last >= 0 {
 		r.label = last
 	}
+}
+
+// cannotBeLabel holds for identifiers, names, dates and constants.
+func (r *tableReader) cannotBeLabel(s *survey, at int) bool {
+	if s.words > s.numbers {
+		different := len(s.texts.seen)
+		return different == 1 && s.numbers+s.missing.count == 0 || different > 20 && 2*different > s.values() || s.holdsDates()
+	}
+	name := r.column(at).Name
+	return len(s.different) == 1 && s.words == 0 || namesAnIdentifier(name) && s.seemsToNumberRows(r.column(at))
 }
 
 // hasStrayWords reports whether a column is numbers, but for some slips or a few ways to say "unknown".
@@ -93,8 +106,32 @@ func (r *tableReader) withLabels(records []table.Record, s *survey) ([]table.Rec
 	return kept, r.reportUnlabelled(skipped, len(kept))
 }
 
-// findTotals reports whether the last row adds up the others.
-func (r *tableReader) findTotals(records []table.Record, surveys []survey) bool {
+// findTotals returns the place of a row of totals at the table's end, or −1. Footnotes and other summaries may follow it.
+func (r *tableReader) findTotals(records []table.Record, surveys []survey) int {
+	const mostFooters = 6
+	found := -1
+	for end := len(records); end > max(len(records)-mostFooters, 0); end-- {
+		if r.endsInTotals(records[:end], surveys) {
+			found = end - 1
+		} else if !r.isFooter(records[end-1]) {
+			break
+		}
+	}
+	return found
+}
+
+// isFooter reports whether a row is a note in one cell, or is named as a summary.
+func (r *tableReader) isFooter(record table.Record) bool {
+	cells, err := r.Cells(record)
+	if err != nil {
+		return false
+	}
+	filled := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
+	return len(filled) == 1 || len(filled) > 0 && slices.Contains([]string{"average", "mean", "median", "count", "min", "max"}, table.Fold(filled[0]))
+}
+
+// endsInTotals reports whether the last row adds up the others.
+func (r *tableReader) endsInTotals(records []table.Record, surveys []survey) bool {
 	const leastRows = 5
 	cells, err := r.Cells(records[len(records)-1])
 	if err != nil || len(records) < leastRows {

@@ -32,7 +32,7 @@ const (
 	leastGain                    = 1.1  // that is foreseen
 	boldness                     = 6    // so small a gain waits until the work so far is about a sixth of the factored solve's
 	rowsPerPivot                 = 6    // of the sample, below which it flatters the factor
-	firstLook                    = 5e6  // cycles
+	firstLook                    = 3e7  // cycles
 )
 
 func (d *Dual) mayHandOver(settings qp.BlockSettings) bool {

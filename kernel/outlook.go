@@ -52,11 +52,11 @@ func (d *Dual) allSpreadOfLinear() float64 {
 
 // linearCycles is the work of a factored solve on the rows themselves.
 func (d *Dual) linearCycles(o outlook) float64 {
-	const mostSlowdown = 10
+	const mostSlowdown, setUpCycles = 10, 1e7
 	columns, dot, outer := d.gram.tiles.LinearCycles()
 	cycles, direct := lowrank.SolveCycles(int(o.rows), columns, dot, outer)
 	if direct {
-		return cycles
+		return cycles + setUpCycles
 	}
 	// The steps of conjugate gradients grow as the root of the condition, which follows C‖x‖².
 	return cycles * min(max(math.Sqrt(o.width*d.gram.tiles.LargestSensitivity()), 1), mostSlowdown)

@@ -19,9 +19,9 @@ type records struct {
 // name or else the value's digits.
 //
 // Cells are read as in a file, but without warnings: a category that training did not see
-// counts as none of the known ones, and with [data.Schema.Tidy] a word among numbers counts
-// as missing. It is an error if a number is garbled, a name is unknown, or a column that
-// the model needs is absent. The label and the columns in [data.Schema.Unused] may be present.
+// counts as none of the known ones, and a model that fills missing cells fills those that are
+// empty or marked as NA. It is an error if a number is anything else, a name is unknown, or a column
+// that the model needs is absent. The label and the columns in [data.Schema.Unused] may be present.
 func (m *Model) PredictRecord(record map[string]string) (label float64, name string, err error) {
 	r := &m.records
 	r.prepare.Do(func() {

@@ -58,6 +58,9 @@ func TestASavedModelOfFormat2PredictsTheSame(t *testing.T) {
 			for at, name := range cells[0] {
 				record[name] = cells[i+1][at]
 			}
+			if record["distance"] == "unknown" { // a word that a file gets past with a warning
+				record["distance"] = "NA"
+			}
 			if got, name, err := m.PredictRecord(record); err != nil || got != label || name != m.Schema.LabelName(label) {
 				t.Errorf("record %d: %v, %q, %v; want %v", i, got, name, err, label)
 			}

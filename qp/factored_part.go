@@ -62,7 +62,7 @@ func (b *rowBatch) flush(l Factor, sum []float64) {
 
 // divide makes the parts, and starts each u at q + Dx.
 func (n *factoredNewton) divide() {
-	const mostParts, cyclesPerPart, cyclesPerColumn = 32, 50_000, 64
+	const mostParts, cyclesPerPart, cyclesPerColumn = 32, 50_000, 128
 	rows, count := len(n.Rows), 1
 	dot, _ := n.Factor.Cycles()
 	for count < mostParts && float64(rows)*dot >= float64(2*count*(cyclesPerPart+cyclesPerColumn*n.columns)) {

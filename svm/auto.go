@@ -164,7 +164,7 @@ func (r *AutoResult) score(ctx context.Context, limit time.Duration) (warnings [
 	}
 	r.Scores, r.Guess = v.Scores, trivialGuess(sample, s.Type)
 	r.Baseline, err = trivialScores(sample, s.Type)
-	warnings = leakWarnings(sample, s.Type.IsRegressor())
+	warnings = append(leakWarnings(sample, s.Type.IsRegressor()), repeatWarnings(sample)...)
 	if v.Status != qp.Solved {
 		warnings = append(warnings, fmt.Sprintf("the trainings for the score ended early (%v), so it is rough", v.Status))
 	}

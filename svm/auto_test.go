@@ -66,7 +66,7 @@ func TestAutoFindsTheTask(t *testing.T) {
 		"grades":           {func(x float64, _ int) string { return fmt.Sprint(math.Round(x)) }, models.CSVC},
 		"numbered classes": {func(_ float64, i int) string { return fmt.Sprint(i % 12) }, models.CSVC},
 	} {
-		r := autoOn(t, svm.AutoSettings{}, "size,result", 240, func(i int, random *rand.Rand) string {
+		r := autoOn(t, svm.AutoSettings{Search: svm.Search{Folds: 2}, Train: svm.Settings{Gamma: 0.05}}, "size,result", 240, func(i int, random *rand.Rand) string {
 			x := random.NormFloat64()
 			return fmt.Sprintf("%v,%s", x+0.2*random.NormFloat64(), c.label(x, i))
 		})
@@ -154,5 +154,37 @@ func TestIndicatorsCostTheirNonzerosUnderEveryScaling(t *testing.T) {
 		if len(x.Values) > 2 || method != data.ScaleMixed && !(math.Abs(rbf(x, z)-rbf(shifted.Row(set.Rows[0]), shifted.Row(set.Rows[1]))) < 1e-12) {
 			t.Errorf("%v gives %v and %v", method, x, z)
 		}
+	}
+}
+
+func TestAutoOnSmallAndRepeatedTables(t *testing.T) {
+	small := autoOn(t, svm.AutoSettings{}, "hours,score", 8, func(i int, _ *rand.Rand) string { return fmt.Sprintf("%d,%d", i, 50+4*i+i%2) })
+	if small.Model.Type != models.EpsilonSVR {
+		t.Errorf("eight scores call for %v", small.Model.Type)
+	}
+	repeated := autoOn(t, svm.AutoSettings{}, "a,class", 120, func(i int, _ *rand.Rand) string { return fmt.Sprintf("%v,%c", math.Sin(float64(i/3)), "xy"[i/3%2]) })
+	if !hasWarning(repeated.Warnings, "80 of the 120 rows") {
+		t.Errorf("the warnings are %q", repeated.Warnings)
+	}
+}
+
+func TestAutoPassesOverFootersAndTrailingColumns(t *testing.T) {
+	r := autoOn(t, svm.AutoSettings{}, "shop,size,churn,exported,id", 43, func(i int, random *rand.Rand) string {
+		if i >= 40 {
+			return []string{"Total,20.5,,,", "Average,0.5,,,", "Source: our books,,,,"}[i-40]
+		}
+		return fmt.Sprintf("s%d,%v,%s,2024-03-%02d,%d", i%4, random.Float64(), []string{"yes", "no"}[i%2], 13+i%9, i+1)
+	})
+	if r.Set.Schema.Label.Name != "churn" || len(r.Set.Rows) != 40 || !hasWarning(r.Warnings, "line 42 holds the totals") {
+		t.Errorf("%d rows of the label %v: %q", len(r.Set.Rows), r.Set.Schema.Label, r.Warnings)
+	}
+	if _, _, err := r.Model.PredictRecord(map[string]string{"shop": "s1", "size": "abc", "exported": "2024-03-14"}); err == nil {
+		t.Error("a word passes for a number")
+	}
+}
+
+func TestAHeaderOfYearsIsNoRow(t *testing.T) {
+	if set := parse(t, "2019,2020,2021\n0.5,1,2\n0.25,3,1\n1,1,1\n"); len(set.Rows) != 3 || set.Schema.Label.Name != "2021" {
+		t.Errorf("%d rows of the label %v", len(set.Rows), set.Schema.Label)
 	}
 }

@@ -89,6 +89,9 @@ func TestFactoredAndWorkingSetsAgree(t *testing.T) {
 }
 
 func TestTheDefaultHandsOverOnlyWhereThatPays(t *testing.T) {
+	if testing.Short() {
+		t.Skip("tens of thousands of rows")
+	}
 	for _, c := range []struct {
 		name     string
 		set      *data.Set

@@ -68,12 +68,20 @@ func (t labelTally) looksLikeCounts() bool {
 	return thinTail*tail*len(values) < 2*t.total || spread > 2*float64(len(values)) && len(values) > 2*mostClasses
 }
 
+// looksLikeAmounts reports whether the labels are years, or too few of each to be classes and not numbered as classes are.
+func (t labelTally) looksLikeAmounts() bool {
+	values := slices.Sorted(maps.Keys(t.rows))
+	count, first, last := len(values), values[0], values[len(values)-1]
+	areYears := count > 10 && first >= 1700 && last <= 2100
+	return areYears || count > 2 && 3*count > t.total && last-first >= float64(2*count)
+}
+
 // findType returns the type that the labels call for.
 func findType(set *data.Set) models.Type {
 	if set.Schema != nil && set.Schema.Label.Position == 0 {
 		return models.OneClass
 	}
-	if tally := tallyLabels(set.Labels); (set.Schema == nil || len(set.Schema.Classes) == 0) && (tally.looksContinuous() || tally.looksLikeCounts()) {
+	if tally := tallyLabels(set.Labels); (set.Schema == nil || len(set.Schema.Classes) == 0) && (tally.looksContinuous() || tally.looksLikeCounts() || tally.looksLikeAmounts()) {
 		return models.EpsilonSVR
 	}
 	return models.CSVC

@@ -63,3 +63,12 @@ func cellKey(row data.Row, first int32, column data.Column) float64 {
 	}
 	return row.Values[at]
 }
+
+// repeatWarnings says so if many rows repeat others, label and all. A held-out row is then often among the training rows.
+func repeatWarnings(set *data.Set) []string {
+	repeats := len(set.Rows) - len(mergeEqualRows(set.Rows, set.Labels, nil).rows)
+	if 4*repeats < len(set.Rows) {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d of the %d rows that were scored repeat another exactly; unless new rows will repeat them too, the score is too high", repeats, len(set.Rows))}
+}

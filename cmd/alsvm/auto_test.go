@@ -29,7 +29,8 @@ type droppedColumn struct{ Position int }
 func runAuto(t *testing.T, arguments ...string) (report autoReport) {
 	t.Helper()
 	output := testenv.Run(t, "alsvm", slices.Concat([]string{"auto", "--json"}, arguments, []string{scratchFile(t, "")})...)
-	if err := json.Unmarshal([]byte(output[strings.Index(output, `{"rows"`):]), &report); err != nil {
+	_, object, _ := strings.Cut(output, `{"rows"`) // after any warnings
+	if err := json.Unmarshal([]byte(`{"rows"`+object), &report); err != nil {
 		t.Fatal(err)
 	}
 	return report
@@ -49,8 +50,8 @@ func TestAutoMatchesTheReferenceOnRealTables(t *testing.T) {
 		name, label, task, mustDrop := cells[0], cells[1], cells[2], strings.FieldsFunc(cells[6], func(r rune) bool { return r == ',' })
 		reference, _ := strconv.ParseFloat(cells[7], 64)
 		t.Run(name, func(t *testing.T) {
-			if seconds, _ := strconv.ParseFloat(cells[8], 64); seconds > 1 && !testenv.Long() || seconds > 100 || testing.Short() {
-				t.Skip("a large table")
+			if seconds, _ := strconv.ParseFloat(cells[8], 64); seconds > 100 || !testenv.Long() || testing.Short() {
+				t.Skip("only in the long tests, and there not the largest")
 			}
 			files, err := filepath.Glob(testenv.Shared(t, "tables/"+name) + "/t*") // test, and then train
 			if err != nil || len(files) != 2 {
@@ -71,6 +72,9 @@ func TestAutoMatchesTheReferenceOnRealTables(t *testing.T) {
 }
 
 func TestAutoReadsEveryRowOfEveryFormat(t *testing.T) {
+	if !testenv.Long() || testing.Short() {
+		t.Skip("only in the long tests")
+	}
 	for _, cells := range listedIn(t, "tables/formats/FORMATS.tsv") {
 		if r := runAuto(t, "--label", cells[1], "-t", "0", "-c", "1", testenv.Shared(t, "tables/formats/"+cells[0])); strconv.Itoa(r.Rows) != cells[2] {
 			t.Errorf("%s: %d rows of %s", cells[0], r.Rows, cells[2])

@@ -90,9 +90,9 @@ func (r *autoReport) describeData() string {
 		fmt.Fprintf(&b, "Label: column %v%s.\n", set.Schema.Label, r.whyThisLabel())
 	}
 	if model.Type.IsRegressor() {
-		b.WriteString("Task: regression, which predicts a number.\n")
+		b.WriteString("Task: regression, which predicts a number (-s 0 classifies).\n")
 	} else {
-		fmt.Fprintf(&b, "Task: classification into %d classes.\n", len(r.HeldOut.Classes))
+		fmt.Fprintf(&b, "Task: classification into %s%s.\n", countClasses(len(r.HeldOut.Classes)), r.howToRegress())
 	}
 	if set.Schema == nil {
 		return b.String()
@@ -111,7 +111,21 @@ func (r *autoReport) whyThisLabel() string {
 	case data.NamesALabel(r.result.Set.Schema.Label.Name):
 		return ", by its name (--label names another)"
 	}
-	return ", the last (--label names another)"
+	return ", the last that could be one (--label names another)"
+}
+
+func (r *autoReport) howToRegress() string {
+	if schema := r.result.Set.Schema; len(r.HeldOut.Classes) > 2 && (schema == nil || len(schema.Classes) == 0) {
+		return " (-s 3 predicts the label as a number)"
+	}
+	return ""
+}
+
+func countClasses(n int) string {
+	if n == 1 {
+		return "1 class"
+	}
+	return fmt.Sprintf("%d classes", n)
 }
 
 func countColumns(columns []data.Column) string {

@@ -75,9 +75,19 @@ func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
 		return true
 	}
 	if countsUp(numbers) { // years, or the columns of an array
-		return wordsOverNumbers > 0 || recurringWords == 0 && (newWords > 0 && len(below) > 10 || numbers[0] == "0" && len(numbers) > 3)
+		return wordsOverNumbers > 0 || t.areYearsOverOthers(top, below) || recurringWords == 0 && (newWords > 0 && len(below) > 10 || numbers[0] == "0" && len(numbers) > 3)
 	}
 	return wordsOverNumbers > 0 && wordsOverNumbers+newWords > len(numbers) || len(numbers)+recurringWords == 0 && len(below) > 0 && len(known) == 0
+}
+
+// areYearsOverOthers reports whether a row is all years, and no cell below it is one.
+func (t *Table) areYearsOverOthers(top []string, below [][]string) bool {
+	isYear := func(cell string) bool {
+		year, err := strconv.Atoi(cell)
+		return err == nil && year >= 1800 && year <= 2100
+	}
+	return len(below) > 0 && !slices.ContainsFunc(filled(top), func(cell string) bool { return !isYear(cell) }) &&
+		!slices.ContainsFunc(below, func(cells []string) bool { return slices.ContainsFunc(cells, isYear) })
 }
 
 // survey reports whether a column is mostly numbers, and whether it has its top cell again.
