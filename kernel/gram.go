@@ -18,9 +18,8 @@ import (
 // A Gram is the kernel matrix of a list of rows, which is never formed. Any
 // number of [Dual] problems may use it at once.
 type Gram struct {
-	kernel Kernel
-	tiles  *tiles.Gram
-	peers  ranks
+	tiles *tiles.Gram
+	peers ranks
 }
 
 // Training squares kernel values and sums them, which must not overflow.
@@ -42,7 +41,7 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 			return nil, err
 		}
 	}
-	return &Gram{kernel: k, tiles: prepared, peers: ranksOf(ctx)}, ctx.Err()
+	return &Gram{tiles: prepared, peers: ranksOf(ctx)}, ctx.Err()
 }
 
 // validate checks all that the tiles rely on, and returns the tier that they run on.

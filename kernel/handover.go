@@ -99,12 +99,15 @@ func (d *Dual) allWeighFactor(ctx context.Context, ends [2]extremes) (bool, erro
 // allWeighStart reports whether a whole factored solve is cheaper than the working sets' first gradient,
 // as it can be from a checkpoint, and for the types that start with many vectors.
 func (d *Dual) allWeighStart(ctx context.Context) (bool, error) {
+	if d.source != nil || d.gram.tiles.IsLinear() {
+		return false, nil
+	}
 	h, support := &d.handOver, 0
 	for _, beta := range d.beta {
 		support += boolCount(beta != 0)
 	}
 	support = d.gram.peers.AllReduceCount(support)
-	if support == 0 || d.source != nil || d.gram.tiles.IsLinear() {
+	if support == 0 {
 		return false, nil
 	}
 	h.outlook = d.allGuessOutlook(h.tolerance)

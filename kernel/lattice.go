@@ -58,7 +58,7 @@ func (d *Dual) roundTogether(tolerance float64) bool {
 		size, rows := math.Abs(d.beta[mover]), d.gram.tiles.Rows
 		units[j] = math.Nextafter(size, math.Inf(1)) - size
 		basis[j] = vectorOf(func(v int) float64 {
-			return units[j] * d.gram.kernel.Eval(rows[d.row[d.positionOf(v)]], rows[d.row[d.positionOf(mover)]])
+			return units[j] * Kernel{Type: Linear}.Eval(rows[d.row[d.positionOf(v)]], rows[d.row[d.positionOf(mover)]])
 		})
 		basis[j][len(free)+j] = units[j] * tolerance / (latticeReach * room(mover))
 	}

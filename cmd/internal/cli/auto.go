@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/alfpgm/alsvm/svm"
@@ -25,9 +24,6 @@ func auto(ctx context.Context, arguments []string) error {
 	if !f.Changed("tolerance") {
 		o.settings.Tolerance = 0
 	}
-	if !f.Changed("type") { // which the labels choose, so any flag may yet matter
-		o.warnings = nil
-	}
 	o.Tidy = true
 	set, test, err := o.readSets(ctx, nil)
 	if err != nil {
@@ -41,8 +37,8 @@ func auto(ctx context.Context, arguments []string) error {
 	}
 	o.settings = result.Tuning.Settings
 	o.settings.Tolerance = cmp.Or(o.settings.Tolerance, defaultTolerance)
-	if !f.Changed("type") {
-		o.warnings = slices.Concat(o.warnings, idleFlags(f, o.settings))
+	if !f.Changed("type") { // which the labels have now chosen
+		o.warnings = idleFlags(f, o.settings)
 	}
 	training, err := o.save(ctx, set, test, result.Result, time.Since(start))
 	if err == nil {

@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
@@ -41,13 +39,10 @@ type droppedReport struct {
 func newAutoReport(a *svm.AutoResult, training *trainReport, labelGiven bool) *autoReport {
 	set, s := a.Set, a.Tuning.Settings
 	r := &autoReport{
-		Rows: len(set.Rows), Skipped: set.Skipped, Task: "classification", Dropped: []droppedReport{}, Metric: a.Tuning.Search.Metric.String(),
+		Rows: len(set.Rows), Skipped: set.Skipped, Label: labelName(set.Schema), Task: "classification", Dropped: []droppedReport{}, Metric: a.Tuning.Search.Metric.String(),
 		HeldOut: newScoreReport(s.Type, set.Schema, a.Tuning.Rows, a.Scores), Warnings: training.Warnings, Model: training.Model, Training: training,
 		Flags:  chosenFlags(a.Tuning, training.Tolerance),
 		result: a, labelGiven: labelGiven,
-	}
-	if set.Schema != nil && set.Schema.Label.Position > 0 {
-		r.Label = cmp.Or(set.Schema.Label.Name, strconv.Itoa(set.Schema.Label.Position))
 	}
 	for _, c := range set.Dropped {
 		r.Dropped = append(r.Dropped, droppedReport{c.Position, c.Name, c.Reason})
