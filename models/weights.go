@@ -74,15 +74,15 @@ func (m *Model) normals() []data.Row {
 
 // placeFeatures gives each index of the rows a place below count: itself, unless that would waste memory.
 func placeFeatures(rows []data.Row) (places [][]int32, count int) {
-	entries := 0
+	entries, largest := 0, -1
 	for _, row := range rows {
 		places = append(places, row.Indices)
 		if len(row.Indices) > 0 {
-			entries, count = entries+len(row.Indices), max(count, int(row.Indices[len(row.Indices)-1])+1)
+			entries, largest = entries+len(row.Indices), max(largest, int(row.Indices[len(row.Indices)-1]))
 		}
 	}
-	if count <= 4*entries {
-		return places, count
+	if largest/4 < entries { // largest+1 may overflow an int of 32 bits
+		return places, largest + 1
 	}
 	indices := slices.Concat(places...)
 	slices.Sort(indices)

@@ -86,7 +86,7 @@ func (f Format) parseLine(b *Block, line []byte) (token, cause string) {
 	}
 	first := len(b.indices)
 	for line = b.scanPlainPairs(line); len(line) > 0; line = b.scanPlainPairs(line) {
-		token, line = nextToken(line)
+		token, line = nextPair(line)
 		if token != "" && !strings.HasPrefix(token, "qid:") {
 			cause = b.parsePair(token)
 			if cause != "" {
@@ -123,6 +123,17 @@ func nextToken(line []byte) (token string, rest []byte) {
 		end = len(line)
 	}
 	return string(line[:end]), line[end:]
+}
+
+// nextPair allows blanks after the colon, as LIBSVM does.
+func nextPair(line []byte) (token string, rest []byte) {
+	token, rest = nextToken(line)
+	if strings.HasSuffix(token, ":") {
+		if value, after := nextToken(rest); !strings.Contains(value, ":") {
+			return token + value, after
+		}
+	}
+	return token, rest
 }
 
 // scanPlainPairs is the quick way through the usual " 12:0.345" pairs. It

@@ -112,6 +112,7 @@ func isSparse(line []byte) bool {
 	if isDate(fields[0]) { // and the time after it is no pair
 		return false
 	}
+	fields = strings.Fields(strings.ReplaceAll(strings.Join(fields, " "), ": ", ":")) // blanks may follow a colon
 	pairs := 0
 	for _, field := range fields[1:] {
 		index, value, found := strings.Cut(field, ":")
