@@ -34,8 +34,10 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 	if err != nil {
 		return nil, err
 	}
+	closeKeeper := sync.OnceValue(keeper.Close)
+	defer func() { _ = closeKeeper() }() // also if a callback panics
 	err = run(ctx)
-	if unsaved := keeper.Close(); unsaved != nil && err == nil {
+	if unsaved := closeKeeper(); unsaved != nil && err == nil {
 		return []string{unsaved.Error()}, nil
 	} else if unsaved != nil {
 		return nil, errors.Join(err, unsaved)

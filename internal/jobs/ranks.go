@@ -9,6 +9,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 )
 
 // exchangeInterval is how soon a rank that is at work hears of results, and of a failure elsewhere.
@@ -39,10 +40,14 @@ func (t Tasks[R]) codeUpdates(c *wire.Codec, all *[]update[R]) {
 func (t Tasks[R]) exchangeWhile(ctx context.Context, work func(context.Context) error, mine []int, ended <-chan int, results []R, left int) (fault error) {
 	group, note := cluster.From(ctx), checkpoint.From(ctx)
 	ctx, cancel := context.WithCancel(ctx)
-	var workErr error
+	workErr := context.Canceled // stays if the work panics
+	var relay parallel.Relay
 	idle := make(chan struct{})
-	go func() { workErr = work(ctx); close(idle) }()
-	defer func() { cancel(); <-idle }()
+	go func() {
+		defer close(idle)
+		relay.Guard(func() { workErr = work(ctx) })
+	}()
+	defer func() { cancel(); <-idle; relay.Raise() }()
 
 	told, lastState := map[int]bool{}, time.Now()
 	for left > 0 && fault == nil {

@@ -70,7 +70,7 @@ func (t Tasks[R]) All(ctx context.Context) (results []R, err error) {
 	return results, t.exchangeWhile(ctx, work, mine, ended, results, left)
 }
 
-// ForEach shares tasks among the threads, and cancels the rest at the first error.
+// ForEach shares tasks among the threads, and cancels the rest at the first error or panic.
 func ForEach(ctx context.Context, count int, task func(ctx context.Context, i int) error) error {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
@@ -78,9 +78,13 @@ func ForEach(ctx context.Context, count int, task func(ctx context.Context, i in
 		if ctx.Err() != nil {
 			return
 		}
-		if err := task(ctx, i); err != nil {
-			fail(err)
-		}
+		err := context.Canceled // stays if the task panics, so that the caller need not wait for the rest
+		defer func() {
+			if err != nil {
+				fail(err)
+			}
+		}()
+		err = task(ctx, i)
 	})
 	return context.Cause(ctx)
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/memory"
 )
 
@@ -22,6 +23,7 @@ func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 		results []*result
 		stopped error
 		workers sync.WaitGroup
+		relay   parallel.Relay // the source may be a caller's
 	)
 	take := func(buffer []byte, last *result) ([]byte, *result) {
 		mutex.Lock()
@@ -29,7 +31,7 @@ func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 		if last != nil && last.fault != nil {
 			stopped = last.fault
 		}
-		if stopped == nil && most > 0 && len(results) == most {
+		if stopped == nil && (most > 0 && len(results) == most || relay.Caught()) {
 			stopped = io.EOF
 		}
 		if stopped == nil {
@@ -41,15 +43,17 @@ func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 		results = append(results, new(result))
 		return buffer, results[len(results)-1]
 	}
+	work := func() {
+		var room slab
+		for lines, r := take(nil, nil); r != nil; lines, r = take(lines, r) {
+			r.block, r.fault = f.parse(lines, &room)
+		}
+	}
 	for range runtime.GOMAXPROCS(0) {
-		workers.Go(func() {
-			var room slab
-			for lines, r := take(nil, nil); r != nil; lines, r = take(lines, r) {
-				r.block, r.fault = f.parse(lines, &room)
-			}
-		})
+		workers.Go(func() { relay.Guard(work) })
 	}
 	workers.Wait()
+	relay.Raise()
 
 	blocks, linesBefore := make([]*Block, len(results)), source.Lines()
 	for i, r := range results {

@@ -13,6 +13,9 @@ import (
 // than many of the loops take.
 const spinTime = 400 * time.Microsecond
 
+// mostThreads keeps a mistaken count from filling the memory with stacks.
+const mostThreads = 1024
+
 // A Pool shares loops, nested ones too, among its threads. A nil Pool runs
 // them in the caller.
 type Pool struct {
@@ -30,6 +33,7 @@ type loop struct {
 	body             func(int)
 	count, age       int64
 	next, unfinished atomic.Int64
+	relay            Relay
 }
 
 // NewPool starts a pool of the given size, the caller included. Zero means one
@@ -38,12 +42,13 @@ func NewPool(threads int) *Pool {
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
+	threads = min(threads, mostThreads)
 	p := &Pool{threads: threads}
 	p.changed.L = &p.mutex
 	p.open.Store(new([]*loop))
 	p.idle.Store(int32(threads - 1))
 	for range threads - 1 {
-		go p.help(0, p.closed.Load)
+		go p.serve()
 	}
 	return p
 }
@@ -63,7 +68,8 @@ func (p *Pool) Threads() int {
 }
 
 // For calls body(0) to body(count−1), starting them in that order, and returns
-// when all are done.
+// when all are done. A panic or Goexit in any of them drops those not yet started, and
+// reaches the caller once the others have ended.
 func (p *Pool) For(count int, body func(i int)) {
 	for i := range count {
 		if p != nil && i < count-1 && p.idle.Load() > 0 {
@@ -91,38 +97,70 @@ func (p *Pool) share(first, count int, body func(int)) {
 	p.mutex.Unlock()
 	p.changed.Broadcast()
 
-	body(first)
-	if l.run(1) {
+	defer l.relay.Raise()
+	defer p.wait(l)
+	l.run(int64(first), func() {})
+}
+
+// wait returns once no thread is at work on the loop.
+func (p *Pool) wait(l *loop) {
+	if l.finished() {
 		return
 	}
-	// Only younger loops can be helped while waiting: an older one might take far longer than l.
+	defer p.wait(l) // in case a Goexit cuts the help short
 	p.idle.Add(1)
-	p.help(l.age, func() bool { return l.unfinished.Load() == 0 })
-	p.idle.Add(-1)
+	defer p.idle.Add(-1)
+	// Only younger loops can be helped while waiting: an older one might take far longer than l.
+	p.help(l.age, l.finished)
 }
 
 func (l *loop) exhausted() bool { return l.next.Load() >= l.count }
 
-// run takes items until none is left, adds them to the number that this thread
-// has done, and reports whether that finished the loop.
-func (l *loop) run(done int64) bool {
-	for i := l.next.Add(1) - 1; i < l.count; i = l.next.Add(1) - 1 {
-		l.body(int(i))
-		done++
-	}
-	return l.unfinished.Add(-done) == 0
+func (l *loop) finished() bool { return l.unfinished.Load() == 0 }
+
+func (l *loop) take() int64 { return l.next.Add(1) - 1 }
+
+// run does the given item, takes more until none is left, and calls last if that finished the loop.
+// An item that does not return ends the loop: those not yet taken count as done.
+func (l *loop) run(item int64, last func()) {
+	var done int64
+	defer func() {
+		if l.relay.Caught() {
+			done += max(l.count-l.next.Swap(l.count), 0)
+		}
+		if l.unfinished.Add(-done) == 0 {
+			last()
+		}
+	}()
+	l.relay.Guard(func() {
+		for ; item < l.count; item = l.take() {
+			done++
+			l.body(int(item))
+		}
+	})
+}
+
+// serve is one of the pool's own threads. Another takes its place if a Goexit ends it.
+func (p *Pool) serve() {
+	defer func() {
+		if !p.closed.Load() {
+			go p.serve()
+		}
+	}()
+	p.help(0, p.closed.Load)
 }
 
 // help works on loops started after the given one, until told to stop.
 func (p *Pool) help(after int64, stop func() bool) {
 	for l := p.await(after, stop); l != nil; l = p.await(after, stop) {
-		p.idle.Add(-1)
-		finished := l.run(0)
-		p.idle.Add(1)
-		if finished {
-			p.announce()
-		}
+		p.join(l)
 	}
+}
+
+func (p *Pool) join(l *loop) {
+	p.idle.Add(-1)
+	defer p.idle.Add(1)
+	l.run(l.take(), p.announce)
 }
 
 // await returns a loop with work left, or nil once told to stop.

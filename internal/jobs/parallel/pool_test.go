@@ -1,6 +1,9 @@
 package parallel
 
 import (
+	"cmp"
+	"io"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -46,5 +49,50 @@ func TestSleepingThreadsWake(t *testing.T) {
 	})
 	if done.Load() != 3 {
 		t.Errorf("For returned after %d of 3 items", done.Load())
+	}
+}
+
+// ending runs work on a goroutine of its own, and gives its panic's value, "returned", or nil for Goexit.
+func ending(work func()) any {
+	end := make(chan any)
+	go func() {
+		var how any
+		defer func() { end <- cmp.Or(recover(), how) }()
+		work()
+		how = "returned"
+	}()
+	return <-end
+}
+
+func TestAnEscapeFromAnyThreadReachesTheCallerAndLeavesThePoolWhole(t *testing.T) {
+	const threads = 4
+	pool := NewPool(threads)
+	defer pool.Close()
+	for want, escape := range map[any]func(){io.EOF: func() { panic(io.EOF) }, nil: runtime.Goexit} {
+		for round := range 5 * threads {
+			for pool.idle.Load() != threads-1 {
+				runtime.Gosched()
+			}
+			var all sync.WaitGroup // so that each thread has one item
+			var running atomic.Int32
+			all.Add(threads)
+			got := ending(func() {
+				pool.For(threads, func(i int) {
+					all.Done()
+					all.Wait()
+					pool.For(20, func(j int) {
+						running.Add(1)
+						defer running.Add(-1)
+						runtime.Gosched()
+						if i == round%threads && j >= round {
+							escape()
+						}
+					})
+				})
+			})
+			if got != want || running.Load() != 0 {
+				t.Fatalf("the caller got %v with %d items at work, want %v", got, running.Load(), want)
+			}
+		}
 	}
 }
