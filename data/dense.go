@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/alfpgm/alsvm/internal/argument"
 )
 
 // FromSlices returns the set whose row i has the features rows[i], numbered from 1.
@@ -23,6 +25,9 @@ func FromSlices(rows [][]float64, labels []float64) (*Set, error) {
 
 // FromMatrix is [FromSlices] for the rows of a matrix.
 func FromMatrix(x mat.Matrix, labels []float64) (*Set, error) {
+	if err := argument.NotNil("matrix", x); err != nil {
+		return nil, err
+	}
 	count, _ := x.Dims()
 	rows := make([][]float64, count)
 	for i := range rows {

@@ -28,12 +28,16 @@ func (m ScaleMethod) String() string {
 	return [...]string{"default", "none", "minmax", "standard", "maxabs", "mixed"}[m]
 }
 
-// Fit returns the method's scaling of a valid set, or nil if it leaves the set as it is.
+// Fit returns the method's scaling of a set, or nil if it leaves the set as it is.
 // Each method maps an interval to [−1, 1], so that a range file can hold it. A table's
-// indicators are scaled but not shifted, so they cost only their nonzeros.
+// indicators are scaled but not shifted, so they cost only their nonzeros. A faulty set is taken as in [FitScaling].
 func (m ScaleMethod) Fit(set *Set) *Scaling {
 	unit := Interval{-1, 1}
 	switch {
+	case m < ScaleDefault || m > ScaleMixed:
+		return &Scaling{fault: fmt.Errorf("unknown %v", m)}
+	case set == nil && m != ScaleNone:
+		return FitScaling(set, unit)
 	case m == ScaleMinMax || m == ScaleDefault && set.Schema != nil:
 		return keepZeros(FitScaling(set, unit), set.Schema, false)
 	case m == ScaleStandard || m == ScaleMixed:
@@ -58,7 +62,7 @@ func keepZeros(s *Scaling, schema *Schema, unscaled bool) *Scaling {
 		isIndicator = append(isIndicator, slices.Repeat([]bool{len(c.Categories) > 0}, len(c.Means))...)
 	}
 	for i, f := range s.Features {
-		if int(f.Index) < len(isIndicator) && isIndicator[f.Index] {
+		if f.Index >= 0 && int(f.Index) < len(isIndicator) && isIndicator[f.Index] {
 			half := (f.Max - f.Min) / 2
 			if unscaled {
 				half = 1
@@ -69,8 +73,8 @@ func keepZeros(s *Scaling, schema *Schema, unscaled bool) *Scaling {
 	return s
 }
 
-// FitScaling finds the ranges of a valid set's labels and features. An absent
-// value counts as 0, and a constant feature gets no entry.
+// FitScaling finds the ranges of a set's features and any labels. An absent value counts as 0, and a constant
+// feature gets no entry. If the set is nil or its parts do not fit, [Scaling.Apply] and [Scaling.Write] give the cause.
 func FitScaling(set *Set, to Interval) *Scaling {
 	return fit(set, to, func(t *tally) Interval { return t.Interval })
 }
@@ -93,10 +97,16 @@ func (t *tally) add(value, weight float64) {
 }
 
 func fit(set *Set, to Interval, from func(*tally) Interval) *Scaling {
+	if err := set.validateShape(); err != nil {
+		return &Scaling{fault: fmt.Errorf("the scaling could not be fitted: %w", err)}
+	}
 	empty := Interval{math.Inf(1), math.Inf(-1)}
 	s, tallies, weight := &Scaling{To: to, LabelsFrom: empty}, map[int32]*tally{}, 0.0
+	for _, label := range set.Labels {
+		s.LabelsFrom = s.LabelsFrom.with(label)
+	}
 	for r, row := range set.Rows {
-		s.LabelsFrom, weight = s.LabelsFrom.with(set.Labels[r]), weight+set.Weight(r)
+		weight += set.Weight(r)
 		for i, index := range row.Indices {
 			t := tallies[index]
 			if t == nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/sparseline"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -48,7 +49,7 @@ func joinBlocks(blocks []*sparseline.Block) *Set {
 
 // Write writes the set in LIBSVM's format, with digits that read back exactly.
 func (s *Set) Write(w io.Writer) error {
-	if err := s.Validate(); err != nil {
+	if err := cmp.Or(s.validateRows(), argument.NotNil("writer", w)); err != nil {
 		return err
 	}
 	return sparseline.Write(w, len(s.Rows), func(i int) sparseline.Record {
@@ -58,6 +59,9 @@ func (s *Set) Write(w io.Writer) error {
 
 // ReadWeights parses a file with one row's weight on each line.
 func ReadWeights(r io.Reader) ([]float64, error) {
+	if err := argument.NotNil("reader", r); err != nil {
+		return nil, err
+	}
 	source, err := text.NewReader(r)
 	if err != nil {
 		return nil, err

@@ -17,6 +17,9 @@ type TableError struct {
 
 // Error returns a line for each problem. If there are several, a last line gives the remedy.
 func (e *TableError) Error() string {
+	if e == nil {
+		return fmt.Sprint(nil)
+	}
 	lines := strings.Join(e.Problems, "\n")
 	if len(e.Problems) == 1 || e.Remedy == nil {
 		return lines

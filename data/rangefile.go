@@ -1,17 +1,25 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // Write writes the scaling as svm-scale's range file.
 func (s *Scaling) Write(w io.Writer) error {
+	if err := cmp.Or(argument.NotNil("scaling", s), argument.NotNil("writer", w)); err != nil {
+		return err
+	}
+	if s.fault != nil {
+		return s.fault
+	}
 	var file []byte
 	if s.ScalesLabels {
 		file = fmt.Appendf(file, "y\n%.17g %.17g\n%.17g %.17g\n", s.LabelsTo.Min, s.LabelsTo.Max, s.LabelsFrom.Min, s.LabelsFrom.Max)
@@ -26,6 +34,9 @@ func (s *Scaling) Write(w io.Writer) error {
 
 // ReadScaling parses svm-scale's range file.
 func ReadScaling(r io.Reader) (*Scaling, error) {
+	if err := argument.NotNil("reader", r); err != nil {
+		return nil, err
+	}
 	source, err := text.NewReader(r)
 	if err != nil {
 		return nil, err

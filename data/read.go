@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
@@ -48,6 +49,9 @@ const blocksPerBatch = 8
 
 // NewReader looks at the start of r to find its format.
 func (s ReadSettings) NewReader(r io.Reader) (*Reader, error) {
+	if err := argument.NotNil("reader", r); err != nil {
+		return nil, err
+	}
 	if s.Header && s.NoHeader || s.Decimal != 0 && s.Decimal != '.' && s.Decimal != ',' {
 		return nil, errors.New("the settings Header and NoHeader exclude each other, and Decimal is a point or a comma")
 	}
@@ -74,6 +78,9 @@ func (r *Reader) Next() (*Set, error) { return r.next(false) }
 var errNoRows = errors.New("the file is empty: it has no rows of data")
 
 func (r *Reader) next(all bool) (*Set, error) {
+	if r == nil || r.format == nil {
+		return nil, errors.New("the reader was not made by ReadSettings.NewReader")
+	}
 	set, err := r.format.read(all)
 	if errors.Is(err, io.EOF) && !r.started {
 		return nil, errNoRows

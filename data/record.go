@@ -51,6 +51,9 @@ func recordNumber(value string) (float64, error) {
 // AppendRow appends a record's features to dst. Names match without regard to case or
 // spacing. It is an error if one is unknown, or if a column that the schema needs is absent.
 func (e *RecordEncoder) AppendRow(dst Row, record map[string]string) (Row, error) {
+	if e == nil || e.encoder == nil {
+		return dst, errors.New("the encoder was not made by NewRecordEncoder")
+	}
 	if !e.isExact(record) {
 		var err error
 		record, err = e.respell(record)

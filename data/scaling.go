@@ -31,7 +31,7 @@ type FeatureRange struct {
 }
 
 // A Scaling maps each feature's range to one interval, as svm-scale does. It
-// must not be changed once it has scaled a row.
+// must not be changed once it has scaled a row. A nil Scaling leaves all as it is.
 type Scaling struct {
 	To       Interval
 	Features []FeatureRange // by rising index; a feature without an entry is dropped
@@ -42,13 +42,18 @@ type Scaling struct {
 
 	once   sync.Once
 	shifts []FeatureRange
+	fault  error // of the set that it was fitted to
 }
 
 // Row returns the scaled row, without its zeros. Values outside a range are not clipped.
+// A row whose indices and values differ in number stays so, for the next call to refuse.
 func (s *Scaling) Row(row Row) Row { return s.AppendRow(Row{}, row) }
 
 // AppendRow is [Scaling.Row] that appends the features to dst.
 func (s *Scaling) AppendRow(dst, row Row) Row {
+	if s == nil || row.isRagged() {
+		return Row{append(dst.Indices, row.Indices...), append(dst.Values, row.Values...)}
+	}
 	put := func(f *FeatureRange, value float64) {
 		value = f.mapTo(value, s.To)
 		if value != 0 {
@@ -81,29 +86,41 @@ func (s *Scaling) shifted() []FeatureRange {
 	return s.shifts
 }
 
-// Apply returns a valid set with its features and labels scaled. It is an error if
+// Apply returns a set with its features and any labels scaled. It is an error if
 // a value overflows, or if sparse rows would fill in and not fit in memory.
 func (s *Scaling) Apply(set *Set) (*Set, error) {
+	if err := set.validateShape(); err != nil {
+		return nil, err
+	}
+	if s == nil {
+		return set, nil
+	}
+	if s.fault != nil {
+		return nil, s.fault
+	}
 	const bytesPerValue = 12
 	if size := float64(len(set.Rows)) * float64(len(s.shifted())) * bytesPerValue; size > memory.Available()/2 {
 		return nil, fmt.Errorf("this scaling fills in the zeros, which takes %.1f GB; %v keeps sparse data sparse", size/1e9, setting.ScaleMaxAbs)
 	}
 	scaled := *set
-	scaled.Rows, scaled.Labels = make([]Row, len(set.Rows)), make([]float64, len(set.Rows))
+	scaled.Rows, scaled.Labels = make([]Row, len(set.Rows)), slices.Clone(set.Labels)
+	for r, label := range set.Labels {
+		scaled.Labels[r] = s.Label(label)
+	}
 	var buffer Row
 	for r, row := range set.Rows {
 		buffer = s.AppendRow(Row{buffer.Indices[:0], buffer.Values[:0]}, row)
 		if err := buffer.Validate(); err != nil {
 			return nil, set.Locate(&RowError{Row: r, Err: fmt.Errorf("after scaling, %w", err)})
 		}
-		scaled.Rows[r], scaled.Labels[r] = Row{slices.Clone(buffer.Indices), slices.Clone(buffer.Values)}, s.Label(set.Labels[r])
+		scaled.Rows[r] = Row{slices.Clone(buffer.Indices), slices.Clone(buffer.Values)}
 	}
 	return &scaled, nil
 }
 
 // Label returns the scaled label.
 func (s *Scaling) Label(label float64) float64 {
-	if !s.ScalesLabels {
+	if s == nil || !s.ScalesLabels {
 		return label
 	}
 	return s.LabelsFrom.mapTo(label, s.LabelsTo)
@@ -111,6 +128,9 @@ func (s *Scaling) Label(label float64) float64 {
 
 // Keeps reports whether the scaling has a range for the feature.
 func (s *Scaling) Keeps(index int32) bool {
+	if s == nil {
+		return true
+	}
 	_, found := s.find(index)
 	return found
 }
@@ -122,7 +142,7 @@ func (s *Scaling) find(index int32) (at int, found bool) {
 // Outsized returns the features whose range is at least 100 times that of the
 // narrowest quarter, the widest first. They drown the others in any kernel.
 func (s *Scaling) Outsized() []FeatureRange {
-	if len(s.Features) == 0 {
+	if s == nil || len(s.Features) == 0 {
 		return nil
 	}
 	widest := slices.SortedStableFunc(slices.Values(s.Features), func(a, b FeatureRange) int { return cmp.Compare(b.Max-b.Min, a.Max-a.Min) })

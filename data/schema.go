@@ -74,6 +74,9 @@ func (c Column) String() string {
 
 // Validate returns an error unless the parts fit together.
 func (s *Schema) Validate() error {
+	if s == nil {
+		return errors.New("the schema is nil")
+	}
 	if s.Label.Position < 0 || s.Label.Position > s.Width {
 		return errors.New("the label column lies outside the table")
 	}

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // A Row is a sparse vector. An absent feature is zero.
@@ -32,7 +33,7 @@ func DenseRow(values ...float64) Row {
 
 // Validate returns an error unless the indices rise and the values are finite.
 func (r Row) Validate() error {
-	if len(r.Indices) != len(r.Values) {
+	if r.isRagged() {
 		return fmt.Errorf("%d indices for %d values", len(r.Indices), len(r.Values))
 	}
 	last := int32(-1)
@@ -47,6 +48,8 @@ func (r Row) Validate() error {
 	}
 	return nil
 }
+
+func (r Row) isRagged() bool { return len(r.Indices) != len(r.Values) }
 
 func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 
@@ -71,6 +74,8 @@ type Set struct {
 	// Source and Lines say where the rows came from, for errors. Both are optional.
 	Source string
 	Lines  []int
+
+	fault error // of the call to Subset that made it
 }
 
 // A DroppedColumn is one that a model could not learn from.
@@ -80,16 +85,62 @@ type DroppedColumn struct {
 	Reason   string // a phrase, such as "identifies the row"
 }
 
-// Validate returns an error unless the set has rows, each valid and with a finite label.
+var errNoSet = errors.New("the data set has no rows")
+
+// Validate returns an error unless the set has rows, each valid and with a finite label, and any schema is valid.
 func (s *Set) Validate() error {
-	if s == nil || len(s.Rows) == 0 {
-		return errors.New("the data set has no rows")
+	err := s.validateRows()
+	if err != nil || s.Schema == nil {
+		return err
 	}
-	if len(s.Labels) != len(s.Rows) {
-		return fmt.Errorf("the data set has %d labels for %d rows", len(s.Labels), len(s.Rows))
+	if err := s.Schema.Validate(); err != nil {
+		return fmt.Errorf("the data set's schema: %w", err)
 	}
-	if s.Weights != nil && len(s.Weights) != len(s.Rows) {
-		return fmt.Errorf("the data set has %d weights for %d rows", len(s.Weights), len(s.Rows))
+	return nil
+}
+
+// validateLengths returns an error unless each list is absent, or has an entry for each of so many rows.
+func (s *Set) validateLengths(rows int) error {
+	switch {
+	case s.fault != nil:
+		return s.fault
+	case len(s.Labels) > 0 && len(s.Rows) > 0 && len(s.Labels) != len(s.Rows):
+		return s.labelCountError()
+	case s.Weights != nil && len(s.Weights) != rows:
+		return fmt.Errorf("the data set has %d weights for %d rows", len(s.Weights), rows)
+	case s.Filled != nil && len(s.Filled) != rows:
+		return fmt.Errorf("the data set has %d lists of filled cells for %d rows", len(s.Filled), rows)
+	}
+	return nil
+}
+
+func (s *Set) labelCountError() error {
+	return fmt.Errorf("the data set has %d labels for %d rows", len(s.Labels), len(s.Rows))
+}
+
+// validateShape checks all that is needed to go through the rows. They may lack labels.
+func (s *Set) validateShape() error {
+	if s == nil {
+		return errNoSet
+	}
+	if err := s.validateLengths(len(s.Rows)); err != nil {
+		return err
+	}
+	if at := slices.IndexFunc(s.Rows, Row.isRagged); at >= 0 {
+		return s.Locate(&RowError{Row: at, Err: s.Rows[at].Validate()})
+	}
+	return nil
+}
+
+func (s *Set) validateRows() error {
+	switch {
+	case s == nil || len(s.Rows) == 0 && s.fault == nil:
+		return errNoSet
+	case len(s.Labels) != len(s.Rows):
+		return s.labelCountError()
+	}
+	if err := s.validateLengths(len(s.Rows)); err != nil {
+		return err
 	}
 	for i, row := range s.Rows {
 		err := row.Validate()
@@ -97,6 +148,8 @@ func (s *Set) Validate() error {
 			err = fmt.Errorf("the label is %v", s.Labels[i])
 		} else if weight := s.Weight(i); weight < 0 || !finite(weight) {
 			err = fmt.Errorf("the weight is %v", weight)
+		} else if len(s.Filled) > 0 && len(s.Filled[i]) > 0 && slices.Min(s.Filled[i]) < 0 {
+			err = errors.New("a filled feature has a negative index")
 		}
 		if err != nil {
 			return s.Locate(&RowError{Row: i, Err: err})
@@ -105,21 +158,40 @@ func (s *Set) Validate() error {
 	return nil
 }
 
-// Weight returns that of row i.
+// Weight returns that of row i: 1 in a set without weights, and NaN if its weights have no such row.
 func (s *Set) Weight(i int) float64 {
-	if s.Weights == nil {
+	switch {
+	case s == nil || s.Weights == nil:
 		return 1
+	case i < 0 || i >= len(s.Weights):
+		return math.NaN()
 	}
 	return s.Weights[i]
 }
 
-// Subset returns the given rows in the given order. It shares their memory.
+// Subset returns the given rows in the given order. It shares their memory. If one does not exist, or
+// the set's lists differ in length, the result has no rows, and [Set.Validate] and all that take a set give the cause.
 func (s *Set) Subset(rows []int) *Set {
-	return &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Filled: pick(s.Filled, rows), Source: s.Source, Lines: pick(s.Lines, rows)}
+	if s == nil {
+		return &Set{fault: errNoSet}
+	}
+	count := max(len(s.Rows), len(s.Labels))
+	fault := s.validateLengths(count)
+	if at := slices.IndexFunc(rows, func(row int) bool { return row < 0 || row >= count }); at >= 0 && fault == nil {
+		fault = fmt.Errorf("a subset asks for row %d, but the data set has %d, counted from 0", rows[at], count)
+	}
+	if fault != nil {
+		return &Set{Schema: s.Schema, Source: s.Source, fault: fault}
+	}
+	subset := &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Filled: pick(s.Filled, rows), Source: s.Source}
+	if len(s.Lines) == count {
+		subset.Lines = pick(s.Lines, rows)
+	}
+	return subset
 }
 
 func pick[T any](values []T, rows []int) (picked []T) {
-	for i := 0; i < len(rows) && rows[i] < len(values); i++ {
+	for i := 0; i < len(rows) && len(values) > 0; i++ {
 		picked = append(picked, values[rows[i]])
 	}
 	return picked
@@ -131,19 +203,29 @@ type RowError struct {
 	Err error
 }
 
-func (e *RowError) Error() string { return fmt.Sprintf("row %d: %v", e.Row, e.Err) }
+func (e *RowError) Error() string {
+	if e == nil {
+		return fmt.Sprint(nil)
+	}
+	return fmt.Sprintf("row %d: %v", e.Row, e.Err)
+}
 
 // Unwrap returns the cause.
-func (e *RowError) Unwrap() error { return e.Err }
+func (e *RowError) Unwrap() error {
+	if e == nil {
+		return nil
+	}
+	return e.Err
+}
 
 // Locate restates a [RowError] about the set's rows with the file and the line,
 // where the set knows them. It returns any other error as it is.
 func (s *Set) Locate(err error) error {
 	fault, ok := errors.AsType[*RowError](err)
-	if !ok {
+	if !ok || fault == nil || s == nil {
 		return err
 	}
-	if len(s.Lines) == len(s.Rows) && fault.Row < len(s.Lines) {
+	if len(s.Lines) == len(s.Rows) && fault.Row >= 0 && fault.Row < len(s.Lines) {
 		err = fmt.Errorf("line %d: %w", s.Lines[fault.Row], fault.Err)
 	}
 	if s.Source != "" {

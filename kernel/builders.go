@@ -20,8 +20,12 @@ type Sample struct {
 	Bounds []float64
 }
 
-func (s Sample) validate() error {
-	if s.Gram == nil || len(s.Rows) == 0 || len(s.Targets) != len(s.Rows) || len(s.Bounds) != len(s.Rows) {
+// validate returns an error unless the dual can be built from the sample.
+func (s Sample) validate(d *Dual) error {
+	if d == nil {
+		return errors.New("kernel: the dual is nil")
+	}
+	if s.Gram == nil || s.Gram.tiles == nil || len(s.Rows) == 0 || len(s.Targets) != len(s.Rows) || len(s.Bounds) != len(s.Rows) {
 		return errors.New("kernel: a sample needs a Gram, rows, and a target and a bound for each")
 	}
 	for i, r := range s.Rows {
@@ -35,11 +39,11 @@ func (s Sample) validate() error {
 	return nil
 }
 
-func (s Sample) validateNu(nu float64) error {
+func (s Sample) validateNu(d *Dual, nu float64) error {
 	if !(nu > 0 && nu <= 1) {
 		return fmt.Errorf("nu is %v, but must be above 0 and at most 1", nu)
 	}
-	return s.validate()
+	return s.validate(d)
 }
 
 // class returns 0 and +1 for a positive row, and 1 and −1 for another.
@@ -68,7 +72,7 @@ func take(left *float64, bound float64) float64 {
 
 // SetCSVC builds C-support vector classification: p = −y, Σβ = 0, and βᵢ between 0 and yᵢ·boundᵢ.
 func (d *Dual) SetCSVC(s Sample) error {
-	if err := s.validate(); err != nil {
+	if err := s.validate(d); err != nil {
 		return err
 	}
 	d.reset(s, 0)
@@ -82,7 +86,7 @@ func (d *Dual) SetCSVC(s Sample) error {
 
 // SetNuSVC builds ν-support vector classification: p = 0, and each class's |β| sums to ν/2 of all bounds.
 func (d *Dual) SetNuSVC(s Sample, nu float64) error {
-	if err := s.validateNu(nu); err != nil {
+	if err := s.validateNu(d, nu); err != nil {
 		return err
 	}
 	var here [2]float64 // each class's bounds
@@ -109,7 +113,7 @@ func (d *Dual) SetNuSVC(s Sample, nu float64) error {
 
 // SetOneClass builds the estimate of a distribution's support: p = 0, and β ≥ 0 sums to ν of all bounds.
 func (d *Dual) SetOneClass(s Sample, nu float64) error {
-	if err := s.validateNu(nu); err != nil {
+	if err := s.validateNu(d, nu); err != nil {
 		return err
 	}
 	left := nu * floats.Sum(s.Bounds)
@@ -123,7 +127,7 @@ func (d *Dual) SetOneClass(s Sample, nu float64) error {
 // SetEpsilonSVR builds ε-support vector regression. A row with target z has a
 // variable above 0 with p = ε − z, and one below 0 with p = −ε − z; Σβ = 0.
 func (d *Dual) SetEpsilonSVR(s Sample, epsilon float64) error {
-	if err := s.validate(); err != nil {
+	if err := s.validate(d); err != nil {
 		return err
 	}
 	if !(epsilon >= 0 && epsilon <= math.MaxFloat64) {
@@ -140,7 +144,7 @@ func (d *Dual) SetEpsilonSVR(s Sample, epsilon float64) error {
 // SetNuSVR builds ν-support vector regression. A row's two variables both have
 // p = −z, and those of each sign sum to ν/2 of all bounds.
 func (d *Dual) SetNuSVR(s Sample, nu float64) error {
-	if err := s.validateNu(nu); err != nil {
+	if err := s.validateNu(d, nu); err != nil {
 		return err
 	}
 	left := nu * floats.Sum(s.Bounds) / 2

@@ -192,6 +192,9 @@ func (d *Dual) appendSupport(positions []int32, values []float64) ([]int32, []fl
 // Violators implements [qp.BlockProblem]. Before it reports a violation within
 // the tolerance, it brings back the shrunk rows and checks the gradient in float64.
 func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error) {
+	if err := d.checkSelection(ctx, set, size, tolerance); err != nil {
+		return set, 0, err
+	}
 	violation, err := d.review(ctx, size, tolerance)
 	if err != nil || violation <= tolerance {
 		return set, violation, err
@@ -233,6 +236,9 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 
 // Block implements [qp.BlockProblem].
 func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
+	if err := d.checkBlock(ctx, set, b); err != nil {
+		return err
+	}
 	d.columns = d.columns[:0]
 	for i, v := range set {
 		l, p := d.locate(v)
@@ -244,6 +250,9 @@ func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
 
 // Apply implements [qp.BlockProblem].
 func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
+	if err := d.checkStep(ctx, set, x); err != nil {
+		return err
+	}
 	d.columns, d.weights, d.precision.earlierSquares = d.columns[:0], d.weights[:0], d.precision.squares
 	squares, fresh := 0.0, 0
 	for i, v := range set {

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -21,7 +22,7 @@ type Expansion struct {
 // NewExpansion prepares the given number of functions. weights[j] lists the
 // functions that use vectors[j], counted from 0, with its weight in each.
 func NewExpansion(ctx context.Context, k Kernel, vectors, weights []data.Row, outputs int) (*Expansion, error) {
-	if len(weights) != len(vectors) || outputs < 0 {
+	if len(weights) != len(vectors) || outputs < 0 || outputs > math.MaxInt32 {
 		return nil, fmt.Errorf("kernel: %d lists of weights for %d vectors and %d functions", len(weights), len(vectors), outputs)
 	}
 	tier, err := validate(ctx, k, vectors, false)
@@ -40,6 +41,9 @@ func NewExpansion(ctx context.Context, k Kernel, vectors, weights []data.Row, ou
 // is quickest on about a hundred rows at a time. A row that is not valid, or on
 // which the kernel overflows, gives a [data.RowError].
 func (e *Expansion) Eval(values []float64, rows []data.Row) error {
+	if e == nil || e.tiles == nil {
+		return errors.New("kernel: the expansion was not made by NewExpansion")
+	}
 	n := len(rows)
 	if len(values) != n*e.outputs {
 		return fmt.Errorf("kernel: room for %d values, but %d rows have %d", len(values), n, n*e.outputs)

@@ -17,8 +17,8 @@ import (
 // The answer is that of the exact kernel. Where the factor is too coarse for the
 // tolerance, or the kernel may be indefinite, its solution starts the working sets of [Dual.Solve].
 func (d *Dual) SolveFactored(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
-	if d.gram == nil {
-		return qp.BlockResult{}, errNotBuilt
+	if err := d.checkSolve(ctx, solver); err != nil {
+		return qp.BlockResult{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()

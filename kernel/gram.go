@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 	"github.com/alfpgm/alsvm/internal/tiles"
@@ -46,6 +47,9 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 
 // validate checks all that the tiles rely on, and returns the tier that they run on.
 func validate(ctx context.Context, k Kernel, rows []data.Row, training bool) (simd.Tier, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return 0, err
+	}
 	tier, err := simd.Selected()
 	if err == nil {
 		err = k.Validate()

@@ -79,8 +79,12 @@ func (k Kernel) Validate() error {
 	return nil
 }
 
-// Eval returns K(x, z) in float64, straight from the definition.
+// Eval returns K(x, z) in float64, straight from the definition. It is NaN for an unknown type,
+// a custom one without a function, or a row whose indices and values differ in number.
 func (k Kernel) Eval(x, z data.Row) float64 {
+	if !k.Type.known() || k.Type == Custom && k.Func == nil || len(x.Indices) != len(x.Values) || len(z.Indices) != len(z.Values) {
+		return math.NaN()
+	}
 	switch k.Type {
 	case Custom:
 		return k.Func(x, z)

@@ -12,8 +12,8 @@ import (
 // SolvePublished minimises the problem by [qp.SolvePublished], in float64. K is cached where
 // that pays and fits, and otherwise computed again in every step.
 func (d *Dual) SolvePublished(ctx context.Context, settings qp.BlockSettings) (qp.BlockResult, error) {
-	if d.gram == nil {
-		return qp.BlockResult{}, errNotBuilt
+	if err := d.checkCall(ctx); err != nil {
+		return qp.BlockResult{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()

@@ -18,8 +18,11 @@ type Solution struct {
 	Fragility float64
 }
 
-// Solution returns the present point, once a solve has ended.
+// Solution returns the present point, once a solve has ended. That of a dual that has not been built is empty.
 func (d *Dual) Solution() Solution {
+	if !d.isBuilt() {
+		return Solution{}
+	}
 	s := Solution{Coefficients: make([]float64, len(d.position)), Fragility: d.precision.fragility}
 	multipliers := [2]fixedsum.Level{fixedsum.NewLevel(), fixedsum.NewLevel()}
 	cancelled := 0.0 // rows of a regression with both variables in use

@@ -3,19 +3,16 @@ package kernel
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/qp"
 )
 
-var errNotBuilt = errors.New("kernel: the dual has not been built")
-
 // Solve minimises the problem over one working set after another. The solver's memory is reused.
 // With [qp.Auto] it hands over to [Dual.SolveFactored] once counted work says that this is cheaper.
 func (d *Dual) Solve(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
-	if d.gram == nil {
-		return qp.BlockResult{}, errNotBuilt
+	if err := d.checkSolve(ctx, solver); err != nil {
+		return qp.BlockResult{}, err
 	}
 	if d.certified {
 		d.restartAt(d.beta)
@@ -68,7 +65,12 @@ func (d *Dual) allLeaveToFactored(status qp.Status, tolerance float64) bool {
 func toleranceOf(settings qp.BlockSettings) float64 { return cmp.Or(settings.Tolerance, 1e-3) }
 
 // Variables returns how many the problem has: one or two for each row. Variable v belongs to row v modulo the rows.
-func (d *Dual) Variables() int { return len(d.beta) }
+func (d *Dual) Variables() int {
+	if d == nil {
+		return 0
+	}
+	return len(d.beta)
+}
 
 // movableVariables leaves out those that ν-SVC fixes at zero.
 func (d *Dual) movableVariables() (count int) {

@@ -16,6 +16,9 @@ import (
 // proportion, as for a larger C. The next solve starts near the old solution, and
 // keeps the stored kernel values.
 func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
+	if err := d.checkCall(ctx); err != nil {
+		return err
+	}
 	n := len(d.position)
 	if d.source == nil && !d.certified || len(bounds) != n || d.active != n {
 		return errors.New("kernel: raising the bounds needs a solved problem, and a bound for each of its rows")
@@ -66,7 +69,7 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 // StartAt moves a problem that has just been built to the given values, such as
 // [Dual.Watch] has seen. It changes them as far as the bounds and the fixed sums require.
 func (d *Dual) StartAt(values []float64) error {
-	if d.gram == nil || d.source != nil || d.certified || len(values) != len(d.beta) || floats.HasNaN(values) {
+	if !d.isBuilt() || d.source != nil || d.certified || len(values) != len(d.beta) || floats.HasNaN(values) {
 		return errors.New("kernel: a start needs a problem that has just been built, and a number for each variable")
 	}
 	d.moveTo(values)

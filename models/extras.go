@@ -21,6 +21,9 @@ const (
 // Plain returns the model without its schema and its scaling, as LIBSVM can read it.
 // It takes rows that are already scaled, and shares m's memory.
 func (m *Model) Plain() *Model {
+	if m == nil {
+		return nil
+	}
 	return &Model{
 		Type: m.Type, Kernel: m.Kernel, Labels: m.Labels, Counts: m.Counts, Vectors: m.Vectors, Coefficients: m.Coefficients,
 		Rho: m.Rho, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks,

@@ -100,8 +100,13 @@ func pairIndex(classes, a, b int) int {
 	return pairCount(classes) - pairCount(classes-i) + j - i - 1
 }
 
+var errNoModel = errors.New("the model is nil")
+
 // validate checks that the parts fit together.
 func (m *Model) validate() error {
+	if m == nil {
+		return errNoModel
+	}
 	if err := m.validateHeader(len(m.Vectors)); err != nil {
 		return err
 	}
@@ -138,7 +143,7 @@ func (m *Model) validateHeader(vectors int) error {
 		for _, count := range m.Counts {
 			total += count
 		}
-		if len(m.Counts) != k || slices.Min(m.Counts) < 0 || total != vectors {
+		if len(m.Counts) != k || slices.Min(m.Counts) < 0 || slices.Max(m.Counts) > vectors || total != vectors {
 			return fmt.Errorf("nr_sv must share the %d vectors among %d classes", vectors, k)
 		}
 	}

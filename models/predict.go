@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
@@ -51,11 +52,11 @@ func (m *Model) Predict(row data.Row) (float64, error) { return m.Decide(nil, ro
 
 // Decide is [Model.Predict] that also fills decisions, which must be nil or as long as m.Rho.
 func (m *Model) Decide(decisions []float64, row data.Row) (float64, error) {
-	if decisions != nil && len(decisions) != len(m.Rho) {
-		return 0, fmt.Errorf("room for %d decision values, but the model has %d", len(decisions), len(m.Rho))
-	}
 	if err := m.ready(context.Background()); err != nil {
 		return 0, err
+	}
+	if decisions != nil && len(decisions) != len(m.Rho) {
+		return 0, fmt.Errorf("room for %d decision values, but the model has %d", len(decisions), len(m.Rho))
 	}
 	b := m.buffers.Get().(*buffer)
 	defer m.buffers.Put(b)
@@ -71,6 +72,9 @@ func (m *Model) Decide(decisions []float64, row data.Row) (float64, error) {
 // PredictAll predicts the rows on all cores. Each result is, to the last bit, what
 // [Model.Decide] gives. The first bad row gives a [data.RowError].
 func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings PredictSettings) (*Predictions, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, err
+	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 	if err := m.ready(ctx); err != nil {
@@ -125,6 +129,9 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 
 // ready packs the support vectors, the first time.
 func (m *Model) ready(ctx context.Context) error {
+	if m == nil {
+		return errNoModel
+	}
 	m.prepare.Do(func() {
 		m.buffers.New = func() any { return &buffer{votes: make([]float64, len(m.Labels))} }
 		m.invalid = m.validate()

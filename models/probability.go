@@ -12,6 +12,8 @@ import (
 // are a Laplace distribution of its error, whose scale is ProbA[0].
 func (m *Model) HasProbabilities() bool {
 	switch {
+	case m == nil:
+		return false
 	case m.Type == OneClass:
 		return len(m.DensityMarks) > 0
 	case m.Type.IsRegressor():

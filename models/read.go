@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/sparseline"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -18,6 +19,9 @@ func Load(path string) (*Model, error) {
 // Read parses a model in LIBSVM's format, in any spelling that [data.Read] takes.
 // A model that is cut short or contradicts itself is an error.
 func Read(r io.Reader) (*Model, error) {
+	if err := argument.NotNil("reader", r); err != nil {
+		return nil, err
+	}
 	source, err := text.NewReader(r)
 	if err != nil {
 		return nil, err

@@ -23,6 +23,9 @@ type records struct {
 // empty or marked as NA. It is an error if a number is anything else, a name is unknown, or a column
 // that the model needs is absent. The label and the columns in [data.Schema.Unused] may be present.
 func (m *Model) PredictRecord(record map[string]string) (label float64, name string, err error) {
+	if m == nil {
+		return 0, "", errNoModel
+	}
 	r := &m.records
 	r.prepare.Do(func() {
 		r.rows.New = func() any { return new(data.Row) }

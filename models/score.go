@@ -48,8 +48,11 @@ type Scorer struct {
 	together            float64
 }
 
-// NewScorer returns an empty scorer for the model's predictions.
+// NewScorer returns an empty scorer for the model's predictions. That of a nil model is nil, and refuses them.
 func (m *Model) NewScorer() *Scorer {
+	if m == nil {
+		return nil
+	}
 	s, labels := &Scorer{regression: m.Type.IsRegressor(), number: map[float64]int{}}, m.Labels
 	if m.Type == OneClass {
 		labels = []float64{1, -1}
@@ -66,6 +69,12 @@ func (s *Scorer) addClass(label float64) {
 
 // Add counts the predictions whose label is not NaN. AUC needs their decision values.
 func (s *Scorer) Add(labels []float64, p *Predictions) error {
+	if s == nil || s.number == nil {
+		return errors.New("the scorer was not made by a model's NewScorer")
+	}
+	if p == nil {
+		return errors.New("the predictions are nil")
+	}
 	pairs := pairCount(s.known)
 	if len(labels) != len(p.Values) || p.Decisions != nil && !s.regression && (p.Decisions.RawMatrix().Rows != len(labels) || p.Decisions.RawMatrix().Cols != pairs) {
 		return errors.New("the predictions are not the model's for these labels")
@@ -122,6 +131,9 @@ func (s *Scorer) addError(label, predicted float64) {
 
 // Scores returns the figures so far.
 func (s *Scorer) Scores() Scores {
+	if s == nil {
+		return new(Scorer).Scores()
+	}
 	none, rows := math.NaN(), float64(s.rows)
 	if s.regression {
 		return Scores{

@@ -12,11 +12,11 @@ import (
 // LinearWeights returns, for each decision value of a model with the linear
 // kernel, the w that makes that value wᵀx − rho, where x is the row after any scaling.
 func (m *Model) LinearWeights() ([]data.Row, error) {
-	if m.Kernel.Type != kernel.Linear {
-		return nil, fmt.Errorf("only the linear kernel has a weight for each feature, and this model's is %v", m.Kernel.Type)
-	}
 	if err := m.validate(); err != nil {
 		return nil, err
+	}
+	if m.Kernel.Type != kernel.Linear {
+		return nil, fmt.Errorf("only the linear kernel has a weight for each feature, and this model's is %v", m.Kernel.Type)
 	}
 	return m.normals(), nil
 }

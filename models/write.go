@@ -1,10 +1,12 @@
 package models
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/sparseline"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -18,7 +20,7 @@ func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write)
 // Write writes the model in LIBSVM's format, with digits that read back exactly. A
 // schema or a scaling adds header lines, and LIBSVM then refuses the file; see [Model.Plain].
 func (m *Model) Write(w io.Writer) error {
-	if err := m.validate(); err != nil {
+	if err := cmp.Or(m.validate(), argument.NotNil("writer", w)); err != nil {
 		return err
 	}
 	if m.Kernel.Type == kernel.Custom {

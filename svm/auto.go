@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -47,6 +48,9 @@ type AutoResult struct {
 // Auto reads a table or a LIBSVM-format file, and returns a good model of it. It drops the columns that
 // cannot help, fills missing cells, finds the task, scales, searches for the parameters, and trains on all rows.
 func Auto(ctx context.Context, path string, settings AutoSettings) (*AutoResult, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, err
+	}
 	var notices []string
 	read := settings.Read
 	read.Tidy, read.Warn = true, func(message string) {
@@ -68,6 +72,9 @@ func Auto(ctx context.Context, path string, settings AutoSettings) (*AutoResult,
 
 // AutoSet is [Auto] on rows that are at hand.
 func AutoSet(ctx context.Context, set *data.Set, settings AutoSettings) (*AutoResult, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, err
+	}
 	if err := errors.Join(set.Validate(), settings.Train.Validate()); err != nil {
 		return nil, err
 	}

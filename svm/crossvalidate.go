@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
@@ -26,6 +27,9 @@ type Validation struct {
 // the others. A classifier's folds keep the shares of the classes. Progress counts
 // the class pairs of all folds.
 func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Settings) (*Validation, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, err
+	}
 	return crossValidate(ctx, set, folds, settings, false)
 }
 

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
@@ -56,6 +57,9 @@ type Part struct {
 // trained one against one. If the tolerance cannot be reached, Train returns the
 // best model so far and says so in the result's Status.
 func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, err
+	}
 	if err := settings.check(set); err != nil {
 		return nil, err
 	}

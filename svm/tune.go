@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -50,6 +51,9 @@ type Tuning struct {
 //
 // Each training starts from the solution for the next smaller C. Progress counts the class pairs of all trainings.
 func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) (*Tuning, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, err
+	}
 	err := settings.check(set)
 	if err == nil {
 		search, err = search.filled(set, settings)

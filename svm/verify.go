@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -29,8 +30,14 @@ type Verification struct {
 // The type, the kernel and the scaling are the model's. The settings give what a model does not
 // record: the cost, the class weights and their balance, ν, ε and the tolerance.
 func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Settings) (*Verification, error) {
+	if err := errors.Join(argument.NotNil("context", ctx), argument.NotNil("model", model)); err != nil {
+		return nil, err
+	}
 	settings.Type, settings.Probabilities = model.Type, false
 	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
+		return nil, err
+	}
+	if _, err := model.PredictAll(ctx, nil, models.PredictSettings{Threads: 1}); err != nil { // its parts do not fit together
 		return nil, err
 	}
 	if model.Scaling != nil {

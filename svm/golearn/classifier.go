@@ -3,12 +3,14 @@ package golearn
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
 	"github.com/sjwhitworth/golearn/base"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
@@ -17,7 +19,7 @@ import (
 // A Classifier is a [base.Classifier]. The zero value has LIBSVM's defaults, and scales the features to [−1, 1].
 //
 // A categorical attribute becomes indicator features, and attributes are matched by name.
-// With a regression type and a float class attribute, it predicts numbers.
+// With a regression type and a float class attribute, it predicts numbers. With a classifier's type, they are its classes.
 type Classifier struct {
 	Settings svm.Settings
 	Model    *models.Model // set by Fit and Load
@@ -27,13 +29,18 @@ var _ base.Classifier = (*Classifier)(nil)
 
 var errNoModel = errors.New("the classifier has no model; call Fit or Load first")
 
+func (c *Classifier) isFitted() bool { return c != nil && c.Model != nil }
+
 // Fit trains on the grid. If training misses the tolerance, it returns an error and still keeps the best model.
 func (c *Classifier) Fit(grid base.FixedDataGrid) error {
+	if err := cmp.Or(argument.NotNil("classifier", c), argument.NotNil("grid", grid)); err != nil {
+		return err
+	}
 	set, err := trainingSet(grid)
 	if err != nil {
 		return err
 	}
-	result, err := svm.Train(context.Background(), set, c.Settings)
+	result, err := train(set, c.Settings)
 	if err != nil {
 		return err
 	}
@@ -46,8 +53,11 @@ func (c *Classifier) Fit(grid base.FixedDataGrid) error {
 
 // Predict returns a grid with the class attribute alone.
 func (c *Classifier) Predict(grid base.FixedDataGrid) (base.FixedDataGrid, error) {
-	if c.Model == nil || c.Model.Schema == nil {
+	if !c.isFitted() || c.Model.Schema == nil {
 		return nil, errNoModel
+	}
+	if err := cmp.Or(argument.NotNil("grid", grid), c.Model.Schema.Validate()); err != nil {
+		return nil, err
 	}
 	rows, err := features(grid, c.Model.Schema)
 	if err != nil {
@@ -62,7 +72,7 @@ func (c *Classifier) Predict(grid base.FixedDataGrid) (base.FixedDataGrid, error
 
 // String describes the model.
 func (c *Classifier) String() string {
-	if c.Model == nil {
+	if !c.isFitted() {
 		return "SVM (not fitted)"
 	}
 	return fmt.Sprintf("SVM (%v, %v kernel, %d support vectors)", c.Model.Type, c.Model.Kernel.Type, len(c.Model.Vectors))
@@ -70,7 +80,7 @@ func (c *Classifier) String() string {
 
 // Save writes an ordinary model file, with which "alsvm predict" works too.
 func (c *Classifier) Save(path string) error {
-	if c.Model == nil {
+	if !c.isFitted() {
 		return errNoModel
 	}
 	return c.Model.Save(path)
@@ -80,7 +90,7 @@ func (c *Classifier) Save(path string) error {
 func (c *Classifier) Load(path string) error { return c.adopt(models.Load(path)) }
 
 func (c *Classifier) adopt(m *models.Model, err error) error {
-	if err != nil {
+	if err := cmp.Or(argument.NotNil("classifier", c), err); err != nil {
 		return err
 	}
 	if m.Schema == nil {
@@ -99,8 +109,11 @@ const modelKey = "MODEL"
 
 // SaveWithPrefix adds the model to an ensemble's file.
 func (c *Classifier) SaveWithPrefix(to *base.ClassifierSerializer, prefix string) error {
-	if c.Model == nil {
+	if !c.isFitted() {
 		return errNoModel
+	}
+	if to == nil || *to == (base.ClassifierSerializer{}) {
+		return errors.New("the serializer is not open")
 	}
 	var file bytes.Buffer
 	if err := c.Model.Write(&file); err != nil {
@@ -111,6 +124,9 @@ func (c *Classifier) SaveWithPrefix(to *base.ClassifierSerializer, prefix string
 
 // LoadWithPrefix reads the model from an ensemble's file.
 func (c *Classifier) LoadWithPrefix(from *base.ClassifierDeserializer, prefix string) error {
+	if from == nil || *from == (base.ClassifierDeserializer{}) {
+		return errors.New("the deserializer is not open")
+	}
 	file, err := from.GetBytesForKey(from.Prefix(prefix, modelKey))
 	if err != nil {
 		return err

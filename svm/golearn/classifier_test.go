@@ -1,7 +1,9 @@
 package golearn_test
 
 import (
+	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -76,5 +78,65 @@ func TestAttributesAreMatchedByName(t *testing.T) {
 	}
 	if _, err := c.Predict(parse(t, "wind,price\n2,0\n")); err == nil || !strings.Contains(err.Error(), `"sky"`) {
 		t.Errorf("a missing attribute gave %v", err)
+	}
+}
+
+func TestASavedModelReadsItsTableWithoutAHeader(t *testing.T) {
+	const header, rows = "a,sky,b,wind,kind\n", "0,sun,1,east,7\n1,rain,9,west,8\n2,sun,2,west,7\n3,rain,8,east,8\n"
+	bare, err := base.ParseCSVToInstancesFromReader(strings.NewReader(rows), false)
+	check(t, err)
+	named := parse(t, header+rows)
+	for name, grid := range map[string]base.FixedDataGrid{
+		"no header": bare, "a copy": base.NewDenseCopy(bare), "a header": named,
+		"a view": base.NewInstancesViewFromVisible(named, []int{0, 1, 2, 3}, named.AllAttributes()), "a view of rows": base.NewInstancesViewFromRows(named, map[int]int{0: 1, 1: 0}),
+	} {
+		c, path := golearn.Classifier{Settings: svm.Settings{Cost: 100}}, filepath.Join(t.TempDir(), "model")
+		check(t, c.Fit(grid))
+		check(t, c.Save(path))
+		model, err := models.Load(path)
+		check(t, err)
+		set, err := data.ReadSettings{Schema: model.Schema}.Read(strings.NewReader(rows))
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+			continue
+		}
+		p, err := model.PredictAll(t.Context(), set.Rows, models.PredictSettings{})
+		check(t, err)
+		if want := []float64{7, 8, 7, 8}; !slices.Equal(p.Values, want) || !slices.Equal(set.Labels, want) {
+			t.Errorf("%s: predicted %v for %v, want %v", name, p.Values, set.Labels, want)
+		}
+	}
+
+	set, err := data.Read(strings.NewReader(rows))
+	check(t, err)
+	result, err := svm.Train(t.Context(), set, svm.Settings{Cost: 100})
+	check(t, err)
+	got, err := (&golearn.Classifier{Model: result.Model}).Predict(bare)
+	check(t, err)
+	if base.GetClass(got, 0) != base.GetClass(bare, 0) || base.GetClass(got, 1) != base.GetClass(bare, 1) {
+		t.Errorf("a model of the file predicted %v", got)
+	}
+}
+
+func TestNumberedClassesAreClasses(t *testing.T) {
+	table := func(label func(row int) float64) base.FixedDataGrid {
+		text := "x,letter\n"
+		for row := range 104 {
+			text += fmt.Sprintf("%d.%d,%v\n", row%26, row/26, label(row))
+		}
+		return parse(t, text)
+	}
+	c, grid := golearn.Classifier{Settings: svm.Settings{Cost: 100, Gamma: 100}}, table(func(row int) float64 { return float64(row % 26) })
+	check(t, c.Fit(grid))
+	got, err := c.Predict(grid)
+	check(t, err)
+	for row := range 104 {
+		if base.GetClass(got, row) != base.GetClass(grid, row) {
+			t.Fatalf("row %d is %s, want %s", row, base.GetClass(got, row), base.GetClass(grid, row))
+		}
+	}
+	err = c.Fit(table(func(row int) float64 { return float64(row) / 8 }))
+	if err == nil || !strings.Contains(err.Error(), "models.EpsilonSVR") || strings.Contains(err.Error(), "ReadSettings") {
+		t.Errorf("continuous labels gave %v", err)
 	}
 }

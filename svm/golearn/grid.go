@@ -57,7 +57,8 @@ func (c column) texts() (values []string, ofRow []int) {
 }
 
 func trainingSet(grid base.FixedDataGrid) (set *data.Set, err error) {
-	attributes, classes := grid.AllAttributes(), grid.AllClassAttributes()
+	attributes, hasHeader := inFileOrder(grid)
+	classes := grid.AllClassAttributes()
 	if len(classes) != 1 {
 		return nil, fmt.Errorf("the grid has %d class attributes, but needs one", len(classes))
 	}
@@ -67,11 +68,14 @@ func trainingSet(grid base.FixedDataGrid) (set *data.Set, err error) {
 		if err != nil {
 			return nil, err
 		}
-		c := data.Column{Name: a.GetName(), Position: i + 1}
+		c := data.Column{Position: i + 1}
+		if hasHeader {
+			c.Name = a.GetName()
+		}
 		if a.Equals(classes[0]) {
 			set.Schema.Label = c
 			if source.readLabels(set) != nil {
-				return nil, fmt.Errorf("the class attribute %q holds neither numbers nor categories", c.Name)
+				return nil, fmt.Errorf("the class attribute %q holds neither numbers nor categories", a.GetName())
 			}
 			continue
 		}
@@ -129,10 +133,14 @@ func features(grid base.FixedDataGrid, schema *data.Schema) ([]data.Row, error) 
 		byName[a.GetName()] = append(byName[a.GetName()], a)
 	}
 	for _, c := range schema.Columns {
-		if found := len(byName[c.Name]); found != 1 {
-			return nil, fmt.Errorf("the grid needs one attribute named %q, but has %d", c.Name, found)
+		name := c.Name
+		if byName[name] == nil {
+			name = attributeName(c)
 		}
-		source, err := openColumn(grid, byName[c.Name][0])
+		if found := len(byName[name]); found != 1 {
+			return nil, fmt.Errorf("the grid needs one attribute named %q, but has %d", name, found)
+		}
+		source, err := openColumn(grid, byName[name][0])
 		for r := 0; r < count && err == nil; r++ {
 			offset, value := 0, 1.0
 			if c.Categories == nil {
@@ -154,12 +162,12 @@ func features(grid base.FixedDataGrid, schema *data.Schema) ([]data.Row, error) 
 
 // predictionGrid uses the class attribute of the given grid, if that has one.
 func predictionGrid(like base.FixedDataGrid, schema *data.Schema, labels []float64) (base.FixedDataGrid, error) {
-	var class base.Attribute = base.NewFloatAttribute(schema.Label.Name)
+	var class base.Attribute = base.NewFloatAttribute(attributeName(schema.Label))
 	if own := like.AllClassAttributes(); len(own) == 1 && (isText(own[0]) || len(schema.Classes) == 0) {
 		class = own[0]
 	} else if len(schema.Classes) > 0 {
 		class = base.NewCategoricalAttribute()
-		class.SetName(schema.Label.Name)
+		class.SetName(attributeName(schema.Label))
 	}
 	grid := base.NewDenseInstances()
 	spec := grid.AddAttribute(class)

@@ -21,6 +21,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/svm"
 )
 
@@ -43,6 +44,9 @@ var (
 // best for any other, as "png" or "svg". A darker cell is better, the best is framed, and one
 // without a score is blank. Cells may lie off the search's grid, and those with a Gamma of 0 are named "linear".
 func Write(w io.Writer, t *svm.Tuning, format string) error {
+	if err := argument.NotNil("writer", w); err != nil {
+		return err
+	}
 	if t == nil || len(t.Cells) == 0 {
 		return errors.New("the search has no cells to draw")
 	}
