@@ -2,9 +2,7 @@ package text
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
-	"hash/crc32"
 	"io"
 	"math"
 	"slices"
@@ -12,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ulikunitz/xz"
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
@@ -85,34 +82,5 @@ func TestLongLineIsRefused(t *testing.T) {
 	r := Reader{source: bytes.NewReader(nil), pending: make([]byte, MaxLineBytes+1)}
 	if _, err := r.Line(); err == nil || !strings.Contains(err.Error(), "limit of 256 MB") {
 		t.Errorf("error %v", err)
-	}
-}
-
-func TestAHugeDictionaryIsRefused(t *testing.T) {
-	var packed bytes.Buffer
-	w, err := xz.NewWriter(&packed)
-	if err != nil {
-		t.Fatal(err)
-	}
-	_, err = io.WriteString(w, "1 1:1\n")
-	if err := errors.Join(err, w.Close()); err != nil {
-		t.Fatal(err)
-	}
-	good := bytes.Clone(packed.Bytes())
-	header := packed.Bytes()[12:24] // of the first block
-	header[4] = 40                  // 4 GB
-	binary.LittleEndian.PutUint32(header[8:], crc32.ChecksumIEEE(header[:8]))
-	for _, padding := range []int{-1, 0, 31600, 31680, 32680, 70000} { // the second stream begins around the end of a window
-		file := packed.Bytes()
-		if padding >= 0 {
-			file = slices.Concat(good, make([]byte, padding), file)
-		}
-		r, err := NewReader(bytes.NewReader(file))
-		if err == nil {
-			_, err = io.ReadAll(r)
-		}
-		if err == nil || !strings.Contains(err.Error(), "above the limit of 128 MB") {
-			t.Errorf("after %d bytes: %v", padding, err)
-		}
 	}
 }

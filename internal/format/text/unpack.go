@@ -8,9 +8,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"github.com/mikelolasagasti/xz"
 )
 
 // A file may unpack to freeBytes plus mostRatio times its own size. Real data stays below a ratio of 100.
@@ -18,66 +17,133 @@ const (
 	freeBytes = 256 << 20
 	mostRatio = 500
 
-	mostWindowBytes = 128 << 20 // what the zstd command takes without --long
+	mostWindowBytes = 1 << mostWindowLog
+	mostWindowLog   = 27 // what the zstd command takes without --long
 )
+
+const (
+	gzipMagic = "\x1f\x8b"
+	xzMagic   = "\xfd7zXZ\x00"
+	zstdMagic = "\x28\xb5\x2f\xfd"
+)
+
+var errTrailing = errors.New("other bytes follow its end")
+
+// A refusal is the cause for not reading data that may well be valid.
+type refusal string
+
+func (r refusal) Error() string { return string(r) }
+
+// packing returns the format that a file's first ten bytes show, or "". It knows
+// a file that ends inside the magic bytes too, unless those could be a word.
+func packing(head string) string {
+	begins := func(magic string, telling int) bool {
+		return strings.HasPrefix(head, magic) || len(head) >= telling && strings.HasPrefix(magic, head)
+	}
+	bzip2Start := "BZh9"
+	if len(head) > 3 {
+		bzip2Start = "BZh" + head[3:4] // with the block size
+	}
+	switch {
+	case begins(gzipMagic, 1):
+		return "gzip"
+	case begins(bzip2Start+"1AY&SY", 3) || begins(bzip2Start+"\x17rE8P\x90", 3):
+		return "bzip2"
+	case begins(xzMagic, 1):
+		return "xz"
+	case begins(zstdMagic, 2) || head != "" && head[0]>>4 == 5 && begins(head[:1]+"\x2a\x4d\x18", 3): // or a skippable frame
+		return "zstd"
+	}
+	return ""
+}
 
 // unpacked returns source's content, without any compression that its first bytes show.
 func unpacked(source *bufio.Reader) (_ io.Reader, err error) {
 	peeked, _ := source.Peek(10) // the next read meets any error again
-	u := &unpacker{packed: countingReader{Reader: source}}
-	switch head := string(peeked); {
-	case strings.HasPrefix(head, "\x1f\x8b"):
-		u.format = "gzip"
-		u.content, err = gzip.NewReader(&u.packed)
-	case strings.HasPrefix(head, "BZh") && (strings.HasSuffix(head, "1AY&SY") || strings.HasSuffix(head, "\x17rE8P\x90")):
-		u.format, u.content = "bzip2", bzip2.NewReader(&u.packed)
-	case strings.HasPrefix(head, "\xfd7zXZ\x00"):
-		u.format = "xz"
-		u.content, err = xz.NewReader(bufio.NewReaderSize(xzGuard{bufio.NewReaderSize(&u.packed, 32<<10)}, 32<<10))
-	case strings.HasPrefix(head, "\x28\xb5\x2f\xfd") || len(head) > 4 && head[0]>>4 == 5 && head[1:4] == "\x2a\x4d\x18":
-		u.format = "zstd" // with one thread it starts no goroutine, and needs no closing
-		u.content, err = zstd.NewReader(&u.packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostWindowBytes))
-	case strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "\xd0\xcf\x11\xe0"):
+	head := string(peeked)
+	if strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "\xd0\xcf\x11\xe0") {
 		return nil, errors.New("this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive")
+	}
+	u := &unpacker{format: packing(head), packed: packedFile{source: source}}
+	switch u.format {
+	case "gzip":
+		u.content, err = newGzipReader(bufio.NewReader(&u.packed))
+	case "bzip2":
+		u.content = bzip2.NewReader(&u.packed)
+	case "xz":
+		u.content, err = xz.NewReader(&u.packed, mostWindowBytes)
+	case "zstd":
+		u.content, err = newZstdReader(bufio.NewReader(&u.packed))
 	default:
 		return source, nil
 	}
 	return u, u.explain(err)
 }
 
+// An unpacker returns io.EOF only after the last checksum of the file.
 type unpacker struct {
 	format  string
-	packed  countingReader
+	packed  packedFile
 	content io.Reader
 	count   int64
+	ended   error
 }
 
-func (u *unpacker) Read(p []byte) (int, error) {
-	n, err := u.content.Read(p)
+func (u *unpacker) Read(p []byte) (n int, err error) {
+	if u.ended != nil {
+		return 0, u.ended
+	}
+	n, err = u.content.Read(p)
 	u.count += int64(n)
-	if u.count > freeBytes+mostRatio*u.packed.count {
-		return 0, fmt.Errorf("the %s data unpacks to more than the limit of %d MB plus %d times its size", u.format, freeBytes>>20, mostRatio)
+	switch {
+	case u.count > freeBytes+mostRatio*u.packed.count:
+		n, u.ended = 0, fmt.Errorf("the %s data unpacks to more than the limit of %d MB plus %d times its size", u.format, freeBytes>>20, mostRatio)
+	case err == io.EOF && u.packed.fault == nil: //nolint:errorlint // a wrapped one is no clean end
+		u.ended = err
+	default:
+		u.ended = u.explain(err)
 	}
-	if err == io.EOF { //nolint:errorlint // a wrapped one is no clean end
-		return n, err
-	}
-	return n, u.explain(err)
+	return n, u.ended
 }
 
+// explain never wraps a decoder's error, lest a caller take it for the end of the file.
 func (u *unpacker) explain(err error) error {
-	if err == nil {
+	switch {
+	case err == nil:
 		return nil
+	case u.packed.fault != nil:
+		return u.packed.fault
+	case errors.Is(err, xz.ErrMemlimit):
+		err = refusal(fmt.Sprintf("its dictionary is above the limit of %d MB", mostWindowBytes>>20))
+	case errors.Is(err, xz.ErrOptions) || errors.Is(err, xz.ErrUnsupportedCheck):
+		err = refusal("it has a filter or a check that is not supported")
+	case errors.Is(err, zstd.ErrUnknownDictionary):
+		err = refusal("it needs a separate dictionary")
+	case errors.Is(err, xz.ErrFormat) || errors.Is(err, bzip2.StructuralError("bad magic value in continuation file")):
+		err = errTrailing
+	case errors.Is(err, xz.ErrBuf) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		err = errors.New("the file is cut short (unexpected EOF)")
+	}
+	if cause, ok := errors.AsType[refusal](err); ok {
+		return fmt.Errorf("cannot read the %s data: %s; unpack the file with %[1]s first", u.format, cause)
 	}
 	return fmt.Errorf("damaged %s data: %s", u.format, err.Error())
 }
 
-type countingReader struct {
-	io.Reader
-	count int64
+// A packedFile counts its bytes, and remembers a failure to read them, which is no fault of the data.
+type packedFile struct {
+	source io.Reader
+	count  int64
+	fault  error
 }
 
-func (r *countingReader) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	r.count += int64(n)
+func (f *packedFile) Read(p []byte) (int, error) {
+	n, err := f.source.Read(p)
+	f.count += int64(n)
+	if err != nil && !errors.Is(err, io.EOF) {
+		f.fault = err
+	} else if n > 0 {
+		return n, nil // given io.EOF along with bytes, the xz decoder drops any further stream among them
+	}
 	return n, err
 }
