@@ -2,128 +2,151 @@
 package atomicfile
 
 import (
-	"crypto/rand"
+	"cmp"
 	"errors"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
-// Write has produce fill a temporary file, and renames that to path. It follows
-// links, and keeps an old file's permissions. A device or pipe is written in place.
+// Write has produce fill a temporary file, and renames that to path. It follows links, and keeps
+// an old file's owner, group and mode. Where a rename fails or would lose something, it copies the
+// finished content into the old file. A device or pipe is written directly, and a read-only file refused.
 func Write(path string, produce func(io.Writer) error) error {
-	if err := write(path, produce); err != nil {
-		return text.InFile("cannot write "+path, err)
-	}
-	return nil
+	return named(path, write(path, produce, false))
+}
+
+// WriteDurably is [Write], but returns only when the content and its name are on the disk.
+func WriteDurably(path string, produce func(io.Writer) error) error {
+	return named(path, write(path, produce, true))
 }
 
 // Check returns the error that Write would meet in creating path, and leaves nothing behind.
 func Check(path string) error {
 	d, err := locate(path)
-	if err == nil && !d.inPlace() {
+	if err == nil && d.old == nil {
 		var file *os.File
-		file, err = d.createTemporary()
+		file, err = createTemporary(d.folder(), 0o600)
 		if err == nil {
-			err = errors.Join(file.Close(), os.Remove(file.Name()))
+			discard(file)
 		}
 	}
+	return named(path, err)
+}
+
+func named(path string, err error) error {
 	if err != nil {
 		return text.InFile("cannot write "+path, err)
 	}
 	return nil
 }
 
-type destination struct {
-	path   string
-	old    fs.FileInfo // nil if there is no file yet
-	stream *os.File    // standard output or error, if path names it
-}
-
-func (d destination) inPlace() bool {
-	return d.stream != nil || d.old != nil && !d.old.Mode().IsRegular()
-}
-
-func locate(path string) (destination, error) {
-	if path == "" {
-		return destination{}, errors.New("the name is empty")
-	}
-	old, err := os.Stat(path)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return destination{}, err
-	}
-	if err == nil && old.IsDir() {
-		return destination{}, errors.New("it is a folder")
-	}
-	d := destination{path: path, old: old}
-	// /dev/stdout may lead to a regular file that the shell holds open.
-	for _, stream := range []*os.File{os.Stderr, os.Stdout} {
-		if info, err := stream.Stat(); err == nil && old != nil && os.SameFile(info, old) {
-			d.stream = stream
-		}
-	}
-	if !d.inPlace() {
-		d.path = followLinks(path)
-	}
-	return d, nil
-}
-
-// followLinks allows the last link to dangle, which EvalSymlinks does not. There must be no cycle.
-func followLinks(path string) string {
-	target, err := os.Readlink(path)
-	if err != nil {
-		return path
-	}
-	if folder, _ := filepath.Split(path); !filepath.IsAbs(target) {
-		target = folder + target // not cleaned: ".." after a linked folder is the system's to resolve
-	}
-	return followLinks(target)
-}
-
-func (d destination) createTemporary() (*os.File, error) {
-	folder, _ := filepath.Split(d.path)
-	return os.OpenFile(folder+".alsvm-"+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-}
-
-func write(path string, produce func(io.Writer) error) error {
+func write(path string, produce func(io.Writer) error, durably bool) error {
 	d, err := locate(path)
 	switch {
 	case err != nil:
 		return err
 	case d.stream != nil:
 		return produce(d.stream)
-	case d.inPlace():
-		file, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		return errors.Join(produce(file), file.Close())
+	case d.old == nil:
+		return d.create(produce, durably)
+	case d.old.Mode().IsRegular():
+		return d.replace(produce, durably)
 	}
-	file, err := d.createTemporary()
-	if err != nil {
-		return err
-	}
-	err = errors.Join(d.fill(file, produce), file.Close())
-	if err == nil {
-		err = os.Rename(file.Name(), d.path)
-	}
-	if err != nil {
-		_ = os.Remove(file.Name()) // the first error is the one to report
-	}
-	return err
+	return d.writeDirectly(produce, 0)
 }
 
-func (d destination) fill(file *os.File, produce func(io.Writer) error) error {
-	if d.old == nil {
-		return produce(file)
-	}
-	_ = file.Chmod(d.old.Mode().Perm()) // some file systems have no permissions
-	if err := produce(file); err != nil {
+func (d destination) create(produce func(io.Writer) error, durably bool) error {
+	file, err := createTemporary(d.folder(), 0o666)
+	if err != nil {
 		return err
 	}
-	// Without this, a power cut after the rename could lose both versions.
-	return file.Sync()
+	defer discard(file)
+	if err := fill(file, produce, durably); err != nil {
+		return err
+	}
+	return unlessAbandoned(func() error { return d.takeFrom(file.Name(), durably) })
+}
+
+func (d destination) replace(produce func(io.Writer) error, durably bool) error {
+	file, err := createTemporary(d.folder(), 0o600)
+	renames := err == nil && d.passOnIdentity(file)
+	if err != nil {
+		file, err = createTemporary(os.TempDir()+string(os.PathSeparator), 0o600)
+	}
+	if errors.Is(err, errAbandoned) {
+		return err
+	} else if err != nil {
+		return d.writeDirectly(produce, os.O_TRUNC)
+	}
+	defer discard(file)
+	// Without a sync, a power cut after the rename could lose both versions.
+	if err := fill(file, produce, renames); err != nil {
+		return err
+	}
+	return unlessAbandoned(func() error {
+		if renames && d.takeFrom(file.Name(), durably) == nil { // it fails on a mount point
+			return nil
+		}
+		return d.copyFrom(file.Name())
+	})
+}
+
+func fill(file *os.File, produce func(io.Writer) error, syncs bool) error {
+	err := produce(file)
+	if err == nil && syncs {
+		err = file.Sync()
+	}
+	return cmp.Or(err, file.Close())
+}
+
+func (d destination) writeDirectly(produce func(io.Writer) error, flags int) error {
+	file, err := os.OpenFile(d.path, os.O_WRONLY|flags, 0)
+	if err != nil {
+		return err
+	}
+	return fill(file, produce, false)
+}
+
+func (d destination) takeFrom(temporary string, durably bool) error {
+	if err := os.Rename(temporary, d.path); err != nil || !durably {
+		return err
+	}
+	// Not every system can sync a folder, and one that may be written need not be readable.
+	if folder, err := os.Open(d.folder() + "."); err == nil {
+		defer folder.Close()
+		_ = folder.Sync()
+	}
+	return nil
+}
+
+// copyFrom first writes what goes past the old end, so that a full disk shows while the old content is whole.
+func (d destination) copyFrom(temporary string) error {
+	source, err := os.Open(temporary)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	// O_CREATE is left out, since Linux may refuse it for another user's file in a sticky folder.
+	target, err := os.OpenFile(d.path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	size, sizeErr := source.Seek(0, io.SeekEnd)
+	oldSize, oldSizeErr := target.Seek(0, io.SeekEnd)
+	return fill(target, func(io.Writer) error {
+		if err := cmp.Or(sizeErr, oldSizeErr); err != nil {
+			return err
+		}
+		shared := min(size, oldSize)
+		if _, err := io.Copy(target, io.NewSectionReader(source, shared, size-shared)); err != nil {
+			_ = target.Truncate(oldSize) // the first error is the one to report
+			return err
+		}
+		if _, err := io.Copy(io.NewOffsetWriter(target, 0), io.NewSectionReader(source, 0, shared)); err != nil {
+			return err
+		}
+		return target.Truncate(size)
+	}, true)
 }

@@ -1,0 +1,10 @@
+//go:build !unix
+
+package atomicfile
+
+import (
+	"io/fs"
+	"os"
+)
+
+func passOnOwner(fs.FileInfo, *os.File) bool { return true }
