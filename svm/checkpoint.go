@@ -30,7 +30,7 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 		stage = 1
 	}
 	identity := checkpoint.Identity{Data: allReduceHash(ctx, fingerprint(set)), Settings: append([]string{call}, s.describe()...)}
-	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity)
+	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity, s.CheckpointFailed)
 	if err != nil {
 		return nil, err
 	}

@@ -61,6 +61,9 @@ type Settings struct {
 	// method, time limit, memory and threads. A file of another call is refused.
 	Checkpoint      string
 	CheckpointEvery time.Duration // zero means a minute
+	// CheckpointFailed, if set, hears of a write of that file that fails after one that worked, while
+	// the call goes on. It is called on a goroutine of its own.
+	CheckpointFailed func(error)
 
 	// CacheMB is the memory for each class pair in progress: once for stored kernel
 	// values, on wide rows, and once for Newton's method, on hard problems. The pairs share as much

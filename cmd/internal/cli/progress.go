@@ -50,3 +50,11 @@ func (s *statusLine) showBar(done, total int) {
 		return fmt.Sprintf("%s, about %v left", bar, left.Round(time.Second))
 	})
 }
+
+// warnUnsaved may come while a status line is on show, and then covers it.
+func warnUnsaved(err error) {
+	if term.IsTerminal(int(os.Stderr.Fd())) {
+		fmt.Fprint(os.Stderr, "\r")
+	}
+	warn(err.Error() + "; the run goes on, and will try the checkpoint again")
+}

@@ -103,6 +103,7 @@ func (o *trainOptions) checkPaths(ctx context.Context, more ...string) error {
 // readSets finds the faults of all files before any training. Only rank 0 gets the test set.
 func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test *data.Set, err error) {
 	defer func() { checkpointing.Store(err == nil && o.settings.Checkpoint != "") }()
+	o.settings.CheckpointFailed = warnUnsaved
 	if _, err := os.Stat(o.settings.Checkpoint); err == nil && !o.quiet {
 		fmt.Fprintln(os.Stderr, "Resuming from", o.settings.Checkpoint)
 	}

@@ -28,7 +28,7 @@ func newPath(t *testing.T) string { return filepath.Join(t.TempDir(), "state") }
 
 // during opens a stage, works on its notes and closes it.
 func during(ctx context.Context, path string, stage int, id checkpoint.Identity, work func(context.Context)) error {
-	ctx, keeper, err := checkpoint.Open(ctx, path, time.Hour, stage, id)
+	ctx, keeper, err := checkpoint.Open(ctx, path, time.Hour, stage, id, nil)
 	if err != nil {
 		return err
 	}
@@ -195,9 +195,36 @@ func TestFailedWritesAreReported(t *testing.T) {
 	if err := during(t.Context(), path, 0, run, func(context.Context) { _ = os.RemoveAll(folder) }); err == nil {
 		t.Error("closed without a folder")
 	}
-	if _, _, err := checkpoint.Open(t.Context(), path, time.Hour, 0, run); err == nil {
+	if _, _, err := checkpoint.Open(t.Context(), path, time.Hour, 0, run, nil); err == nil {
 		t.Error("opened without a folder")
 	}
+}
+
+func TestTheFirstFailedWriteIsReportedAtOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		folder, failures := t.TempDir(), make(chan error, 10)
+		_, keeper, err := checkpoint.Open(t.Context(), filepath.Join(folder, "state"), time.Hour, 0, run, func(err error) { failures <- err })
+		if err != nil {
+			t.Fatal(err)
+		}
+		for hour, c := range []struct {
+			writable bool
+			want     int
+		}{{true, 0}, {false, 1}, {false, 1}, {true, 1}, {false, 2}, {true, 2}} {
+			err := os.RemoveAll(folder)
+			if c.writable {
+				err = os.Mkdir(folder, 0o700)
+			}
+			time.Sleep(time.Hour)
+			synctest.Wait()
+			if err != nil || len(failures) != c.want {
+				t.Errorf("hour %d: %d reports, want %d (%v)", hour, len(failures), c.want, err)
+			}
+		}
+		if err := keeper.Close(); err != nil {
+			t.Error(err)
+		}
+	})
 }
 
 func TestOnlyRankZeroUsesTheFile(t *testing.T) {

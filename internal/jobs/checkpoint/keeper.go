@@ -27,7 +27,8 @@ type Keeper struct {
 
 // Open reads the file if there is one, and returns the context that carries the notes of
 // a stage, counted from 0. It refuses another run's first stage, and replaces a later one.
-func Open(ctx context.Context, path string, interval time.Duration, number int, run Identity) (context.Context, *Keeper, error) {
+// failed, unless nil, hears of the first of the writes in a row that fail during the run.
+func Open(ctx context.Context, path string, interval time.Duration, number int, run Identity, failed func(error)) (context.Context, *Keeper, error) {
 	k, group := &Keeper{path: path, root: &Note{book: &book{interval: interval}}}, cluster.From(ctx)
 	var record Record
 	if group.Rank() == 0 {
@@ -46,7 +47,7 @@ func Open(ctx context.Context, path string, interval time.Duration, number int, 
 		}
 		var running context.Context
 		running, k.stop = context.WithCancel(context.Background())
-		k.writer.Go(func() { k.keepSaving(ctx, running.Done()) })
+		k.writer.Go(func() { k.keepSaving(ctx, running.Done(), failed) })
 	}
 	return context.WithValue(ctx, noteKey{}, k.root), k, nil
 }
@@ -70,11 +71,12 @@ func (k *Keeper) load(number int, run Identity) (err error) {
 
 func (k *Keeper) save() error {
 	k.stages[k.present].record = k.root.Record()
-	return atomicfile.Write(k.path, func(w io.Writer) error { return write(w, k.stages) })
+	return atomicfile.WriteDurably(k.path, func(w io.Writer) error { return write(w, k.stages) })
 }
 
 // keepSaving lets the run go on after a failed write, since the next may work. Close reports the last.
-func (k *Keeper) keepSaving(ctx context.Context, closed <-chan struct{}) {
+func (k *Keeper) keepSaving(ctx context.Context, closed <-chan struct{}, failed func(error)) {
+	working := true
 	for ctx.Err() == nil {
 		select {
 		case <-closed:
@@ -82,7 +84,11 @@ func (k *Keeper) keepSaving(ctx context.Context, closed <-chan struct{}) {
 		case <-ctx.Done():
 		case <-time.After(k.root.Interval()):
 		}
-		_ = k.save()
+		err := k.save()
+		if err != nil && working && failed != nil && ctx.Err() == nil {
+			failed(err)
+		}
+		working = err == nil
 	}
 }
 
