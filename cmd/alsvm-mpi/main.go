@@ -10,10 +10,15 @@ package main
 import (
 	"fmt"
 	"os"
+	"runtime"
 
 	"github.com/alfpgm/alsvm/cmd/internal/cli"
 	_ "github.com/alfpgm/alsvm/data/xlsx" // here and not in cli, since it would slow the start of the stand-ins
 )
+
+// MPI must be finalised by the thread that initialised it. The calls between them may come from any
+// thread, one at a time, which is what MPI_THREAD_SERIALIZED allows.
+func init() { runtime.LockOSThread() }
 
 func main() {
 	w, err := joinWorld()
@@ -25,5 +30,5 @@ func main() {
 	if together { // otherwise leaving without it makes the launcher end the other ranks
 		w.leave()
 	}
-	os.Exit(code)
+	cli.Exit(code)
 }

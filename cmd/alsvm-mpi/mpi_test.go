@@ -105,6 +105,7 @@ func TestOnMPI(t *testing.T) {
 	t.Run("every type is solved", s.solving)
 	t.Run("dealt work gives the same files", s.dealt)
 	t.Run("bad input ends the job", s.refusing)
+	t.Run("one thread starts and ends MPI", s.oneThread)
 	t.Run("a killed job resumes", s.resuming)
 }
 
@@ -151,6 +152,29 @@ func (s site) refusing(t *testing.T) {
 		if err := job.Run(); job.ProcessState.ExitCode() != 1 || strings.Count(complaints.String(), c.want) != 1 {
 			t.Errorf("%v, and not once %q in:\n%s", err, c.want, complaints)
 		}
+	}
+}
+
+// threadSpy stands before the library, by MPI's profiling interface.
+const threadSpy = `#include <mpi.h>
+#include <stdio.h>
+int MPI_Finalize(void) {
+	int same;
+	PMPI_Is_thread_main(&same);
+	puts(same ? "the same thread" : "another thread");
+	fflush(stdout);
+	return PMPI_Finalize();
+}`
+
+func (s site) oneThread(t *testing.T) {
+	if err := os.WriteFile(s.path("spy.c"), []byte(threadSpy), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	testenv.Run(t, "mpicc", "-shared", "-fPIC", "-o", s.path("spy.so"), s.path("spy.c"))
+	t.Setenv("LD_PRELOAD", s.path("spy.so"))
+	t.Setenv("GOMAXPROCS", "4")
+	if output := s.run(t, 4, "train", "-q", "small", "model"); output != strings.Repeat("the same thread\n", 4) {
+		t.Errorf("MPI_Finalize ran on:\n%s", output)
 	}
 }
 

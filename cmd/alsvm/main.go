@@ -9,4 +9,4 @@ import (
 	_ "github.com/alfpgm/alsvm/data/xlsx" // here and not in cli, since it would slow the start of the stand-ins
 )
 
-func main() { os.Exit(cli.Main(os.Args[1:])) }
+func main() { cli.Exit(cli.Main(os.Args[1:])) }

@@ -17,7 +17,7 @@ import (
 func TestMain(m *testing.M) {
 	commands := map[string]func(){"alsvm": main}
 	for name, command := range map[string]func([]string) int{"train": cli.SVMTrain, "predict": cli.SVMPredict, "scale": cli.SVMScale} {
-		commands["our-"+name] = func() { os.Exit(command(os.Args[1:])) }
+		commands["our-"+name] = func() { cli.Exit(command(os.Args[1:])) }
 		// Ours come first on the PATH, as after "go install", and the tests must find LIBSVM's behind them.
 		commands["svm-"+name] = commands["our-"+name]
 	}

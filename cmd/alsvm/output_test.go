@@ -40,6 +40,7 @@ func TestAFullDiskLeavesTheOldFile(t *testing.T) {
 	folder, rows := t.TempDir(), testenv.Data("digits.train")
 	output, model := filepath.Join(folder, "output"), filepath.Join(t.TempDir(), "model")
 	testenv.Run(t, "alsvm", "train", rows, model)
+	t.Setenv("TMPDIR", folder) // where a model's second try fails too
 	for _, arguments := range [][]string{{"train", rows, output}, {"predict", rows, model, output}, {"export", model, output}} {
 		if err := os.WriteFile(output, []byte("old"), 0o666); err != nil {
 			t.Fatal(err)
@@ -49,5 +50,17 @@ func TestAFullDiskLeavesTheOldFile(t *testing.T) {
 		if entries, _ := os.ReadDir(folder); string(kept) != "old" || len(entries) != 1 {
 			t.Errorf("%v left %q, in a folder of %d files", arguments, kept, len(entries))
 		}
+	}
+}
+
+// The data file is missing, so the refusal comes before any reading.
+func TestAReadOnlyOutputIsRefusedAtOnce(t *testing.T) {
+	output := scratchFile(t, "old")
+	must(t, os.Chmod(output, 0o444))
+	for _, arguments := range [][]string{
+		{"train", "none", output}, {"auto", "none", output}, {"train", "--checkpoint", output, "none", os.DevNull},
+		{"predict", "none", "none", output}, {"scale", "-s", output, "none"}, {"export", "none", output},
+	} {
+		mustFail(t, exec.Command("alsvm", arguments...), "cannot write "+output+": the file is read-only")
 	}
 }

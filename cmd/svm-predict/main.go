@@ -7,4 +7,4 @@ import (
 	"github.com/alfpgm/alsvm/cmd/internal/cli"
 )
 
-func main() { os.Exit(cli.SVMPredict(os.Args[1:])) }
+func main() { cli.Exit(cli.SVMPredict(os.Args[1:])) }

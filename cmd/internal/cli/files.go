@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -55,11 +56,13 @@ func prepareHeap(path string) {
 	}
 }
 
-// checkOutputs refuses two outputs of one name.
+// checkOutputs refuses two outputs of one name, or that are links to one file.
 func checkOutputs(first, second string) error {
 	a, errA := filepath.Abs(first)
 	b, errB := filepath.Abs(second)
-	if errA == nil && errB == nil && a == b {
+	infoA, _ := os.Stat(first) // SameFile is false for a file that is not there
+	infoB, _ := os.Stat(second)
+	if errA == nil && errB == nil && a == b || os.SameFile(infoA, infoB) && infoA.Mode().IsRegular() {
 		return fmt.Errorf("%s is named for two outputs", first)
 	}
 	return nil
@@ -97,13 +100,33 @@ func writeOutput(ctx context.Context, path string, produce func(io.Writer) error
 	if !isFirstRank(ctx) {
 		return nil
 	}
+	writing.Store(true)
+	defer writing.Store(false)
 	if path != standard {
-		return atomicfile.Write(path, func(w io.Writer) error { return produce(interruptible{ctx, w}) })
+		// Ctrl-C also ends the program that feeds the input, and that must not pass for the input's end.
+		return atomicfile.Write(path, func(w io.Writer) error { return cmp.Or(produce(interruptible{ctx, w}), ctx.Err()) })
 	}
 	if err := produce(interruptible{ctx, os.Stdout}); err != nil {
 		return text.InFile("cannot write to standard output", err)
 	}
 	return nil
+}
+
+// writeModel is writeOutput for what took long to make. If the file fails, it tries the folder for temporary files.
+func writeModel(ctx context.Context, path string, produce func(io.Writer) error) error {
+	err := writeOutput(ctx, path, produce)
+	if err == nil || path == standard || ctx.Err() != nil {
+		return err
+	}
+	spare, spareErr := os.CreateTemp("", "alsvm-*.model")
+	if spareErr != nil {
+		return err
+	}
+	if cmp.Or(spare.Close(), writeOutput(ctx, spare.Name(), produce)) != nil {
+		_ = os.Remove(spare.Name()) // the first error is the one to report
+		return err
+	}
+	return fmt.Errorf("%w; the model was saved as %s instead", err, spare.Name())
 }
 
 type interruptible struct {

@@ -2,28 +2,26 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"syscall"
-	"time"
 
 	"github.com/spf13/pflag"
 
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // Exit codes.
 const (
-	exitFailure     = 1
-	exitUnfinished  = 3
-	exitInterrupted = 130
+	exitFailure    = 1
+	exitUnfinished = 3
 )
 
 // An unfinished error reports a result that was written, but misses its tolerance.
@@ -53,9 +51,6 @@ func Main(arguments []string) int {
 	return run("alsvm:", func(ctx context.Context) error { return dispatch(ctx, "alsvm", commands, arguments) })
 }
 
-// checkpointing is set once a run keeps a checkpoint, which an interrupt must wait for.
-var checkpointing atomic.Bool
-
 func afterInterrupt(err error) string {
 	if _, unsaved, failed := strings.Cut(err.Error(), "\n"); failed {
 		return "; " + unsaved
@@ -65,36 +60,25 @@ func afterInterrupt(err error) string {
 	return ""
 }
 
-// run turns a command's outcome into a message with the given prefix, and an exit code.
+// run turns a command's outcome into a message with the given prefix, and a code for [Exit].
 func run(prefix string, command func(context.Context) error) int {
 	setting.Respell(&flagSpellings)
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	signal.Ignore(syscall.SIGPIPE) // so that a closed pipe is an error like any other
+	ctx, stop := watchSignals()
 	outcome := make(chan error, 1)
 	go func() { outcome <- command(ctx) }()
-
-	var err error
-	select {
-	case err = <-outcome:
-	case <-ctx.Done():
-		// The command gets a moment to tidy up. It may be waiting for input, and never return.
-		patience := 500 * time.Millisecond
-		if checkpointing.Load() {
-			patience = time.Minute
-		}
-		select {
-		case err = <-outcome:
-		case <-time.After(patience):
-			err = ctx.Err()
-		}
+	err := awaitOutcome(ctx, outcome)
+	if ctx.Err() != nil {
+		atomicfile.Abandon()
 	}
+	caught := stop()
 	switch {
+	case err == nil && caught != 0: // too late to stop this command, but not the script that runs it
+		return exitBySignal + int(caught)
 	case err == nil || errors.Is(err, pflag.ErrHelp):
 		return 0
-	case ctx.Err() != nil || errors.Is(err, context.Canceled):
+	case caught != 0 || errors.Is(err, context.Canceled): // or another rank was interrupted
 		fmt.Fprintln(os.Stderr, prefix, "interrupted"+afterInterrupt(err))
-		return exitInterrupted
+		return exitBySignal + int(cmp.Or(caught, syscall.SIGINT))
 	case errors.Is(err, errUsage):
 		return exitFailure
 	}

@@ -99,7 +99,7 @@ func (r *shareReader) Read(p []byte) (n int, err error) {
 func allWriteModel(ctx context.Context, path string, set *data.Set, report *trainReport) error {
 	result := report.result
 	if !cluster.KeepsModelSpread(ctx) {
-		return writeOutput(ctx, path, result.Model.Write)
+		return writeModel(ctx, path, result.Model.Write)
 	}
 	file := sparseline.SharedFile{Writer: io.Discard, Group: cluster.RowGroup(ctx)}
 	for _, row := range result.VectorRows {
