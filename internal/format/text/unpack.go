@@ -125,7 +125,7 @@ func (u *unpacker) explain(err error) error {
 		err = errors.New("the file is cut short (unexpected EOF)")
 	}
 	if cause, ok := errors.AsType[refusal](err); ok {
-		return fmt.Errorf("cannot read the %s data: %s; unpack the file with %[1]s first", u.format, cause)
+		return fmt.Errorf("cannot read the %s data: %w; unpack the file with %[1]s first", u.format, cause)
 	}
 	return fmt.Errorf("damaged %s data: %s", u.format, err.Error())
 }
