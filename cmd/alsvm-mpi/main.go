@@ -26,6 +26,9 @@ func main() {
 		fmt.Fprintln(os.Stderr, "alsvm-mpi:", err)
 		os.Exit(1)
 	}
+	// All ranks but the first drop these, and the collector would then close the descriptors under MPI.
+	defer runtime.KeepAlive(os.Stdout)
+	defer runtime.KeepAlive(os.Stderr)
 	code, together := cli.MainOnRanks(w, os.Args[1:])
 	if together { // otherwise leaving without it makes the launcher end the other ranks
 		w.leave()
