@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -15,9 +16,12 @@ import (
 const calibrationFolds = 5
 
 // calibrate fits a pair's probability parameters to decision values of rows that were held out.
-func (t *trainer) calibrate(p *pair, folds []outcome) error {
+func (t *trainer) calibrate(ctx context.Context, p *pair, folds []outcome) error {
 	var values []float64
-	for _, fold := range folds {
+	for i, fold := range folds {
+		if transcript.From(ctx) != nil && t.isSolvable(p.split(i)) {
+			p.folds = append(p.folds, fold.transcribed())
+		}
 		values = append(values, fold.values...)
 		if fold.Status != qp.Solved {
 			p.Status, p.Violation = fold.Status, max(p.Violation, fold.Violation)
@@ -39,37 +43,60 @@ func (t *trainer) calibrate(p *pair, folds []outcome) error {
 		values = slices.DeleteFunc(values, func(miss float64) bool { return miss > limit })
 		p.probA = floats.Sum(values) / float64(len(values))
 	} else {
-		p.probA, p.probB = fitSigmoid(values, positive)
+		p.probA, p.probB = fitStretched(values, positive)
 	}
 	return nil
 }
 
-func (t *trainer) predictHeldOut(ctx context.Context, p *pair, fold int) (o outcome, err error) {
+// split returns the rows that a fold for probabilities holds out, and the rest.
+func (p *pair) split(fold int) (held, rest []int) {
 	from, to := share(len(p.shuffled), fold, calibrationFolds)
-	held, rest := p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:])
+	return p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:])
+}
+
+// isSolvable reports whether LIBSVM trains on such a fold. For a classifier it does so even if no row is held out.
+func (t *trainer) isSolvable(held, rest []int) bool {
+	if !t.settings.Type.IsClassifier() {
+		return len(held) > 0 && len(rest) > 0
+	}
+	return slices.ContainsFunc(rest, func(row int) bool { return t.classes.ofRow[row] != t.classes.ofRow[rest[0]] })
+}
+
+func (t *trainer) predictHeldOut(ctx context.Context, p *pair, fold int) (o outcome, err error) {
+	held, rest := p.split(fold)
 	o.Status, o.values = qp.Solved, make([]float64, len(held))
-	if len(held) == 0 || len(rest) == 0 {
+	switch {
+	case len(rest) == 0, len(held) == 0 && transcript.From(ctx) == nil:
+		return o, nil
+	case !t.isSolvable(held, rest):
+		floats.AddConst(map[bool]float64{true: 1, false: -1}[t.classes.ofRow[rest[0]] == p.positive], o.values)
+		return o, nil
+	case t.isOverdue():
+		o.Status = qp.TimeLimit
 		return o, nil
 	}
-	only := t.classes.ofRow[rest[0]]
-	if t.settings.Type.IsClassifier() && !slices.ContainsFunc(rest, func(row int) bool { return t.classes.ofRow[row] != only }) {
-		floats.AddConst(map[bool]float64{true: 1, false: -1}[only == p.positive], o.values)
-		return o, nil
+	f, err := t.solveFinely(ctx, problem{settings: t.settings, pair: p, rows: rest, calibrating: true})
+	if err == nil {
+		o.fit = fit{Part: f.Part, rho: f.rho}
+		o.values, err = t.decisionValues(ctx, f, held)
 	}
-	f, err := t.solve(ctx, problem{settings: t.settings, pair: p, rows: rest, calibrating: true})
-	if err != nil {
-		return o, err
+	return o, err
+}
+
+// fitStretched is fitSigmoid for values of any size. Its stopping rule and its ridge are meant for a range of about 1 or more.
+func fitStretched(values []float64, positive []bool) (a, b float64) {
+	const rounding = 1e-14 // of values near 1
+	low, high := floats.Min(values), floats.Max(values)
+	span := high - low
+	if span >= 1 || span <= rounding*math.Abs(low) {
+		return fitSigmoid(values, positive)
 	}
-	m := &models.Model{Type: models.EpsilonSVR, Kernel: t.kernel, Rho: []float64{f.rho}} // which predicts the decision value
-	for _, c := range f.coefficients {
-		m.Vectors, m.Coefficients = append(m.Vectors, t.vector(c.row)), append(m.Coefficients, []float64{c.value})
+	stretched := make([]float64, len(values))
+	for i, value := range values {
+		stretched[i] = (value - low) / span
 	}
-	part := t.set.Subset(held)
-	predictions, err := m.PredictAll(ctx, part.Rows, models.PredictSettings{})
-	if err != nil {
-		return o, part.Locate(err)
-	}
-	return outcome{fit{Part: f.Part}, predictions.Values}, nil
+	a, b = fitSigmoid(stretched, positive)
+	return a / span, b - a/span*low
 }
 
 // fitSigmoid fits P(positive) = 1/(1 + exp(a·value + b)) by Newton's method on the
@@ -124,6 +151,7 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	if m.Type == models.OneClass {
 		return t.addDensityMarks(ctx, r)
 	}
+	m.ProbA = make([]float64, 0, len(t.pairs)) // not nil, even for a single class
 	var reversed []string
 	for _, p := range t.pairs {
 		m.ProbA = append(m.ProbA, p.probA)
@@ -141,7 +169,7 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 		}
 	}
 	if len(small) > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the classes %v have fewer than %d rows, too few to calibrate probabilities", small, calibrationFolds))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the classes [%s] have fewer than %d rows, too few to calibrate probabilities", someOf(small), calibrationFolds))
 	}
 	if len(reversed) > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the fitted sigmoid points the wrong way in %d class pairs, first for %s: there the probabilities contradict the decision values", len(reversed), reversed[0]))

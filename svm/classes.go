@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -48,6 +49,17 @@ func findClasses(set *data.Set, t models.Type) (classes, error) {
 
 func (c classes) name(class int) string { return text.Show(c.schema.LabelName(c.labels[class])) }
 
+// namedClasses is the most that a message lists.
+const namedClasses = 5
+
+// someOf lists the first few names, and counts the others.
+func someOf(names []string) string {
+	if len(names) <= namedClasses {
+		return strings.Join(names, " ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:namedClasses], " "), len(names)-namedClasses)
+}
+
 // members lists each class's rows.
 func (c classes) members() [][]int {
 	members := make([][]int, max(len(c.labels), 1))
@@ -58,10 +70,12 @@ func (c classes) members() [][]int {
 }
 
 func (c classes) warnings(weights map[float64]float64) (warnings []string) {
-	for _, label := range slices.Sorted(maps.Keys(weights)) {
-		if !slices.Contains(c.labels, label) {
-			warnings = append(warnings, fmt.Sprintf("class label %v specified in weight is not found", label))
-		}
+	absent := slices.DeleteFunc(slices.Sorted(maps.Keys(weights)), func(label float64) bool { return slices.Contains(c.labels, label) })
+	for _, label := range absent[:min(len(absent), namedClasses)] {
+		warnings = append(warnings, fmt.Sprintf("class label %v specified in weight is not found", label))
+	}
+	if len(absent) > namedClasses {
+		warnings = append(warnings, fmt.Sprintf("%d more class labels specified in weights are not found", len(absent)-namedClasses))
 	}
 	if len(c.labels) == 1 {
 		warnings = append(warnings, fmt.Sprintf("the data has only one class, so the model always predicts %s", c.name(0)))

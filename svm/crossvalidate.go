@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/argument"
@@ -26,6 +28,9 @@ type Validation struct {
 // CrossValidate predicts each of the given number of folds from a model trained on
 // the others. A classifier's folds keep the shares of the classes. Progress counts
 // the class pairs of all folds.
+//
+// ν-SVC's ν must suit the whole set. A fold that allows less is trained with the most that it
+// allows, and one that leaves no margin predicts its larger class. Both draw a warning.
 func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Settings) (*Validation, error) {
 	if err := argument.NotNil("context", ctx); err != nil {
 		return nil, err
@@ -36,6 +41,9 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 // crossValidate takes refill as [splitFold] does.
 func crossValidate(ctx context.Context, set *data.Set, folds int, settings Settings, refill bool) (*Validation, error) {
 	if err := settings.check(set); err != nil {
+		return nil, err
+	}
+	if err := findNuLimit(set, settings.Type).check(settings.nu()); err != nil {
 		return nil, err
 	}
 	random := newShuffler(settings.Seed)
@@ -58,7 +66,7 @@ func crossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	if err != nil {
 		return nil, err
 	}
-	v := &Validation{Predictions: make([]float64, len(set.Rows)), Status: qp.Solved, Warnings: append(warnings, more...)}
+	v := &Validation{Predictions: make([]float64, len(set.Rows)), Status: qp.Solved, Warnings: slices.Concat(warnings, more, c.nuWarnings(outcomes))}
 	for fold, o := range outcomes {
 		if len(o.values) != len(held[fold]) {
 			return nil, errMisfit
@@ -117,7 +125,7 @@ func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err e
 	if err != nil {
 		return o, err
 	}
-	t.workspaces = &c.workspaces
+	t.workspaces, t.isFold = &c.workspaces, true
 	result, err := t.train(ctx)
 	if err != nil {
 		return o, err
@@ -127,5 +135,9 @@ func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err e
 		return o, test.Locate(err)
 	}
 	o.Status, o.Violation, o.values = result.Status, result.Violation, p.Values
+	if slices.ContainsFunc(t.pairs, func(p pair) bool { return p.lacksMargin() }) {
+		o.Equivalent = math.Inf(1)
+	}
+	t.transcribe(ctx, fold, result)
 	return o, nil
 }

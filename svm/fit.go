@@ -1,6 +1,7 @@
 package svm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -48,8 +49,9 @@ type problem struct {
 	settings    Settings
 	pair        *pair
 	rows        []int
-	calibrating bool // ν is then cut to what the fold allows
-	warm        bool // the workspace holds the solution for a smaller C
+	tolerance   float64 // if set, a finer one than the settings'
+	calibrating bool    // it is a fold for probabilities
+	warm        bool    // the workspace holds the solution for a smaller C
 }
 
 func (s Settings) bound(set *data.Set, row int) float64 {
@@ -88,11 +90,14 @@ func (t *trainer) sample(w *workspace, p problem) {
 
 func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, err error) {
 	s, calibrating := &w.sample, p.calibrating
+	if t.isOverdue() {
+		return t.untrained(p), nil
+	}
 	t.sample(w, p)
 	if p.warm {
 		err = w.dual.RaiseBounds(ctx, s.Bounds)
 	} else {
-		err = w.build(p)
+		err = w.build(t.withAllowedNu(p))
 	}
 	if err == nil {
 		err = t.keepJournal(ctx, w, !p.warm)
@@ -101,7 +106,7 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 		return f, err
 	}
 	r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
-		Tolerance: t.tolerance(calibrating), Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
+		Tolerance: cmp.Or(p.tolerance, t.tolerance(calibrating)), Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
 	})
 	if err != nil {
 		return f, err
@@ -134,6 +139,9 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	if t.settings.Type == models.NuSVC {
 		err = f.scaleToMargin(solution.Margin)
 	}
+	if err != nil && t.isNuFold(p) {
+		return t.withoutMargin(f, p), nil
+	}
 	return f, err
 }
 
@@ -156,9 +164,6 @@ func (w *workspace) build(p problem) error {
 	s, nu := w.sample, p.settings.nu()
 	switch p.settings.Type {
 	case models.NuSVC:
-		if p.calibrating {
-			nu = min(nu, 1-math.Abs(floats.Dot(s.Targets, s.Bounds))/floats.Sum(s.Bounds))
-		}
 		return w.dual.SetNuSVC(s, nu)
 	case models.OneClass:
 		return w.dual.SetOneClass(s, nu)
@@ -202,10 +207,12 @@ func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
 	f.Vectors = len(f.coefficients)
 }
 
+var errNoMargin = errors.New("nu-SVC leaves no margin between the classes; use a larger nu")
+
 // scaleToMargin turns a ν-SVC solution into the C-SVC one that has its margin at 1.
 func (f *fit) scaleToMargin(margin float64) error {
 	if !(math.Abs(margin) > 1e-100) {
-		return errors.New("nu-SVC leaves no margin between the classes; use a larger nu")
+		return errNoMargin
 	}
 	// An indefinite kernel can make the margin negative. Its sign must not turn the classes round.
 	margin = math.Abs(margin)

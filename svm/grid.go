@@ -11,6 +11,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/parameter"
 	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
 )
 
 // A Grid lists the values that [Tune] tries, in every combination. An empty list
@@ -21,7 +22,8 @@ import (
 //	ν  0.05, 0.1, 0.2, 0.3, 0.5, 0.7; in a regression, 0.25, 0.5, 0.75
 //	ε  s/64, s/16, s/4
 //
-// Here s is the power of two nearest to the labels' standard deviation.
+// Here s is the power of two nearest to the labels' standard deviation. If a class is so rare that ν-SVC
+// does not allow 0.1, the values of ν are taken as shares of the most that it allows.
 type Grid struct{ Costs, Gammas, Nus, Epsilons []float64 }
 
 // Parameters are one point of a [Grid]. Those that the type and the kernel do not use are NaN.
@@ -50,6 +52,12 @@ func (g Grid) filled(set *data.Set, s Settings) (Grid, error) {
 	if s.Type.IsRegressor() {
 		unit = labelUnit(set)
 		costs, nus = powersOfFour(unit*0x1p-5, unit*0x1p9), []float64{0.25, 0.5, 0.75}
+	}
+	if most := findNuLimit(set, s.Type).most; s.Type == models.NuSVC && most < nus[1] {
+		digit := math.Pow(10, 2-math.Floor(math.Log10(most*nus[0]))) // rounded, so that they print well
+		for i, nu := range nus {
+			nus[i] = math.Round(nu*most*digit) / digit
+		}
 	}
 	axis := func(matters bool, given []float64, setting float64, defaults []float64) []float64 {
 		switch {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
+	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -20,6 +21,7 @@ type pair struct {
 
 	fit
 	probA, probB float64
+	folds        []transcript.Dual // those for probabilities, if there is a transcript
 }
 
 func (p *pair) rows() []int { return slices.Concat(p.members[0], p.members[1]) }
@@ -30,6 +32,7 @@ func (t *trainer) listPairs(random *shuffler) {
 	if !t.settings.Type.IsClassifier() {
 		t.pairs = []pair{{negative: 1, members: [2][]int{members[0]}}}
 	}
+	t.pairs = slices.Grow(t.pairs, len(members)*(len(members)-1)/2)
 	for i := range t.classes.labels {
 		for j := i + 1; j < len(members); j++ {
 			t.pairs = append(t.pairs, pair{positive: i, negative: j, members: [2][]int{members[i], members[j]}})
@@ -54,8 +57,13 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 		return t.inPair(p, err)
 	}
 	// The largest go first, so that the threads finish together.
-	order := countTo(len(t.pairs) * each)
-	slices.SortStableFunc(order, func(a, b int) int { return t.pairs[b/each].size() - t.pairs[a/each].size() })
+	bySize, order := countTo(len(t.pairs)), make([]int, 0, len(t.pairs)*each)
+	slices.SortStableFunc(bySize, func(a, b int) int { return t.pairs[b].size() - t.pairs[a].size() })
+	for _, pair := range bySize {
+		for task := range each {
+			order = append(order, pair*each+task)
+		}
+	}
 	var ended atomic.Int64
 	outcomes, err := jobs.Tasks[outcome]{
 		Order: order, Code: t.codeOutcome, Deadline: t.settings.deadline,
@@ -63,7 +71,7 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 		Run: func(ctx context.Context, i int) (o outcome, err error) {
 			p := &t.pairs[i/each]
 			if i%each == 0 {
-				o.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
+				o.fit, err = t.solveFinely(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
 				o.packInnerSteps()
 			} else {
 				o, err = t.predictHeldOut(ctx, p, i%each-1)
@@ -77,12 +85,12 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return jobs.ForEach(ctx, len(t.pairs), func(_ context.Context, i int) error {
+	return jobs.ForEach(ctx, len(t.pairs), func(ctx context.Context, i int) error {
 		t.pairs[i].fit = outcomes[i*each].withInnerSteps()
 		if each == 1 {
 			return nil
 		}
-		return t.calibrate(&t.pairs[i], outcomes[i*each+1:][:calibrationFolds])
+		return t.calibrate(ctx, &t.pairs[i], outcomes[i*each+1:][:calibrationFolds])
 	})
 }
 

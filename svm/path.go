@@ -14,6 +14,7 @@ import (
 )
 
 // solvePath returns the fits for each C of the path, C by C and then pair by pair. A pair goes through all C at once.
+// If the trainer ends overdue, only those of the first C are all there.
 func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, error) {
 	if err := t.scale(); err != nil {
 		return nil, err
@@ -26,7 +27,7 @@ func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, erro
 	return fits, jobs.ForEach(ctx, len(t.pairs), func(ctx context.Context, p int) (err error) {
 		w := t.workspaces.take(t.settings)
 		defer t.workspaces.put(w)
-		for i, warm := 0, false; i < len(path) && err == nil; i++ {
+		for i, warm := 0, false; i < len(path) && err == nil && (i == 0 || !t.isOverdue()); i++ {
 			at := i*len(t.pairs) + p
 			fits[at], err = jobs.Tasks[fit]{Code: t.codeFit, Deadline: t.settings.deadline, Run: func(ctx context.Context, _ int) (fit, error) {
 				defer func() { warm = true }()

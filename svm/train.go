@@ -79,6 +79,7 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 		return nil, err
 	}
 	result.Warnings = append(result.Warnings, warnings...)
+	t.transcribe(ctx, 0, result)
 	return result, nil
 }
 
@@ -93,6 +94,7 @@ type trainer struct {
 	pairs    []pair
 
 	peers   *cluster.Group // the ranks that were given the other shares of the rows, if any
+	isFold  bool           // of a cross-validation or a search
 	advises bool           // it looks for faults in the model, as a fold need not
 
 	targets    []float64 // the labels, or zeros for one-class
@@ -171,7 +173,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 	}
 	scaled := t.set
 	var advice []string
-	if t.advises {
+	if t.advises && !t.isOverdue() {
 		advice = append(t.constantAdvice(ctx), labelAdvice(t.set, t.settings.Type)...)
 	}
 	if err := t.gatherVectors(ctx); err != nil {
@@ -192,7 +194,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 
 // result puts the solved pairs together.
 func (t *trainer) result() *Result {
-	result := &Result{Status: qp.Solved, Warnings: t.classes.warnings(t.settings.ClassWeights)}
+	result := &Result{Status: qp.Solved, Warnings: append(t.classes.warnings(t.settings.ClassWeights), t.untrainedWarning()...), Parts: slices.Grow([]Part(nil), len(t.pairs))}
 	result.Model, result.VectorRows = t.assemble()
 	for _, p := range t.pairs {
 		if p.Status != qp.Solved {

@@ -24,6 +24,8 @@ type Search struct {
 	// Quick tries the grid on a few hundred rows, and then only the cells around the best on ever more, up to 10,000.
 	// Beside the RBF kernel it tries the linear one, unless γ is given or KeepKernel is set.
 	Quick, KeepKernel bool
+
+	nuLimit nuLimit // of the whole set, which the best cell must train on
 }
 
 // A Cell is one point of the grid, cross-validated.
@@ -95,6 +97,7 @@ func (s Search) filled(set *data.Set, settings Settings) (_ Search, err error) {
 	if settings.Type == models.OneClass && (slices.ContainsFunc(set.Labels, func(l float64) bool { return math.Abs(l) != 1 }) || !slices.Contains(set.Labels, -1)) {
 		return s, errors.New("tuning one_class needs rows with the label 1, and outliers with the label -1")
 	}
+	s.nuLimit = findNuLimit(set, settings.Type)
 	s.Metric, err = s.Metric.forType(settings.Type)
 	if err == nil {
 		s.Grid, err = s.Grid.filled(set, settings)

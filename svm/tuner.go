@@ -21,16 +21,23 @@ type tuner struct {
 	draws      [][][]int // the rows of each fold of each draw
 	folds      []foldOf  // those that are scored
 	workspaces *workspaces
+	pairs      int  // of classes
 	skipsLate  bool // leave out the trials that would begin after the deadline
 
 	paths     [][]Parameters
 	progress  *progressSum
 	trainings int
+	first     int // the task that is made however late it is, so that some cell has a score
 }
 
 func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []string, error) {
 	settings.Probabilities = false
 	t := &tuner{set: set, settings: settings, search: search, workspaces: new(workspaces)}
+	classes, err := findClasses(set, settings.Type)
+	if err != nil {
+		return nil, nil, err
+	}
+	t.pairs = len(classes.labels) * (len(classes.labels) - 1) / 2
 	warnings, err := t.addFolds(0)
 	return t, warnings, err
 }
@@ -68,6 +75,10 @@ func (t *tuner) score(ctx context.Context, paths [][]Parameters) ([]Cell, error)
 	order := countTo(len(paths) * len(t.folds))
 	slices.Reverse(order) // a large γ takes longest
 	slices.SortStableFunc(order, func(a, b int) int { return a%len(t.folds) - b%len(t.folds) })
+	t.first = -1
+	if t.paths == nil {
+		t.first = t.firstToScore(order, paths)
+	}
 	t.paths, t.progress, t.trainings = paths, newProgressSum(len(order), t.settings.Progress), len(order)
 	trials, err := jobs.Tasks[[]trial]{Order: order, Code: codeTrials, Deadline: t.settings.deadline, Planned: t.progress.plan, Run: t.follow}.All(ctx)
 	if err != nil {
@@ -81,11 +92,26 @@ func (t *tuner) score(ctx context.Context, paths [][]Parameters) ([]Cell, error)
 	return t.average(trials), nil
 }
 
+// firstToScore returns the first task that has rows to score and a feasible ν, or −1.
+func (t *tuner) firstToScore(order []int, paths [][]Parameters) int {
+	for _, task := range order {
+		nu := t.settings.with(paths[task/len(t.folds)][0]).nu()
+		if len(t.heldOut(task%len(t.folds))) > 0 && t.search.nuLimit.check(nu) == nil {
+			return task
+		}
+	}
+	return -1
+}
+
 // A trial is one cell on one fold.
 type trial struct {
 	Score  float64
 	Status qp.Status
-	Fault  string
+	Fault  string // errNoMargin comes with a score, and others without
+}
+
+func failedTrials(err error, count int) []trial {
+	return slices.Repeat([]trial{{Score: math.NaN(), Fault: err.Error()}}, count)
 }
 
 var codeTrials = wire.List(func(c *wire.Codec, t *trial) {
@@ -97,31 +123,42 @@ var codeTrials = wire.List(func(c *wire.Codec, t *trial) {
 // follow makes the trials of one path on one fold.
 func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 	path, fold := t.paths[task/len(t.folds)], task%len(t.folds)
-	settings, trials := t.settings.sharingFactorMemory(ctx, t.trainings).with(path[0]), make([]trial, len(path))
+	settings, trials := t.settings.sharingFactorMemory(ctx, t.trainings).with(path[0]), slices.Repeat([]trial{{Score: math.NaN(), Status: qp.TimeLimit}}, len(path))
 	settings.Progress = t.progress.part(task)
-	if t.skipsLate && hasPassed(settings.deadline) {
-		return slices.Repeat([]trial{{Score: math.NaN(), Status: qp.TimeLimit}}, len(path)), nil
+	if err := t.search.nuLimit.check(settings.nu()); err != nil {
+		return failedTrials(err, len(path)), nil
+	}
+	if t.skipsLate && hasPassed(settings.deadline) || task != t.first && settings.isOverdue(t.pairs) {
+		return trials, nil
 	}
 	rest, test := splitFold(t.set, t.draws[t.folds[fold].draw], t.folds[fold].number, t.search.Quick)
 	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.set.Rows)), nil)
 	if err != nil {
 		return nil, err
 	}
-	trainer.workspaces = t.workspaces
+	trainer.workspaces, trainer.isFold = t.workspaces, true
 	fits, err := trainer.solvePath(ctx, path)
+	if err == nil && trainer.isOverdue() {
+		if task != t.first {
+			return trials, nil
+		}
+		path, fits = path[:1], fits[:len(trainer.pairs)]
+	}
 	var scorers []*models.Scorer
 	if err == nil {
 		scorers, err = trainer.scorePath(ctx, fits, len(path), test, t.search.Metric == AUC)
 	}
-	for i := range trials {
-		if err != nil {
-			trials[i] = trial{Score: math.NaN(), Fault: err.Error()}
-			continue
-		}
+	if err != nil {
+		return failedTrials(err, len(trials)), ctx.Err()
+	}
+	for i := range path {
 		trials[i] = trial{Score: t.search.Metric.of(scorers[i].Scores()), Status: qp.Solved}
 		for _, f := range fits[i*len(trainer.pairs):][:len(trainer.pairs)] {
 			if f.Status != qp.Solved {
 				trials[i].Status = f.Status
+			}
+			if f.lacksMargin() {
+				trials[i].Fault = errNoMargin.Error()
 			}
 		}
 	}
@@ -132,18 +169,24 @@ func (t *tuner) average(trials [][]trial) (cells []Cell) {
 	for p, path := range t.paths {
 		for i, point := range path {
 			cell, rows := Cell{Parameters: point, Status: qp.Solved}, 0.0
+			marginless := 0
 			for fold := range t.folds {
 				held := t.heldOut(fold)
 				trial := trials[p*len(t.folds)+fold][i]
 				if !math.IsNaN(trial.Score) {
 					cell.Score, rows = cell.Score+trial.Score*float64(len(held)), rows+float64(len(held))
 				}
-				if trial.Fault != "" {
+				if trial.Fault == errNoMargin.Error() {
+					marginless++
+				} else if trial.Fault != "" {
 					cell.Err = errors.New(trial.Fault)
 				}
 				if trial.Status != qp.Solved {
 					cell.Status = trial.Status
 				}
+			}
+			if marginless == len(t.folds) { // so the whole set will hardly have one
+				cell.Err = errNoMargin
 			}
 			cell.Score /= rows
 			if cell.Err != nil {

@@ -1,0 +1,48 @@
+package svm
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// A pair that begins after the time limit still gets one round, which makes some model of it.
+// Among very many pairs those rounds add up to far more than the limit, so they end after a grace.
+const (
+	manyPairs = 1000
+	grace     = 100 * time.Millisecond
+)
+
+func (s Settings) isOverdue(pairs int) bool {
+	return pairs > manyPairs && !s.deadline.IsZero() && time.Since(s.deadline) > grace
+}
+
+func (t *trainer) isOverdue() bool { return t.settings.isOverdue(len(t.pairs)) }
+
+// untrained is the fit of a pair whose coefficients are all 0. Every gradient of C-SVC is then ±1, and the
+// primal objective is the loss of 2 on each row of the smaller class. For ν-SVC that point is not even feasible.
+func (t *trainer) untrained(p problem) (f fit) {
+	positive, negative := t.classBounds(p)
+	f.Status, f.rho, f.Equivalent = qp.TimeLimit, constantRho(positive, negative), math.NaN()
+	f.Violation, f.Gap = 2, 2*min(positive, negative)
+	if t.settings.Type == models.NuSVC {
+		f.Violation, f.Gap = math.Inf(1), math.Inf(1)
+	}
+	return f
+}
+
+func (t *trainer) untrainedWarning() []string {
+	count := 0
+	for i := range t.pairs {
+		if p := &t.pairs[i]; p.Status == qp.TimeLimit && p.Vectors == 0 {
+			count++
+		}
+	}
+	if count == 0 || len(t.pairs) <= manyPairs {
+		return nil
+	}
+	return []string{fmt.Sprintf("the time limit left %d of %d class pairs untrained; each of them votes for its larger class", count, len(t.pairs))}
+}
