@@ -76,6 +76,9 @@ func (h *header) set(key string, words []string) (token string, err error) {
 	if !isList && len(words) != 1 {
 		return key, fmt.Errorf("the key takes one value, not %d", len(words))
 	}
+	if key == "probA" {
+		m.ProbA = []float64{} // not nil, even for a single class
+	}
 	for _, word := range words {
 		switch {
 		case key == "svm_type":

@@ -77,6 +77,10 @@ func (m *Model) header(vectors int, byClass []int) []byte {
 		}
 	}
 	optional("label", labels)
+	if len(m.Rho) == 0 && m.ProbA != nil { // a single class, whose empty lines tell LIBSVM that it has probabilities
+		line("probA")
+		line("probB")
+	}
 	optional("probA", m.ProbA)
 	optional("probB", m.ProbB)
 	optional("prob_density_marks", m.DensityMarks)

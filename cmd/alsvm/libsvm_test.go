@@ -135,3 +135,20 @@ func TestVerifyTakesLIBSVMsModels(t *testing.T) {
 		}
 	}
 }
+
+// Debian's LIBSVM prints a regression's folds for probabilities first, and 3.37 last, so testdata/libsvm.txtar has that case.
+func TestEachFoldHasLIBSVMsLines(t *testing.T) {
+	unsettled := regexp.MustCompile(`(?m)^[.*]+\n|#iter = \d+|n?B?SV = \d+`)
+	number := regexp.MustCompile(`-?\d+\.\d+`)
+	wine, few := testenv.Data("wine.train"), scratchFile(t, "1 1:1\n2 1:-1\n1 1:3\n2 1:-2\n")
+	for _, c := range [][2]string{{wine, "-v 3"}, {wine, "-b 1 -w1 2"}, {wine, "-s 1 -b 1 -v 2"}, {wine, "-s 2 -v 2"}, {wine, "-s 4 -v 3"}, {few, "-b 1"}} {
+		lines := func(program string) string {
+			return unsettled.ReplaceAllString(stdout(t, program+" -e 1e-6 "+c[1], c[0], scratchFile(t, "")), "")
+		}
+		ours, theirs := lines("our-train"), lines("svm-train")
+		same := func(a, b string) bool { return math.Abs(sumOf(t, "", a)-sumOf(t, "", b)) < 1e-3 }
+		if number.ReplaceAllString(ours, "") != number.ReplaceAllString(theirs, "") || !slices.EqualFunc(number.FindAllString(ours, -1), number.FindAllString(theirs, -1), same) {
+			t.Errorf("%s: we print\n%s\nand LIBSVM\n%s", c[1], ours, theirs)
+		}
+	}
+}

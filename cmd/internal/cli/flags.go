@@ -12,8 +12,6 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
-
-	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // flags is a command's flag set, with its file arguments and its help.
@@ -41,7 +39,7 @@ func (f *flags) addThreads() {
 // parse returns one entry for each file of the usage, empty where an optional one is left out.
 func (f *flags) parse(arguments []string) ([]string, error) {
 	usage := fmt.Sprintf("alsvm %s [flags] %s", f.Name(), strings.Join(f.files, " "))
-	if err := f.Parse(arguments); errors.Is(err, pflag.ErrHelp) {
+	if err := f.ParseAll(arguments, f.set); errors.Is(err, pflag.ErrHelp) {
 		const boolMark = "[=true|false]" // pflag's, after every flag that takes no value
 		list := strings.ReplaceAll(f.FlagUsages(), boolMark, strings.Repeat(" ", len(boolMark)))
 		fmt.Printf("Usage: %s\n\n%s\n\nFlags:\n%s", usage, f.description, list)
@@ -65,21 +63,6 @@ func (f *flags) parse(arguments []string) ([]string, error) {
 	return append(given, make([]string, len(f.files)-len(given))...), nil
 }
 
-// A positive is a flag's number that must be above zero.
-type positive float64
-
-func (p *positive) Set(token string) error {
-	value, err := text.ParseFloat(token)
-	*p = positive(value)
-	if err == nil && value <= 0 {
-		return errors.New("must be above 0")
-	}
-	return err
-}
-
-func (p *positive) String() string { return strconv.FormatFloat(float64(*p), 'g', -1, 64) }
-func (p *positive) Type() string   { return "number" }
-
 // A choice is a flag that takes one of some names, or LIBSVM's number for it.
 type choice struct {
 	names  []string
@@ -90,8 +73,9 @@ type choice struct {
 func (c *choice) Set(token string) error {
 	var options []string
 	token = cmp.Or(c.short[strings.ToLower(token)], token)
+	number, err := parseWhole(token)
 	for i, name := range c.names {
-		if token == strconv.Itoa(i) || strings.EqualFold(token, name) {
+		if err == nil && number == int64(i) || strings.EqualFold(token, name) {
 			c.chosen = i
 			return nil
 		}
@@ -116,8 +100,8 @@ func (c *choice) on() bool { return c.chosen == 1 }
 type duration time.Duration
 
 func (d *duration) Set(token string) error {
-	if _, err := strconv.ParseFloat(token, 64); err == nil {
-		token += "s"
+	if seconds, err := parseNumber(token); err == nil {
+		token = strconv.FormatFloat(seconds, 'f', -1, 64) + "s"
 	}
 	value, err := time.ParseDuration(token)
 	*d = duration(value)

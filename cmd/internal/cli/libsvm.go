@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -22,33 +24,70 @@ type dialect struct {
 	values        map[byte]int // how many each option takes
 	least, most   int          // files
 	ignoresExcess bool
+	amend         func([]option) // if set, it may change their values
 }
 
-// translate returns the arguments for alsvm's command. Options come first, and only
-// the letter after the dash counts.
-func (d dialect) translate(arguments []string) (translated []string, err error) {
+// An option is one of LIBSVM's, of which only the letter after the dash counts.
+type option struct {
+	name   string // such as -c, but -w with its label
+	values []string
+}
+
+// split returns the options, which come first, and the files. Of a repeated option only the last counts, but for -w.
+func (d dialect) split(arguments []string) (options []option, files []string, err error) {
 	for len(arguments) > 0 && len(arguments[0]) > 1 && arguments[0][0] == '-' {
-		option := arguments[0]
-		count, known := d.values[option[1]]
+		name := arguments[0]
+		count, known := d.values[name[1]]
 		if !known || len(arguments) <= count {
 			fmt.Print(d.usage)
-			return nil, fmt.Errorf("option %s is unknown, or lacks its value", option)
+			return nil, nil, fmt.Errorf("option %s is unknown, or lacks its value", name)
 		}
-		switch option[1] {
-		case 'w':
-			translated = append(translated, option, arguments[1])
-		case 'h': // joined, so that it cannot be taken for a plea for help
-			translated = append(translated, "-h="+arguments[1])
-		default:
-			translated = append(append(translated, option[:2]), arguments[1:1+count]...)
+		if name[1] != 'w' {
+			name = name[:2]
+			options = slices.DeleteFunc(options, func(o option) bool { return o.name == name })
 		}
-		arguments = arguments[1+count:]
+		options, arguments = append(options, option{name, arguments[1 : 1+count]}), arguments[1+count:]
 	}
 	if len(arguments) < d.least || len(arguments) > d.most && !d.ignoresExcess {
 		fmt.Print(d.usage)
-		return nil, errUsage
+		return nil, nil, errUsage
 	}
-	return append(append(translated, "--"), arguments[:min(len(arguments), d.most)]...), nil
+	return options, arguments[:min(len(arguments), d.most)], nil
+}
+
+// translate returns the arguments for alsvm's command.
+func (d dialect) translate(arguments []string) (translated []string, err error) {
+	options, files, err := d.split(arguments)
+	if d.amend != nil {
+		d.amend(options)
+	}
+	for _, o := range options {
+		if o.name == "-h" { // joined, so that it cannot be taken for a plea for help
+			translated = append(translated, "-h="+o.values[0])
+		} else {
+			translated = append(append(translated, o.name), o.values...)
+		}
+	}
+	return slices.Concat(translated, []string{"--"}, files), err
+}
+
+// excuseUnused gives a valid value to each option that the type and the kernel do not use, since
+// LIBSVM never looks at those. They stay in the list, to be warned of.
+func excuseUnused(options []option) {
+	modelType, kernelType := typeChoice(), kernelChoice()
+	choices := map[string]*choice{"-s": &modelType, "-t": &kernelType}
+	for _, o := range options {
+		if c := choices[o.name]; c != nil && c.Set(o.values[0]) != nil {
+			return // the command refuses it
+		}
+	}
+	for _, flag := range parameterFlags(models.Type(modelType.chosen), kernelsByNumber[kernelType.chosen]) {
+		for i, o := range options {
+			if !flag.matters && o.name[:2] == flag.spelling {
+				options[i].values = []string{"1"}
+			}
+		}
+	}
 }
 
 // main warns of a missed tolerance and exits with 0, as LIBSVM does.
@@ -69,7 +108,7 @@ func (d dialect) main(arguments []string, command func(context.Context, []string
 
 // SVMTrain runs svm-train, and returns its exit code.
 func SVMTrain(arguments []string) int {
-	d := dialect{least: 1, most: 2, ignoresExcess: true, values: map[byte]int{'q': 0}, usage: `Usage: svm-train [options] training_set_file [model_file]
+	d := dialect{least: 1, most: 2, ignoresExcess: true, amend: excuseUnused, values: map[byte]int{'q': 0}, usage: `Usage: svm-train [options] training_set_file [model_file]
   -s TYPE    0 C-SVC (default), 1 nu-SVC, 2 one-class, 3 epsilon-SVR, 4 nu-SVR
   -t KERNEL  0 linear, 1 polynomial, 2 RBF (default), 3 sigmoid, 4 precomputed
   -d DEGREE (3)   -g GAMMA (1/largest index)   -r COEF0 (0)
@@ -88,26 +127,53 @@ func SVMTrain(arguments []string) int {
 		if err != nil {
 			return err
 		}
-		return o.run(ctx, libsvmSummary)
+		if !o.quiet {
+			o.transcript = new(transcript.Transcript)
+			ctx = transcript.With(ctx, o.transcript)
+		}
+		return o.run(ctx, func(report *trainReport) string {
+			lines := libsvmLines(o.transcript, o.settings.Type)
+			if m := report.result.Model; m.Type.IsRegressor() && m.HasProbabilities() {
+				lines += laplaceNotice(m, " ")
+			}
+			return lines
+		})
 	})
 }
 
-func libsvmSummary(report *trainReport) string {
+// equivalentNames are what LIBSVM calls the sister type's parameter.
+var equivalentNames = map[models.Type]string{models.CSVC: "nu", models.NuSVC: "C", models.EpsilonSVR: "nu", models.NuSVR: "epsilon"}
+
+// libsvmLines has LIBSVM's lines for each dual. The folds for probabilities come before
+// their class pair, each as a whole model, but after a regression.
+func libsvmLines(record *transcript.Transcript, kind models.Type) string {
 	var text strings.Builder
-	r := report.result
-	m := r.Model
-	for i, part := range r.Parts {
-		fmt.Fprintf(&text, "*\noptimization finished, #iter = %d\n", part.Steps)
-		if !math.IsNaN(part.Equivalent) {
-			names := map[models.Type]string{models.CSVC: "nu", models.NuSVC: "C", models.EpsilonSVR: "nu", models.NuSVR: "epsilon"}
-			fmt.Fprintf(&text, "%s = %f\n", names[m.Type], part.Equivalent)
+	describe := func(d transcript.Dual) {
+		fmt.Fprintf(&text, "*\noptimization finished, #iter = %d\n", d.Steps)
+		if !math.IsNaN(d.Equivalent) {
+			fmt.Fprintf(&text, "%s = %s\n", equivalentNames[kind], strings.Replace(fmt.Sprintf("%f", d.Equivalent), "+Inf", "inf", 1))
 		}
-		fmt.Fprintf(&text, "obj = %f, rho = %f\nnSV = %d, nBSV = %d\n", part.Objective, m.Rho[i], part.Vectors, part.BoundedVectors)
+		fmt.Fprintf(&text, "obj = %f, rho = %f\nnSV = %d, nBSV = %d\n", d.Objective, d.Rho, d.Vectors, d.BoundedVectors)
 	}
-	if m.Type.IsClassifier() {
-		fmt.Fprintf(&text, "Total nSV = %d\n", len(m.Vectors))
-	} else if m.Type.IsRegressor() && m.HasProbabilities() {
-		text.WriteString(laplaceNotice(m, " "))
+	total := func(vectors int) {
+		if kind.IsClassifier() {
+			fmt.Fprintf(&text, "Total nSV = %d\n", vectors)
+		}
+	}
+	for _, training := range record.Trainings {
+		for _, pair := range training.Pairs {
+			if !kind.IsClassifier() {
+				describe(pair.Dual)
+			}
+			for _, fold := range pair.Folds {
+				describe(fold)
+				total(fold.Vectors)
+			}
+			if kind.IsClassifier() {
+				describe(pair.Dual)
+			}
+		}
+		total(training.Vectors)
 	}
 	return text.String()
 }

@@ -163,7 +163,7 @@ func probabilityNotice(m *models.Model, wanted bool) (string, error) {
 		return "", errors.New("the model has no probabilities; train it with -b 1")
 	case wanted && m.Type.IsRegressor():
 		return laplaceNotice(m, ""), nil
-	case !wanted && has && len(m.Rho) > 0:
+	case !wanted && has && (len(m.Rho) > 0 || m.ProbA != nil):
 		return "Model supports probability estimates, but disabled in prediction.\n", nil
 	}
 	return "", nil

@@ -84,9 +84,12 @@ func newCertificateReport(c svm.Certificate, converged bool, tolerance float64) 
 }
 
 func (c certificateReport) line() string {
-	verdict := "Converged"
 	if !c.Converged {
-		verdict = "Not converged"
+		return "Not converged: " + c.figures()
 	}
-	return fmt.Sprintf("%s: violation = %.3g (tolerance %g), objective = %.10g, gap = %.2g\n", verdict, c.Violation, c.Tolerance, c.Objective, c.Gap)
+	return "Converged: " + c.figures()
+}
+
+func (c certificateReport) figures() string {
+	return fmt.Sprintf("violation = %.3g (tolerance %g), objective = %.10g, gap = %.2g\n", c.Violation, c.Tolerance, c.Objective, c.Gap)
 }

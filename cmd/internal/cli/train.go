@@ -10,6 +10,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
@@ -20,7 +21,8 @@ name plus .model, in the current folder). "-" is standard input or output.`
 
 type trainOptions struct {
 	problemOptions
-	folds int
+	folds      int
+	transcript *transcript.Transcript // of svm-train, unless it is quiet
 }
 
 func parseTrain(arguments []string) (o trainOptions, err error) {
@@ -30,11 +32,16 @@ func parseTrain(arguments []string) (o trainOptions, err error) {
 	switch err := o.parse(f, arguments); {
 	case err != nil:
 		return o, err
-	case f.Changed("folds") && (o.folds < 2 || o.test != ""):
-		return o, errors.New("-v needs at least 2 folds, and trains no model for --test")
+	case f.Changed("folds") && o.folds < 2:
+		return o, errors.New("-v needs at least 2 folds")
+	case o.folds > 0 && o.test != "":
+		return o, errors.New("-v trains no model for --test")
 	case o.folds > 0 && o.vectors != "":
 		return o, errors.New("-v trains no model for --vectors")
 	case o.folds > 0:
+		if o.model != "" {
+			o.warnings = append(o.warnings, fmt.Sprintf("-v saves no model, so %s is not written; train without -v for that", o.model))
+		}
 		o.model = standard // nothing is written
 	}
 	return o, o.nameModel()
@@ -199,6 +206,9 @@ func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 	}
 	if !o.quiet && !speaksLIBSVM {
 		text = labelLine(set.Schema) + text
+	}
+	if o.transcript != nil {
+		text = libsvmLines(o.transcript, o.settings.Type) + text
 	}
 	if err := printReport(os.Stdout, o.json, report, text); err != nil {
 		return err

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
@@ -40,23 +39,33 @@ type problemOptions struct {
 	warnings                   []string
 }
 
+func typeChoice() choice {
+	c := choice{short: shortTypes}
+	for t := range models.NuSVR + 1 {
+		c.names = append(c.names, t.String())
+	}
+	return c
+}
+
+func kernelChoice() choice {
+	c := choice{chosen: slices.Index(kernelsByNumber, kernel.RBF), short: shortKernels}
+	for _, t := range kernelsByNumber {
+		c.names = append(c.names, t.String())
+	}
+	return c
+}
+
 // parse adds the shared flags to a command's own, and reads them with DATA and MODEL.
 func (o *problemOptions) parse(f *flags, arguments []string) error {
 	s := &o.settings
 	s.Cost, s.Nu, s.Tolerance, s.CacheMB, o.classWeights = 1, 0.5, defaultTolerance, 100, classWeights{}
-	modelType, kernelType := choice{short: shortTypes}, choice{chosen: 2, short: shortKernels}
-	for t := range models.NuSVR + 1 {
-		modelType.names = append(modelType.names, t.String())
-	}
-	for _, t := range kernelsByNumber {
-		kernelType.names = append(kernelType.names, t.String())
-	}
+	modelType, kernelType := typeChoice(), kernelChoice()
 	f.VarP(&modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
 	f.VarP(&kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed")
 	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
 	f.VarP(gammaFlag{s}, "gamma", "g", "gamma `G` of the kernel, or scale for 1/(features x variance) (default 1/largest feature index)")
 	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
-	f.VarP((*positive)(&s.Cost), "cost", "c", "cost `C` of a margin error")
+	f.VarP(costFlag{(*positive)(&s.Cost)}, "cost", "c", "cost `C` of a margin error, or inf for a hard margin")
 	f.VarP((*positive)(&s.Nu), "nu", "n", "`NU` of nu_svc, one_class and nu_svr")
 	f.Float64VarP(&s.Epsilon, "epsilon", "p", 0.1, "error `P` that costs epsilon_svr nothing")
 	f.Func("class-weight", "multiply C for a class, as `CLASS=W` or -wLABEL W; balanced makes all classes weigh the same", o.addClassWeight)
@@ -137,13 +146,16 @@ func (o *problemOptions) readSet(share *data.Set) (set *data.Set, err error) {
 	return set, err
 }
 
-// idleFlags warns of the given flags that do nothing for the chosen type and kernel.
-func idleFlags(f *flags, s svm.Settings) (warnings []string) {
-	used := parameter.UsedBy(s.Type, s.Kernel)
-	for _, flag := range []struct {
-		name, spelling, varied string
-		matters                bool
-	}{
+// A parameterFlag sets a parameter that only some types or kernels have.
+type parameterFlag struct {
+	name, spelling string
+	varied         string // the flag of tune that lists its values
+	matters        bool
+}
+
+func parameterFlags(t models.Type, k kernel.Type) []parameterFlag {
+	used := parameter.UsedBy(t, k)
+	return []parameterFlag{
 		{"cost", "-c", "log2c", used.Cost},
 		{"nu", "-n", "nus", used.Nu},
 		{"epsilon", "-p", "epsilons", used.Epsilon},
@@ -151,7 +163,12 @@ func idleFlags(f *flags, s svm.Settings) (warnings []string) {
 		{"degree", "-d", "", used.Degree},
 		{"gamma", "-g", "log2g", used.Gamma},
 		{"coef0", "-r", "", used.Coef0},
-	} {
+	}
+}
+
+// idleFlags warns of the given flags that do nothing for the chosen type and kernel.
+func idleFlags(f *flags, s svm.Settings) (warnings []string) {
+	for _, flag := range parameterFlags(s.Type, s.Kernel) {
 		if f.Changed(flag.name) && !flag.matters {
 			warnings = append(warnings, fmt.Sprintf("%s has no effect on %v with the %v kernel", flag.spelling, s.Type, s.Kernel))
 		}
@@ -169,7 +186,7 @@ func respellTrain(arguments []string) (respelled []string) {
 		switch argument, last := arguments[i], i+1 == len(arguments); {
 		case argument == "--":
 			return append(respelled, arguments[i:]...)
-		case argument == "-h" && (last || !slices.Contains([]string{"0", "1"}, arguments[i+1])):
+		case argument == "-h" && (last || !isZeroOrOne(arguments[i+1])):
 			return []string{"--help"}
 		case strings.HasPrefix(argument, "-w") && !last:
 			i++
@@ -181,13 +198,18 @@ func respellTrain(arguments []string) (respelled []string) {
 	return respelled
 }
 
+func isZeroOrOne(token string) bool {
+	value, err := parseWhole(token)
+	return err == nil && (value == 0 || value == 1)
+}
+
 // A gammaFlag takes a number or "scale".
 type gammaFlag struct{ settings *svm.Settings }
 
 func (g gammaFlag) Set(token string) (err error) {
 	g.settings.Gamma, g.settings.ScaleGamma = 0, strings.EqualFold(token, "scale")
 	if !g.settings.ScaleGamma {
-		g.settings.Gamma, err = strconv.ParseFloat(token, 64)
+		g.settings.Gamma, err = parseNumber(token)
 	}
 	if err != nil {
 		return errors.New("must be a number, or scale")
@@ -211,7 +233,7 @@ type classWeights map[string]float64
 
 func (w classWeights) add(token string) error {
 	at := strings.LastIndexByte(token, '=') // a name may have one too
-	weight, err := text.ParseFloat(token[at+1:])
+	weight, err := parseNumber(token[at+1:])
 	if at < 1 || err != nil || weight <= 0 {
 		return errors.New("must be a label and a weight above 0")
 	}

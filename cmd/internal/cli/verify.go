@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/parameter"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
 )
@@ -40,14 +43,40 @@ func verify(ctx context.Context, arguments []string) error {
 		certificateReport
 		Infeasibility figure `json:"infeasibility"`
 	}{newCertificateReport(v.Certificate, v.Converged, o.settings.Tolerance), figure(v.Infeasibility)}
+	line := report.line()
+	if !v.Feasible {
+		line = fmt.Sprintf("Not converged: the coefficients are infeasible for these flags, by %.2g times their bound; %s", v.Infeasibility, report.figures())
+	}
 	if !o.quiet || o.json {
-		err = printReport(os.Stdout, o.json, report, report.line())
+		err = printReport(os.Stdout, o.json, report, line)
 	}
 	switch {
 	case err != nil || v.Converged:
 		return err
 	case !v.Feasible:
-		return unfinished{fmt.Errorf("the coefficients miss their bounds or sums by %.2g times the bound; give the -c, -n and weights that the model was trained with", v.Infeasibility)}
+		return unfinished{fmt.Errorf("the coefficients miss their bounds or sums by %.2g times the bound; give the -c, -n and weights that the model was trained with%s", v.Infeasibility, costHint(model, set, o.settings))}
 	}
-	return unfinished{errors.New("the model is not optimal to the tolerance, for this data and these flags")}
+	return unfinished{errors.New("the model is not optimal to the tolerance, for this data and these flags" + costHint(model, set, o.settings))}
+}
+
+// costHint names the C that a model seems to have, if another was given. A largest coefficient that recurs is a bound.
+func costHint(m *models.Model, set *data.Set, s svm.Settings) string {
+	if !parameter.UsedBy(m.Type, m.Kernel.Type).Cost || len(s.ClassWeights) > 0 || s.Balanced || set.Weights != nil {
+		return ""
+	}
+	largest, count := 0.0, 0
+	for _, coefficients := range m.Coefficients {
+		for _, c := range coefficients {
+			if size := math.Abs(c); size > largest {
+				largest, count = size, 1
+			} else if size == largest {
+				count++
+			}
+		}
+	}
+	const pairOfVectors, rounding = 2, 1e-6 // two vectors alone are equal without any bound
+	if count <= pairOfVectors || largest == 0 || math.Abs(s.Cost/largest-1) < rounding {
+		return ""
+	}
+	return fmt.Sprintf("; its coefficients stop at %.7g, as with -c %.7[1]g", largest)
 }
