@@ -11,20 +11,25 @@ type ranking []bin
 
 type bin struct{ value, positives, negatives float64 }
 
-// All pairs share mostBins, but each has at least leastBins.
-const mostBins, leastBins = 1 << 18, 1 << 11
+// binLimit is how many bins each of so many pairs may have. They share 2¹⁸, or up to 2²⁰ (25 MB) where
+// that leaves a pair fewer than 2¹¹. From 182 classes on, each has the 64 that keep its area within about 0.002.
+func binLimit(pairs int) int { return max(1<<18/pairs, min(1<<20/pairs, 1<<11), 64) }
 
 func (r *ranking) add(value float64, positive bool, pairs int) {
 	b := bin{value: value, negatives: 1}
 	if positive {
 		b = bin{value: value, positives: 1}
 	}
-	if limit := max(mostBins/pairs, leastBins); len(*r) >= limit {
+	limit := binLimit(pairs)
+	if len(*r) >= limit {
 		total := 0.0
 		for _, b := range *r {
 			total += b.positives + b.negatives
 		}
 		r.pool(4 * total / float64(limit)) // any two neighbours then hold more, so half the bins are freed
+	}
+	if len(*r) == cap(*r) { // append would pass the limit
+		*r = append(make(ranking, 0, min(2*len(*r)+1, limit)), *r...)
 	}
 	*r = append(*r, b)
 }

@@ -3,8 +3,11 @@ package cli
 import (
 	"context"
 	"fmt"
+	"runtime"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/decision"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -30,11 +33,10 @@ func newPredictor(model *models.Model, settings models.PredictSettings, quiet bo
 }
 
 func (p *predictor) predict(ctx context.Context, set *data.Set) error {
-	const mostValues = 1 << 22
 	if set.Schema != nil && p.schema != nil {
 		p.schema = set.Schema
 	}
-	step := max(mostValues/(len(p.model.Rho)+1), 1)
+	step := p.rowsAtOnce(ctx)
 	for from := 0; from < len(set.Rows); from += step {
 		part := slice(set, from, min(from+step, len(set.Rows)))
 		predictions, err := p.predictOnRanks(ctx, part)
@@ -56,6 +58,17 @@ func (p *predictor) predict(ctx context.Context, set *data.Set) error {
 		}
 	}
 	return nil
+}
+
+// rowsAtOnce bounds the decision values that are held: to 4 MB if that gives each thread a batch, and always to 32 MB.
+func (p *predictor) rowsAtOnce(ctx context.Context) int {
+	const fewValues, mostValues = 1 << 19, 1 << 22
+	width := len(p.model.Rho) + 1
+	most := max(mostValues/width, 1)
+	if !p.settings.Decisions || cluster.From(ctx).Size() > 1 { // ranks must agree, whatever their threads
+		return most
+	}
+	return min(max(fewValues/width, decision.BatchRows(len(p.model.Rho))*runtime.GOMAXPROCS(0)), most)
 }
 
 // isScored is false where labels are names and predictions are ±1.
