@@ -25,16 +25,19 @@ func (r sparseReader) read(all bool) (*Set, error) {
 		if len(blocks) == 0 {
 			return nil, cmp.Or(err, io.EOF)
 		}
-		if set := joinBlocks(blocks); len(set.Rows) > 0 {
-			return set, nil
+		if set, err := joinBlocks(blocks); err != nil || len(set.Rows) > 0 {
+			return set, err
 		}
 	}
 }
 
-func joinBlocks(blocks []*sparseline.Block) *Set {
+func joinBlocks(blocks []*sparseline.Block) (*Set, error) {
 	count := 0
 	for _, block := range blocks {
 		count += len(block.Lines)
+	}
+	if err := checkRoomForRows(count); err != nil {
+		return nil, err
 	}
 	set := &Set{Rows: make([]Row, 0, count), Labels: make([]float64, 0, count), Lines: make([]int, 0, count)}
 	for _, block := range blocks {
@@ -44,7 +47,7 @@ func joinBlocks(blocks []*sparseline.Block) *Set {
 			set.Rows = append(set.Rows, Row{indices, values})
 		}
 	}
-	return set
+	return set, nil
 }
 
 // Write writes the set in LIBSVM's format, with digits that read back exactly.

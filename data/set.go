@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/alfpgm/alsvm/internal/memory"
 )
 
 // A Row is a sparse vector. An absent feature is zero.
@@ -232,4 +234,13 @@ func (s *Set) Locate(err error) error {
 		err = fmt.Errorf("%s: %w", s.Source, err)
 	}
 	return err
+}
+
+// checkRoomForRows returns an error if the lists of a set of so many rows would pass a limit on the memory.
+func checkRoomForRows(count int) error {
+	const bytesPerRow, few = 64, 1 << 15
+	if count < few {
+		return nil
+	}
+	return memory.Check(bytesPerRow * float64(count))
 }

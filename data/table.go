@@ -69,6 +69,11 @@ func (r *tableReader) read(all bool) (*Set, error) {
 	for size := 0; err == nil && (all || r.schema == nil || size < batchBytes); {
 		var record table.Record
 		record, err = r.Next()
+		if err == nil && len(records) == cap(records) {
+			if err := checkRoomForRows(len(records)); err != nil { // their list is about to be copied
+				return nil, err
+			}
+		}
 		if err == nil {
 			records, size = append(records, record), size+len(record.Text)+r.Width
 		}
@@ -110,6 +115,9 @@ func (r *tableReader) number(value string) (float64, error) {
 }
 
 func (r *tableReader) encode(records []table.Record) (*Set, error) {
+	if err := checkRoomForRows(len(records)); err != nil {
+		return nil, err
+	}
 	set := &Set{Rows: make([]Row, 0, len(records)), Labels: make([]float64, 0, len(records)), Lines: make([]int, 0, len(records)), Dropped: r.dropped, Skipped: r.skipped}
 	var row Row
 	for _, record := range records {

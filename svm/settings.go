@@ -67,7 +67,7 @@ type Settings struct {
 
 	// CacheMB is the memory for each class pair in progress: once for stored kernel
 	// values, on wide rows, and once for Newton's method, on hard problems. The pairs share as much
-	// again for the values within classes. Zero means 100.
+	// again for the values within classes. Zero means 100. It shrinks, as FactorMB does, to what the process can spare.
 	CacheMB     float64
 	NoShrinking bool
 	// FactorMB bounds the memory of the low-rank factors of the kernel matrix, on each rank. A factor that is
@@ -78,6 +78,7 @@ type Settings struct {
 	Progress func(Progress) // called often, by one goroutine at a time
 
 	deadline time.Time
+	rivals   int  // trainings that share the memory at once, this one included
 	tuned    bool // then a checkpoint begins with the search
 }
 
@@ -184,13 +185,16 @@ func (s Settings) epsilon() float64 {
 	return cmp.Or(s.Epsilon, 0.1)
 }
 
+const defaultCacheMB = 100
+
 func (s Settings) cacheBytes() int {
-	return int(min(cmp.Or(s.CacheMB, 100)*(1<<20), math.MaxInt/2))
+	return int(min(cmp.Or(s.CacheMB, defaultCacheMB)*(1<<20), math.MaxInt/2))
 }
 
 // sharingFactorMemory returns the settings for one of several trainings, of which each thread may have one in progress.
 func (s Settings) sharingFactorMemory(ctx context.Context, trainings int) Settings {
-	s.FactorMB = cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)) / float64(min(parallel.From(ctx).Threads(), trainings))
+	s.rivals = min(parallel.From(ctx).Threads(), trainings)
+	s.FactorMB = cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)) / float64(s.rivals)
 	return s
 }
 

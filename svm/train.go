@@ -153,6 +153,7 @@ func (t *trainer) scale() (err error) {
 // prepare merges the rows, which must have been scaled.
 func (t *trainer) prepare(ctx context.Context) (err error) {
 	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
+	t.fitCaches(ctx)
 	t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows)
 	if fault, ok := errors.AsType[*data.RowError](err); ok {
 		fault.Row = t.merged.first[fault.Row]

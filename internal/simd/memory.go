@@ -30,6 +30,7 @@ func Resize[T Float](buffer []T, n int) []T {
 		return buffer[:n]
 	}
 	spare := cacheLineBytes / SizeOf[T]()
+	memory.Expect(n * SizeOf[T]())
 	buffer = make([]T, n+spare)
 	memory.PreferHugePages(buffer)
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0]))%cacheLineBytes) / SizeOf[T]()

@@ -148,7 +148,9 @@ func (m *matrix[T]) encodeManySparseRows(pool *parallel.Pool) {
 		m.start[r+1] = m.start[r] + len(row.Indices)
 	}
 	entries := m.start[len(m.source)]
-	m.values, m.present = simd.Resize(m.values, entries), slices.Grow(m.present[:0], entries)[:entries]
+	m.values = simd.Resize(m.values, entries)
+	memory.Expect(4 * (entries - cap(m.present)))
+	m.present = slices.Grow(m.present[:0], entries)[:entries]
 	memory.PreferHugePages(m.present)
 	var leavesGaps atomic.Bool
 	pool.Ranges(len(m.source), rowsPerTask, func(from, to int) {

@@ -64,9 +64,11 @@ func afterInterrupt(err error) string {
 func run(prefix string, command func(context.Context) error) int {
 	setting.Respell(&flagSpellings)
 	ctx, stop := watchSignals()
+	commandEnded := watchMemory(prefix)
 	outcome := make(chan error, 1)
 	go func() { outcome <- command(ctx) }()
 	err := awaitOutcome(ctx, outcome)
+	commandEnded()
 	if ctx.Err() != nil {
 		atomicfile.Abandon()
 	}

@@ -84,7 +84,11 @@ type slab struct {
 func (s *slab) take(pairs int) (indices []int32, values []float64) {
 	const mostPairs = 4 << 20
 	if len(s.values) < pairs {
-		size := max(pairs, min(s.taken, mostPairs))
+		size := min(s.taken, mostPairs)
+		if size > 0 { // all threads' slabs, of 12 bytes a pair, take under a tenth of what is left
+			size = int(min(float64(size), memory.Spare()/128/float64(runtime.GOMAXPROCS(0))))
+		}
+		size = max(size, pairs)
 		s.indices, s.values = make([]int32, size), make([]float64, size)
 		memory.PreferHugePages(s.indices)
 		memory.PreferHugePages(s.values)

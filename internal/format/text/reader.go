@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/alfpgm/alsvm/internal/memory"
 )
 
 // MaxLineBytes is the longest line that is read.
@@ -21,10 +23,11 @@ const blockBytes = 256 << 10
 // A Reader yields UTF-8 lines. It unpacks gzip, bzip2, xz and zstd, decodes UTF-16
 // and UTF-32, drops a byte-order mark, and takes LF, CRLF or CR as a line's end.
 type Reader struct {
-	source  io.Reader
-	pending []byte // read, but not yet handed out
-	ended   bool
-	lines   int
+	source    io.Reader
+	pending   []byte // read, but not yet handed out
+	ended     bool
+	lines     int
+	unchecked int // bytes read since the last look at the memory
 }
 
 // NewReader looks at the first bytes of source to find its encoding.
@@ -131,6 +134,9 @@ func (r *Reader) fill() error {
 		return fmt.Errorf("a line is longer than the limit of %d MB", MaxLineBytes>>20)
 	}
 	want := min(max(blockBytes, 2*have), MaxLineBytes+2)
+	if err := r.checkMemory(want); err != nil {
+		return err
+	}
 	if cap(r.pending) < want { // unlike append, make does not touch memory that a small file never fills
 		r.pending = append(make([]byte, 0, want), r.pending...)
 	}
@@ -146,6 +152,17 @@ func (r *Reader) fill() error {
 		return errors.New("not a text file: it holds a zero byte")
 	}
 	return nil
+}
+
+// checkMemory stops a reading whose rows are about to pass a limit on the memory.
+func (r *Reader) checkMemory(bytes int) error {
+	const interval = 2 << 20
+	r.unchecked += bytes
+	if r.unchecked < interval {
+		return nil
+	}
+	r.unchecked = 0
+	return memory.Check(2 * float64(max(bytes, interval)))
 }
 
 var byteOrderMark = []byte("\ufeff")

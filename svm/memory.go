@@ -1,0 +1,34 @@
+package svm
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/memory"
+)
+
+// fitCaches shrinks the caches and the factor's memory to what the process can spare, which costs time but not accuracy.
+func (t *trainer) fitCaches(ctx context.Context) {
+	const bytesPerValue, bytesPerRow = 12, 300 // of the packed rows in both precisions, and of a dual's vectors
+	needed := 0.0
+	for _, row := range t.merged.rows {
+		needed += float64(bytesPerValue*len(row.Values) + bytesPerRow)
+	}
+	rivals := max(t.settings.rivals, 1)
+	threads := (parallel.From(ctx).Threads() + rivals - 1) / rivals
+	shortfall := needed - memory.Spare()/float64(rivals)
+	cluster.RowGroup(ctx).AllReduceMax(&shortfall) // the ranks must choose alike
+	t.settings = t.settings.within(-shortfall, min(threads, max(len(t.pairs), 1)))
+}
+
+// within gives a third of the bytes to the factor and a third to the caches, with so many pairs in progress.
+// The rest is for garbage.
+func (s Settings) within(bytes float64, pairs int) Settings {
+	const leastMB = 1
+	thirdMB := bytes / 3 / (1 << 20)
+	s.CacheMB = min(cmp.Or(s.CacheMB, defaultCacheMB), max(thirdMB/float64(2*pairs+1), leastMB))
+	s.FactorMB = min(cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)), max(thirdMB, leastMB))
+	return s
+}

@@ -1,0 +1,13 @@
+package svm
+
+import "testing"
+
+func TestCachesShrinkOnlyAsFarAsMemoryIsShort(t *testing.T) {
+	const mb, pairs = 1 << 20, 2
+	given := Settings{CacheMB: 500, FactorMB: 1000}
+	for spare, want := range map[float64][2]float64{1e5: {500, 1000}, 300: {20, 100}, -50: {1, 1}} {
+		if s := given.within(spare*mb, pairs); [2]float64{s.CacheMB, s.FactorMB} != want {
+			t.Errorf("with %v MB to spare, the cache has %v and the factor %v, want %v", spare, s.CacheMB, s.FactorMB, want)
+		}
+	}
+}
