@@ -23,7 +23,7 @@ func (e *endless) Read(p []byte) (int, error) {
 }
 
 func TestAJobUnderUlimitFitsOrIsRefusedInOneLine(t *testing.T) {
-	for flag, kilobytes := range map[string]string{"-v": "1638400", "-d": "256000"} {
+	for flag, kilobytes := range map[string]string{"-v": "1536000", "-d": "204800"} {
 		limited := func(arguments ...string) *exec.Cmd {
 			command := exec.Command("sh", append([]string{"-c", "ulimit " + flag + " " + kilobytes + ` && exec alsvm "$@"`, "sh"}, arguments...)...)
 			command.Env = append(os.Environ(), "GOMAXPROCS=2", "MALLOC_ARENA_MAX=1") // so that the threads take the same on any machine
@@ -35,7 +35,7 @@ func TestAJobUnderUlimitFitsOrIsRefusedInOneLine(t *testing.T) {
 		if output, err := limited("train", "-m", "100000", "--factor-memory", "100000", testenv.Data("digits.train"), scratchFile(t, "")).CombinedOutput(); err != nil {
 			t.Errorf("ulimit %s: a small job: %v\n%s", flag, err, output)
 		}
-		want := regexp.MustCompile(`^alsvm: .*out of memory: .* the limit is (1600|250) MB \(ulimit ` + flag + `\).*\n$`)
+		want := regexp.MustCompile(`^alsvm: .*out of memory: .* the limit is (1500|200) MB \(ulimit ` + flag + `\).*\n$`)
 		for _, line := range []string{"1 1:1 2:1 3:1 4:1 5:1 6:1 7:1 8:1 9:1\n", "1,2,3\n"} {
 			command := limited("train", "-", scratchFile(t, ""))
 			command.Stdin = &endless{line: strings.Repeat(line, 1000)}

@@ -1,7 +1,6 @@
 package misuse
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -67,18 +66,6 @@ func second[T any](_ T, err error) error { return err }
 
 var errMine = errors.New("the callback's own")
 
-// ending runs work on a goroutine of its own, and gives its panic's value, "returned", or nil for Goexit.
-func ending(work func()) any {
-	end := make(chan any)
-	go func() {
-		var how any
-		defer func() { end <- cmp.Or(recover(), how) }()
-		work()
-		how = "returned"
-	}()
-	return <-end
-}
-
 func TestACallbacksPanicOrGoexitReachesTheCaller(t *testing.T) {
 	before := runtime.NumGoroutine()
 	for name, call := range callsWithHooks(t) {
@@ -90,7 +77,7 @@ func TestACallbacksPanicOrGoexitReachesTheCaller(t *testing.T) {
 					escape()
 				}
 			}
-			if got := ending(func() { err = call(hook) }); got != want {
+			if got := testenv.Ending(func() { err = call(hook) }); got != want {
 				t.Errorf("%s: the caller got %v and the error %v, want %v", name, got, err, want)
 			}
 		}
@@ -108,7 +95,7 @@ func TestATasksPanicReachesItsRank(t *testing.T) {
 		return i, nil
 	}}
 	faults := testenv.OnRanks(t.Context(), 2, func(ctx context.Context) (err error) {
-		if recovered, panicked := ending(func() { _, err = tasks.All(ctx) }).(error); panicked {
+		if recovered, panicked := testenv.Ending(func() { _, err = tasks.All(ctx) }).(error); panicked {
 			return recovered
 		}
 		return err

@@ -1,13 +1,14 @@
 package parallel
 
 import (
-	"cmp"
 	"io"
 	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/alfpgm/alsvm/internal/dev/testenv"
 )
 
 func TestNestedLoopsVisitEachItemOnce(t *testing.T) {
@@ -52,18 +53,6 @@ func TestSleepingThreadsWake(t *testing.T) {
 	}
 }
 
-// ending runs work on a goroutine of its own, and gives its panic's value, "returned", or nil for Goexit.
-func ending(work func()) any {
-	end := make(chan any)
-	go func() {
-		var how any
-		defer func() { end <- cmp.Or(recover(), how) }()
-		work()
-		how = "returned"
-	}()
-	return <-end
-}
-
 func TestAnEscapeFromAnyThreadReachesTheCallerAndLeavesThePoolWhole(t *testing.T) {
 	const threads = 4
 	pool := NewPool(threads)
@@ -76,7 +65,7 @@ func TestAnEscapeFromAnyThreadReachesTheCallerAndLeavesThePoolWhole(t *testing.T
 			var all sync.WaitGroup // so that each thread has one item
 			var running atomic.Int32
 			all.Add(threads)
-			got := ending(func() {
+			got := testenv.Ending(func() {
 				pool.For(threads, func(i int) {
 					all.Done()
 					all.Wait()
