@@ -16,7 +16,7 @@ type Sample struct {
 	// Targets has each row's value in regression, and by its sign the class y in classification.
 	Targets []float64
 	// Bounds limits the size of each row's coefficient: C times its weight, or
-	// just the weight where the type has no C.
+	// just the weight where the type has no C. C-SVC and ε-SVR take +Inf, and end as stalled if they then have no solution.
 	Bounds []float64
 }
 
@@ -32,7 +32,7 @@ func (s Sample) validate(d *Dual) error {
 		if r < 0 || r >= len(s.Gram.tiles.Rows) {
 			return fmt.Errorf("kernel: there is no row %d among %d", r, len(s.Gram.tiles.Rows))
 		}
-		if !(s.Bounds[i] > 0 && s.Bounds[i]+math.Abs(s.Targets[i]) <= math.MaxFloat64) {
+		if !(s.Bounds[i] > 0 && math.Abs(s.Targets[i]) <= math.MaxFloat64) {
 			return fmt.Errorf("kernel: row %d has the target %v and the bound %v", r, s.Targets[i], s.Bounds[i])
 		}
 	}
@@ -42,6 +42,9 @@ func (s Sample) validate(d *Dual) error {
 func (s Sample) validateNu(d *Dual, nu float64) error {
 	if !(nu > 0 && nu <= 1) {
 		return fmt.Errorf("nu is %v, but must be above 0 and at most 1", nu)
+	}
+	if floats.Sum(s.Bounds) > farBound {
+		return errors.New("kernel: nu is a share of the bounds, so they must be finite")
 	}
 	return s.validate(d)
 }

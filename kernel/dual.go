@@ -90,9 +90,13 @@ func (d *Dual) reset(s Sample, groups ...int) {
 	d.precision = precision{near: d.precision.near}
 }
 
+// farBound stands for an infinite one.
+const farBound = 0x1p340
+
 // define puts a variable between 0 and limit, with the linear term p and a starting value.
 func (d *Dual) define(lane, item int, limit, p, start float64) {
 	v := lane*len(d.position) + item
+	limit = min(max(limit, -farBound), farBound)
 	d.lower[v], d.upper[v], d.linear[v] = min(limit, 0), max(limit, 0), p
 	d.set(v, start)
 }
@@ -179,11 +183,19 @@ func (d *Dual) openSource(ctx context.Context, inFloat32 bool) {
 	d.source = d.sources.Open(ctx, d.gram.tiles, tiles.Request{Rows: d.row, FirstClass: d.firstClass, CacheBytes: d.CacheBytes}, inFloat32)
 }
 
-// appendSupport lists the position and the value of each variable that is not zero.
+// coefficient is the sum of an item's variables.
+func (d *Dual) coefficient(item int) float64 {
+	if len(d.lanes) == 1 {
+		return d.beta[item]
+	}
+	return d.beta[item] + d.beta[item+len(d.position)]
+}
+
+// appendSupport lists the position and the value of each coefficient that is not zero.
 func (d *Dual) appendSupport(positions []int32, values []float64) ([]int32, []float64) {
-	for v, beta := range d.beta {
-		if beta != 0 {
-			positions, values = append(positions, d.positionOf(v)), append(values, beta)
+	for item, p := range d.position {
+		if c := d.coefficient(item); c != 0 {
+			positions, values = append(positions, p), append(values, c)
 		}
 	}
 	return positions, values
@@ -209,8 +221,11 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 			return 0, err
 		}
 	}
+	if d.precision.blindRounds >= mostBlindRounds {
+		tolerance = math.Inf(1)
+	}
 	ends := d.allReduceExtremes()
-	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64} {
+	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64, d.measureResolution} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return 0, err
@@ -219,8 +234,13 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 			ends = d.allReduceExtremes()
 		}
 	}
-	d.precision.floor = d.allReduceResolution(ends, min(tolerance, violationOf(ends)))
-	violation := max(violationOf(ends), d.precision.floor)
+	violation := d.allVouch(ends, tolerance)
+	if d.precision.blindRounds >= mostBlindRounds {
+		return 0, d.gram.peers.Err() // which ends the rounds
+	}
+	if violation > tolerance && violationOf(ends) <= d.precision.floor {
+		d.precision.blindRounds++
+	}
 	if violation > tolerance && d.handOver.watching {
 		taken, err := d.allWeighFactor(ctx, ends)
 		if err != nil || taken {

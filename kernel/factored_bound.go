@@ -50,8 +50,8 @@ func (d *Dual) allCheckWithin(ctx context.Context, bounds []float64, demand floa
 		}
 		count := d.gram.peers.AllReduceCount(len(doubtful))
 		if count == 0 {
-			d.precision.floor = d.allReduceResolution(ends, min(demand, violationOf(ends)))
-			return max(violationOf(ends), d.precision.floor), true, d.gram.peers.Err()
+			d.allWeighUnchecked(checked)
+			return d.allVouch(ends, demand), true, d.gram.peers.Err()
 		}
 		if total > 0 && violationOf(ends) > demand || float64(total+count) > mostInDoubt*float64(rows)+2*probeRows {
 			return 0, false, nil

@@ -46,5 +46,5 @@ func (d *Dual) allSolveLinear(ctx context.Context, settings qp.BlockSettings) (q
 // allCheckLinear computes the product from the coefficients as they are, and returns the violation.
 func (d *Dual) allCheckLinear(ctx context.Context) float64 {
 	d.precision.floor = d.gram.tiles.AllLinearProducts(ctx, d.product, d.row, d.coefficients(d.beta))
-	return max(violationOf(d.allReduceExtremes()), d.precision.floor)
+	return max(violationOf(d.allReduceExtremes())+d.precision.floor, 0)
 }

@@ -19,8 +19,9 @@ import (
 // A Gram is the kernel matrix of a list of rows, which is never formed. Any
 // number of [Dual] problems may use it at once.
 type Gram struct {
-	tiles *tiles.Gram
-	peers ranks
+	kernel Kernel
+	tiles  *tiles.Gram
+	peers  ranks
 }
 
 // Training squares kernel values and sums them, which must not overflow.
@@ -42,7 +43,7 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 			return nil, err
 		}
 	}
-	return &Gram{tiles: prepared, peers: ranksOf(ctx)}, ctx.Err()
+	return &Gram{kernel: k, tiles: prepared, peers: ranksOf(ctx)}, ctx.Err()
 }
 
 // validate checks all that the tiles rely on, and returns the tier that they run on.

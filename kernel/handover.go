@@ -46,7 +46,7 @@ func (d *Dual) allWatchWork(settings qp.BlockSettings) qp.BlockSettings {
 	settings.Progress = func(r qp.BlockResult) {
 		// A step of FPGM reads part of the block. One of Newton's updates a factor, or makes a new one.
 		size := float64(h.set)
-		h.spent += size * size * (float64(r.InnerSteps.FPGM-h.steps.FPGM)/16 + float64(r.InnerSteps.Newton-h.steps.Newton)*(1+size/256))
+		h.spent += size * size * (float64(r.InnerSteps.FPGM-h.steps.FPGM)/16 + float64(r.InnerSteps.Newton-h.steps.Newton)*(1+size/256) + float64(r.InnerSteps.ActiveSet-h.steps.ActiveSet)/16)
 		h.steps = r.InnerSteps
 		if report != nil {
 			report(r)

@@ -25,7 +25,14 @@ type precision struct {
 	inherited  float64
 	nearMended bool
 
-	floor     float64 // the resolution at the last look
+	// Recomputing has shown errors up to seen, and up to bias in their mean as weighted by β.
+	seen, bias     float64
+	objectiveError float64 // what the rows that were left alone may do to it
+
+	floor, violation float64 // at the last look: the resolution, and the violation with it
+	blindRounds      int     // in which the resolution was most of that
+	caution          float64 // the estimate for float64 over its last measurement; 0 before any
+
 	fragility float64 // what rounding the coefficients again may add to the violation, where the floor leaves that out
 	near      []int32
 }
@@ -40,24 +47,8 @@ const (
 
 func (p *precision) estimate() float64 { return 4 * float32Epsilon * math.Sqrt(p.squares) }
 
-func (p *precision) float64Estimate() float64 { return p.estimate() * (0x1p-53 / float32Epsilon) }
-
-// allReduceResolution returns the least violation that float64 can vouch for: the largest
-// error among the rows that may be violators. Shorter rows have smaller errors.
-func (d *Dual) allReduceResolution(ends [2]extremes, negligible float64) (worst float64) {
-	gram, most := d.gram.tiles, d.precision.float64Estimate()
-	if most <= negligible {
-		return most
-	}
-	most /= gram.LargestSensitivity()
-	for p, row := range d.row[:d.active] {
-		e := most * gram.Sensitivity(row)
-		if e > worst && d.reaches(p, [2]extremes{{ends[0].lowest - e, ends[0].highest + e}, {ends[1].lowest - e, ends[1].highest + e}}) {
-			worst = e
-		}
-	}
-	d.gram.peers.AllReduceMax(&worst)
-	return worst
+func (p *precision) float64Estimate() float64 {
+	return p.estimate() * (0x1p-53 / float32Epsilon) / max(p.caution, 1)
 }
 
 // refresh recomputes a float64 gradient whose steps have left far more error than its present terms would.
@@ -72,17 +63,15 @@ func (d *Dual) refresh(ctx context.Context, violation, tolerance float64) (chang
 		p.squares = gathered
 		return false, nil
 	}
-	d.forgetShrinking()
-	_, err = d.recompute(ctx, d.position, true)
-	return true, err
+	return true, d.recomputeAll(ctx)
 }
 
 // allReduceEstimate starts the estimate again, from the present values as one step.
 func (d *Dual) allReduceEstimate() {
 	d.precision.squares = 0
-	for v, beta := range d.beta {
-		if beta != 0 {
-			d.precision.squares += d.roundingSquare(v, beta)
+	for item := range d.position {
+		if c := d.coefficient(item); c != 0 {
+			d.precision.squares += d.roundingSquare(item, c)
 		}
 	}
 	d.gram.peers.AllReduceSum(&d.precision.squares)
@@ -138,9 +127,7 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 	}
 	// The long first steps made most of the error, so float32 may do for the rest.
 	p.mended, p.squares, p.earlierSquares, p.probedAt = true, 0, 0, 0
-	d.forgetShrinking()
-	_, err = d.recompute(ctx, d.position, true)
-	return true, err
+	return true, d.recomputeAll(ctx)
 }
 
 // mendNearRows recomputes the active rows that may yet move, once the inherited error nears the violation.
@@ -162,10 +149,15 @@ func (d *Dual) mendNearRows(ctx context.Context, violation, tolerance float64) (
 }
 
 func (d *Dual) moveToFloat64(ctx context.Context) error {
-	d.forgetShrinking()
 	d.openSource(ctx, false)
 	d.allReduceEstimate()
+	return d.recomputeAll(ctx)
+}
+
+func (d *Dual) recomputeAll(ctx context.Context) error {
+	d.forgetShrinking()
 	_, err := d.recompute(ctx, d.position, true)
+	d.precision.seen, d.precision.bias = 0, 0
 	return err
 }
 
@@ -199,6 +191,7 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 			}
 		}
 		if d.gram.peers.AllReduceCount(len(p.near)) == 0 {
+			d.allWeighUnchecked(checked)
 			return true, nil
 		}
 		worst, err := d.recompute(ctx, p.near, true)
@@ -206,6 +199,22 @@ func (d *Dual) checkInFloat64(ctx context.Context, violation, tolerance float64)
 			return true, err
 		}
 		margin = max(margin, 2*worst)
+	}
+}
+
+// allWeighUnchecked estimates the error of ½βᵀKβ from the positions whose products have not been recomputed.
+// Their errors add up like a random walk, unless the recomputed ones have shown a bias.
+func (d *Dual) allWeighUnchecked(checked []bool) {
+	var squares, size, quadratic float64
+	for item, p := range d.position {
+		if c := d.coefficient(item); !checked[p] {
+			squares, size, quadratic = squares+c*c, size+math.Abs(c), quadratic+c*d.product[p]
+		}
+	}
+	d.gram.peers.AllReduceSum(&squares, &size, &quadratic)
+	d.precision.objectiveError = d.precision.seen*math.Sqrt(squares) + d.precision.bias*size
+	if d.source.Traits().Float32Sums {
+		d.precision.objectiveError += 2 * float32Epsilon * math.Abs(quadratic)
 	}
 }
 
@@ -217,12 +226,20 @@ func (d *Dual) recompute(ctx context.Context, positions []int32, mend bool) (wor
 	if err := d.source.AddExactly(ctx, sums, positions, support, weights); err != nil {
 		return 0, err
 	}
+	var weighted, size float64
 	for j, i := range positions {
+		c := d.coefficient(int(d.item[i]))
+		weighted, size = weighted+c*(sums[j]-d.product[i]), size+math.Abs(c)
 		worst = max(worst, math.Abs(sums[j]-d.product[i]))
 		if mend {
 			d.product[i] = sums[j]
 		}
 	}
 	d.gram.peers.AllReduceMax(&worst)
+	d.gram.peers.AllReduceSum(&weighted, &size)
+	d.precision.seen = max(d.precision.seen, worst)
+	if size > 0 {
+		d.precision.bias = max(d.precision.bias, math.Abs(weighted)/size)
+	}
 	return worst, nil
 }

@@ -58,7 +58,14 @@ func codeOrder(c *wire.Codec, o *order) {
 }
 
 // allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
-func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (result qp.BlockResult, err error) {
+	d.precision.blindRounds = 0
+	defer func() {
+		if d.precision.blindRounds >= mostBlindRounds {
+			d.allConclude(&result, d.precision.violation, toleranceOf(settings))
+			d.certified = false
+		}
+	}()
 	if d.gram.peers.Group == nil {
 		return d.solveInRounds(ctx, solver, d, d.watchedValues(), d.movableVariables(), settings)
 	}
@@ -74,7 +81,7 @@ func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, set
 	if s.peers.Rank() > 0 {
 		return s.serve(ctx)
 	}
-	result, err := d.solveInRounds(ctx, solver, s, slices.Concat(starts...), variables, settings)
+	result, err = d.solveInRounds(ctx, solver, s, slices.Concat(starts...), variables, settings)
 	if err == nil {
 		s.issue(order{call: endSolve, result: result})
 		err = s.peers.Err()

@@ -1,12 +1,20 @@
 package kernel
 
-import "github.com/alfpgm/alsvm/internal/linalg/fixedsum"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
+)
 
 // A Solution is the decision function f(x) = Σ Coefficients[i]·K(rowᵢ, x) − Rho.
 type Solution struct {
 	Coefficients []float64 // for each row of the sample
 	Rho          float64
 	Objective    float64
+	// ObjectiveError estimates what rounding has done to Objective.
+	ObjectiveError float64
 	// Gap is the primal objective of f less the dual's, and Violation the spread of the
 	// gradients on the wrong side of their multipliers. Both are 0 at the optimum.
 	Gap, Violation float64
@@ -16,6 +24,10 @@ type Solution struct {
 	// Fragility is what rounding the coefficients once more may add to Violation, where
 	// that holds only for these very digits. Features of extreme size cause it. Otherwise it is 0.
 	Fragility float64
+	// Resolution is the part of Violation that stands for the rounding of float64. No solver can take it away.
+	Resolution float64
+	// Scale is the size of the differences among the rows' decision values. A violation means little unless it is far smaller.
+	Scale float64
 }
 
 // Solution returns the present point, once a solve has ended. That of a dual that has not been built is empty.
@@ -23,7 +35,9 @@ func (d *Dual) Solution() Solution {
 	if !d.isBuilt() {
 		return Solution{}
 	}
-	s := Solution{Coefficients: make([]float64, len(d.position)), Fragility: d.precision.fragility}
+	s := Solution{Coefficients: make([]float64, len(d.position)), Fragility: d.precision.fragility, Resolution: d.precision.floor}
+	d.cancelTwins()
+	d.allDropRemnants()
 	multipliers := [2]fixedsum.Level{fixedsum.NewLevel(), fixedsum.NewLevel()}
 	cancelled := 0.0 // rows of a regression with both variables in use
 	for v, beta := range d.beta {
@@ -32,10 +46,11 @@ func (d *Dual) Solution() Solution {
 			cancelled++
 		}
 		s.Coefficients[d.item[p]] += beta
-		s.Objective += beta * (d.product[p]/2 + d.linear[v])
 		multipliers[l.group].Include(beta, d.lower[v], d.upper[v], d.product[p]+d.linear[v])
 	}
-	d.gram.peers.AllReduceSum(&cancelled, &s.Objective)
+	d.gram.peers.AllReduceSum(&cancelled)
+	s.Objective, s.ObjectiveError = d.allObjectiveWithError()
+	s.Scale = d.allScale()
 	levels := d.allReduceLevels(multipliers)
 	s.Rho = levels[0]
 	if d.groups == 2 {
@@ -48,18 +63,84 @@ func (d *Dual) Solution() Solution {
 	return s
 }
 
+// cancelTwins leaves each row of ε-SVR with one variable in use, as the model has it. That lowers the objective, and raises no violation.
+func (d *Dual) cancelTwins() {
+	for item, n := 0, len(d.position); item < n && len(d.lanes) > d.groups; item++ {
+		if c := d.coefficient(item); d.beta[item] != 0 && d.beta[item+n] != 0 {
+			d.set(item, max(c, 0))
+			d.set(item+n, min(c, 0))
+		}
+	}
+}
+
+// allDropRemnants moves to its bound any variable that only rounding has kept from it. It would count as free, and set the level.
+func (d *Dual) allDropRemnants() {
+	if d.precision.fragility > 0 {
+		return
+	}
+	const remnant = 0x1p-48
+	largest, terms := d.allLargest(), 0.0
+	for item := range d.position {
+		terms = max(terms, d.roundingSquare(item, d.coefficient(item)))
+	}
+	d.gram.peers.AllReduceMax(&terms)
+	for v, beta := range d.beta {
+		for _, bound := range [...]float64{d.lower[v], d.upper[v]} {
+			if gap := math.Abs(beta - bound); gap > 0 && gap <= remnant*largest && d.roundingSquare(v, gap) <= remnant*remnant*terms {
+				d.set(v, bound)
+				break
+			}
+		}
+	}
+}
+
+// allLargest returns the size of the largest variable.
+func (d *Dual) allLargest() float64 {
+	largest := floats.Norm(d.beta, math.Inf(1))
+	d.gram.peers.AllReduceMax(&largest)
+	return largest
+}
+
+func (d *Dual) allObjectiveWithError() (objective, estimate float64) {
+	var terms, sensitive float64
+	for item, p := range d.position {
+		c, n := d.coefficient(item), len(d.position)
+		if c == 0 && d.beta[item] == 0 {
+			continue
+		}
+		term := c * (d.product[p]/2 + d.linear[item])
+		if len(d.lanes) == 2 { // written so that equal variables of either sign cancel exactly
+			term += d.beta[item+n] * (d.linear[item+n] - d.linear[item])
+		}
+		objective, terms, sensitive = objective+term, terms+math.Abs(c)*(math.Abs(d.product[p])+math.Abs(d.linear[item])), sensitive+math.Sqrt(d.roundingSquare(item, c))
+	}
+	d.gram.peers.AllReduceSum(&objective, &terms, &sensitive)
+	estimate = d.precision.objectiveError + 0x1p-48*terms
+	if sensitive > 0 {
+		estimate += d.precision.float64Estimate() * sensitive / d.gram.tiles.LargestSensitivity()
+	}
+	return objective, estimate
+}
+
 // certify measures the gradients against their groups' levels.
 func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
 	var above, below float64
+	largest := d.allLargest()
+	room := func(beta, bound float64) float64 {
+		if math.Abs(bound) == farBound { // the gap is that of the least finite bound with this solution
+			return largest - math.Abs(beta)
+		}
+		return math.Abs(bound - beta)
+	}
 	for v, beta := range d.beta {
 		l, p := d.locate(v)
 		if r := d.product[p] + d.linear[v] - levels[l.group]; r > 0 && beta > d.lower[v] {
-			above, gap = max(above, r), gap+r*(beta-d.lower[v])
+			above, gap = max(above, r), gap+r*room(beta, d.lower[v])
 		} else if r < 0 && beta < d.upper[v] {
-			below, gap = max(below, -r), gap-r*(d.upper[v]-beta)
+			below, gap = max(below, -r), gap-r*room(beta, d.upper[v])
 		}
 	}
 	d.gram.peers.AllReduceSum(&gap)
 	d.gram.peers.AllReduceMax(&above, &below)
-	return gap, max(above+below, d.precision.floor)
+	return gap, above + below + d.precision.floor
 }

@@ -54,7 +54,7 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 	if scales {
 		floats.Scale(factor, d.product)
 		p.squares *= factor * factor
-		p.inherited, p.nearMended = p.inherited*factor, false
+		p.inherited, p.seen, p.bias, p.nearMended = p.inherited*factor, p.seen*factor, p.bias*factor, false
 	}
 	d.shrinking.reset(len(d.beta))
 	p.checks, p.probedAt = 0, 0

@@ -15,7 +15,7 @@ type Block struct {
 	Group        []int     // the equality that the variable is in, counted from 0
 
 	// NeedsFloat64 says that the block is ill-conditioned. Given its Hessian in
-	// float64, the solver turns to Newton's method.
+	// float64, the solver turns to a second-order method.
 	NeedsFloat64 bool
 
 	hessian blockHessian

@@ -45,8 +45,8 @@ const (
 	newtonStepsPerBlock = 400   // for one block
 )
 
-// solve runs the core on a posed subproblem, and reports whether the block was convex.
-func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBlock[float64]) (convex bool) {
+// solve runs the core on a posed subproblem, and ends with handOver if the block is not convex.
+func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBlock[float64]) Status {
 	c := &s.core
 	n.subproblem, n.block = s, block
 	zeros(len(c.x), &n.rho, &n.w, &n.u, &n.direction, &n.change, &n.below, &n.above)
@@ -58,7 +58,7 @@ func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBloc
 	fill(c.penalty, newtonPenalty*floats.Sum(s.metric)/float64(len(c.x)))
 	c.maxInnerSteps, c.violation = newtonStepsPerBlock, math.Inf(1)
 	status, _ := c.run(ctx, n, n)
-	return status != handOver
+	return status
 }
 
 func (n *blockNewton) precise(*core) bool { return n.finished }

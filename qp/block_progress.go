@@ -2,28 +2,42 @@ package qp
 
 import "math"
 
-// A roundWatch tells when rounds have stopped improving both the violation and the objective.
+// A roundWatch tells when rounds have stopped improving both the violation and the objective, or improve them too slowly ever to end.
 type roundWatch struct {
-	violation stallWatch
-	totalFall float64
-	rounds    int
+	violation, halving stallWatch
+	totalFall          float64
+	rounds             int
+	share              float64 // of the variables, in the last set
 }
 
 const (
 	stallRounds   = 30    // in a row without progress end a solve
 	roundingShare = 1e-14 // of the objective's whole fall, below which a round's is no progress
+
+	firstPatience, lastPatience = 4, 50 // see lingers
 )
 
-func newRoundWatch() roundWatch { return roundWatch{violation: newStallWatch(1)} }
+func newRoundWatch() roundWatch {
+	return roundWatch{violation: newStallWatch(1), halving: newStallWatch(0.5)}
+}
 
 // stalled allows a long solve a tenth of its rounds, since it sets new lows that much more rarely.
 func (w *roundWatch) stalled() bool {
-	return w.violation.idle(w.rounds) >= max(stallRounds, w.rounds/10)
+	return w.violation.idle(w.rounds) >= max(stallRounds, w.rounds/10) || w.lingers(lastPatience)
 }
 
-func (w *roundWatch) record(violation, fall float64) {
-	w.rounds++
+// lingers reports whether the violation has not halved for as many rounds as it takes every pair of variables to meet so often.
+func (w *roundWatch) lingers(meetings float64) bool {
+	return float64(w.halving.idle(w.rounds))*w.share*w.share >= meetings
+}
+
+// forgive starts the counts again, for another inner solver.
+func (w *roundWatch) forgive() { w.violation.lastGain, w.halving.lastGain = w.rounds, w.rounds }
+
+func (w *roundWatch) record(violation, fall, share float64) {
+	w.rounds, w.share = w.rounds+1, share
 	w.violation.observe(w.rounds, violation, fall > roundingShare*w.totalFall)
+	w.halving.observe(w.rounds, violation, false)
 	w.totalFall += fall
 }
 

@@ -39,8 +39,8 @@ type BlockSettings struct {
 	Threads   int               // zero means one for each core
 	Progress  func(BlockResult) // called before each round, if not nil
 
-	// Inner solves the blocks. Auto is FPGM until that is slow, and then Newton. A block
-	// that is not convex goes to FPGM in any case, and CG is not offered.
+	// Inner solves the blocks. Auto is FPGM until that is slow, and then Newton; an active-set method takes the
+	// place of that on a small problem, and where it fails. Newton leaves a block that is not convex to FPGM. CG is not offered.
 	Inner Inner
 
 	// Deadline, unless zero, ends the solve with the status TimeLimit. The first round is always made.
@@ -62,14 +62,17 @@ type BlockResult struct {
 
 // InnerSteps says how many steps each inner solver took.
 type InnerSteps struct {
-	FPGM     int
-	Newton   int // on working sets
-	Factored int // Newton steps of [SolveFactored]
+	FPGM      int
+	Newton    int // on working sets
+	Factored  int // Newton steps of [SolveFactored]
+	ActiveSet int
 }
+
+func (s InnerSteps) total() int { return s.FPGM + s.Newton + s.Factored + s.ActiveSet }
 
 // Plus returns the sum of two counts.
 func (s InnerSteps) Plus(other InnerSteps) InnerSteps {
-	return InnerSteps{FPGM: s.FPGM + other.FPGM, Newton: s.Newton + other.Newton, Factored: s.Factored + other.Factored}
+	return InnerSteps{FPGM: s.FPGM + other.FPGM, Newton: s.Newton + other.Newton, Factored: s.Factored + other.Factored, ActiveSet: s.ActiveSet + other.ActiveSet}
 }
 
 // withDefaults fills in what is zero, or returns an error if a setting is out of range.
@@ -99,7 +102,7 @@ func (s BlockSettings) report(r BlockResult) {
 }
 
 // A BlockSolver minimises a [BlockProblem] over one working set after another,
-// each by AL-FPGM, or by Newton's method once that is slow. The zero value is ready, and reuse saves allocations.
+// each by AL-FPGM, or by a second-order method once that is slow. The zero value is ready, and reuse saves allocations.
 type BlockSolver struct {
 	block      Block
 	subproblem subproblem
@@ -115,6 +118,7 @@ const (
 	largeProblem = 8192 // variables, from which the first set is twice the smallest
 
 	newtonBytesPerEntry = 14 // the block, and its factor with room to grow
+	mostInActiveSet     = 1024
 
 	roundFraction = 0.2 // of its starting violation is where a round stops
 )
@@ -146,6 +150,12 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 	mostInNewton := int(math.Sqrt(float64(settings.MemoryBytes) / newtonBytesPerEntry))
 	for {
 		demand := tolerance
+		if ladder := &s.subproblem.ladder; (watch.stalled() || ladder.rung == onFirstFPGM && watch.lingers(firstPatience)) && ladder.climb() {
+			watch.forgive()
+		}
+		if s.subproblem.ladder.rung == onActiveSet && variables <= wholeActiveSet {
+			s.size = max(s.size, variables)
+		}
 		switch {
 		case result.Steps >= settings.MaxSteps:
 			result.Status, demand = IterationLimit, math.Inf(1)
@@ -166,7 +176,9 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		settings.report(result)
 		target := max(roundFraction*result.Violation, tolerance/2)
-		if len(s.set) == variables { // no other set will follow
+		if isWhole := s.size >= variables; isWhole && s.subproblem.ladder.rung == onActiveSet {
+			target = tolerance / 4
+		} else if len(s.set) == variables { // no other set will follow
 			target = max(target/100, tolerance/2)
 		}
 		limited := inTime
@@ -178,10 +190,10 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 			return BlockResult{}, err
 		}
 		result.Rounds++
-		result.Steps += s.subproblem.core.innerSteps
+		result.Steps += s.subproblem.steps.total()
 		result.InnerSteps = result.InnerSteps.Plus(s.subproblem.steps)
 		s.rate.record(result.Violation)
-		watch.record(result.Violation, fall)
+		watch.record(result.Violation, fall, float64(min(s.size, variables))/float64(variables))
 		s.size = s.nextSet(s.size, variables, mostInNewton)
 	}
 }
@@ -191,11 +203,15 @@ func (s *BlockSolver) restart(variables int, inner Inner) {
 	if variables > largeProblem {
 		s.size *= 2
 	}
-	s.subproblem.restart(inner)
+	s.subproblem.restart(inner, variables)
 }
 
 // nextSet cuts the set down to what the next round keeps, and returns that round's size.
 func (s *BlockSolver) nextSet(size, variables, mostInNewton int) int {
+	if s.subproblem.ladder.rung == onActiveSet {
+		mostInNewton = min(mostInNewton, mostInActiveSet)
+		size = min(size, mostInActiveSet)
+	}
 	if s.block.NeedsFloat64 && s.rate.crawls() { // Newton's method ends in a few rounds once the set holds all free variables
 		return max(size, min(s.keepYoungestFree(max(size, mostInNewton)*3/4)*3/2, mostInNewton))
 	}
@@ -215,7 +231,7 @@ func (s *BlockSolver) round(ctx, limited context.Context, tier simd.Tier, p Bloc
 		return 0, errors.New("qp: the problem is not solved, but offers no violators")
 	}
 	s.block.resize(len(s.set))
-	s.block.NeedsFloat64 = s.subproblem.wantsNewton()
+	s.block.NeedsFloat64 = s.subproblem.ladder.needsFloat64()
 	if err := p.Block(ctx, s.set, &s.block); err != nil {
 		return 0, err
 	}

@@ -20,10 +20,10 @@ type subproblem struct {
 	core   core
 	inner  fpgm
 	newton blockNewton
+	last   activeSet
 
-	slow     bool       // FPGM has used up its steps on a block, so later ones go to Newton
-	noNewton bool       // the settings rule it out, or a block had no Cholesky factor
-	steps    InnerSteps // on the last block
+	ladder ladder
+	steps  InnerSteps // on the last block
 
 	group          []int
 	members        [][]float64 // the rows of A: 1 on a group, 0 elsewhere
@@ -54,6 +54,11 @@ const (
 
 // solve moves b.X until its violation is about target or ctx ends, and returns the fall in the objective.
 func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target float64) (fall float64, err error) {
+	if block, ok := b.hessian.(*denseBlock[float64]); ok && s.ladder.rung == onActiveSet {
+		fall = s.last.solve(ctx, tier, b, block, target)
+		s.steps = InnerSteps{ActiveSet: s.last.steps}
+		return fall, nil
+	}
 	if err := s.pose(ctx, tier, b, target); err != nil {
 		return 0, err
 	}
@@ -79,27 +84,27 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 }
 
 // restart readies s for another problem.
-func (s *subproblem) restart(inner Inner) {
-	s.damping, s.newton.weight = 0, 0
-	s.slow, s.noNewton = inner == Newton, inner == FPGM
+func (s *subproblem) restart(inner Inner, variables int) {
+	s.damping, s.newton.weight, s.ladder = 0, 0, newLadder(inner, variables)
 }
-
-func (s *subproblem) wantsNewton() bool { return s.slow && !s.noNewton }
 
 // minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
 func (s *subproblem) minimise(ctx context.Context, b *Block) {
 	c := &s.core
 	if block, ok := b.hessian.(*denseBlock[float64]); ok && b.NeedsFloat64 {
-		s.noNewton = !s.newton.solve(ctx, s, block)
+		s.ladder.afterNewton(s.newton.solve(ctx, s, block))
 		s.steps = InnerSteps{Newton: c.innerSteps}
 		return
 	}
-	if !s.slow {
+	if s.ladder.rung == onFirstFPGM {
 		c.pauseAt = fpgmSteps + int(fpgmStepsPerVariable*float64(len(b.X)))
 		c.maxInnerSteps = c.pauseAt
 	}
 	status, _ := c.run(ctx, &s.inner, s)
-	s.slow, s.steps = s.slow || status == IterationLimit, InnerSteps{FPGM: c.innerSteps}
+	s.steps = InnerSteps{FPGM: c.innerSteps}
+	if status == IterationLimit && s.ladder.rung == onFirstFPGM {
+		s.ladder.climb()
+	}
 }
 
 func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {

@@ -3,7 +3,6 @@ package svm
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/alfpgm/alsvm/models"
 )
@@ -11,133 +10,177 @@ import (
 // atBound is how near a coefficient counts as at its bound: Debian's LIBSVM rounds C and ν to float32.
 const atBound = 1e-7
 
-const tubePasses = 3
-
 // An audit checks one decision function against the conditions of optimality.
 type audit struct {
-	settings Settings
-	rho      float64
-	size     float64 // Σ|coefficient| as saved, where equal rows of a regression may have opposite signs
-	entries  []entry
+	settings  Settings
+	rho       float64
+	condition float64 // of a kernel value
+	entries   []entry
 
 	Certificate
-	infeasibility  float64
-	above, below   float64 // the worst residuals of either sign
-	free, widening float64 // the free variables, and the sum of what they would add to ε
+	infeasibility float64
+	variables     []variable
 }
 
 // An entry is a point as one decision function sees it.
 type entry struct {
-	copies                      []copyOf
-	sign, decision, coefficient float64
+	copies         []copyOf // by rising target
+	sign, decision float64
+	length         float64 // √|K(x, x)|
+	coefficients   signedSums
 }
 
-func (e entry) bound() (sum float64) {
-	for _, c := range e.copies {
-		sum += c.bound
-	}
-	return sum
+// signedSums has the sizes of the positive and of the negative coefficients that a model gives to equal rows.
+type signedSums struct{ positive, negative float64 }
+
+func (s *signedSums) add(coefficient float64) {
+	s.positive, s.negative = s.positive+max(coefficient, 0), s.negative-min(coefficient, 0)
 }
 
-// A variable lies between 0 and limit, and has the linear term p in the dual.
-type variable struct{ limit, p float64 }
+func (s signedSums) net() float64  { return s.positive - s.negative }
+func (s signedSums) size() float64 { return s.positive + s.negative }
+
+// A variable of the dual is sign·size, with the size between 0 and limit. Its gradient is residual + sign·ε.
+type variable struct {
+	sign, size, limit, residual float64
+	mayGrow, mayShrink          bool
+}
 
 func (a *audit) run() {
-	var sum, size, bounds, largest float64
+	var sum, size, bounds, largest, longest float64
 	for _, e := range a.entries {
-		sum, size, bounds, largest = sum+e.coefficient, size+math.Abs(e.coefficient), bounds+e.bound(), max(largest, e.bound())
+		sum, size = sum+e.coefficients.net(), size+e.coefficients.size()
+		largest, longest = max(largest, e.coefficients.size()), max(longest, e.length)
+		for _, c := range e.copies {
+			bounds += c.bound
+		}
 	}
-	if a.settings.Type == models.NuSVR {
-		size = a.size
-	}
-	kind, budget := a.settings.Type, a.settings.nu()*bounds
-	unit, epsilon := 1.0, a.settings.epsilon()
+	kind, budget, unit := a.settings.Type, a.settings.nu()*bounds, 1.0
 	switch kind {
 	case models.NuSVC: // saved as the C-SVC solution with C = unit
 		unit = cmp.Or(size/budget, 1)
 	case models.OneClass:
 		sum -= budget
-	case models.NuSVR: // the tube has a width only if the budget is used up
-		a.infeasibility, epsilon = max(size/budget-1, 0), 0
-		if size >= (1-10*atBound)*budget {
-			epsilon = a.tubeWidth()
-		}
-	}
-	a.infeasibility = max(a.infeasibility, math.Abs(sum)/max(size, unit*largest))
-	a.checkAll(unit, epsilon)
-	for i := 0; i < tubePasses && kind == models.NuSVR && epsilon > 0 && a.free > 0; i++ {
-		epsilon = max(epsilon+a.widening/a.free, 0)
-		a.checkAll(unit, epsilon)
-	}
-	a.Violation = (a.above + a.below) / unit
-	switch kind { // these duals lack the term that check has added
-	case models.NuSVC:
-		a.Objective += size
 	case models.NuSVR:
-		a.Objective -= epsilon * size
+		a.infeasibility = max(size/budget-1, 0)
 	default:
 	}
+	if sum != 0 {
+		a.infeasibility = max(a.infeasibility, math.Abs(sum)/max(size, a.roundingOfSums(budget)))
+	}
+	for _, e := range a.entries {
+		// Rounding leaves remnants. One counts as zero if it is lost beside both the other coefficients and the tolerance.
+		a.include(e, unit, min(1e-13*max(largest, a.roundingOfSums(budget)), a.settings.tolerance()*unit/100/(e.length*longest)))
+	}
+	epsilon := 0.0
+	if kind == models.EpsilonSVR {
+		epsilon = a.settings.epsilon()
+		a.Objective += epsilon * size
+	} else if kind == models.NuSVR && size >= (1-10*atBound)*budget { // the tube has a width only if the budget is used up
+		epsilon = a.tubeWidth()
+	}
+	a.Violation = a.violation(epsilon) / unit
+	a.Gap = a.gap(epsilon, largest)
+	a.ObjectiveError = a.objectiveError()
 }
 
-func (a *audit) checkAll(unit, epsilon float64) {
-	a.Certificate, a.above, a.below, a.free, a.widening = Certificate{}, 0, 0, 0, 0
-	var variables []variable
-	for _, e := range a.entries {
-		variables = variables[:0]
-		for _, c := range e.copies {
-			switch kind := a.settings.Type; {
-			case kind.IsRegressor():
-				variables = append(variables, variable{c.bound, epsilon - c.target}, variable{-c.bound, -epsilon - c.target})
-			case kind.IsClassifier():
-				variables = append(variables, variable{e.sign * unit * c.bound, -e.sign})
-			default:
-				variables = append(variables, variable{c.bound, 0})
+// roundingOfSums is the size of the terms whose rounding a trainer may leave in a sum that is far smaller: ν-SVR's two variables of a row can cancel.
+func (a *audit) roundingOfSums(budget float64) float64 {
+	if a.settings.Type == models.NuSVR {
+		return 1e-6 * budget
+	}
+	return 0
+}
+
+// include shares a point's coefficients among its copies in the best way, which gives the
+// positive ones to the highest targets and the negative ones to the lowest.
+func (a *audit) include(e entry, unit, remnant float64) {
+	kind := a.settings.Type
+	a.Objective += e.coefficients.net() * (e.decision + a.rho) / 2
+	for _, sign := range [...]float64{1, -1} {
+		total := max(sign*e.coefficients.positive, -sign*e.coefficients.negative)
+		left, last := total, 0.0
+		for i := 0; i < len(e.copies) && (kind.IsRegressor() || sign == e.sign); i++ {
+			c := e.copies[i]
+			if sign > 0 {
+				c = e.copies[len(e.copies)-1-i]
+			}
+			if kind.IsClassifier() {
+				c.target = e.sign
+			}
+			v := variable{sign: sign, size: min(left, unit*c.bound), limit: unit * c.bound, residual: e.decision - c.target}
+			v.mayGrow, v.mayShrink = v.limit-v.size > atBound*total, v.size > max(atBound*(total-left), remnant)
+			left, last, a.variables = left-v.size, c.target, append(a.variables, v)
+			if kind != models.NuSVC { // whose dual has no linear term
+				a.Objective -= sign * v.size * c.target
 			}
 		}
-		a.check(e, variables, unit*e.bound())
+		if left > remnant {
+			a.infeasibility = max(a.infeasibility, left/cmp.Or(total-left, total))
+		}
+		if kind != models.NuSVC {
+			a.Objective -= sign * left * last
+		}
 	}
 }
 
-// check shares a point's coefficient among its variables in the best way, which is
-// to raise them from their lower bounds in the order of p. In a tie the negative
-// one goes first, so that only one of a regression's two is in use.
-func (a *audit) check(e entry, variables []variable, bound float64) {
-	slices.SortFunc(variables, func(a, b variable) int { return cmp.Or(cmp.Compare(a.p, b.p), cmp.Compare(a.limit, b.limit)) })
-	left := e.coefficient
-	for _, v := range variables {
-		left -= min(v.limit, 0)
-	}
-	a.infeasibility = max(a.infeasibility, -left/bound)
-	a.Objective += e.coefficient * (e.decision + a.rho) / 2
-	for _, v := range variables {
-		width := math.Abs(v.limit)
-		rise := min(max(left, 0), width)
-		left -= rise
-		beta := min(v.limit, 0) + rise
-		a.Objective += beta * v.p
-		// A zero is saved exactly, but for the sums above.
-		slack := atBound*math.Abs(e.coefficient) + 1e-15*bound
-		residual := e.decision + v.p
-		if min(rise, width-rise) > slack {
-			a.free, a.widening = a.free+1, a.widening-residual*v.limit/width
+// slopes returns, for the variables of each sign, how steeply the objective falls as one of them grows, and as one shrinks, with ε = 0.
+func (a *audit) slopes() (growing, shrinking [2]float64) {
+	growing = [2]float64{math.Inf(-1), math.Inf(-1)}
+	shrinking = growing
+	for _, v := range a.variables {
+		side := int(1-v.sign) / 2
+		if v.mayGrow {
+			growing[side] = max(growing[side], -v.sign*v.residual)
 		}
-		if residual > 0 && rise > slack {
-			a.above, a.Gap = max(a.above, residual), a.Gap+residual*rise
-		} else if residual < 0 && width-rise > slack {
-			a.below, a.Gap = max(a.below, -residual), a.Gap-residual*(width-rise)
+		if v.mayShrink {
+			shrinking[side] = max(shrinking[side], v.sign*v.residual)
 		}
 	}
-	a.infeasibility = max(a.infeasibility, left/bound)
+	return growing, shrinking
 }
 
-// tubeWidth is a first value of the ε that ν-SVR does not save: the least that
-// leaves the rows without a coefficient inside. The free vectors then correct it.
+// violation adds the worst gradients of either sign.
+func (a *audit) violation(epsilon float64) float64 {
+	growing, shrinking := a.slopes()
+	return max(0, shrinking[0]+epsilon, growing[1]-epsilon) + max(0, shrinking[1]+epsilon, growing[0]-epsilon)
+}
+
+// tubeWidth finds the ε that ν-SVR does not save: the one with the least violation. That is convex and piecewise linear in ε.
 func (a *audit) tubeWidth() float64 {
-	width := math.SmallestNonzeroFloat64
-	for _, e := range a.entries {
-		if len(e.copies) == 1 && e.coefficient == 0 {
-			width = max(width, math.Abs(e.copies[0].target-e.decision))
+	growing, shrinking := a.slopes()
+	widest, narrowest := -max(shrinking[0], shrinking[1]), max(growing[0], growing[1])
+	best, least := 0.0, math.Inf(1)
+	for _, epsilon := range [...]float64{(widest + narrowest) / 2, (growing[1] - shrinking[0]) / 2, (growing[0] - shrinking[1]) / 2, growing[0], growing[1], -shrinking[0], -shrinking[1], 0} {
+		if violation := a.violation(epsilon); epsilon >= 0 && violation < least {
+			best, least = epsilon, violation
 		}
 	}
-	return width
+	return best
+}
+
+// gap takes the largest coefficient for an infinite bound, which is the least C with the same solution.
+func (a *audit) gap(epsilon, largest float64) (gap float64) {
+	for _, v := range a.variables {
+		if math.IsInf(v.limit, 1) {
+			v.limit = largest
+		}
+		if slope := v.sign*v.residual + epsilon; slope > 0 {
+			gap += slope * v.size
+		} else {
+			gap -= slope * (v.limit - v.size)
+		}
+	}
+	return gap
+}
+
+// objectiveError takes each kernel value to be off by its condition, in the last place of the largest that its two rows allow.
+func (a *audit) objectiveError() float64 {
+	var sum, squares, terms float64
+	for _, e := range a.entries {
+		size := e.coefficients.size()
+		sum, squares = sum+size*e.length, squares+size*e.length*size*e.length
+		terms += size * (math.Abs(e.decision) + math.Abs(a.rho) + max(-e.copies[0].target, e.copies[len(e.copies)-1].target))
+	}
+	return 0x1p-50 * (a.condition*sum*math.Sqrt(squares) + 4*terms)
 }

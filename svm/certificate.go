@@ -17,12 +17,15 @@ type Certificate struct {
 	Violation float64
 	// Objective is the dual's, as LIBSVM prints it, summed over the pairs.
 	Objective float64
+	// ObjectiveError estimates what rounding has done to Objective. Training sums most of its terms from float32.
+	ObjectiveError float64
 	// Gap is the primal objective less the dual's. With a convex kernel, neither is further than this from the optimum.
 	Gap float64
 }
 
 func (c *Certificate) include(pair Certificate) {
 	c.Violation, c.Objective, c.Gap = max(c.Violation, pair.Violation), c.Objective+pair.Objective, c.Gap+pair.Gap
+	c.ObjectiveError += pair.ObjectiveError
 }
 
 // scalingAdvice names the features that may have kept training from its tolerance.

@@ -11,7 +11,9 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -94,33 +96,19 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 		return t.untrained(p), nil
 	}
 	t.sample(w, p)
-	if p.warm {
-		err = w.dual.RaiseBounds(ctx, s.Bounds)
-	} else {
-		err = w.build(t.withAllowedNu(p))
-	}
-	if err == nil {
-		err = t.keepJournal(ctx, w, !p.warm)
-	}
+	r, solution, err := t.minimise(ctx, w, p)
 	if err != nil {
 		return f, err
 	}
-	r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
-		Tolerance: cmp.Or(p.tolerance, t.tolerance(calibrating)), Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
-	})
-	if err != nil {
-		return f, err
-	}
-	solution := w.dual.Solution()
 	f.Status, f.Rounds, f.Steps, f.InnerSteps = r.Status, r.Rounds, r.Steps, r.InnerSteps
 	f.rho, f.Equivalent = solution.Rho, math.NaN()
-	f.Certificate = Certificate{Violation: solution.Violation, Objective: solution.Objective, Gap: solution.Gap}
+	f.Certificate = Certificate{Violation: solution.Violation, Objective: solution.Objective, ObjectiveError: solution.ObjectiveError, Gap: solution.Gap}
 	if t.settings.Type == models.NuSVC && solution.Margin < 0 { // the model is saved with the margin's size
 		f.Violation -= 4 * solution.Margin
 	}
 	switch kind := t.settings.Type; {
 	case kind == models.NuSVR:
-		f.Equivalent = -solution.Margin
+		f.Equivalent = 0 - solution.Margin
 	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(p.pair):
 		f.Equivalent = allReduceRatio(ctx, floats.Norm(solution.Coefficients, 1), floats.Sum(s.Bounds))
 	}
@@ -136,13 +124,64 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	} else if f.Status == qp.Solved && !calibrating {
 		f.Status = qp.Stalled
 	}
+	if f.Status == qp.Stalled {
+		t.noteStall(solution)
+	}
 	if t.settings.Type == models.NuSVC {
+		if len(t.pairs) > 1 && !calibrating && !hasMargin(solution.Margin) { // one such pair must not cost the others their model
+			solution.Margin = t.settings.tolerance() * 1e-6
+			f.Violation += 2 * solution.Margin
+		}
 		err = f.scaleToMargin(solution.Margin)
 	}
 	if err != nil && t.isNuFold(p) {
 		return t.withoutMargin(f, p), nil
 	}
 	return f, err
+}
+
+// minimise builds the dual of the workspace's sample, and solves it.
+func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.BlockResult, kernel.Solution, error) {
+	solve := func(err error) (qp.BlockResult, kernel.Solution, error) {
+		if err == nil {
+			err = t.keepJournal(ctx, w, !p.warm)
+		}
+		if err != nil {
+			return qp.BlockResult{}, kernel.Solution{}, err
+		}
+		return t.solveToScale(ctx, w, t.tolerance(p.calibrating))
+	}
+	if t.allLosesDigitsInTube(ctx, w.sample) {
+		// Unless it spends more than ν allows, the solution without a tube is ν-SVR's.
+		p.warm = false
+		r, solution, err := solve(w.dual.SetEpsilonSVR(w.sample, 0))
+		if err != nil || allReduceRatio(ctx, floats.Norm(solution.Coefficients, 1), floats.Sum(w.sample.Bounds)) <= p.settings.nu() {
+			return r, solution, err
+		}
+	}
+	if p.warm {
+		return solve(w.dual.RaiseBounds(ctx, w.sample.Bounds))
+	}
+	return solve(w.build(p))
+}
+
+// allLosesDigitsInTube reports whether the problem is a ν-SVR whose bounds are too large for
+// its dual, in which a small coefficient is the difference of two variables of their size.
+func (t *trainer) allLosesDigitsInTube(ctx context.Context, s kernel.Sample) bool {
+	if t.settings.Type != models.NuSVR {
+		return false
+	}
+	const room = 1e5 // that a solver needs below the tolerance
+	size := floats.Max(s.Bounds) * t.largestKernelValue()
+	cluster.RowGroup(ctx).AllReduceMax(&size)
+	return 0x1p-52*size*room > t.settings.tolerance()
+}
+
+func (t *trainer) largestKernelValue() (largest float64) {
+	for _, row := range t.merged.rows {
+		largest = max(largest, math.Abs(t.kernel.Eval(row, row)))
+	}
+	return largest
 }
 
 func (t *trainer) tolerance(calibrating bool) float64 {
@@ -209,9 +248,11 @@ func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
 
 var errNoMargin = errors.New("nu-SVC leaves no margin between the classes; use a larger nu")
 
+func hasMargin(margin float64) bool { return math.Abs(margin) > 1e-100 }
+
 // scaleToMargin turns a ν-SVC solution into the C-SVC one that has its margin at 1.
 func (f *fit) scaleToMargin(margin float64) error {
-	if !(math.Abs(margin) > 1e-100) {
+	if !hasMargin(margin) {
 		return errNoMargin
 	}
 	// An indefinite kernel can make the margin negative. Its sign must not turn the classes round.
@@ -219,6 +260,7 @@ func (f *fit) scaleToMargin(margin float64) error {
 	for i := range f.coefficients {
 		f.coefficients[i].value /= margin
 	}
+	f.ObjectiveError /= margin * margin
 	f.rho, f.Objective, f.Gap, f.Equivalent = f.rho/margin, f.Objective/(margin*margin), f.Gap/(margin*margin), 1/margin
 	return nil
 }

@@ -146,3 +146,8 @@ func allReduceHash(ctx context.Context, mine uint64) (sum uint64) {
 func gatherNames(ctx context.Context, names []uint64) []uint64 {
 	return slices.Concat(cluster.Gather(cluster.RowGroup(ctx), names, wire.List(wire.Bits))...)
 }
+
+// allOfFirstRank returns rank 0's value of a count that only it keeps.
+func allOfFirstRank(ctx context.Context, count int) int {
+	return cluster.Broadcast(cluster.RowGroup(ctx), count, wire.Int)
+}

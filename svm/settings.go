@@ -174,6 +174,8 @@ func (s Settings) cost(label float64) float64 {
 	}
 }
 
+func (s Settings) hasCost() bool { return s.Type != models.NuSVC && s.Type != models.OneClass }
+
 func (s Settings) tolerance() float64 { return cmp.Or(s.Tolerance, 1e-3) }
 
 func (s Settings) nu() float64 { return cmp.Or(s.Nu, 0.5) }

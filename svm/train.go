@@ -103,6 +103,7 @@ type trainer struct {
 	workspaces *workspaces
 
 	fragile atomic.Bool // a solution holds only for its very digits
+	stall   stall       // the worst of the solves that have stalled, under the mutex
 
 	mutex    sync.Mutex
 	progress Progress
@@ -181,6 +182,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := t.result()
+	result.Warnings = append(result.Warnings, t.stallAdvice(result.Status)...)
 	result.Warnings = append(result.Warnings, t.featureAdvice(scaled, result.Status)...)
 	if result.Status == qp.Solved {
 		result.Warnings = append(result.Warnings, advice...)

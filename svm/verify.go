@@ -1,6 +1,7 @@
 package svm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -64,13 +66,13 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 	if err := v.placeVectors(); err != nil {
 		return nil, err
 	}
-	result := new(Verification)
+	result, condition := new(Verification), v.condition()
 	members := make([][]*point, max(len(model.Labels), 2))
 	for i := range v.points {
 		members[v.points[i].class] = append(members[v.points[i].class], &v.points[i])
 	}
 	v.eachPair(func(pair, i, j int) {
-		a := audit{settings: settings, rho: model.Rho[pair], size: v.size}
+		a := audit{settings: settings, rho: model.Rho[pair], condition: condition}
 		for _, p := range members[i] {
 			a.entries = append(a.entries, p.entry(j-1, 1))
 		}
@@ -90,22 +92,23 @@ type verifier struct {
 	*trainer
 	model  *models.Model
 	points []point
-	size   float64 // of all coefficients
 }
 
 // A point is all rows with the same features and class. The model cannot tell them apart.
 type point struct {
 	class, first, rows int
 	copies             []copyOf
+	length             float64
 	// Against each other class, in the order of a model's coefficients.
-	decisions, coefficients []float64
+	decisions    []float64
+	coefficients []signedSums
 }
 
 // A copyOf is the rows of a point that have one target.
 type copyOf struct{ target, bound float64 }
 
 func (p *point) entry(column int, sign float64) entry {
-	return entry{copies: p.copies, sign: sign, decision: p.decisions[column], coefficient: p.coefficients[column]}
+	return entry{copies: p.copies, sign: sign, decision: p.decisions[column], length: p.length, coefficients: p.coefficients[column]}
 }
 
 func (v *verifier) eachPair(visit func(pair, i, j int)) {
@@ -132,7 +135,11 @@ func (v *verifier) findPoints(ctx context.Context) error {
 	}
 	v.merged = mergeEqualRows(set.Rows, classOf, parallel.From(ctx))
 	for _, row := range v.merged.first {
-		v.points = append(v.points, point{class: int(classOf[row]), first: row, decisions: make([]float64, width), coefficients: make([]float64, width)})
+		length := math.Sqrt(math.Abs(v.kernel.Eval(set.Rows[row], set.Rows[row])))
+		if v.kernel.Type == kernel.Sigmoid { // which is not small for a short row, nor is its error
+			length = 1
+		}
+		v.points = append(v.points, point{class: int(classOf[row]), first: row, length: length, decisions: make([]float64, width), coefficients: make([]signedSums, width)})
 	}
 	for row, r := range v.merged.ofRow {
 		p := &v.points[r]
@@ -142,7 +149,24 @@ func (v *verifier) findPoints(ctx context.Context) error {
 		}
 		p.copies[len(p.copies)-1].bound += v.settings.bound(set, row)
 	}
+	for _, p := range v.points {
+		slices.SortFunc(p.copies, func(a, b copyOf) int { return cmp.Compare(a.target, b.target) })
+	}
 	return nil
+}
+
+// condition estimates by how many units in the last place a kernel value is off.
+func (v *verifier) condition() float64 {
+	if v.kernel.Type == kernel.Polynomial {
+		return float64(max(v.kernel.Degree, 1))
+	}
+	const most = 1e7 // beyond which distances are taken pair by pair
+	dot, farthest := kernel.Kernel{Type: kernel.Linear}.Eval, 0.0
+	for i := 0; i < len(v.points) && v.kernel.Type == kernel.RBF; i++ {
+		x, z := v.set.Rows[v.points[i].first], v.set.Rows[0]
+		farthest = max(farthest, dot(x, x)+dot(z, z)-2*dot(x, z))
+	}
+	return 1 + min(v.kernel.Gamma*farthest, most)
 }
 
 func (v *verifier) decide(ctx context.Context) error {
@@ -184,8 +208,7 @@ func (v *verifier) placeVectors() error {
 			return fmt.Errorf("support vector %d is not a row of the data, so the model was not trained on it, or on it as scaled here", j+1)
 		}
 		for column, coefficient := range v.model.Coefficients[j] {
-			v.points[r].coefficients[column] += coefficient
-			v.size += math.Abs(coefficient)
+			v.points[r].coefficients[column].add(coefficient)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package tiles
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -58,6 +59,11 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, pe
 	s := &space{Kernel: k, form: k.tileForm(), tier: tier}
 	if k.Kind == Opaque {
 		s.layout, s.cost, s.norms = pairwise, math.Inf(1), make([]float64, len(rows))
+		for r, row := range rows { // in the kernel's own space
+			s.norms[r] = math.Abs(k.Eval(row, row))
+			s.largestNorm = max(s.largestNorm, s.norms[r])
+		}
+		peers.AllReduceMax(&s.largestNorm)
 		return s
 	}
 	s.numberFeatures(rows)
@@ -228,6 +234,8 @@ func (s *space) sensitivity(norm float64) float64 {
 	switch {
 	case s.Kind == Linear:
 		return dot
+	case s.Kind == Opaque: // a diagonal of zeros, as a matrix of distances has, says nothing
+		return cmp.Or(dot, s.largestNorm, 1)
 	case s.Kind == Polynomial:
 		return float64(max(s.Degree, 1)) * simd.IntegerPower(dot+math.Abs(s.Coef0), s.Degree)
 	case s.layout == pairwise:

@@ -1,0 +1,61 @@
+package qp
+
+// A ladder chooses the inner solver for a problem's blocks. It only ever goes up.
+type ladder struct {
+	rung      rung
+	inner     Inner
+	variables int
+	failures  int // of Newton's method, in a row
+}
+
+type rung int
+
+const (
+	onFirstFPGM rung = iota // with few steps for a block
+	onNewton
+	onActiveSet
+	onLastFPGM // where the settings allow nothing else
+)
+
+const (
+	// Up to so many variables, the active-set method solves a problem at once, and sooner than Newton's would.
+	wholeActiveSet = 640
+	newtonFailures = 3
+)
+
+func newLadder(inner Inner, variables int) ladder {
+	l := ladder{inner: inner, variables: variables}
+	if inner == Newton {
+		l.rung = onNewton
+	}
+	return l
+}
+
+func (l *ladder) needsFloat64() bool { return l.rung == onNewton || l.rung == onActiveSet }
+
+// climb moves on from a solver that is too slow, and reports whether there is another.
+func (l *ladder) climb() bool {
+	switch {
+	case l.rung == onFirstFPGM && l.inner == FPGM:
+		l.rung = onLastFPGM
+	case l.rung == onFirstFPGM && l.variables > wholeActiveSet:
+		l.rung = onNewton
+	case l.rung < onActiveSet && l.inner == Auto:
+		l.rung = onActiveSet
+	default:
+		return false
+	}
+	return true
+}
+
+func (l *ladder) afterNewton(status Status) {
+	l.failures++
+	switch {
+	case status == Solved:
+		l.failures = 0
+	case status == handOver && l.inner == Newton:
+		l.rung = onLastFPGM
+	case status == handOver || l.failures == newtonFailures:
+		l.climb()
+	}
+}
