@@ -23,6 +23,7 @@ type fit struct {
 	Part
 	coefficients []coefficient
 	rho          float64
+	stall        stall
 }
 
 // A coefficient belongs to a row of the data set.
@@ -95,6 +96,11 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	if t.isOverdue() {
 		return t.untrained(p), nil
 	}
+	if p.settings.isHard() && cluster.RowGroup(ctx) == nil {
+		if err := t.trySamples(ctx, w, p); err != nil {
+			return f, err
+		}
+	}
 	t.sample(w, p)
 	r, solution, err := t.minimise(ctx, w, p)
 	if err != nil {
@@ -125,7 +131,10 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 		f.Status = qp.Stalled
 	}
 	if f.Status == qp.Stalled {
-		t.noteStall(solution)
+		f.stall = stall{solution.Resolution + solution.Fragility, floats.Norm(solution.Coefficients, math.Inf(1))}
+	}
+	if p.settings.isHard() && r.Status != qp.TimeLimit && f.Status != qp.Solved && r.Status != qp.Solved {
+		return f, p.settings.errNoHardSolution()
 	}
 	if t.settings.Type == models.NuSVC {
 		if len(t.pairs) > 1 && !calibrating && !hasMargin(solution.Margin) { // one such pair must not cost the others their model
@@ -159,6 +168,7 @@ func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.Blo
 			return r, solution, err
 		}
 	}
+	p.warm = p.warm && !p.settings.isHard()
 	if p.warm {
 		return solve(w.dual.RaiseBounds(ctx, w.sample.Bounds))
 	}

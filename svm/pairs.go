@@ -3,6 +3,7 @@ package svm
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -10,7 +11,6 @@ import (
 	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
-	"github.com/alfpgm/alsvm/qp"
 )
 
 // A pair is the problem between two classes. The types without classes have a single one, with all rows positive.
@@ -71,8 +71,8 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 		Run: func(ctx context.Context, i int) (o outcome, err error) {
 			p := &t.pairs[i/each]
 			if i%each == 0 {
-				o.fit, err = t.solveFinely(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
-				o.packInnerSteps()
+				o.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
+				o.packExtras()
 			} else {
 				o, err = t.predictHeldOut(ctx, p, i%each-1)
 			}
@@ -86,7 +86,7 @@ func (t *trainer) solvePairs(ctx context.Context) (err error) {
 		return err
 	}
 	return jobs.ForEach(ctx, len(t.pairs), func(ctx context.Context, i int) error {
-		t.pairs[i].fit = outcomes[i*each].withInnerSteps()
+		t.pairs[i].fit = outcomes[i*each].withExtras()
 		if each == 1 {
 			return nil
 		}
@@ -100,20 +100,35 @@ type outcome struct {
 	values []float64
 }
 
-// A fit's code is fixed by the checkpoint's format, so the steps of a pair's solvers travel as its values.
-func innerStepCounts(s *qp.InnerSteps) []*int { return []*int{&s.FPGM, &s.Newton, &s.Factored} }
+// extras lists what a pair's fit has gained since the checkpoint's format fixed its code. These travel as the outcome's values.
+func (f *fit) extras() (counts []*int, sizes []*float64) {
+	s := &f.InnerSteps
+	return []*int{&s.FPGM, &s.Newton, &s.Factored, &s.ActiveSet}, []*float64{&f.ObjectiveError, &f.stall.rounding, &f.stall.coefficient}
+}
 
-func (o *outcome) packInnerSteps() {
-	for _, count := range innerStepCounts(&o.InnerSteps) {
+func (o *outcome) packExtras() {
+	counts, sizes := o.extras()
+	o.values = make([]float64, 0, len(counts)+len(sizes))
+	for _, count := range counts {
 		o.values = append(o.values, float64(*count))
+	}
+	for _, size := range sizes {
+		o.values = append(o.values, *size)
 	}
 }
 
-func (o outcome) withInnerSteps() fit {
-	for i, count := range innerStepCounts(&o.InnerSteps) {
-		if i < len(o.values) {
-			*count = int(o.values[i])
-		}
+func (o outcome) withExtras() fit {
+	const oldObjectiveError = 1e-4 // relative; release 1 did not record it
+	counts, sizes := o.extras()
+	if len(o.values) < len(counts)+len(sizes) {
+		o.ObjectiveError = oldObjectiveError * math.Abs(o.Objective)
+		return o.fit
+	}
+	for i, count := range counts {
+		*count = int(o.values[i])
+	}
+	for i, size := range sizes {
+		*size = o.values[len(counts)+i]
 	}
 	return o.fit
 }

@@ -33,7 +33,7 @@ type Settings struct {
 	// for concurrent use. Such a model predicts, but cannot be saved.
 	KernelFunc func(x, z data.Row) float64
 
-	Cost      float64 // C; zero means 1
+	Cost      float64 // C; zero means 1, and +Inf the hard margin of C-SVC or the hard tube of ε-SVR
 	Nu        float64 // of the ν types and one-class; zero means 0.5
 	Epsilon   float64 // of ε-SVR; zero means 0.1, and [Zero] means 0
 	Tolerance float64 // on the violation of optimality; zero means 0.001
@@ -97,7 +97,7 @@ func (s Settings) Validate() error {
 		name    setting.Name
 		value   float64
 	}{
-		{"the cost", setting.Cost, s.Cost},
+		{"the cost", setting.Cost, s.finiteCost()},
 		{"the tolerance", setting.Tolerance, s.Tolerance},
 		{"the epsilon", setting.Epsilon, s.epsilon()},
 		{"the cache size", setting.CacheSize, s.CacheMB},
@@ -134,6 +134,14 @@ func (s Settings) Validate() error {
 		}
 	}
 	return s.kernelFor(0).Validate()
+}
+
+// finiteCost is 0 where an infinite one is allowed.
+func (s Settings) finiteCost() float64 {
+	if math.IsInf(s.Cost, 1) && s.Type != models.NuSVR {
+		return 0
+	}
+	return s.Cost
 }
 
 // largestSetting keeps the squares of coefficients finite.

@@ -2,32 +2,29 @@ package svm
 
 import (
 	"fmt"
-	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/setting"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 )
 
 // A stall describes a solve that has ended above the tolerance of its own accord.
-type stall struct{ violation, rounding, coefficient float64 }
-
-func (t *trainer) noteStall(s kernel.Solution) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	if s.Violation+s.Fragility > t.stall.violation {
-		t.stall = stall{s.Violation + s.Fragility, s.Resolution + s.Fragility, floats.Norm(s.Coefficients, math.Inf(1))}
-	}
+type stall struct {
+	rounding    float64 // the part of the violation that no solver can take away
+	coefficient float64 // the largest
 }
 
-// stallAdvice gives the cause of a stall.
-func (t *trainer) stallAdvice(status qp.Status) []string {
-	s := t.stall
-	if status == qp.Solved || s.violation == 0 {
+// stallAdvice gives the cause of the worst stall.
+func (t *trainer) stallAdvice() []string {
+	var worst *pair
+	for i := range t.pairs {
+		if p := &t.pairs[i]; p.Status == qp.Stalled && (worst == nil || p.Violation > worst.Violation) {
+			worst = p
+		}
+	}
+	if worst == nil {
 		return nil
 	}
+	s := worst.stall
 	if s.rounding < t.settings.tolerance()/100 && t.settings.Method != MethodAuto {
 		return []string{fmt.Sprintf("the method %v makes no more progress; %v may", t.settings.Method, MethodAuto)}
 	}

@@ -103,7 +103,7 @@ type trainer struct {
 	workspaces *workspaces
 
 	fragile atomic.Bool // a solution holds only for its very digits
-	stall   stall       // the worst of the solves that have stalled, under the mutex
+	notices []string    // warnings about the input
 
 	mutex    sync.Mutex
 	progress Progress
@@ -153,6 +153,7 @@ func (t *trainer) scale() (err error) {
 
 // prepare merges the rows, which must have been scaled.
 func (t *trainer) prepare(ctx context.Context) (err error) {
+	t.symmetrise()
 	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
 	t.fitCaches(ctx)
 	t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows)
@@ -182,7 +183,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := t.result()
-	result.Warnings = append(result.Warnings, t.stallAdvice(result.Status)...)
+	result.Warnings = append(result.Warnings, slices.Concat(t.notices, t.stallAdvice())...)
 	result.Warnings = append(result.Warnings, t.featureAdvice(scaled, result.Status)...)
 	if result.Status == qp.Solved {
 		result.Warnings = append(result.Warnings, advice...)

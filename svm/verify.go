@@ -56,6 +56,7 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 		return nil, err
 	}
 	t.balanceClasses()
+	t.symmetrise()
 	v := &verifier{trainer: t, model: model}
 	if err := v.findPoints(ctx); err != nil {
 		return nil, err

@@ -1,0 +1,48 @@
+package svm
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+func (s Settings) isHard() bool { return s.hasCost() && math.IsInf(s.Cost, 1) }
+
+// errNoHardSolution is the end of a dual that is unbounded, or whose solution is beyond float64.
+func (s Settings) errNoHardSolution() error {
+	cause := "the kernel does not separate the classes"
+	if s.Type == models.EpsilonSVR {
+		cause = "no function of this kernel is within epsilon of every target"
+	}
+	return fmt.Errorf("%s, as far as float64 can tell, so %v must be finite", cause, setting.Cost)
+}
+
+// trySamples solves a problem with an infinite cost on ever more of its rows. If some
+// of them have no solution, neither have all, and that shows far sooner on a few.
+func (t *trainer) trySamples(ctx context.Context, w *workspace, p problem) error {
+	const firstRows, growth = 128, 3
+	all := p.rows
+	for count := firstRows; count*growth/2 < len(all); count *= growth {
+		p.rows = nil
+		for _, i := range evenSample(len(all), count) {
+			p.rows = append(p.rows, all[i])
+		}
+		t.sample(w, p)
+		w.dual.Watch = nil
+		if err := w.build(p); err != nil {
+			return err
+		}
+		r, _, err := t.solveToScale(ctx, w, t.settings.tolerance())
+		if err != nil || r.Status == qp.TimeLimit {
+			return err
+		}
+		if r.Status != qp.Solved {
+			return t.settings.errNoHardSolution()
+		}
+	}
+	return nil
+}
