@@ -45,6 +45,7 @@ type Dual struct {
 	source  tiles.Source // nil until the first product has been computed
 	sources tiles.Sources
 
+	tolerance float64 // of the last solve
 	selection selection
 	shrinking shrinking
 	precision precision

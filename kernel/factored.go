@@ -135,7 +135,7 @@ func (d *Dual) factoredProblem(l qp.Factor) qp.FactoredProblem {
 
 // allConclude gives a result the violation that the dual has found, and marks the dual as certified if no working sets need follow.
 func (d *Dual) allConclude(result *qp.BlockResult, violation, tolerance float64) {
-	result.Violation = violation
+	result.Violation, d.precision.violation, d.tolerance = violation, violation, tolerance
 	if violation <= tolerance {
 		result.Status = qp.Solved
 	} else if result.Status == qp.Solved {

@@ -212,7 +212,7 @@ func (d *Dual) allWeighUnchecked(checked []bool) {
 		}
 	}
 	d.gram.peers.AllReduceSum(&squares, &size, &quadratic)
-	d.precision.objectiveError = d.precision.seen*math.Sqrt(squares) + d.precision.bias*size
+	d.precision.objectiveError = 2*d.precision.seen*math.Sqrt(squares) + d.precision.bias*size
 	if d.source.Traits().Float32Sums {
 		d.precision.objectiveError += 2 * float32Epsilon * math.Abs(quadratic)
 	}

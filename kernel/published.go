@@ -20,6 +20,7 @@ func (d *Dual) SolvePublished(ctx context.Context, settings qp.BlockSettings) (q
 	if d.certified {
 		d.restartAt(d.beta)
 	}
+	d.tolerance = toleranceOf(settings)
 	if d.source == nil { // the start may be a solution already, as from a checkpoint
 		violation, err := d.review(ctx, 0, toleranceOf(settings))
 		if err != nil || violation <= toleranceOf(settings) {

@@ -59,7 +59,7 @@ func codeOrder(c *wire.Codec, o *order) {
 
 // allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
 func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (result qp.BlockResult, err error) {
-	d.precision.blindRounds = 0
+	d.tolerance, d.precision.blindRounds = toleranceOf(settings), 0
 	defer func() {
 		if d.precision.blindRounds >= mostBlindRounds {
 			d.allConclude(&result, d.precision.violation, toleranceOf(settings))

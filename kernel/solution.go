@@ -37,7 +37,7 @@ func (d *Dual) Solution() Solution {
 	}
 	s := Solution{Coefficients: make([]float64, len(d.position)), Fragility: d.precision.fragility, Resolution: d.precision.floor}
 	d.cancelTwins()
-	d.allDropRemnants()
+	dropped := d.allDropRemnants()
 	multipliers := [2]fixedsum.Level{fixedsum.NewLevel(), fixedsum.NewLevel()}
 	cancelled := 0.0 // rows of a regression with both variables in use
 	for v, beta := range d.beta {
@@ -60,6 +60,7 @@ func (d *Dual) Solution() Solution {
 		levels = [2]float64{s.Rho, s.Rho}
 	}
 	s.Gap, s.Violation = d.certify(levels)
+	s.Violation += dropped
 	return s
 }
 
@@ -73,25 +74,25 @@ func (d *Dual) cancelTwins() {
 	}
 }
 
-// allDropRemnants moves to its bound any variable that only rounding has kept from it. It would count as free, and set the level.
-func (d *Dual) allDropRemnants() {
-	if d.precision.fragility > 0 {
-		return
-	}
+// allDropRemnants moves to its bound any variable that only rounding has kept from it. It would count as free, and
+// set the level. The result is what that may add to the violation, which is a small part of what the tolerance has left.
+func (d *Dual) allDropRemnants() (effect float64) {
 	const remnant = 0x1p-48
-	largest, terms := d.allLargest(), 0.0
-	for item := range d.position {
-		terms = max(terms, d.roundingSquare(item, d.coefficient(item)))
-	}
-	d.gram.peers.AllReduceMax(&terms)
+	largest := d.allLargest()
+	allowance := math.Abs(d.tolerance-d.precision.violation) / 100 / float64(d.gram.peers.Size())
 	for v, beta := range d.beta {
 		for _, bound := range [...]float64{d.lower[v], d.upper[v]} {
-			if gap := math.Abs(beta - bound); gap > 0 && gap <= remnant*largest && d.roundingSquare(v, gap) <= remnant*remnant*terms {
-				d.set(v, bound)
-				break
+			if gap := math.Abs(beta - bound); gap > 0 && gap <= remnant*largest {
+				if more := 2 * math.Sqrt(d.roundingSquare(v, gap)); effect+more <= allowance {
+					d.set(v, bound)
+					effect += more
+					break
+				}
 			}
 		}
 	}
+	d.gram.peers.AllReduceSum(&effect)
+	return effect
 }
 
 // allLargest returns the size of the largest variable.

@@ -75,7 +75,7 @@ func (t *trainer) predictHeldOut(ctx context.Context, p *pair, fold int) (o outc
 		o.Status = qp.TimeLimit
 		return o, nil
 	}
-	f, err := t.solveFinely(ctx, problem{settings: t.settings, pair: p, rows: rest, calibrating: true})
+	f, err := t.solve(ctx, problem{settings: t.settings, pair: p, rows: rest, calibrating: true})
 	if err == nil {
 		o.fit = fit{Part: f.Part, rho: f.rho}
 		o.values, err = t.decisionValues(ctx, f, held)
@@ -200,4 +200,17 @@ func (t *trainer) addDensityMarks(ctx context.Context, r *Result) error {
 		r.Model.DensityMarks = append(r.Model.DensityMarks, (edges[i]+edges[i+1])/2)
 	}
 	return nil
+}
+
+func (t *trainer) decisionValues(ctx context.Context, f fit, rows []int) ([]float64, error) {
+	m := &models.Model{Type: models.EpsilonSVR, Kernel: t.kernel, Rho: []float64{f.rho}} // which predicts the decision value
+	for _, c := range f.coefficients {
+		m.Vectors, m.Coefficients = append(m.Vectors, t.vector(c.row)), append(m.Coefficients, []float64{c.value})
+	}
+	part := t.set.Subset(rows)
+	predictions, err := m.PredictAll(ctx, part.Rows, models.PredictSettings{})
+	if err != nil {
+		return nil, part.Locate(err)
+	}
+	return predictions.Values, nil
 }

@@ -1,7 +1,6 @@
 package svm
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -52,9 +51,8 @@ type problem struct {
 	settings    Settings
 	pair        *pair
 	rows        []int
-	tolerance   float64 // if set, a finer one than the settings'
-	calibrating bool    // it is a fold for probabilities
-	warm        bool    // the workspace holds the solution for a smaller C
+	calibrating bool // it is a fold for probabilities
+	warm        bool // the workspace holds the solution for a smaller C
 }
 
 func (s Settings) bound(set *data.Set, row int) float64 {
@@ -133,11 +131,11 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	if f.Status == qp.Stalled {
 		f.stall = stall{solution.Resolution + solution.Fragility, floats.Norm(solution.Coefficients, math.Inf(1))}
 	}
-	if p.settings.isHard() && r.Status != qp.TimeLimit && f.Status != qp.Solved && r.Status != qp.Solved {
+	if p.settings.isHard() && r.Status != qp.TimeLimit && r.Status != qp.Solved {
 		return f, p.settings.errNoHardSolution()
 	}
 	if t.settings.Type == models.NuSVC {
-		if len(t.pairs) > 1 && !calibrating && !hasMargin(solution.Margin) { // one such pair must not cost the others their model
+		if len(t.pairs) > 1 && !t.isNuFold(p) && !hasMargin(solution.Margin) { // one such pair must not cost the others their model
 			solution.Margin = t.settings.tolerance() * 1e-6
 			f.Violation += 2 * solution.Margin
 		}
@@ -158,7 +156,7 @@ func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.Blo
 		if err != nil {
 			return qp.BlockResult{}, kernel.Solution{}, err
 		}
-		return t.solveToScale(ctx, w, t.tolerance(p.calibrating))
+		return t.solveToScale(ctx, w, p.calibrating)
 	}
 	if t.allLosesDigitsInTube(ctx, w.sample) {
 		// Unless it spends more than ν allows, the solution without a tube is ν-SVR's.
@@ -172,7 +170,7 @@ func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.Blo
 	if p.warm {
 		return solve(w.dual.RaiseBounds(ctx, w.sample.Bounds))
 	}
-	return solve(w.build(p))
+	return solve(w.build(t.withAllowedNu(p)))
 }
 
 // allLosesDigitsInTube reports whether the problem is a ν-SVR whose bounds are too large for

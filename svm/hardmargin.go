@@ -3,14 +3,15 @@ package svm
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
 
-func (s Settings) isHard() bool { return s.hasCost() && math.IsInf(s.Cost, 1) }
+func (s Settings) isHard() bool {
+	return s.hasCost() && s.Type != models.NuSVR && s.Cost > largestSetting
+}
 
 // errNoHardSolution is the end of a dual that is unbounded, or whose solution is beyond float64.
 func (s Settings) errNoHardSolution() error {
@@ -36,7 +37,7 @@ func (t *trainer) trySamples(ctx context.Context, w *workspace, p problem) error
 		if err := w.build(p); err != nil {
 			return err
 		}
-		r, _, err := t.solveToScale(ctx, w, t.settings.tolerance())
+		r, _, err := t.solveToScale(ctx, w, false)
 		if err != nil || r.Status == qp.TimeLimit {
 			return err
 		}

@@ -33,7 +33,7 @@ type Settings struct {
 	// for concurrent use. Such a model predicts, but cannot be saved.
 	KernelFunc func(x, z data.Row) float64
 
-	Cost      float64 // C; zero means 1, and +Inf the hard margin of C-SVC or the hard tube of ε-SVR
+	Cost      float64 // C; zero means 1, and +Inf or over 1e100 C-SVC's hard margin or ε-SVR's hard tube
 	Nu        float64 // of the ν types and one-class; zero means 0.5
 	Epsilon   float64 // of ε-SVR; zero means 0.1, and [Zero] means 0
 	Tolerance float64 // on the violation of optimality; zero means 0.001
@@ -138,7 +138,7 @@ func (s Settings) Validate() error {
 
 // finiteCost is 0 where an infinite one is allowed.
 func (s Settings) finiteCost() float64 {
-	if math.IsInf(s.Cost, 1) && s.Type != models.NuSVR {
+	if s.isHard() {
 		return 0
 	}
 	return s.Cost
@@ -172,6 +172,9 @@ func (s Settings) kernelFor(largestIndex float64) kernel.Kernel {
 
 // cost is the bound on the coefficient of a row of weight 1.
 func (s Settings) cost(label float64) float64 {
+	if s.isHard() {
+		return math.Inf(1)
+	}
 	switch s.Type {
 	case models.NuSVC, models.OneClass:
 		return 1

@@ -18,7 +18,11 @@ const (
 
 // solveToScale solves the workspace's dual to the tolerance, and then further if its decision
 // values are so small that this means little, as with a tiny C, ν, kernel or target.
-func (t *trainer) solveToScale(ctx context.Context, w *workspace, tolerance float64) (total qp.BlockResult, solution kernel.Solution, err error) {
+func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bool) (total qp.BlockResult, solution kernel.Solution, err error) {
+	tolerance, ordinary := t.tolerance(calibrating), ordinaryScale
+	if calibrating { // the tolerance is looser, and the sigmoid stretches the errors with the decision values
+		ordinary = 1
+	}
 	solve := func(tolerance float64, steps int) error {
 		r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
 			Tolerance: tolerance, MaxSteps: steps, Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
@@ -33,8 +37,8 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, tolerance floa
 		return total, solution, err
 	}
 	mostSteps, passes := 3*total.Steps+tighteningSteps, 0
-	for ; passes < tighteningPasses && total.Status == qp.Solved && solution.Scale < ordinaryScale; passes++ {
-		wanted := max(tolerance*solution.Scale/ordinaryScale, 16*solution.Resolution)
+	for ; passes < tighteningPasses && total.Status == qp.Solved && solution.Scale < ordinary; passes++ {
+		wanted := max(tolerance*solution.Scale/ordinary, 16*solution.Resolution)
 		steps := allOfFirstRank(ctx, mostSteps-total.Steps)
 		if solution.Violation <= 2*wanted || steps <= 0 {
 			break

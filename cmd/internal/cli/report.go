@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -77,10 +78,12 @@ type certificateReport struct {
 	Tolerance figure `json:"tolerance"`
 	Objective figure `json:"objective"`
 	Gap       figure `json:"gap"`
+
+	ObjectiveError figure `json:"objective_error"`
 }
 
 func newCertificateReport(c svm.Certificate, converged bool, tolerance float64) certificateReport {
-	return certificateReport{converged, figure(c.Violation), figure(tolerance), figure(c.Objective), figure(c.Gap)}
+	return certificateReport{converged, figure(c.Violation), figure(tolerance), figure(c.Objective), figure(c.Gap), figure(c.ObjectiveError)}
 }
 
 func (c certificateReport) line() string {
@@ -91,5 +94,18 @@ func (c certificateReport) line() string {
 }
 
 func (c certificateReport) figures() string {
-	return fmt.Sprintf("violation = %.3g (tolerance %g), objective = %.10g, gap = %.2g\n", c.Violation, c.Tolerance, c.Objective, c.Gap)
+	return fmt.Sprintf("violation = %.3g (tolerance %g), objective = %s, gap = %.2g\n", c.Violation, c.Tolerance, digitsThatHold(float64(c.Objective), float64(c.ObjectiveError)), c.Gap)
+}
+
+// digitsThatHold writes a value with up to ten digits, of which the last is off by at most one.
+func digitsThatHold(value, estimatedError float64) string {
+	const most = 10
+	digits := math.Floor(math.Log10(math.Abs(value))) - math.Ceil(math.Log10(2*estimatedError)) + 1
+	switch {
+	case digits < 1 && math.Abs(value) <= estimatedError:
+		return "0"
+	case digits < most:
+		return strconv.FormatFloat(value, 'g', max(int(digits), 1), 64)
+	}
+	return strconv.FormatFloat(value, 'g', most, 64)
 }

@@ -24,15 +24,16 @@ type partReport struct {
 }
 
 type innerStepsReport struct {
-	FPGM     int `json:"fpgm"`
-	Newton   int `json:"newton"`
-	Factored int `json:"factored"`
+	FPGM      int `json:"fpgm"`
+	Newton    int `json:"newton"`
+	Factored  int `json:"factored"`
+	ActiveSet int `json:"active_set"`
 }
 
 // line divides the given steps. A checkpoint of release 1 does not say which solver took its own.
 func (r innerStepsReport) line(steps int) string {
-	line := fmt.Sprintf("Steps by solver: FPGM %d, Newton %d, factored %d", r.FPGM, r.Newton, r.Factored)
-	if unknown := steps - r.FPGM - r.Newton - r.Factored; unknown > 0 {
+	line := fmt.Sprintf("Steps by solver: FPGM %d, Newton %d, factored %d, active set %d", r.FPGM, r.Newton, r.Factored, r.ActiveSet)
+	if unknown := steps - r.FPGM - r.Newton - r.Factored - r.ActiveSet; unknown > 0 {
 		line += fmt.Sprintf(", not recorded %d", unknown)
 	}
 	return line + "\n"
