@@ -103,7 +103,7 @@ func (d *Dual) allLargest() float64 {
 }
 
 func (d *Dual) allObjectiveWithError() (objective, estimate float64) {
-	var terms, sensitive float64
+	var terms, size, sensitive float64
 	for item, p := range d.position {
 		c, n := d.coefficient(item), len(d.position)
 		if c == 0 && d.beta[item] == 0 {
@@ -113,11 +113,14 @@ func (d *Dual) allObjectiveWithError() (objective, estimate float64) {
 		if len(d.lanes) == 2 { // written so that equal variables of either sign cancel exactly
 			term += d.beta[item+n] * (d.linear[item+n] - d.linear[item])
 		}
+		size += math.Abs(c)
 		objective, terms, sensitive = objective+term, terms+math.Abs(c)*(math.Abs(d.product[p])+math.Abs(d.linear[item])), sensitive+math.Sqrt(d.roundingSquare(item, c))
 	}
-	d.gram.peers.AllReduceSum(&objective, &terms, &sensitive)
+	d.gram.peers.AllReduceSum(&objective, &terms, &size, &sensitive)
 	estimate = d.precision.objectiveError + 0x1p-48*terms
-	if sensitive > 0 {
+	if d.certified && d.gram.tiles.IsLinear() { // whose sums are exact
+		estimate += d.precision.floor * size
+	} else if sensitive > 0 {
 		estimate += d.precision.float64Estimate() * sensitive / d.gram.tiles.LargestSensitivity()
 	}
 	return objective, estimate

@@ -79,6 +79,7 @@ func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, hessian
 }
 
 // restoreSum gives what rounding has added to a group's sum to the free variable that disturbs the gradient least.
+// A lone free variable is fixed by the sum, so one that is within rounding of a bound belongs there.
 func (a *activeSet) restoreSum(group int) {
 	var change exactsum.Sum
 	for i, x := range a.X {
@@ -87,14 +88,27 @@ func (a *activeSet) restoreSum(group int) {
 			change.AddProduct(-1, a.start[i])
 		}
 	}
-	best, excess := int32(-1), change.Value()
+	best, excess, free, largest := int32(-1), change.Value(), 0, 0.0
 	for i := range int32(len(a.X)) {
-		if a.Group[i] == group && a.free(int(i)) && a.room(i, -excess) > math.Abs(excess) && (best < 0 || a.face.diagonal(i) < a.face.diagonal(best)) {
-			best = i
+		if a.Group[i] != group {
+			continue
+		}
+		largest = max(largest, math.Abs(a.X[i]))
+		if a.free(int(i)) {
+			free++
+			if best < 0 || a.face.diagonal(i) < a.face.diagonal(best) {
+				best = i
+			}
 		}
 	}
-	if best >= 0 {
-		a.X[best] -= excess
+	if best < 0 {
+		return
+	}
+	a.X[best] = clip(a.X[best]-excess, a.Lower[best], a.Upper[best])
+	for _, bound := range [...]float64{a.Lower[best], a.Upper[best]} {
+		if free == 1 && math.Abs(a.X[best]-bound) <= 0x1p-46*largest {
+			a.X[best] = bound
+		}
 	}
 }
 
@@ -139,16 +153,17 @@ func (a *activeSet) room(i int32, rate float64) float64 {
 // steepest returns the variable outside the face that would gain most by trading with the reference alone, or −1 if no slope is above least.
 func (a *activeSet) steepest(group int, least float64) int32 {
 	best, most, reference := int32(-1), 0.0, a.face.references[group]
+	across := a.face.line(reference)
 	for i := range int32(len(a.X)) {
 		if a.Group[i] != group || a.face.has[i] {
 			continue
 		}
-		slope := a.slope(i)
+		slope := a.gradient[i] - a.gradient[reference]
 		size, step := math.Abs(slope), a.room(i, -slope)
 		if size <= least || step == 0 || a.room(reference, slope) == 0 {
 			continue
 		}
-		curvature := max(a.face.entry(i, i), 0)
+		curvature := max(a.face.diagonals[i]+a.face.diagonals[reference]-2*across[i], 0)
 		step = min(step, size/curvature)
 		if gain := step * (size - step*curvature/2); gain > most {
 			best, most = i, gain

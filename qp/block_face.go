@@ -13,6 +13,7 @@ import (
 // the others move along eᵢ − e_reference. It holds the Cholesky factor L of the Hessian in those directions.
 type blockFace struct {
 	hessian    simd.Matrix[float64]
+	diagonals  []float64
 	group      []int
 	references []int32 // by group; −1 where there is none
 	members    []int32 // the other variables, in the order of L's rows
@@ -27,7 +28,10 @@ type blockFace struct {
 const referenceSlack = 1e4
 
 func (f *blockFace) reset(hessian simd.Matrix[float64], group []int, groups int) {
-	f.hessian, f.group = hessian, group
+	f.hessian, f.group, f.diagonals = hessian, group, f.diagonals[:0]
+	for i := range group {
+		f.diagonals = append(f.diagonals, hessian.Values[i*hessian.Stride+i])
+	}
 	f.references, f.has = append(f.references[:0], make([]int32, groups)...), append(f.has[:0], make([]bool, len(group))...)
 	f.forget()
 }
@@ -43,7 +47,7 @@ func (f *blockFace) forget() {
 
 func (f *blockFace) line(i int32) []float64 { return f.hessian.Values[int(i)*f.hessian.Stride:] }
 
-func (f *blockFace) diagonal(i int32) float64 { return math.Abs(f.line(i)[i]) }
+func (f *blockFace) diagonal(i int32) float64 { return math.Abs(f.diagonals[i]) }
 
 // entry is the Hessian's between the directions of i and j.
 func (f *blockFace) entry(i, j int32) float64 {

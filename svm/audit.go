@@ -13,6 +13,7 @@ const atBound = 1e-7
 // An audit checks one decision function against the conditions of optimality.
 type audit struct {
 	settings  Settings
+	isLinear  bool
 	rho       float64
 	condition float64 // of a kernel value
 	entries   []entry
@@ -176,11 +177,15 @@ func (a *audit) gap(epsilon, largest float64) (gap float64) {
 
 // objectiveError takes each kernel value to be off by its condition, in the last place of the largest that its two rows allow.
 func (a *audit) objectiveError() float64 {
-	var sum, squares, terms float64
+	var sum, squares, quadratic, terms float64
 	for _, e := range a.entries {
 		size := e.coefficients.size()
 		sum, squares = sum+size*e.length, squares+size*e.length*size*e.length
+		quadratic += e.coefficients.net() * (e.decision + a.rho)
 		terms += size * (math.Abs(e.decision) + math.Abs(a.rho) + max(-e.copies[0].target, e.copies[len(e.copies)-1].target))
+	}
+	if a.isLinear { // a decision value is xᵀw, and w is summed exactly
+		squares = math.Abs(quadratic)
 	}
 	return 0x1p-50 * (a.condition*sum*math.Sqrt(squares) + 4*terms)
 }

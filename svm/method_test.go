@@ -38,8 +38,8 @@ func TestEveryMethodSolvesEveryType(t *testing.T) {
 // The problem is hard enough for the default to hand over.
 func TestTheReportNamesTheSolverThatWorked(t *testing.T) {
 	set := blobs(2, 100, 3, 3)
-	for method, want := range map[svm.Method][2]bool{
-		svm.MethodAuto: {true, true}, svm.MethodFPGM: {true, false}, svm.MethodNewton: {false, true}, svm.MethodPublished: {true, false},
+	for method, want := range map[svm.Method][3]bool{
+		svm.MethodAuto: {true, false, true}, svm.MethodFPGM: {true, false, false}, svm.MethodNewton: {false, true, false}, svm.MethodPublished: {true, false, false},
 	} {
 		settings := svm.Settings{Method: method, Cost: 100, Gamma: 0.05, Checkpoint: filepath.Join(t.TempDir(), "state")}
 		if method == svm.MethodPublished {
@@ -47,7 +47,7 @@ func TestTheReportNamesTheSolverThatWorked(t *testing.T) {
 		}
 		r := mustTrain(t, set, settings)
 		steps := r.InnerSteps
-		if got := [2]bool{steps.FPGM > 0, steps.Newton > 0}; got != want || steps.FPGM+steps.Newton != r.Steps {
+		if got := [3]bool{steps.FPGM > 0, steps.Newton > 0, steps.ActiveSet > 0}; got != want || steps.FPGM+steps.Newton+steps.ActiveSet != r.Steps {
 			t.Errorf("%v: %+v of %d steps", method, steps, r.Steps)
 		}
 		if resumed := mustTrain(t, set, settings); resumed.InnerSteps != steps {

@@ -23,32 +23,32 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bo
 	if calibrating { // the tolerance is looser, and the sigmoid stretches the errors with the decision values
 		ordinary = 1
 	}
-	solve := func(tolerance float64, steps int) error {
+	solve := func(tolerance float64, steps int) (qp.Status, error) {
 		r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
 			Tolerance: tolerance, MaxSteps: steps, Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
 		})
-		total.Status, total.Rounds, total.Steps, total.InnerSteps = r.Status, total.Rounds+r.Rounds, total.Steps+r.Steps, total.InnerSteps.Plus(r.InnerSteps)
-		if err == nil {
-			solution = w.dual.Solution()
-		}
-		return err
+		total.Rounds, total.Steps, total.InnerSteps = total.Rounds+r.Rounds, total.Steps+r.Steps, total.InnerSteps.Plus(r.InnerSteps)
+		return r.Status, err
 	}
-	if err := solve(tolerance, 0); err != nil || total.Status != qp.Solved {
+	total.Status, err = solve(tolerance, 0)
+	if err != nil {
 		return total, solution, err
 	}
-	mostSteps, passes := 3*total.Steps+tighteningSteps, 0
-	for ; passes < tighteningPasses && total.Status == qp.Solved && solution.Scale < ordinary; passes++ {
+	solution = w.dual.Solution()
+	mostSteps, status := 3*total.Steps+tighteningSteps, total.Status
+	for pass := 0; pass < tighteningPasses && status == qp.Solved && solution.Scale < ordinary; pass++ {
 		wanted := max(tolerance*solution.Scale/ordinary, 16*solution.Resolution)
 		steps := allOfFirstRank(ctx, mostSteps-total.Steps)
 		if solution.Violation <= 2*wanted || steps <= 0 {
 			break
 		}
-		if err := solve(max(wanted, solution.Violation/tighteningFall), steps); err != nil {
+		status, err = solve(max(wanted, solution.Violation/tighteningFall), steps)
+		if err != nil {
 			return total, solution, err
 		}
+		if finer := w.dual.Solution(); finer.Violation+finer.Fragility < solution.Violation+solution.Fragility {
+			solution = finer
+		}
 	}
-	if passes > 0 && total.Status != qp.Solved { // the violation does not fall steadily, so it may have left the tolerance
-		err = solve(tolerance, 0)
-	}
-	return total, solution, err
+	return total, solution, nil
 }

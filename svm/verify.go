@@ -73,7 +73,7 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 		members[v.points[i].class] = append(members[v.points[i].class], &v.points[i])
 	}
 	v.eachPair(func(pair, i, j int) {
-		a := audit{settings: settings, rho: model.Rho[pair], condition: condition}
+		a := audit{settings: settings, rho: model.Rho[pair], condition: condition, isLinear: model.Kernel.Type == kernel.Linear}
 		for _, p := range members[i] {
 			a.entries = append(a.entries, p.entry(j-1, 1))
 		}
