@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -48,7 +49,7 @@ const (
 func (p *precision) estimate() float64 { return 4 * float32Epsilon * math.Sqrt(p.squares) }
 
 func (p *precision) float64Estimate() float64 {
-	return p.estimate() * (0x1p-53 / float32Epsilon) / max(p.caution, 1)
+	return p.estimate() * (0x1p-53 / float32Epsilon) / cmp.Or(p.caution, 1)
 }
 
 // refresh recomputes a float64 gradient whose steps have left far more error than its present terms would.
@@ -212,9 +213,9 @@ func (d *Dual) allWeighUnchecked(checked []bool) {
 		}
 	}
 	d.gram.peers.AllReduceSum(&squares, &size, &quadratic)
-	d.precision.objectiveError = 2*d.precision.seen*math.Sqrt(squares) + d.precision.bias*size
+	d.precision.objectiveError = d.precision.seen*math.Sqrt(squares) + d.precision.bias*size
 	if d.source.Traits().Float32Sums {
-		d.precision.objectiveError += 2 * float32Epsilon * math.Abs(quadratic)
+		d.precision.objectiveError += d.precision.estimate()*math.Sqrt(squares) + 2*float32Epsilon*math.Abs(quadratic)
 	}
 }
 

@@ -50,10 +50,10 @@ func (e extremes) widened(by float64) extremes {
 }
 
 // measureResolution puts a measurement in the place of the estimate, where that is about to decide the outcome. The estimate
-// can be far too high, as where a sigmoid is saturated. The tiles are held against the kernel's definition, with exact sums.
+// can be a little too low, or far too high, as where a sigmoid is saturated. The tiles are held against the kernel's definition, with exact sums.
 func (d *Dual) measureResolution(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
 	p := &d.precision
-	if d.source.Traits().Float32Sums || d.gram.peers.Group != nil || p.float64Estimate()*max(p.caution, 1) <= tolerance/4 ||
+	if d.source.Traits().Float32Sums || d.gram.peers.Group != nil || p.float64Estimate()*max(p.caution, 1) <= tolerance/16 ||
 		violation > max(tolerance, d.allReduceResolution(d.localExtremes(), 0)) {
 		return false, nil
 	}

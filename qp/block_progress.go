@@ -14,7 +14,7 @@ const (
 	stallRounds   = 30    // in a row without progress end a solve
 	roundingShare = 1e-14 // of the objective's whole fall, below which a round's is no progress
 
-	firstPatience, lastPatience = 4, 50 // see lingers
+	firstPatience, lastPatience, exactPatience = 4, 50, 4 // see lingers
 )
 
 func newRoundWatch() roundWatch {

@@ -159,7 +159,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		switch {
 		case result.Steps >= settings.MaxSteps:
 			result.Status, demand = IterationLimit, math.Inf(1)
-		case watch.stalled():
+		case watch.stalled() || s.solvesExactly(variables) && watch.lingers(exactPatience):
 			result.Status, demand = Stalled, math.Inf(1)
 		case inTime.Err() != nil && result.Rounds > 0:
 			result.Status, demand = TimeLimit, math.Inf(1)
@@ -176,7 +176,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		settings.report(result)
 		target := max(roundFraction*result.Violation, tolerance/2)
-		if isWhole := s.size >= variables; isWhole && s.subproblem.ladder.rung == onActiveSet {
+		if s.solvesExactly(variables) {
 			target = tolerance / 4
 		} else if len(s.set) == variables { // no other set will follow
 			target = max(target/100, tolerance/2)
@@ -196,6 +196,11 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		watch.record(result.Violation, fall, float64(min(s.size, variables))/float64(variables))
 		s.size = s.nextSet(s.size, variables, mostInNewton)
 	}
+}
+
+// solvesExactly reports whether each round goes to the optimum, so that only rounding calls for another.
+func (s *BlockSolver) solvesExactly(variables int) bool {
+	return s.size >= variables && s.subproblem.ladder.rung == onActiveSet
 }
 
 func (s *BlockSolver) restart(variables int, inner Inner) {

@@ -52,15 +52,11 @@ func outsizedAdvice(schema *data.Schema, outsized []data.FeatureRange) []string 
 
 // featureAdvice warns of features that should have been scaled. The set is as it was trained on.
 func (t *trainer) featureAdvice(set *data.Set, status qp.Status) []string {
-	switch fragile := t.fragile.Load(); {
+	switch {
 	case status != qp.Solved:
-		advice := scalingAdvice(set, t.kernel)
-		if fragile && len(advice) == 0 {
-			return []string{fmt.Sprintf("some features are so large that the model's sums cancel beyond float64; scale them with %v", setting.ScaleMinMax)}
-		}
-		return advice
-	case fragile:
-		return []string{fmt.Sprintf("some features are so large that the model's sums cancel beyond float64; alsvm predicts with it correctly, but LIBSVM may not; scale them with %v", setting.ScaleMinMax)}
+		return scalingAdvice(set, t.kernel)
+	case t.fragile.Load():
+		return []string{fmt.Sprintf("some features or coefficients are so large that the model's sums cancel beyond float64; alsvm predicts with it correctly, but LIBSVM may not; use a smaller %v, or scale the features with %v", setting.Cost, setting.ScaleMinMax)}
 	case t.advises && t.scaling == nil:
 		return unscaledAdvice(set, t.kernel)
 	}

@@ -3,6 +3,7 @@ package svm_test
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -15,7 +16,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
@@ -24,6 +27,7 @@ import (
 // TestOddCasesAgainstLIBSVM runs as many cases as ALSVM_CASES says. With -v it lists those in which LIBSVM is clearly faster.
 func TestOddCasesAgainstLIBSVM(t *testing.T) {
 	program, folder := testenv.Need(t, "svm-train"), t.TempDir()
+	const noticeable = 50 * time.Millisecond
 	cases, patience := 40, 100*time.Millisecond
 	if testenv.Long() {
 		cases = 300
@@ -37,8 +41,15 @@ func TestOddCasesAgainstLIBSVM(t *testing.T) {
 			theirs, theirTime := c.trainWithLIBSVM(t, program, folder, patience)
 			start := time.Now()
 			ours, err := svm.Train(t.Context(), c.set, c.settings)
-			if took := time.Since(start); took > theirTime+50*time.Millisecond {
-				t.Logf("slower: %v against %v: %v", took, theirTime, c)
+			if took := time.Since(start); took > theirTime+noticeable {
+				note := ""
+				if err == nil && ours.Violation < c.settings.Tolerance/10 { // as with tiny targets, where LIBSVM stops before its first step
+					finer := c
+					finer.settings.Tolerance = ours.Violation
+					_, finerTime := finer.trainWithLIBSVM(t, program, folder, 10*took)
+					note = fmt.Sprintf(", or %v to our violation of %.2g", finerTime, ours.Violation)
+				}
+				t.Logf("slower: %v against %v%s: %v", took, theirTime, note, c)
 			}
 			c.compare(t, ours, err, theirs)
 		})
@@ -74,7 +85,7 @@ func (c oddCase) compare(t *testing.T, ours *svm.Result, failure error, theirs *
 	}
 	theirsHolds := theirCheck != nil && theirCheck.Converged && c.holdsWhenRounded(t, theirs)
 	if failure != nil {
-		if theirsHolds && !c.isNoise(theirs) {
+		if theirsHolds && !c.isNoise(theirs) && !c.isBeyondLimit() {
 			t.Errorf("refused: LIBSVM solves it, but: %v: %v", failure, c)
 		}
 		return
@@ -121,6 +132,12 @@ func (c oddCase) holdsWhenRounded(t *testing.T, m *models.Model) bool {
 	return true
 }
 
+// isBeyondLimit reports whether a kernel value is above the largest that the manual allows.
+func (c oddCase) isBeyondLimit() bool {
+	k := kernel.Kernel{Type: c.settings.Kernel, Degree: c.settings.Degree, Gamma: c.settings.Gamma, Coef0: math.Abs(c.settings.Coef0)}
+	return slices.ContainsFunc(c.set.Rows, func(x data.Row) bool { return k.Eval(x, x) > 1e140 })
+}
+
 // isNoise reports whether a ν-SVC model has been divided by a margin that is only rounding, or far below the tolerance.
 func (c oddCase) isNoise(m *models.Model) bool {
 	return m.Type == models.NuSVC && len(m.Labels) == 2 && c.marginOf(m) < c.settings.Tolerance
@@ -136,6 +153,13 @@ func (c oddCase) marginOf(m *models.Model) float64 {
 
 // dualOptimum undoes the scaling of a ν-SVC model by its margin. Several pairs have a margin each, and give no one figure.
 func (c oddCase) dualOptimum(m *models.Model, check *svm.Verification) svm.Certificate {
+	if m.Type.IsRegressor() { // coefficients that miss their sum can undercut the optimum
+		sum := 0.0
+		for _, coefficients := range m.Coefficients {
+			sum += coefficients[0]
+		}
+		check.ObjectiveError += math.Abs(sum) * (math.Abs(m.Rho[0]) + floats.Norm(c.set.Labels, math.Inf(1)))
+	}
 	if m.Type != models.NuSVC {
 		return check.Certificate
 	}

@@ -23,6 +23,7 @@ type fit struct {
 	coefficients []coefficient
 	rho          float64
 	stall        stall
+	coarse       float64 // the violation, if that is not small beside the decision values
 }
 
 // A coefficient belongs to a row of the data set.
@@ -127,6 +128,9 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 		f.Status = qp.Solved
 	} else if f.Status == qp.Solved && !calibrating {
 		f.Status = qp.Stalled
+	}
+	if isCoarse(solution) {
+		f.coarse = solution.Violation
 	}
 	if f.Status == qp.Stalled {
 		f.stall = stall{solution.Resolution + solution.Fragility, floats.Norm(solution.Coefficients, math.Inf(1))}

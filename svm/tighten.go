@@ -2,8 +2,12 @@ package svm
 
 import (
 	"context"
+	"fmt"
+	"slices"
 
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -12,8 +16,9 @@ const (
 	ordinaryScale = 0.1
 
 	tighteningPasses = 8
-	tighteningFall   = 100    // at most, in one pass, since the scale is not known beforehand
-	tighteningSteps  = 10_000 // for all passes, beyond twice those of the first solve
+	tighteningFall   = 100 // at most, in one pass, since the scale is not known beforehand
+	// The steps for all passes, beyond a multiple of those of the first solve. A fold or a cell is worth fewer than the model.
+	tighteningSteps, tighteningStepsOfFold = 30_000, 200
 )
 
 // solveToScale solves the workspace's dual to the tolerance, and then further if its decision
@@ -36,6 +41,9 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bo
 	}
 	solution = w.dual.Solution()
 	mostSteps, status := 3*total.Steps+tighteningSteps, total.Status
+	if !t.advises {
+		mostSteps = 2*total.Steps + tighteningStepsOfFold
+	}
 	for pass := 0; pass < tighteningPasses && status == qp.Solved && solution.Scale < ordinary; pass++ {
 		wanted := max(tolerance*solution.Scale/ordinary, 16*solution.Resolution)
 		steps := allOfFirstRank(ctx, mostSteps-total.Steps)
@@ -51,4 +59,17 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bo
 		}
 	}
 	return total, solution, nil
+}
+
+// isCoarse reports whether tightening has left a violation that is not small beside the decision values.
+func isCoarse(s kernel.Solution) bool {
+	return s.Scale < ordinaryScale && s.Violation > max(s.Scale/4, 32*s.Resolution, 1e-15)
+}
+
+// coarseAdvice warns of such a model. ν-SVC has a warning of its own, about its margin.
+func (t *trainer) coarseAdvice() []string {
+	if t.settings.Type == models.NuSVC || !slices.ContainsFunc(t.pairs, func(p pair) bool { return p.Status == qp.Solved && p.coarse > 0 }) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the decision values differ by little more than the violation, so the model may be far from optimal; use a smaller %v", setting.Tolerance)}
 }

@@ -183,7 +183,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := t.result()
-	result.Warnings = append(result.Warnings, slices.Concat(t.notices, t.stallAdvice())...)
+	result.Warnings = append(result.Warnings, slices.Concat(t.notices, t.stallAdvice(), t.coarseAdvice())...)
 	result.Warnings = append(result.Warnings, t.featureAdvice(scaled, result.Status)...)
 	if result.Status == qp.Solved {
 		result.Warnings = append(result.Warnings, advice...)
