@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -29,6 +30,7 @@ type Dual struct {
 	gram   *Gram
 	lanes  []lane
 	groups int
+	sums   [2]exactsum.Sum // that the groups of this rank began with
 	// firstClass counts the rows of one class, if those of the other follow and the Gram has more classes.
 	firstClass int
 
@@ -49,6 +51,7 @@ type Dual struct {
 	selection selection
 	shrinking shrinking
 	precision precision
+	blindness blindness
 	handOver  handOver
 	// certified says that the factored solver has ended the solve. The product is then exact only where it decides the violation.
 	certified bool
@@ -75,7 +78,7 @@ func zeros(n int, vectors ...*[]float64) {
 func (d *Dual) reset(s Sample, groups ...int) {
 	n := len(s.Rows)
 	d.gram, d.active, d.source, d.groups = s.Gram, n, nil, slices.Max(groups)+1
-	d.firstClass, d.handOver, d.certified = 0, handOver{}, false
+	d.firstClass, d.handOver, d.certified, d.sums = 0, handOver{}, false, [2]exactsum.Sum{}
 	d.lanes = slices.Grow(d.lanes[:0], len(groups))[:len(groups)]
 	for i, group := range groups {
 		d.lanes[i].group = group
@@ -96,7 +99,13 @@ const farBound = 0x1p340
 
 // define puts a variable between 0 and limit, with the linear term p and a starting value.
 func (d *Dual) define(lane, item int, limit, p, start float64) {
-	v := lane*len(d.position) + item
+	d.bound(lane*len(d.position)+item, limit, p, start)
+	if start != 0 {
+		d.sums[d.lanes[lane].group].AddProduct(1, start)
+	}
+}
+
+func (d *Dual) bound(v int, limit, p, start float64) {
 	limit = min(max(limit, -farBound), farBound)
 	d.lower[v], d.upper[v], d.linear[v] = min(limit, 0), max(limit, 0), p
 	d.set(v, start)
@@ -222,11 +231,11 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 			return 0, err
 		}
 	}
-	if d.precision.blindRounds >= mostBlindRounds {
+	if d.blindness.isHopeless {
 		tolerance = math.Inf(1)
 	}
 	ends := d.allReduceExtremes()
-	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.checkInFloat64, d.measureResolution} {
+	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.restoreSums, d.dropLoneRemnants, d.checkInFloat64, d.measureResolution} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return 0, err
@@ -236,11 +245,11 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 		}
 	}
 	violation := d.allVouch(ends, tolerance)
-	if d.precision.blindRounds >= mostBlindRounds {
+	if d.blindness.isHopeless {
 		return 0, d.gram.peers.Err() // which ends the rounds
 	}
-	if violation > tolerance && violationOf(ends) <= d.precision.floor {
-		d.precision.blindRounds++
+	if d.precision.floor > tolerance {
+		d.blindness.record(violationOf(ends), d.precision.floor, d.gram.peers.AllReduceCount(len(d.beta))/max(size, 1))
 	}
 	if violation > tolerance && d.handOver.watching {
 		taken, err := d.allWeighFactor(ctx, ends)

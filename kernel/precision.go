@@ -31,7 +31,6 @@ type precision struct {
 	objectiveError float64 // what the rows that were left alone may do to it
 
 	floor, violation float64 // at the last look: the resolution, and the violation with it
-	blindRounds      int     // in which the resolution was most of that
 	caution          float64 // the estimate for float64 over its last measurement; 0 before any
 
 	fragility float64 // what rounding the coefficients again may add to the violation, where the floor leaves that out

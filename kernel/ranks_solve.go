@@ -59,11 +59,11 @@ func codeOrder(c *wire.Codec, o *order) {
 
 // allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
 func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (result qp.BlockResult, err error) {
-	d.tolerance, d.precision.blindRounds = toleranceOf(settings), 0
+	d.tolerance, d.blindness = toleranceOf(settings), blindness{}
 	defer func() {
-		if d.precision.blindRounds >= mostBlindRounds {
+		if d.blindness.isHopeless {
 			d.allConclude(&result, d.precision.violation, toleranceOf(settings))
-			d.certified = false
+			d.certified, d.blindness = false, blindness{}
 		}
 	}()
 	if d.gram.peers.Group == nil {

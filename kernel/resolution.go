@@ -7,10 +7,21 @@ import (
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 )
 
-const (
-	mostBlindRounds = 3
-	measuredRows    = 64
-)
+// blindness counts the rounds in which float64 could not resolve the tolerance. That may pass, as the longest rows leave the margin.
+type blindness struct {
+	lost, idle int     // rounds with a violation below the resolution, and since it last halved
+	least      float64 // the violation then
+	isHopeless bool
+}
+
+func (b *blindness) record(violation, resolution float64, roundsPerSweep int) {
+	const mostLost, leastIdle = 3, 30
+	b.lost, b.idle = b.lost+boolCount(violation <= resolution), b.idle+1
+	if b.least == 0 || violation < b.least/2 {
+		b.least, b.idle = violation, 0
+	}
+	b.isHopeless = b.lost >= mostLost || b.idle >= leastIdle+2*roundsPerSweep
+}
 
 // allVouch returns a violation that float64 can vouch for: that of the extremes, plus the resolution.
 func (d *Dual) allVouch(ends [2]extremes, tolerance float64) float64 {
@@ -52,20 +63,25 @@ func (e extremes) widened(by float64) extremes {
 // measureResolution puts a measurement in the place of the estimate, where that is about to decide the outcome. The estimate
 // can be a little too low, or far too high, as where a sigmoid is saturated. The tiles are held against the kernel's definition, with exact sums.
 func (d *Dual) measureResolution(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
+	const measuredRows, matters = 64, 16
 	p := &d.precision
-	if d.source.Traits().Float32Sums || d.gram.peers.Group != nil || p.float64Estimate()*max(p.caution, 1) <= tolerance/16 ||
+	// A sum of n terms of one sign is off by about n/8 times what the random walk of their own errors would give.
+	estimate := p.float64Estimate() * max(p.caution, 1)
+	if d.source.Traits().Float32Sums || d.gram.peers.Group != nil || estimate*max(float64(len(d.row))/8, 1) <= tolerance/matters ||
 		violation > max(tolerance, d.allReduceResolution(d.localExtremes(), 0)) {
 		return false, nil
 	}
-	if err := d.recomputeAll(ctx); err != nil {
-		return false, err
+	if estimate > tolerance/matters {
+		if err := d.recomputeAll(ctx); err != nil {
+			return false, err
+		}
+		d.allReduceEstimate()
 	}
 	p.caution = 0
-	d.allReduceEstimate()
 	gram, ends := d.gram.tiles, d.localExtremes()
 	perSensitivity := p.float64Estimate() / gram.LargestSensitivity()
 	p.near = p.near[:0]
-	for i, row := range d.row {
+	for i, row := range d.row[:d.active] {
 		if e := perSensitivity * gram.Sensitivity(row); e > 0 && d.reaches(i, [2]extremes{ends[0].widened(e), ends[1].widened(e)}) {
 			p.near = append(p.near, int32(i))
 		}
@@ -82,7 +98,7 @@ func (d *Dual) measureResolution(ctx context.Context, violation, tolerance float
 	return true, ctx.Err()
 }
 
-// errorAt returns how far a position's product may be from that of another program: a few times the error seen, and one rounding of each term.
+// errorAt returns how far a position's product may be from that of another program: a few times the error seen, and a rounding of each term and of the sum.
 func (d *Dual) errorAt(position int32, support []int32, weights []float64) float64 {
 	const safety = 3
 	rows, k := d.gram.tiles.Rows, d.gram.kernel
@@ -93,5 +109,5 @@ func (d *Dual) errorAt(position int32, support []int32, weights []float64) float
 		sum.AddProduct(weights[j], value)
 		squares += (weights[j] * value) * (weights[j] * value)
 	}
-	return safety * (math.Abs(sum.Value()-d.product[position]) + 0x1p-53*math.Sqrt(squares))
+	return safety * (math.Abs(sum.Value()-d.product[position]) + 0x1p-53*(math.Sqrt(squares)+math.Abs(sum.Value())))
 }

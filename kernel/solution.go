@@ -3,8 +3,6 @@ package kernel
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
 
@@ -62,44 +60,6 @@ func (d *Dual) Solution() Solution {
 	s.Gap, s.Violation = d.certify(levels)
 	s.Violation += dropped
 	return s
-}
-
-// cancelTwins leaves each row of ε-SVR with one variable in use, as the model has it. That lowers the objective, and raises no violation.
-func (d *Dual) cancelTwins() {
-	for item, n := 0, len(d.position); item < n && len(d.lanes) > d.groups; item++ {
-		if c := d.coefficient(item); d.beta[item] != 0 && d.beta[item+n] != 0 {
-			d.set(item, max(c, 0))
-			d.set(item+n, min(c, 0))
-		}
-	}
-}
-
-// allDropRemnants moves to its bound any variable that only rounding has kept from it. It would count as free, and
-// set the level. The result is what that may add to the violation, which is a small part of what the tolerance has left.
-func (d *Dual) allDropRemnants() (effect float64) {
-	const remnant = 0x1p-48
-	largest := d.allLargest()
-	allowance := math.Abs(d.tolerance-d.precision.violation) / 100 / float64(d.gram.peers.Size())
-	for v, beta := range d.beta {
-		for _, bound := range [...]float64{d.lower[v], d.upper[v]} {
-			if gap := math.Abs(beta - bound); gap > 0 && gap <= remnant*largest {
-				if more := 2 * math.Sqrt(d.roundingSquare(v, gap)); effect+more <= allowance {
-					d.set(v, bound)
-					effect += more
-					break
-				}
-			}
-		}
-	}
-	d.gram.peers.AllReduceSum(&effect)
-	return effect
-}
-
-// allLargest returns the size of the largest variable.
-func (d *Dual) allLargest() float64 {
-	largest := floats.Norm(d.beta, math.Inf(1))
-	d.gram.peers.AllReduceMax(&largest)
-	return largest
 }
 
 func (d *Dual) allObjectiveWithError() (objective, estimate float64) {

@@ -48,11 +48,14 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 		} else if scales {
 			beta = min(max(beta*factor, min(limit, 0)), max(limit, 0))
 		}
-		d.define(v/n, v%n, limit, d.linear[v], beta)
+		d.bound(v, limit, d.linear[v], beta)
 	}
 	p := &d.precision
 	if scales {
 		floats.Scale(factor, d.product)
+		for group, sum := range d.sums {
+			d.sums[group] = exactsum.Sum{High: factor * sum.High, Low: factor * sum.Low}
+		}
 		p.squares *= factor * factor
 		p.inherited, p.seen, p.bias, p.nearMended = p.inherited*factor, p.seen*factor, p.bias*factor, false
 	}
@@ -79,20 +82,10 @@ func (d *Dual) StartAt(values []float64) error {
 // moveTo gives the variables the nearest values that keep the bounds and the fixed sums. It leaves the product as it is.
 func (d *Dual) moveTo(values []float64) {
 	const roundingShare = 1e-13 // of the largest value, up to which a sum is left as it is
-	var changes [2]exactsum.Sum // by group
-	largest := 0.0
 	for v, value := range values {
-		l, _ := d.locate(v)
-		value = min(max(value, d.lower[v]), d.upper[v])
-		if value != d.beta[v] {
-			changes[l.group].AddProduct(1, value)
-			changes[l.group].AddProduct(-1, d.beta[v])
-		}
-		largest, d.beta[v] = max(largest, math.Abs(value)), value
+		d.beta[v] = min(max(value, d.lower[v]), d.upper[v])
 	}
-	excess := [2]float64{changes[0].Value(), changes[1].Value()}
-	d.gram.peers.AllReduceSum(&excess[0], &excess[1])
-	d.gram.peers.AllReduceMax(&largest)
+	excess, largest := d.allExcess()
 	for group := range d.groups {
 		if math.Abs(excess[group]) > roundingShare*largest {
 			variables := d.group(group)

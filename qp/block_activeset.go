@@ -79,7 +79,6 @@ func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, hessian
 }
 
 // restoreSum gives what rounding has added to a group's sum to the free variable that disturbs the gradient least.
-// A lone free variable is fixed by the sum, so one that is within rounding of a bound belongs there.
 func (a *activeSet) restoreSum(group int) {
 	var change exactsum.Sum
 	for i, x := range a.X {
@@ -88,27 +87,14 @@ func (a *activeSet) restoreSum(group int) {
 			change.AddProduct(-1, a.start[i])
 		}
 	}
-	best, excess, free, largest := int32(-1), change.Value(), 0, 0.0
+	best := int32(-1)
 	for i := range int32(len(a.X)) {
-		if a.Group[i] != group {
-			continue
-		}
-		largest = max(largest, math.Abs(a.X[i]))
-		if a.free(int(i)) {
-			free++
-			if best < 0 || a.face.diagonal(i) < a.face.diagonal(best) {
-				best = i
-			}
+		if a.Group[i] == group && a.free(int(i)) && (best < 0 || a.face.diagonal(i) < a.face.diagonal(best)) {
+			best = i
 		}
 	}
-	if best < 0 {
-		return
-	}
-	a.X[best] = clip(a.X[best]-excess, a.Lower[best], a.Upper[best])
-	for _, bound := range [...]float64{a.Lower[best], a.Upper[best]} {
-		if free == 1 && math.Abs(a.X[best]-bound) <= 0x1p-46*largest {
-			a.X[best] = bound
-		}
+	if best >= 0 {
+		a.X[best] = clip(a.X[best]-change.Value(), a.Lower[best], a.Upper[best])
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
@@ -147,5 +148,31 @@ func TestBlockSolverSaysWhyItStopped(t *testing.T) {
 	_, err := new(qp.BlockSolver).Solve(ctx, randomProblem(1, 40, 30, 1, 1, 0), 40, qp.BlockSettings{Progress: func(qp.BlockResult) { cancel() }})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("error %v after cancelling", err)
+	}
+}
+
+// The diagonal spans 24 orders of magnitude, as that of a polynomial kernel of a high degree does.
+func TestBlockSolverDoesNotMindAGradedHessian(t *testing.T) {
+	rescued := 0
+	rapid.Check(t, func(t *rapid.T) {
+		seed := rapid.Uint64().Draw(t, "seed")
+		p := randomProblem(seed, rapid.IntRange(2, 40).Draw(t, "n"), 60, rapid.IntRange(1, 2).Draw(t, "groups"), 1, 0)
+		random, lengths := rand.New(rand.NewPCG(seed, 1)), make([]float64, len(p.x))
+		for i := range lengths {
+			lengths[i] = math.Pow(10, 12*random.Float64()-8)
+		}
+		p.hessian.Apply(func(i, j int, entry float64) float64 { return entry * (lengths[i] * lengths[j]) }, p.hessian)
+		clear(p.x)
+		result, err := new(qp.BlockSolver).Solve(context.Background(), p, len(p.x), qp.BlockSettings{Tolerance: 1e-5})
+		if violation := slices.Max(p.violations()); err != nil || result.Status != qp.Solved || violation > 1e-5 || result.Rounds > 12 {
+			t.Fatalf("%+v, %v: violation %g", result, err, violation)
+		}
+		if sum := floats.Norm(p.sums(), 1); sum > 1e-12 {
+			t.Fatalf("the sums moved by %g", sum)
+		}
+		rescued += min(result.InnerSteps.ActiveSet, 1)
+	})
+	if rescued == 0 {
+		t.Error("no problem needed the active-set method")
 	}
 }

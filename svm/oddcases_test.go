@@ -36,10 +36,15 @@ func (d dice) powerOfTwo(usual, wide [2]int) float64 {
 	return math.Ldexp(1, usual[0]+d.IntN(usual[1]-usual[0]+1))
 }
 
+const largeEvery = 50
+
 func drawOddCase(seed uint64) oddCase {
 	d := dice{rand.New(rand.NewPCG(seed, 0))}
 	c := oddCase{settings: d.settings(), set: new(data.Set)}
 	rows := int(d.among(2, 3, 5, 8, 12, 20, 40, 60, 100, 100, 150, 300))
+	if seed%largeEvery == largeEvery-1 { // which needs working sets
+		rows = 700 + 2*rows
+	}
 	x, y := d.table(rows, int(d.among(1, 2, 3, 5, 10, 30)), c.settings.Type)
 	for _, q := range quirks {
 		if d.oneIn(7) {
