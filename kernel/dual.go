@@ -221,6 +221,9 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 	if err != nil || violation <= tolerance {
 		return set, violation, err
 	}
+	if n := len(d.position); d.active == n && size >= n && size >= d.movableVariables() {
+		return d.listMovable(set[:0]), violation, nil
+	}
 	return d.appendViolators(set, size), violation, nil
 }
 
@@ -268,6 +271,11 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 func (d *Dual) Block(ctx context.Context, set []int, b *qp.Block) error {
 	if err := d.checkBlock(ctx, set, b); err != nil {
 		return err
+	}
+	if b.NeedsFloat64 && len(set) >= len(d.position) && d.source.Traits().Float32Sums { // the gradient costs less than this block
+		if err := d.moveToFloat64(ctx); err != nil {
+			return err
+		}
 	}
 	d.columns = d.columns[:0]
 	for i, v := range set {

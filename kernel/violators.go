@@ -52,6 +52,16 @@ func (d *Dual) appendViolators(set []int, size int) []int {
 	return set
 }
 
+// listMovable is the set of a problem that fits one. The two ends of appendViolators overlap, and would leave some out.
+func (d *Dual) listMovable(set []int) []int {
+	for v, lower := range d.lower {
+		if lower < d.upper[v] {
+			set = append(set, v)
+		}
+	}
+	return set
+}
+
 // gather adds candidates from the lane that begins at place first, in one pass.
 // It keeps at least the count with the lowest finite sign·(product + offset).
 func (s *selection) gather(found []candidate, product, offset []float64, sign float64, first, count int) []candidate {

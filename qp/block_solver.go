@@ -176,7 +176,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		settings.report(result)
 		target := max(roundFraction*result.Violation, tolerance/2)
-		if s.solvesExactly(variables) {
+		if len(s.set) == variables && s.subproblem.ladder.rung == onActiveSet {
 			target = tolerance / 4
 		} else if len(s.set) == variables { // no other set will follow
 			target = max(target/100, tolerance/2)
@@ -200,7 +200,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 
 // solvesExactly reports whether each round goes to the optimum, so that only rounding calls for another.
 func (s *BlockSolver) solvesExactly(variables int) bool {
-	return s.size >= variables && s.subproblem.ladder.rung == onActiveSet
+	return len(s.block.X) >= variables && s.subproblem.ladder.rung == onActiveSet
 }
 
 func (s *BlockSolver) restart(variables int, inner Inner) {

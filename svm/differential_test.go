@@ -41,7 +41,11 @@ func TestOddCasesAgainstLIBSVM(t *testing.T) {
 			theirs, theirTime := c.trainWithLIBSVM(t, program, folder, patience)
 			start := time.Now()
 			ours, err := svm.Train(t.Context(), c.set, c.settings)
-			if took := time.Since(start); took > theirTime+noticeable {
+			took := time.Since(start)
+			if theirTime >= patience && took > theirTime && testing.Verbose() {
+				_, theirTime = c.trainWithLIBSVM(t, program, folder, took)
+			}
+			if took > theirTime+noticeable {
 				note := ""
 				if err == nil && ours.Violation < c.settings.Tolerance/10 { // as with tiny targets, where LIBSVM stops before its first step
 					finer := c

@@ -36,5 +36,9 @@ func (t *trainer) stallAdvice() []string {
 	if largest > 1 {
 		remedy += ", or features and kernel parameters that give smaller values"
 	}
-	return []string{fmt.Sprintf("float64 cannot resolve the tolerance in sums with kernel values up to %.2g and coefficients up to %.2g; use %s", largest, s.coefficient, remedy)}
+	cause := "float64 cannot resolve the tolerance in sums"
+	if s.rounding < t.settings.tolerance()/100 {
+		cause = "the solver makes no more progress in float64,"
+	}
+	return []string{fmt.Sprintf("%s with kernel values up to %.2g and coefficients up to %.2g; use %s", cause, largest, s.coefficient, remedy)}
 }
