@@ -40,9 +40,11 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 	return a, err
 }
 
-func (s *Solver) result(a answer) *Result {
+// fill reuses the memory of the result's point.
+func (s *Solver) fill(r *Result, a answer) {
 	m := s.model
-	r := &Result{Status: a.status, Counts: s.counts, Inner: s.lastInner}
+	p := point{x: r.X, y: r.Y, z: r.Z}
+	*r = Result{Status: a.status, Counts: s.counts, Inner: s.lastInner}
 	if a.shift != nil {
 		r.Shift, m = floats.DivTo(make([]float64, m.m), a.shift, m.rowScale), m.shifted(a.shift)
 	}
@@ -59,8 +61,6 @@ func (s *Solver) result(a answer) *Result {
 		}
 		newMeter(m).measure(a.point, false, true)
 	}
-	var p point
 	m.unscale(&p, a.point)
 	r.X, r.Y, r.Z, r.Residuals, r.Objective = p.x, p.y, p.z, p.Residuals, p.objective+s.constant
-	return r
 }

@@ -18,10 +18,9 @@ type blockFace struct {
 	references []int32 // by group; −1 where there is none
 	members    []int32 // the other variables, in the order of L's rows
 	has        []bool  // by variable: it is a member
-	rows       [][]float64
+	factor     triangle
 
-	column, rates  []float64 // by member: L⁻¹ times a column of the Hessian, and a step
-	cosines, sines []float64
+	column, rates []float64 // by member: L⁻¹ times a column of the Hessian, and a step
 }
 
 // referenceSlack bounds a reference's diagonal over a member's, whose entries would otherwise cancel.
@@ -38,7 +37,7 @@ func (f *blockFace) reset(hessian simd.Matrix[float64], group []int, groups int)
 
 // forget empties the face. Its variables stay where they are, and join again as their slopes call for it.
 func (f *blockFace) forget() {
-	f.members = f.members[:0]
+	f.members, f.factor.order = f.members[:0], 0
 	clear(f.has)
 	for g := range f.references {
 		f.references[g] = -1
@@ -58,14 +57,12 @@ func (f *blockFace) entry(i, j int32) float64 {
 // solve sets the rates to −(LLᵀ)⁻¹ times the given entries, and the column to L⁻¹ times them.
 func (f *blockFace) solve(entry func(member int32) float64) {
 	f.column = f.column[:0]
-	for k, i := range f.members {
-		f.column = append(f.column, (entry(i)-floats.Dot(f.rows[k][:k], f.column))/f.rows[k][k])
+	for _, i := range f.members {
+		f.column = append(f.column, entry(i))
 	}
+	f.factor.forward(f.column)
 	f.rates = floats.ScaleTo(simd.Resize(f.rates, len(f.column)), -1, f.column)
-	for k := len(f.members) - 1; k >= 0; k-- {
-		f.rates[k] /= f.rows[k][k]
-		floats.AddScaled(f.rates[:k], -f.rates[k], f.rows[k][:k])
-	}
+	f.factor.backward(f.rates)
 }
 
 // conjugate sets the rates that keep the members' slopes while another variable
@@ -83,10 +80,7 @@ func (f *blockFace) conjugate(entering int32) (curvature, noise float64) {
 // add makes a member of the variable that conjugate was last given.
 func (f *blockFace) add(entering int32, curvature float64) {
 	k, group := len(f.members), f.group[entering]
-	if k == len(f.rows) {
-		f.rows = append(f.rows, nil)
-	}
-	f.rows[k] = append(append(f.rows[k][:0], f.column...), math.Sqrt(curvature))
+	f.factor.push(f.column, curvature)
 	f.members, f.has[entering] = append(f.members, entering), true
 	if reference := f.references[group]; f.diagonal(reference) > referenceSlack*f.diagonal(entering) {
 		f.members[k], f.references[group], f.has[entering] = reference, entering, false
@@ -97,12 +91,12 @@ func (f *blockFace) add(entering int32, curvature float64) {
 // factorise builds L again. It leaves out any member that adds no curvature.
 func (f *blockFace) factorise() {
 	candidates := f.members
-	f.members = f.members[:0]
+	f.members, f.factor.order = f.members[:0], 0
 	for _, i := range candidates {
 		curvature, noise := f.conjugate(i)
 		f.has[i] = curvature > noise
-		if k := len(f.members); f.has[i] {
-			f.rows[k] = append(append(f.rows[k][:0], f.column...), math.Sqrt(curvature))
+		if f.has[i] {
+			f.factor.push(f.column, curvature)
 			f.members = append(f.members, i)
 		}
 	}
@@ -144,27 +138,15 @@ func (f *blockFace) replaceReference(group int) {
 	// The new directions are the old ones less the first member's, whose row is the shortest, so L stays triangular.
 	for k := first + 1; k < len(f.members); k++ {
 		if f.group[f.members[k]] == group {
-			floats.Sub(f.rows[k][:first+1], f.rows[first])
+			floats.Sub(f.factor.rows[k][:first+1], f.factor.rows[first])
 		}
 	}
 	f.references[group] = f.members[first]
 	f.remove(first)
 }
 
-// remove deletes a row of L, and restores the triangle with plane rotations.
 func (f *blockFace) remove(at int) {
-	last := len(f.members) - 1
 	f.has[f.members[at]] = false
-	f.members, f.cosines, f.sines = slices.Delete(f.members, at, at+1), f.cosines[:0], f.sines[:0]
-	for k := at; k < last; k++ {
-		f.rows[k], f.rows[k+1] = f.rows[k+1], f.rows[k]
-		row := f.rows[k]
-		carried := row[at]
-		for j, cosine := range f.cosines {
-			next := row[at+j+1]
-			row[at+j], carried = cosine*carried+f.sines[j]*next, cosine*next-f.sines[j]*carried
-		}
-		row[k] = math.Hypot(carried, row[k+1])
-		f.cosines, f.sines, f.rows[k] = append(f.cosines, carried/row[k]), append(f.sines, row[k+1]/row[k]), row[:k+1]
-	}
+	f.members = slices.Delete(f.members, at, at+1)
+	f.factor.remove(at)
 }

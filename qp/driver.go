@@ -40,14 +40,20 @@ type rule interface {
 }
 
 func (s *Solver) newDriver(m *model, start *point) *driver {
-	d := &driver{solver: s, meter: newMeter(m), bestScore: math.Inf(1)}
+	d := &driver{solver: s, meter: newMeter(m)}
 	c := &d.core
 	c.resize(m.n, m.m)
 	c.matrices, c.lower, c.upper, c.rowLower, c.rowUpper = m, m.lower, m.upper, m.rowLower, m.rowUpper
-	d.best.copyFrom(start)
-	d.current.copyFrom(start)
+	d.rewind(start)
 	d.score = d.optimality
 	return d
+}
+
+// rewind forgets the points of the last solve.
+func (d *driver) rewind(start *point) {
+	d.bestScore = math.Inf(1)
+	d.best.copyFrom(start)
+	d.current.copyFrom(start)
 }
 
 // optimality is the score of an ordinary solve.

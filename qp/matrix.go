@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
@@ -79,23 +80,47 @@ func newLinearMap(name string, m mat.Matrix, rows, columns int) (linearMap, erro
 		}
 		return linearMap{operator: o}, nil
 	}
-	var entries []sparse.Entry
-	var err error
-	sparse.Visit(m, func(i, j int, value float64) {
-		switch {
-		case err != nil:
-		case i < 0 || i >= rows || j < 0 || j >= columns:
-			err = fmt.Errorf("qp: %s[%d, %d] is outside the %d×%d matrix", name, i, j, rows, columns)
-		case math.IsNaN(value) || math.IsInf(value, 0):
-			err = fmt.Errorf("qp: %s[%d, %d] is %v", name, i, j, value)
-		default:
-			entries = append(entries, sparse.Entry{Row: i, Column: j, Value: value})
-		}
-	})
-	if err != nil {
-		return linearMap{}, err
+	if dense, ok := m.(*mat.Dense); ok {
+		return compress(name, dense)
 	}
-	return storedMap(sparse.New(rows, columns, entries)), nil
+	list, ok := m.(*Sparse)
+	if !ok {
+		list = NewSparse(rows, columns)
+		sparse.Visit(m, list.Add)
+	}
+	for _, e := range list.entries {
+		if e.Row < 0 || e.Row >= rows || e.Column < 0 || e.Column >= columns {
+			return linearMap{}, fmt.Errorf("qp: %s[%d, %d] is outside the %d×%d matrix", name, e.Row, e.Column, rows, columns)
+		}
+		if !(math.Abs(e.Value) <= math.MaxFloat64) {
+			return linearMap{}, errEntry(name, e.Row, e.Column, e.Value)
+		}
+	}
+	return storedMap(sparse.New(rows, columns, list.entries)), nil
+}
+
+func errEntry(name string, i, j int, value float64) error {
+	return fmt.Errorf("qp: %s[%d, %d] is %v", name, i, j, value)
+}
+
+// compress stores the nonzeros of a dense matrix, which need no sorting.
+func compress(name string, dense *mat.Dense) (linearMap, error) {
+	rows, columns := dense.Dims()
+	m := &sparse.Matrix{Rows: rows, Columns: columns, Start: make([]int, rows+1)}
+	for i := range rows {
+		m.Start[i+1] = m.Start[i] + floats.Count(func(value float64) bool { return value != 0 }, dense.RawRowView(i))
+	}
+	m.Index, m.Value = make([]int32, 0, m.Start[rows]), make([]float64, 0, m.Start[rows])
+	for i := range rows {
+		for j, value := range dense.RawRowView(i) {
+			if !(math.Abs(value) <= math.MaxFloat64) {
+				return linearMap{}, errEntry(name, i, j, value)
+			} else if value != 0 {
+				m.Index, m.Value = append(m.Index, int32(j)), append(m.Value, value)
+			}
+		}
+	}
+	return storedMap(m), nil
 }
 
 // fewRows is the most rows of an operator A that are worth storing. Knowing them

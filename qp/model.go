@@ -44,7 +44,11 @@ func newModel(p Problem, scale bool) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &model{n: n, m: rows, columnScale: ones(n), rowScale: ones(rows), costScale: 1}
+	m := &model{n: n, m: rows, costScale: 1}
+	carve(n, &m.linear, &m.lower, &m.upper, &m.columnScale, &m.diagonal)
+	carve(rows, &m.rowLower, &m.rowUpper, &m.rowScale, &m.rowNorms)
+	fill(m.columnScale, 1)
+	fill(m.rowScale, 1)
 	if err := m.setMatrices(p); err != nil {
 		return nil, err
 	}
@@ -80,27 +84,30 @@ func (m *model) setMatrices(p Problem) (err error) {
 	return checkOperators(m)
 }
 
+// The setters write in place, since a driver that outlives a solve shares these vectors.
 func (m *model) setLinear(linear []float64) error {
-	v, err := vector("Linear", linear, m.n, 0)
+	err := checkVector("", "Linear", linear, m.n, false)
 	if err == nil {
-		floats.Mul(v, m.columnScale)
-		m.linear = floats.ScaleTo(v, m.costScale, v)
+		floats.Mul(copyOr(m.linear, linear, 0), m.columnScale)
+		floats.Scale(m.costScale, m.linear)
 	}
 	return err
 }
 
 func (m *model) setBounds(lower, upper []float64) error {
-	l, u, err := intervals("", lower, upper, m.n)
+	err := setIntervals(m.lower, m.upper, "", lower, upper)
 	if err == nil {
-		m.lower, m.upper = floats.DivTo(l, l, m.columnScale), floats.DivTo(u, u, m.columnScale)
+		floats.Div(m.lower, m.columnScale)
+		floats.Div(m.upper, m.columnScale)
 	}
 	return err
 }
 
 func (m *model) setRowBounds(lower, upper []float64) error {
-	l, u, err := intervals("Row", lower, upper, m.m)
+	err := setIntervals(m.rowLower, m.rowUpper, "Row", lower, upper)
 	if err == nil {
-		m.rowLower, m.rowUpper = floats.MulTo(l, l, m.rowScale), floats.MulTo(u, u, m.rowScale)
+		floats.Mul(m.rowLower, m.rowScale)
+		floats.Mul(m.rowUpper, m.rowScale)
 	}
 	return err
 }
@@ -114,7 +121,6 @@ func (m *model) bounds(i int) (lower, upper float64) {
 }
 
 func (m *model) measureMatrices() {
-	m.diagonal, m.rowNorms = make([]float64, m.n), make([]float64, m.m)
 	if m.q.stored == nil {
 		fill(m.diagonal, largestEigenvalue(m.n, 10, m.timesQ))
 	} else {
@@ -123,7 +129,10 @@ func (m *model) measureMatrices() {
 		}
 	}
 	if m.a.stored != nil {
-		m.a.stored.Each(func(i, _ int, value float64) { m.rowNorms[i] += value * value })
+		for i := range m.rowNorms {
+			_, values := m.a.stored.Row(i)
+			m.rowNorms[i] = floats.Dot(values, values)
+		}
 		return
 	}
 	columns := make([]float64, m.n)

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -62,42 +63,52 @@ func (p *Problem) dimensions() (n, m int, err error) {
 	return n, m, nil
 }
 
-// vector returns a copy of v, which must have length n and no NaN, or n defaults if v is nil.
-func vector(name string, v []float64, n int, absent float64) ([]float64, error) {
-	if v == nil {
-		return slices.Repeat([]float64{absent}, n), nil
+// checkVector returns an error unless v is nil, or has length n and no NaN. Only bounds may be infinite.
+func checkVector(prefix, name string, v []float64, n int, isBound bool) error {
+	if v != nil && len(v) != n {
+		return fmt.Errorf("qp: %s%s has %d entries, but needs %d", prefix, name, len(v), n)
 	}
-	if len(v) != n {
-		return nil, fmt.Errorf("qp: %s has %d entries, but needs %d", name, len(v), n)
+	for i, x := range v {
+		if math.IsNaN(x) || math.IsInf(x, 0) && !isBound {
+			return fmt.Errorf("qp: %s%s[%d] is %v", prefix, name, i, x)
+		}
 	}
-	if i := slices.IndexFunc(v, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) && !math.IsInf(absent, 0) }); i >= 0 {
-		return nil, fmt.Errorf("qp: %s[%d] is %v", name, i, v[i])
-	}
-	return slices.Clone(v), nil
+	return nil
 }
 
-// intervals checks and copies two lists of bounds. The prefix is "Row" or empty.
-func intervals(prefix string, lower, upper []float64, n int) (l, u []float64, err error) {
-	l, err = vector(prefix+"Lower", lower, n, math.Inf(-1))
-	if err != nil {
-		return nil, nil, err
+// copyOr fills dst from v, or with a default if v is nil.
+func copyOr(dst, v []float64, absent float64) []float64 {
+	if v == nil {
+		fill(dst, absent)
 	}
-	u, err = vector(prefix+"Upper", upper, n, math.Inf(1))
-	if err != nil {
-		return nil, nil, err
+	copy(dst, v)
+	return dst
+}
+
+// setIntervals checks two lists of bounds, and only then copies them. The prefix is "Row" or empty.
+func setIntervals(l, u []float64, prefix string, lower, upper []float64) error {
+	if err := cmp.Or(checkVector(prefix, "Lower", lower, len(l), true), checkVector(prefix, "Upper", upper, len(u), true)); err != nil {
+		return err
 	}
-	for i := range n {
-		if l[i] > u[i] || l[i] >= infiniteBound || u[i] <= -infiniteBound {
-			return nil, nil, fmt.Errorf("qp: no finite value lies between %sLower[%d] = %v and %[1]sUpper[%[2]d] = %[4]v", prefix, i, l[i], u[i])
+	interval := func(i int) (low, high float64) {
+		low, high = math.Inf(-1), math.Inf(1)
+		if lower != nil && lower[i] > -infiniteBound {
+			low = lower[i]
 		}
-		if l[i] <= -infiniteBound {
-			l[i] = math.Inf(-1)
+		if upper != nil && upper[i] < infiniteBound {
+			high = upper[i]
 		}
-		if u[i] >= infiniteBound {
-			u[i] = math.Inf(1)
+		return low, high
+	}
+	for i := range l {
+		if low, high := interval(i); low > high || low >= infiniteBound || high <= -infiniteBound {
+			return fmt.Errorf("qp: no finite value lies between %sLower[%d] = %v and %[1]sUpper[%[2]d] = %[4]v", prefix, i, low, high)
 		}
 	}
-	return l, u, nil
+	for i := range l {
+		l[i], u[i] = interval(i)
+	}
+	return nil
 }
 
 // symmetrised returns (Q + Qᵀ)/2, if the two differ only by rounding.

@@ -235,7 +235,7 @@ func TestHandOverAndLimits(t *testing.T) {
 		status   qp.Status
 		inner    qp.Inner
 	}{
-		"easy":        {chain(3), qp.Settings{}, qp.Solved, qp.FPGM},
+		"small":       {chain(3), qp.Settings{}, qp.Solved, qp.Newton},
 		"hard":        {p, qp.Settings{}, qp.Solved, qp.Newton},
 		"matrix-free": {matrixFree, qp.Settings{}, qp.Solved, qp.CG},
 		"no memory":   {p, qp.Settings{Inner: qp.Newton, FactorMB: 0.001}, qp.Solved, qp.CG},

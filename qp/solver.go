@@ -35,6 +35,8 @@ type Solver struct {
 	convex  bool
 	systems map[bool]*kkt // by whether Q has entries; nil if there can be none
 	next    Inner         // what Auto has settled on
+	dense   densePath
+	loaders [2]loader // for Q and A
 	start   point
 	warm    bool
 
@@ -87,15 +89,14 @@ func (s *Solver) SetRowBounds(lower, upper []float64) error {
 // SetStart has the next solve start from a guess at X and Y. Either may be nil, for zeros.
 func (s *Solver) SetStart(x, y []float64) error {
 	m := s.model
-	x, xErr := vector("x", x, m.n, 0)
-	y, yErr := vector("y", y, m.m, 0)
-	if err := cmp.Or(xErr, yErr); err != nil {
+	if err := cmp.Or(checkVector("", "x", x, m.n, false), checkVector("", "y", y, m.m, false)); err != nil {
 		return err
 	}
-	floats.Div(x, m.columnScale)
-	floats.Div(y, m.rowScale)
-	floats.Scale(m.costScale, y)
-	s.start, s.warm = point{x: x, y: y, z: make([]float64, m.n)}, true
+	copyOr(s.start.x, x, 0)
+	copyOr(s.start.y, y, 0)
+	clear(s.start.z)
+	m.scale(&s.start, &s.start)
+	s.warm = true
 	return nil
 }
 
@@ -103,27 +104,57 @@ var errTimeLimit = errors.New("time limit")
 
 // Solve minimises the present problem, as the function [Solve] does.
 func (s *Solver) Solve(ctx context.Context) (*Result, error) {
+	result := new(Result)
+	if err := s.SolveInto(ctx, result); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// SolveInto is [Solver.Solve] into a result whose memory it reuses. A control loop that keeps one
+// result, and sets no TimeLimit, allocates nothing for as long as the warm start solves each problem.
+func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
+	if result == nil {
+		return errors.New("qp: the result is nil")
+	}
 	if s.settings.TimeLimit > 0 {
 		var cancel func()
 		ctx, cancel = context.WithTimeoutCause(ctx, s.settings.TimeLimit, errTimeLimit)
 		defer cancel()
 	}
 	s.counts = Counts{}
-	answer, err := s.answer(ctx)
+	answer, err := s.answerDensely(ctx)
+	if answer.status == 0 && err == nil {
+		answer, err = s.answer(ctx)
+		if answer.status == Solved && s.dense.inner != nil {
+			s.dense.misses++
+		}
+	} else {
+		s.dense.misses = 0
+	}
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) && errors.Is(context.Cause(ctx), errTimeLimit) {
 		answer.status, err = TimeLimit, nil
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	result := s.result(answer)
+	s.fill(result, answer)
 	s.warm = answer.status == Solved
 	if s.warm {
 		s.start.copyFrom(answer.point)
 	} else {
 		s.start = s.model.origin()
 	}
-	return result, nil
+	return nil
+}
+
+func (m *model) scale(dst, p *point) {
+	dst.copyFrom(p)
+	floats.Div(dst.x, m.columnScale)
+	floats.Div(dst.y, m.rowScale)
+	floats.Scale(m.costScale, dst.y)
+	floats.Mul(dst.z, m.columnScale)
+	floats.Scale(m.costScale, dst.z)
 }
 
 func (m *model) unscale(dst, p *point) {
@@ -155,4 +186,11 @@ func (s *Solver) factorBytes() float64 {
 		return s.settings.FactorMB * (1 << 20)
 	}
 	return memory.Available() / 2
+}
+
+func (s *Solver) check() error {
+	if s == nil || s.model == nil {
+		return errors.New("qp: a Solver must come from NewSolver")
+	}
+	return nil
 }

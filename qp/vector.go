@@ -17,6 +17,14 @@ func zeros(n int, vectors ...*[]float64) {
 	}
 }
 
+// carve makes each vector n zeros, from one allocation.
+func carve(n int, vectors ...*[]float64) {
+	values := make([]float64, n*len(vectors))
+	for i, v := range vectors {
+		*v = values[i*n : (i+1)*n : (i+1)*n]
+	}
+}
+
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 func fill(v []float64, value float64) {

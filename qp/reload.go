@@ -1,0 +1,197 @@
+package qp
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+)
+
+// SetMatrices replaces the problem's Q and A by matrices of the same sizes. One that is nil stays as it is.
+//
+// While the nonzeros stay within the places that have had one, and of about the same size, the scaling and the
+// ordering are kept and nothing is allocated. Otherwise they are made again. The next solve starts warm in any case.
+func (s *Solver) SetMatrices(q, a mat.Matrix) error {
+	if err := s.check(); err != nil {
+		return err
+	}
+	m := s.model
+	if sparse.IsNil(q) {
+		q = nil
+	}
+	if sparse.IsNil(a) {
+		a = nil
+	}
+	if err := cmp.Or(checkSize("Q", q, m.n, m.n), checkSize("A", a, m.m, m.n)); err != nil {
+		return err
+	}
+	if !s.reload(q, a) {
+		return s.rebuild(q, a)
+	}
+	return nil
+}
+
+func checkSize(name string, m mat.Matrix, rows, columns int) error {
+	if m == nil {
+		return nil
+	}
+	if r, c := m.Dims(); r != rows || c != columns {
+		return fmt.Errorf("qp: %s is %d×%d, but must stay %d×%d", name, r, c, rows, columns)
+	}
+	return nil
+}
+
+// reload reports false, and changes nothing, unless both matrices fit.
+func (s *Solver) reload(q, a mat.Matrix) bool {
+	m, forQ, forA := s.model, &s.loaders[0], &s.loaders[1]
+	if q != nil && !(forQ.load(q, m.q.stored, m.costScale, m.columnScale, m.columnScale) && forQ.symmetrise()) ||
+		a != nil && !forA.load(a, m.a.stored, 1, m.rowScale, m.columnScale) {
+		return false
+	}
+	if q != nil {
+		copy(m.q.stored.Value, forQ.values)
+		s.convex = false
+	}
+	if a != nil {
+		copy(m.a.stored.Value, forA.values)
+		forA.transpose(m.a.transposed.Value, m.a.transposed.Start)
+	}
+	m.measureMatrices()
+	if s.dense.inner != nil {
+		s.dense.inner.valid = false
+	}
+	clear(s.systems)
+	return true
+}
+
+// rebuild makes a new solver, whose matrices have room for the old entries too.
+func (s *Solver) rebuild(q, a mat.Matrix) error {
+	m := s.model
+	p := Problem{
+		Q: replacement(q, m.q, 1/m.costScale, m.columnScale, m.columnScale), A: replacement(a, m.a, 1, m.rowScale, m.columnScale), Constant: s.constant,
+		Linear: floats.DivTo(make([]float64, m.n), m.linear, m.columnScale),
+		Lower:  floats.MulTo(make([]float64, m.n), m.lower, m.columnScale), Upper: floats.MulTo(make([]float64, m.n), m.upper, m.columnScale),
+		RowLower: floats.DivTo(make([]float64, m.m), m.rowLower, m.rowScale), RowUpper: floats.DivTo(make([]float64, m.m), m.rowUpper, m.rowScale),
+	}
+	floats.Scale(1/m.costScale, p.Linear)
+	fresh, err := NewSolver(p, s.settings)
+	if err != nil {
+		return err
+	}
+	fresh.reload(q, a) // which turns the placeholders into zeros
+	var start point
+	m.unscale(&start, &s.start)
+	fresh.model.scale(&fresh.start, &start)
+	fresh.warm = s.warm
+	*s, s.loaders = *fresh, [2]loader{}
+	return nil
+}
+
+// placeholder keeps a place in a pattern, and is lost beside any entry.
+const placeholder = 0x1p-600
+
+// replacement returns the given matrix with the places of the old one, or else the old one in the user's units.
+func replacement(given mat.Matrix, old linearMap, factor float64, left, right []float64) mat.Matrix {
+	switch {
+	case old.stored == nil && given == nil:
+		return old.operator
+	case old.stored == nil || isOperator(given):
+		return given
+	}
+	union := NewSparse(old.stored.Rows, old.stored.Columns)
+	sparse.Visit(given, union.Add)
+	old.stored.Each(func(i, j int, value float64) {
+		if given != nil || value == 0 {
+			union.Add(i, j, placeholder)
+		} else {
+			union.Add(i, j, factor*value/left[i]/right[j])
+		}
+	})
+	return union
+}
+
+func isOperator(m mat.Matrix) bool {
+	switch m.(type) {
+	case Operator, *Operator:
+		return true
+	}
+	return false
+}
+
+// A loader reads new values into the pattern of a stored matrix.
+type loader struct {
+	pattern          *sparse.Matrix
+	values, mirrored []float64
+	next             []int // by column
+	at               int   // the place of the last entry
+	fits             bool
+	put              func(i, j int, value float64)
+}
+
+// load sets values to factor·diag(left)·m·diag(right), and reports whether that fits the pattern and its scaling.
+func (l *loader) load(m mat.Matrix, pattern *sparse.Matrix, factor float64, left, right []float64) bool {
+	const mostDrift = 1 << 10
+	if pattern == nil || isOperator(m) {
+		return false
+	}
+	if l.put == nil {
+		l.put, l.next = l.add, make([]int, pattern.Columns)
+	}
+	l.pattern, l.fits = pattern, true
+	zeros(len(pattern.Value), &l.values)
+	sparse.Visit(m, l.put)
+	for i := range pattern.Rows {
+		for at := pattern.Start[i]; at < pattern.Start[i+1]; at++ {
+			l.values[at] *= factor * left[i] * right[pattern.Index[at]]
+		}
+	}
+	size := peak(l.values)
+	return l.fits && size <= mostDrift*max(peak(pattern.Value), 1) && size >= min(peak(pattern.Value), 1)/mostDrift
+}
+
+func (l *loader) add(i, j int, value float64) {
+	p := l.pattern
+	if i < 0 || i >= p.Rows || j < 0 || j >= p.Columns {
+		l.fits = false
+		return
+	}
+	l.at++
+	if l.at < p.Start[i] || l.at >= p.Start[i+1] || int(p.Index[l.at]) != j {
+		columns, _ := p.Row(i)
+		at, found := slices.BinarySearch(columns, int32(j))
+		if !found {
+			l.fits = l.fits && value == 0
+			return
+		}
+		l.at = p.Start[i] + at
+	}
+	l.values[l.at] += value
+}
+
+// transpose writes the values in the order of the transposed pattern, whose rows begin at start.
+func (l *loader) transpose(dst []float64, start []int) {
+	copy(l.next, start)
+	for at, j := range l.pattern.Index {
+		dst[l.next[j]] = l.values[at]
+		l.next[j]++
+	}
+}
+
+// symmetrise averages the values with their mirror images, and reports whether they differed only by rounding.
+func (l *loader) symmetrise() bool {
+	zeros(len(l.values), &l.mirrored)
+	l.transpose(l.mirrored, l.pattern.Start)
+	allowed := 1e-13 * peak(l.values)
+	for at, mirror := range l.mirrored {
+		if math.Abs(l.values[at]-mirror) > allowed {
+			return false
+		}
+		l.values[at] = (l.values[at] + mirror) / 2
+	}
+	return true
+}
