@@ -98,6 +98,9 @@ func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
 	}
 	for v, beta := range d.beta {
 		l, p := d.locate(v)
+		if math.Abs(beta) == farBound { // which is no bound of the problem
+			above = math.Inf(1)
+		}
 		if r := d.product[p] + d.linear[v] - levels[l.group]; r > 0 && beta > d.lower[v] {
 			above, gap = max(above, r), gap+r*room(beta, d.lower[v])
 		} else if r < 0 && beta < d.upper[v] {

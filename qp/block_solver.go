@@ -159,7 +159,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		switch {
 		case result.Steps >= settings.MaxSteps:
 			result.Status, demand = IterationLimit, math.Inf(1)
-		case watch.stalled() || s.solvesExactly(variables) && watch.lingers(exactPatience):
+		case watch.stalled() || watch.lingers(s.patience(variables)):
 			result.Status, demand = Stalled, math.Inf(1)
 		case inTime.Err() != nil && result.Rounds > 0:
 			result.Status, demand = TimeLimit, math.Inf(1)
@@ -198,9 +198,15 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 	}
 }
 
-// solvesExactly reports whether each round goes to the optimum, so that only rounding calls for another.
-func (s *BlockSolver) solvesExactly(variables int) bool {
-	return len(s.block.X) >= variables && s.subproblem.ladder.rung == onActiveSet
+// patience is the argument of [roundWatch.lingers] that ends the solve.
+func (s *BlockSolver) patience(variables int) float64 {
+	switch {
+	case s.subproblem.ladder.rung != onActiveSet:
+		return lastPatience
+	case len(s.block.X) >= variables: // each round goes to the optimum, so only rounding calls for another
+		return exactPatience
+	}
+	return 3 * exactPatience
 }
 
 func (s *BlockSolver) restart(variables int, inner Inner) {

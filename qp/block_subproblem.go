@@ -133,7 +133,7 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	s.start, s.initial = append(s.start[:0], b.X...), append(s.initial[:0], c.gradient...)
 
 	// Where the Hessian is too small to matter, the box sets the scale of a step.
-	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, target/width, s.damping)
+	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, min(target/width, 1e250), s.damping)
 	if !(eigenvalue+peak(c.gradient) <= math.MaxFloat64) {
 		return errors.New("qp: a block holds values that are too large, or not numbers")
 	}

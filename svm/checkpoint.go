@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"math"
 	"math/bits"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -30,6 +32,9 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 		stage = 1
 	}
 	identity := checkpoint.Identity{Data: allReduceHash(ctx, fingerprint(set)), Settings: append([]string{call}, s.describe()...)}
+	if s.KernelFunc != nil {
+		identity.Settings = append(identity.Settings, describeFunction(s.KernelFunc, set.Rows))
+	}
 	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity, s.CheckpointFailed)
 	if err != nil {
 		return nil, err
@@ -61,6 +66,18 @@ func (s Settings) describe() []string {
 		words[slices.IndexFunc(words, func(w string) bool { return strings.HasPrefix(w, "class weights ") })] += " balanced"
 	}
 	return words
+}
+
+// describeFunction tells a kernel function from another by its values on a few rows. Six digits of them survive another machine's rounding.
+func describeFunction(k func(x, z data.Row) float64, rows []data.Row) string {
+	const tried = 8
+	hash, sample := fnv.New32a(), evenSample(len(rows), tried)
+	for at, i := range sample {
+		for _, j := range sample[:at+1] {
+			hash.Write(strconv.AppendFloat(nil, k(rows[i], rows[j]), 'e', 5, 64))
+		}
+	}
+	return fmt.Sprintf("kernel function %08x", hash.Sum32())
 }
 
 // lineOf is where a row stands among those of all ranks.

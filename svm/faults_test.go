@@ -3,6 +3,7 @@ package svm_test
 import (
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -152,5 +153,44 @@ func TestVerifyDoesNotTakeSmallCoefficientsForZero(t *testing.T) {
 	m.Rho, m.Coefficients = []float64{2 * m.Rho[0]}, [][]float64{{2 * m.Coefficients[0][0]}, {2 * m.Coefficients[1][0]}}
 	if v := mustVerify(t, set, m, s); v.Converged {
 		t.Errorf("twice the solution passes: %+v", v)
+	}
+}
+
+func TestAnInfiniteCostWithHugeTargets(t *testing.T) {
+	hard := svm.Settings{Type: models.EpsilonSVR, Cost: math.Inf(1)}
+	r := must(svm.Train(t.Context(), parse(t, "1.1e16 1:0\n-2.3e16 1:1\n0.7e16 1:3\n"), hard))(t)
+	if got := decisionValues(t, r.Model, []data.Row{data.DenseRow(1)})[0]; math.Abs(got/-2.3e16-1) > 1e-12 {
+		t.Errorf("%v at the second row", got)
+	}
+	if r, err := svm.Train(t.Context(), parse(t, "1e105 1:0\n-1e105 1:1\n"), hard); err == nil {
+		t.Errorf("coefficients beyond the limit: %+v", r.Certificate)
+	}
+}
+
+// Minus a good kernel gives minus a good decision function.
+func TestNuSVCWithANegativeMarginFacesItsRows(t *testing.T) {
+	set := tabulate(100, func(i int) (float64, data.Row) {
+		return float64(i % 2), data.DenseRow(float64(4*(i%2)) + float64(i)/50)
+	})
+	r := must(svm.Train(t.Context(), set, svm.Settings{Type: models.NuSVC, KernelFunc: func(x, z data.Row) float64 { return -kernel.Kernel{Gamma: 0.1}.Eval(x, z) }}))(t)
+	got, right := must(r.Model.PredictAll(t.Context(), set.Rows, models.PredictSettings{}))(t).Values, 0
+	for i, label := range got {
+		if label == set.Labels[i] {
+			right++
+		}
+	}
+	if right < 60 || r.Status == qp.Solved || !hasWarning(r.Warnings, "negative margin") {
+		t.Errorf("%d of 100 right, %v, with %q", right, r.Status, r.Warnings)
+	}
+}
+
+func TestACheckpointKnowsItsKernelFunction(t *testing.T) {
+	set, s := synthetic.Overlapping(40, 3, 2), svm.Settings{Checkpoint: filepath.Join(t.TempDir(), "state"), KernelFunc: kernel.Kernel{Gamma: 1}.Eval}
+	if first, again := mustTrain(t, set, s), mustTrain(t, set, s); math.Abs(first.Objective-again.Objective) > 1e-9 || again.Steps >= first.Steps {
+		t.Errorf("%v, and then %v", first.Objective, again.Objective)
+	}
+	s.KernelFunc = kernel.Kernel{Gamma: 2}.Eval
+	if _, err := svm.Train(t.Context(), set, s); err == nil || !strings.Contains(err.Error(), "kernel function") {
+		t.Errorf("another function: %v", err)
 	}
 }

@@ -2,7 +2,6 @@ package svm
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -129,13 +128,16 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	} else if f.Status == qp.Solved && !calibrating {
 		f.Status = qp.Stalled
 	}
-	if isCoarse(solution) {
+	if t.isCoarse(solution) {
 		f.coarse = solution.Violation
 	}
 	if f.Status == qp.Stalled {
-		f.stall = stall{solution.Resolution + solution.Fragility, floats.Norm(solution.Coefficients, math.Inf(1))}
+		f.stall = stall{rounding: solution.Resolution + solution.Fragility, coefficient: floats.Norm(solution.Coefficients, math.Inf(1))}
+		if t.settings.Type == models.NuSVC && r.Status == qp.Solved {
+			f.stall.margin = solution.Margin
+		}
 	}
-	if p.settings.isHard() && r.Status != qp.TimeLimit && r.Status != qp.Solved {
+	if p.settings.isHard() && r.Status != qp.TimeLimit && !t.hasHardSolution(solution) {
 		return f, p.settings.errNoHardSolution()
 	}
 	if t.settings.Type == models.NuSVC {
@@ -144,6 +146,9 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 			f.Violation += 2 * solution.Margin
 		}
 		err = f.scaleToMargin(solution.Margin)
+	}
+	if err == nil && f.stall.margin < 0 && cluster.RowGroup(ctx) == nil {
+		err = t.faceTheRows(ctx, &f, p)
 	}
 	if err != nil && t.isNuFold(p) {
 		return t.withoutMargin(f, p), nil
@@ -256,25 +261,6 @@ func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
 		f.coefficients = append(f.coefficients, coefficient{row, math.Copysign(share, totals[item])})
 	}
 	f.Vectors = len(f.coefficients)
-}
-
-var errNoMargin = errors.New("nu-SVC leaves no margin between the classes; use a larger nu")
-
-func hasMargin(margin float64) bool { return math.Abs(margin) > 1e-100 }
-
-// scaleToMargin turns a ν-SVC solution into the C-SVC one that has its margin at 1.
-func (f *fit) scaleToMargin(margin float64) error {
-	if !hasMargin(margin) {
-		return errNoMargin
-	}
-	// An indefinite kernel can make the margin negative. Its sign must not turn the classes round.
-	margin = math.Abs(margin)
-	for i := range f.coefficients {
-		f.coefficients[i].value /= margin
-	}
-	f.ObjectiveError /= margin * margin
-	f.rho, f.Objective, f.Gap, f.Equivalent = f.rho/margin, f.Objective/(margin*margin), f.Gap/(margin*margin), 1/margin
-	return nil
 }
 
 func (t *trainer) report(r qp.BlockResult) {

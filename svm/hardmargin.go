@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -22,6 +23,12 @@ func (s Settings) errNoHardSolution() error {
 	return fmt.Errorf("%s, as far as float64 can tell, so %v must be finite", cause, setting.Cost)
 }
 
+// hasHardSolution tells a solution, if only to the rounding of huge targets, from the end of a dual that is unbounded.
+func (t *trainer) hasHardSolution(s kernel.Solution) bool {
+	const nearly = 1e-3
+	return s.Violation <= t.settings.tolerance() || s.Violation <= nearly*t.targetScale && s.Violation <= 1000*s.Resolution
+}
+
 // trySamples solves a problem with an infinite cost on ever more of its rows. If some
 // of them have no solution, neither have all, and that shows far sooner on a few.
 func (t *trainer) trySamples(ctx context.Context, w *workspace, p problem) error {
@@ -37,11 +44,11 @@ func (t *trainer) trySamples(ctx context.Context, w *workspace, p problem) error
 		if err := w.build(p); err != nil {
 			return err
 		}
-		r, _, err := t.solveToScale(ctx, w, false)
+		r, solution, err := t.solveToScale(ctx, w, false)
 		if err != nil || r.Status == qp.TimeLimit {
 			return err
 		}
-		if r.Status != qp.Solved {
+		if !t.hasHardSolution(solution) {
 			return t.settings.errNoHardSolution()
 		}
 	}

@@ -103,7 +103,7 @@ type outcome struct {
 // extras lists what a pair's fit has gained since the checkpoint's format fixed its code. These travel as the outcome's values.
 func (f *fit) extras() (counts []*int, sizes []*float64) {
 	s := &f.InnerSteps
-	return []*int{&s.FPGM, &s.Newton, &s.Factored, &s.ActiveSet}, []*float64{&f.ObjectiveError, &f.stall.rounding, &f.stall.coefficient, &f.coarse}
+	return []*int{&s.FPGM, &s.Newton, &s.Factored, &s.ActiveSet}, []*float64{&f.ObjectiveError, &f.stall.rounding, &f.stall.coefficient, &f.stall.margin, &f.coarse}
 }
 
 func (o *outcome) packExtras() {

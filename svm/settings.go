@@ -100,7 +100,7 @@ func (s Settings) Validate() error {
 		{"the cost", setting.Cost, s.finiteCost()},
 		{"the tolerance", setting.Tolerance, s.Tolerance},
 		{"the epsilon", setting.Epsilon, s.epsilon()},
-		{"the cache size", setting.CacheSize, s.CacheMB},
+		{"the cache size", setting.CacheSize, min(s.CacheMB, largestSetting)},
 		{"the factor's memory", setting.FactorSize, s.FactorMB},
 		{"the time limit", setting.TimeLimit, s.TimeLimit.Seconds()},
 		{"the time between checkpoints", setting.CheckpointEvery, s.CheckpointEvery.Seconds()},
@@ -129,7 +129,7 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("nu is %v, but %v must be above 0 and at most 1", s.Nu, setting.Nu)
 	}
 	for label, weight := range s.ClassWeights {
-		if !(weight > 0 && weight <= largestSetting) {
+		if !(weight > 0) {
 			return fmt.Errorf("the weight of class %v is %v, but must be positive", label, weight)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 type stall struct {
 	rounding    float64 // the part of the violation that no solver can take away
 	coefficient float64 // the largest
+	margin      float64 // of a ν-SVC whose dual was solved
 }
 
 // stallAdvice gives the cause of the worst stall.
@@ -25,6 +26,9 @@ func (t *trainer) stallAdvice() []string {
 		return nil
 	}
 	s := worst.stall
+	if s.margin < 0 {
+		return []string{fmt.Sprintf("the kernel is indefinite on these rows, and leaves nu-SVC a negative margin, so no model is optimal; use another kernel, a larger %v, or %v", setting.Nu, setting.CSVC)}
+	}
 	if s.rounding < t.settings.tolerance()/100 && t.settings.Method != MethodAuto {
 		return []string{fmt.Sprintf("the method %v makes no more progress; %v may", t.settings.Method, MethodAuto)}
 	}

@@ -3,8 +3,12 @@ package svm
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -62,8 +66,8 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bo
 }
 
 // isCoarse reports whether tightening has left a violation that is not small beside the decision values.
-func isCoarse(s kernel.Solution) bool {
-	return s.Scale < ordinaryScale && s.Violation > max(s.Scale/4, 32*s.Resolution, 1e-15)
+func (t *trainer) isCoarse(s kernel.Solution) bool {
+	return s.Scale < ordinaryScale && s.Violation > max(s.Scale/4, 32*s.Resolution, 1e-15*t.targetScale)
 }
 
 // coarseAdvice warns of such a model. ν-SVC has a warning of its own, about its margin.
@@ -72,4 +76,13 @@ func (t *trainer) coarseAdvice() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("the decision values differ by little more than the violation, so the model may be far from optimal; use a smaller %v", setting.Tolerance)}
+}
+
+// allMeasureTargets sets targetScale.
+func (t *trainer) allMeasureTargets(ctx context.Context) {
+	t.targetScale = 1
+	if t.settings.Type.IsRegressor() {
+		t.targetScale = floats.Norm(t.targets, math.Inf(1))
+		cluster.RowGroup(ctx).AllReduceMax(&t.targetScale)
+	}
 }

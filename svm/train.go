@@ -97,10 +97,11 @@ type trainer struct {
 	isFold  bool           // of a cross-validation or a search
 	advises bool           // it looks for faults in the model, as a fold need not
 
-	targets    []float64 // the labels, or zeros for one-class
-	merged     merged
-	gram       *kernel.Gram
-	workspaces *workspaces
+	targets     []float64 // the labels, or zeros for one-class
+	targetScale float64   // the size of the dual's linear term, or 1 where it has none
+	merged      merged
+	gram        *kernel.Gram
+	workspaces  *workspaces
 
 	fragile atomic.Bool // a solution holds only for its very digits
 	notices []string    // warnings about the input
@@ -154,6 +155,7 @@ func (t *trainer) scale() (err error) {
 // prepare merges the rows, which must have been scaled.
 func (t *trainer) prepare(ctx context.Context) (err error) {
 	t.symmetrise()
+	t.allMeasureTargets(ctx)
 	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
 	t.fitCaches(ctx)
 	t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows)

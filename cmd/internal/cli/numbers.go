@@ -76,10 +76,10 @@ func (p *positive) Set(token string) error {
 func (p *positive) String() string { return strconv.FormatFloat(float64(*p), 'g', -1, 64) }
 func (p *positive) Type() string   { return "number" }
 
-// A costFlag also takes infinity, which asks for the hard margin.
-type costFlag struct{ *positive }
+// An unlimited number also takes infinity, as for the hard margin.
+type unlimited struct{ *positive }
 
-func (c costFlag) Set(token string) error {
+func (c unlimited) Set(token string) error {
 	if value, _ := strconv.ParseFloat(strings.TrimSpace(token), 64); math.IsInf(value, 1) {
 		*c.positive = positive(value)
 		return nil

@@ -21,7 +21,7 @@ func TestWholeNumbersAreDecimal(t *testing.T) {
 func TestTheCostMayBeInfinite(t *testing.T) {
 	for _, token := range []string{"inf", "+Inf", "INFINITY", "1e999"} {
 		var cost positive
-		if err := (costFlag{&cost}).Set(token); err != nil || !math.IsInf(float64(cost), 1) {
+		if err := (unlimited{&cost}).Set(token); err != nil || !math.IsInf(float64(cost), 1) {
 			t.Errorf("%q is %v, %v", token, cost, err)
 		}
 	}

@@ -65,13 +65,13 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
 	f.VarP(gammaFlag{s}, "gamma", "g", "gamma `G` of the kernel, or scale for 1/(features x variance) (default 1/largest feature index)")
 	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
-	f.VarP(costFlag{(*positive)(&s.Cost)}, "cost", "c", "cost `C` of a margin error, or inf for a hard margin")
+	f.VarP(unlimited{(*positive)(&s.Cost)}, "cost", "c", "cost `C` of a margin error, or inf for a hard margin")
 	f.VarP((*positive)(&s.Nu), "nu", "n", "`NU` of nu_svc, one_class and nu_svr")
 	f.Float64VarP(&s.Epsilon, "epsilon", "p", 0.1, "error `P` that costs epsilon_svr nothing")
 	f.Func("class-weight", "multiply C for a class, as `CLASS=W` or -wLABEL W; balanced makes all classes weigh the same", o.addClassWeight)
 	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
 	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "allow a violation of optimality of `E`")
-	f.VarP((*positive)(&s.CacheMB), "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps")
+	f.VarP(unlimited{(*positive)(&s.CacheMB)}, "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps")
 	shrinking := addSwitch(f, "shrinking", "h", 1, "set settled rows aside, `0|1`; -h alone is help")
 	probabilities := addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
 	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
@@ -233,8 +233,8 @@ type classWeights map[string]float64
 
 func (w classWeights) add(token string) error {
 	at := strings.LastIndexByte(token, '=') // a name may have one too
-	weight, err := parseNumber(token[at+1:])
-	if at < 1 || err != nil || weight <= 0 {
+	var weight float64
+	if err := (unlimited{(*positive)(&weight)}).Set(token[at+1:]); at < 1 || err != nil {
 		return errors.New("must be a label and a weight above 0")
 	}
 	w[token[:at]] = cmp.Or(w[token[:at]], 1) * weight

@@ -86,7 +86,7 @@ func (saved Identity) admits(now Identity) error {
 			return fmt.Errorf("the checkpoint is of other settings: %s, not %s; %s", text.Show(saved.Settings[i]), now.Settings[i], advice)
 		}
 	}
-	if len(saved.Settings) != len(now.Settings) {
+	if len(saved.Settings) > len(now.Settings) { // fewer are those of a release that recorded less
 		return errors.New("the checkpoint is of other settings; " + advice)
 	}
 	return nil

@@ -11,11 +11,13 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 )
 
 // A Keeper writes a run's notes to a file: now and then, as soon as the run is
 // cancelled, and at its end. It never waits for the run or for another rank.
 type Keeper struct {
+	relay   parallel.Relay // a panic of the callback
 	path    string
 	stages  []stage
 	present int // among those
@@ -63,8 +65,9 @@ func (k *Keeper) load(number int, run Identity) (err error) {
 	if err := k.stages[number].admits(run); err != nil && number == 0 {
 		return text.InFile(k.path, err)
 	} else if err != nil {
-		k.stages[number] = stage{Identity: run}
+		k.stages[number] = stage{}
 	}
+	k.stages[number].Identity = run
 	k.present = number
 	return nil
 }
@@ -86,7 +89,7 @@ func (k *Keeper) keepSaving(ctx context.Context, closed <-chan struct{}, failed 
 		}
 		err := k.save()
 		if err != nil && working && failed != nil && ctx.Err() == nil {
-			failed(err)
+			k.relay.Guard(func() { failed(err) })
 		}
 		working = err == nil
 	}
@@ -99,5 +102,6 @@ func (k *Keeper) Close() error {
 	}
 	k.stop()
 	k.writer.Wait()
+	defer k.relay.Raise()
 	return k.save()
 }
