@@ -20,6 +20,46 @@ func ExampleSolve() {
 	// Output: solved [0.500 2.500] <nil>
 }
 
+func ExampleSparseFromTriplets() {
+	a, err := qp.SparseFromTriplets(2, 3, []int{0, 1, 1}, []int{0, 1, 2}, []float64{4, 5, 6})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(mat.Formatted(a))
+	// Output:
+	// ⎡4  0  0⎤
+	// ⎣0  5  6⎦
+}
+
+func ExampleSparseFromColumns() {
+	a, err := qp.SparseFromColumns(2, 3, []int{0, 2, 2, 3}, []int{0, 1, 1}, []float64{4, 5, 6})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(mat.Formatted(a))
+	// Output:
+	// ⎡4  0  0⎤
+	// ⎣5  0  6⎦
+}
+
+// Q = [2 1; 1 2] arrives as the compressed columns of its upper triangle.
+func ExampleSparseFromTriangle() {
+	upper, err := qp.SparseFromColumns(2, 2, []int{0, 1, 3}, []int{0, 0, 1}, []float64{2, 1, 2})
+	if err != nil {
+		log.Fatal(err)
+	}
+	q, err := qp.SparseFromTriangle(upper)
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := qp.Solve(context.Background(), qp.Problem{Q: q, Linear: []float64{-4, -5}}, qp.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.3f\n", result.X)
+	// Output: [1.000 2.000]
+}
+
 // The efficient frontier: the least variance for each expected return, without short sales.
 func Example_portfolio() {
 	covariance := mat.NewSymDense(3, []float64{0.04, 0.006, 0, 0.006, 0.01, 0, 0, 0, 0.0004})
