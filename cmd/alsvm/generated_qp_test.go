@@ -229,7 +229,7 @@ func TestMPSDialects(t *testing.T) {
 		"two sets":            {edits: bounds(" UP a x 0.5\n UP b y 1"), want: "-8.75", complaint: "warning"},
 		"text after the end":  {edits: []string{"ENDATA\n", "ENDATA\nRHS\n rhs cap 0\n"}, want: "-18", complaint: "warning"},
 		"integers":            {edits: markers, want: "error", complaint: "--relax"},
-		"relaxed integers":    {edits: markers, flags: "--relax", want: "-18"},
+		"relaxed integers":    {edits: markers, flags: "--relax", want: "-10", complaint: "between 0 and 1"},
 		"relaxed binary":      {edits: bounds(" BV b y"), flags: "--relax", want: "-11"},
 		"semi-continuous":     {edits: bounds(" SC b y 2"), flags: "--relax", want: "error", complaint: "semi-continuous"},
 		"SOS":                 {edits: []string{"QUADOBJ", "SOS\nQUADOBJ"}, want: "error", complaint: "not supported"},

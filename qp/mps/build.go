@@ -28,8 +28,22 @@ type builder struct {
 
 	sets     map[string]string // section → its first set
 	warned   map[string]bool
-	triangle map[[2]int]bool
+	triangle []triangleEntry
 }
+
+func newBuilder(settings Settings) builder {
+	return builder{settings: settings, rowNumbers: map[string]int{}, columnNumbers: map[string]int{}, sets: map[string]string{}, warned: map[string]bool{}}
+}
+
+// These causes arise in several places.
+const (
+	noQuadraticRows  = "quadratic constraints are not supported"
+	noSemiContinuous = "semi-continuous variables are not supported"
+	noSOS            = "special ordered sets (SOS) are not supported"
+	noSemicolons     = "a semicolon belongs to lp_solve's LP format, and only CPLEX's is supported"
+	onlyQuadratic    = "a term is at most a square or a product of two variables"
+	cutsDropped      = "user cuts are dropped, since they only guide a search for integers"
+)
 
 // N rows have these in place of a number.
 const (
@@ -38,25 +52,48 @@ const (
 )
 
 type row struct {
-	kind       string
-	side, span float64
-	hasSpan    bool
-	lastColumn int // counted from 1
+	kind         string // E, L or G; an LP file gives lower and upper instead
+	lower, upper float64
+	side, span   float64
+	hasSpan      bool
+	lastColumn   int // counted from 1
 }
 
 type column struct {
 	cost, lower, upper float64
 	hasLower           bool
 	boundLine          int
+	markedLine         int // where it first stands between integer markers
 }
 
 // infinite is where a bound stops counting, as in package qp.
 const infinite = 1e20
 
-func (b *builder) knows(name string) bool {
-	_, isRow := b.rowNumbers[name]
-	_, isColumn := b.columnNumbers[name]
-	return isRow || isColumn
+func (b *builder) isRow(name string) bool {
+	_, found := b.rowNumbers[name]
+	return found
+}
+
+func (b *builder) isColumn(name string) bool {
+	_, found := b.columnNumbers[name]
+	return found
+}
+
+func (b *builder) knows(name string) bool { return b.isRow(name) || b.isColumn(name) }
+
+func (b *builder) isNumber(token string) bool {
+	_, err := b.number(token, true)
+	return err == nil
+}
+
+// column returns the number of a column, which it makes if need be.
+func (b *builder) column(name string) int {
+	j, found := b.columnNumbers[name]
+	if !found {
+		j, b.columnNumbers[name] = len(b.columns), len(b.columns)
+		b.columns, b.file.ColumnNames = append(b.columns, column{upper: math.Inf(1)}), append(b.file.ColumnNames, name)
+	}
+	return j
 }
 
 func (b *builder) find(numbers map[string]int, kind, name string) (int, error) {
@@ -120,7 +157,7 @@ func (b *builder) setSense(word string) error {
 	return nil
 }
 
-func (b *builder) addRow(fields []string) error {
+func (b *builder) addRow(fields []string, isCut bool) error {
 	kind := strings.ToUpper(fields[0])
 	if len(fields) != 2 || !slices.Contains([]string{"N", "E", "L", "G"}, kind) {
 		return b.fault(strings.Join(fields, " "), "a row is N, E, L or G, and a name")
@@ -129,6 +166,9 @@ func (b *builder) addRow(fields []string) error {
 	switch _, repeated := b.rowNumbers[name]; {
 	case repeated:
 		return b.fault(name, "the row is repeated")
+	case isCut:
+		b.rowNumbers[name] = ignoredRow
+		b.warn(cutsDropped)
 	case kind != "N":
 		b.rowNumbers[name] = len(b.rows)
 		b.rows, b.file.RowNames = append(b.rows, row{kind: kind}), append(b.file.RowNames, name)
@@ -156,12 +196,9 @@ func (b *builder) addColumn(fields []string) error {
 		}
 		return nil
 	}
-	j, found := b.columnNumbers[fields[0]]
-	if !found {
-		j, b.columnNumbers[fields[0]] = len(b.columns), len(b.columns)
-		b.columns, b.file.ColumnNames = append(b.columns, column{upper: math.Inf(1)}), append(b.file.ColumnNames, fields[0])
-	}
-	if b.inIntegers {
+	j := b.column(fields[0])
+	if b.inIntegers && b.columns[j].markedLine == 0 {
+		b.columns[j].markedLine = b.line
 		b.noteInteger(fields[0])
 	}
 	return b.pairs(fields[1:], "row", false, func(i int, name string, value float64) error {
@@ -177,6 +214,16 @@ func (b *builder) addColumn(fields []string) error {
 	})
 }
 
+// boundMarkedIntegers makes a marked integer binary if BOUNDS says nothing of it, as HiGHS does.
+func (b *builder) boundMarkedIntegers() {
+	for j := range b.columns {
+		if c := &b.columns[j]; c.markedLine > 0 && c.boundLine == 0 {
+			c.upper, b.line = 1, c.markedLine
+			b.warn("integer column %s has no bounds, and is taken to lie between 0 and 1; some readers give it no upper bound", b.file.ColumnNames[j])
+		}
+	}
+}
+
 // noteSet warns of a second set in a section. The format means sets as
 // alternatives, but files in use spread one problem's data over several.
 func (b *builder) noteSet(section, set string) {
@@ -188,6 +235,9 @@ func (b *builder) noteSet(section, set string) {
 }
 
 func (b *builder) addSides(section string, fields []string) error {
+	if last := fields[len(fields)-1]; b.isRow(last) && !b.isNumber(last) {
+		return b.fault(last, "the row has no value")
+	}
 	if len(fields)%2 == 1 {
 		b.noteSet(section, fields[0])
 	}
@@ -210,8 +260,7 @@ func (b *builder) addBound(fields []string) error {
 	if !valued && !slices.Contains([]string{"FR", "MI", "PL", "BV", "SC", "SI"}, kind) {
 		return b.fault(fields[0], "not a kind of bound")
 	}
-	// The set's name may be left out, and a kind that needs no value may have one.
-	if len(rest) == 3 || len(rest) == 2 && !valued && b.knows(rest[1]) {
+	if b.startsWithSet(rest, valued) {
 		b.noteSet("BOUNDS", rest[0])
 		rest = rest[1:]
 	}
@@ -229,11 +278,23 @@ func (b *builder) addBound(fields []string) error {
 	return b.setBound(&b.columns[j], kind, rest[0], value)
 }
 
+// startsWithSet decides on the fields after a bound's kind. The set's name may
+// be left out, and a kind that needs no value may have one.
+func (b *builder) startsWithSet(fields []string, valued bool) bool {
+	switch {
+	case len(fields) != 2:
+		return len(fields) == 3
+	case !valued && b.isColumn(fields[1]):
+		return true
+	}
+	return !b.isColumn(fields[0]) && (fields[0] == b.sets["BOUNDS"] || !b.isNumber(fields[1]))
+}
+
 func (b *builder) setBound(c *column, kind, name string, value float64) error {
 	c.boundLine = b.line
 	switch kind {
 	case "SC", "SI":
-		return b.fault(name, "semi-continuous variables are not supported")
+		return b.fault(name, noSemiContinuous)
 	case "UP", "UI":
 		c.upper = value
 		if value < 0 && !c.hasLower {
@@ -264,21 +325,20 @@ func (b *builder) addQuadratic(fields []string, bothTriangles bool) error {
 	if err != nil {
 		return err
 	}
-	return b.pairs(fields[1:], "column", false, func(j int, name string, value float64) error {
-		b.q = append(b.q, sparse.Entry{Row: i, Column: j, Value: value})
-		if bothTriangles || i == j {
-			return nil
+	return b.pairs(fields[1:], "column", false, func(j int, _ string, value float64) error {
+		entry := sparse.Entry{Row: i, Column: j, Value: value}
+		b.q = append(b.q, entry)
+		if !bothTriangles && i != j {
+			b.triangle = append(b.triangle, triangleEntry{entry, b.line})
 		}
-		if b.triangle[[2]int{j, i}] {
-			return b.fault(fields[0]+" "+name, "the mirror entry is given too, but this section takes one triangle; QMATRIX takes both")
-		}
-		b.q, b.triangle[[2]int{i, j}] = append(b.q, sparse.Entry{Row: j, Column: i, Value: value}), true
 		return nil
 	})
 }
 
 func (r row) bounds() (lower, upper float64) {
 	switch {
+	case r.kind == "":
+		return r.lower, r.upper
 	case r.hasSpan && (r.kind == "G" || r.kind == "E" && r.span > 0):
 		return r.side, r.side + math.Abs(r.span)
 	case r.hasSpan:

@@ -1,4 +1,4 @@
-// Package mps reads linear and quadratic programs in the MPS and QPS formats, and writes QPS.
+// Package mps reads linear and quadratic programs in the MPS, QPS and CPLEX LP formats, and writes QPS.
 package mps
 
 import (
@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -37,9 +38,12 @@ func Load(path string, settings Settings) (*File, error) {
 	return text.Load(path, func(r io.Reader) (*File, error) { return Read(r, settings) })
 }
 
-// Read parses MPS or QPS, plain or packed. It reads the file as free format
-// and, if that fails, by the fixed columns, which allow spaces in names.
+// Read parses MPS, QPS or CPLEX's LP format, plain or packed, and tells them apart by their first words.
+// It reads MPS as free format and, if that fails, by the fixed columns, which allow spaces in names.
 func Read(r io.Reader, settings Settings) (*File, error) {
+	if err := argument.NotNil("reader", r); err != nil {
+		return nil, err
+	}
 	source, err := text.NewReader(r)
 	if err != nil {
 		return nil, err
@@ -53,6 +57,9 @@ func Read(r io.Reader, settings Settings) (*File, error) {
 			return nil, err
 		}
 		lines = append(lines, strings.TrimRight(string(line), " \t\x1a"))
+	}
+	if lp := newLPParser(settings, lines); lp.recognises() {
+		return lp.parse()
 	}
 	free, fixed := newParser(settings, false), newParser(settings, true)
 	f, freeErr := free.parse(lines)

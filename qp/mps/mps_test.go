@@ -47,23 +47,37 @@ func describe(p qp.Problem) string {
 }
 
 func TestSpellingsGiveTheSameProblem(t *testing.T) {
-	const want = "[2 1 1 2] [1.5 0] 7 [1 1 0 2] [3 -Inf] [4 5] [-Inf 0] [+Inf 9]"
 	for name, replacements := range map[string][]string{
-		"clean":          {},
-		"CRLF":           {"\n", "\r\n", "NAME", "\ufeffNAME"},
-		"tabs":           {"    ", "\t"},
-		"spaces in name": {"hours", "ho rs"},
-		"no set names":   {"rhs", "   ", "bnd", "   ", "rng", "   "},
-		"lower case":     {"ROWS", "rows", " E ", " e ", " UP", " up"},
-		"Fortran":        {"1.5  ", "15D-1"},
-		"comments":       {"RHS\n", "RHS\n* note\n\n", "hours     5", "hours     5 $ a week"},
-		"both triangles": {"QUADOBJ\n", "QMATRIX\n b a 1\n"},
-		"infinities":     {" MI bnd       a", " LO bnd a -Infinity\n UP bnd a 1e30"},
+		"clean":            {},
+		"CRLF":             {"\n", "\r\n", "NAME", "\ufeffNAME"},
+		"tabs":             {"    ", "\t"},
+		"spaces in name":   {"hours", "ho rs"},
+		"no set names":     {"rhs", "   ", "bnd", "   ", "rng", "   "},
+		"lower case":       {"ROWS", "rows", " E ", " e ", " UP", " up"},
+		"Fortran":          {"1.5  ", "15D-1"},
+		"comments":         {"RHS\n", "RHS\n* note\n\n", "hours     5", "hours     5 $ a week"},
+		"both triangles":   {"QUADOBJ\n", "QMATRIX\n b a 1\n"},
+		"lazy rows":        {" L  hours", "LAZYCONS\n L  hours"},
+		"OBJSENSE wins":    {"NAME ", "*SENSE:Maximize\nOBJSENSE\n MIN\nNAME "},
+		"PuLP minimises":   {"NAME ", "*SENSE:Minimize\nNAME "},
+		"bounded integers": {"COLUMNS\n", "COLUMNS\n m 'MARKER' 'INTORG'\n"},
+		"infinities":       {" MI bnd       a", " LO bnd a -Infinity\n UP bnd a 1e30"},
 	} {
-		f, err := mps.Read(strings.NewReader(strings.NewReplacer(replacements...).Replace(sample)), mps.Settings{})
-		if err != nil || describe(f.Problem) != want || len(f.Warnings) > 0 {
+		f, err := mps.Read(strings.NewReader(strings.NewReplacer(replacements...).Replace(sample)), mps.Settings{Relax: true})
+		if err != nil || describe(f.Problem) != sampleProblem || len(f.Warnings) > 0 {
 			t.Errorf("%s: got %+v, %v", name, f, err)
 		}
+	}
+}
+
+func TestDoubtsAreWarnings(t *testing.T) {
+	expect(t, edited(sample, "ENDATA", " b a 1\nENDATA"), sampleProblem, `line 21: the mirror of "b a" is given too`)
+	expect(t, edited(sample, "COLUMNS\n", "USERCUTS\n L cut\nCOLUMNS\n a cut 1\n"), sampleProblem, "line 7: user cuts are dropped")
+	expect(t, edited(sample, "COLUMNS\n", "COLUMNS\n m 'MARKER' 'INTORG'\n", " MI bnd       a\n", ""),
+		edited(sampleProblem, "[-Inf 0] [+Inf 9]", "[0 0] [1 9]"), `line 8: integer column "a" has no bounds`)
+	f := expect(t, "*SENSE:Maximize\n"+sample, edited(sampleProblem, "[2 1 1 2] [1.5 0] 7", "[-2 -1 -1 -2] [-1.5 0] -7"), "line 1: the objective is maximised")
+	if !f.Maximise {
+		t.Error("Maximise is not set")
 	}
 }
 
@@ -80,7 +94,14 @@ func TestFaultsNameLineTokenAndCause(t *testing.T) {
 		{" MI bnd       a", " LO bnd       b         10", `line 16: "b": no value lies between the lower bound 10 and the upper bound 9`},
 		{" MI", " BV", `line 15: "a": integer variables are not supported`},
 		{" UP", " SC", `line 16: "b": semi-continuous`},
-		{"ENDATA", " b a 1\nENDATA", `line 21: "b a": the mirror entry is given too`},
+		{"ENDATA", " b a 3\nENDATA", `line 21: "b a": the mirror entry is given too`},
+		{"ENDATA", " b a 1\n a b 1\nENDATA", `line 21: "b a": the mirror entry is given too`},
+		{" MI bnd       a", " FR bnd y", `line 15: "y": there is no column`},
+		{" MI bnd       a", " FR bnd mix", `line 15: "mix": there is no column`},
+		{" MI bnd       a", " UP y 1", `line 15: "y": there is no column`},
+		{" UP bnd       b         9", " FR bnd 7", `line 16: "7": there is no column`},
+		{" UP bnd       b         9", " UP bnd b", `line 16: "UP bnd b": expected a kind of bound, a set, a column and a value`},
+		{"hours     5", "hours", `line 11: "hours": the row has no value`},
 		{"NAME          PLAN", "1 1:0.5", `line 1: "1": not an MPS file`},
 	} {
 		if _, err := mps.Read(strings.NewReader(strings.Replace(sample, c[0], c[1], 1)), mps.Settings{}); !strings.Contains(fmt.Sprint(err), c[2]) {

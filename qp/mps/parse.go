@@ -14,24 +14,26 @@ type parser struct {
 	builder
 	fixed   bool
 	section string
+	// maximiseLine is where a comment says to maximise, unless OBJSENSE has spoken.
+	maximiseLine int
 }
 
 func newParser(settings Settings, fixed bool) *parser {
-	return &parser{fixed: fixed, builder: builder{
-		settings: settings, rowNumbers: map[string]int{}, columnNumbers: map[string]int{},
-		sets: map[string]string{}, warned: map[string]bool{}, triangle: map[[2]int]bool{},
-	}}
+	return &parser{fixed: fixed, builder: newBuilder(settings)}
 }
 
 var (
-	sections    = []string{"NAME", "OBJSENSE", "OBJSENCE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QSECTION", "QMATRIX", "ENDATA"}
-	unsupported = []string{"QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "LAZYCONS", "USERCUTS", "GENCONS", "PWLOBJ"}
+	sections    = []string{"NAME", "OBJSENSE", "OBJSENCE", "OBJNAME", "ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QSECTION", "QMATRIX", "ENDATA"}
+	unsupported = []string{"QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ"}
 )
 
 func (p *parser) parse(lines []string) (*File, error) {
 	for i, line := range lines {
 		p.line = i + 1
 		words := strings.Fields(line)
+		if p.section == "" && strings.HasPrefix(strings.ToUpper(strings.Join(words, "")), "*SENSE:MAX") {
+			p.maximiseLine = p.line
+		}
 		if len(words) == 0 || line[0] == '*' {
 			continue
 		}
@@ -40,7 +42,7 @@ func (p *parser) parse(lines []string) (*File, error) {
 		switch indented := !strings.HasPrefix(line, words[0]); {
 		case p.section == "ENDATA":
 			p.warn("text follows ENDATA, and is ignored")
-			return p.build()
+			return p.finish()
 		case !indented && slices.Contains(unsupported, keyword):
 			err = p.fault(words[0], "the section is not supported: a QP has only linear constraints")
 		case (!indented || p.section == "" || len(words) == 1) && slices.Contains(sections, keyword) && (len(words) <= 2 || keyword == "NAME" || isComment(words[2])):
@@ -60,9 +62,22 @@ func (p *parser) parse(lines []string) (*File, error) {
 	case "":
 		return nil, errors.New("the file is empty: it holds no problem")
 	case "ENDATA":
-		return p.build()
+		return p.finish()
 	}
 	return nil, p.fault("", "the file is truncated: it ends without ENDATA")
+}
+
+// finish settles what depends on the whole file.
+func (p *parser) finish() (*File, error) {
+	if p.maximiseLine > 0 {
+		p.line, p.file.Maximise = p.maximiseLine, true
+		p.warn("the objective is maximised, as this comment says; other readers need an OBJSENSE section for that")
+	}
+	p.boundMarkedIntegers()
+	if err := p.completeTriangle(); err != nil {
+		return nil, err
+	}
+	return p.build()
 }
 
 func (p *parser) begin(section string, arguments []string) error {
@@ -72,7 +87,7 @@ func (p *parser) begin(section string, arguments []string) error {
 	case section == "NAME":
 		p.file.Name = strings.Join(arguments, " ")
 	case section == "QSECTION" && arguments[0] != p.objective:
-		return p.fault(arguments[0], "quadratic constraints are not supported")
+		return p.fault(arguments[0], noQuadraticRows)
 	case strings.HasPrefix(section, "OBJ"):
 		return p.record(arguments)
 	}
@@ -112,12 +127,13 @@ func (p *parser) record(fields []string) error {
 	}
 	switch p.section {
 	case "OBJSENSE", "OBJSENCE":
+		p.maximiseLine = 0
 		return p.setSense(fields[0])
 	case "OBJNAME":
 		p.objective = fields[0]
 		return nil
-	case "ROWS":
-		return p.addRow(fields)
+	case "ROWS", "LAZYCONS", "USERCUTS":
+		return p.addRow(fields, p.section == "USERCUTS")
 	case "COLUMNS":
 		return p.addColumn(fields)
 	case "RHS", "RANGES":
@@ -127,7 +143,7 @@ func (p *parser) record(fields []string) error {
 	case "QUADOBJ", "QSECTION", "QMATRIX":
 		return p.addQuadratic(fields, p.section == "QMATRIX")
 	}
-	return p.fault(fields[0], "not an MPS file: a section such as NAME or ROWS must come first")
+	return p.fault(fields[0], "not an MPS file: a section such as NAME or ROWS must come first, or Minimize or Maximize in an LP file")
 }
 
 func (b *builder) fault(token, cause string) error {

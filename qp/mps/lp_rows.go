@@ -1,0 +1,152 @@
+package mps
+
+import "math"
+
+func (p *lpParser) atLabel() bool {
+	kind := p.scanner.peek(0).kind
+	return (kind == nameToken || kind == numberToken) && p.scanner.peek(1).kind == colon
+}
+
+// readLabel returns the name before a colon, if there is one.
+func (p *lpParser) readLabel() string {
+	if !p.atLabel() {
+		return ""
+	}
+	label := p.scanner.next()
+	p.scanner.next()
+	return label.text
+}
+
+func (p *lpParser) readObjective() error {
+	s := &p.scanner
+	if first := s.peek(0); first.is("multi-objectives") || first.is("multi") && s.peek(1).kind == minus && s.peek(2).is("objectives") {
+		return p.faultAt(first, "several objectives are not supported")
+	}
+	p.readLabel()
+	total, err := p.readSum(objectiveRow)
+	p.file.Problem.Constant = total.constant
+	return err
+}
+
+// limit applies "… comparison value" to an interval.
+func limit(lower, upper *float64, comparison tokenKind, value float64) {
+	if comparison != atMost {
+		*lower = value
+	}
+	if comparison != atLeast {
+		*upper = value
+	}
+}
+
+// A leftSide is the "value comparison" that may come before a row's terms or a bound's variable.
+type leftSide struct {
+	value      float64
+	comparison tokenKind // endOfFile if there is none
+}
+
+func (p *lpParser) readLeftSide() (left leftSide, err error) {
+	if length := p.valueLength(); length > 0 && p.scanner.peek(length).isComparison() {
+		left.value, err = p.readValue()
+		left.comparison = p.scanner.next().kind
+	}
+	return left, err
+}
+
+// readSides sets the limits around what has just been read, of which constant is a part.
+func (p *lpParser) readSides(lower, upper *float64, left leftSide, constant float64) error {
+	s, hasLeft := &p.scanner, left.comparison != endOfFile
+	switch left.comparison {
+	case atMost:
+		*lower = left.value - constant
+	case atLeast:
+		*upper = left.value - constant
+	case equals:
+		*lower, *upper = left.value-constant, left.value-constant
+	}
+	switch comparison := s.peek(0); {
+	case !comparison.isComparison() && hasLeft:
+		return nil
+	case !comparison.isComparison():
+		return p.unexpected("a sign, or a comparison such as <=")
+	case hasLeft && (comparison.kind != left.comparison || comparison.kind == equals):
+		return p.faultAt(comparison, "the two comparisons of a range are both <= or both >=")
+	}
+	comparison := s.next().kind
+	value, err := p.readValue()
+	limit(lower, upper, comparison, value-constant)
+	return err
+}
+
+// readRow reads "name: terms <= 3", "name: 1 <= terms" or "name: 1 <= terms <= 3".
+func (p *lpParser) readRow() error {
+	s, i := &p.scanner, len(p.rows)
+	first, name := s.peek(0), p.readLabel()
+	if s.peek(0).kind == colon && name != "" || p.atLabel() && s.peek(2).kind == colon { // as in "set: S1:: x:1 y:2"
+		return p.faultAt(first, noSOS)
+	}
+	left, err := p.readLeftSide()
+	if err != nil {
+		return err
+	}
+	total, err := p.readSum(i)
+	if err != nil {
+		return err
+	}
+	if total.terms == 0 && (left.comparison != endOfFile || name == "") {
+		return p.unexpected("a term")
+	}
+	r := row{lower: math.Inf(-1), upper: math.Inf(1)}
+	if err := p.readSides(&r.lower, &r.upper, left, total.constant); err != nil {
+		return err
+	}
+	// Otherwise the end of "x <= 2 + y" would become the start of the next row.
+	if s.onSameLine() && !p.atLabel() && !p.atHeading() {
+		return p.unexpected("the end of the line: a row has its variables on one side, and one number on the other")
+	}
+	p.line = first.line
+	if isEmpty(r.lower, r.upper) {
+		return p.fault(name, "no value lies between the row's bounds")
+	}
+	if name == "" && left.comparison != endOfFile && s.last.line > first.line {
+		p.warn("this row starts with a bound and has no name, so the lines that continue it could be meant as another row")
+	}
+	if p.isRow(name) {
+		p.warn("the name %s is given to several rows, and all are kept", name)
+	} else if name != "" {
+		p.rowNumbers[name] = i
+	}
+	p.rows, p.file.RowNames = append(p.rows, r), append(p.file.RowNames, name)
+	return nil
+}
+
+func (p *lpParser) skipCut() error {
+	rows, entries := len(p.rows), len(p.a)
+	err := p.readRow()
+	p.rows, p.file.RowNames, p.a = p.rows[:rows], p.file.RowNames[:rows], p.a[:entries]
+	p.warn(cutsDropped)
+	return err
+}
+
+// readBound reads "x <= 3", "1 <= x", "1 <= x <= 3", "x = 2" or "x free".
+func (p *lpParser) readBound() error {
+	s := &p.scanner
+	left, err := p.readLeftSide()
+	if err != nil {
+		return err
+	}
+	j, err := p.declaredVariable()
+	if err != nil {
+		return err
+	}
+	c := &p.columns[j]
+	c.boundLine = p.line
+	switch after, alone := s.peek(0), left.comparison == endOfFile; {
+	case alone && after.is("free"):
+		s.next()
+		c.lower, c.upper = math.Inf(-1), math.Inf(1)
+		return nil
+	case alone && !after.isComparison(), after.isSign() && s.onSameLine():
+		return p.unexpected(`a comparison or "free": a bound is on one variable`)
+	}
+	return p.readSides(&c.lower, &c.upper, left, 0)
+}
