@@ -11,8 +11,8 @@ import (
 	"github.com/alfpgm/alsvm/qp/mps"
 )
 
-const qpHelp = `Solves the convex quadratic or linear program in an MPS or QPS file, which may be
-gzipped. An infeasible problem gets the smallest shift of its rows, and an unbounded
+const qpHelp = `Solves the convex quadratic or linear program in an MPS, QPS or CPLEX LP file, which
+may be packed. An infeasible problem gets the smallest shift of its rows, and an unbounded
 one a direction. The exit code is 3 after a limit or a stall. "-" is standard input.`
 
 func solveQP(ctx context.Context, arguments []string) error {
@@ -22,6 +22,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 	f.Var((*duration)(&settings.TimeLimit), "time-limit", "stop after `TIME`, such as 60s or 5m")
 	f.Var(&inner, "inner", "inner `SOLVER`: auto, fpgm, cg or newton")
 	relax := f.Bool("relax", false, "treat integer variables as continuous")
+	multipliers := f.Bool("multipliers", false, "also list the rows' activities, and the multipliers of rows and bounds")
 	asJSON := f.Bool("json", false, "print one JSON object")
 	files, err := f.parse(arguments)
 	if err != nil {
@@ -54,7 +55,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", displayName(files[0]), err)
 	}
-	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), tolerance: settings.Tolerance}
+	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), tolerance: settings.Tolerance, multipliers: *multipliers}
 	if file.Maximise {
 		result.Objective = 0 - result.Objective
 	}

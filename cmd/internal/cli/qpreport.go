@@ -15,6 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/qp/mps"
 )
@@ -23,6 +24,7 @@ type qpReport struct {
 	*qp.Result
 	file               *mps.File
 	seconds, tolerance float64
+	multipliers        bool // whether the text lists them
 }
 
 func (r qpReport) writeJSON(w io.Writer) error {
@@ -40,11 +42,15 @@ func (r qpReport) writeJSON(w io.Writer) error {
 		X              []float64 `json:"x"`
 		Y              []float64 `json:"y"`
 		Z              []float64 `json:"z"`
+		Activities     []float64 `json:"activities"`
+		RowNames       []string  `json:"row_names"`
+		ColumnNames    []string  `json:"column_names"`
 		Shift          []float64 `json:"shift,omitempty"`
 		Direction      []float64 `json:"direction,omitempty"`
 	}{
 		statusWord(r.Status), r.Objective, r.seconds, r.Primal, r.Dual, r.Gap, r.Inner.String(),
-		r.OuterSteps, r.Steps, r.Factorisations, r.X, append([]float64{}, r.Y...), r.Z, r.Shift, r.Direction,
+		r.OuterSteps, r.Steps, r.Factorisations, r.X, append([]float64{}, r.Y...), r.Z,
+		r.activities(), append([]string{}, r.file.RowNames...), r.file.ColumnNames, r.Shift, r.Direction,
 	})
 }
 
@@ -80,9 +86,54 @@ func (r qpReport) writeText(w io.Writer) error {
 	for j, value := range r.X {
 		fmt.Fprintf(&out, "  %s\t%.7g\n", printable(r.file.ColumnNames[j]), value)
 	}
+	if r.multipliers {
+		r.listMultipliers(&out)
+	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	_, err := io.WriteString(table, out.String())
 	return cmp.Or(err, table.Flush())
+}
+
+// activities returns Ax.
+func (r qpReport) activities() []float64 {
+	activities := make([]float64, len(r.file.RowNames))
+	sparse.Visit(r.file.Problem.A, func(i, j int, value float64) { activities[i] += value * r.X[j] })
+	return activities
+}
+
+// listMultipliers gives shadow prices and reduced costs: derivatives of the file's own objective by the bounds.
+func (r qpReport) listMultipliers(out *strings.Builder) {
+	// The minimised objective falls by y as a bound rises, and a maximised one is its negative.
+	sign, sense := -1.0, "minimised"
+	if r.file.Maximise {
+		sign, sense = 1, "maximised"
+	}
+	list := func(heading string, names []string, values, lower, upper, multipliers []float64) {
+		if len(names) > 0 {
+			fmt.Fprintf(out, "\n%s\tlower\tupper\tmultiplier\n", heading)
+		}
+		for i, name := range names {
+			multiplier := "-"
+			if r.Direction == nil {
+				multiplier = fmt.Sprintf("%.7g", 0+sign*multipliers[i]) // the sum turns −0 into 0
+			}
+			fmt.Fprintf(out, "  %s\t%.7g\t%.7g\t%.7g\t%s\n", printable(name), values[i], 0+lower[i], 0+upper[i], multiplier)
+		}
+	}
+	p := r.file.Problem
+	list("Rows:\tactivity", r.file.RowNames, r.activities(), p.RowLower, p.RowUpper, r.Y)
+	list("Variables:\tvalue", r.file.ColumnNames, r.X, p.Lower, p.Upper, r.Z)
+	if r.Direction != nil {
+		out.WriteString("\nAn unbounded problem has no multipliers.\n")
+		return
+	}
+	fmt.Fprintf(out, "\nA multiplier is the change in the %s objective for each unit by which the\n"+
+		"binding bound rises: a row's shadow price, or a variable's reduced cost.\n", sense)
+	if r.Shift != nil {
+		out.WriteString("These belong to the closest feasible problem, in which the rows have moved.\n")
+	} else if r.Status != qp.Solved {
+		out.WriteString("These are estimates, since the solve did not finish.\n")
+	}
 }
 
 // listShift says what each bound must become, largest move first.
