@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -130,6 +131,7 @@ var doublesFrom = map[int]int{smallestSet: 2048, 2 * smallestSet: 100_000}
 // Solve minimises p, which has the given number of variables.
 func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, settings BlockSettings) (BlockResult, error) {
 	settings, err := settings.withDefaults()
+	err = cmp.Or(err, argument.NotNil("solver", s), argument.NotNil("context", ctx), argument.NotNil("problem", p))
 	if err != nil {
 		return BlockResult{}, err
 	}

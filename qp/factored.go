@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -44,7 +45,7 @@ func (p FactoredProblem) validate() error {
 		return err
 	}
 	n := len(p.Rows)
-	if p.Factor == nil || n == 0 || len(p.X)/p.Groups%n != 0 || p.Diagonal != nil && len(p.Diagonal) != n {
+	if argument.NotNil("factor", p.Factor) != nil || n == 0 || len(p.X)/p.Groups%n != 0 || p.Diagonal != nil && len(p.Diagonal) != n {
 		return errors.New("qp: a factored problem needs a factor, rows that divide each group evenly, and a diagonal for all of them or none")
 	}
 	if slices.Min(p.Rows) < 0 {
@@ -61,7 +62,7 @@ func (p FactoredProblem) validate() error {
 func SolveFactored(ctx context.Context, p FactoredProblem, settings BlockSettings) (BlockResult, error) {
 	settings, err := settings.withDefaults()
 	tier, tierErr := simd.Selected()
-	if err := errors.Join(err, tierErr, p.validate()); err != nil {
+	if err := errors.Join(err, tierErr, argument.NotNil("context", ctx), p.validate()); err != nil {
 		return BlockResult{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)

@@ -22,8 +22,11 @@ type Operator struct {
 // Dims implements [mat.Matrix].
 func (o Operator) Dims() (rows, columns int) { return o.Rows, o.Columns }
 
-// At implements [mat.Matrix], at the cost of a product.
+// At implements [mat.Matrix], at the cost of a product. It is NaN outside the matrix, and without Mul.
 func (o Operator) At(i, j int) float64 {
+	if o.Mul == nil || i < 0 || i >= o.Rows || j < 0 || j >= o.Columns {
+		return math.NaN()
+	}
 	unit, column := make([]float64, o.Columns), make([]float64, o.Rows)
 	unit[j] = 1
 	o.Mul(column, unit)

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -76,18 +77,34 @@ func (m *model) pointAt(x []float64) *point {
 func (m *model) origin() point { return *m.pointAt(make([]float64, m.n)) }
 
 // SetLinear replaces the problem's Linear. After an error, it and the other setters change nothing.
-func (s *Solver) SetLinear(linear []float64) error { return s.model.setLinear(linear) }
+func (s *Solver) SetLinear(linear []float64) error {
+	if err := s.check(); err != nil {
+		return err
+	}
+	return s.model.setLinear(linear)
+}
 
 // SetBounds replaces the problem's Lower and Upper.
-func (s *Solver) SetBounds(lower, upper []float64) error { return s.model.setBounds(lower, upper) }
+func (s *Solver) SetBounds(lower, upper []float64) error {
+	if err := s.check(); err != nil {
+		return err
+	}
+	return s.model.setBounds(lower, upper)
+}
 
 // SetRowBounds replaces the problem's RowLower and RowUpper.
 func (s *Solver) SetRowBounds(lower, upper []float64) error {
+	if err := s.check(); err != nil {
+		return err
+	}
 	return s.model.setRowBounds(lower, upper)
 }
 
 // SetStart has the next solve start from a guess at X and Y. Either may be nil, for zeros.
 func (s *Solver) SetStart(x, y []float64) error {
+	if err := s.check(); err != nil {
+		return err
+	}
 	m := s.model
 	if err := cmp.Or(checkVector("", "x", x, m.n, false), checkVector("", "y", y, m.m, false)); err != nil {
 		return err
@@ -114,6 +131,9 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) {
 // SolveInto is [Solver.Solve] into a result whose memory it reuses. A control loop that keeps one
 // result, and sets no TimeLimit, allocates nothing for as long as the warm start solves each problem.
 func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
+	if err := cmp.Or(s.check(), argument.NotNil("context", ctx)); err != nil {
+		return err
+	}
 	if result == nil {
 		return errors.New("qp: the result is nil")
 	}

@@ -127,20 +127,26 @@ func (s *Sparse) addChecked(i, j int, value float64) error {
 }
 
 // Add adds value to entry (i, j). An entry outside the matrix is reported when the problem is solved.
+// Like a nil map, a nil Sparse can be read, but adding to it panics.
 func (s *Sparse) Add(i, j int, value float64) {
 	s.entries = append(s.entries, sparse.Entry{Row: i, Column: j, Value: value})
 }
 
 // Dims implements [mat.Matrix].
-func (s *Sparse) Dims() (rows, columns int) { return s.rows, s.columns }
+func (s *Sparse) Dims() (rows, columns int) {
+	if s == nil {
+		return 0, 0
+	}
+	return s.rows, s.columns
+}
 
 // At implements [mat.Matrix]. It goes through all entries, so prefer [Sparse.DoNonZero].
 func (s *Sparse) At(i, j int) (value float64) {
-	for _, e := range s.entries {
-		if e.Row == i && e.Column == j {
-			value += e.Value
+	s.DoNonZero(func(row, column int, entry float64) {
+		if row == i && column == j {
+			value += entry
 		}
-	}
+	})
 	return value
 }
 
@@ -149,6 +155,9 @@ func (s *Sparse) T() mat.Matrix { return mat.Transpose{Matrix: s} }
 
 // DoNonZero implements [mat.NonZeroDoer]. It repeats the calls of Add.
 func (s *Sparse) DoNonZero(visit func(i, j int, value float64)) {
+	if s == nil || visit == nil {
+		return
+	}
 	for _, e := range s.entries {
 		visit(e.Row, e.Column, e.Value)
 	}

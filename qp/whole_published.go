@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -43,7 +44,7 @@ const (
 func SolvePublished(ctx context.Context, p WholeProblem, timesQ func(dst, x []float64), settings BlockSettings) (BlockResult, error) {
 	settings, err := settings.withDefaults()
 	tier, tierErr := simd.Selected()
-	if err := errors.Join(err, tierErr, p.validate()); err != nil {
+	if err := errors.Join(err, tierErr, argument.NotNil("context", ctx), p.validate()); err != nil {
 		return BlockResult{}, err
 	}
 	if timesQ == nil {

@@ -2,6 +2,7 @@ package mps
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -11,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
@@ -27,6 +29,9 @@ func (f *File) Save(path string) error { return atomicfile.Write(path, f.Write) 
 // Missing names are made up. In given ones, what would end a name or start a
 // comment becomes "_", and repeats are numbered.
 func (f *File) Write(w io.Writer) error {
+	if err := cmp.Or(argument.NotNil("file", f), argument.NotNil("writer", w)); err != nil {
+		return err
+	}
 	if _, err := qp.NewSolver(f.Problem, qp.Settings{}); err != nil {
 		return err
 	}

@@ -24,6 +24,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -33,7 +34,7 @@ type Problem struct {
 	Objective func(x []float64) float64
 	Gradient  func(dst, x []float64)
 
-	Equalities  int
+	Equalities  int // the length of c; if it is 0, Constraints and Jacobian must be nil
 	Constraints func(dst, x []float64)
 	Jacobian    func(dst *mat.Dense, x []float64) // a row for each equality
 
@@ -59,11 +60,16 @@ type Result struct {
 
 // Solve minimises p from the given start.
 func Solve(ctx context.Context, p Problem, start []float64, settings Settings) (*Result, error) {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, fmt.Errorf("pdal: %w", err)
+	}
 	switch {
 	case len(start) == 0:
 		return nil, errors.New("pdal: the start has no variables")
 	case p.Objective == nil || p.Gradient == nil || p.Equalities > 0 && (p.Constraints == nil || p.Jacobian == nil):
 		return nil, errors.New("pdal: a function or its first derivative is missing")
+	case p.Equalities == 0 && (p.Constraints != nil || p.Jacobian != nil):
+		return nil, errors.New("pdal: Constraints or Jacobian is given, but Equalities, their number, is 0")
 	case p.Equalities < 0 || !(settings.Tolerance >= 0) || settings.MaxSteps < 0:
 		return nil, fmt.Errorf("pdal: %d equalities, tolerance %v and step limit %d must not be negative", p.Equalities, settings.Tolerance, settings.MaxSteps)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -55,6 +56,14 @@ func TestFailuresAreReported(t *testing.T) {
 	}
 	if _, err := pdal.Solve(t.Context(), circle(1), []float64{math.NaN(), 2}, pdal.Settings{}); err == nil {
 		t.Error("a start of NaN was accepted")
+	}
+}
+
+func TestConstraintsNeedTheirNumber(t *testing.T) {
+	p := circle(2)
+	p.Equalities = 0
+	if r, err := pdal.Solve(t.Context(), p, []float64{3, 1}, pdal.Settings{}); !strings.Contains(fmt.Sprint(err), "Equalities") {
+		t.Errorf("got %+v, %v", r, err)
 	}
 }
 

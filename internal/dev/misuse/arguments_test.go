@@ -37,7 +37,7 @@ const (
 	table  = "x,sky,kind\n1,sun,a\n2,sun,a\n4,rain,b\n5,rain,b\n8,sun,c\n9,rain,c\n"
 )
 
-var packages = []string{"data", "data/xlsx", "kernel", "models", "svm", "svm/golearn", "svm/heatmap"}
+var packages = []string{"data", "data/xlsx", "kernel", "models", "qp", "qp/mps", "qp/pdal", "svm", "svm/golearn", "svm/heatmap"}
 
 func isOurs(t reflect.Type) bool { return strings.HasPrefix(t.PkgPath(), module) }
 
@@ -64,7 +64,7 @@ func with(function any, arguments ...any) call {
 
 func (c call) name() string {
 	name := strings.TrimPrefix(runtime.FuncForPC(reflect.ValueOf(c.function).Pointer()).Name(), module)
-	return strings.NewReplacer("(*", "", ")", "").Replace(name)
+	return strings.NewReplacer("(*", "", ")", "", "[...]", "").Replace(name)
 }
 
 func dataCalls(set *data.Set, path string) []call {
@@ -218,6 +218,9 @@ func (c call) try(t *testing.T, how string, arguments []reflect.Value) (canFail 
 		invoke = f.CallSlice
 	}
 	results := invoke(arguments)
+	if len(results) == 0 {
+		return false, nil
+	}
 	last := results[len(results)-1]
 	err, _ = last.Interface().(error)
 	return last.Type() == reflect.TypeFor[error](), err
@@ -232,10 +235,11 @@ func TestNoExportedFunctionPanics(t *testing.T) {
 	set := must(data.Load(path))
 	set.Weights, set.Filled = []float64{1, 1, 1, 1, 1, 1}, [][]int32{5: {1}}
 	m := must(svm.Train(ctx, set, svm.Settings{Kernel: kernel.Linear, Probabilities: true})).Model
-	// These return their error, or take a nil receiver for no scaling.
-	acceptNil := []string{"data.RowError.Unwrap", "data.Set.Locate", "data.Scaling.Apply"}
+	// These return their error, or take nil for no scaling or no matrix.
+	acceptNil := []string{"data.RowError.Unwrap", "data.Set.Locate", "data.Scaling.Apply", "qp.Solver.SetMatrices"}
 
-	for _, c := range slices.Concat(dataCalls(set, path), kernelCalls(ctx, set), modelCalls(ctx, set, m), trainingCalls(ctx, set, path, m), otherModelCalls(ctx), golearnCalls(m)) {
+	for _, c := range slices.Concat(dataCalls(set, path), kernelCalls(ctx, set), modelCalls(ctx, set, m), trainingCalls(ctx, set, path, m), otherModelCalls(ctx), golearnCalls(m),
+		matrixCalls(), solverCalls(ctx), blockCalls(ctx, set), problemFileCalls(), nonlinearCalls(ctx)) {
 		untried = slices.DeleteFunc(untried, func(name string) bool { return name == c.name() })
 		t.Run(c.name(), func(t *testing.T) {
 			if canFail, err := c.try(t, "good arguments", c.values()); canFail && err != nil && !slices.Contains(acceptNil, c.name()) {
@@ -246,6 +250,9 @@ func TestNoExportedFunctionPanics(t *testing.T) {
 					arguments := c.values()
 					arguments[i], how = bad, fmt.Sprintf("argument %d%s", i, how)
 					isNil := (bad.Kind() == reflect.Pointer || bad.Kind() == reflect.Interface) && (bad.IsNil() || bad.Kind() == reflect.Interface)
+					if isNil && c.name() == "qp.Sparse.Add" { // as with a nil map: dropping the entry would change the problem in silence
+						return
+					}
 					if canFail, err := c.try(t, how, arguments); canFail && err == nil && isNil && !slices.Contains(acceptNil, c.name()) {
 						t.Errorf("%s gives no error", how)
 					}
