@@ -19,6 +19,8 @@ type driver struct {
 	score func(p *point) float64
 	// watch may end the run early, with a status of its own.
 	watch func(c *core) Status
+	// polish, if set, may offer a better point than the present one, which it has measured.
+	polish func(isSolved bool) *point
 	// A distanceWeight keeps y at zero, and k at that value in the user's units. The
 	// driver then minimises the objective plus k/2 times the squared distance from the rows' bounds.
 	distanceWeight float64
@@ -120,6 +122,7 @@ func (d *driver) verdict(c *core) Status {
 	}
 	d.solver.report(d)
 	if score <= 1 {
+		d.takePolished(true)
 		return Solved
 	}
 	if math.IsNaN(score) || d.stalled(score) {
@@ -133,9 +136,29 @@ func (d *driver) verdict(c *core) Status {
 	if d.monitor != nil && d.monitor.tooSlow(c.innerSteps, d.bestScore) {
 		return handOver
 	}
+	if d.takePolished(false) {
+		return Solved
+	}
 	d.refresh()
 	d.schedulePause()
 	return 0
+}
+
+// takePolished makes a polished point the best, if there is one that ends the solve.
+func (d *driver) takePolished(isSolved bool) bool {
+	if d.polish == nil {
+		return false
+	}
+	p := d.polish(isSolved)
+	if p == nil {
+		return false
+	}
+	score := d.score(p)
+	if score <= 1 {
+		d.bestScore = score
+		d.best.copyFrom(p)
+	}
+	return score <= 1
 }
 
 // stalled reports whether no measure that still matters has set a record for too long.

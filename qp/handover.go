@@ -32,15 +32,16 @@ func (m *rateMonitor) tooSlow(steps int, score float64) bool {
 }
 
 const (
-	newtonSteps   = 25   // about what the interior-point method takes
-	stepsBeforeCG = 4000 // what FPGM may expect to need, where there is nothing to factorise
+	leastFPGMSteps = 400  // are about what it needs where it does well, so it starts only if its successor costs more
+	newtonSteps    = 14   // about what the interior-point method takes
+	stepsBeforeCG  = 4000 // what FPGM may expect to need, where there is nothing to factorise
 
 	// Rough cycles of an FPGM step: for each entry in its products, one with Q and
 	// three with A, and for its passes over the vectors.
 	fpgmEntryCycles, fpgmVariableCycles, fpgmRowCycles = 2, 15, 25
 
 	// An ordering may visit freeVisits edges, enough for a small problem, and one
-	// more for every cyclesPerVisit that FPGM has used.
+	// more for every cyclesPerVisit that FPGM has used or is sure to use.
 	freeVisits, cyclesPerVisit = 1e5, 10
 )
 
@@ -52,7 +53,7 @@ func (s *Solver) successorSteps(ctx context.Context, d *driver) float64 {
 		return stepsBeforeCG
 	}
 	stepCycles := fpgmEntryCycles*float64(len(m.q.stored.Value)+3*len(m.a.stored.Value)) + fpgmVariableCycles*float64(m.n) + fpgmRowCycles*float64(m.m)
-	system, err := s.system(ctx, d, freeVisits+float64(d.core.innerSteps)*stepCycles/cyclesPerVisit)
+	system, err := s.system(ctx, d, freeVisits+float64(d.core.innerSteps+leastFPGMSteps)*stepCycles/cyclesPerVisit)
 	switch {
 	case err != nil: // too slow for now; or the context has ended, which the core sees itself
 		return math.Inf(1)

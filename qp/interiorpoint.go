@@ -22,11 +22,12 @@ type interiorPoint struct {
 	sides []side
 	kinds []constraintKind
 
-	equalSteps     bool // the multipliers are k times the rows' distances, so both must take one step
-	started        bool
-	mu, firstMu    float64 // μ, the mean of s·z
-	leastGap       float64 // the sum of s·z is not driven below this, where it would only magnify rounding
-	regularisation float64 // ρ and 1/k, in units of the model's balance
+	equalSteps           bool // the multipliers are k times the rows' distances, so both must take one step
+	started              bool
+	mu, lastMu, firstMu  float64 // μ, the mean of s·z
+	primalStep, dualStep float64 // the last step's lengths
+	leastGap             float64 // the sum of s·z is not driven below this, where it would only magnify rounding
+	regularisation       float64 // ρ and 1/k, in units of the model's balance
 
 	values, multipliers []float64
 	slope               []float64 // of a constraint's multiplier against its value: Σz/s over its sides
@@ -106,7 +107,7 @@ func (ip *interiorPoint) minimise(ctx context.Context, c *core, _ policy) {
 	} else {
 		ip.findFirstPoint(ctx, c)
 	}
-	ip.mu = ip.complementarity(0, 0)
+	ip.lastMu, ip.mu = ip.mu, ip.complementarity(0, 0)
 	ip.firstMu = cmp.Or(ip.firstMu, ip.mu, 1)
 	n := ip.model.n
 	copy(c.z, ip.multipliers[:n])
@@ -231,6 +232,7 @@ func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *core) {
 		primal = min(primal, dual)
 		dual = primal
 	}
+	ip.primalStep, ip.dualStep = primal, dual
 	ip.move(c, primal, dual)
 }
 

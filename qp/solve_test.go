@@ -239,7 +239,8 @@ func TestHandOverAndLimits(t *testing.T) {
 		"hard":        {p, qp.Settings{}, qp.Solved, qp.Newton},
 		"matrix-free": {matrixFree, qp.Settings{}, qp.Solved, qp.CG},
 		"no memory":   {p, qp.Settings{Inner: qp.Newton, FactorMB: 0.001}, qp.Solved, qp.CG},
-		"few steps":   {p, qp.Settings{MaxSteps: 5}, qp.IterationLimit, qp.FPGM},
+		"few steps":   {p, qp.Settings{MaxSteps: 5}, qp.IterationLimit, qp.Newton},
+		"no factor":   {chain(3), qp.Settings{FactorMB: 1e-6}, qp.Solved, qp.FPGM},
 		"no time":     {p, qp.Settings{TimeLimit: time.Nanosecond, Inner: qp.CG}, qp.TimeLimit, qp.CG},
 		"too tight":   {p, qp.Settings{Tolerance: 1e-20}, qp.Stalled, qp.Newton},
 	} {

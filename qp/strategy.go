@@ -29,6 +29,9 @@ const gapMargin = 100
 // solve takes the problem through the inner solvers that the settings allow.
 func (d *driver) solve(ctx context.Context, r Rule, warm bool) (Status, error) {
 	s, start := d.solver, &d.best
+	if s.next == Auto && r == Adaptive && s.successorSteps(ctx, d) < leastFPGMSteps {
+		s.next = Newton
+	}
 	if s.next == Auto || s.next == FPGM {
 		if s.next == Auto {
 			d.monitor = &rateMonitor{successorSteps: func() float64 { return s.successorSteps(ctx, d) }}
@@ -101,7 +104,13 @@ func (d *driver) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 		ip.leastGap = s.settings.tolerance() * m.costScale / gapMargin
 	}
 	d.restart(start, Newton, ip, func(int) int { return patience })
-	if status, err := d.run(ctx, ip); err != nil || status != Stalled {
+	if m == s.model && !ip.equalSteps {
+		p := &polisher{ip: ip}
+		d.polish = func(isSolved bool) *point { return p.try(ctx, d, isSolved) }
+	}
+	status, err := d.run(ctx, ip)
+	d.polish = nil
+	if err != nil || status != Stalled {
 		return status, err
 	}
 	return semismooth(&d.best, &newtonRule{model: m, noProximal: s.settings.NoProximal}, finishPatience)
