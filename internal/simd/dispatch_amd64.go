@@ -125,8 +125,8 @@ func (a assembly[T]) transpose(panel, values []T, features int, rows []int32, us
 	}
 }
 
-func (a assembly[T]) addProducts(out Matrix[float64], lines int, left Strided, panel []float64) {
-	addProductsAVX2F64(&out.Values[0], 8*out.Stride, &left.Values[0], 8*left.LineStep, 8*left.DepthStep, lines, &panel[0], len(panel)/Width[float64]())
+func (a assembly[T]) addProducts(p *Product, out, left, right *float64) {
+	addProductsAVX2F64(out, 8*p.OutStride, left, 8*p.LineStep, 8*p.DepthStep, p.Lines, right, 8*p.RightStride, p.Depth, 8*p.Columns)
 }
 
 func (a assembly[T]) addDots(sums []float64, m Matrix[float64], rows []int32, x []float64) {

@@ -88,6 +88,6 @@ func (unsupplied[T]) advance(*Step, float64, int)                            { p
 func (unsupplied[T]) measure(*Step, float64, int) Measures                   { panic(noAssembly) }
 func (unsupplied[T]) substitute(*Square, *Square, *[32]float64)              { panic(noAssembly) }
 func (unsupplied[T]) transpose([]T, []T, int, []int32, int)                  { panic(noAssembly) }
-func (unsupplied[T]) addProducts(Matrix[float64], int, Strided, []float64)   { panic(noAssembly) }
+func (unsupplied[T]) addProducts(*Product, *float64, *float64, *float64)     { panic(noAssembly) }
 func (unsupplied[T]) addDots([]float64, Matrix[float64], []int32, []float64) { panic(noAssembly) }
 func (unsupplied[T]) peak(int) int                                           { panic(noAssembly) }

@@ -90,7 +90,7 @@ func measureAVX2F64(nextSmooth *float64, change *float64, next *float64, move *f
 func substituteAVX2F64(block *float64, triangle *float64, inverses *float64)
 
 //go:noescape
-func addProductsAVX2F64(out *float64, outStride int, left *float64, lineStep int, depthStep int, lines int, panel *float64, depth int)
+func addProductsAVX2F64(out *float64, outStride int, left *float64, lineStep int, depthStep int, lines int, right *float64, rightStride int, depth int, rowBytes int)
 
 //go:noescape
 func addDotsAVX2F64(sums *float64, matrix *float64, stride int, rows *int32, count int, x *float64, vectorBytes int, rowBytes int)

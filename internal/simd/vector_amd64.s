@@ -4412,88 +4412,357 @@ own:
 	VZEROUPPER
 	RET
 
-// func addProductsAVX2F64(out *float64, outStride int, left *float64, lineStep int, depthStep int, lines int, panel *float64, depth int)
+// func addProductsAVX2F64(out *float64, outStride int, left *float64, lineStep int, depthStep int, lines int, right *float64, rightStride int, depth int, rowBytes int)
 // Requires: AVX, FMA3
-TEXT ·addProductsAVX2F64(SB), NOSPLIT, $0-64
+TEXT ·addProductsAVX2F64(SB), NOSPLIT, $0-80
 	MOVQ out+0(FP), AX
 	MOVQ left+16(FP), CX
 	MOVQ lines+40(FP), DX
 	MOVQ lineStep+24(FP), BX
 	MOVQ depthStep+32(FP), SI
-	MOVQ outStride+8(FP), DI
+	MOVQ rightStride+56(FP), DI
 	LEAQ (BX)(BX*2), R8
 	CMPQ DX, $0x04
-	JL   lines_done
+	JL   lines4_done
 
-lines:
-	XORQ R9, R9
+lines4:
+	MOVQ rowBytes+72(FP), R9
+	CMPQ R9, $0x60
+	JL   strip4x3_done
 
-strip:
+strip4x3:
+	MOVQ    rowBytes+72(FP), R10
+	SUBQ    R9, R10
+	LEAQ    (AX)(R10*1), R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y3
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y5
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
+	VMOVUPD 64(R11), Y8
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y9
+	VMOVUPD 32(R11), Y10
+	VMOVUPD 64(R11), Y11
+	ADDQ    outStride+8(FP), R11
+	MOVQ    right+48(FP), R11
+	MOVQ    depth+64(FP), R12
+	ADDQ    R10, R11
+	MOVQ    CX, R13
+	CMPQ    R12, $0x01
+	JL      depth4x3_done
+
+depth4x3:
+	VMOVUPD      (R11), Y12
+	VMOVUPD      32(R11), Y13
+	VMOVUPD      64(R11), Y14
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R13)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R13)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R13)(R8*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         SI, R13
+	ADDQ         DI, R11
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
+	JGE          depth4x3
+
+depth4x3_done:
+	LEAQ    (AX)(R10*1), R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y3, (R10)
+	VMOVUPD Y4, 32(R10)
+	VMOVUPD Y5, 64(R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y6, (R10)
+	VMOVUPD Y7, 32(R10)
+	VMOVUPD Y8, 64(R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y9, (R10)
+	VMOVUPD Y10, 32(R10)
+	VMOVUPD Y11, 64(R10)
+	ADDQ    outStride+8(FP), R10
+	SUBQ    $0x60, R9
+	CMPQ    R9, $0x60
+	JGE     strip4x3
+
+strip4x3_done:
+	CMPQ R9, $0x40
+	JL   strip4x2_done
+
+strip4x2:
+	MOVQ    rowBytes+72(FP), R10
+	SUBQ    R9, R10
+	LEAQ    (AX)(R10*1), R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
+	ADDQ    outStride+8(FP), R11
+	MOVQ    right+48(FP), R11
+	MOVQ    depth+64(FP), R12
+	ADDQ    R10, R11
+	MOVQ    CX, R13
+	CMPQ    R12, $0x01
+	JL      depth4x2_done
+
+depth4x2:
+	VMOVUPD      (R11), Y12
+	VMOVUPD      32(R11), Y13
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VBROADCASTSD (R13)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VFMADD231PD  Y13, Y15, Y3
+	VBROADCASTSD (R13)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y4
+	VFMADD231PD  Y13, Y15, Y5
+	VBROADCASTSD (R13)(R8*1), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	ADDQ         SI, R13
+	ADDQ         DI, R11
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
+	JGE          depth4x2
+
+depth4x2_done:
+	LEAQ    (AX)(R10*1), R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y2, (R10)
+	VMOVUPD Y3, 32(R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y4, (R10)
+	VMOVUPD Y5, 32(R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y6, (R10)
+	VMOVUPD Y7, 32(R10)
+	ADDQ    outStride+8(FP), R10
+	SUBQ    $0x40, R9
+	CMPQ    R9, $0x40
+	JGE     strip4x2
+
+strip4x2_done:
+	CMPQ R9, $0x20
+	JL   strip4x1_done
+
+strip4x1:
+	MOVQ    rowBytes+72(FP), R10
+	SUBQ    R9, R10
+	LEAQ    (AX)(R10*1), R11
+	VMOVUPD (R11), Y0
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y1
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y2
+	ADDQ    outStride+8(FP), R11
+	VMOVUPD (R11), Y3
+	ADDQ    outStride+8(FP), R11
+	MOVQ    right+48(FP), R11
+	MOVQ    depth+64(FP), R12
+	ADDQ    R10, R11
+	MOVQ    CX, R13
+	CMPQ    R12, $0x01
+	JL      depth4x1_done
+
+depth4x1:
+	VMOVUPD      (R11), Y12
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VBROADCASTSD (R13)(BX*1), Y15
+	VFMADD231PD  Y12, Y15, Y1
+	VBROADCASTSD (R13)(BX*2), Y15
+	VFMADD231PD  Y12, Y15, Y2
+	VBROADCASTSD (R13)(R8*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	ADDQ         SI, R13
+	ADDQ         DI, R11
+	SUBQ         $0x01, R12
+	CMPQ         R12, $0x01
+	JGE          depth4x1
+
+depth4x1_done:
+	LEAQ    (AX)(R10*1), R10
+	VMOVUPD Y0, (R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y1, (R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y2, (R10)
+	ADDQ    outStride+8(FP), R10
+	VMOVUPD Y3, (R10)
+	ADDQ    outStride+8(FP), R10
+	SUBQ    $0x20, R9
+	CMPQ    R9, $0x20
+	JGE     strip4x1
+
+strip4x1_done:
+	MOVQ outStride+8(FP), R9
+	LEAQ (AX)(R9*4), AX
+	LEAQ (CX)(BX*4), CX
+	SUBQ $0x04, DX
+	CMPQ DX, $0x04
+	JGE  lines4
+
+lines4_done:
+	CMPQ DX, $0x01
+	JL   lines1_done
+
+lines1:
+	MOVQ rowBytes+72(FP), R8
+	CMPQ R8, $0x60
+	JL   strip1x3_done
+
+strip1x3:
+	MOVQ    rowBytes+72(FP), R9
+	SUBQ    R8, R9
 	LEAQ    (AX)(R9*1), R10
 	VMOVUPD (R10), Y0
 	VMOVUPD 32(R10), Y1
-	ADDQ    DI, R10
-	VMOVUPD (R10), Y2
-	VMOVUPD 32(R10), Y3
-	ADDQ    DI, R10
-	VMOVUPD (R10), Y4
-	VMOVUPD 32(R10), Y5
-	ADDQ    DI, R10
-	VMOVUPD (R10), Y6
-	VMOVUPD 32(R10), Y7
-	ADDQ    DI, R10
-	MOVQ    panel+48(FP), R10
-	MOVQ    depth+56(FP), R11
+	VMOVUPD 64(R10), Y2
+	ADDQ    outStride+8(FP), R10
+	MOVQ    right+48(FP), R10
+	MOVQ    depth+64(FP), R11
 	ADDQ    R9, R10
 	MOVQ    CX, R12
 	CMPQ    R11, $0x01
-	JL      depth_done
+	JL      depth1x3_done
 
-depth:
-	VMOVUPD      (R10), Y8
-	VMOVUPD      32(R10), Y9
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (R12)(BX*1), Y11
-	VFMADD231PD  Y8, Y11, Y2
-	VFMADD231PD  Y9, Y11, Y3
-	VBROADCASTSD (R12)(BX*2), Y12
-	VFMADD231PD  Y8, Y12, Y4
-	VFMADD231PD  Y9, Y12, Y5
-	VBROADCASTSD (R12)(R8*1), Y13
-	VFMADD231PD  Y8, Y13, Y6
-	VFMADD231PD  Y9, Y13, Y7
+depth1x3:
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
+	VMOVUPD      64(R10), Y14
+	VBROADCASTSD (R12), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
 	ADDQ         SI, R12
-	ADDQ         $0x00000100, R10
+	ADDQ         DI, R10
 	SUBQ         $0x01, R11
 	CMPQ         R11, $0x01
-	JGE          depth
+	JGE          depth1x3
 
-depth_done:
+depth1x3_done:
+	LEAQ    (AX)(R9*1), R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	ADDQ    outStride+8(FP), R9
+	SUBQ    $0x60, R8
+	CMPQ    R8, $0x60
+	JGE     strip1x3
+
+strip1x3_done:
+	CMPQ R8, $0x40
+	JL   strip1x2_done
+
+strip1x2:
+	MOVQ    rowBytes+72(FP), R9
+	SUBQ    R8, R9
 	LEAQ    (AX)(R9*1), R10
-	VMOVUPD Y0, (R10)
-	VMOVUPD Y1, 32(R10)
-	ADDQ    DI, R10
-	VMOVUPD Y2, (R10)
-	VMOVUPD Y3, 32(R10)
-	ADDQ    DI, R10
-	VMOVUPD Y4, (R10)
-	VMOVUPD Y5, 32(R10)
-	ADDQ    DI, R10
-	VMOVUPD Y6, (R10)
-	VMOVUPD Y7, 32(R10)
-	ADDQ    DI, R10
-	ADDQ    $0x40, R9
-	CMPQ    R9, $0x00000100
-	JL      strip
-	LEAQ    (AX)(DI*4), AX
-	LEAQ    (CX)(BX*4), CX
-	SUBQ    $0x04, DX
-	CMPQ    DX, $0x04
-	JGE     lines
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	ADDQ    outStride+8(FP), R10
+	MOVQ    right+48(FP), R10
+	MOVQ    depth+64(FP), R11
+	ADDQ    R9, R10
+	MOVQ    CX, R12
+	CMPQ    R11, $0x01
+	JL      depth1x2_done
 
-lines_done:
+depth1x2:
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
+	VBROADCASTSD (R12), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	ADDQ         SI, R12
+	ADDQ         DI, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          depth1x2
+
+depth1x2_done:
+	LEAQ    (AX)(R9*1), R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	ADDQ    outStride+8(FP), R9
+	SUBQ    $0x40, R8
+	CMPQ    R8, $0x40
+	JGE     strip1x2
+
+strip1x2_done:
+	CMPQ R8, $0x20
+	JL   strip1x1_done
+
+strip1x1:
+	MOVQ    rowBytes+72(FP), R9
+	SUBQ    R8, R9
+	LEAQ    (AX)(R9*1), R10
+	VMOVUPD (R10), Y0
+	ADDQ    outStride+8(FP), R10
+	MOVQ    right+48(FP), R10
+	MOVQ    depth+64(FP), R11
+	ADDQ    R9, R10
+	MOVQ    CX, R12
+	CMPQ    R11, $0x01
+	JL      depth1x1_done
+
+depth1x1:
+	VMOVUPD      (R10), Y12
+	VBROADCASTSD (R12), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	ADDQ         SI, R12
+	ADDQ         DI, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          depth1x1
+
+depth1x1_done:
+	LEAQ    (AX)(R9*1), R9
+	VMOVUPD Y0, (R9)
+	ADDQ    outStride+8(FP), R9
+	SUBQ    $0x20, R8
+	CMPQ    R8, $0x20
+	JGE     strip1x1
+
+strip1x1_done:
+	MOVQ outStride+8(FP), R8
+	LEAQ (AX)(R8*1), AX
+	LEAQ (CX)(BX*1), CX
+	SUBQ $0x01, DX
+	CMPQ DX, $0x01
+	JGE  lines1
+
+lines1_done:
 	VZEROUPPER
 	RET
 

@@ -8,53 +8,61 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// productLines lines of two vectors make the eight sums that keep both multipliers busy.
-const productLines, productStrip = 4, 2
+// productLines lines of productStrip vectors make twelve sums, which with their factors fill the registers.
+const productLines, productStrip = 4, 3
 
 func (t target) addProducts() {
-	t.function("addProducts", "(out *float64, outStride int, left *float64, lineStep, depthStep, lines int, panel *float64, depth int)")
+	t.function("addProducts", "(out *float64, outStride int, left *float64, lineStep, depthStep, lines int, right *float64, rightStride, depth, rowBytes int)")
 	out, left, lines := argument("out"), argument("left"), argument("lines")
-	lineStep, depthStep, outStride := argument("lineStep"), argument("depthStep"), argument("outStride")
+	lineStep, depthStep, rightStride := argument("lineStep"), argument("depthStep"), argument("rightStride")
 	threeSteps := GP64()
 	LEAQ(Mem{Base: lineStep, Index: lineStep, Scale: 2}, threeSteps)
 	const factor, value = productLines * productStrip, (productLines + 1) * productStrip
-	countDown("lines", lines, productLines, func() {
-		column := zeroed()
+
+	// block does height lines of strip vectors, where the lines have the given bytes remaining.
+	block := func(height, strip int, remaining reg.Register) {
+		column := argument("rowBytes")
+		SUBQ(remaining, column)
 		eachSum := func(use func(entry Mem, sum Op)) {
 			cursor := GP64()
 			LEAQ(Mem{Base: out, Index: column, Scale: 1}, cursor)
-			for r := range productLines {
-				for v := range productStrip {
-					use(t.at(cursor, v), t.vector(r*productStrip+v))
+			for r := range height {
+				for v := range strip {
+					use(t.at(cursor, v), t.vector(r*strip+v))
 				}
-				ADDQ(outStride, cursor)
+				ADDQ(inFrame("outStride"), cursor)
 			}
 		}
-		Label("strip")
 		eachSum(func(entry Mem, sum Op) { t.move(entry, sum) })
-		line, depth, at := argument("panel"), argument("depth"), GP64()
+		line, depth, at := argument("right"), argument("depth"), GP64()
 		ADDQ(column, line)
 		MOVQ(left, at)
-		countDown("depth", depth, 1, func() {
-			for v := range productStrip {
+		entries := []Mem{{Base: at}, {Base: at, Index: lineStep, Scale: 1}, {Base: at, Index: lineStep, Scale: 2}, {Base: at, Index: threeSteps, Scale: 1}}
+		countDown(fmt.Sprintf("depth%dx%d", height, strip), depth, 1, func() {
+			for v := range strip {
 				t.move(t.at(line, v), t.vector(factor+v))
 			}
-			for r, entry := range [productLines]Mem{{Base: at}, {Base: at, Index: lineStep, Scale: 1}, {Base: at, Index: lineStep, Scale: 2}, {Base: at, Index: threeSteps, Scale: 1}} {
-				t.broadcast(entry, t.vector(value+r))
-				for v := range productStrip {
-					t.addProduct(t.vector(factor+v), t.vector(value+r), t.vector(r*productStrip+v))
+			for r, entry := range entries[:height] {
+				t.broadcast(entry, t.vector(value))
+				for v := range strip {
+					t.addProduct(t.vector(factor+v), t.vector(value), t.vector(r*strip+v))
 				}
 			}
 			ADDQ(depthStep, at)
-			ADDQ(U32(panelBytes), line)
+			ADDQ(rightStride, line)
 		})
 		eachSum(func(entry Mem, sum Op) { t.move(sum, entry) })
-		ADDQ(U8(productStrip*t.vectorBytes), column)
-		CMPQ(column, U32(panelBytes))
-		JL(LabelRef("strip"))
-		LEAQ(Mem{Base: out, Index: outStride, Scale: productLines}, out)
-		LEAQ(Mem{Base: left, Index: lineStep, Scale: productLines}, left)
-	})
+	}
+	for _, height := range []int{productLines, 1} {
+		countDown(fmt.Sprintf("lines%d", height), lines, height, func() {
+			remaining := argument("rowBytes")
+			for strip := productStrip; strip > 0; strip-- {
+				countDown(fmt.Sprintf("strip%dx%d", height, strip), remaining, strip*t.vectorBytes, func() { block(height, strip, remaining) })
+			}
+			LEAQ(Mem{Base: out, Index: argument("outStride"), Scale: uint8(height)}, out)
+			LEAQ(Mem{Base: left, Index: lineStep, Scale: uint8(height)}, left)
+		})
+	}
 	leave()
 }
 
