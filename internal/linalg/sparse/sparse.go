@@ -1,10 +1,7 @@
 // Package sparse stores matrices by compressed rows.
 package sparse
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // An Entry is one value of a matrix.
 type Entry struct {
@@ -22,43 +19,54 @@ type Matrix struct {
 
 // New sums entries that share a place, and drops zeros. All must lie inside the matrix.
 func New(rows, columns int, entries []Entry) *Matrix {
-	byColumn := &Matrix{Rows: columns, Columns: rows}
-	byColumn.fill(len(entries), func(put func(int, int, float64)) {
-		for _, e := range entries {
-			put(e.Column, e.Row, e.Value)
-		}
-	})
-	m, kept := byColumn.Transpose(), 0
+	m := &Matrix{Rows: rows, Columns: columns}
+	next := make([]int, rows+2)
+	for _, e := range entries {
+		next[e.Row+2]++
+	}
+	index, value := m.reserve(next)
+	for _, e := range entries {
+		at := next[e.Row+1]
+		index[at], value[at], next[e.Row+1] = int32(e.Column), e.Value, at+1
+	}
 	for i := range rows {
-		at, end := m.Start[i], m.Start[i+1]
-		for m.Start[i] = kept; at < end; {
-			column, sum := m.Index[at], 0.0
-			for ; at < end && m.Index[at] == column; at++ {
-				sum += m.Value[at]
-			}
-			if sum != 0 {
-				m.Index[kept], m.Value[kept] = column, sum
-				kept++
-			}
+		if row, _ := m.Row(i); !slices.IsSorted(row) { // entries that come by rows or by columns need no sorting
+			m = m.Transpose().Transpose()
+			break
 		}
 	}
-	m.Start[rows], m.Index, m.Value = kept, m.Index[:kept], m.Value[:kept]
+	m.compact()
 	return m
 }
 
-// fill sorts entries into rows by counting, and keeps their order within a row.
-func (m *Matrix) fill(count int, each func(put func(row, column int, value float64))) {
-	next := make([]int, m.Rows+2)
-	each(func(row, _ int, _ float64) { next[row+2]++ })
+// reserve makes room for next[i+2] entries in each row i. It leaves the place of
+// the first in next[i+1], which the caller advances as it fills the row.
+func (m *Matrix) reserve(next []int) ([]int32, []float64) {
 	for i := range m.Rows {
 		next[i+2] += next[i+1]
 	}
-	m.Index, m.Value = make([]int32, count), make([]float64, count)
-	each(func(row, column int, value float64) {
-		m.Index[next[row+1]], m.Value[next[row+1]] = int32(column), value
-		next[row+1]++
-	})
-	m.Start = next[:m.Rows+1]
+	count := next[m.Rows+1]
+	m.Start, m.Index, m.Value = next[:m.Rows+1], make([]int32, count), make([]float64, count)
+	return m.Index, m.Value
+}
+
+// compact sums the neighbours that share a place, and drops zeros.
+func (m *Matrix) compact() {
+	index, value, at, kept := m.Index, m.Value[:len(m.Index)], 0, 0
+	for i, end := range m.Start[1:] {
+		for at < end {
+			column, sum := index[at], value[at]
+			for at++; at < end && index[at] == column; at++ {
+				sum += value[at]
+			}
+			if sum != 0 {
+				index[kept], value[kept] = column, sum
+				kept++
+			}
+		}
+		m.Start[i+1] = kept
+	}
+	m.Index, m.Value = index[:kept], value[:kept]
 }
 
 // Each visits the entries, row by row.
@@ -73,9 +81,18 @@ func (m *Matrix) Each(visit func(row, column int, value float64)) {
 // Transpose returns a new matrix.
 func (m *Matrix) Transpose() *Matrix {
 	t := &Matrix{Rows: m.Columns, Columns: m.Rows}
-	t.fill(len(m.Value), func(put func(int, int, float64)) {
-		m.Each(func(row, column int, value float64) { put(column, row, value) })
-	})
+	next := make([]int, t.Rows+2)
+	for _, column := range m.Index {
+		next[column+2]++
+	}
+	index, value := t.reserve(next)
+	for i := range m.Rows {
+		columns, values := m.Row(i)
+		for k, column := range columns {
+			at := next[column+1]
+			index[at], value[at], next[column+1] = int32(i), values[k], at+1
+		}
+	}
 	return t
 }
 
@@ -97,45 +114,13 @@ func (m *Matrix) At(i, j int) float64 {
 // Scaled returns factor·diag(left)·m·diag(right), which shares m's pattern.
 func (m *Matrix) Scaled(factor float64, left, right []float64) *Matrix {
 	s := *m
-	s.Value = make([]float64, 0, len(m.Value))
-	m.Each(func(i, j int, value float64) { s.Value = append(s.Value, factor*left[i]*value*right[j]) })
+	s.Value = make([]float64, len(m.Value))
+	for i := range m.Rows {
+		columns, values := m.Row(i)
+		scaled, scale := s.Value[m.Start[i]:][:len(columns)], factor*left[i]
+		for at, column := range columns {
+			scaled[at] = scale * values[at] * right[column]
+		}
+	}
 	return &s
 }
-
-// Mul sets dst to m·x.
-func (m *Matrix) Mul(dst, x []float64) {
-	index, value, at := m.Index, m.Value[:len(m.Index)], 0
-	for i, end := range m.Start[1:] {
-		sum := 0.0
-		for ; at < end; at++ {
-			sum += value[at] * x[index[at]]
-		}
-		dst[i] = sum
-	}
-}
-
-// AddProduct adds m·x to sums.
-func (m *Matrix) AddProduct(sums []Sum, x []float64) {
-	m.Each(func(i, j int, value float64) { sums[i].AddProduct(value, x[j]) })
-}
-
-// A Sum accumulates in twice the precision of a float64 (Ogita, Rump and Oishi, 2005).
-type Sum struct{ High, Low float64 }
-
-// Add adds a number.
-func (s *Sum) Add(value float64) {
-	sum := s.High + value
-	part := sum - s.High
-	s.Low += (s.High - (sum - part)) + (value - part)
-	s.High = sum
-}
-
-// AddProduct adds a·b.
-func (s *Sum) AddProduct(a, b float64) {
-	product := float64(a * b)
-	s.Low += math.FMA(a, b, -product)
-	s.Add(product)
-}
-
-// Value rounds the sum.
-func (s Sum) Value() float64 { return s.High + s.Low }

@@ -132,3 +132,30 @@ func TestIsNil(t *testing.T) {
 		t.Error("only nil and a nil pointer are nil")
 	}
 }
+
+func TestMulTakesBlocksAndLongRows(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		const columns = 40
+		var entries []sparse.Entry
+		var want []float64
+		x := drawVector(t, columns)
+		for range rapid.IntRange(1, 5).Draw(t, "blocks") {
+			first, width := rapid.IntRange(0, 2).Draw(t, "first"), rapid.SampledFrom([]int{0, 3, 13, 14, 37}).Draw(t, "width")
+			gap := rapid.SampledFrom([]int{-1, -1, 5}).Draw(t, "gap")
+			for range rapid.IntRange(1, 20).Draw(t, "height") {
+				sum := 0.0
+				for j := first; j < first+width; j++ {
+					if value := float64(1 + len(entries)%7); j != gap {
+						entries, sum = append(entries, sparse.Entry{Row: len(want), Column: j, Value: value}), sum+value*x[j]
+					}
+				}
+				want = append(want, sum)
+			}
+		}
+		got := slices.Repeat([]float64{math.NaN()}, len(want))
+		sparse.New(len(want), columns, entries).Mul(got, x)
+		if !slices.Equal(got, want) {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+	})
+}
