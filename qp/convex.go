@@ -43,7 +43,7 @@ func (s *Solver) checkConvex(ctx context.Context) error {
 		if floats.Min(diagonal) <= 0 {
 			return notConvex
 		}
-		factor, err := ldl.Analyse(ctx, s.tier, unit, ldl.Limits{Bytes: s.factorBytes(), Visits: 1e7 + 20*float64(len(unit.Value))})
+		factor, err := ldl.Analyse(ctx, s.tier, unit, ldl.Limits{Bytes: s.factorBytes(), Visits: 1e7 + 20*float64(len(unit.Value)), Threads: s.settings.Threads})
 		if err == nil && (factor.Products <= cheapFactorisation || s.settings.Inner == Newton) {
 			replaced, err := factor.Factorise(ctx, diagonal, math.SmallestNonzeroFloat64)
 			if replaced > 0 {

@@ -147,7 +147,7 @@ func (ip *interiorPoint) factorise(ctx context.Context, c *core) error {
 }
 
 // solve finds the step in which each multiplier changes by slope·(change of value) + offset.
-func (ip *interiorPoint) solve(c *core) {
+func (ip *interiorPoint) solve(c *core, precision float64) {
 	n := ip.model.n
 	for i, kind := range ip.kinds {
 		switch {
@@ -161,7 +161,7 @@ func (ip *interiorPoint) solve(c *core) {
 			ip.rhs[i] = -ip.offset[i] / ip.slope[i]
 		}
 	}
-	ip.kkt.solve(ip.step, ip.rhs)
+	ip.kkt.solveWithin(ip.step, ip.rhs, precision)
 }
 
 func (ip *interiorPoint) valueChange(i int) float64 {
@@ -172,13 +172,13 @@ func (ip *interiorPoint) valueChange(i int) float64 {
 }
 
 // solveForTargets finds the step for the sides' targets, and how far the slacks and the multipliers can follow it.
-func (ip *interiorPoint) solveForTargets(c *core) (primal, dual float64) {
+func (ip *interiorPoint) solveForTargets(c *core, precision float64) (primal, dual float64) {
 	clear(ip.offset)
 	for i := range ip.sides {
 		s := &ip.sides[i]
 		ip.offset[s.constraint] += s.sign * (s.target - s.z*s.residual) / s.s
 	}
-	ip.solve(c)
+	ip.solve(c, precision)
 	primal, dual = 1/stepFraction, 1/stepFraction
 	for i := range ip.sides {
 		s := &ip.sides[i]
@@ -217,7 +217,11 @@ func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *core) {
 	if ip.factorise(ctx, c) != nil {
 		return
 	}
-	primal, dual := ip.solveForTargets(c)
+	precision := preciseSolve
+	if len(ip.sides) > 0 {
+		precision = roughSolve // the predictor only guides the corrector
+	}
+	primal, dual := ip.solveForTargets(c, precision)
 	if len(ip.sides) > 0 {
 		goal := ip.mu * math.Pow(min(ip.complementarity(min(primal, 1), min(dual, 1))/ip.mu, 1), 3)
 		goal = max(goal, min(ip.mu, ip.leastGap/float64(len(ip.sides))))
@@ -225,7 +229,7 @@ func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *core) {
 			s := &ip.sides[i]
 			s.target += goal - s.ds*s.dz
 		}
-		primal, dual = ip.solveForTargets(c)
+		primal, dual = ip.solveForTargets(c, preciseSolve)
 	}
 	primal, dual = stepFraction*primal, stepFraction*dual
 	if ip.equalSteps {

@@ -25,7 +25,7 @@ func (ip *interiorPoint) findFirstPoint(ctx context.Context, c *core) {
 	if ip.factorise(ctx, c) != nil {
 		return
 	}
-	ip.solve(c)
+	ip.solve(c, preciseSolve)
 	ip.move(c, 1, 0)
 	for i := range ip.sides {
 		s := &ip.sides[i]
@@ -37,7 +37,7 @@ func (ip *interiorPoint) findFirstPoint(ctx context.Context, c *core) {
 	if peak(ip.dual) > 0 {
 		copy(ip.values[len(c.x):], c.rowLower) // so that the equalities stay as they are
 		clear(ip.offset)
-		ip.solve(c)
+		ip.solve(c, preciseSolve)
 		for i := range ip.sides {
 			ip.sides[i].z = ip.sides[i].sign * ip.valueChange(ip.sides[i].constraint)
 		}

@@ -3,7 +3,6 @@ package qp
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,6 +27,7 @@ type kkt struct {
 	diagonal []float64
 	floor    float64
 	valid    bool // the factor is that of diagonal
+	trusted  bool // the last checked solve was within trustedSolve, unrefined
 	counts   *Counts
 
 	residual, scratch  []float64
@@ -38,45 +38,64 @@ type kkt struct {
 const dropped = 1e40
 
 func newKKT(ctx context.Context, m *model, tier simd.Tier, limits ldl.Limits) (*kkt, error) {
-	size, entries := m.n+m.m, len(m.q.stored.Value)+2*len(m.a.stored.Value)
-	s := &sparse.Matrix{Rows: size, Columns: size, Start: make([]int, 1, size+1), Index: make([]int32, 0, entries), Value: make([]float64, 0, entries)}
-	add := func(from *sparse.Matrix, row, offset int) {
-		columns, values := from.Row(row)
-		for at, column := range columns {
-			column += int32(offset)
-			if int(column) != len(s.Start)-1 {
-				s.Index, s.Value = append(s.Index, column), append(s.Value, values[at])
-			}
-		}
-	}
-	for row := range size {
-		if row < m.n {
-			add(m.q.stored, row, 0)
-			add(m.a.transposed, row, m.n)
-		} else {
-			add(m.a.stored, row-m.n, 0)
-		}
-		s.Start = append(s.Start, len(s.Index))
-	}
+	s := offDiagonal(m)
 	factor, err := ldl.Analyse(ctx, tier, s, limits)
 	if err != nil {
 		return nil, err
 	}
 	k := &kkt{n: m.n, offDiagonal: s, factor: factor}
-	zeros(size, &k.weights, &k.diagonal, &k.residual, &k.scratch)
+	zeros(s.Rows, &k.weights, &k.diagonal, &k.residual, &k.scratch)
 	return k, nil
+}
+
+// denseRow entries make a row of Q worth keeping without a gap, for the products' sake.
+const denseRow = 8
+
+// offDiagonal returns the system without its diagonal, which is absent or stored as zero.
+func offDiagonal(m *model) *sparse.Matrix {
+	q, a, size := m.q.stored, m.a.stored, m.n+m.m
+	start, index, value := make([]int, size+1), make([]int32, len(q.Value)+2*len(a.Value)), make([]float64, len(q.Value)+2*len(a.Value))
+	end := 0
+	for j := range m.n {
+		columns, values := q.Row(j)
+		for at, column := range columns {
+			if int(column) != j {
+				index[end], value[end] = column, values[at]
+				end++
+			} else if len(columns) >= denseRow {
+				index[end] = column
+				end++
+			}
+		}
+		rows, values := m.a.transposed.Row(j)
+		for at, row := range rows {
+			index[end], value[end] = row+int32(m.n), values[at]
+			end++
+		}
+		start[j+1] = end
+	}
+	for i, last := range a.Start[1:] {
+		start[m.n+i+1] = end + last
+	}
+	copy(index[end:], a.Index)
+	copy(value[end:], a.Value)
+	return &sparse.Matrix{Rows: size, Columns: size, Start: start, Index: index[:start[size]], Value: value[:start[size]]}
 }
 
 const (
 	// The floor stays between rounding and what refinement can still make up for.
-	leastFloor, greatestFloor = 1e-15, 1e-7
+	leastFloor, greatestFloor = 1e-14, 1e-7
 	// It rises fast, to leastRaisedFloor or more, and sinks slowly, so that poor solves are rare.
 	floorRise, floorFall, leastRaisedFloor = 100, 3, 1e-12
 
-	refineSteps     = 8     // at most; each keeps two vectors
-	slowRefineSteps = 2     // that fail to halve the residual show that only rounding is left
-	refineTarget    = 1e-11 // of the residual, relative to the right-hand side
-	poorSolve       = 1e-6  // a relative residual above this raises the floor
+	refineSteps     = 8    // at most; each keeps two vectors
+	slowRefineSteps = 2    // that fail to halve the residual show that only rounding is left
+	poorSolve       = 1e-6 // a relative residual above this raises the floor
+
+	// Precisions, as residuals relative to the right-hand side. A step needs nearly all
+	// digits, since its small entries matter as much as its large ones.
+	preciseSolve, roughSolve = 1e-13, 1e-5
+	trustedSolve             = roughSolve / 100
 )
 
 // factorise keeps the factor in hand if nothing has changed.
@@ -85,37 +104,60 @@ const (
 // therefore held above a floor, in the units that balance gives, and solve makes
 // up the difference. The floor rises after a poor solve, and sinks otherwise.
 func (k *kkt) factorise(ctx context.Context, m *model, balance float64) error {
-	wanted := k.scratch
-	for i, weight := range k.weights {
-		wanted[i] = -weight
-		if i < k.n {
-			wanted[i] = m.diagonal[i] + weight
-		}
-	}
-	if k.valid && slices.Equal(wanted, k.diagonal) {
+	if k.valid && k.holds(m) {
 		return nil
 	}
-	copy(k.diagonal, wanted)
 	k.floor = max(k.floor/floorFall, leastFloor)
-	for i, entry := range k.diagonal {
-		wanted[i] = min(entry, -k.floor/balance)
-		if i < k.n {
-			wanted[i] = max(entry, k.floor*balance)
-		}
+	floored, least := k.scratch, k.floor*balance
+	for j, entry := range m.diagonal {
+		entry += k.weights[j]
+		k.diagonal[j], floored[j] = entry, atLeast(entry, least)
+	}
+	least = k.floor / balance
+	for i := k.n; i < len(floored); i++ {
+		k.diagonal[i], floored[i] = -k.weights[i], -atLeast(k.weights[i], least)
 	}
 	k.counts.Factorisations++
-	_, err := k.factor.Factorise(ctx, wanted, k.floor*min(balance, 1/balance)/2)
+	_, err := k.factor.Factorise(ctx, floored, k.floor*min(balance, 1/balance)/2)
 	k.valid = err == nil
 	return err
 }
 
-// solve sets x to the solution for b. It refines by generalised conjugate
+// atLeast is quicker than max, which also orders zeros by their sign.
+func atLeast(value, least float64) float64 {
+	if value < least {
+		return least
+	}
+	return value
+}
+
+// holds reports whether the diagonal is that of the weights.
+func (k *kkt) holds(m *model) bool {
+	for i, weight := range k.weights {
+		if i < k.n && k.diagonal[i] != m.diagonal[i]+weight || i >= k.n && k.diagonal[i] != -weight {
+			return false
+		}
+	}
+	return true
+}
+
+// solve sets x to the solution for b, about as precisely as rounding allows.
+func (k *kkt) solve(x, b []float64) { k.solveWithin(x, b, preciseSolve) }
+
+// solveWithin aims at a residual of precision times b. It refines by generalised conjugate
 // residuals, which unlike plain refinement cope with a few large errors of the factor.
-func (k *kkt) solve(x, b []float64) {
+//
+// Errors grow slowly from one step to the next. So a rough solve, which only guides a
+// precise one, goes unchecked while the last one that was checked had digits to spare.
+func (k *kkt) solveWithin(x, b []float64, precision float64) {
 	k.factor.Solve(x, b)
-	k.multiply(k.residual, x)
-	floats.SubTo(k.residual, b, k.residual)
-	size, target, slow := peak(k.residual), refineTarget*peak(b), 0
+	if precision >= roughSolve && k.trusted {
+		return
+	}
+	k.offDiagonal.Mul(k.residual, x)
+	size, scale := k.finishResidual(x, b)
+	k.trusted = size <= trustedSolve*scale
+	target, slow := precision*scale, 0
 	for step := 0; step < refineSteps && size > target && slow < slowRefineSteps; step++ {
 		if step == len(k.directions) {
 			k.directions, k.images = append(k.directions, make([]float64, len(x))), append(k.images, make([]float64, len(x)))
@@ -143,9 +185,23 @@ func (k *kkt) solve(x, b []float64) {
 			slow++
 		}
 	}
-	if size > poorSolve*peak(b) {
+	if size > max(poorSolve*scale, target) {
 		k.valid, k.floor = false, clip(floorRise*k.floor, leastRaisedFloor, greatestFloor)
 	}
+}
+
+// finishResidual turns the product of x and the off-diagonal part into the residual.
+// It returns the peaks of that and of b.
+func (k *kkt) finishResidual(x, b []float64) (size, scale float64) {
+	const magnitude = 1<<63 - 1
+	var sizeBits, scaleBits uint64
+	residual, diagonal, x := k.residual[:len(b)], k.diagonal[:len(b)], x[:len(b)]
+	for i, wanted := range b {
+		miss := wanted - (residual[i] + diagonal[i]*x[i])
+		residual[i] = miss
+		sizeBits, scaleBits = max(sizeBits, math.Float64bits(miss)&magnitude), max(scaleBits, math.Float64bits(wanted)&magnitude)
+	}
+	return math.Float64frombits(sizeBits), math.Float64frombits(scaleBits)
 }
 
 func (k *kkt) multiply(dst, x []float64) {
@@ -157,17 +213,14 @@ func (k *kkt) multiply(dst, x []float64) {
 
 // Rough costs of a Newton step's parts.
 const (
-	// A product in the factorisation takes a cycle. Dense blocks do several at once,
-	// but pay to move each entry of the factor.
-	blockProductsPerCycle, blockEntryCycles = 5, 30
+	stepSolves, stepProducts = 3, 4 // with the factor and with the matrix, refinement and residuals included
 
-	solveEntryCycles = 15  // for each entry of the factor and of the matrix, over all solves and refinements
-	unknownCycles    = 300 // for each unknown, over all passes through the vectors
+	productEntryCycles = 1.5
+	unknownCycles      = 250 // for each unknown, over all passes through the vectors
 )
 
 // work estimates the cycles of one Newton step.
 func (k *kkt) work() float64 {
-	f := k.factor
-	factorising := math.Min(f.Products, f.Products/blockProductsPerCycle+blockEntryCycles*f.Entries)
-	return factorising + solveEntryCycles*f.Entries + solveEntryCycles*float64(len(k.offDiagonal.Value)) + unknownCycles*float64(len(k.weights))
+	products := stepProducts * productEntryCycles * float64(len(k.offDiagonal.Value))
+	return k.factor.FactoriseCycles + stepSolves*k.factor.SolveCycles + products + unknownCycles*float64(len(k.weights))
 }

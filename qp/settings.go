@@ -70,6 +70,9 @@ type Settings struct {
 	MaxSteps  int           // of the inner solvers; zero means 10⁷
 	// FactorMB is the most memory for a factor. Zero means half of what is available.
 	FactorMB float64
+	// Threads is the most that share a large factorisation. Zero means one for each core.
+	// The result does not depend on it.
+	Threads int
 
 	Inner Inner
 	// Preconditioner, for CG, sets dst to an approximation of Q⁻¹r. It must be
@@ -108,6 +111,7 @@ func (s Settings) validate() error {
 	}{
 		{"Tolerance", s.Tolerance, math.MaxFloat64}, {"TimeLimit", float64(s.TimeLimit), math.Inf(1)},
 		{"MaxSteps", float64(s.MaxSteps), math.Inf(1)}, {"FactorMB", s.FactorMB, math.Inf(1)},
+		{"Threads", float64(s.Threads), math.Inf(1)},
 		{"Inner", float64(s.Inner), float64(Newton)}, {"Rule", float64(s.Rule), float64(ChicheGilbert)},
 		{"Schedule.Penalty", s.Schedule.Penalty, maxPenalty}, {"Schedule.Precision", s.Schedule.Precision, math.MaxFloat64},
 		{"Schedule.Decay", s.Schedule.Decay, 1}, {"Schedule.Growth", s.Schedule.Growth, maxPenalty}, {"Schedule.Rate", s.Schedule.Rate, 1},

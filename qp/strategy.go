@@ -126,7 +126,7 @@ func (s *Solver) system(ctx context.Context, d *driver, visits float64) (*kkt, e
 	if known {
 		return system, nil
 	}
-	system, err := newKKT(ctx, d.meter.model, s.tier, ldl.Limits{Bytes: s.factorBytes(), Visits: visits})
+	system, err := newKKT(ctx, d.meter.model, s.tier, ldl.Limits{Bytes: s.factorBytes(), Visits: visits, Threads: s.settings.Threads})
 	if err == nil {
 		system.counts = &s.counts
 	} else if !errors.Is(err, ldl.ErrTooLarge) {

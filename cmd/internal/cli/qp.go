@@ -21,6 +21,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 	f.Var((*positive)(&settings.Tolerance), "eps", "absolute tolerance `E` on both residuals and the gap")
 	f.Var((*duration)(&settings.TimeLimit), "time-limit", "stop after `TIME`, such as 60s or 5m")
 	f.Var(&inner, "inner", "inner `SOLVER`: auto, fpgm, cg or newton")
+	f.addThreads()
 	relax := f.Bool("relax", false, "treat integer variables as continuous")
 	multipliers := f.Bool("multipliers", false, "also list the rows' activities, and the multipliers of rows and bounds")
 	asJSON := f.Bool("json", false, "print one JSON object")
@@ -39,7 +40,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 	}
 
 	line := newStatusLine(false)
-	settings.Inner = qp.Inner(inner.chosen)
+	settings.Inner, settings.Threads = qp.Inner(inner.chosen), f.threads
 	if line != nil {
 		settings.Progress = func(p qp.Progress) {
 			line.show(func() string {

@@ -1,23 +1,25 @@
 // Package ldl factorises sparse symmetric quasi-definite matrices as LDLᵀ.
 //
 // Such a matrix needs no pivoting in any order (Vanderbei, 1995), so the order is
-// chosen once, for little fill. Columns with about the same pattern are stored
-// together as dense blocks. [Dense] is for positive definite matrices without zeros.
+// chosen once, for little fill. The short columns come first, and are eliminated one by
+// one. The others are stored together as dense blocks, for the vector code.
+// [Dense] is for positive definite matrices without zeros.
 package ldl
 
 import (
 	"context"
 	"errors"
-	"slices"
+	"math"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// Limits bound an analysis.
+// Limits bound an analysis and its factorisations.
 type Limits struct {
-	Bytes  float64 // of the factor
-	Visits float64 // to the graph's edges while ordering; zero means any number
+	Bytes   float64 // of the factor
+	Visits  float64 // to the graph's edges while ordering; zero means any number
+	Threads int     // for a large factorisation; zero means one for each core
 }
 
 // The errors for passing a limit.
@@ -26,161 +28,163 @@ var (
 	ErrTooSlow  = errors.New("the ordering would take too long")
 )
 
-// maxWidth is the most columns in a supernode: one float64 panel.
-const maxWidth = 32
-
-// A supernode is consecutive columns of L, stored as one block by rows.
-type supernode struct {
-	first, width int
-	rows         []int32 // rising, and starting with its own columns
-	offset       int     // of the block in values
-}
-
 // A Factor is the analysis of one pattern, and the latest factorisation with it.
+//
+// It stores the columns of U = LD, which need no scaling, and −1/D. A node is a short
+// column or a supernode, and the nodes are numbered in that order.
 type Factor struct {
 	// Entries and Products count the values in L and the multiplications in one factorisation.
 	Entries, Products float64
+	// FactoriseCycles and SolveCycles estimate the time of each on one core.
+	FactoriseCycles, SolveCycles float64
 
-	tier       simd.Tier
-	matrix     *sparse.Matrix
-	order      []int32 // new → old
-	position   []int32 // old → new
+	tier    simd.Tier
+	threads int
+	matrix  *sparse.Matrix
+	lower   triangle
+	order   []int32 // new → old
+	node    []int32 // by column
+	above   []int32 // by node: its parent, or −1
+
+	short      shortColumns
 	supernodes []supernode
-	owner      []int32 // column → supernode
-	size       int
+	size       int // of values
 
-	values, pivots []float64
-	workspace
+	// The rest waits for the first factorisation.
+	values     []float64
+	inverses   []float64 // −1/D
+	diagonalAt []int32   // by column: its place in values
+	updates    []update
+	permuted   []float64
+	gathered   []float64 // a supernode's rows of permuted
+	schedule
+}
+
+// A triangle lists the matrix's entries below the diagonal, by rows, in the order of
+// minimum degree. They stay below it in any order that puts children before parents.
+type triangle struct {
+	start  []int32
+	column []int32
+	source []int32 // in the matrix's values
+	place  []int32 // in the factor's; it takes over column's memory
+
+	row, renumbered []int32 // the factor's order → this one, and back
 }
 
 // Analyse orders a symmetric matrix with both triangles stored, and lays out its
-// factor, but allocates nothing for the values yet.
+// factor, but allocates nothing for the values yet. Stored diagonal entries are ignored.
 func Analyse(ctx context.Context, tier simd.Tier, matrix *sparse.Matrix, limits Limits) (*Factor, error) {
-	order, err := minimumDegree(ctx, matrix, limits)
+	if len(matrix.Index) > math.MaxInt32 {
+		return nil, ErrTooLarge
+	}
+	dense, heavy, saving := denseDegrees(matrix)
+	if saving == 0 {
+		return analyse(ctx, tier, matrix, limits, dense)
+	}
+	// Heavy rows make the ordering slow, and as a rule end up last. They are put there at once,
+	// unless that leaves a factor so costly that a full ordering could repay its time.
+	quick, quickErr := analyse(ctx, tier, matrix, limits, heavy)
+	if quickErr == nil && quick.cycles() <= saving {
+		return quick, nil
+	}
+	full, err := analyse(ctx, tier, matrix, limits, dense)
+	if quickErr == nil && (errors.Is(err, ErrTooLarge) || err == nil && quick.cycles() < full.cycles()) {
+		return quick, nil
+	}
+	return full, err
+}
+
+func (f *Factor) cycles() float64 { return f.FactoriseCycles + solvesPerFactor*f.SolveCycles }
+
+// denseDegrees returns the length from which a row always belongs last, and a lesser one from
+// which it is heavy. Ordering the rows between them takes the sum of their squared lengths in
+// visits, each about as long as a cycle in every step of a solve. The saving is that sum, or
+// zero if it is less than any step would take.
+func denseDegrees(matrix *sparse.Matrix) (dense, heavy int, saving float64) {
+	n, entries := float64(matrix.Rows), float64(len(matrix.Index))
+	mean := entries / max(n, 1)
+	dense, heavy = int(math.Ceil(max(16, mean, min(10*math.Sqrt(n), n/2)))), int(max(16, 3*mean))
+	for i := range matrix.Rows {
+		if length := matrix.Start[i+1] - matrix.Start[i]; length >= heavy && length < dense {
+			saving += float64(length) * float64(length)
+		}
+	}
+	if saving < 100*n+10*entries {
+		saving = 0
+	}
+	return dense, heavy, saving
+}
+
+func analyse(ctx context.Context, tier simd.Tier, matrix *sparse.Matrix, limits Limits, denseDegree int) (*Factor, error) {
+	order, err := minimumDegree(ctx, matrix, limits, denseDegree)
 	if err != nil {
 		return nil, err
 	}
-	f := &Factor{tier: tier, matrix: matrix, position: make([]int32, matrix.Rows)}
-	f.setOrder(order)
-	parent := f.postorder(f.eliminationTree())
-
-	counts, identity := make([]int, matrix.Rows), make([]int32, matrix.Rows)
-	for j := range identity {
-		identity[j] = int32(j)
-	}
-	if err := f.walkRows(ctx, identity, parent, func(column, _ int32) { counts[column]++ }); err != nil {
+	f := &Factor{tier: tier, threads: limits.Threads, matrix: matrix, lower: newTriangle(matrix, order)}
+	t, err := f.lower.eliminationTree(ctx)
+	if err != nil {
 		return nil, err
 	}
-	above := f.groupColumns(parent, counts)
-	if 8*float64(f.size) > limits.Bytes {
+	f.arrange(t, t.group(), order)
+	if f.size > math.MaxInt32 || f.short.products > math.MaxInt32 || float64(8*f.size+4*f.short.products) > limits.Bytes {
 		return nil, ErrTooLarge
 	}
-	return f, f.walkRows(ctx, f.owner, above, func(s, row int32) { f.supernodes[s].rows = append(f.supernodes[s].rows, row) })
+	return f, nil
 }
 
-func (f *Factor) setOrder(order []int32) {
-	f.order = order
-	for j, old := range order {
-		f.position[old] = int32(j)
+// integers gives each slice n zeros, in one allocation.
+func integers(n int, slices ...*[]int32) {
+	all := make([]int32, n*len(slices))
+	for i, s := range slices {
+		*s = all[i*n:][:n:n]
 	}
 }
 
-// eliminationTree is Liu's algorithm, with path compression.
-func (f *Factor) eliminationTree() (parent []int32) {
-	parent, ancestor := slices.Repeat([]int32{-1}, len(f.order)), slices.Repeat([]int32{-1}, len(f.order))
-	for i, old := range f.order {
-		neighbours, _ := f.matrix.Row(int(old))
-		for _, neighbour := range neighbours {
-			for j := f.position[neighbour]; j >= 0 && j < int32(i); j, ancestor[j] = ancestor[j], int32(i) {
-				if ancestor[j] < 0 {
-					parent[j] = int32(i)
-				}
-			}
+func newTriangle(matrix *sparse.Matrix, order []int32) (t triangle) {
+	n := len(order)
+	integers(n+1, &t.start, &t.row, &t.renumbered)
+	integers(len(matrix.Index)/2+1, &t.column, &t.source)
+	position, columns, sources, kept := t.renumbered, t.column, t.source, 0
+	for i, old := range order {
+		position[old] = int32(i)
+	}
+	for i, old := range order {
+		first := matrix.Start[old]
+		for at, neighbour := range matrix.Index[first:matrix.Start[old+1]] {
+			j := position[neighbour]
+			columns[kept], sources[kept] = j, int32(first+at)
+			kept += int(uint32(j-int32(i)) >> 31) // if j < i, without a branch to mispredict
 		}
+		t.start[i+1] = int32(kept)
 	}
-	return parent
+	t.column, t.source, t.row, t.renumbered = columns[:kept], sources[:kept], t.row[:n], t.renumbered[:n]
+	return t
 }
 
-// postorder renumbers the columns so that each subtree is consecutive, and returns the renumbered tree.
-func (f *Factor) postorder(parent []int32) []int32 {
-	n := len(parent)
-	size, place, free := slices.Repeat([]int32{1}, n), make([]int32, n), make([]int32, n+1)
-	for j, p := range parent {
-		if p >= 0 {
-			size[p] += size[j]
-		}
-	}
-	free[0] = int32(n) // free[p+1] is the end of the room left for p's children
-	order, renumbered := make([]int32, n), slices.Repeat([]int32{-1}, n)
-	for j, p := range slices.Backward(parent) {
-		place[j] = free[p+1] - 1
-		free[j+1], free[p+1] = place[j], free[p+1]-size[j]
-		order[place[j]] = f.order[j]
-		if p >= 0 {
-			renumbered[place[j]] = place[p]
-		}
-	}
-	f.setOrder(order)
-	return renumbered
+// A tree is the elimination tree: a column's parent is its first row below the diagonal, or −1.
+type tree struct {
+	parent []int32
+	count  []int32 // of the rows below the diagonal
 }
 
-// walkRows visits, row by row, each node of a tree that has an entry of L in that
-// row below its own columns. node maps a column to its node.
-func (f *Factor) walkRows(ctx context.Context, node, parent []int32, visit func(node, row int32)) error {
-	visited := slices.Repeat([]int32{-1}, len(parent))
-	for i, old := range f.order {
+// eliminationTree finds each row of L as the paths up the tree from the matrix's entries (Liu, 1986).
+func (t *triangle) eliminationTree(ctx context.Context) (tree, error) {
+	var parent, count, visited []int32
+	integers(len(t.row), &parent, &count, &visited)
+	for i := range int32(len(parent)) {
 		if i%256 == 0 && ctx.Err() != nil {
-			return ctx.Err()
+			return tree{}, ctx.Err()
 		}
-		row := int32(i)
-		visited[node[row]] = row
-		neighbours, _ := f.matrix.Row(int(old))
-		for _, neighbour := range neighbours {
-			if j := f.position[neighbour]; j < row {
-				for s := node[j]; visited[s] != row; s = parent[s] {
-					visited[s] = row
-					visit(s, row)
+		parent[i], visited[i] = -1, i
+		for _, j := range t.column[t.start[i]:t.start[i+1]] {
+			for ; visited[j] != i; j = parent[j] {
+				if parent[j] < 0 {
+					parent[j] = i
 				}
+				visited[j] = i
+				count[j]++
 			}
 		}
 	}
-	return nil
-}
-
-// groupColumns forms the supernodes, storing some zeros to get wider ones, and returns their tree.
-func (f *Factor) groupColumns(parent []int32, counts []int) (above []int32) {
-	f.owner = make([]int32, len(parent))
-	zeros := 0
-	for j, count := range counts {
-		f.Entries, f.Products = f.Entries+float64(count), f.Products+float64(count)*float64(count)/2
-		joins := false
-		if j > 0 && parent[j-1] == int32(j) {
-			width := f.supernodes[len(f.supernodes)-1].width
-			zeros += width * (count + 1 - counts[j-1])
-			joins = width < maxWidth && 8*zeros <= (width+1)*(count+width)
-		}
-		if !joins {
-			f.supernodes, zeros = append(f.supernodes, supernode{first: j}), 0
-		}
-		f.supernodes[len(f.supernodes)-1].width++
-		f.owner[j] = int32(len(f.supernodes) - 1)
-	}
-	height := func(s supernode) int { return s.width + counts[s.first+s.width-1] }
-	total := 0
-	for _, s := range f.supernodes {
-		total += height(s)
-	}
-	rows := make([]int32, total)
-	above = slices.Repeat([]int32{-1}, len(f.supernodes))
-	for i, s := range f.supernodes {
-		s.rows, rows, s.offset = rows[:0:height(s)], rows[height(s):], f.size
-		for j := range s.width {
-			s.rows = append(s.rows, int32(s.first+j))
-		}
-		if p := parent[s.first+s.width-1]; p >= 0 {
-			above[i] = f.owner[p]
-		}
-		f.supernodes[i], f.size = s, f.size+height(s)*s.width
-	}
-	return above
+	return tree{parent, count}, nil
 }

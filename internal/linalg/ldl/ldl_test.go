@@ -68,6 +68,118 @@ func TestSolvesQuasiDefiniteSystems(t *testing.T) {
 	})
 }
 
+// twoSided returns a matrix with a dense block of variables, and rows that each
+// touch a share of them and have a slack of their own. Its diagonal makes it quasi-definite.
+func twoSided(random *rand.Rand, variables, rows int, share float64) (*sparse.Matrix, []float64) {
+	var entries []sparse.Entry
+	for i := range variables + rows {
+		for j := range min(i, variables) {
+			if i < variables || random.Float64() < share {
+				entries = append(entries, sparse.Entry{Row: i, Column: j, Value: random.Float64() - 0.5})
+			}
+		}
+		if i >= variables {
+			entries = append(entries, sparse.Entry{Row: i + rows, Column: i, Value: 1})
+		}
+	}
+	diagonal := slices.Concat(slices.Repeat([]float64{float64(variables)}, variables), slices.Repeat([]float64{-1}, rows), slices.Repeat([]float64{2}, rows))
+	return symmetric(len(diagonal), entries), diagonal
+}
+
+// checkedSolve factorises, solves for a fixed right-hand side, and checks the residual.
+func checkedSolve(t rapid.TB, f *Factor, diagonal []float64) []float64 {
+	if replaced, err := f.Factorise(context.Background(), diagonal, 1e-3); replaced != 0 || err != nil {
+		t.Fatal(replaced, err)
+	}
+	x, b, product := make([]float64, len(diagonal)), make([]float64, len(diagonal)), make([]float64, len(diagonal))
+	for i := range b {
+		b[i] = math.Sin(float64(i))
+	}
+	f.Solve(x, b)
+	f.matrix.Mul(product, x)
+	for i := range b {
+		if miss := product[i] + diagonal[i]*x[i] - b[i]; !(math.Abs(miss) < 1e-10) {
+			t.Fatalf("row %d misses by %g", i, miss)
+		}
+	}
+	return x
+}
+
+func TestSolvesDenseRowsAfterTheirValuesChange(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		matrix, diagonal := twoSided(random, 1+random.IntN(rapid.SampledFrom([]int{30, 30, 220}).Draw(t, "most")), random.IntN(150), random.Float64()*1.3)
+		f, err := Analyse(context.Background(), rapid.SampledFrom(simd.Supported()).Draw(t, "tier"), matrix, Limits{Bytes: 1e9})
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkedSolve(t, f, diagonal)
+		for at := range matrix.Value {
+			matrix.Value[at] *= -0.7
+		}
+		checkedSolve(t, f, diagonal)
+	})
+}
+
+func TestThreadsChangeNoBitAndOneAllocatesNothing(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	dense, denseDiagonal := twoSided(random, 410, 150, 0.6)
+	var entries []sparse.Entry
+	for range 6000 {
+		if i, j := random.IntN(1500), random.IntN(1500); i != j {
+			entries = append(entries, sparse.Entry{Row: i, Column: j, Value: random.Float64()})
+		}
+	}
+	for matrix, diagonal := range map[*sparse.Matrix][]float64{
+		dense: denseDiagonal, grid(120): slices.Repeat([]float64{4.1}, 120*120), symmetric(1500, entries): slices.Repeat([]float64{30}, 1500),
+	} {
+		var want []float64
+		for _, threads := range []int{1, 2, 5} {
+			f, err := Analyse(t.Context(), slices.Max(simd.Supported()), matrix, Limits{Bytes: 1e9, Threads: threads})
+			if err != nil {
+				t.Fatal(err)
+			}
+			got := checkedSolve(t, f, diagonal)
+			if len(f.trunk) == 0 {
+				t.Fatalf("order %d is too small to share", matrix.Rows)
+			}
+			if threads == 1 {
+				want = slices.Clone(got)
+				if count := testing.AllocsPerRun(1, func() {
+					_, _ = f.Factorise(context.Background(), diagonal, 0)
+					f.Solve(got, got)
+				}); count > 0 {
+					t.Errorf("order %d: %v allocations", matrix.Rows, count)
+				}
+			} else if !slices.Equal(got, want) {
+				t.Errorf("order %d: %d threads change the solution", matrix.Rows, threads)
+			}
+		}
+	}
+}
+
+func TestHeavyRowsGoLastOnlyWhereThatCostsLittle(t *testing.T) {
+	// In a chain of stages with one heavy row each, putting those last would fill them.
+	const stages, length = 150, 130
+	var chain []sparse.Entry
+	for i := range stages * length {
+		chain = append(chain, sparse.Entry{Row: i, Column: stages*length + i/length, Value: 1})
+		if i > 0 {
+			chain = append(chain, sparse.Entry{Row: i, Column: i - 1, Value: 1})
+		}
+	}
+	f, err := Analyse(t.Context(), simd.Portable, symmetric(stages*(length+1), chain), Limits{Bytes: 1e9})
+	if err != nil || f.Entries > 1.5*float64(len(chain)) {
+		t.Errorf("%v entries from %d, %v", f.Entries, len(chain), err)
+	}
+	// A regression has no fill but among its features, and needs hardly any ordering.
+	matrix, _ := twoSided(rand.New(rand.NewPCG(1, 0)), 30, 2000, 0.15)
+	f, err = Analyse(t.Context(), simd.Portable, matrix, Limits{Bytes: 1e9, Visits: 1e4})
+	if err != nil || int(f.Entries) != len(matrix.Value)/2 {
+		t.Errorf("%v entries from %d, %v", f.Entries, len(matrix.Value)/2, err)
+	}
+}
+
 func grid(side int) *sparse.Matrix {
 	var entries []sparse.Entry
 	for i := range side * side {

@@ -2,7 +2,6 @@ package ldl
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
@@ -37,6 +36,7 @@ type node struct {
 	elements       int32
 	weight         int32 // how many original variables this one stands for
 	degree         int32 // of an element: the weight of its variables
+	aside          int32 // a variable's dense neighbours, which count only for its bucket
 	outside        int32 // an element's weight outside the pivot's clique
 	stamp          int32 // a variable is in that clique, or an element's outside is current
 	next, previous int32 // in a degree bucket; or the next in a hash bucket, and the hash
@@ -45,8 +45,8 @@ type node struct {
 }
 
 // minimumDegree orders a symmetric pattern. It gives up as soon as it foresees that a limit will be passed.
-func minimumDegree(ctx context.Context, pattern *sparse.Matrix, limits Limits) ([]int32, error) {
-	q, dense := newQuotient(pattern)
+func minimumDegree(ctx context.Context, pattern *sparse.Matrix, limits Limits, denseDegree int) ([]int32, error) {
+	q, dense := newQuotient(pattern, denseDegree)
 	order := make([]int32, 0, pattern.Rows)
 	entries := float64(len(dense)) * float64(len(dense)) / 2
 	for q.remaining > 0 {
@@ -75,19 +75,22 @@ func minimumDegree(ctx context.Context, pattern *sparse.Matrix, limits Limits) (
 }
 
 // newQuotient sets dense rows aside: they would make every degree update slow, and belong last anyway.
-func newQuotient(pattern *sparse.Matrix) (q *quotient, dense []int32) {
-	n := pattern.Rows
-	q = &quotient{
-		nodes: make([]node, n), seen: make([]int, n),
-		buckets: slices.Repeat([]int32{-1}, n+1), hashHeads: slices.Repeat([]int32{-1}, n),
-	}
+func newQuotient(pattern *sparse.Matrix, denseDegree int) (q *quotient, dense []int32) {
+	n, entries := pattern.Rows, 0
+	q = &quotient{nodes: make([]node, n), seen: make([]int, n)}
+	heads := slices.Repeat([]int32{-1}, 2*n+1)
+	q.buckets, q.hashHeads = heads[:n+1], heads[n+1:]
 	for v := range int32(n) {
-		q.nodes[v] = node{weight: 1, follower: -1, last: v}
-		if neighbours, _ := pattern.Row(int(v)); float64(len(neighbours)) > max(10*math.Sqrt(float64(n)), 16) {
-			q.nodes[v].kind, dense = gone, append(dense, v)
+		own := &q.nodes[v]
+		own.weight, own.follower, own.last = 1, -1, v
+		if length := pattern.Start[v+1] - pattern.Start[v]; length >= denseDegree {
+			own.kind, dense = gone, append(dense, v)
+		} else {
+			entries += length
 		}
 	}
-	lists := make([]int32, 0, len(pattern.Index))
+	lists := make([]int32, 0, entries+n)
+	q.arena = lists[entries:entries]
 	for v := range int32(n) {
 		if q.nodes[v].kind == gone {
 			continue
@@ -95,7 +98,9 @@ func newQuotient(pattern *sparse.Matrix) (q *quotient, dense []int32) {
 		neighbours, _ := pattern.Row(int(v))
 		first := len(lists)
 		for _, u := range neighbours {
-			if u != v && q.nodes[u].kind == variable {
+			if len(dense) > 0 && q.nodes[u].kind == gone {
+				q.nodes[v].aside++
+			} else if u != v {
 				lists = append(lists, u)
 			}
 		}
@@ -108,11 +113,12 @@ func newQuotient(pattern *sparse.Matrix) (q *quotient, dense []int32) {
 
 func (q *quotient) link(v int32) {
 	n := &q.nodes[v]
-	n.previous, n.next = -1, q.buckets[n.degree]
+	bucket := n.degree + n.aside
+	n.previous, n.next = -1, q.buckets[bucket]
 	if n.next >= 0 {
 		q.nodes[n.next].previous = v
 	}
-	q.buckets[n.degree], q.least = v, min(q.least, int(n.degree))
+	q.buckets[bucket], q.least = v, min(q.least, int(bucket))
 }
 
 func (q *quotient) unlink(v int32) {
@@ -123,7 +129,7 @@ func (q *quotient) unlink(v int32) {
 	if n.previous >= 0 {
 		q.nodes[n.previous].next = n.next
 	} else {
-		q.buckets[n.degree] = n.next
+		q.buckets[n.degree+n.aside] = n.next
 	}
 }
 
@@ -201,9 +207,10 @@ func (q *quotient) gatherClique(pivot int32) []int32 {
 func (q *quotient) prune(v, pivot int32) {
 	n := &q.nodes[v]
 	q.visits += float64(len(n.list))
+	nodes, stamp := q.nodes, q.stamp
 	list, degree, hash := n.list[:0], 0, uint32(0)
 	for _, e := range n.list[:n.elements] {
-		if other := &q.nodes[e]; other.kind == element && other.outside == 0 {
+		if other := &nodes[e]; other.kind == element && other.outside == 0 {
 			other.kind, other.list = gone, nil
 		} else if other.kind == element {
 			list, degree, hash = append(list, e), degree+int(other.outside), hash+uint32(e)
@@ -211,7 +218,7 @@ func (q *quotient) prune(v, pivot int32) {
 	}
 	elements := len(list)
 	for _, u := range n.list[n.elements:] {
-		if other := &q.nodes[u]; other.kind == variable && other.stamp != q.stamp {
+		if other := &nodes[u]; other.kind == variable && other.stamp != stamp {
 			list, degree, hash = append(list, u), degree+int(other.weight), hash+uint32(u)
 		}
 	}
