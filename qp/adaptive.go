@@ -96,10 +96,10 @@ func (r *firstOrderRule) adjust(c *core) {
 
 // newtonRule is Adaptive for Newton's method near a solution, where a large k costs nothing.
 type newtonRule struct {
-	model        *model
-	unit         float64
-	noProximal   bool
-	lastResidual []float64
+	model                  *model
+	unit                   float64
+	noProximal             bool
+	lastResidual, lastMove float64 // their largest entries
 }
 
 const (
@@ -113,7 +113,7 @@ const (
 )
 
 func (r *newtonRule) start(c *core) {
-	r.unit = powerOfTwo(r.model.balance(c))
+	r.unit, r.lastResidual, r.lastMove = powerOfTwo(r.model.balance(c)), math.Inf(1), math.Inf(1)
 	fill(c.penalty, firstNewtonPenalty*r.unit)
 	c.proximal = firstNewtonProximal * r.unit
 	if r.noProximal {
@@ -125,11 +125,15 @@ func (r *newtonRule) start(c *core) {
 func (*newtonRule) precise(c *core) bool { return c.violation == 0 }
 
 func (r *newtonRule) adjust(c *core) {
-	if peak(c.residual) > peak(r.lastResidual)/newtonGain && r.lastResidual != nil {
+	residual, move := peak(c.residual), floats.Distance(c.x, c.anchor, math.Inf(1))
+	slow := residual > r.lastResidual/newtonGain
+	if slow {
 		fill(c.penalty, min(newtonPenaltyRise*c.penalty[0], greatestNewtonPenalty*r.unit))
-		c.proximal = min(c.proximal, max(c.proximal/newtonProximalFall, leastNewtonProximal*r.unit))
 	}
-	r.lastResidual = append(r.lastResidual[:0], c.residual...)
+	if slow || move > r.lastMove/newtonGain { // the dual residual is ρ times the move
+		c.proximal = min(c.proximal, max(c.proximal/newtonProximalFall, leastNewtonProximal*min(r.unit, r.model.balance(c))))
+	}
+	r.lastResidual, r.lastMove = residual, move
 }
 
 // leastSquaresRule makes φ half the squared distance from the rows' bounds, in the user's units.

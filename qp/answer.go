@@ -9,31 +9,50 @@ import (
 
 // An answer is a Result in the model's units.
 type answer struct {
-	status           Status
-	point            *point
-	shift, direction []float64
+	status, suspected             Status
+	point                         *point
+	shift, certificate, direction []float64
 }
 
 func (s *Solver) answer(ctx context.Context) (answer, error) {
-	d := s.newDriver(s.model, &s.start)
-	a := answer{point: &d.best}
+	s.feasible, s.lastInner = false, s.next
 	if !s.convex {
 		if err := s.checkConvex(ctx); err != nil {
-			return a, err
+			return answer{point: &s.start}, err
 		}
 		s.convex = true
 	}
-	d.watch = func(c *core) Status { return d.watchForTrouble(c, &a) }
+	first, err := s.attempt(ctx)
+	if err != nil || first.status != Stalled || !s.model.stored() || s.settings.Rule != Adaptive {
+		return first, err
+	}
+	second, err := s.attemptRescaled(ctx)
+	if (second.status == 0 || second.status >= Stalled) && !(second.point.worst() < first.point.worst()) {
+		second.point, second.suspected = first.point, cmp.Or(second.suspected, first.suspected)
+	}
+	return second, err
+}
+
+// attempt solves the model as it is scaled, and diagnoses it if that goes badly.
+func (s *Solver) attempt(ctx context.Context) (answer, error) {
+	d := s.newDriver(s.model, &s.start)
+	a := answer{point: &d.best}
+	d.watch = func(c *core) Status { return d.watchForTrouble(ctx, c, &a) }
 	var err error
 	a.status, err = d.solve(ctx, s.settings.Rule, s.warm)
 	if err != nil || a.status != suspect && a.status != Stalled {
 		return a, err
 	}
-	if found, err := s.diagnose(ctx, d); err != nil || found.status != 0 {
+	found, err := s.diagnose(ctx, d)
+	if err != nil || found.status != 0 {
 		found.point = cmp.Or(found.point, a.point)
 		return found, err
 	}
-	if a.status == suspect {
+	a.suspected = found.suspected
+	d.meter.measure(a.point, false, true)
+	if d.optimality(a.point) <= 1 { // now that the rows are known to be feasible
+		a.status = Solved
+	} else if a.status == suspect {
 		d.watch = nil
 		a.status, err = d.solve(ctx, s.settings.Rule, false)
 	}
@@ -44,16 +63,14 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 func (s *Solver) fill(r *Result, a answer) {
 	m := s.model
 	p := point{x: r.X, y: r.Y, z: r.Z}
-	*r = Result{Status: a.status, Counts: s.counts, Inner: s.lastInner}
-	if a.shift != nil {
-		r.Shift, m = floats.DivTo(make([]float64, m.m), a.shift, m.rowScale), m.shifted(a.shift)
+	*r = Result{Status: a.status, Counts: s.counts, Inner: s.lastInner, Ridge: s.ridge}
+	r.Certificate, r.Direction = normalised(a.certificate, m.rowScale), normalised(a.direction, m.columnScale)
+	if a.status >= Stalled {
+		r.Suspected = a.suspected
 	}
-	if a.direction != nil {
-		r.Direction = floats.MulTo(make([]float64, m.n), a.direction, m.columnScale)
-		largest := peak(r.Direction)
-		for j := range r.Direction {
-			r.Direction[j] /= largest
-		}
+	if a.shift != nil {
+		r.LeastShift = m.leastShift(a.certificate)
+		r.Shift, m = floats.DivTo(make([]float64, m.m), a.shift, m.rowScale), m.shifted(a.shift)
 	}
 	if a.status != Solved { // a solved point has been measured so already
 		for j, x := range a.point.x {

@@ -9,24 +9,51 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // ErrNotConvex is the cause of the error for a Q with a clearly negative eigenvalue.
 var ErrNotConvex = errors.New("the problem is not convex")
 
-// convexSlack is how negative an eigenvalue may be, relative to the largest,
-// and still count as the rounding of the data.
-const convexSlack = 1e-5
+const (
+	// convexSlack is how negative an eigenvalue may be, relative to the largest,
+	// and still count as the rounding of the data.
+	convexSlack = 1e-5
+	// leastCurvature is the least that a variable is credited with, beside the largest.
+	leastCurvature = 1e-10
+	// repairable is the most that RepairConvexity adds, beside Q's norm.
+	repairable = 0.01
+)
 
-// checkConvex tries diagonal dominance, then a factorisation, and only probes where it cannot factorise.
+// checkConvex returns an error for a Q that is not convex, or repairs it if the settings allow.
 func (s *Solver) checkConvex(ctx context.Context) error {
+	if s.isConvex(ctx) || ctx.Err() != nil {
+		return ctx.Err()
+	}
+	ridge, norm := s.leastRidge(ctx)
+	notConvex := fmt.Errorf("qp: %w: Q has a negative eigenvalue, %.3g, and a norm of %.3g", ErrNotConvex, -ridge, norm)
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case ridge > repairable*norm:
+		return notConvex
+	case !s.settings.RepairConvexity:
+		return fmt.Errorf("%w; if that comes of rounded data, %v adds %.3g to its diagonal", notConvex, setting.RepairConvexity, ridge)
+	}
+	s.model.addRidge(ridge)
+	s.ridge = ridge
+	return nil
+}
+
+// isConvex tries diagonal dominance, then a factorisation, and only probes where it cannot factorise.
+func (s *Solver) isConvex(ctx context.Context) bool {
 	m := s.model
-	notConvex := fmt.Errorf("qp: %w: Q has a negative eigenvalue", ErrNotConvex)
 	if m.q.stored != nil {
 		// On a unit diagonal, a small variable's curvature counts as much as a large one's.
-		scales, floor := make([]float64, m.n), 1e-10*peak(m.q.stored.Value)
-		for j, entry := range m.diagonal {
-			scales[j] = 1 / math.Sqrt(max(entry, floor))
+		scales, floor := make([]float64, m.n), leastCurvature*peak(m.q.stored.Value)
+		for j := range scales {
+			scales[j] = 1 / math.Sqrt(max(m.creditedCurvature(j), floor))
 		}
 		unit, norm, dominant := m.q.stored.Scaled(1, scales, scales), 0.0, true
 		diagonal := make([]float64, m.n)
@@ -37,25 +64,104 @@ func (s *Solver) checkConvex(ctx context.Context) error {
 			norm, dominant = max(norm, sum), dominant && sum <= 2*diagonal[j]+1e-9
 		}
 		if dominant {
-			return nil
+			return true
 		}
 		floats.AddConst(convexSlack*norm, diagonal)
 		if floats.Min(diagonal) <= 0 {
-			return notConvex
+			return false
 		}
-		factor, err := ldl.Analyse(ctx, s.tier, unit, ldl.Limits{Bytes: s.factorBytes(), Visits: 1e7 + 20*float64(len(unit.Value)), Threads: s.settings.Threads})
-		if err == nil && (factor.Products <= cheapFactorisation || s.settings.Inner == Newton) {
-			replaced, err := factor.Factorise(ctx, diagonal, math.SmallestNonzeroFloat64)
-			if replaced > 0 {
-				return notConvex
+		if definite := s.definiteness(ctx, unit); definite != nil {
+			return definite(diagonal)
+		}
+	}
+	return !findsNegativeCurvature(ctx, m.n, m.timesQ, convexSlack*peak(m.diagonal))
+}
+
+// creditedCurvature returns Q[j, j], or more if that is too small for one of its cross
+// terms. Equilibration magnifies a tiny cross term of a variable without curvature,
+// so the credit is a share of the other variable's curvature in the user's units. Times
+// convexSlack, it excuses only an eigenvalue that is rounding beside that curvature.
+func (m *model) creditedCurvature(j int) float64 {
+	curvature := m.diagonal[j]
+	columns, values := m.q.stored.Row(j)
+	for at, k := range columns {
+		if other := m.diagonal[k]; m.diagonal[j] >= 0 && values[at]*values[at] > (1+convexSlack)*m.diagonal[j]*other {
+			units := m.columnScale[j] / m.columnScale[k]
+			curvature = max(curvature, leastCurvature*other*units*units)
+		}
+	}
+	return curvature
+}
+
+// definiteness returns a test of whether the matrix is positive definite with a
+// given diagonal in place of its own, or nil if factorising would cost too much.
+func (s *Solver) definiteness(ctx context.Context, matrix *sparse.Matrix) func(diagonal []float64) bool {
+	factor, err := ldl.Analyse(ctx, s.tier, matrix, ldl.Limits{Bytes: s.factorBytes(), Visits: 1e7 + 20*float64(len(matrix.Value)), Threads: s.settings.Threads})
+	if err != nil || factor.Products > cheapFactorisation && s.settings.Inner != Newton {
+		return nil
+	}
+	return func(diagonal []float64) bool {
+		replaced, err := factor.Factorise(ctx, diagonal, math.SmallestNonzeroFloat64)
+		return err == nil && replaced == 0 && floats.Min(diagonal) > 0
+	}
+}
+
+// leastRidge returns minus the least eigenvalue of the user's Q, rounded up in the fourth
+// digit, and Q's norm. It bisects the exponent of what makes the diagonal large enough.
+func (s *Solver) leastRidge(ctx context.Context) (ridge, norm float64) {
+	m, scratch := s.model, make([]float64, s.model.n)
+	times := func(dst, x []float64) {
+		m.timesQ(dst, floats.DivTo(scratch, x, m.columnScale))
+		floats.Div(dst, m.columnScale)
+		floats.Scale(1/m.costScale, dst)
+	}
+	enough := func(ridge float64) bool { return !findsNegativeCurvature(ctx, m.n, times, ridge) }
+	if m.q.stored != nil {
+		if definite := s.definiteness(ctx, m.q.stored); definite != nil {
+			enough = func(ridge float64) bool {
+				return definite(floats.AddTo(scratch, m.diagonal, m.scaledRidge(ridge)))
 			}
-			return err
 		}
 	}
-	if findsNegativeCurvature(ctx, m.n, m.timesQ, convexSlack*peak(m.diagonal)) {
-		return notConvex
+	norm = largestEigenvalue(m.n, 30, times)
+	low, high := 1e-60*norm, 2*norm
+	for high > 1.0001*low && low > 0 && ctx.Err() == nil {
+		if middle := math.Sqrt(low) * math.Sqrt(high); enough(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
 	}
-	return ctx.Err()
+	return high, norm
+}
+
+// scaledRidge returns the diagonal that is ridge·I in the user's units.
+func (m *model) scaledRidge(ridge float64) []float64 {
+	diagonal := floats.MulTo(make([]float64, m.n), m.columnScale, m.columnScale)
+	return floats.ScaleTo(diagonal, ridge*m.costScale, diagonal)
+}
+
+func (m *model) addRidge(ridge float64) {
+	added := m.scaledRidge(ridge)
+	floats.Add(m.diagonal, added)
+	if m.q.stored == nil {
+		given := m.q.operator.Mul
+		m.q.operator.Mul = func(dst, x []float64) {
+			given(dst, x)
+			floats.AddScaled(dst, added[0], x) // an operator is not scaled
+		}
+		m.q.operator.MulTransposed = m.q.operator.Mul
+		return
+	}
+	var entries []sparse.Entry
+	m.q.stored.Each(func(i, j int, value float64) {
+		entries = append(entries, sparse.Entry{Row: i, Column: j, Value: value})
+	})
+	for j, value := range added {
+		entries = append(entries, sparse.Entry{Row: j, Column: j, Value: value})
+	}
+	q := sparse.New(m.n, m.n, entries)
+	m.q = linearMap{stored: q, transposed: q}
 }
 
 // cheapFactorisation is a number of multiplications that takes about a second.

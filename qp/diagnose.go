@@ -8,31 +8,40 @@ import (
 )
 
 // diagnose decides whether the problem is infeasible or unbounded. Its status is
-// zero if it is neither, or if that cannot be shown.
+// zero if it is neither, or if no certificate shows it.
 func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
-	feasible := !math.IsInf(main.bestScore, 1) && main.best.Primal <= s.settings.tolerance()
-	a, err := s.smallestShift(ctx)
+	a, err := s.smallestShift(ctx, false)
+	if err == nil && a.status == Stalled {
+		a, err = s.smallestShift(ctx, true)
+	}
 	if err != nil || a.status == IterationLimit {
-		return answer{status: a.status}, err
+		return answer{status: a.status, suspected: a.suspected}, err
 	}
 	nearest, score := a.point, math.Inf(1)
-	if a.status == Infeasible && !feasible {
+	switch a.status {
+	case Infeasible:
 		a.point, score, err = s.solveClosest(ctx, nearest, a.shift, false)
 		if score <= 1 || err != nil {
 			return a, err
 		}
-	} else if a.status != Solved {
-		return answer{}, nil
+	case Solved:
+		s.feasible = true
+	default:
+		return answer{suspected: a.suspected}, nil
 	}
-	direction, err := s.findDirection(ctx, main.core.lastStep())
-	start := s.model.pointAt(nearest.x)
+	direction, suspected, err := s.findDirection(ctx, main.core.lastStep())
 	switch {
-	case a.status == Solved && direction == nil:
-		return answer{}, err
+	case direction != nil && a.status == Solved:
+		return answer{status: Unbounded, point: s.model.pointAt(nearest.x), direction: direction}, nil
+	case direction != nil:
+		a.point, a.direction = s.model.pointAt(nearest.x), direction
+		return a, nil
+	case a.status == Solved && suspected:
+		return answer{suspected: Unbounded}, err
 	case a.status == Solved:
-		return answer{Unbounded, start, nil, direction}, err
-	case direction != nil || err != nil:
-		return answer{Infeasible, start, a.shift, direction}, err
+		return answer{}, err
+	case err != nil:
+		return a, err
 	}
 	onFace, faceScore, err := s.solveClosest(ctx, nearest, a.shift, true)
 	if faceScore < score {
@@ -53,31 +62,52 @@ const (
 	unproved = 1e9
 )
 
-// smallestShift minimises the distance from the rows' bounds. It returns Solved
-// with a feasible point, or Infeasible with a nearest point and a proved shift.
-func (s *Solver) smallestShift(ctx context.Context) (a answer, err error) {
-	origin, tolerance := s.model.origin(), s.settings.tolerance()
-	d := s.newDriver(s.model.withoutObjective(), &origin)
+// smallestShift minimises the distance from the rows' bounds. It returns Solved with
+// a feasible point, or Infeasible with a certificate, a nearest point and its shift.
+//
+// Rows in very different units make that problem ill-conditioned. With scaled, the
+// distance is in the model's units, which decides more, but gives a longer shift.
+func (s *Solver) smallestShift(ctx context.Context, scaled bool) (a answer, err error) {
+	bare, origin, g := s.model.withoutObjective(), s.model.origin(), s.goal()
+	user := newMeter(s.model.withoutObjective())
+	if scaled {
+		bare.rowScale, bare.columnScale = ones(bare.m), ones(bare.n)
+	}
+	d := s.newDriver(bare, &origin)
 	d.distanceWeight = 1
+	feasible := false
 	d.score = func(p *point) float64 {
 		m := d.meter
-		if p.Primal <= tolerance {
-			return p.Primal / tolerance
+		user.measure(p, d.inner != Newton, d.inner == Newton)
+		primal := user.primalScore(p, g)
+		if primal <= 1 {
+			feasible = true
+			return 0
 		}
 		miss := m.miss()
-		length, bound := m.userNorm(miss), m.distanceBound(p.x, p.y, provenReach)
+		length, bound := m.userNorm(miss), m.distanceBound(p.x, p.y, nearestReach)
 		if bound < length/2 {
-			return unproved * (1 + p.Primal/tolerance)
+			return unproved * (1 + primal)
 		}
 		return min(max(m.stationarity(p.x, miss)/(shiftAccuracy*length), (1-bound/length)/boundAccuracy), unproved/2)
 	}
 	a.point = &d.best
 	a.status, err = d.solve(ctx, Adaptive, false)
-	if d.bestScore < unproved && d.best.Primal > tolerance && (a.status == Solved || a.status == Stalled) {
-		d.meter.measure(a.point, false, true)
-		a.status, a.shift = Infeasible, d.meter.shift()
+	if feasible || err != nil || a.status == IterationLimit {
+		return a, err
 	}
-	return a, err
+	a.status = Stalled
+	if d.bestScore < unproved {
+		a.suspected = Infeasible
+	}
+	for _, candidate := range []*point{&d.best, &d.current} {
+		a.certificate = s.certificate(ctx, s.model.farkasCone(), candidate.y)
+		if a.certificate != nil {
+			user.measure(candidate, false, true)
+			return answer{status: Infeasible, point: candidate, shift: user.shift(), certificate: a.certificate}, nil
+		}
+	}
+	return a, ctx.Err()
 }
 
 // shift returns the smallest that makes the point last measured feasible.

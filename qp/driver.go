@@ -60,11 +60,12 @@ func (d *driver) rewind(start *point) {
 
 // optimality is the score of an ordinary solve.
 func (d *driver) optimality(p *point) float64 {
-	tolerance := d.solver.settings.tolerance()
-	if max(p.Primal, p.Dual) <= 4*tolerance && p.Gap <= 4*tolerance+1e-11*math.Abs(p.objective) {
-		d.meter.certify(p, d.inner != Newton, tolerance)
+	g := d.solver.goal()
+	if !d.meter.near(p, g) {
+		return p.worst() / g.absolute
 	}
-	return p.worst() / tolerance
+	d.meter.certify(p, d.inner != Newton, g.absolute)
+	return d.meter.score(p, g)
 }
 
 // restart puts the core at a point, ready for an inner solver.

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,7 +10,7 @@ import (
 // watchForTrouble ends a run whose steps look like those of an infeasible or
 // unbounded problem. A published rule with an exact box needs no such help to
 // reach the closest feasible problem (Chiche and Gilbert), so it gets none.
-func (d *driver) watchForTrouble(c *core, a *answer) Status {
+func (d *driver) watchForTrouble(ctx context.Context, c *core, a *answer) Status {
 	m, p, tolerance := d.meter, &d.current, d.solver.settings.tolerance()
 	if d.inner != Newton && c.innerSteps < 20 || c.outerSteps < 3 && d.inner == Newton {
 		return 0
@@ -28,18 +29,64 @@ func (d *driver) watchForTrouble(c *core, a *answer) Status {
 	}
 	miss := m.miss()
 	if p.Dual <= tolerance && floats.Distance(miss, c.residual, math.Inf(1)) <= tolerance &&
-		m.stationarity(p.x, miss) <= tolerance && m.distanceBound(p.x, c.residual, provenReach) > 0 {
+		m.stationarity(p.x, miss) <= tolerance && m.distanceBound(p.x, c.residual, nearestReach) > 0 {
+		a.certificate = d.solver.certificate(ctx, m.farkasCone(), c.residual)
+		if a.certificate == nil {
+			return suspect
+		}
 		a.point, a.shift = p, floats.ScaleTo(miss, -1, miss)
 		return Infeasible
 	}
 	return 0
 }
 
-// miss returns how far each row of the point last measured is beyond its bounds.
+// farkasCone holds the multipliers y that prove the rows infeasible: with z = −Aᵀy,
+// each multiplier belongs to a finite bound b, and Σyb + Σzb < 0.
+func (m *model) farkasCone() *cone {
+	// An entry of Aᵀy is minus a multiplier, so it sees its variable's bounds negated.
+	bounds := func(i int) (lower, upper float64) {
+		if i < m.m {
+			return m.rowLower[i], m.rowUpper[i]
+		}
+		return -m.upper[i-m.m], -m.lower[i-m.m]
+	}
+	return &cone{
+		matrix: m.aTransposed, image: make([]float64, m.n), terms: make([]float64, m.n),
+		signs: func(i int) (least, most float64) {
+			lower, upper := bounds(i)
+			if !math.IsInf(lower, 0) {
+				least = math.Inf(-1)
+			}
+			if !math.IsInf(upper, 0) {
+				most = math.Inf(1)
+			}
+			return least, most
+		},
+		price: func(i int, sign float64) float64 {
+			lower, upper := bounds(i)
+			return activeBound(sign, lower, upper)
+		},
+	}
+}
+
+// leastShift returns the length, in the user's units, that a certificate proves of every shift.
+func (m *model) leastShift(certificate []float64) float64 {
+	c := m.farkasCone()
+	c.multiply(certificate)
+	gain, _ := c.gain(certificate)
+	return gain / floats.Norm(floats.MulTo(make([]float64, m.m), certificate, m.rowScale), 2)
+}
+
+// rowMiss returns how far row i of the point last measured is beyond its bounds.
+func (m *meter) rowMiss(i int) float64 {
+	value := m.values[i]
+	return max((value.High-m.rowUpper[i])+value.Low, 0) + min((value.High-m.rowLower[i])+value.Low, 0)
+}
+
 func (m *meter) miss() []float64 {
 	miss := make([]float64, m.m)
-	for i, value := range m.values {
-		miss[i] = max((value.High-m.rowUpper[i])+value.Low, 0) + min((value.High-m.rowLower[i])+value.Low, 0)
+	for i := range miss {
+		miss[i] = m.rowMiss(i)
 	}
 	return miss
 }
@@ -61,13 +108,13 @@ func (m *meter) stationarity(x, miss []float64) (largest float64) {
 	return largest
 }
 
-// How far distanceBound must hold, for a suspicion and for a verdict.
-const suspectReach, provenReach = 10, 100
+// How far distanceBound must hold, for a suspicion and for a point to count as a nearest one.
+const suspectReach, nearestReach = 10, 100
 
 // distanceBound returns a lower bound on the length of the smallest shift, from
 // any vector y (Farkas's lemma). x must be the point last measured. The bound
-// holds over all points within reach·(1 + ‖x‖∞) of x, since rounding never
-// leaves Aᵀy exactly zero.
+// holds over all points within reach·(1 + ‖x‖∞) of x, so it guides
+// the search, but proves nothing.
 func (m *meter) distanceBound(x, y []float64, reach float64) float64 {
 	sum, squares := 0.0, 0.0
 	for i, value := range m.values {

@@ -25,6 +25,7 @@ type meter struct {
 	dual, values    []sparse.Sum // Qx + q + Aᵀy + z, and Ax
 	gap             float64      // signed, and scaled
 	byRow, byColumn []float64
+	gradientTerms   []float64
 }
 
 func newMeter(m *model) *meter {

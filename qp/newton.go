@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
 // newton is the semismooth primal-dual Newton method, with an exact line search.
@@ -13,7 +15,8 @@ import (
 //
 // Bounds are penalised like rows. Both are numbered as in the Newton system,
 // variables first. All is computed in increments from the anchor, since k would
-// magnify the rounding of Ax − u.
+// magnify the rounding of Ax − u. The residuals at the anchor are summed in twice the
+// precision, so the outer steps are an iterative refinement.
 type newton struct {
 	model *model
 	kkt   *kkt
@@ -22,30 +25,26 @@ type newton struct {
 	centre, penalty        []float64 // the multipliers and k
 	move                   []float64 // x − a, and then A(x − a)
 	estimate               []float64
-	smooth                 []float64 // Qx + q + ρ(x − a)
+	smooth                 []float64 // Qx + q + ρ(x − a) + Aᵀy + z, with the centre's multipliers
+	change                 []float64 // estimate − centre
+	sums                   []sparse.Sum
 
 	rhs, solution, direction, curvature []float64
 }
 
 func newNewton(m *model, k *kkt) *newton {
-	s := &newton{model: m, kkt: k}
-	zeros(m.n+m.m, &s.aboveUpper, &s.aboveLower, &s.centre, &s.penalty, &s.move, &s.estimate, &s.rhs, &s.solution, &s.direction)
+	s := &newton{model: m, kkt: k, sums: make([]sparse.Sum, m.n+m.m)}
+	zeros(m.n+m.m, &s.aboveUpper, &s.aboveLower, &s.centre, &s.penalty, &s.move, &s.estimate, &s.change, &s.rhs, &s.solution, &s.direction)
 	zeros(m.n, &s.smooth, &s.curvature)
 	return s
 }
 
 func (s *newton) minimise(ctx context.Context, c *core, p policy) {
 	n := s.model.n
-	for j, x := range c.x {
-		s.aboveUpper[j], s.aboveLower[j] = x-c.upper[j], x-c.lower[j]
-	}
-	for i, value := range c.rows {
-		s.aboveUpper[n+i], s.aboveLower[n+i] = value-c.rowUpper[i], value-c.rowLower[i]
-	}
 	copy(s.centre[copy(s.centre, c.z):], c.y)
+	s.measureAnchor(c)
 	fill(s.penalty[:n], max(1e8*s.model.balance(c), peak(c.penalty)))
 	copy(s.penalty[n:], c.penalty)
-	copy(s.smooth, c.gradient)
 	clear(s.move)
 	balance := s.model.balance(c)
 	s.evaluate(c)
@@ -69,6 +68,23 @@ func (s *newton) minimise(ctx context.Context, c *core, p policy) {
 	}
 	floats.Add(c.x, s.move[:n])
 	copy(c.z, s.estimate)
+}
+
+func (s *newton) measureAnchor(c *core) {
+	m := s.model
+	gradient, rows := s.sums[:m.n], s.sums[m.n:]
+	clear(s.sums)
+	m.q.stored.AddProduct(gradient, c.x)
+	m.a.transposed.AddProduct(gradient, c.y)
+	m.a.stored.AddProduct(rows, c.x)
+	for j, x := range c.x {
+		gradient[j].Add(m.linear[j])
+		gradient[j].Add(c.z[j])
+		s.smooth[j], s.aboveUpper[j], s.aboveLower[j] = gradient[j].Value(), x-c.upper[j], x-c.lower[j]
+	}
+	for i, value := range rows {
+		s.aboveUpper[m.n+i], s.aboveLower[m.n+i] = (value.High-c.rowUpper[i])+value.Low, (value.High-c.rowLower[i])+value.Low
+	}
 }
 
 func (s *newton) terms(i int, move float64) (estimate, residual float64) {
@@ -95,14 +111,14 @@ func (s *newton) evaluate(c *core) (changed bool) {
 			weight = dropped
 		}
 		changed = changed || weight != s.kkt.weights[i]
-		s.estimate[i], s.kkt.weights[i] = estimate, weight
+		s.estimate[i], s.change[i], s.kkt.weights[i] = estimate, s.penalty[i]*residual, weight
 		if i >= n {
 			c.estimate[i-n], c.residual[i-n] = estimate, residual
 		}
 	}
-	c.timesATransposed(s.rhs[:n], c.estimate)
+	c.timesATransposed(s.rhs[:n], s.change[n:])
 	for j, smooth := range s.smooth {
-		s.rhs[j] = -(s.rhs[j] + smooth + s.estimate[j])
+		s.rhs[j] = -(s.rhs[j] + smooth + s.change[j])
 	}
 	c.violation, c.violationNorm = peak(s.rhs[:n]), floats.Norm(s.rhs[:n], 2)
 	return changed
@@ -119,8 +135,8 @@ func (s *newton) search() float64 {
 	return searchLine(math.Inf(1), -flatShare*first, func(t float64) (slope, rise float64) {
 		slope, rise = first+t*curvature, curvature
 		for i, change := range s.direction {
-			estimate, _ := s.terms(i, s.move[i]+t*change)
-			slope += (estimate - s.estimate[i]) * change
+			estimate, residual := s.terms(i, s.move[i]+t*change)
+			slope += (s.penalty[i]*residual - s.change[i]) * change
 			if s.active(i, estimate) {
 				rise += s.penalty[i] * change * change
 			}

@@ -111,17 +111,28 @@ func setIntervals(l, u []float64, prefix string, lower, upper []float64) error {
 	return nil
 }
 
-// symmetrised returns (Q + Qᵀ)/2, if the two differ only by rounding.
+// Q[i, j] and Q[j, i] may differ by these shares of √(Q[i, i]·Q[j, j]). A computed inverse
+// is unsymmetric by its condition number times the rounding, and only the symmetric part
+// of Q counts in the objective. But a Q with one triangle empty is most likely half of one.
+const mostAsymmetry, mostInOneTriangle = 1e-3, 1e-10
+
+// symmetrised returns (Q + Qᵀ)/2, if the two differ only by the errors of computing Q.
 func symmetrised(q linearMap) (linearMap, error) {
 	m := q.stored
 	if slices.Equal(m.Value, q.transposed.Value) && slices.Equal(m.Index, q.transposed.Index) && slices.Equal(m.Start, q.transposed.Start) {
 		return linearMap{stored: m, transposed: m}, nil
 	}
+	var above, below bool
+	m.Each(func(i, j int, _ float64) { above, below = above || i < j, below || i > j })
+	allowed := mostInOneTriangle
+	if above && below {
+		allowed = mostAsymmetry
+	}
 	var entries []sparse.Entry
 	var err error
 	m.Each(func(i, j int, value float64) {
 		mirror, size := m.At(j, i), max(math.Abs(value), math.Sqrt(math.Abs(m.At(i, i)*m.At(j, j))))
-		if err == nil && math.Abs(value-mirror) > 1e-10*size {
+		if err == nil && math.Abs(value-mirror) > allowed*size {
 			err = fmt.Errorf("qp: Q is not symmetric: Q[%d, %d] = %v, but Q[%[2]d, %[1]d] = %[4]v", i, j, value, mirror)
 		}
 		entries = append(entries, sparse.Entry{Row: i, Column: j, Value: value / 2}, sparse.Entry{Row: j, Column: i, Value: value / 2})

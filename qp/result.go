@@ -64,8 +64,22 @@ type Result struct {
 	// l ≤ Ax + Shift ≤ u can be met. The point and its residuals then belong to that
 	// closest feasible problem.
 	Shift []float64
+	// Certificate is set with Shift, and proves that the problem is infeasible. It has a
+	// multiplier y for each row, with a largest of ±1. Let z = −Aᵀy, with zero for
+	// what is only the rounding of that sum. Then Σyb + Σzb < 0, where each b is the
+	// upper bound for a positive multiplier and the lower one for a negative.
+	Certificate []float64
+	// LeastShift is a length that the Certificate proves of every shift. If it is
+	// well below that of Shift, rounding kept the solver from the shortest.
+	LeastShift float64
 	// Direction is set if the problem, or the closest feasible one, is unbounded.
 	// X plus any positive multiple is feasible, and the objective falls along it.
 	// Its largest entry is ±1.
 	Direction []float64
+	// Suspected is Infeasible or Unbounded if a solve that stalled or met a limit
+	// looked so, but found no certificate. The answer may also be very far away.
+	Suspected Status
+
+	// Ridge is what RepairConvexity added to Q's diagonal. All else belongs to that Q.
+	Ridge float64
 }

@@ -64,8 +64,16 @@ type Schedule struct {
 // Settings control a solve. The zero value works.
 type Settings struct {
 	// Tolerance bounds the primal residual, the dual residual and the gap, all
-	// absolute and unscaled. Zero means 10⁻⁶.
+	// absolute and unscaled. Zero means 10⁻⁶, or the level of rounding where that
+	// is more: a RelativeTolerance of 1.4·10⁻¹⁴.
 	Tolerance float64
+	// RelativeTolerance also lets the gap, and each entry of a residual, pass if it is
+	// at most this share of the terms that it sums.
+	RelativeTolerance float64
+	// RepairConvexity accepts a Q whose least eigenvalue is negative, but within 1% of
+	// Q's norm, as in a rounded covariance. Its size is added to Q's diagonal.
+	RepairConvexity bool
+
 	TimeLimit time.Duration // for each solve; zero means none
 	MaxSteps  int           // of the inner solvers; zero means 10⁷
 	// FactorMB is the most memory for a factor. Zero means half of what is available.
@@ -110,6 +118,7 @@ func (s Settings) validate() error {
 		value, most float64
 	}{
 		{"Tolerance", s.Tolerance, math.MaxFloat64}, {"TimeLimit", float64(s.TimeLimit), math.Inf(1)},
+		{"RelativeTolerance", s.RelativeTolerance, 1},
 		{"MaxSteps", float64(s.MaxSteps), math.Inf(1)}, {"FactorMB", s.FactorMB, math.Inf(1)},
 		{"Threads", float64(s.Threads), math.Inf(1)},
 		{"Inner", float64(s.Inner), float64(Newton)}, {"Rule", float64(s.Rule), float64(ChicheGilbert)},

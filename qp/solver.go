@@ -33,13 +33,15 @@ type Solver struct {
 	model    *model
 	constant float64
 
-	convex  bool
-	systems map[bool]*kkt // by whether Q has entries; nil if there can be none
-	next    Inner         // what Auto has settled on
-	dense   densePath
-	loaders [2]loader // for Q and A
-	start   point
-	warm    bool
+	convex   bool
+	ridge    float64       // added to Q by RepairConvexity
+	feasible bool          // this solve has found a feasible point
+	systems  map[bool]*kkt // by whether Q has entries; nil if there can be none
+	next     Inner         // what Auto has settled on
+	dense    densePath
+	loaders  [2]loader // for Q and A
+	start    point
+	warm     bool
 
 	counts    Counts
 	lastInner Inner

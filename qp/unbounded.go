@@ -3,10 +3,11 @@ package qp
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
 // lastStep returns x − a, which on an unbounded problem tends to a direction.
@@ -23,8 +24,27 @@ func recessionBounds(lower, upper float64) (float64, float64) {
 	return lower, upper
 }
 
-// recedes reports whether the objective falls without end along d: Qd = 0, qᵀd < 0,
-// and no bound is ever met. Each row's error is judged against that row's own
+// rayCone holds the directions d that prove the objective unbounded: Qd = 0, no bound is ever met, and qᵀd < 0.
+func (m *model) rayCone() *cone {
+	return &cone{
+		matrix: m.rowsOverHessian(), image: make([]float64, m.m+m.n), terms: make([]float64, m.m+m.n),
+		signs: func(i int) (lower, upper float64) {
+			if i >= m.n+m.m {
+				return 0, 0
+			}
+			return recessionBounds(m.bounds(i))
+		},
+		price: func(i int, _ float64) float64 {
+			if i >= m.n {
+				return 0
+			}
+			return m.linear[i]
+		},
+	}
+}
+
+// recedes reports whether d is within a slack of the ray cone, which is cause for
+// suspicion and no more. Each row's error is judged against that row's own
 // size, so a Q that is merely small does not pass. d is scaled and projected in place.
 func (m *meter) recedes(d []float64, slack float64) bool {
 	length := peak(d)
@@ -68,77 +88,80 @@ func (m *meter) recedes(d []float64, slack float64) bool {
 
 // findDirection tries the last step. Failing that, it projects −q on the cone of the
 // directions that meet no bound and no curvature, which gives zero unless the problem is unbounded.
-func (s *Solver) findDirection(ctx context.Context, lastStep []float64) ([]float64, error) {
-	m, check := s.model, newMeter(s.model)
-	if check.proves(lastStep, s.settings.tolerance()) {
-		return lastStep, nil
-	}
-	size := peak(m.linear)
+// Without a direction, it reports whether some vector came close to one.
+func (s *Solver) findDirection(ctx context.Context, lastStep []float64) (direction []float64, suspected bool, err error) {
+	m, check, size := s.model, newMeter(s.model), peak(s.model.linear)
 	if size == 0 {
-		return nil, nil
+		return nil, false, nil
 	}
-	p := Problem{Linear: floats.ScaleTo(make([]float64, m.n), 1/size, m.linear), Q: mat.NewDiagDense(m.n, ones(m.n)), A: m.rowsOverHessian()}
-	for i := range m.n + m.m {
-		lower, upper := recessionBounds(m.bounds(i))
-		if i < m.n {
-			p.Lower, p.Upper = append(p.Lower, lower), append(p.Upper, upper)
-		} else {
-			p.RowLower, p.RowUpper = append(p.RowLower, lower), append(p.RowUpper, upper)
-		}
+	rays := m.rayCone()
+	try := func(candidate []float64) bool {
+		direction = s.certificate(ctx, rays, candidate)
+		suspected = suspected || check.recedes(candidate, 1e-9)
+		return direction != nil
 	}
-	p.RowLower, p.RowUpper = slices.Concat(p.RowLower, make([]float64, m.n)), slices.Concat(p.RowUpper, make([]float64, m.n))
+	if check.recedes(lastStep, 1e-6) && try(lastStep) {
+		return direction, true, nil
+	}
+	p := Problem{Linear: floats.ScaleTo(make([]float64, m.n), 1/size, m.linear), Q: mat.NewDiagDense(m.n, ones(m.n)), A: rays.matrix.asMatrix()}
+	var lower, upper []float64
+	for i := range 2*m.n + m.m {
+		least, most := rays.signs(i)
+		lower, upper = append(lower, least), append(upper, most)
+	}
+	p.Lower, p.Upper, p.RowLower, p.RowUpper = lower[:m.n], upper[:m.n], lower[m.n:], upper[m.n:]
 	projector, err := NewSolver(p, Settings{Tolerance: 1e-14, MaxSteps: s.maxSteps(), FactorMB: s.settings.FactorMB, Inner: s.settings.Inner})
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	projector.counts = s.counts
-	d := projector.newDriver(projector.model, &projector.start)
-	var direction []float64
+	d, worthTrying := projector.newDriver(projector.model, &projector.start), 1e-3
 	d.score = func(p *point) float64 {
 		candidate := floats.MulTo(make([]float64, m.n), p.x, projector.model.columnScale)
-		if p.worst() < 1e-3*floats.Dot(candidate, candidate) && check.proves(candidate, s.settings.tolerance()) {
-			direction = candidate
-			return 0
+		if miss := p.worst() / floats.Dot(candidate, candidate); miss < worthTrying {
+			worthTrying = miss / 10
+			if try(candidate) {
+				return 0
+			}
 		}
 		return p.worst() / projector.settings.Tolerance
 	}
 	_, err = d.solve(ctx, Adaptive, false)
 	s.counts = projector.counts
-	return direction, err
+	if last := floats.MulTo(make([]float64, m.n), d.best.x, projector.model.columnScale); direction == nil && d.best.worst() < floats.Norm(last, 2)/100 {
+		try(last)
+	}
+	return direction, suspected, err
 }
 
-// proves is recedes at full strictness, and with the absolute tolerance in the user's units.
-func (m *meter) proves(d []float64, tolerance float64) bool {
-	if !m.recedes(d, 1e-10) {
-		return false
+// asMatrix returns the map in a form that a Problem takes.
+func (l *linearMap) asMatrix() mat.Matrix {
+	if l.stored == nil {
+		return l.operator
 	}
-	allowed := tolerance * peak(floats.MulTo(make([]float64, m.n), d, m.columnScale))
-	for i, product := range m.byRow {
-		lower, upper := recessionBounds(m.rowLower[i], m.rowUpper[i])
-		if math.Abs(product-clip(product, lower, upper)) > allowed*m.rowScale[i] {
-			return false
-		}
-	}
-	floats.Div(m.byColumn, m.columnScale)
-	return peak(m.byColumn) <= allowed*m.costScale
+	entries := NewSparse(l.stored.Rows, l.stored.Columns)
+	l.stored.Each(entries.Add)
+	return entries
 }
 
-// rowsOverHessian returns A stacked on Q, with Q's rows scaled to a unit diagonal.
-func (m *model) rowsOverHessian() mat.Matrix {
+// rowsOverHessian returns A stacked on Q, with Q's rows scaled to about a unit diagonal.
+func (m *model) rowsOverHessian() linearMap {
 	weights := ones(m.n)
 	for j, entry := range m.diagonal {
 		if entry > 0 {
-			weights[j] = 1 / entry
+			weights[j] = powerOfTwo(1 / entry)
 		}
 	}
 	if m.stored() {
-		stack := NewSparse(m.m+m.n, m.n)
-		m.a.stored.Each(stack.Add)
-		m.q.stored.Each(func(i, j int, value float64) { stack.Add(m.m+i, j, weights[i]*value) })
-		return stack
+		var stack []sparse.Entry
+		m.a.stored.Each(func(i, j int, value float64) { stack = append(stack, sparse.Entry{Row: i, Column: j, Value: value}) })
+		m.q.stored.Each(func(i, j int, value float64) {
+			stack = append(stack, sparse.Entry{Row: m.m + i, Column: j, Value: weights[i] * value})
+		})
+		return storedMap(sparse.New(m.m+m.n, m.n, stack))
 	}
 	weighted, product := make([]float64, m.n), make([]float64, m.n)
-	return Operator{
+	return linearMap{operator: Operator{
 		Rows: m.m + m.n, Columns: m.n,
 		Mul: func(dst, x []float64) {
 			m.timesA(dst[:m.m], x)
@@ -150,5 +173,5 @@ func (m *model) rowsOverHessian() mat.Matrix {
 			m.timesQ(product, floats.MulTo(weighted, y[m.m:], weights))
 			floats.Add(dst, product)
 		},
-	}
+	}}
 }

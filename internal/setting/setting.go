@@ -48,6 +48,7 @@ const (
 	Threads
 	TimeLimit
 	CheckpointEvery
+	RepairConvexity
 	Count // of the names
 )
 
@@ -85,6 +86,7 @@ var inGo = Spellings{
 	Threads:          "Settings.Threads",
 	TimeLimit:        "Settings.TimeLimit",
 	CheckpointEvery:  "Settings.CheckpointEvery",
+	RepairConvexity:  "Settings.RepairConvexity",
 }
 
 var respelled atomic.Pointer[Spellings]

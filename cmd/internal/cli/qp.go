@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/alfpgm/alsvm/qp"
@@ -16,9 +18,11 @@ may be packed. An infeasible problem gets the smallest shift of its rows, and an
 one a direction. The exit code is 3 after a limit or a stall. "-" is standard input.`
 
 func solveQP(ctx context.Context, arguments []string) error {
-	f, settings := newFlags("qp", "FILE", qpHelp), qp.Settings{Tolerance: 1e-6}
+	f, settings := newFlags("qp", "FILE", qpHelp), qp.Settings{}
 	inner := choice{names: []string{qp.Auto.String(), qp.FPGM.String(), qp.CG.String(), qp.Newton.String()}}
-	f.Var((*positive)(&settings.Tolerance), "eps", "absolute tolerance `E` on both residuals and the gap")
+	f.Var((*positive)(&settings.Tolerance), "eps", "absolute tolerance `E` on both residuals and the gap; without it, 1e-6 or the level of rounding")
+	f.Var((*positive)(&settings.RelativeTolerance), "eps-relative", "also accept a measure that is at most `E` times the terms that it sums")
+	f.BoolVar(&settings.RepairConvexity, "repair-convexity", false, "make up for a small negative eigenvalue of Q, on its diagonal")
 	f.Var((*duration)(&settings.TimeLimit), "time-limit", "stop after `TIME`, such as 60s or 5m")
 	f.Var(&inner, "inner", "inner `SOLVER`: auto, fpgm, cg or newton")
 	f.addThreads()
@@ -52,11 +56,12 @@ func solveQP(ctx context.Context, arguments []string) error {
 	result, err := qp.Solve(ctx, file.Problem, settings)
 	line.clear()
 	if errors.Is(err, qp.ErrNotConvex) && file.Maximise {
-		return fmt.Errorf("%s: %w: a maximised objective must be concave", displayName(files[0]), qp.ErrNotConvex)
+		return fmt.Errorf("%s: %w: a maximised objective must be concave (once negated, %s)", displayName(files[0]), qp.ErrNotConvex,
+			strings.TrimPrefix(err.Error(), "qp: "+qp.ErrNotConvex.Error()+": "))
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", displayName(files[0]), err)
 	}
-	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), tolerance: settings.Tolerance, multipliers: *multipliers}
+	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), tolerance: cmp.Or(settings.Tolerance, 1e-6), multipliers: *multipliers}
 	if file.Maximise {
 		result.Objective = 0 - result.Objective
 	}
@@ -67,8 +72,5 @@ func solveQP(ctx context.Context, arguments []string) error {
 	if err := writeOutput(ctx, standard, write); err != nil {
 		return err
 	}
-	if result.Status != qp.Solved && result.Status != qp.Infeasible && result.Status != qp.Unbounded {
-		return unfinished{fmt.Errorf("stopped (%v) before the tolerance %g was met", result.Status, settings.Tolerance)}
-	}
-	return nil
+	return report.conclude(displayName(files[0]))
 }

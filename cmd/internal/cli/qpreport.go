@@ -47,10 +47,15 @@ func (r qpReport) writeJSON(w io.Writer) error {
 		ColumnNames    []string  `json:"column_names"`
 		Shift          []float64 `json:"shift,omitempty"`
 		Direction      []float64 `json:"direction,omitempty"`
+		Certificate    []float64 `json:"certificate,omitempty"`
+		LeastShift     float64   `json:"least_shift,omitempty"`
+		Suspected      string    `json:"suspected,omitempty"`
+		Ridge          float64   `json:"ridge,omitempty"`
 	}{
 		statusWord(r.Status), r.Objective, r.seconds, r.Primal, r.Dual, r.Gap, r.Inner.String(),
 		r.OuterSteps, r.Steps, r.Factorisations, r.X, append([]float64{}, r.Y...), r.Z,
 		r.activities(), append([]string{}, r.file.RowNames...), r.file.ColumnNames, r.Shift, r.Direction,
+		r.Certificate, r.LeastShift, r.suspectedWord(), r.Ridge,
 	})
 }
 

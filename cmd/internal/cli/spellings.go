@@ -34,4 +34,5 @@ var flagSpellings = setting.Spellings{
 	setting.Threads:          "--threads",
 	setting.TimeLimit:        "--time-limit",
 	setting.CheckpointEvery:  "--checkpoint-every",
+	setting.RepairConvexity:  "--repair-convexity",
 }

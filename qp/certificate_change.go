@@ -1,0 +1,103 @@
+package qp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/ldl"
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+)
+
+const (
+	// changeRegularisation lets the held rows be dependent. Conjugate gradients make up for it.
+	changeRegularisation = 1e-13
+
+	// Conjugate gradients stop after this many steps without a better residual, with a factor and without.
+	preconditionedPatience, plainPatience = 4, 200
+	changeGain                            = 1e-12 // the most that is asked of one solve
+)
+
+// leastChange returns the shortest change of v's nonzero entries that makes the held entries of Mv zero.
+//
+// B is the held rows of M, each over its terms, with columns scaled to a unit sum, and r
+// is their entries of Mv over the terms. Neither depends on how the problem is scaled.
+// The change is −Bᵀ(BBᵀ)⁻¹r, by conjugate gradients (Craig's method).
+func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []int) []float64 {
+	weights, residual := make([]float64, len(c.image)), make([]float64, len(c.image))
+	for _, i := range held {
+		if c.terms[i] > 0 {
+			weights[i], residual[i] = 1/c.terms[i], -c.image[i]/c.terms[i]
+		}
+	}
+	transposed, scales := c.matrix.t(), make([]float64, len(v))
+	transposed.terms(scales, weights)
+	for j, sum := range scales {
+		scales[j] = 0
+		if sum > 0 && v[j] != 0 {
+			scales[j] = 1 / sum
+		}
+	}
+	precondition, patience := func(dst, r []float64) { copy(dst, r) }, plainPatience
+	if solve := s.factoriseChange(ctx, c.matrix.stored, weights, scales); solve != nil {
+		precondition, patience = solve, preconditionedPatience
+	}
+	var change, best, direction, columns, rows []float64
+	zeros(len(v), &change, &best, &direction, &columns)
+	zeros(len(weights), &rows)
+	least := math.Inf(1)
+	target := max(c.level()/4, changeGain*peak(residual))
+	for idle, last := 0, 1.0; idle < patience && least > target && ctx.Err() == nil; idle++ {
+		precondition(rows, residual)
+		squares := floats.Dot(rows, residual)
+		floats.Mul(rows, weights)
+		transposed.mul(columns, rows)
+		floats.Mul(columns, scales)
+		floats.AddScaledTo(direction, columns, squares/last, direction)
+		length := squares / floats.Dot(direction, direction)
+		if !(length > 0 && length <= math.MaxFloat64) {
+			break
+		}
+		c.matrix.mul(rows, floats.MulTo(columns, direction, scales))
+		floats.Mul(rows, weights)
+		floats.AddScaled(change, length, direction)
+		floats.AddScaled(residual, -length, rows)
+		if size := peak(residual); size < 0.9*least {
+			least, idle = size, 0
+			copy(best, change)
+		}
+		last = squares
+	}
+	return floats.MulTo(best, best, scales)
+}
+
+// factoriseChange returns a solver for BBᵀ + γI, from the factor of [I Bᵀ; B −γI], or nil if there can be none.
+func (s *Solver) factoriseChange(ctx context.Context, matrix *sparse.Matrix, weights, scales []float64) func(dst, r []float64) {
+	if matrix == nil {
+		return nil
+	}
+	n, size := len(scales), len(scales)+len(weights)
+	var entries []sparse.Entry
+	matrix.Each(func(i, j int, value float64) {
+		if entry := weights[i] * value * scales[j]; entry != 0 {
+			entries = append(entries, sparse.Entry{Row: n + i, Column: j, Value: entry}, sparse.Entry{Row: j, Column: n + i, Value: entry})
+		}
+	})
+	factor, err := ldl.Analyse(ctx, s.tier, sparse.New(size, size, entries), ldl.Limits{Bytes: s.factorBytes(), Threads: s.settings.Threads})
+	if err != nil {
+		return nil
+	}
+	diagonal := slices.Concat(ones(n), slices.Repeat([]float64{-changeRegularisation}, len(weights)))
+	if _, err := factor.Factorise(ctx, diagonal, changeRegularisation/2); err != nil {
+		return nil
+	}
+	whole := make([]float64, size)
+	return func(dst, r []float64) {
+		clear(whole[:n])
+		copy(whole[n:], r)
+		factor.Solve(whole, whole)
+		floats.ScaleTo(dst, -1, whole[n:])
+	}
+}
