@@ -3,6 +3,7 @@ package qp
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -22,24 +23,50 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 		}
 		s.convex = true
 	}
-	first, err := s.attempt(ctx)
-	if err != nil || first.status != Stalled || !s.model.stored() || s.settings.Rule != Adaptive {
-		return first, err
+	a, err := s.attempt(ctx)
+	if err != nil || a.status != Stalled || s.settings.Rule != Adaptive {
+		return a, err
 	}
-	second, err := s.attemptRescaled(ctx)
-	if (second.status == 0 || second.status >= Stalled) && !(second.point.worst() < first.point.worst()) {
-		second.point, second.suspected = first.point, cmp.Or(second.suspected, first.suspected)
+	if s.model.stored() {
+		second, err := s.attemptRescaled(ctx)
+		if err == nil && second.status < Stalled {
+			return second, nil
+		}
+		a.status, a.suspected = second.status, cmp.Or(second.suspected, a.suspected)
+		if second.shift == nil && second.point.worst() < a.point.worst() {
+			a.point = second.point
+		}
+		if err != nil || a.status != Stalled {
+			return a, err
+		}
 	}
-	return second, err
+	// Rows that contradict each other by less than the tolerance leave no gap to close.
+	nearest, err := s.smallestShift(ctx, goal{absolute: math.SmallestNonzeroFloat64, relative: roundingLevel}, true)
+	if nearest.status != Infeasible {
+		return a, err
+	}
+	return s.closest(ctx, nearest, nil)
 }
 
 // attempt solves the model as it is scaled, and diagnoses it if that goes badly.
-func (s *Solver) attempt(ctx context.Context) (answer, error) {
-	d := s.newDriver(s.model, &s.start)
-	a := answer{point: &d.best}
+func (s *Solver) attempt(ctx context.Context) (a answer, err error) {
+	d, resumed := s.paused, s.paused != nil
+	if !resumed {
+		d = s.newDriver(s.model, &s.start)
+	}
+	defer func() {
+		s.paused = nil
+		if d.running != nil && (a.status == IterationLimit || err != nil) {
+			s.paused = d
+		}
+	}()
+	a.point = &d.best
 	d.watch = func(c *core) Status { return d.watchForTrouble(ctx, c, &a) }
-	var err error
-	a.status, err = d.solve(ctx, s.settings.Rule, s.warm)
+	if resumed {
+		a.status, err = d.resume(ctx)
+	} else {
+		a.status, err = d.solve(ctx, s.settings.Rule, s.warm)
+	}
 	if err != nil || a.status != suspect && a.status != Stalled {
 		return a, err
 	}

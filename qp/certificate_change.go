@@ -14,6 +14,8 @@ import (
 const (
 	// changeRegularisation lets the held rows be dependent. Conjugate gradients make up for it.
 	changeRegularisation = 1e-13
+	// A step that this says is too long would undo the rounding of M's own entries, by taking v to zero.
+	leastSingularValue = 1e-12
 
 	// Conjugate gradients stop after this many steps without a better residual, with a factor and without.
 	preconditionedPatience, plainPatience = 4, 200
@@ -48,7 +50,7 @@ func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []i
 	zeros(len(v), &change, &best, &direction, &columns)
 	zeros(len(weights), &rows)
 	least := math.Inf(1)
-	target := max(c.level()/4, changeGain*peak(residual))
+	target := max(c.level()/2, changeGain*peak(residual))
 	for idle, last := 0, 1.0; idle < patience && least > target && ctx.Err() == nil; idle++ {
 		precondition(rows, residual)
 		squares := floats.Dot(rows, residual)
@@ -57,7 +59,7 @@ func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []i
 		floats.Mul(columns, scales)
 		floats.AddScaledTo(direction, columns, squares/last, direction)
 		length := squares / floats.Dot(direction, direction)
-		if !(length > 0 && length <= math.MaxFloat64) {
+		if !(length > 0 && leastSingularValue*length*peak(direction) <= peak(residual)) {
 			break
 		}
 		c.matrix.mul(rows, floats.MulTo(columns, direction, scales))

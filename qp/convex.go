@@ -28,7 +28,7 @@ const (
 
 // checkConvex returns an error for a Q that is not convex, or repairs it if the settings allow.
 func (s *Solver) checkConvex(ctx context.Context) error {
-	if s.isConvex(ctx) || ctx.Err() != nil {
+	if ctx.Err() != nil || s.isConvex(ctx) {
 		return ctx.Err()
 	}
 	ridge, norm := s.leastRidge(ctx)
@@ -42,7 +42,8 @@ func (s *Solver) checkConvex(ctx context.Context) error {
 		return fmt.Errorf("%w; if that comes of rounded data, %v adds %.3g to its diagonal", notConvex, setting.RepairConvexity, ridge)
 	}
 	s.model.addRidge(ridge)
-	s.ridge = ridge
+	s.ridge += ridge
+	clear(s.systems)
 	return nil
 }
 

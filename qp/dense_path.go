@@ -52,7 +52,7 @@ func (s *Solver) suitsDense() bool {
 // answerDensely returns no status where it leaves the problem to the other solvers.
 func (s *Solver) answerDensely(ctx context.Context) (answer, error) {
 	p := &s.dense
-	if p.misses >= mostDenseMisses || p.inner == nil && !s.suitsDense() {
+	if s.paused != nil || ctx.Err() != nil || p.misses >= mostDenseMisses || p.inner == nil && !s.suitsDense() {
 		return answer{}, nil
 	}
 	if p.inner == nil {

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -10,37 +11,42 @@ import (
 // diagnose decides whether the problem is infeasible or unbounded. Its status is
 // zero if it is neither, or if no certificate shows it.
 func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
-	a, err := s.smallestShift(ctx, false)
+	a, err := s.smallestShift(ctx, s.goal(), false)
 	if err == nil && a.status == Stalled {
-		a, err = s.smallestShift(ctx, true)
+		suspected := a.suspected
+		a, err = s.smallestShift(ctx, s.goal(), true)
+		a.suspected = cmp.Or(a.suspected, suspected)
 	}
-	if err != nil || a.status == IterationLimit {
+	switch {
+	case err != nil || a.status == IterationLimit:
 		return answer{status: a.status, suspected: a.suspected}, err
-	}
-	nearest, score := a.point, math.Inf(1)
-	switch a.status {
-	case Infeasible:
-		a.point, score, err = s.solveClosest(ctx, nearest, a.shift, false)
-		if score <= 1 || err != nil {
-			return a, err
-		}
-	case Solved:
-		s.feasible = true
-	default:
+	case a.status == Infeasible:
+		return s.closest(ctx, a, main.core.lastStep())
+	case a.status == Stalled:
 		return answer{suspected: a.suspected}, nil
 	}
+	s.feasible = true
 	direction, suspected, err := s.findDirection(ctx, main.core.lastStep())
 	switch {
-	case direction != nil && a.status == Solved:
-		return answer{status: Unbounded, point: s.model.pointAt(nearest.x), direction: direction}, nil
 	case direction != nil:
-		a.point, a.direction = s.model.pointAt(nearest.x), direction
-		return a, nil
-	case a.status == Solved && suspected:
+		return answer{status: Unbounded, point: s.model.pointAt(a.point.x), direction: direction}, nil
+	case suspected:
 		return answer{suspected: Unbounded}, err
-	case a.status == Solved:
-		return answer{}, err
-	case err != nil:
+	}
+	return answer{}, err
+}
+
+// closest replaces the nearest point of an infeasible problem's answer by the solution of the closest feasible problem.
+func (s *Solver) closest(ctx context.Context, a answer, lastStep []float64) (answer, error) {
+	nearest := a.point
+	best, score, err := s.solveClosest(ctx, nearest, a.shift, false)
+	a.point = best
+	if score <= 1 || err != nil {
+		return a, err
+	}
+	a.direction, _, err = s.findDirection(ctx, lastStep)
+	if a.direction != nil || err != nil {
+		a.point = s.model.pointAt(nearest.x)
 		return a, err
 	}
 	onFace, faceScore, err := s.solveClosest(ctx, nearest, a.shift, true)
@@ -67,8 +73,8 @@ const (
 //
 // Rows in very different units make that problem ill-conditioned. With scaled, the
 // distance is in the model's units, which decides more, but gives a longer shift.
-func (s *Solver) smallestShift(ctx context.Context, scaled bool) (a answer, err error) {
-	bare, origin, g := s.model.withoutObjective(), s.model.origin(), s.goal()
+func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answer, err error) {
+	bare, origin := s.model.withoutObjective(), s.model.origin()
 	user := newMeter(s.model.withoutObjective())
 	if scaled {
 		bare.rowScale, bare.columnScale = ones(bare.m), ones(bare.n)
@@ -87,7 +93,7 @@ func (s *Solver) smallestShift(ctx context.Context, scaled bool) (a answer, err 
 		miss := m.miss()
 		length, bound := m.userNorm(miss), m.distanceBound(p.x, p.y, nearestReach)
 		if bound < length/2 {
-			return unproved * (1 + primal)
+			return unproved * (1 + min(primal, p.Primal/s.settings.tolerance()))
 		}
 		return min(max(m.stationarity(p.x, miss)/(shiftAccuracy*length), (1-bound/length)/boundAccuracy), unproved/2)
 	}

@@ -32,6 +32,9 @@ type driver struct {
 	monitor  *rateMonitor // nil unless FPGM may hand over
 	patience func(stepsAtLastGain int) int
 	measures [4]stallWatch // the score and the residuals, by step
+
+	running        innerSolver
+	resumedMonitor rateMonitor // goes on from one short solve to the next
 }
 
 // A rule is the part of a policy that the papers differ in.

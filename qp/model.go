@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -39,7 +40,7 @@ func (m *model) hasBounds() bool {
 }
 
 // newModel checks and copies a problem, and equilibrates it if asked.
-func newModel(p Problem, scale bool) (*model, error) {
+func newModel(ctx context.Context, p Problem, scale bool) (*model, error) {
 	n, rows, err := p.dimensions()
 	if err != nil {
 		return nil, err
@@ -55,8 +56,8 @@ func newModel(p Problem, scale bool) (*model, error) {
 	if err := m.setLinear(p.Linear); err != nil {
 		return nil, err
 	}
-	if scale && m.stored() {
-		m.equilibrate()
+	if scale && m.stored() && ctx.Err() == nil {
+		m.equilibrate(ctx)
 	}
 	m.aTransposed = *m.a.t()
 	m.measureMatrices()

@@ -17,7 +17,7 @@ import (
 // While the nonzeros stay within the places that have had one, and of about the same size, the scaling and the
 // ordering are kept and nothing is allocated. Otherwise they are made again. The next solve starts warm in any case.
 func (s *Solver) SetMatrices(q, a mat.Matrix) error {
-	if err := s.check(); err != nil {
+	if err := s.beforeChange(); err != nil {
 		return err
 	}
 	m := s.model
@@ -55,7 +55,7 @@ func (s *Solver) reload(q, a mat.Matrix) bool {
 	}
 	if q != nil {
 		copy(m.q.stored.Value, forQ.values)
-		s.convex = false
+		s.convex, s.ridge = false, 0
 	}
 	if a != nil {
 		copy(m.a.stored.Value, forA.values)
@@ -88,6 +88,9 @@ func (s *Solver) rebuild(q, a mat.Matrix) error {
 	m.unscale(&start, &s.start)
 	fresh.model.scale(&fresh.start, &start)
 	fresh.warm = s.warm
+	if q == nil {
+		fresh.ridge = s.ridge
+	}
 	*s, s.loaders = *fresh, [2]loader{}
 	return nil
 }

@@ -117,6 +117,8 @@ func (m *model) inUnits(u units) *model {
 	}
 	floats.Scale(u.cost, scaled.linear)
 	scaled.aTransposed = *scaled.a.t()
+	carve(m.n, &scaled.diagonal)
+	carve(m.m, &scaled.rowNorms)
 	scaled.measureMatrices()
 	return scaled
 }

@@ -2,6 +2,7 @@ package qp
 
 import (
 	"cmp"
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,13 +13,13 @@ import (
 const ruizPasses, maxScale = 10, 0x1p20
 
 // equilibrate is Ruiz's method on [Q Aᵀ; A 0], followed by a scaling of the cost.
-func (m *model) equilibrate() {
+func (m *model) equilibrate(ctx context.Context) {
 	columns, rows := make([]float64, m.n), make([]float64, m.m)
 	for range ruizPasses {
 		largestInRows(columns, m.q.stored, m.columnScale, m.columnScale)
 		largestInRows(columns, m.a.transposed, m.columnScale, m.rowScale)
 		largestInRows(rows, m.a.stored, m.rowScale, m.columnScale)
-		if max(rebalance(m.columnScale, columns), rebalance(m.rowScale, rows)) < 0.2 {
+		if max(rebalance(m.columnScale, columns), rebalance(m.rowScale, rows)) < 0.2 || ctx.Err() != nil {
 			break
 		}
 	}

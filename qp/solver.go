@@ -17,7 +17,18 @@ import (
 // Solve minimises p. An infeasible or unbounded problem, a limit and a stall are
 // statuses of the result. Bad input and a cancelled context are errors.
 func Solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
-	s, err := NewSolver(p, settings)
+	if err := argument.NotNil("context", ctx); err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if settings.TimeLimit > 0 { // so that it counts the set-up
+		var cancel func()
+		ctx, cancel = context.WithTimeoutCause(ctx, settings.TimeLimit, errTimeLimit)
+		defer cancel()
+	}
+	s, err := newSolver(ctx, p, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -42,6 +53,7 @@ type Solver struct {
 	loaders  [2]loader // for Q and A
 	start    point
 	warm     bool
+	paused   *driver // of the last solve, if a limit ended it and the problem is unchanged
 
 	counts    Counts
 	lastInner Inner
@@ -51,12 +63,17 @@ type Solver struct {
 
 // NewSolver checks and copies the problem. Operators are kept, not copied.
 func NewSolver(p Problem, settings Settings) (*Solver, error) {
+	return newSolver(context.Background(), p, settings)
+}
+
+// newSolver cuts the scaling short once the context has ended.
+func newSolver(ctx context.Context, p Problem, settings Settings) (*Solver, error) {
 	tier, err := simd.Selected()
 	err = cmp.Or(err, settings.validate())
 	if err != nil {
 		return nil, err
 	}
-	m, err := newModel(p, settings.Rule == Adaptive)
+	m, err := newModel(ctx, p, settings.Rule == Adaptive)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +97,7 @@ func (m *model) origin() point { return *m.pointAt(make([]float64, m.n)) }
 
 // SetLinear replaces the problem's Linear. After an error, it and the other setters change nothing.
 func (s *Solver) SetLinear(linear []float64) error {
-	if err := s.check(); err != nil {
+	if err := s.beforeChange(); err != nil {
 		return err
 	}
 	return s.model.setLinear(linear)
@@ -88,7 +105,7 @@ func (s *Solver) SetLinear(linear []float64) error {
 
 // SetBounds replaces the problem's Lower and Upper.
 func (s *Solver) SetBounds(lower, upper []float64) error {
-	if err := s.check(); err != nil {
+	if err := s.beforeChange(); err != nil {
 		return err
 	}
 	return s.model.setBounds(lower, upper)
@@ -96,7 +113,7 @@ func (s *Solver) SetBounds(lower, upper []float64) error {
 
 // SetRowBounds replaces the problem's RowLower and RowUpper.
 func (s *Solver) SetRowBounds(lower, upper []float64) error {
-	if err := s.check(); err != nil {
+	if err := s.beforeChange(); err != nil {
 		return err
 	}
 	return s.model.setRowBounds(lower, upper)
@@ -104,7 +121,7 @@ func (s *Solver) SetRowBounds(lower, upper []float64) error {
 
 // SetStart has the next solve start from a guess at X and Y. Either may be nil, for zeros.
 func (s *Solver) SetStart(x, y []float64) error {
-	if err := s.check(); err != nil {
+	if err := s.beforeChange(); err != nil {
 		return err
 	}
 	m := s.model
@@ -161,7 +178,7 @@ func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
 		return err
 	}
 	s.fill(result, answer)
-	s.warm = answer.status == Solved
+	s.warm = answer.status == Solved || answer.status > Stalled && answer.shift == nil
 	if s.warm {
 		s.start.copyFrom(answer.point)
 	} else {
@@ -215,4 +232,13 @@ func (s *Solver) check() error {
 		return errors.New("qp: a Solver must come from NewSolver")
 	}
 	return nil
+}
+
+// beforeChange gives up the run that a limit has cut short. The next solve starts from its best point.
+func (s *Solver) beforeChange() error {
+	err := s.check()
+	if err == nil {
+		s.paused = nil
+	}
+	return err
 }

@@ -56,6 +56,7 @@ func (d *driver) solve(ctx context.Context, r Rule, warm bool) (Status, error) {
 }
 
 func (d *driver) run(ctx context.Context, inner innerSolver) (Status, error) {
+	d.running = inner
 	status, err := d.core.run(ctx, inner, d)
 	s := d.solver
 	s.counts.OuterSteps += d.core.outerSteps

@@ -16,6 +16,8 @@ const (
 	// An iterate that runs away makes the terms of a sum as large as it likes. So a
 	// measure must also be within this share of a size that no iterate can inflate.
 	runawayShare = 1e-8
+	// Beside the gradient the share is larger, since a far solution leaves Qx much cancellation.
+	slopeShare = 1e-6
 
 	// A measure in plain precision may be this many times what it is in twice the precision.
 	measureNoise = 4
@@ -94,8 +96,9 @@ func (m *meter) primalScore(p *point, g goal) (score float64) {
 	return score
 }
 
-// dualScore judges each entry beside |Q||x| + |q| + |Aᵀ||y|, and beside the largest
-// such sum without y, since multipliers run away where the rows have no interior.
+// dualScore judges each entry beside |Q||x| + |q| + |Aᵀ||y|. Multipliers run away where
+// the rows have no interior, so it is also judged beside the largest such sum without
+// y. And x runs away where q leads it along a ray, so beside Qx and q themselves.
 func (m *meter) dualScore(p *point, g goal) (score float64) {
 	if p.Dual <= g.absolute {
 		return p.Dual / g.absolute
@@ -106,6 +109,10 @@ func (m *meter) dualScore(p *point, g goal) (score float64) {
 		m.gradientTerms[j] += math.Abs(cost)
 	}
 	most := max(g.relative, runawayShare) * peak(m.gradientTerms)
+	if cost := peak(m.linear); cost > 0 {
+		m.timesQ(m.byColumn, p.x)
+		most = min(most, max(g.relative, slopeShare)*(peak(m.byColumn)+cost))
+	}
 	m.aTransposed.terms(m.byColumn, p.y)
 	for j, sum := range m.dual {
 		allowed := min(g.relative*(m.gradientTerms[j]+m.byColumn[j]), most)

@@ -110,7 +110,7 @@ func (s *Solver) findDirection(ctx context.Context, lastStep []float64) (directi
 		lower, upper = append(lower, least), append(upper, most)
 	}
 	p.Lower, p.Upper, p.RowLower, p.RowUpper = lower[:m.n], upper[:m.n], lower[m.n:], upper[m.n:]
-	projector, err := NewSolver(p, Settings{Tolerance: 1e-14, MaxSteps: s.maxSteps(), FactorMB: s.settings.FactorMB, Inner: s.settings.Inner})
+	projector, err := newSolver(ctx, p, Settings{Tolerance: 1e-14, MaxSteps: s.maxSteps(), FactorMB: s.settings.FactorMB, Inner: s.settings.Inner})
 	if err != nil {
 		return nil, false, err
 	}
