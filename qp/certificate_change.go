@@ -14,7 +14,7 @@ import (
 const (
 	// changeRegularisation lets the held rows be dependent. Conjugate gradients make up for it.
 	changeRegularisation = 1e-13
-	// A step that this says is too long would undo the rounding of M's own entries, by taking v to zero.
+	// A step that B shrinks by more than this would undo the rounding of M's own entries, by taking v to zero.
 	leastSingularValue = 1e-12
 
 	// Conjugate gradients stop after this many steps without a better residual, with a factor and without.
@@ -26,7 +26,8 @@ const (
 //
 // B is the held rows of M, each over its terms, with columns scaled to a unit sum, and r
 // is their entries of Mv over the terms. Neither depends on how the problem is scaled.
-// The change is −Bᵀ(BBᵀ)⁻¹r, by conjugate gradients (Craig's method).
+// Dependent rows disagree in their rounding, so Bδ = −r is solved as least squares, by
+// conjugate gradients in the norm of (BBᵀ + γI)⁻¹ if that can be factorised.
 func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []int) []float64 {
 	weights, residual := make([]float64, len(c.image)), make([]float64, len(c.image))
 	for _, i := range held {
@@ -46,27 +47,27 @@ func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []i
 	if solve := s.factoriseChange(ctx, c.matrix.stored, weights, scales); solve != nil {
 		precondition, patience = solve, preconditionedPatience
 	}
-	var change, best, direction, columns, rows []float64
+	var change, best, direction, columns, image, rows, preconditioned []float64
 	zeros(len(v), &change, &best, &direction, &columns)
-	zeros(len(weights), &rows)
-	least := math.Inf(1)
-	target := max(c.level()/2, changeGain*peak(residual))
+	zeros(len(weights), &image, &rows, &preconditioned)
+	least, target := math.Inf(1), max(c.level()/8, changeGain*peak(residual))
+	precondition(preconditioned, residual)
 	for idle, last := 0, 1.0; idle < patience && least > target && ctx.Err() == nil; idle++ {
-		precondition(rows, residual)
-		squares := floats.Dot(rows, residual)
-		floats.Mul(rows, weights)
-		transposed.mul(columns, rows)
+		transposed.mul(columns, floats.MulTo(rows, preconditioned, weights))
 		floats.Mul(columns, scales)
+		squares := floats.Dot(columns, columns)
 		floats.AddScaledTo(direction, columns, squares/last, direction)
-		length := squares / floats.Dot(direction, direction)
-		if !(length > 0 && leastSingularValue*length*peak(direction) <= peak(residual)) {
+		c.matrix.mul(image, floats.MulTo(columns, direction, scales))
+		floats.Mul(image, weights)
+		precondition(rows, image)
+		length := squares / floats.Dot(rows, image)
+		if !(length > 0 && leastSingularValue*peak(direction) < peak(image)) {
 			break
 		}
-		c.matrix.mul(rows, floats.MulTo(columns, direction, scales))
-		floats.Mul(rows, weights)
 		floats.AddScaled(change, length, direction)
-		floats.AddScaled(residual, -length, rows)
-		if size := peak(residual); size < 0.9*least {
+		floats.AddScaled(residual, -length, image)
+		floats.AddScaled(preconditioned, -length, rows)
+		if size := floats.Norm(residual, 2); size < 0.99*least {
 			least, idle = size, 0
 			copy(best, change)
 		}
