@@ -48,10 +48,15 @@ func (b *Block) Features(i int) (indices []int32, values []float64) {
 
 // parse reads whole lines, and numbers them from 1.
 func (f Format) parse(lines []byte, room *slab) (*Block, *text.Error) {
-	records := bytes.Count(lines, []byte{'\n'}) + 1
+	records := bytes.Count(bytes.TrimSuffix(lines, []byte{'\n'}), []byte{'\n'}) + 1
 	b := &Block{Lines: make([]int, 0, records), ends: make([]int, 0, records)}
 	b.indices, b.values = room.take(bytes.Count(lines, []byte{':'}))
+	b.Leading = make([]float64, 0, int(min(int64(records)*int64(f.Leading), int64(len(lines)/2+1))))
 	for len(lines) > 0 {
+		if rest, ok := f.parsePlainLine(b, lines); ok {
+			lines = rest
+			continue
+		}
 		line, rest := text.CutLine(lines)
 		unended, records := len(line) == len(lines), len(b.ends)
 		lines = rest
@@ -72,10 +77,10 @@ func (f Format) parseLine(b *Block, line []byte) (token, cause string) {
 	if len(bytes.TrimLeftFunc(line, isBlank)) == 0 {
 		return "", ""
 	}
-	for range f.Leading {
-		if value, end, ok := text.ScanDecimal(line, 0); ok && end < len(line) && line[end] == ' ' {
-			b.Leading, line = append(b.Leading, value), line[end+1:]
-			continue
+	for wanted := len(b.Leading) + f.Leading; ; {
+		b.Leading, line = AppendPlainNumbers(b.Leading, line, wanted)
+		if len(b.Leading) == wanted {
+			break
 		}
 		token, line = nextToken(line)
 		value, err := text.ParseFloat(token)
@@ -85,7 +90,7 @@ func (f Format) parseLine(b *Block, line []byte) (token, cause string) {
 		b.Leading = append(b.Leading, value)
 	}
 	first := len(b.indices)
-	for line = b.scanPlainPairs(line); len(line) > 0; line = b.scanPlainPairs(line) {
+	for line, _ = b.scanPlainPairs(line); len(line) > 0; line, _ = b.scanPlainPairs(line) {
 		token, line = nextPair(line)
 		if token != "" && !strings.HasPrefix(token, "qid:") {
 			cause = b.parsePair(token)
@@ -134,31 +139,6 @@ func nextPair(line []byte) (token string, rest []byte) {
 		}
 	}
 	return token, rest
-}
-
-// scanPlainPairs is the quick way through the usual " 12:0.345" pairs. It
-// returns the line from the first token that is anything else.
-func (b *Block) scanPlainPairs(line []byte) []byte {
-	indices, values, at := b.indices, b.values, 0
-	for at < len(line) {
-		if line[at] == ' ' {
-			at++
-		}
-		colon, index := at, int32(0)
-		for ; colon < len(line) && line[colon]-'0' <= 9; colon++ {
-			index = 10*index + int32(line[colon]-'0')
-		}
-		if colon == at || colon-at > 9 || colon == len(line) || line[colon] != ':' {
-			break
-		}
-		value, end, ok := text.ScanDecimal(line, colon+1)
-		if !ok || end < len(line) && line[end] != ' ' {
-			break
-		}
-		indices, values, at = append(indices, index), append(values, value), end
-	}
-	b.indices, b.values = indices, values
-	return line[at:]
 }
 
 func (b *Block) parsePair(token string) (cause string) {
