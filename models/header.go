@@ -1,6 +1,7 @@
 package models
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/format/sparseline"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/kernel"
 )
@@ -24,7 +26,18 @@ type header struct {
 func readHeader(source *text.Reader) (*header, error) {
 	h := &header{model: new(Model), seen: map[string]bool{}}
 	for {
-		line, err := source.Line()
+		line, more, err := source.LinePart()
+		if key, numbers, _ := bytes.Cut(line, []byte{' '}); h.list(string(key)) != nil {
+			if err := h.readList(source, string(key), numbers, more); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		if more {
+			start := slices.Clone(line)
+			line, err = source.Line()
+			line = append(start, line...)
+		}
 		switch {
 		case errors.Is(err, io.EOF) && len(h.seen) == 0:
 			return nil, errors.New("the file is empty: it holds no model")
@@ -57,6 +70,47 @@ func readHeader(source *text.Reader) (*header, error) {
 	}
 }
 
+// list returns where the numbers of a key go, or nil if it has no list of them.
+func (h *header) list(key string) *[]float64 {
+	m := h.model
+	return map[string]*[]float64{"rho": &m.Rho, "label": &m.Labels, "probA": &m.ProbA, "probB": &m.ProbB, "prob_density_marks": &m.DensityMarks}[key]
+}
+
+// readList reads the numbers after a key, from the given part of their line on. There may be millions.
+func (h *header) readList(source *text.Reader, key string, part []byte, more bool) (err error) {
+	fault := func(token string, err error) error {
+		line := source.Lines()
+		if more {
+			line++
+		}
+		return &text.Error{Line: line, Token: token, Cause: err.Error()}
+	}
+	if token, err := h.set(key, nil); err != nil {
+		return fault(token, err)
+	}
+	list := h.list(key)
+	if more {
+		*list = slices.Grow(*list, pairCount(min(h.classes, MaxClasses)))
+	}
+	for inComment := false; err == nil; part, more, err = source.LinePart() {
+		if !inComment {
+			part, _, inComment = bytes.Cut(part, []byte{'#'})
+			*list, part = sparseline.AppendPlainNumbers(*list, part, math.MaxInt)
+			for word := range strings.FieldsSeq(string(part)) {
+				value, err := parseReal(key, word)
+				if err != nil {
+					return fault(word, err)
+				}
+				*list = append(*list, value)
+			}
+		}
+		if !more {
+			break
+		}
+	}
+	return err
+}
+
 var errRepeated = errors.New("the key is repeated")
 
 // set takes in one line. With an error it returns the token at fault.
@@ -66,10 +120,10 @@ func (h *header) set(key string, words []string) (token string, err error) {
 		return key, errRepeated
 	}
 	h.seen[key] = true
-	lists := map[string]*[]float64{"rho": &m.Rho, "label": &m.Labels, "probA": &m.ProbA, "probB": &m.ProbB, "prob_density_marks": &m.DensityMarks}
+	list := h.list(key)
 	reals := map[string]*float64{"gamma": &m.Kernel.Gamma, "coef0": &m.Kernel.Coef0}
 	counts := map[string]*int{"degree": &m.Kernel.Degree, "nr_class": &h.classes, "total_sv": &h.vectors}
-	isList := lists[key] != nil || key == "nr_sv"
+	isList := list != nil || key == "nr_sv"
 	if !isList && reals[key] == nil && counts[key] == nil && key != "svm_type" && key != "kernel_type" {
 		return key, errors.New("not a key of a model file")
 	}
@@ -96,9 +150,8 @@ func (h *header) set(key string, words []string) (token string, err error) {
 		case reals[key] != nil:
 			*reals[key], err = parseReal(key, word)
 		default:
-			list := append(*lists[key], 0)
-			list[len(list)-1], err = parseReal(key, word)
-			*lists[key] = list
+			*list = append(*list, 0)
+			(*list)[len(*list)-1], err = parseReal(key, word)
 		}
 		if err != nil {
 			return word, err

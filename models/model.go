@@ -135,7 +135,7 @@ func (m *Model) validateHeader(vectors int) error {
 		return fmt.Errorf("rho has %d values, but %d classes need %d", len(m.Rho), k, pairCount(k))
 	case len(m.ProbA) > 0 && len(m.ProbA) != len(m.Rho), len(m.ProbB) > 0 && len(m.ProbB) != len(m.Rho):
 		return errors.New("probA and probB need as many values as rho")
-	case !allFinite(slices.Concat(m.Labels, m.Rho, m.ProbA, m.ProbB, m.DensityMarks)):
+	case !allFinite(m.Labels, m.Rho, m.ProbA, m.ProbB, m.DensityMarks):
 		return errors.New("a label, rho or probability parameter is not finite")
 	}
 	if m.Type.IsClassifier() {
@@ -150,6 +150,13 @@ func (m *Model) validateHeader(vectors int) error {
 	return cmp.Or(m.Kernel.Validate(), m.validateExtras())
 }
 
-func allFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+func allFinite(lists ...[]float64) bool {
+	for _, list := range lists {
+		for _, value := range list {
+			if !(math.Abs(value) <= math.MaxFloat64) {
+				return false
+			}
+		}
+	}
+	return true
 }

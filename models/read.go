@@ -37,6 +37,11 @@ func Read(r io.Reader) (*Model, error) {
 		return nil, err
 	}
 	blocks = slices.DeleteFunc(blocks, func(b *sparseline.Block) bool { return len(b.Lines) == 0 })
+	count := 0
+	for _, block := range blocks {
+		count += len(block.Lines)
+	}
+	m.Vectors, m.Coefficients = slices.Grow(m.Vectors, count), slices.Grow(m.Coefficients, count)
 	for _, block := range blocks {
 		for i, line := range block.Lines {
 			lastLine = line

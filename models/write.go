@@ -29,7 +29,7 @@ func (m *Model) Write(w io.Writer) error {
 	if shared, ok := w.(sparseline.SharedFile); ok {
 		return m.allWrite(shared)
 	}
-	if _, err := w.Write(m.header(len(m.Vectors), m.Counts)); err != nil {
+	if err := m.writeHeader(w, len(m.Vectors), m.Counts); err != nil {
 		return err
 	}
 	return sparseline.Write(w, len(m.Vectors), m.record)
@@ -48,14 +48,25 @@ func kernelKeys(t kernel.Type) []string {
 	}[t]
 }
 
-func (m *Model) header(vectors int, byClass []int) []byte {
-	header := fmt.Appendf(m.extraLines(), "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
-	line := func(key string, values ...float64) {
-		header = append(header, key...)
-		for _, value := range values {
-			header = text.AppendFloat(append(header, ' '), value)
+// writeHeader writes in pieces, since some lines have a number for each pair of classes.
+func (m *Model) writeHeader(w io.Writer, vectors int, byClass []int) (err error) {
+	const pieceBytes = 64 << 10
+	piece := fmt.Appendf(m.extraLines(), "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
+	flush := func() {
+		if err == nil {
+			_, err = w.Write(piece)
 		}
-		header = append(header, '\n')
+		piece = piece[:0]
+	}
+	line := func(key string, values ...float64) {
+		piece = append(piece, key...)
+		for _, value := range values {
+			piece = text.AppendFloat(append(piece, ' '), value)
+			if len(piece) >= pieceBytes {
+				flush()
+			}
+		}
+		piece = append(piece, '\n')
 	}
 	optional := func(key string, values []float64) {
 		if len(values) > 0 {
@@ -86,5 +97,6 @@ func (m *Model) header(vectors int, byClass []int) []byte {
 	optional("prob_density_marks", m.DensityMarks)
 	optional("nr_sv", counts)
 	line("SV")
-	return header
+	flush()
+	return err
 }
