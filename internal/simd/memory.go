@@ -50,3 +50,8 @@ func Zeros[T Float](buffer []T, n int) []T {
 func Recast[To, From Float](buffer []From) []To {
 	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(buffer))), cap(buffer)*SizeOf[From]()/SizeOf[To]())[:0]
 }
+
+// Reinterpret returns the memory of a slice as elements of another type.
+func Reinterpret[To uint8 | int16, From Float](values []From) []To {
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*SizeOf[From]()/int(unsafe.Sizeof(To(0))))
+}

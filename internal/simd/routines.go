@@ -13,6 +13,7 @@ type routine int
 const (
 	denseDots routine = iota
 	sparseDots
+	decays
 	finish
 	combine
 	centre
@@ -31,6 +32,7 @@ const (
 var suppliers = [routineCount][]Tier{
 	denseDots:   {AVX2, AVX512},
 	sparseDots:  {AVX2, AVX512},
+	decays:      {AVX2},
 	finish:      {AVX2, AVX512},
 	combine:     {AVX2, AVX512},
 	centre:      {AVX2, AVX512},
@@ -81,6 +83,7 @@ const noAssembly = "simd: no assembly for this routine on this architecture"
 
 func (unsupplied[T]) denseDots(Tile[T], []T, int, []T)                       { panic(noAssembly) }
 func (unsupplied[T]) sparseDots(Tile[T], []int, []int32, []T, []T)           { panic(noAssembly) }
+func (unsupplied[T]) decays(Tile[T], *Counts, []uint8, *Decay)               { panic(noAssembly) }
 func (unsupplied[T]) finish(Tile[T], Function[T], []T, []float64)            { panic(noAssembly) }
 func (unsupplied[T]) combine(Matrix[T], []float64, []int32, []float64)       { panic(noAssembly) }
 func (unsupplied[T]) centre([]T, []T, []T, []T, T) float64                   { panic(noAssembly) }

@@ -70,6 +70,7 @@ func runRoutines(tier Tier) []float64 {
 }
 
 func TestCallsDoNotAllocate(t *testing.T) {
+	counts, countPanel, decay := countsOf([][]int{{1}}), make([]uint8, CountPanelBytes(1)), NewDecay(1)
 	for _, tier := range Supported() {
 		if n := testing.AllocsPerRun(3, func() {
 			var line, panel, weights [64]float32
@@ -81,6 +82,7 @@ func TestCallsDoNotAllocate(t *testing.T) {
 			tile.DenseDots(weights[:], 1, panel[:])
 			tile.SparseDots([]int{0, 1}, rows, weights[:], panel[:])
 			tile.Sum(Function[float32]{}, weights[:], sums[:])
+			tile.Decays(counts, countPanel, decay)
 			matrix.Combine(sums[:], rows, []float64{1})
 			matrix.Centre(0, panel[:], panel[:], weights[:], 1)
 			b.Substitute(tier, &u, new([32]float64))

@@ -97,3 +97,6 @@ func addDotsAVX2F64(sums *float64, matrix *float64, stride int, rows *int32, cou
 
 //go:noescape
 func peakAVX2F32(rounds int)
+
+//go:noescape
+func decaysAVX2F32(out *byte, outStride int, start *int, lines *uint16, norms *uint8, rows *int32, count int, panel *uint8, digits *uint8)

@@ -25,6 +25,7 @@ type Gram struct {
 func NewGram(ctx context.Context, k Kernel, rows []data.Row, tier simd.Tier) (*Gram, error) {
 	pool, peers := parallel.From(ctx), ranksOf(ctx)
 	s := newSpace(k, rows, tier, pool, peers)
+	s.findCounts(rows, peers)
 	g := &Gram{Rows: rows, space: s, peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
 	g.prepareFactors(pool.Threads())
 	return g, peers.Err()

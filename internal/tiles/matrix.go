@@ -17,6 +17,7 @@ type matrix[T simd.Float] struct {
 	terms       []T
 	nonzeros[T]               // the dense layout has only the values, with zeros too
 	common      nonzeros[T]   // inverted layout: those of the common features, by their own numbers
+	counted     simd.Counts   // in place of the nonzeros, where the tiles use bytes
 	classes     classCache[T] // of a Gram's matrix, whose rows never change
 }
 
@@ -46,9 +47,11 @@ func (z *nonzeros[T]) sparseRow(r int32) (features []int32, values []T) {
 // lacks count only in a row's norm.
 func (m *matrix[T]) encode(s *space, rows []data.Row, pool *parallel.Pool) {
 	m.space, m.source, m.terms = s, rows, simd.Resize(m.terms, len(rows))
-	switch s.layout {
-	case pairwise:
-	case dense:
+	switch {
+	case s.layout == pairwise:
+	case inCounts[T](s):
+		m.encodeCounts()
+	case s.layout == dense:
 		m.values = simd.Resize(m.values, len(rows)*s.features)
 		if pool == nil { // a closure would allocate
 			m.encodeDenseRows(0, len(rows))
@@ -109,13 +112,16 @@ func encodeDense[T simd.Float](s *space, row data.Row, line []T) (norm float64) 
 	return norm + even + odd
 }
 
-func (m *matrix[T]) encodeSparseRows() {
-	scale := m.form.scale
-	entries := 0
-	for _, row := range m.source {
+func countEntries(rows []data.Row) (entries int) {
+	for _, row := range rows {
 		entries += len(row.Indices)
 	}
-	m.reset(len(m.source), entries)
+	return entries
+}
+
+func (m *matrix[T]) encodeSparseRows() {
+	scale := m.form.scale
+	m.reset(len(m.source), countEntries(m.source))
 	hasCommon := m.commonFeatures > 0
 	if hasCommon {
 		m.common.reset(len(m.source), 0)

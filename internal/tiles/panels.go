@@ -27,24 +27,27 @@ type posting[T simd.Float] struct {
 func (c *columns[T]) panelCount() int { return len(c.terms) / simd.Width[T]() }
 
 func (c *columns[T]) panel(p int) []T {
-	size := c.panelFeatures() * simd.Width[T]()
+	size := panelSize[T](c.space)
 	return c.panels[p*size:][:size]
 }
 
 // panelled reports whether each panel's products can be computed apart from the others'.
 func (s *space) panelled() bool { return s.layout == dense || s.layout == sparse }
 
-// panelFeatures returns how many features the panels hold.
-func (s *space) panelFeatures() int {
-	if s.panelled() {
-		return s.features
+// panelSize returns the memory of one panel, in elements of type T.
+func panelSize[T simd.Float](s *space) int {
+	switch {
+	case inCounts[T](s):
+		return simd.CountPanelBytes(s.features) / simd.SizeOf[T]()
+	case s.panelled():
+		return s.features * simd.Width[T]()
 	}
-	return s.commonFeatures
+	return s.commonFeatures * simd.Width[T]()
 }
 
 // packedBytes returns about how much memory the rows take as columns.
 func packedBytes[T simd.Float](m *matrix[T], rows []int32) int {
-	values := simd.Padded[T](len(rows)) * (1 + m.panelFeatures())
+	values := simd.Padded[T](len(rows)) / simd.Width[T]() * (simd.Width[T]() + panelSize[T](m.space))
 	if m.layout == inverted {
 		values += 2 * m.features
 		for _, r := range rows {
@@ -74,11 +77,15 @@ func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 		}
 	}
 	width := simd.Width[T]()
-	c.panels = simd.Resize(c.panels, len(c.terms)*c.panelFeatures())
+	c.panels = simd.Resize(c.panels, c.panelCount()*panelSize[T](c.space))
 	pool.Ranges(len(rows), width, func(from, to int) { c.packPanel(c.panel(from/width), m, rows[from:to]) })
 }
 
 func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
+	if inCounts[T](c.space) {
+		m.counted.Pack(simd.Reinterpret[uint8](panel), rows)
+		return
+	}
 	width := simd.Width[T]()
 	if c.layout != dense || len(rows) < width {
 		clear(panel)

@@ -38,6 +38,8 @@ type space struct {
 	commonFeatures int
 	commonNumber   []int32 // feature → its number among those, or −1; nil if there are none
 
+	counts *countScale // nil unless the float32 tiles use bytes
+
 	nonzeros  float64   // of a row, in the mean
 	fullMeans []float64 // for the linear kernel: the mean of each feature that all rows have, else 0
 

@@ -32,7 +32,7 @@ const (
 func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch[T], visit func(*tile[T])) {
 	t, width := &s.tile, simd.Width[T]()
 	t.Tier, t.function = c.tier, simd.Function[T]{Shape: c.form.shape, Degree: c.Degree, Gain: T(c.form.gain), RowTerms: m.terms}
-	if c.layout == pairwise {
+	if c.layout == pairwise || inCounts[T](c.space) { // these give the kernel's own values
 		t.function.Shape = simd.Identity
 	}
 	deliver := func(p int) {
@@ -45,11 +45,7 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 		for p := from; p < to; p++ {
 			for t.row = 0; t.row < len(rows); t.row += tileRows {
 				t.Rows = rows[t.row:min(t.row+tileRows, len(rows))]
-				if c.layout == dense {
-					t.DenseDots(m.values, c.features, c.panel(p))
-				} else {
-					t.SparseDots(m.start, m.present, m.values, c.panel(p))
-				}
+				c.fill(t, m, c.panel(p))
 				deliver(p)
 			}
 		}
@@ -75,6 +71,18 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 			t.Values = s.values[p*width:]
 			deliver(p)
 		}
+	}
+}
+
+// fill computes a tile in a layout that has only panels.
+func (c *columns[T]) fill(t *tile[T], m *matrix[T], panel []T) {
+	switch {
+	case inCounts[T](c.space):
+		t.Decays(&m.counted, simd.Reinterpret[uint8](panel), c.counts.decay)
+	case c.layout == dense:
+		t.DenseDots(m.values, c.features, panel)
+	default:
+		t.SparseDots(m.start, m.present, m.values, panel)
 	}
 }
 

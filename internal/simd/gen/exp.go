@@ -112,10 +112,6 @@ func (t target) exp2(c constants, lanes []lane) {
 		each(lanes, func(l lane) { scaleOrZero(l.value, l.spare, l.mask, l.value) })
 		return
 	}
-	mantissaBits := U8(52)
-	if t.single() {
-		mantissaBits = 23
-	}
 	floor := t.share(c.floor)
 	each(lanes, func(l lane) { t.max(floor, l.value, l.spare) })
 	rounder := t.share(c.rounder)
@@ -123,9 +119,18 @@ func (t target) exp2(c constants, lanes []lane) {
 		func(l lane) { t.add(rounder, l.spare, l.value) },
 		func(l lane) { t.sub(rounder, l.value, l.fraction) },
 		func(l lane) { t.sub(l.fraction, l.spare, l.fraction) },
-		func(l lane) { t.pick(VPSLLD, VPSLLQ, mantissaBits, l.value, l.value) })
+		func(l lane) { t.shiftToExponent(l.value) })
 	t.evaluate(c.polynomial, lanes)
 	each(lanes, func(l lane) { t.mul(l.spare, l.value, l.value) })
+}
+
+// shiftToExponent moves the low bits of each element into its exponent field.
+func (t target) shiftToExponent(v Op) {
+	if t.single() {
+		VPSLLD(U8(23), v, v)
+	} else {
+		VPSLLQ(U8(52), v, v)
+	}
 }
 
 // evaluate leaves polynomial(fraction) in spare.

@@ -35,6 +35,11 @@ func (t target) finish() {
 	for number, shape := range shapes {
 		CMPQ(inFrame("shape"), U8(number))
 		JNE(LabelRef("not_" + shape))
+		if shape == "exp2" && !t.avx512() {
+			t.finishExp2(c)
+			Label("not_" + shape)
+			continue
+		}
 		countDown(shape, count, 1, func() {
 			if shape != "identity" {
 				row := GP64()
@@ -82,10 +87,7 @@ func (t target) deliver(lanes []lane, first int, tile, weights, sums reg.Registe
 		}
 	}
 	if first+laneCount == t.panelVectors() {
-		t.reduce(t.add, sumRegister, spareRegister)
-		VADDSD(Mem{Base: sums}, xmm(sumRegister), xmm(sumRegister))
-		VMOVSD(xmm(sumRegister), Mem{Base: sums})
-		ADDQ(U8(8), sums)
+		t.addToSum(sums)
 	}
 	JMP(LabelRef(label + "_delivered"))
 	Label(label + "_store")
@@ -93,6 +95,82 @@ func (t target) deliver(lanes []lane, first int, tile, weights, sums reg.Registe
 		t.move(l.value, t.at(tile, first+i))
 	}
 	Label(label + "_delivered")
+}
+
+// addToSum adds the lanes of the sum's register to the next of the sums.
+func (t target) addToSum(sums reg.Register) {
+	t.reduce(t.add, sumRegister, spareRegister)
+	VADDSD(Mem{Base: sums}, xmm(sumRegister), xmm(sumRegister))
+	VMOVSD(xmm(sumRegister), Mem{Base: sums})
+	ADDQ(U8(8), sums)
+}
+
+// finishExp2 does the arithmetic of the general loop in an order that suits AVX2, where four lanes leave the core
+// waiting for their results. It starts on all eight vectors of a line, for which the powers of two must wait in
+// the tile. Each line's weighted vector waits there too, for a second loop that adds up its lanes.
+func (t target) finishExp2(c constants) {
+	tile, rows, count := argument("tile"), argument("rows"), argument("count")
+	rowTerms, columnTerms, weights := argument("rowTerms"), argument("columnTerms"), argument("weights")
+	vectors := t.panelVectors()
+	all := func(step func(v int, value Op)) {
+		for v := range vectors {
+			step(v, t.vector(v))
+		}
+	}
+	countDown("exp2", count, 1, func() {
+		row := GP64()
+		MOVLQSX(Mem{Base: rows}, row)
+		t.broadcast(Mem{Base: rowTerms, Index: row, Scale: t.scale()}, t.vector(rowTermRegister))
+		all(func(v int, value Op) {
+			t.move(t.at(tile, v), value)
+			t.add(t.at(columnTerms, v), value, value)
+		})
+		all(func(_ int, value Op) { t.add(t.vector(rowTermRegister), value, value) })
+		all(func(_ int, value Op) { t.mul(t.vector(gainRegister), value, value) })
+		floor := t.share(c.floor)
+		all(func(_ int, value Op) { t.max(floor, value, value) })
+		rounder, power, whole := t.share(c.rounder), t.vector(vectors), t.vector(vectors+1)
+		all(func(v int, value Op) {
+			t.add(rounder, value, power)
+			t.sub(rounder, power, whole)
+			t.sub(whole, value, value)
+			t.shiftToExponent(power)
+			t.move(power, t.at(tile, v))
+		})
+		for first := 0; first < vectors; first += laneCount {
+			lanes := make([]lane, laneCount)
+			for i := range lanes {
+				lanes[i] = lane{fraction: t.vector(first + i), spare: t.vector(vectors + i)}
+			}
+			t.evaluate(c.polynomial, lanes)
+			for i, l := range lanes {
+				t.mul(t.at(tile, first+i), l.spare, l.fraction)
+			}
+		}
+		TESTQ(weights, weights)
+		JZ(LabelRef("exp2_store"))
+		t.mul(t.at(weights, 0), t.vector(0), t.vector(0))
+		for v := 1; v < vectors; v++ {
+			t.addProduct(t.at(weights, v), t.vector(v), t.vector(0))
+		}
+		t.move(t.vector(0), t.at(tile, 0))
+		JMP(LabelRef("exp2_delivered"))
+		Label("exp2_store")
+		all(func(v int, value Op) { t.move(value, t.at(tile, v)) })
+		Label("exp2_delivered")
+		ADDQ(inFrame("stride"), tile)
+		ADDQ(U8(4), rows)
+	})
+	TESTQ(weights, weights)
+	JZ(LabelRef("exp2_sum_done"))
+	tile, count = argument("tile"), argument("count")
+	sums := argument("sums")
+	countDown("exp2_sum", count, 1, func() {
+		t.move(t.at(tile, 0), t.vector(sumRegister))
+		t.addToSum(sums)
+		ADDQ(inFrame("stride"), tile)
+	})
+	leave()
 }
 
 // power raises each value to the degree by repeated squaring.

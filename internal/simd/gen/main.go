@@ -27,5 +27,6 @@ func main() {
 		}
 		target{vectorBytes: vectorBytes, elementBytes: 4}.peak()
 	}
+	target{vectorBytes: 32, elementBytes: 4}.decays()
 	build.Generate()
 }
