@@ -98,21 +98,22 @@ func (f *Factor) cycles() float64 { return f.FactoriseCycles + solvesPerFactor*f
 
 // denseDegrees returns the length from which a row always belongs last, and a lesser one from
 // which it is heavy. Ordering the rows between them takes the sum of their squared lengths in
-// visits, each about as long as a cycle in every step of a solve. The saving is that sum, or
-// zero if it is less than any step would take.
+// visits, and a visit takes about as long as one more cycle in every step of a solve. The
+// saving is that sum, or zero if it is less than any step would take.
 func denseDegrees(matrix *sparse.Matrix) (dense, heavy int, saving float64) {
 	n, entries := float64(matrix.Rows), float64(len(matrix.Index))
 	mean := entries / max(n, 1)
 	dense, heavy = int(math.Ceil(max(16, mean, min(10*math.Sqrt(n), n/2)))), int(max(16, 3*mean))
+	heavyEntries := 0.0
 	for i := range matrix.Rows {
 		if length := matrix.Start[i+1] - matrix.Start[i]; length >= heavy && length < dense {
-			saving += float64(length) * float64(length)
+			heavyEntries, saving = heavyEntries+float64(length), saving+float64(length)*float64(length)
 		}
 	}
-	if saving < 100*n+10*entries {
-		saving = 0
+	if saving <= 100*n+10*entries {
+		return dense, dense, 0
 	}
-	return dense, heavy, saving
+	return dense, max(heavy, int(saving/heavyEntries/4)), saving // rows far below the typical one add little to the sum
 }
 
 func analyse(ctx context.Context, tier simd.Tier, matrix *sparse.Matrix, limits Limits, denseDegree int) (*Factor, error) {
