@@ -31,7 +31,7 @@ type kkt struct {
 	counts   *Counts
 
 	residual, scratch  []float64
-	directions, images [][]float64
+	directions, images [refineSteps][]float64
 }
 
 // dropped is the weight that takes a variable or row out of the system.
@@ -150,6 +150,9 @@ func (k *kkt) solve(x, b []float64) { k.solveWithin(x, b, preciseSolve) }
 // Errors grow slowly from one step to the next. So a rough solve, which only guides a
 // precise one, goes unchecked while the last one that was checked had digits to spare.
 func (k *kkt) solveWithin(x, b []float64, precision float64) {
+	if k.directions[0] == nil {
+		k.reserveRefinement()
+	}
 	k.factor.Solve(x, b)
 	if precision >= roughSolve && k.trusted {
 		return
@@ -159,9 +162,6 @@ func (k *kkt) solveWithin(x, b []float64, precision float64) {
 	k.trusted = size <= trustedSolve*scale
 	target, slow := precision*scale, 0
 	for step := 0; step < refineSteps && size > target && slow < slowRefineSteps; step++ {
-		if step == len(k.directions) {
-			k.directions, k.images = append(k.directions, make([]float64, len(x))), append(k.images, make([]float64, len(x)))
-		}
 		direction, image := k.directions[step], k.images[step]
 		k.factor.Solve(direction, k.residual)
 		k.multiply(image, direction)
@@ -187,6 +187,14 @@ func (k *kkt) solveWithin(x, b []float64, precision float64) {
 	}
 	if size > max(poorSolve*scale, target) {
 		k.valid, k.floor = false, clip(floorRise*k.floor, leastRaisedFloor, greatestFloor)
+	}
+}
+
+func (k *kkt) reserveRefinement() {
+	size := len(k.weights)
+	all := make([]float64, 2*refineSteps*size)
+	for step := range refineSteps {
+		k.directions[step], k.images[step] = all[2*step*size:][:size], all[(2*step+1)*size:][:size]
 	}
 }
 

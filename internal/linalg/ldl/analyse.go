@@ -103,7 +103,7 @@ func (f *Factor) cycles() float64 { return f.FactoriseCycles + solvesPerFactor*f
 func denseDegrees(matrix *sparse.Matrix) (dense, heavy int, saving float64) {
 	n, entries := float64(matrix.Rows), float64(len(matrix.Index))
 	mean := entries / max(n, 1)
-	dense, heavy = int(math.Ceil(max(16, mean, min(10*math.Sqrt(n), n/2)))), int(max(16, 3*mean))
+	dense, heavy = int(math.Ceil(max(16, mean, min(10*math.Sqrt(n), n/2)))), int(max(16, 2*mean))
 	heavyEntries := 0.0
 	for i := range matrix.Rows {
 		if length := matrix.Start[i+1] - matrix.Start[i]; length >= heavy && length < dense {
@@ -127,6 +127,7 @@ func analyse(ctx context.Context, tier simd.Tier, matrix *sparse.Matrix, limits 
 		return nil, err
 	}
 	f.arrange(t, t.group(), order)
+	// Places in the factor are 32-bit numbers.
 	if f.size > math.MaxInt32 || f.short.products > math.MaxInt32 || float64(8*f.size+4*f.short.products) > limits.Bytes {
 		return nil, ErrTooLarge
 	}

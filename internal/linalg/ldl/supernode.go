@@ -83,11 +83,10 @@ func (f *Factor) updateBand(w *worker, i, band int) {
 		for at, row := range rows[from:to] {
 			w.places[at] = w.place[row-origin]
 		}
-		if s.top < s.width {
-			f.updateSiblings(w, s, u, from, to)
-		} else {
-			f.update(w, s, u, from, to)
+		if band == 0 && s.top < s.width {
+			w.places[0] = 0 // siblings keep their pivots in the first row, and a source lies below only one of them
 		}
+		f.update(w, s, u, from, to)
 	}
 }
 
@@ -126,15 +125,6 @@ func (f *Factor) update(w *worker, s *supernode, u update, from, to int) {
 	}
 }
 
-// updateSiblings is update for a supernode that keeps all its pivots in its first row.
-// The source has only one of its columns, since a sibling is no ancestor of another.
-func (f *Factor) updateSiblings(w *worker, s *supernode, u update, from, to int) {
-	if from == int(u.from) {
-		w.places[0] = 0
-	}
-	f.update(w, s, u, from, to)
-}
-
 // weigh sets the weights to lineGroup rows of a block, times −1/D.
 func (w *worker) weigh(block []float64, stride int, inverses []float64) {
 	for k, inverse := range inverses {
@@ -143,6 +133,8 @@ func (w *worker) weigh(block []float64, stride int, inverses []float64) {
 	}
 }
 
+// scatter adds values to their places. Inlined, this package's short loops would lose their registers.
+//
 //go:noinline
 func scatter(column, values []float64, places []int32) {
 	values = values[:len(places)]
