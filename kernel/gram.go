@@ -22,6 +22,7 @@ type Gram struct {
 	kernel Kernel
 	tiles  *tiles.Gram
 	peers  ranks
+	reader tiles.Reader
 }
 
 // Training squares kernel values and sums them, which must not overflow.

@@ -19,12 +19,13 @@ type activeSet struct {
 	*Block
 	face blockFace
 
-	start     []float64
-	gradient  []float64 // less a constant in each group
-	moved     []int32   // the variables of a step,
-	direction []float64 // and their rates
-	steps     int
-	blurred   int // steps that rounding has spoilt
+	start      []float64
+	rise, fall []float64 // 0 where a variable can move that way, else +Inf and −Inf: the scans then seldom branch
+	gradient   []float64 // less a constant in each group
+	moved      []int32   // the variables of a step,
+	direction  []float64 // and their rates
+	steps      int
+	blurred    int // steps that rounding has spoilt
 }
 
 const (
@@ -39,6 +40,10 @@ func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, hessian
 	a.face.reset(hessian.Matrix, b.Group, groups)
 	zeros(hessian.Stride, &a.gradient)
 	a.start = append(a.start[:0], b.X...)
+	zeros(n, &a.rise, &a.fall)
+	for i := range int32(n) {
+		a.noteRoom(i)
+	}
 	for g := range groups {
 		level := b.level(g)
 		for i := range n {
@@ -78,6 +83,16 @@ func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, hessian
 	return fall
 }
 
+func (a *activeSet) noteRoom(i int32) {
+	a.rise[i], a.fall[i] = math.Inf(1), math.Inf(-1)
+	if a.X[i] < a.Upper[i] {
+		a.rise[i] = 0
+	}
+	if a.X[i] > a.Lower[i] {
+		a.fall[i] = 0
+	}
+}
+
 // restoreSum gives what rounding has added to a group's sum to the free variable that disturbs the gradient least.
 func (a *activeSet) restoreSum(group int) {
 	var change exactsum.Sum
@@ -105,15 +120,17 @@ func (a *activeSet) worstPair(groups int, tolerance float64) (group int, riser, 
 	for g := range groups {
 		lowest, highest := math.Inf(1), math.Inf(-1)
 		var low, high int
-		for i, x := range a.X {
-			if a.Group[i] != g {
+		n := len(a.Group)
+		gradient, rise, fall := a.gradient[:n], a.rise[:n], a.fall[:n]
+		for i, own := range a.Group {
+			if own != g {
 				continue
 			}
-			if a.gradient[i] < lowest && x < a.Upper[i] {
-				lowest, low = a.gradient[i], i
+			if up := gradient[i] + rise[i]; up < lowest {
+				lowest, low = up, i
 			}
-			if a.gradient[i] > highest && x > a.Lower[i] {
-				highest, high = a.gradient[i], i
+			if down := gradient[i] + fall[i]; down > highest {
+				highest, high = down, i
 			}
 		}
 		if highest-lowest > tolerance {
@@ -139,18 +156,21 @@ func (a *activeSet) room(i int32, rate float64) float64 {
 // steepest returns the variable outside the face that would gain most by trading with the reference alone, or −1 if no slope is above least.
 func (a *activeSet) steepest(group int, least float64) int32 {
 	best, most, reference := int32(-1), 0.0, a.face.references[group]
-	across := a.face.line(reference)
-	for i := range int32(len(a.X)) {
-		if a.Group[i] != group || a.face.has[i] {
+	n, level, base := len(a.Group), a.gradient[reference], a.face.diagonals[reference]
+	gradient, rise, fall, diagonals, across := a.gradient[:n], a.rise[:n], a.fall[:n], a.face.diagonals[:n], a.face.line(reference)[:n]
+	for v, own := range a.Group {
+		slope, curvature := gradient[v]-level, diagonals[v]+base-2*across[v]
+		// No step gains more than size²/(2·curvature). That rules out most variables, and without a division.
+		size := -min(slope+rise[v], -slope-fall[v], 0)
+		if size*size < 2*most*curvature || size <= least {
 			continue
 		}
-		slope := a.gradient[i] - a.gradient[reference]
-		size, step := math.Abs(slope), a.room(i, -slope)
-		if size <= least || step == 0 || a.room(reference, slope) == 0 {
+		i := int32(v)
+		if own != group || a.face.has[i] || a.room(reference, slope) == 0 {
 			continue
 		}
-		curvature := max(a.face.diagonals[i]+a.face.diagonals[reference]-2*across[i], 0)
-		step = min(step, size/curvature)
+		curvature = max(curvature, 0)
+		step := min(a.room(i, -slope), size/curvature)
 		if gain := step * (size - step*curvature/2); gain > most {
 			best, most = i, gain
 		}
@@ -254,6 +274,7 @@ func (a *activeSet) move(longest float64) (length float64, blocked bool) {
 			x = a.Lower[i]
 		}
 		a.direction[k], a.X[i] = x-a.X[i], x
+		a.noteRoom(i)
 	}
 	a.face.hessian.Combine(a.gradient, a.moved, a.direction)
 	return length, blocked

@@ -15,23 +15,62 @@ import (
 
 const calibrationFolds = 5
 
+// pairOutcomes are those of a pair's own task, and then those of its folds.
+type pairOutcomes struct {
+	all   [1 + calibrationFolds]outcome
+	count int
+}
+
+// takeForCalibration keeps the outcome of one of a pair's tasks. With the last, it calibrates and records the pair.
+func (t *trainer) takeForCalibration(b *batch, p pair, task int, o outcome) error {
+	o.coefficients, o.values = slices.Clone(o.coefficients), slices.Clone(o.values)
+	outcomes := t.collect(p, task, o)
+	if outcomes == nil {
+		return nil
+	}
+	own := &outcomes[0]
+	own.unpackExtras()
+	err := t.calibrate(p, &own.fit, outcomes[1:])
+	t.record(b, p, &own.fit)
+	return err
+}
+
+// collect returns all outcomes of the pair, or nil while some are missing.
+func (t *trainer) collect(p pair, task int, o outcome) []outcome {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	outcomes := t.unfinished[p.number]
+	if outcomes == nil {
+		outcomes = new(pairOutcomes)
+		t.unfinished[p.number] = outcomes
+	}
+	outcomes.all[task] = o
+	outcomes.count++
+	if outcomes.count < len(outcomes.all) {
+		return nil
+	}
+	delete(t.unfinished, p.number)
+	return outcomes.all[:]
+}
+
 // calibrate fits a pair's probability parameters to decision values of rows that were held out.
-func (t *trainer) calibrate(ctx context.Context, p *pair, folds []outcome) error {
-	var values []float64
+func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
+	l, shuffled := &t.ledger, t.pairs.shuffled[p.number]
+	values := make([]float64, 0, len(shuffled))
 	for i, fold := range folds {
-		if transcript.From(ctx) != nil && t.isSolvable(p.split(i)) {
-			p.folds = append(p.folds, fold.transcribed())
+		if all := l.transcribed.Folds; all != nil && t.isSolvable(t.split(nil, p, i)) {
+			all[p.number] = append(all[p.number], fold.transcribed())
 		}
 		values = append(values, fold.values...)
 		if fold.Status != qp.Solved {
-			p.Status, p.Violation = fold.Status, max(p.Violation, fold.Violation)
+			f.Status, f.Violation = fold.Status, max(f.Violation, fold.Violation)
 		}
 	}
-	if len(values) != len(p.shuffled) {
+	if len(values) != len(shuffled) {
 		return errMisfit
 	}
 	positive := make([]bool, len(values))
-	for i, row := range p.shuffled {
+	for i, row := range shuffled {
 		positive[i] = t.classes.ofRow[row] == p.positive
 		if t.settings.Type.IsRegressor() {
 			values[i] = math.Abs(values[i] - t.targets[row])
@@ -41,17 +80,18 @@ func (t *trainer) calibrate(ctx context.Context, p *pair, folds []outcome) error
 		// The scale of a Laplace distribution, without the errors beyond five standard deviations.
 		limit := 5 * math.Sqrt2 * floats.Sum(values) / float64(len(values))
 		values = slices.DeleteFunc(values, func(miss float64) bool { return miss > limit })
-		p.probA = floats.Sum(values) / float64(len(values))
+		l.probA[p.number] = floats.Sum(values) / float64(len(values))
 	} else {
-		p.probA, p.probB = fitStretched(values, positive)
+		l.probA[p.number], l.probB[p.number] = fitStretched(values, positive)
 	}
 	return nil
 }
 
-// split returns the rows that a fold for probabilities holds out, and the rest.
-func (p *pair) split(fold int) (held, rest []int) {
-	from, to := share(len(p.shuffled), fold, calibrationFolds)
-	return p.shuffled[from:to], slices.Concat(p.shuffled[:from], p.shuffled[to:])
+// split returns the rows that a fold for probabilities holds out, and in the given memory the rest.
+func (t *trainer) split(memory []int, p pair, fold int) (held, rest []int) {
+	shuffled := t.pairs.shuffled[p.number]
+	from, to := share(len(shuffled), fold, calibrationFolds)
+	return shuffled[from:to], append(append(memory[:0], shuffled[:from]...), shuffled[to:]...)
 }
 
 // isSolvable reports whether LIBSVM trains on such a fold. For a classifier it does so even if no row is held out.
@@ -62,8 +102,9 @@ func (t *trainer) isSolvable(held, rest []int) bool {
 	return slices.ContainsFunc(rest, func(row int) bool { return t.classes.ofRow[row] != t.classes.ofRow[rest[0]] })
 }
 
-func (t *trainer) predictHeldOut(ctx context.Context, p *pair, fold int) (o outcome, err error) {
-	held, rest := p.split(fold)
+func (t *trainer) predictHeldOut(ctx context.Context, w *workspace, b *batch, p pair, fold int) (o outcome, err error) {
+	held, rest := t.split(w.rows, p, fold)
+	w.rows = rest
 	o.Status, o.values = qp.Solved, make([]float64, len(held))
 	switch {
 	case len(rest) == 0, len(held) == 0 && transcript.From(ctx) == nil:
@@ -75,12 +116,22 @@ func (t *trainer) predictHeldOut(ctx context.Context, p *pair, fold int) (o outc
 		o.Status = qp.TimeLimit
 		return o, nil
 	}
-	f, err := t.solve(ctx, problem{settings: t.settings, pair: p, rows: rest, calibrating: true})
-	if err == nil {
-		o.fit = fit{Part: f.Part, rho: f.rho}
-		o.values, err = t.decisionValues(ctx, f, held)
+	f, err := t.solveIn(ctx, w, problem{settings: t.settings, batch: b, pair: p, rows: rest, calibrating: true})
+	if err != nil {
+		return o, err
 	}
-	return o, err
+	o.fit = fit{Part: f.Part, rho: f.rho}
+	if !w.wasDirect || f.Status == qp.TimeLimit {
+		o.values, err = t.decisionValues(ctx, f, held)
+		return o, err
+	}
+	for i, row := range held {
+		o.values[i] = -f.rho
+		for _, c := range f.coefficients {
+			o.values[i] += c.value * w.small.Value(t.merged.ofRow[row], t.merged.ofRow[c.row])
+		}
+	}
+	return o, nil
 }
 
 // fitStretched is fitSigmoid for values of any size. Its stopping rule and its ridge are meant for a range of about 1 or more.
@@ -102,15 +153,19 @@ func fitStretched(values []float64, positive []bool) (a, b float64) {
 // fitSigmoid fits P(positive) = 1/(1 + exp(a·value + b)) by Newton's method on the
 // cross-entropy, with Platt's softened targets (Lin, Lin and Weng, 2007).
 func fitSigmoid(values []float64, positive []bool) (a, b float64) {
-	counts := map[bool]float64{}
+	var positives, negatives float64
 	for _, is := range positive {
-		counts[is]++
+		if is {
+			positives++
+		} else {
+			negatives++
+		}
 	}
 	targets := make([]float64, len(values))
 	for i, is := range positive {
-		targets[i] = 1 / (counts[is] + 2)
+		targets[i] = 1 / (negatives + 2)
 		if is {
-			targets[i] = 1 - targets[i]
+			targets[i] = 1 - 1/(positives+2)
 		}
 	}
 	loss := func(a, b float64) (sum float64) {
@@ -120,7 +175,7 @@ func fitSigmoid(values []float64, positive []bool) (a, b float64) {
 		}
 		return sum
 	}
-	b = math.Log((counts[false] + 1) / (counts[true] + 1))
+	b = math.Log((negatives + 1) / (positives + 1))
 	for step, now := 0, loss(a, b); step < 100; step++ {
 		ga, gb, haa, hab, hbb := 0.0, 0.0, 1e-12, 0.0, 1e-12
 		for i, value := range values {
@@ -151,15 +206,17 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	if m.Type == models.OneClass {
 		return t.addDensityMarks(ctx, r)
 	}
-	m.ProbA = make([]float64, 0, len(t.pairs)) // not nil, even for a single class
-	var reversed []string
-	for _, p := range t.pairs {
-		m.ProbA = append(m.ProbA, p.probA)
-		if m.Type.IsClassifier() {
-			m.ProbB = append(m.ProbB, p.probB)
-			if p.probA > 0 {
-				reversed = append(reversed, t.classes.name(p.positive)+" and "+t.classes.name(p.negative))
+	m.ProbA = t.ledger.probA // not nil, even for a single class
+	if m.Type.IsClassifier() && t.pairs.count > 0 {
+		m.ProbB = t.ledger.probB
+	}
+	reversed, first := 0, ""
+	for p := range t.pairs.all {
+		if m.Type.IsClassifier() && m.ProbA[p.number] > 0 {
+			if reversed == 0 {
+				first = t.classes.name(p.positive) + " and " + t.classes.name(p.negative)
 			}
+			reversed++
 		}
 	}
 	var small []string
@@ -171,8 +228,8 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	if len(small) > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the classes [%s] have fewer than %d rows, too few to calibrate probabilities", someOf(small), calibrationFolds))
 	}
-	if len(reversed) > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the fitted sigmoid points the wrong way in %d class pairs, first for %s: there the probabilities contradict the decision values", len(reversed), reversed[0]))
+	if reversed > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the fitted sigmoid points the wrong way in %d class pairs, first for %s: there the probabilities contradict the decision values", reversed, first))
 	}
 	return nil
 }

@@ -32,7 +32,7 @@ func (t *trainer) constantAdvice(ctx context.Context) []string {
 	switch {
 	case t.settings.Type.IsRegressor():
 		return t.flatAdvice(ctx)
-	case t.settings.Type.IsClassifier() && len(t.pairs) > 0 && t.mayHaveOneWinner(ctx):
+	case t.settings.Type.IsClassifier() && t.pairs.count > 0 && t.mayHaveOneWinner(ctx):
 		return t.oneClassAdvice(ctx)
 	}
 	return nil
@@ -50,14 +50,16 @@ func (t *trainer) mayHaveOneWinner(ctx context.Context) bool {
 	}
 	peers := cluster.RowGroup(ctx)
 	peers.AllReduceVector(weights)
-	for i := range t.pairs {
-		p, sum := &t.pairs[i], 0.0
-		for _, c := range p.coefficients {
+	var coefficients []coefficient
+	var sum float64
+	for p := range t.pairs.all {
+		coefficients, sum = t.appendRecorded(coefficients[:0], p), 0
+		for _, c := range coefficients {
 			sum += math.Abs(c.value) / 2 // the two classes have equal sums
 		}
 		peers.AllReduceSum(&sum)
 		if t.settings.Type == models.NuSVC {
-			sum /= p.Equivalent
+			sum /= t.ledger.equivalents[p.number]
 		}
 		if sum >= nearlyBounded*bounds[p.negative]*weights[p.negative] {
 			wins[p.positive]++
@@ -76,6 +78,9 @@ func (t *trainer) oneClassAdvice(ctx context.Context) []string {
 			rows = append(rows, members[i])
 		}
 	}
+	if t.pairs.count > 1 && t.soonDiffer(rows) {
+		return nil
+	}
 	_, predicted := t.predictSample(ctx, rows)
 	if len(predicted) == 0 || slices.Min(predicted) != slices.Max(predicted) {
 		return nil
@@ -86,6 +91,37 @@ func (t *trainer) oneClassAdvice(ctx context.Context) []string {
 	}
 	return []string{fmt.Sprintf("the model looks constant: it predicts %s for all %d training rows tried, of every class; try %s",
 		t.classes.name(slices.Index(t.classes.labels, predicted[0])), len(predicted), remedy)}
+}
+
+// soonDiffer reports whether a few of the rows are enough to find two that get different classes.
+// That is the usual case, and with many pairs it costs far less than to prepare for predicting all.
+func (t *trainer) soonDiffer(rows []int) bool {
+	const tried = 8
+	values, votes, first := make([]float64, len(t.set.Rows)), make([]int, len(t.classes.labels)), 0
+	var coefficients []coefficient
+	for at, i := range evenSample(len(rows), tried) {
+		for row := range values {
+			values[row] = t.kernel.Eval(t.set.Rows[rows[i]], t.vector(row))
+		}
+		clear(votes)
+		for p := range t.pairs.all {
+			coefficients = t.appendRecorded(coefficients[:0], p)
+			sum, winner := -t.ledger.rho[p.number], p.negative
+			for _, c := range coefficients {
+				sum += c.value * values[c.row]
+			}
+			if sum > 0 {
+				winner = p.positive
+			}
+			votes[winner]++
+		}
+		if winner := slices.Index(votes, slices.Max(votes)); at == 0 {
+			first = winner
+		} else if winner != first {
+			return true
+		}
+	}
+	return false
 }
 
 func (t *trainer) flatAdvice(ctx context.Context) (warnings []string) {
@@ -123,8 +159,8 @@ func (t *trainer) labelDeviation(ctx context.Context) (deviation, meanWeight flo
 
 // leastRange bounds the range of a regression's predictions from below: a row that is not at its bound is missed by at most ε.
 func (t *trainer) leastRange(ctx context.Context) float64 {
-	p, bounded, cost := &t.pairs[0], make([]bool, len(t.targets)), t.settings.cost(0)
-	for _, c := range p.coefficients {
+	bounded, cost := make([]bool, len(t.targets)), t.settings.cost(0)
+	for _, c := range t.appendRecorded(nil, firstPair) {
 		bounded[c.row] = math.Abs(c.value) >= nearlyBounded*cost*t.set.Weight(c.row)
 	}
 	above, below := -math.MaxFloat64, -math.MaxFloat64 // how far the labels reach on each side of 0
@@ -135,7 +171,7 @@ func (t *trainer) leastRange(ctx context.Context) float64 {
 	}
 	cluster.RowGroup(ctx).AllReduceMax(&above, &below)
 	if t.settings.Type == models.NuSVR {
-		return above + below - 2*p.Equivalent
+		return above + below - 2*t.ledger.sole.Equivalent
 	}
 	return above + below - 2*t.settings.epsilon()
 }
@@ -148,9 +184,9 @@ func (t *trainer) predictSample(ctx context.Context, rows []int) (labels, predic
 		mine = append(mine, sentRow{line: lineOf(t.set, rows[i]), label: t.set.Labels[rows[i]], row: t.set.Rows[rows[i]]})
 	}
 	sample := inFileOrder(slices.Concat(cluster.AllGather(peers, mine, codeSentRows)...))
-	fits := make([]fit, len(t.pairs))
-	for i := range fits {
-		fits[i] = t.pairs[i].fit
+	fits := make([]fit, t.pairs.count)
+	for p := range t.pairs.all {
+		fits[p.number] = fit{coefficients: t.appendRecorded(nil, p), rho: t.ledger.rho[p.number]}
 	}
 	expansion, err := t.expand(cluster.Alone(ctx), fits)
 	noRho, votes := make([]float64, len(fits)), make([]float64, len(t.classes.labels))

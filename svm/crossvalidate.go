@@ -135,7 +135,7 @@ func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err e
 		return o, test.Locate(err)
 	}
 	o.Status, o.Violation, o.values = result.Status, result.Violation, p.Values
-	if slices.ContainsFunc(t.pairs, func(p pair) bool { return p.lacksMargin() }) {
+	if t.total.lacksMargin {
 		o.Equivalent = math.Inf(1)
 	}
 	t.transcribe(ctx, fold, result)

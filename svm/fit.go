@@ -49,24 +49,21 @@ func (t *trainer) codeFit(c *wire.Codec, f *fit) {
 // A problem is one dual, on some rows of the set.
 type problem struct {
 	settings    Settings
-	pair        *pair
+	batch       *batch // that the pair is in; it may be nil for a large one
+	pair        pair
 	rows        []int
-	calibrating bool // it is a fold for probabilities
-	warm        bool // the workspace holds the solution for a smaller C
+	costs       costs // set by sample
+	calibrating bool  // it is a fold for probabilities
+	warm        bool  // the workspace holds the solution for a smaller C
 }
 
 func (s Settings) bound(set *data.Set, row int) float64 {
 	return s.cost(set.Labels[row]) * set.Weight(row)
 }
 
-func (t *trainer) solve(ctx context.Context, p problem) (fit, error) {
-	w := t.workspaces.take(t.settings)
-	defer t.workspaces.put(w)
-	return t.solveIn(ctx, w, p)
-}
-
 // sample lists a problem's merged rows.
-func (t *trainer) sample(w *workspace, p problem) {
+func (t *trainer) sample(w *workspace, p *problem) {
+	p.costs = t.costsOf(p)
 	s := &w.sample
 	for _, r := range s.Rows {
 		w.item[r] = 0
@@ -85,10 +82,29 @@ func (t *trainer) sample(w *workspace, p problem) {
 			s.Rows, s.Targets, s.Bounds = append(s.Rows, r), append(s.Targets, target), append(s.Bounds, 0)
 			w.item[r] = len(s.Rows)
 		}
-		s.Bounds[w.item[r]-1] += p.settings.bound(t.set, row)
+		s.Bounds[w.item[r]-1] += t.boundOf(p, row)
 	}
 }
 
+// costs are the bounds of rows of weight 1, in the positive class and in the other.
+type costs struct{ positive, negative float64 }
+
+func (t *trainer) costsOf(p *problem) costs {
+	if !t.settings.Type.IsClassifier() {
+		return costs{positive: p.settings.cost(0)}
+	}
+	return costs{p.settings.cost(t.classes.labels[p.pair.positive]), p.settings.cost(t.classes.labels[p.pair.negative])}
+}
+
+// boundOf is [Settings.bound] for a row of the problem, once that has its costs.
+func (t *trainer) boundOf(p *problem, row int) float64 {
+	if t.classes.ofRow[row] == p.pair.positive {
+		return p.costs.positive * t.set.Weight(row)
+	}
+	return p.costs.negative * t.set.Weight(row)
+}
+
+// solveIn returns a fit whose coefficients last until the workspace's next.
 func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, err error) {
 	s, calibrating := &w.sample, p.calibrating
 	if t.isOverdue() {
@@ -99,8 +115,13 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 			return f, err
 		}
 	}
-	t.sample(w, p)
-	r, solution, err := t.minimise(ctx, w, p)
+	t.sample(w, &p)
+	p.warm = p.warm && !w.wasDirect
+	w.wasDirect, err = t.solveSmall(ctx, w, &p)
+	r, solution := w.small.Result, w.small.Solution
+	if err == nil && !w.wasDirect {
+		r, solution, err = t.minimise(ctx, w, p)
+	}
 	if err != nil {
 		return f, err
 	}
@@ -113,10 +134,10 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	switch kind := t.settings.Type; {
 	case kind == models.NuSVR:
 		f.Equivalent = 0 - solution.Margin
-	case kind == models.EpsilonSVR, kind == models.CSVC && t.equalCosts(p.pair):
+	case kind == models.EpsilonSVR, kind == models.CSVC && p.costs.positive == p.costs.negative:
 		f.Equivalent = allReduceRatio(ctx, floats.Norm(solution.Coefficients, 1), floats.Sum(s.Bounds))
 	}
-	t.handBack(&f, p, solution.Coefficients, w)
+	t.handBack(&f, &p, solution.Coefficients, w)
 	if solution.Fragility > 0 && (t.settings.Type == models.NuSVC || !t.sharedExactly(f, solution.Coefficients, w)) {
 		f.Violation += solution.Fragility
 	}
@@ -141,7 +162,7 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 		return f, p.settings.errNoHardSolution()
 	}
 	if t.settings.Type == models.NuSVC {
-		if len(t.pairs) > 1 && !t.isNuFold(p) && !hasMargin(solution.Margin) { // one such pair must not cost the others their model
+		if t.pairs.count > 1 && !t.isNuFold(p) && !hasMargin(solution.Margin) { // one such pair must not cost the others their model
 			solution.Margin = t.settings.tolerance() * 1e-6
 			f.Violation += 2 * solution.Margin
 		}
@@ -212,10 +233,6 @@ func (t *trainer) tolerance(calibrating bool) float64 {
 	return tolerance
 }
 
-func (t *trainer) equalCosts(p *pair) bool {
-	return t.settings.cost(t.classes.labels[p.positive]) == t.settings.cost(t.classes.labels[p.negative])
-}
-
 func (w *workspace) build(p problem) error {
 	s, nu := w.sample, p.settings.nu()
 	switch p.settings.Type {
@@ -242,9 +259,10 @@ func (t *trainer) sharedExactly(f fit, totals []float64, w *workspace) bool {
 }
 
 // handBack shares each merged row's coefficient among as few of its copies as their bounds allow.
-func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
+func (t *trainer) handBack(f *fit, p *problem, totals []float64, w *workspace) {
 	given := w.sample.Bounds // summed again in the same order, so that a full bound is met exactly
 	clear(given)
+	f.coefficients = w.coefficients[:0]
 	for _, row := range p.rows {
 		item := w.item[t.merged.ofRow[row]] - 1
 		size := math.Abs(totals[item])
@@ -252,7 +270,7 @@ func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
 		if share <= 0 {
 			continue
 		}
-		bound := p.settings.bound(t.set, row)
+		bound := t.boundOf(p, row)
 		given[item] += bound
 		if size >= given[item] || share >= bound {
 			share = bound
@@ -260,7 +278,7 @@ func (t *trainer) handBack(f *fit, p problem, totals []float64, w *workspace) {
 		}
 		f.coefficients = append(f.coefficients, coefficient{row, math.Copysign(share, totals[item])})
 	}
-	f.Vectors = len(f.coefficients)
+	f.Vectors, w.coefficients = len(f.coefficients), f.coefficients
 }
 
 func (t *trainer) report(r qp.BlockResult) {

@@ -39,7 +39,7 @@ func (t *trainer) trySamples(ctx context.Context, w *workspace, p problem) error
 		for _, i := range evenSample(len(all), count) {
 			p.rows = append(p.rows, all[i])
 		}
-		t.sample(w, p)
+		t.sample(w, &p)
 		w.dual.Watch = nil
 		if err := w.build(p); err != nil {
 			return err

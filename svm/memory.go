@@ -20,7 +20,7 @@ func (t *trainer) fitCaches(ctx context.Context) {
 	threads := (parallel.From(ctx).Threads() + rivals - 1) / rivals
 	shortfall := needed - memory.Spare()/float64(rivals)
 	cluster.RowGroup(ctx).AllReduceMax(&shortfall) // the ranks must choose alike
-	t.settings = t.settings.within(-shortfall, min(threads, max(len(t.pairs), 1)))
+	t.settings = t.settings.within(-shortfall, min(threads, max(t.pairs.count, 1)))
 }
 
 // within gives a third of the bytes to the factor and a third to the caches, with so many pairs in progress.

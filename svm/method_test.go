@@ -35,9 +35,9 @@ func TestEveryMethodSolvesEveryType(t *testing.T) {
 	}
 }
 
-// The problem is hard enough for the default to hand over.
+// The problem is hard enough for the default to hand over, and its pairs are too large to be solved directly.
 func TestTheReportNamesTheSolverThatWorked(t *testing.T) {
-	set := blobs(2, 100, 3, 3)
+	set := blobs(2, 198, 3, 3)
 	for method, want := range map[svm.Method][3]bool{
 		svm.MethodAuto: {true, false, true}, svm.MethodFPGM: {true, false, false}, svm.MethodNewton: {false, true, false}, svm.MethodPublished: {true, false, false},
 	} {

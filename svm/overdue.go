@@ -20,7 +20,7 @@ func (s Settings) isOverdue(pairs int) bool {
 	return pairs > manyPairs && !s.deadline.IsZero() && time.Since(s.deadline) > grace
 }
 
-func (t *trainer) isOverdue() bool { return t.settings.isOverdue(len(t.pairs)) }
+func (t *trainer) isOverdue() bool { return t.settings.isOverdue(t.pairs.count) }
 
 // untrained is the fit of a pair whose coefficients are all 0. Every gradient of C-SVC is then ±1, and the
 // primal objective is the loss of 2 on each row of the smaller class. For ν-SVC that point is not even feasible.
@@ -35,14 +35,9 @@ func (t *trainer) untrained(p problem) (f fit) {
 }
 
 func (t *trainer) untrainedWarning() []string {
-	count := 0
-	for i := range t.pairs {
-		if p := &t.pairs[i]; p.Status == qp.TimeLimit && p.Vectors == 0 {
-			count++
-		}
-	}
-	if count == 0 || len(t.pairs) <= manyPairs {
+	count := t.total.untrained
+	if count == 0 || t.pairs.count <= manyPairs {
 		return nil
 	}
-	return []string{fmt.Sprintf("the time limit left %d of %d class pairs untrained; each of them votes for its larger class", count, len(t.pairs))}
+	return []string{fmt.Sprintf("the time limit left %d of %d class pairs untrained; each of them votes for its larger class", count, t.pairs.count)}
 }

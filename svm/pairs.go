@@ -4,94 +4,120 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
-	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 )
 
 // A pair is the problem between two classes. The types without classes have a single one, with all rows positive.
-type pair struct {
-	positive, negative int
-	members            [2][]int
-	shuffled           []int // the rows in the order of the folds for probabilities
+type pair struct{ number, positive, negative int }
 
-	fit
-	probA, probB float64
-	folds        []transcript.Dual // those for probabilities, if there is a transcript
+// pairs lists them in the order of a model. They may be millions, so it keeps nothing for each unless it must.
+type pairs struct {
+	count    int
+	members  [][]int // by class, of which there are two at least
+	shuffled [][]int // by pair: the rows in the order of the folds for probabilities, if there are such
 }
-
-func (p *pair) rows() []int { return slices.Concat(p.members[0], p.members[1]) }
-func (p *pair) size() int   { return len(p.members[0]) + len(p.members[1]) }
 
 func (t *trainer) listPairs(random *shuffler) {
 	members := t.classes.members()
+	t.pairs = pairs{count: len(members) * (len(members) - 1) / 2, members: members}
 	if !t.settings.Type.IsClassifier() {
-		t.pairs = []pair{{negative: 1, members: [2][]int{members[0]}}}
+		t.pairs = pairs{count: 1, members: append(members, nil)}
 	}
-	t.pairs = slices.Grow(t.pairs, len(members)*(len(members)-1)/2)
-	for i := range t.classes.labels {
-		for j := i + 1; j < len(members); j++ {
-			t.pairs = append(t.pairs, pair{positive: i, negative: j, members: [2][]int{members[i], members[j]}})
+	if t.settings.Probabilities && t.settings.Type != models.OneClass {
+		t.pairs.shuffled = make([][]int, t.pairs.count)
+		for p := range t.pairs.all {
+			t.pairs.shuffled[p.number] = random.shuffle(t.pairs.appendRows(make([]int, 0, t.pairs.size(p)), p))
 		}
-	}
-	for i := 0; i < len(t.pairs) && t.settings.Probabilities && t.settings.Type != models.OneClass; i++ {
-		t.pairs[i].shuffled = random.shuffle(t.pairs[i].rows())
 	}
 }
 
-// solvePairs has a task for each pair, and one for each of its folds for probabilities.
-func (t *trainer) solvePairs(ctx context.Context) (err error) {
-	each := 1
-	if len(t.pairs) > 0 && t.pairs[0].shuffled != nil {
-		each += calibrationFolds
-	}
-	if len(t.pairs)*each == 1 { // no task, so that its checkpoint suits any number of ranks
-		p := &t.pairs[0]
-		t.progress.Pairs = 1
-		p.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
-		t.pairDone()
-		return t.inPair(p, err)
-	}
-	// The largest go first, so that the threads finish together.
-	bySize, order := countTo(len(t.pairs)), make([]int, 0, len(t.pairs)*each)
-	slices.SortStableFunc(bySize, func(a, b int) int { return t.pairs[b].size() - t.pairs[a].size() })
-	for _, pair := range bySize {
-		for task := range each {
-			order = append(order, pair*each+task)
+func (ps *pairs) all(yield func(pair) bool) {
+	for p := firstPair; p.number < ps.count && yield(p); {
+		p = pair{p.number + 1, p.positive, p.negative + 1}
+		if p.negative == len(ps.members) {
+			p.positive, p.negative = p.positive+1, p.positive+2
 		}
+	}
+}
+
+var firstPair = pair{negative: 1}
+
+func (ps *pairs) size(p pair) int { return len(ps.members[p.positive]) + len(ps.members[p.negative]) }
+
+func (ps *pairs) appendRows(rows []int, p pair) []int {
+	return append(append(rows, ps.members[p.positive]...), ps.members[p.negative]...)
+}
+
+// tasksOfEach counts a pair's own, and one for each of its folds for probabilities.
+func (ps *pairs) tasksOfEach() int {
+	if ps.shuffled == nil {
+		return 1
+	}
+	return 1 + calibrationFolds
+}
+
+// solvePairs fills the ledger.
+func (t *trainer) solvePairs(ctx context.Context) error {
+	t.openLedger(ctx)
+	each := t.pairs.tasksOfEach()
+	if t.pairs.count*each == 1 { // no task, so that its checkpoint suits any number of ranks
+		w := t.workspaces.take(t.settings)
+		defer t.workspaces.put(w)
+		t.progress.Pairs = 1
+		f, err := t.solveIn(ctx, w, problem{settings: t.settings, pair: firstPair, rows: t.pairs.appendRows(nil, firstPair)})
+		t.record(&t.batches[0], firstPair, &f)
+		t.pairsDone(1)
+		return t.inPair(firstPair, err)
 	}
 	var ended atomic.Int64
-	outcomes, err := jobs.Tasks[outcome]{
-		Order: order, Code: t.codeOutcome, Deadline: t.settings.deadline,
+	return jobs.Batches[outcome]{
+		Spans: t.spans(), Code: t.codeOutcome, Deadline: t.settings.deadline, Take: t.takeOutcome,
 		Planned: func(count int) { t.progress.Pairs = (count + each - 1) / each },
-		Run: func(ctx context.Context, i int) (o outcome, err error) {
-			p := &t.pairs[i/each]
-			if i%each == 0 {
-				o.fit, err = t.solve(ctx, problem{settings: t.settings, pair: p, rows: p.rows()})
-				o.packExtras()
-			} else {
-				o, err = t.predictHeldOut(ctx, p, i%each-1)
+		Open: func(span jobs.Span) (jobs.Run[outcome], func()) {
+			b, w, ran := t.batchOf(span.From/each), t.workspaces.take(t.settings), 0
+			run := func(ctx context.Context, task int) (outcome, error) {
+				ran++
+				return t.runTask(ctx, w, b, task)
 			}
-			if ended.Add(1)%int64(each) == 0 {
-				t.pairDone()
+			return run, func() {
+				t.workspaces.put(w)
+				all := int(ended.Add(int64(ran)))
+				t.pairsDone(all/each - (all-ran)/each)
 			}
-			return o, t.inPair(p, err)
 		},
 	}.All(ctx)
-	if err != nil {
-		return err
+}
+
+// runTask solves a pair of the batch, or one of its folds. The workspace's next task may reuse the outcome's memory.
+func (t *trainer) runTask(ctx context.Context, w *workspace, b *batch, task int) (o outcome, err error) {
+	each := t.pairs.tasksOfEach()
+	p := b.pair(task / each)
+	if fold := task%each - 1; fold >= 0 {
+		o, err = t.predictHeldOut(ctx, w, b, p, fold)
+		return o, t.inPair(p, err)
 	}
-	return jobs.ForEach(ctx, len(t.pairs), func(ctx context.Context, i int) error {
-		t.pairs[i].fit = outcomes[i*each].withExtras()
-		if each == 1 {
-			return nil
-		}
-		return t.calibrate(ctx, &t.pairs[i], outcomes[i*each+1:][:calibrationFolds])
-	})
+	w.rows = t.pairs.appendRows(w.rows[:0], p)
+	o.fit, err = t.solveIn(ctx, w, problem{settings: t.settings, batch: b, pair: p, rows: w.rows})
+	w.extras = o.appendExtras(w.extras[:0])
+	o.values = w.extras
+	return o, t.inPair(p, err)
+}
+
+// takeOutcome records a pair, once it has the outcomes of all its tasks.
+func (t *trainer) takeOutcome(task int, o outcome) error {
+	each := t.pairs.tasksOfEach()
+	b := t.batchOf(task / each)
+	p := b.pair(task / each)
+	if each > 1 {
+		return t.takeForCalibration(b, p, task%each, o)
+	}
+	o.unpackExtras()
+	t.record(b, p, &o.fit)
+	return nil
 }
 
 // An outcome is a pair's fit. That of a fold has, in place of coefficients, the decision values of the rows held out.
@@ -101,28 +127,28 @@ type outcome struct {
 }
 
 // extras lists what a pair's fit has gained since the checkpoint's format fixed its code. These travel as the outcome's values.
-func (f *fit) extras() (counts []*int, sizes []*float64) {
+func (f *fit) extras() (counts [4]*int, sizes [5]*float64) {
 	s := &f.InnerSteps
-	return []*int{&s.FPGM, &s.Newton, &s.Factored, &s.ActiveSet}, []*float64{&f.ObjectiveError, &f.stall.rounding, &f.stall.coefficient, &f.stall.margin, &f.coarse}
+	return [...]*int{&s.FPGM, &s.Newton, &s.Factored, &s.ActiveSet}, [...]*float64{&f.ObjectiveError, &f.stall.rounding, &f.stall.coefficient, &f.stall.margin, &f.coarse}
 }
 
-func (o *outcome) packExtras() {
-	counts, sizes := o.extras()
-	o.values = make([]float64, 0, len(counts)+len(sizes))
+func (f *fit) appendExtras(values []float64) []float64 {
+	counts, sizes := f.extras()
 	for _, count := range counts {
-		o.values = append(o.values, float64(*count))
+		values = append(values, float64(*count))
 	}
 	for _, size := range sizes {
-		o.values = append(o.values, *size)
+		values = append(values, *size)
 	}
+	return values
 }
 
-func (o outcome) withExtras() fit {
+func (o *outcome) unpackExtras() {
 	const oldObjectiveError = 1e-4 // relative; release 1 did not record it
 	counts, sizes := o.extras()
 	if len(o.values) < len(counts)+len(sizes) {
 		o.ObjectiveError = oldObjectiveError * math.Abs(o.Objective)
-		return o.fit
+		return
 	}
 	for i, count := range counts {
 		*count = int(o.values[i])
@@ -130,7 +156,6 @@ func (o outcome) withExtras() fit {
 	for i, size := range sizes {
 		*size = o.values[len(counts)+i]
 	}
-	return o.fit
 }
 
 func (t *trainer) codeOutcome(c *wire.Codec, o *outcome) {
@@ -138,17 +163,20 @@ func (t *trainer) codeOutcome(c *wire.Codec, o *outcome) {
 	wire.Floats(c, &o.values)
 }
 
-func (t *trainer) pairDone() {
+func (t *trainer) pairsDone(count int) {
+	if count == 0 {
+		return
+	}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	t.progress.PairsDone++
+	t.progress.PairsDone += count
 	if t.settings.Progress != nil {
 		t.settings.Progress(t.progress)
 	}
 }
 
 // inPair names the classes in any error.
-func (t *trainer) inPair(p *pair, err error) error {
+func (t *trainer) inPair(p pair, err error) error {
 	if err != nil && t.settings.Type.IsClassifier() {
 		return fmt.Errorf("classes %s and %s: %w", t.classes.name(p.positive), t.classes.name(p.negative), err)
 	}

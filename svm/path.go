@@ -3,6 +3,7 @@ package svm
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -22,21 +23,35 @@ func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, erro
 	if err := t.prepare(ctx); err != nil {
 		return nil, err
 	}
-	fits := make([]fit, len(path)*len(t.pairs))
+	fits := make([]fit, len(path)*t.pairs.count)
 	t.progress.Pairs = len(fits)
-	return fits, jobs.ForEach(ctx, len(t.pairs), func(ctx context.Context, p int) (err error) {
-		w := t.workspaces.take(t.settings)
+	return fits, jobs.ForEach(ctx, len(t.batches), func(ctx context.Context, i int) error {
+		b, w := &t.batches[i], t.workspaces.take(t.settings)
 		defer t.workspaces.put(w)
-		for i, warm := 0, false; i < len(path) && err == nil && (i == 0 || !t.isOverdue()); i++ {
-			at := i*len(t.pairs) + p
-			fits[at], err = jobs.Tasks[fit]{Code: t.codeFit, Deadline: t.settings.deadline, Run: func(ctx context.Context, _ int) (fit, error) {
-				defer func() { warm = true }()
-				return t.solveIn(ctx, w, problem{settings: t.settings.with(path[i]), pair: &t.pairs[p], rows: t.pairs[p].rows(), warm: warm})
-			}}.One(ctx, at)
-			t.pairDone()
+		for number := b.first.number; number < b.first.number+b.pairs; number++ {
+			if err := t.followPath(ctx, w, b, b.pair(number), path, fits); err != nil {
+				return t.inPair(b.pair(number), err)
+			}
 		}
-		return t.inPair(&t.pairs[p], err)
+		return nil
 	})
+}
+
+// followPath fills in the fits of one pair.
+func (t *trainer) followPath(ctx context.Context, w *workspace, b *batch, p pair, path []Parameters, fits []fit) (err error) {
+	w.rows = t.pairs.appendRows(w.rows[:0], p)
+	warm := false
+	cells := jobs.Tasks[fit]{Code: t.codeFit, Deadline: t.settings.deadline, Run: func(ctx context.Context, at int) (fit, error) {
+		f, err := t.solveIn(ctx, w, problem{settings: t.settings.with(path[at/t.pairs.count]), batch: b, pair: p, rows: w.rows, warm: warm})
+		f.coefficients, warm = slices.Clone(f.coefficients), true
+		return f, err
+	}}
+	for i := 0; i < len(path) && err == nil && (i == 0 || !t.isOverdue()); i++ {
+		at := i*t.pairs.count + p.number
+		fits[at], err = cells.One(ctx, at)
+		t.pairsDone(1)
+	}
+	return err
 }
 
 // expand makes the fits into one expansion, since they have most of their support vectors in common.
@@ -78,7 +93,7 @@ func (t *trainer) scorePath(ctx context.Context, fits []fit, count int, test *da
 	for i := range scorers {
 		scorers[i] = (&models.Model{Type: t.settings.Type, Labels: t.classes.labels}).NewScorer()
 	}
-	batch, pairs := decision.BatchRows(len(fits)), len(t.pairs)
+	batch, pairs := decision.BatchRows(len(fits)), t.pairs.count
 	rho, votes := make([]float64, len(fits)), make([]float64, len(t.classes.labels))
 	for i, f := range fits {
 		rho[i] = f.rho

@@ -20,7 +20,7 @@ func (t *trainer) spreadRows(ctx context.Context) context.Context {
 		t.agreeOnClasses(peers)
 		return ctx
 	}
-	if group.Size() == 1 || len(t.pairs) != 1 || t.settings.Probabilities || t.settings.Method == MethodPublished || t.kernel.Type == kernel.Precomputed {
+	if group.Size() == 1 || t.pairs.count != 1 || t.settings.Probabilities || t.settings.Method == MethodPublished || t.kernel.Type == kernel.Precomputed {
 		return ctx
 	}
 	var mine, lines []int
@@ -46,7 +46,7 @@ func (t *trainer) spreadRows(ctx context.Context) context.Context {
 
 // useLabels lists the classes and pairs of the present rows, given all labels in order.
 func (t *trainer) useLabels(labels []float64) {
-	t.classes.labels, t.classes.ofRow, t.pairs = labels, make([]int, len(t.set.Rows)), nil
+	t.classes.labels, t.classes.ofRow = labels, make([]int, len(t.set.Rows))
 	for i, label := range t.set.Labels {
 		t.classes.ofRow[i] = max(slices.Index(labels, label), 0)
 	}
@@ -94,10 +94,11 @@ func (t *trainer) gatherVectors(ctx context.Context) error {
 		return nil
 	}
 	const mostBytes = 8 << 20 // from one rank at a time
-	f := t.pairs[0].fit
+	f := t.ledger.sole
+	f.coefficients = t.appendRecorded(nil, firstPair)
 	f.Vectors, f.BoundedVectors = peers.AllReduceCount(f.Vectors), peers.AllReduceCount(f.BoundedVectors)
 	if cluster.KeepsModelSpread(ctx) {
-		t.pairs[0].fit = f
+		t.record(new(batch), firstPair, &f)
 		return peers.Err()
 	}
 	var all []sentRow
@@ -117,7 +118,9 @@ func (t *trainer) gatherVectors(ctx context.Context) error {
 		t.origins = append(t.origins, s.origin)
 	}
 	t.useLabels(t.classes.labels)
-	t.set.Schema, t.pairs[0].fit = schema, f
+	t.set.Schema = schema
+	t.openLedger(ctx)
+	t.record(new(batch), firstPair, &f) // the total has it already
 	return peers.Err()
 }
 

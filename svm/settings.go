@@ -74,6 +74,9 @@ type Settings struct {
 	// cut short costs time, but not accuracy. Zero means a quarter of what the machine has.
 	FactorMB float64
 
+	// OmitParts leaves Result.Parts empty. With very many classes of few rows, they take more memory than the model.
+	OmitParts bool
+
 	Threads  int            // zero means one for each core; the model does not depend on it
 	Progress func(Progress) // called often, by one goroutine at a time
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/alfpgm/alsvm/internal/setting"
-	"github.com/alfpgm/alsvm/qp"
 )
 
 // A stall describes a solve that has ended above the tolerance of its own accord.
@@ -16,16 +15,10 @@ type stall struct {
 
 // stallAdvice gives the cause of the worst stall.
 func (t *trainer) stallAdvice() []string {
-	var worst *pair
-	for i := range t.pairs {
-		if p := &t.pairs[i]; p.Status == qp.Stalled && (worst == nil || p.Violation > worst.Violation) {
-			worst = p
-		}
-	}
-	if worst == nil {
+	if !t.total.stalled {
 		return nil
 	}
-	s := worst.stall
+	s := t.total.stall
 	if s.margin < 0 {
 		return []string{fmt.Sprintf("the kernel is indefinite on these rows, and leaves nu-SVC a negative margin, so no model is optimal; use another kernel, a larger %v, or %v", setting.Nu, setting.CSVC)}
 	}

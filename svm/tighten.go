@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,13 +24,17 @@ const (
 	tighteningSteps, tighteningStepsOfFold = 30_000, 200
 )
 
+func ordinaryScaleOf(calibrating bool) float64 {
+	if calibrating { // the tolerance is looser, and the sigmoid stretches the errors with the decision values
+		return 1
+	}
+	return ordinaryScale
+}
+
 // solveToScale solves the workspace's dual to the tolerance, and then further if its decision
 // values are so small that this means little, as with a tiny C, ν, kernel or target.
 func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bool) (total qp.BlockResult, solution kernel.Solution, err error) {
-	tolerance, ordinary := t.tolerance(calibrating), ordinaryScale
-	if calibrating { // the tolerance is looser, and the sigmoid stretches the errors with the decision values
-		ordinary = 1
-	}
+	tolerance, ordinary := t.tolerance(calibrating), ordinaryScaleOf(calibrating)
 	solve := func(tolerance float64, steps int) (qp.Status, error) {
 		r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
 			Tolerance: tolerance, MaxSteps: steps, Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
@@ -72,7 +75,7 @@ func (t *trainer) isCoarse(s kernel.Solution) bool {
 
 // coarseAdvice warns of such a model. ν-SVC has a warning of its own, about its margin.
 func (t *trainer) coarseAdvice() []string {
-	if t.settings.Type == models.NuSVC || !slices.ContainsFunc(t.pairs, func(p pair) bool { return p.Status == qp.Solved && p.coarse > 0 }) {
+	if t.settings.Type == models.NuSVC || !t.total.isCoarse {
 		return nil
 	}
 	return []string{fmt.Sprintf("the decision values differ by little more than the violation, so the model may be far from optimal; use a smaller %v", setting.Tolerance)}

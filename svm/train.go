@@ -7,6 +7,7 @@
 package svm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -17,6 +18,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/smalldual"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -37,7 +39,7 @@ type Result struct {
 	InnerSteps qp.InnerSteps
 	Warnings   []string
 
-	// Parts has an entry for each pair of classes, or a single one for the other types.
+	// Parts has an entry for each pair of classes, or a single one for the other types, unless the settings omit them.
 	Parts []Part
 }
 
@@ -91,7 +93,7 @@ type trainer struct {
 	settings Settings
 	kernel   kernel.Kernel
 	classes  classes
-	pairs    []pair
+	pairs    pairs
 
 	peers   *cluster.Group // the ranks that were given the other shares of the rows, if any
 	isFold  bool           // of a cross-validation or a search
@@ -102,6 +104,12 @@ type trainer struct {
 	merged      merged
 	gram        *kernel.Gram
 	workspaces  *workspaces
+
+	batches      []batch
+	smallClasses *smalldual.Classes // nil unless small pairs are solved directly
+	ledger       ledger
+	total        tally                 // of all batches, once they are solved
+	unfinished   map[int]*pairOutcomes // by pair, under the mutex
 
 	fragile atomic.Bool // a solution holds only for its very digits
 	notices []string    // warnings about the input
@@ -162,7 +170,11 @@ func (t *trainer) prepare(ctx context.Context) (err error) {
 	if fault, ok := errors.AsType[*data.RowError](err); ok {
 		fault.Row = t.merged.first[fault.Row]
 	}
-	return t.set.Locate(err)
+	if err != nil {
+		return t.set.Locate(err)
+	}
+	t.listBatches()
+	return t.prepareSmallPairs(ctx)
 }
 
 func (t *trainer) train(ctx context.Context) (*Result, error) {
@@ -175,6 +187,9 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 	}
 	if err := t.solvePairs(ctx); err != nil {
 		return nil, err
+	}
+	for i := range t.batches {
+		t.total.add(t.batches[i].tally)
 	}
 	scaled := t.set
 	var advice []string
@@ -200,19 +215,13 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 
 // result puts the solved pairs together.
 func (t *trainer) result() *Result {
-	result := &Result{Status: qp.Solved, Warnings: append(t.classes.warnings(t.settings.ClassWeights), t.untrainedWarning()...), Parts: slices.Grow([]Part(nil), len(t.pairs))}
-	result.Model, result.VectorRows = t.assemble()
-	for _, p := range t.pairs {
-		if p.Status != qp.Solved {
-			result.Status = p.Status
-		}
-		result.include(p.Certificate)
-		result.Rounds += p.Rounds
-		result.Steps += p.Steps
-		result.InnerSteps = result.InnerSteps.Plus(p.InnerSteps)
-		result.Parts = append(result.Parts, p.Part)
+	total := &t.total
+	result := &Result{
+		Status: cmp.Or(total.status, qp.Solved), Certificate: total.Certificate, Rounds: total.rounds, Steps: total.steps, InnerSteps: total.innerSteps,
+		Warnings: append(t.classes.warnings(t.settings.ClassWeights), t.untrainedWarning()...), Parts: t.ledger.parts,
 	}
-	if t.settings.Type == models.NuSVC && slices.ContainsFunc(t.pairs, func(p pair) bool { return p.Equivalent*p.Violation > 1 }) {
+	result.Model, result.VectorRows = t.assemble()
+	if t.settings.Type == models.NuSVC && total.hasNarrowMargin {
 		result.Warnings = append(result.Warnings, "the margin of nu-SVC is smaller than the violation, so the model may be far from optimal; use a larger nu or a smaller tolerance")
 	}
 	return result
@@ -221,32 +230,22 @@ func (t *trainer) result() *Result {
 // assemble lays the pairs' solutions out as LIBSVM does: vectors class by class,
 // and in file order within a class.
 func (t *trainer) assemble() (m *models.Model, vectorRows []int) {
-	set, c := t.set, t.classes
-	m = &models.Model{Type: t.settings.Type, Kernel: t.kernel, Schema: set.Schema, Scaling: t.scaling, Labels: c.labels, Counts: make([]int, max(len(c.labels), 1))}
-	byRow := make([][]float64, len(set.Rows))
-	for _, p := range t.pairs {
-		m.Rho = append(m.Rho, p.rho)
-		for _, coefficient := range p.coefficients {
-			if byRow[coefficient.row] == nil {
-				byRow[coefficient.row] = make([]float64, max(len(c.labels)-1, 1))
-				m.Counts[c.ofRow[coefficient.row]]++
+	set, l := t.set, &t.ledger
+	m = &models.Model{Type: t.settings.Type, Kernel: t.kernel, Schema: set.Schema, Scaling: t.scaling, Labels: t.classes.labels, Rho: l.rho, Counts: make([]int, max(len(t.classes.labels), 1))}
+	vectorRows = []int{}
+	for class := range m.Counts {
+		for _, row := range t.pairs.members[class] {
+			if slices.ContainsFunc(l.ofRow(row), func(value float64) bool { return value != 0 }) {
+				vectorRows = append(vectorRows, row)
+				m.Counts[class]++
 			}
-			column := p.positive
-			if c.ofRow[coefficient.row] == p.positive {
-				column = p.negative - 1
-			}
-			byRow[coefficient.row][column] = coefficient.value
 		}
 	}
-	next, total := make([]int, len(m.Counts)), 0
-	for class, count := range m.Counts {
-		next[class], total = total, total+count
-	}
-	m.Vectors, m.Coefficients, vectorRows = make([]data.Row, total), make([][]float64, total), make([]int, total)
-	for row, coefficients := range byRow {
-		if at := &next[c.ofRow[row]]; coefficients != nil {
-			m.Vectors[*at], m.Coefficients[*at], vectorRows[*at] = t.vector(row), coefficients, t.originOf(row)
-			*at++
+	m.Vectors, m.Coefficients = make([]data.Row, len(vectorRows)), make([][]float64, len(vectorRows))
+	for i, row := range vectorRows {
+		m.Vectors[i], m.Coefficients[i], vectorRows[i] = t.vector(row), l.ofRow(row), t.originOf(row)
+		if 2*len(vectorRows) < len(set.Rows) { // the model would keep a ledger alive that is mostly zeros
+			m.Coefficients[i] = slices.Clone(m.Coefficients[i])
 		}
 	}
 	if !m.Type.IsClassifier() {

@@ -16,9 +16,7 @@ func (t *trainer) transcribe(ctx context.Context, fold int, r *Result) {
 	if record == nil {
 		return
 	}
-	training := transcript.Training{Vectors: len(r.Model.Vectors)}
-	for _, p := range t.pairs {
-		training.Pairs = append(training.Pairs, transcript.Pair{Dual: p.transcribed(), Folds: p.folds})
-	}
+	training := t.ledger.transcribed
+	training.Vectors = len(r.Model.Vectors)
 	record.Put(fold, training)
 }

@@ -142,7 +142,7 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 		if task != t.first {
 			return trials, nil
 		}
-		path, fits = path[:1], fits[:len(trainer.pairs)]
+		path, fits = path[:1], fits[:trainer.pairs.count]
 	}
 	var scorers []*models.Scorer
 	if err == nil {
@@ -153,7 +153,7 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 	}
 	for i := range path {
 		trials[i] = trial{Score: t.search.Metric.of(scorers[i].Scores()), Status: qp.Solved}
-		for _, f := range fits[i*len(trainer.pairs):][:len(trainer.pairs)] {
+		for _, f := range fits[i*trainer.pairs.count:][:trainer.pairs.count] {
 			if f.Status != qp.Solved {
 				trials[i].Status = f.Status
 			}

@@ -3,6 +3,7 @@ package svm
 import (
 	"sync"
 
+	"github.com/alfpgm/alsvm/internal/smalldual"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -13,6 +14,15 @@ type workspace struct {
 	solver qp.BlockSolver
 	sample kernel.Sample
 	item   []int // by merged row: 1 + its place in the sample, or 0
+
+	small     smalldual.Solver
+	loaded    *batch // whose kernel values that has
+	wasDirect bool   // the last solution is its, and not the dual's
+
+	// The memory of the last problem and its outcome.
+	rows         []int
+	coefficients []coefficient
+	extras       []float64
 }
 
 // workspaces passes them on from one pair, fold or cell to the next.

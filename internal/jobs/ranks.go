@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/alfpgm/alsvm/internal/format/wire"
@@ -16,41 +17,63 @@ import (
 const exchangeInterval = 50 * time.Millisecond
 
 // An update is what a rank has to tell of one task.
-type update[R any] struct {
+type update struct {
 	task, rank int
 	ended      bool
-	result     R
+	result     []byte
 	record     checkpoint.Record
 }
 
-func (t Tasks[R]) codeUpdates(c *wire.Codec, all *[]update[R]) {
-	wire.List(func(c *wire.Codec, n *update[R]) {
+func (b Batches[R]) updateCode() wire.Code[[]update] {
+	tasks := 0
+	for _, span := range b.Spans {
+		tasks += span.To - span.From
+	}
+	return wire.List(func(c *wire.Codec, n *update) {
 		wire.Int(c, &n.task)
 		wire.Int(c, &n.rank)
-		c.Require(n.task >= 0 && n.task < len(t.Order))
+		c.Require(n.task >= 0 && n.task < tasks)
 		wire.Bool(c, &n.ended)
-		if n.ended {
-			t.Code(c, &n.result)
-		}
+		wire.Bytes(c, &n.result)
 		checkpoint.CodeRecord(c, &n.record)
-	})(c, all)
+	})
+}
+
+// An outbox holds the results that the other ranks have yet to hear of.
+type outbox struct {
+	mutex   sync.Mutex
+	updates []update
+}
+
+func (o *outbox) post(task int, result []byte) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	o.updates = append(o.updates, update{task: task, ended: true, result: result})
+}
+
+func (o *outbox) collect() (updates []update) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	updates, o.updates = o.updates, nil
+	return updates
 }
 
 // exchangeWhile exchanges updates with the other ranks while work runs, until the tasks that are left have ended on all.
-func (t Tasks[R]) exchangeWhile(ctx context.Context, work func(context.Context) error, mine []int, ended <-chan int, results []R, left int) (fault error) {
+func (b Batches[R]) exchangeWhile(ctx context.Context, work func(context.Context, *outbox) error, mine []Span, left int) error {
 	group, note := cluster.From(ctx), checkpoint.From(ctx)
 	ctx, cancel := context.WithCancel(ctx)
 	workErr := context.Canceled // stays if the work panics
 	var relay parallel.Relay
+	var out outbox
 	idle := make(chan struct{})
 	go func() {
 		defer close(idle)
-		relay.Guard(func() { workErr = work(ctx) })
+		relay.Guard(func() { workErr = work(ctx, &out) })
 	}()
 	defer func() { cancel(); <-idle; relay.Raise() }()
 
-	told, lastState := map[int]bool{}, time.Now()
-	for left > 0 && fault == nil {
+	told, lastState, code := map[int]bool{}, time.Now(), b.updateCode()
+	for left > 0 {
 		select {
 		case <-idle:
 			if err := cmp.Or(workErr, ctx.Err()); err != nil {
@@ -58,29 +81,52 @@ func (t Tasks[R]) exchangeWhile(ctx context.Context, work func(context.Context) 
 			}
 		case <-time.After(exchangeInterval):
 		}
-		var fresh []update[R]
-		for range len(ended) {
-			i := <-ended
-			told[i], fresh = true, append(fresh, update[R]{i, group.Rank(), true, results[i], note.Part(i).Record()})
+		fresh := out.collect()
+		for i := range fresh {
+			n := &fresh[i]
+			told[n.task], n.rank, n.record = true, group.Rank(), note.Part(n.task).Record()
 		}
 		if note != nil && group.Rank() > 0 && time.Since(lastState) > note.Interval()/2 {
 			lastState = time.Now()
-			for _, i := range mine {
-				if !told[i] {
-					fresh = append(fresh, update[R]{task: i, rank: group.Rank(), record: note.Part(i).Record()})
+			for _, span := range mine {
+				for i := span.From; i < span.To; i++ {
+					if !told[i] {
+						fresh = append(fresh, update{task: i, rank: group.Rank(), record: note.Part(i).Record()})
+					}
 				}
 			}
 		}
-		left -= t.allGatherUpdates(ctx, fresh, results)
-		fault = group.Err()
+		ended := allGatherUpdates(ctx, fresh, code)
+		if err := cmp.Or(group.Err(), b.takeOthers(ended, group.Rank())); err != nil {
+			return err
+		}
+		left -= len(ended)
 	}
-	return fault
+	<-idle // the last result is posted before it is taken
+	return workErr
 }
 
-// allGatherUpdates sends this rank's, takes in the others', and returns how many tasks have ended. Only rank 0 gets records.
-func (t Tasks[R]) allGatherUpdates(ctx context.Context, fresh []update[R], results []R) int {
+// takeOthers takes the results that come from other ranks than this one.
+func (b Batches[R]) takeOthers(ended []update, rank int) error {
+	for _, n := range ended {
+		if n.rank == rank {
+			continue
+		}
+		result, err := wire.Decode(n.result, b.Code)
+		if err == nil {
+			err = b.Take(n.task, result)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// allGatherUpdates sends this rank's, and returns those of all ranks whose tasks have ended. Only rank 0 gets records.
+func allGatherUpdates(ctx context.Context, fresh []update, code wire.Code[[]update]) []update {
 	group := cluster.From(ctx)
-	all := cluster.AllReduce(group, fresh, t.codeUpdates, t.codeUpdates, func(byRank [][]update[R]) (ended []update[R]) {
+	return cluster.AllReduce(group, fresh, code, code, func(byRank [][]update) (ended []update) {
 		for _, n := range slices.Concat(byRank...) {
 			if n.rank != group.Rank() {
 				checkpoint.From(ctx).Part(n.task).Restore(n.record)
@@ -92,8 +138,4 @@ func (t Tasks[R]) allGatherUpdates(ctx context.Context, fresh []update[R], resul
 		}
 		return ended
 	})
-	for _, n := range all {
-		results[n.task] = n.result
-	}
-	return len(all)
 }

@@ -7,14 +7,16 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
-	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 )
+
+// A Run does task i.
+type Run[R any] func(ctx context.Context, i int) (R, error)
 
 // Tasks are independent problems, numbered from 0: class pairs, folds, or paths through a grid.
 type Tasks[R any] struct {
 	Order    []int // in which to start them
-	Run      func(ctx context.Context, i int) (R, error)
+	Run      Run[R]
 	Code     wire.Code[R]
 	Deadline time.Time       // a result after it is not final
 	Planned  func(count int) // is told how many this rank will run
@@ -37,37 +39,19 @@ func (t Tasks[R]) One(ctx context.Context, i int) (R, error) {
 
 // All deals out the tasks that are left to the ranks in turn, and returns all results to all.
 func (t Tasks[R]) All(ctx context.Context) (results []R, err error) {
-	group, left := cluster.From(ctx), 0
 	results = make([]R, len(t.Order))
-	var mine []int
-	for _, i := range t.Order {
-		if _, done := checkpoint.From(ctx).Part(i).Value(); !done {
-			if left%group.Size() == group.Rank() {
-				mine = append(mine, i)
-			}
-			left++
-			continue
-		}
-		results[i], err = t.One(ctx, i)
-		if err != nil {
-			return nil, err
-		}
+	spans := make([]Span, len(t.Order))
+	for at, i := range t.Order {
+		spans[at] = Span{i, i + 1}
 	}
-	t.Planned(len(mine))
-	ended := make(chan int, len(mine))
-	work := func(ctx context.Context) error {
-		return ForEach(cluster.Alone(ctx), len(mine), func(ctx context.Context, at int) (err error) {
-			results[mine[at]], err = t.One(ctx, mine[at])
-			if err == nil {
-				ended <- mine[at]
-			}
-			return err
-		})
-	}
-	if group.Size() == 1 {
-		return results, work(ctx)
-	}
-	return results, t.exchangeWhile(ctx, work, mine, ended, results, left)
+	return results, Batches[R]{
+		Spans: spans, Code: t.Code, Deadline: t.Deadline, Planned: t.Planned,
+		Open: func(Span) (Run[R], func()) { return t.Run, func() {} },
+		Take: func(i int, result R) error {
+			results[i] = result
+			return nil
+		},
+	}.All(ctx)
 }
 
 // ForEach shares tasks among the threads, and cancels the rest at the first error or panic.

@@ -14,15 +14,10 @@ type Dual struct {
 	Equivalent                     float64 // the sister type's parameter, or NaN
 }
 
-// A Pair is the dual of two classes, or the only one of another type, and those of its folds for probabilities.
-type Pair struct {
-	Dual
-	Folds []Dual
-}
-
 // A Training is all that was solved for one model.
 type Training struct {
-	Pairs   []Pair
+	Pairs   []Dual   // of two classes each, or the only one of another type
+	Folds   [][]Dual // by pair: those for probabilities; empty without them
 	Vectors int
 }
 

@@ -1,13 +1,16 @@
 package cli
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
-	"strings"
+	"strconv"
 
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -132,11 +135,10 @@ func SVMTrain(arguments []string) int {
 			ctx = transcript.With(ctx, o.transcript)
 		}
 		return o.run(ctx, func(report *trainReport) string {
-			lines := libsvmLines(o.transcript, o.settings.Type)
 			if m := report.result.Model; m.Type.IsRegressor() && m.HasProbabilities() {
-				lines += laplaceNotice(m, " ")
+				return laplaceNotice(m, " ")
 			}
-			return lines
+			return ""
 		})
 	})
 }
@@ -144,38 +146,59 @@ func SVMTrain(arguments []string) int {
 // equivalentNames are what LIBSVM calls the sister type's parameter.
 var equivalentNames = map[models.Type]string{models.CSVC: "nu", models.NuSVC: "C", models.EpsilonSVR: "nu", models.NuSVR: "epsilon"}
 
-// libsvmLines has LIBSVM's lines for each dual. The folds for probabilities come before
-// their class pair, each as a whole model, but after a regression.
-func libsvmLines(record *transcript.Transcript, kind models.Type) string {
-	var text strings.Builder
-	describe := func(d transcript.Dual) {
-		fmt.Fprintf(&text, "*\noptimization finished, #iter = %d\n", d.Steps)
-		if !math.IsNaN(d.Equivalent) {
-			fmt.Fprintf(&text, "%s = %s\n", equivalentNames[kind], strings.Replace(fmt.Sprintf("%f", d.Equivalent), "+Inf", "inf", 1))
-		}
-		fmt.Fprintf(&text, "obj = %f, rho = %f\nnSV = %d, nBSV = %d\n", d.Objective, d.Rho, d.Vectors, d.BoundedVectors)
+// printTranscript prints LIBSVM's lines for each dual, if there is a transcript. They may be far too many to hold.
+// The folds for probabilities come before their class pair, each as a whole model, but after a regression.
+func printTranscript(w io.Writer, record *transcript.Transcript, kind models.Type) error {
+	if record == nil {
+		return nil
 	}
+	out, name := bufio.NewWriterSize(w, 32<<10), equivalentNames[kind]
+	describe := func(d transcript.Dual) { _, _ = out.Write(appendDual(out.AvailableBuffer(), d, name)) } // Flush has any error
 	total := func(vectors int) {
 		if kind.IsClassifier() {
-			fmt.Fprintf(&text, "Total nSV = %d\n", vectors)
+			_, _ = fmt.Fprintf(out, "Total nSV = %d\n", vectors)
 		}
 	}
 	for _, training := range record.Trainings {
-		for _, pair := range training.Pairs {
+		for i, pair := range training.Pairs {
 			if !kind.IsClassifier() {
-				describe(pair.Dual)
+				describe(pair)
 			}
-			for _, fold := range pair.Folds {
-				describe(fold)
-				total(fold.Vectors)
+			if len(training.Folds) > 0 {
+				for _, fold := range training.Folds[i] {
+					describe(fold)
+					total(fold.Vectors)
+				}
 			}
 			if kind.IsClassifier() {
-				describe(pair.Dual)
+				describe(pair)
 			}
 		}
 		total(training.Vectors)
 	}
-	return text.String()
+	if err := out.Flush(); err != nil {
+		return text.InFile("cannot write to standard output", err)
+	}
+	return nil
+}
+
+func appendDual(lines []byte, d transcript.Dual, equivalentName string) []byte {
+	count := func(before string, n int) { lines = strconv.AppendInt(append(lines, before...), int64(n), 10) }
+	number := func(before string, x float64) { lines = strconv.AppendFloat(append(lines, before...), x, 'f', 6, 64) }
+	count("*\noptimization finished, #iter = ", d.Steps)
+	if !math.IsNaN(d.Equivalent) {
+		lines = append(append(lines, '\n'), equivalentName...)
+		if math.IsInf(d.Equivalent, 1) {
+			lines = append(lines, " = inf"...)
+		} else {
+			number(" = ", d.Equivalent)
+		}
+	}
+	number("\nobj = ", d.Objective)
+	number(", rho = ", d.Rho)
+	count("\nnSV = ", d.Vectors)
+	count(", nBSV = ", d.BoundedVectors)
+	return append(lines, '\n')
 }
 
 // laplaceNotice takes the gap after "sigma=", which LIBSVM's two programs differ in.

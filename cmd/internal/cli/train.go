@@ -85,6 +85,9 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 	if err != nil {
 		return err
 	}
+	if err := printTranscript(reportStream(o.model), o.transcript, o.settings.Type); err != nil {
+		return err
+	}
 	if err := printReport(reportStream(o.model), o.json, report, o.text(report, describe)); err != nil {
 		return err
 	}
@@ -127,6 +130,7 @@ func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test
 // fit trains, tests and saves.
 func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainReport, error) {
 	line, start := o.showProgress(), time.Now()
+	o.settings.OmitParts = !o.json
 	result, err := svm.Train(ctx, set, o.settings)
 	line.clear()
 	if err != nil {
@@ -207,8 +211,8 @@ func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 	if !o.quiet && !speaksLIBSVM {
 		text = labelLine(set.Schema) + text
 	}
-	if o.transcript != nil {
-		text = libsvmLines(o.transcript, o.settings.Type) + text
+	if err := printTranscript(os.Stdout, o.transcript, o.settings.Type); err != nil {
+		return err
 	}
 	if err := printReport(os.Stdout, o.json, report, text); err != nil {
 		return err

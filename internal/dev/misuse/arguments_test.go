@@ -110,6 +110,7 @@ func kernelCalls(ctx context.Context, set *data.Set) []call {
 		with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Precomputed}, rows[0], rows[1]), with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Custom, Func: k.Eval}, rows[0], rows[1]),
 		with(kernel.NewGram, ctx, k, rows), with(kernel.NewExpansion, ctx, k, rows, weights, 1),
 		with((*kernel.Expansion).Eval, must(kernel.NewExpansion(ctx, k, rows, weights, 1)), []float64{0, 0}, rows),
+		with((*kernel.Gram).Values, sample.Gram, ctx, []float64{0, 0}, []int32{0, 1}, []int32{1}),
 		onDual((*kernel.Dual).SetCSVC, false, sample), onDual((*kernel.Dual).SetNuSVC, false, sample, 0.5), onDual((*kernel.Dual).SetOneClass, false, sample, 0.5),
 		onDual((*kernel.Dual).SetEpsilonSVR, false, sample, 0.5), onDual((*kernel.Dual).SetNuSVR, false, sample, 0.5),
 		onDual((*kernel.Dual).Solve, false, ctx, new(qp.BlockSolver), settings), onDual((*kernel.Dual).SolveFactored, false, ctx, new(qp.BlockSolver), settings),

@@ -91,6 +91,12 @@ func blockCalls(ctx context.Context, set *data.Set) []call {
 		{qp.SolveFactored, func() []any {
 			return []any{ctx, qp.FactoredProblem{WholeProblem: whole(), Factor: new(rampFactor), Rows: []int32{0, 1}, Diagonal: []float64{1, 1}}, settings}
 		}},
+		{(*qp.BlockSolver).SolveBlock, func() []any {
+			b := &qp.Block{X: []float64{0, 0}, Gradient: []float64{-1, 1}, Lower: []float64{0, -1}, Upper: []float64{1, 0}, Group: []int{0, 0}}
+			hessian, stride := qp.BlockHessian[float64](b)
+			hessian[0], hessian[stride+1] = 1, 1
+			return []any{new(qp.BlockSolver), ctx, b, 0.1}
+		}},
 		{(*qp.BlockSolver).Solve, func() []any {
 			d := new(kernel.Dual)
 			check(d.SetCSVC(kernel.Sample{Gram: gram, Rows: []int{0, 1}, Targets: []float64{1, -1}, Bounds: []float64{1, 1}}))
