@@ -41,8 +41,11 @@ const (
 
 func (r *firstOrderRule) start(c *core) {
 	m := r.model
-	curvature := max(floats.Sum(m.diagonal)/float64(m.n), linearCurvature*peak(m.linear)/(1+peak(c.x)))
-	curvature = cmp.Or(curvature, 1)
+	curvature, size := floats.Sum(m.diagonal)/float64(m.n), 1+peak(c.x)
+	if floats.Min(m.diagonal) > 0 { // large costs then mean a large x, as far as the bounds allow
+		size = max(size, min(peak(m.linear)/curvature, cmp.Or(m.largestBound(), math.Inf(1))))
+	}
+	curvature = cmp.Or(max(curvature, linearCurvature*peak(m.linear)/size), 1)
 	for i, norm := range m.rowNorms {
 		c.penalty[i] = curvature / cmp.Or(norm, 1)
 	}
@@ -52,6 +55,18 @@ func (r *firstOrderRule) start(c *core) {
 	}
 	r.floor = r.tolerance * m.costScale * floats.Min(m.columnScale) / 2
 	r.ceiling, r.growth = math.Inf(1), 1
+}
+
+// largestBound returns the largest size of a finite bound.
+func (m *model) largestBound() (largest float64) {
+	for _, bounds := range [...][]float64{m.lower, m.upper, m.rowLower, m.rowUpper} {
+		for _, bound := range bounds {
+			if !math.IsInf(bound, 0) {
+				largest = max(largest, math.Abs(bound))
+			}
+		}
+	}
+	return largest
 }
 
 // force is the size of the change that the next multipliers will make to the gradient.

@@ -3,7 +3,6 @@ package qp
 import (
 	"cmp"
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -16,7 +15,7 @@ type answer struct {
 }
 
 func (s *Solver) answer(ctx context.Context) (answer, error) {
-	s.feasible, s.lastInner = false, s.next
+	s.feasible, s.bounded, s.lastInner = false, false, s.next
 	if !s.convex {
 		if err := s.checkConvex(ctx); err != nil {
 			return answer{point: &s.start}, err
@@ -27,25 +26,38 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 	if err != nil || a.status != Stalled || s.settings.Rule != Adaptive {
 		return a, err
 	}
-	if s.model.stored() {
-		second, err := s.attemptRescaled(ctx)
+	return s.retry(ctx, a)
+}
+
+// retry follows a stall. It tries other units, and then looks for a contradiction below the tolerance.
+func (s *Solver) retry(ctx context.Context, a answer) (answer, error) {
+	var natural units
+	for _, rowsOnly := range []bool{false, true} {
+		if !s.model.stored() || rowsOnly && s.feasible {
+			break
+		}
+		natural = s.model.naturalUnits(ctx, rowsOnly)
+		second, err := s.rescaled(ctx, natural, (*Solver).attempt)
 		if err == nil && second.status < Stalled {
 			return second, nil
 		}
 		a.status, a.suspected = second.status, cmp.Or(second.suspected, a.suspected)
-		if second.shift == nil && second.point.worst() < a.point.worst() {
+		s.model.remeasure(second.point) // a limit may have come before the first step
+		if second.point.worst() < a.point.worst() {
 			a.point = second.point
 		}
 		if err != nil || a.status != Stalled {
 			return a, err
 		}
 	}
-	// Rows that contradict each other by less than the tolerance leave no gap to close.
-	nearest, err := s.smallestShift(ctx, goal{absolute: math.SmallestNonzeroFloat64, relative: roundingLevel}, true)
-	if nearest.status != Infeasible {
+	found, err := s.findSlightContradiction(ctx)
+	if found.status != Infeasible && err == nil && s.model.stored() {
+		found, err = s.rescaled(ctx, natural, (*Solver).findSlightContradiction)
+	}
+	if found.status != Infeasible {
 		return a, err
 	}
-	return s.closest(ctx, nearest, nil)
+	return found, err
 }
 
 // attempt solves the model as it is scaled, and diagnoses it if that goes badly.
@@ -77,7 +89,7 @@ func (s *Solver) attempt(ctx context.Context) (a answer, err error) {
 	}
 	a.suspected = found.suspected
 	d.meter.measure(a.point, false, true)
-	if d.optimality(a.point) <= 1 { // now that the rows are known to be feasible
+	if d.optimality(a.point) <= 1 { // the diagnosis has ruled out that it ran away
 		a.status = Solved
 	} else if a.status == suspect {
 		d.watch = nil
@@ -100,11 +112,16 @@ func (s *Solver) fill(r *Result, a answer) {
 		r.Shift, m = floats.DivTo(make([]float64, m.m), a.shift, m.rowScale), m.shifted(a.shift)
 	}
 	if a.status != Solved { // a solved point has been measured so already
-		for j, x := range a.point.x {
-			a.point.x[j] = clip(x, m.lower[j], m.upper[j])
-		}
-		newMeter(m).measure(a.point, false, true)
+		m.remeasure(a.point)
 	}
 	m.unscale(&p, a.point)
 	r.X, r.Y, r.Z, r.Residuals, r.Objective = p.x, p.y, p.z, p.Residuals, p.objective+s.constant
+}
+
+// remeasure brings a point within its bounds, and measures it in twice the precision.
+func (m *model) remeasure(p *point) {
+	for j, x := range p.x {
+		p.x[j] = clip(x, m.lower[j], m.upper[j])
+	}
+	newMeter(m).measure(p, false, true)
 }

@@ -27,6 +27,7 @@ func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
 	}
 	s.feasible = true
 	direction, suspected, err := s.findDirection(ctx, main.core.lastStep())
+	s.bounded = direction == nil && err == nil && main.inner == Newton && s.counts.Steps < s.maxSteps()
 	switch {
 	case direction != nil:
 		return answer{status: Unbounded, point: s.model.pointAt(a.point.x), direction: direction}, nil
@@ -34,6 +35,16 @@ func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
 		return answer{suspected: Unbounded}, err
 	}
 	return answer{}, err
+}
+
+// findSlightContradiction looks for rows that are infeasible by less than the tolerance.
+// Their multipliers run away all the same, and the gap never closes.
+func (s *Solver) findSlightContradiction(ctx context.Context) (answer, error) {
+	a, err := s.smallestShift(ctx, goal{absolute: math.SmallestNonzeroFloat64, relative: roundingLevel}, true)
+	if a.status != Infeasible {
+		return a, err
+	}
+	return s.closest(ctx, a, nil)
 }
 
 // closest replaces the nearest point of an infeasible problem's answer by the solution of the closest feasible problem.

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -9,12 +10,11 @@ import (
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
-// attemptRescaled starts afresh in units that suit all of the data, and returns the answer in the model's own.
-func (s *Solver) attemptRescaled(ctx context.Context) (answer, error) {
-	u := s.model.naturalUnits(ctx)
+// rescaled makes a fresh attempt in other units, and returns the answer in the model's own.
+func (s *Solver) rescaled(ctx context.Context, u units, attempt func(*Solver, context.Context) (answer, error)) (answer, error) {
 	m := s.model.inUnits(u)
 	other := &Solver{settings: s.settings, tier: s.tier, model: m, systems: map[bool]*kkt{}, next: s.settings.Inner, start: m.origin(), counts: s.counts, feasible: s.feasible}
-	a, err := other.attempt(ctx)
+	a, err := attempt(other, ctx)
 	s.counts, s.lastInner = other.counts, other.lastInner
 	floats.Mul(a.point.x, u.columns)
 	floats.Mul(a.point.y, u.rows)
@@ -46,13 +46,16 @@ const (
 // naturalUnits brings the logarithms of all entries, costs and bounds as near to zero as
 // least squares can (Curtis and Reid, 1972). Unlike equilibration, the outcome does not
 // depend on the user's units, and it follows growth along a chain of rows.
-func (m *model) naturalUnits(ctx context.Context) units {
+//
+// An objective and loose bounds that are level along such a chain would flatten it again.
+// With rowsOnly they have no say.
+func (m *model) naturalUnits(ctx context.Context, rowsOnly bool) units {
 	// The unknowns are the exponents of the columns, of the rows, and of the cost.
 	cost := m.n + m.m
 	var entries []sparse.Entry
 	var wanted []float64
 	balance := func(value, weight float64, unknowns ...int) {
-		if value == 0 || math.IsInf(value, 0) {
+		if value == 0 || weight == 0 || math.IsInf(value, 0) {
 			return
 		}
 		for _, unknown := range unknowns {
@@ -61,15 +64,19 @@ func (m *model) naturalUnits(ctx context.Context) units {
 		wanted = append(wanted, -weight*math.Log2(math.Abs(value)))
 	}
 	m.a.stored.Each(func(i, j int, value float64) { balance(value, 1, m.n+i, j) })
+	say := 1.0
+	if rowsOnly {
+		say = 0
+	}
 	for j, linear := range m.linear {
-		balance(m.diagonal[j], 1, j, j, cost)
-		balance(linear, 1, j, cost)
+		balance(m.diagonal[j], say, j, j, cost)
+		balance(linear, say, j, cost)
 	}
 	for i := range m.n + m.m {
 		lower, upper := m.bounds(i)
 		bound, weight := max(lower, -upper), 1.0
 		if bound < 0 {
-			weight = looseBoundWeight
+			weight = say * looseBoundWeight
 		}
 		if i < m.n {
 			bound = 1 / bound // a column's scale divides its bounds
@@ -79,6 +86,13 @@ func (m *model) naturalUnits(ctx context.Context) units {
 	scales := leastSquares(ctx, sparse.New(len(wanted), cost+1, entries), wanted)
 	for i, exponent := range scales {
 		scales[i] = powerOfTwo(math.Exp2(exponent))
+	}
+	if rowsOnly {
+		largest := 0.0
+		for j, scale := range scales[:m.n] {
+			largest = max(largest, m.diagonal[j]*scale*scale, math.Abs(m.linear[j])*scale)
+		}
+		scales[cost] = powerOfTwo(1 / cmp.Or(largest, 1))
 	}
 	return units{scales[:m.n], scales[m.n:cost], scales[cost]}
 }

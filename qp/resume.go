@@ -6,7 +6,8 @@ import "context"
 // slacks. A start from its best point would lose those, and short solves would never get on.
 func (d *driver) resume(ctx context.Context) (Status, error) {
 	s, c := d.solver, &d.core
-	if s.next == Auto {
+	mayHandOver := s.settings.Inner == Auto && d.inner == FPGM
+	if mayHandOver {
 		d.resumedMonitor.successorSteps = func() float64 { return s.successorSteps(ctx, d) }
 		d.monitor = &d.resumedMonitor
 	}
@@ -23,7 +24,7 @@ func (d *driver) resume(ctx context.Context) (Status, error) {
 	if err != nil || status != Stalled && status != handOver {
 		return status, err
 	}
-	if s.next == Auto {
+	if mayHandOver {
 		s.next = Newton
 	} else if d.inner != Newton {
 		return status, nil

@@ -47,6 +47,7 @@ type Solver struct {
 	convex   bool
 	ridge    float64       // added to Q by RepairConvexity
 	feasible bool          // this solve has found a feasible point
+	bounded  bool          // and has searched in vain for a ray
 	systems  map[bool]*kkt // by whether Q has entries; nil if there can be none
 	next     Inner         // what Auto has settled on
 	dense    densePath

@@ -28,10 +28,11 @@ const (
 type goal struct {
 	absolute, relative float64
 	feasible           bool // the rows are known to admit a point
+	bounded            bool // a thorough search has found no ray
 }
 
 func (s *Solver) goal() goal {
-	g := goal{s.settings.tolerance(), s.settings.RelativeTolerance, s.feasible}
+	g := goal{s.settings.tolerance(), s.settings.RelativeTolerance, s.feasible, s.bounded}
 	if s.settings.Tolerance == 0 {
 		g.relative = max(g.relative, roundingLevel)
 	}
@@ -98,7 +99,8 @@ func (m *meter) primalScore(p *point, g goal) (score float64) {
 
 // dualScore judges each entry beside |Q||x| + |q| + |Aᵀ||y|. Multipliers run away where
 // the rows have no interior, so it is also judged beside the largest such sum without
-// y. And x runs away where q leads it along a ray, so beside Qx and q themselves.
+// y. And x runs away where q leads it along a ray, so beside Qx and q themselves,
+// until a ray is ruled out.
 func (m *meter) dualScore(p *point, g goal) (score float64) {
 	if p.Dual <= g.absolute {
 		return p.Dual / g.absolute
@@ -109,7 +111,7 @@ func (m *meter) dualScore(p *point, g goal) (score float64) {
 		m.gradientTerms[j] += math.Abs(cost)
 	}
 	most := max(g.relative, runawayShare) * peak(m.gradientTerms)
-	if cost := peak(m.linear); cost > 0 {
+	if cost := peak(m.linear); cost > 0 && !g.bounded {
 		m.timesQ(m.byColumn, p.x)
 		most = min(most, max(g.relative, slopeShare)*(peak(m.byColumn)+cost))
 	}

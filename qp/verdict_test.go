@@ -251,6 +251,9 @@ func TestNoFalseVerdictAtAnyScale(t *testing.T) {
 						decided[seed%3]++
 					}
 				}
+				if orders[0] <= 4 && (inner == qp.Auto || inner == qp.Newton) && 100*(decided[0]+decided[1]+decided[2]) < 99*3*seeds {
+					t.Errorf("orders %v: too many stall", orders)
+				}
 				t.Logf("orders %v: of %d solvable, infeasible and unbounded problems each, %v have a verdict", orders, seeds, decided)
 			}
 		})

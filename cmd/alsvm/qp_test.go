@@ -110,7 +110,7 @@ func TestPublicQPsPassTheJudge(t *testing.T) {
 	}
 	for name, eps := range map[string]string{
 		"maros/LISWET2.qps.gz": "1e-6", "maros/VALUES.qps.gz": "1e-9", "maros/QGROW15.qps.gz": "1e-9", "maros/QSHIP04S.qps.gz": "1e-9",
-		"maros/QBEACONF.qps.gz": "1e-6", "netlib/agg.mps": "1e-6",
+		"maros/QBEACONF.qps.gz": "1e-6", "netlib/agg.mps": "1e-6", "applied/QPLIB_8515.qps.gz": "1e-6",
 		"infeasible/klein1.mps.gz": "1e-6", "infeasible/refinery.mps.gz": "1e-6", "infeasible/gas11.mps.gz": "1e-6",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -118,5 +118,37 @@ func TestPublicQPsPassTheJudge(t *testing.T) {
 			path := testenv.Shared(t, "qp/"+name)
 			judgeQP(t, path, solveQP(t, path, "--eps", eps), eps)
 		})
+	}
+}
+
+func TestQPFaultsAreSolved(t *testing.T) {
+	for name, want := range map[string]string{
+		"false-infeasible-doubling": "33554432", "false-infeasible-unstable-control": "3.67793974266e16",
+		"false-unbounded-ridge": "-399999.9669", "stall-far-ridge": "-9999.99917", "stall-dollars": "3.0203389830508e12", "refused-tiny-cross-term": "-1",
+	} {
+		a := solveQP(t, testenv.Shared(t, "faults/qp/"+name+".qps"))
+		if a.Status != "solved" {
+			t.Errorf("%s: %s", name, a.Status)
+		}
+		expectNear(t, a.Objective, want, 1e-6)
+	}
+}
+
+func TestQPVerdictsAreExplained(t *testing.T) {
+	edited := func(edits ...string) string { return scratchFile(t, strings.NewReplacer(edits...).Replace(plainQPS)) }
+	if a := solveQP(t, edited("BOUNDS\n", "BOUNDS\n LO b x 5\n")); !strings.Contains(a.text, `"certificate":[1],"least_shift":1}`) {
+		t.Errorf("no certificate in %s", a.text)
+	}
+	indefinite := edited("ENDATA", " x y 2.001\nENDATA")
+	if a := solveQP(t, indefinite); !strings.Contains(a.complaints, "-0.001,") || !strings.Contains(a.complaints, "--repair-convexity") {
+		t.Errorf("%s: %s", a.Status, a.complaints)
+	}
+	if a := solveQP(t, indefinite, "--repair-convexity"); a.Status != "solved" || !strings.Contains(a.complaints, "0.001 was added") {
+		t.Errorf("%s: %s", a.Status, a.complaints)
+	}
+	far := edited("ENDATA", " x y 1.9999999999997\nENDATA", "BOUNDS\n", "BOUNDS\n FR b x\n FR b y\n")
+	output, _ := exec.Command("alsvm", "qp", "--json", "--eps", "1e-9", far).CombinedOutput()
+	if text := string(output); !strings.Contains(text, `"suspected":"unbounded"`) || !strings.Contains(text, "looks unbounded, but no certificate") {
+		t.Errorf("no suspicion in %s", text)
 	}
 }
