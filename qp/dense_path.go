@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"context"
 	"math"
 )
@@ -15,7 +16,7 @@ type densePath struct {
 const (
 	densePatience, mostDenseOuterSteps = 4, 40
 	mostDenseMisses                    = 2
-	mostDenseVariables                 = 1500
+	mostDenseVariables, mostDenseMB    = 1500, 256
 )
 
 // suitsDense compares the cycles of the dense method with the least that the interior-point method could take.
@@ -36,14 +37,14 @@ func (s *Solver) suitsDense() bool {
 		}
 	}
 	n, inQ, inA := float64(m.n), float64(len(m.q.stored.Value)), float64(len(m.a.stored.Value))
-	if 8*n*(3*n+float64(m.m)) > min(s.settings.FactorMB*(1<<20), 1<<28) && s.settings.FactorMB > 0 || 8*n*float64(m.m) > 1<<28 {
+	if 8*n*(3*n+float64(m.m)) > cmp.Or(s.settings.FactorMB, mostDenseMB)*(1<<20) {
 		return false
 	}
 	// Half of the inequalities are taken to end up active, and a variable without curvature to need one, by a detour.
 	members := min(equalities+inequalities/2, n)
 	steps := members + 2*min(flat, inequalities)
 	const productsPerCycle, leastNewtonSteps = 3, 8
-	dense := (n*n*math.Sqrt(n*inQ)/3/math.Sqrt(n) + steps*(members*(n+members)+n*inA/float64(m.m+1)+(n*n+3*inA)/4)) / productsPerCycle
+	dense := (n*n*math.Sqrt(inQ)/3 + steps*(members*(n+members)+n*inA/float64(m.m+1)+(n*n+3*inA)/4)) / productsPerCycle
 	unknowns, entries := n+float64(m.m), inQ/2+inA
 	newton := leastNewtonSteps * (entries*entries/unknowns/2/productsPerCycle + 20*entries + 300*unknowns)
 	return dense < 2*newton
@@ -52,7 +53,11 @@ func (s *Solver) suitsDense() bool {
 // answerDensely returns no status where it leaves the problem to the other solvers.
 func (s *Solver) answerDensely(ctx context.Context) (answer, error) {
 	p := &s.dense
-	if s.paused != nil || ctx.Err() != nil || p.misses >= mostDenseMisses || p.inner == nil && !s.suitsDense() {
+	if err := ctx.Err(); err != nil {
+		s.lastInner = s.next
+		return answer{point: &s.start}, err
+	}
+	if s.paused != nil || p.misses >= mostDenseMisses || p.inner == nil && !s.suitsDense() {
 		return answer{}, nil
 	}
 	if p.inner == nil {

@@ -149,7 +149,7 @@ func TestAControlLoopDoesNotAllocate(t *testing.T) {
 	for name, c := range map[string]struct {
 		n       int
 		density float64
-	}{"dense": {20, 1}} {
+	}{"dense": {20, 1}, "sparse": {400, 0.005}} {
 		p, result, tick := drawDenseCase(rand.New(rand.NewPCG(1, 0)), c.n, c.n/4, 2*c.n, c.density), new(qp.Result), 0.0
 		solver, err := qp.NewSolver(p.Problem, qp.Settings{})
 		if err != nil {

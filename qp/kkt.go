@@ -53,9 +53,21 @@ const denseRow = 8
 
 // offDiagonal returns the system without its diagonal, which is absent or stored as zero.
 func offDiagonal(m *model) *sparse.Matrix {
-	q, a, size := m.q.stored, m.a.stored, m.n+m.m
-	start, index, value := make([]int, size+1), make([]int32, len(q.Value)+2*len(a.Value)), make([]float64, len(q.Value)+2*len(a.Value))
-	end := 0
+	size, entries := m.n+m.m, len(m.q.stored.Value)+2*len(m.a.stored.Value)
+	s := &sparse.Matrix{Rows: size, Columns: size, Start: make([]int, size+1), Index: make([]int32, entries), Value: make([]float64, entries)}
+	fillOffDiagonal(s, m)
+	s.Index, s.Value = s.Index[:s.Start[size]], s.Value[:s.Start[size]]
+	return s
+}
+
+// reload takes up the model's new values in the old pattern.
+func (k *kkt) reload(m *model) {
+	fillOffDiagonal(k.offDiagonal, m)
+	k.valid = false
+}
+
+func fillOffDiagonal(s *sparse.Matrix, m *model) {
+	q, a, start, index, value, end := m.q.stored, m.a.stored, s.Start, s.Index, s.Value, 0
 	for j := range m.n {
 		columns, values := q.Row(j)
 		for at, column := range columns {
@@ -79,7 +91,6 @@ func offDiagonal(m *model) *sparse.Matrix {
 	}
 	copy(index[end:], a.Index)
 	copy(value[end:], a.Value)
-	return &sparse.Matrix{Rows: size, Columns: size, Start: start, Index: index[:start[size]], Value: value[:start[size]]}
 }
 
 const (

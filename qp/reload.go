@@ -65,7 +65,11 @@ func (s *Solver) reload(q, a mat.Matrix) bool {
 	if s.dense.inner != nil {
 		s.dense.inner.valid = false
 	}
-	clear(s.systems)
+	hasQ := m.stored() && len(m.q.stored.Value) > 0
+	if system := s.systems[hasQ]; system != nil {
+		system.reload(m)
+	}
+	delete(s.systems, !hasQ)
 	return true
 }
 

@@ -51,6 +51,7 @@ type Solver struct {
 	systems  map[bool]*kkt // by whether Q has entries; nil if there can be none
 	next     Inner         // what Auto has settled on
 	dense    densePath
+	warmPath warmPath
 	loaders  [2]loader // for Q and A
 	start    point
 	warm     bool
@@ -163,15 +164,8 @@ func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
 		defer cancel()
 	}
 	s.counts = Counts{}
-	answer, err := s.answerDensely(ctx)
-	if answer.status == 0 && err == nil {
-		answer, err = s.answer(ctx)
-		if answer.status == Solved && s.dense.inner != nil {
-			s.dense.misses++
-		}
-	} else {
-		s.dense.misses = 0
-	}
+	answer, err := s.answerSoonest(ctx)
+	s.warmPath.isOpen = answer.status == Solved
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) && errors.Is(context.Cause(ctx), errTimeLimit) {
 		answer.status, err = TimeLimit, nil
 	}
@@ -186,6 +180,23 @@ func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
 		s.start = s.model.origin()
 	}
 	return nil
+}
+
+// answerSoonest tries the short ways first. They can only solve a problem, and never diagnose one.
+func (s *Solver) answerSoonest(ctx context.Context) (a answer, err error) {
+	a, err = s.answerDensely(ctx)
+	if a.status != 0 || err != nil {
+		s.dense.misses = 0
+		return a, err
+	}
+	a, err = s.answerWarmly(ctx)
+	if a.status == 0 && err == nil {
+		a, err = s.answer(ctx)
+	}
+	if a.status == Solved && s.dense.inner != nil {
+		s.dense.misses++
+	}
+	return a, err
 }
 
 func (m *model) scale(dst, p *point) {

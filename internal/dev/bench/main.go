@@ -13,7 +13,8 @@ import (
 )
 
 var suites = map[string]func(w workshop, arguments []string) error{
-	"svm": benchSVM, "tune": benchTune, "growth": benchGrowth, "ranks": benchRanks, "tile": benchTile, "qp": benchQP, "library": benchLibrary, "data": writeData,
+	"svm": benchSVM, "tune": benchTune, "growth": benchGrowth, "ranks": benchRanks, "tile": benchTile, "qp": benchQP,
+	"applied": benchApplied, "resolve": benchResolve, "library": benchLibrary, "data": writeData,
 }
 
 func main() {
@@ -30,7 +31,7 @@ func (w workshop) path(name string) string { return filepath.Join(w.folder, name
 
 func run(arguments []string) (err error) {
 	if len(arguments) == 0 || suites[arguments[0]] == nil {
-		return errors.New("usage: bench svm|tune|growth|ranks|tile|qp|library|data [flags] …")
+		return errors.New("usage: bench svm|tune|growth|ranks|tile|qp|applied|resolve|library|data [flags] …")
 	}
 	var w workshop
 	w.folder, err = os.MkdirTemp("", "alsvm-bench")

@@ -21,6 +21,13 @@ type outcome struct {
 	passed  bool
 }
 
+func (o outcome) verdict() string {
+	if !o.passed {
+		return o.Status + " (no pass)"
+	}
+	return o.Status
+}
+
 // timeShift keeps the tiniest problems from ruling a mean of ratios.
 const timeShift = 0.01
 
@@ -60,7 +67,7 @@ func benchQP(w workshop, arguments []string) error {
 			if o.passed {
 				passes[i]++
 			}
-			row = append(row, o.Status+map[bool]string{false: " (no pass)"}[o.passed], fmt.Sprintf("%.4f", o.Seconds))
+			row = append(row, o.verdict(), fmt.Sprintf("%.4f", o.Seconds))
 		}
 		printRow(row...)
 		if len(outcomes) == 2 && outcomes[0].passed && outcomes[1].passed {
