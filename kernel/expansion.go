@@ -13,11 +13,7 @@ import (
 // An Expansion evaluates functions of the form fₒ(x) = Σⱼ wⱼₒ·K(vectorⱼ, x) in
 // float64, computing each kernel value once for all of them. It is safe for
 // concurrent use.
-type Expansion struct {
-	kernel  Kernel
-	outputs int
-	tiles   *tiles.Expansion
-}
+type Expansion tiles.Expansion
 
 // NewExpansion prepares the given number of functions. weights[j] lists the
 // functions that use vectors[j], counted from 0, with its weight in each.
@@ -34,27 +30,30 @@ func NewExpansion(ctx context.Context, k Kernel, vectors, weights []data.Row, ou
 			return nil, fmt.Errorf("kernel: the weights of vector %d are not valid for %d functions", j, outputs)
 		}
 	}
-	return &Expansion{k, outputs, tiles.NewExpansion(ctx, k.forTiles(), tier, vectors, weights, outputs)}, ctx.Err()
+	basis := tiles.NewBasis(ctx, k.forTiles(), tier, vectors)
+	basis.Overflow = func(r int, row data.Row) error { return overflow(k, r, row) }
+	return (*Expansion)(basis.Expansion(ctx, weights, outputs)), ctx.Err()
 }
 
 // Eval sets values[i·outputs + o] to fₒ(rows[i]), in the caller's goroutine. It
 // is quickest on about a hundred rows at a time. A row that is not valid, or on
 // which the kernel overflows, gives a [data.RowError].
 func (e *Expansion) Eval(values []float64, rows []data.Row) error {
-	if e == nil || e.tiles == nil {
+	inner := (*tiles.Expansion)(e)
+	if e == nil || inner.Basis() == nil {
 		return errors.New("kernel: the expansion was not made by NewExpansion")
 	}
-	n := len(rows)
-	if len(values) != n*e.outputs {
-		return fmt.Errorf("kernel: room for %d values, but %d rows have %d", len(values), n, n*e.outputs)
+	n, outputs := len(rows), inner.Outputs()
+	if len(values) != n*outputs {
+		return fmt.Errorf("kernel: room for %d values, but %d rows have %d", len(values), n, n*outputs)
 	}
 	if err := validateRows(rows); err != nil {
 		return err
 	}
-	e.tiles.Eval(values, rows)
+	inner.Eval(values, rows)
 	for at, value := range values {
 		if !(math.Abs(value) <= math.MaxFloat64) {
-			return overflow(e.kernel, at/e.outputs, rows[at/e.outputs])
+			return inner.Basis().Overflow(at/outputs, rows[at/outputs])
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -77,11 +78,11 @@ type Model struct {
 	// Scaling, if set, is applied to each row before it is predicted. The Vectors are already scaled.
 	Scaling *data.Scaling
 
-	prepare   sync.Once
-	expansion *kernel.Expansion
-	invalid   error
-	buffers   sync.Pool
-	records   records
+	prepare sync.Once
+	machine *decision.Machine
+	invalid error
+	buffers sync.Pool
+	records records
 }
 
 // classes is the nr_class of the model file.
@@ -93,12 +94,6 @@ func (m *Model) classes() int {
 }
 
 func pairCount(classes int) int { return classes * (classes - 1) / 2 }
-
-// pairIndex returns the place of two classes' decision value.
-func pairIndex(classes, a, b int) int {
-	i, j := min(a, b), max(a, b)
-	return pairCount(classes) - pairCount(classes-i) + j - i - 1
-}
 
 var errNoModel = errors.New("the model is nil")
 

@@ -14,7 +14,6 @@ import (
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
-	"github.com/alfpgm/alsvm/kernel"
 )
 
 // PredictSettings control [Model.PredictAll]. The zero value works.
@@ -42,6 +41,7 @@ type buffer struct {
 	row       [1]data.Row
 	decisions []float64
 	votes     []float64
+	winners   []int
 
 	scaled   []data.Row
 	features data.Row // of all those
@@ -58,11 +58,15 @@ func (m *Model) Decide(decisions []float64, row data.Row) (float64, error) {
 	if decisions != nil && len(decisions) != len(m.Rho) {
 		return 0, fmt.Errorf("room for %d decision values, but the model has %d", len(decisions), len(m.Rho))
 	}
+	m.machine.Prepare(context.Background())
 	b := m.buffers.Get().(*buffer)
 	defer m.buffers.Put(b)
 	var value [1]float64
 	b.row[0] = row
-	err := m.predict(value[:], decisions, b.row[:], b)
+	err := m.predict(value[:], b.row[:], b, decisions != nil)
+	if err == nil {
+		copy(decisions, b.decisions)
+	}
 	if fault, ok := errors.AsType[*data.RowError](err); ok {
 		err = fault.Err
 	}
@@ -81,31 +85,58 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 		return nil, err
 	}
 	p, width := &Predictions{Values: make([]float64, len(rows))}, len(m.Rho)
-	var decisions []float64
 	if settings.Decisions && len(rows)*width > 0 {
-		decisions = make([]float64, len(rows)*width)
-		p.Decisions = mat.NewDense(len(rows), width, decisions)
+		p.Decisions = mat.NewDense(len(rows), width, nil)
 	}
-
 	if settings.Probabilities && (!m.HasProbabilities() || m.Type.IsRegressor()) {
 		return nil, errors.New("the model gives no probabilities of classes")
 	} else if settings.Probabilities && len(rows) > 0 {
 		p.Probabilities = mat.NewDense(len(rows), m.classes(), nil)
 	}
 
-	batch := decision.BatchRows(width)
-	faults := make([]error, len(rows)/batch+1)
 	var progress sync.Mutex
 	done := 0
-	parallel.From(ctx).Ranges(len(rows), batch, func(from, to int) {
+	advance := func(rows int) {
+		if settings.Progress != nil && rows > 0 {
+			progress.Lock()
+			defer progress.Unlock()
+			done += rows
+			settings.Progress(done)
+		}
+	}
+	var err error
+	if screen := m.screenFor(ctx, p); screen != nil {
+		err = m.predictScreened(ctx, screen, p.Values, rows, advance)
+	} else {
+		err = m.predictRows(ctx, p, rows, advance)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// predictRows fills p in float64, and tells advance of the rows that it has done.
+func (m *Model) predictRows(ctx context.Context, p *Predictions, rows []data.Row, advance func(rows int)) error {
+	if len(rows) == 0 {
+		return ctx.Err()
+	}
+	m.machine.Prepare(ctx)
+	pool, width, needsDecisions := parallel.From(ctx), len(m.Rho), p.Decisions != nil || p.Probabilities != nil
+	batch := min(m.machine.BatchRows(needsDecisions), (len(rows)-1)/pool.Threads()+1)
+	faults := make([]error, len(rows)/batch+1)
+	pool.Ranges(len(rows), batch, func(from, to int) {
 		if ctx.Err() != nil {
 			return
 		}
 		b := m.buffers.Get().(*buffer)
 		defer m.buffers.Put(b)
-		faults[from/batch] = decision.InBatch(from, m.predict(p.Values[from:to], decisions[min(from*width, len(decisions)):], rows[from:to], b))
-		if faults[from/batch] != nil {
+		if err := m.predict(p.Values[from:to], rows[from:to], b, needsDecisions); err != nil {
+			faults[from/batch] = decision.InBatch(from, m.firstFault(rows[from:to], b, err))
 			return
+		}
+		if p.Decisions != nil {
+			copy(p.Decisions.RawMatrix().Data[from*width:], b.decisions)
 		}
 		for i := from; i < to && p.Probabilities != nil; i++ {
 			row := p.Probabilities.RawRowView(i)
@@ -114,20 +145,22 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 				p.Values[i] = m.Labels[floats.MaxIdx(row)]
 			}
 		}
-		if settings.Progress != nil {
-			progress.Lock()
-			defer progress.Unlock()
-			done += to - from
-			settings.Progress(done)
-		}
+		advance(to - from)
 	})
-	if err := cmp.Or(ctx.Err(), cmp.Or(faults...)); err != nil {
-		return nil, err
-	}
-	return p, nil
+	return cmp.Or(ctx.Err(), cmp.Or(faults...))
 }
 
-// ready packs the support vectors, the first time.
+// firstFault looks for an earlier bad row than the one in err: a batch checks all its rows before any can overflow.
+func (m *Model) firstFault(rows []data.Row, b *buffer, err error) error {
+	if fault, ok := errors.AsType[*data.RowError](err); ok && fault.Row > 0 {
+		if earlier := m.predict(make([]float64, fault.Row), rows[:fault.Row], b, false); earlier != nil {
+			return m.firstFault(rows, b, earlier)
+		}
+	}
+	return err
+}
+
+// ready checks the model and makes its machine, the first time.
 func (m *Model) ready(ctx context.Context) error {
 	if m == nil {
 		return errNoModel
@@ -136,27 +169,30 @@ func (m *Model) ready(ctx context.Context) error {
 		m.buffers.New = func() any { return &buffer{votes: make([]float64, len(m.Labels))} }
 		m.invalid = m.validate()
 		if m.invalid == nil {
-			vectors, weights := m.terms()
-			m.expansion, m.invalid = kernel.NewExpansion(context.WithoutCancel(ctx), m.Kernel, vectors, weights, len(m.Rho))
+			m.machine, m.invalid = m.newMachine(context.WithoutCancel(ctx))
 		}
 	})
 	return m.invalid
 }
 
-func (m *Model) predict(values, decisions []float64, rows []data.Row, b *buffer) error {
-	width := len(m.Rho)
+// predict fills values in float64. If the decision values are needed, it leaves them in b.
+func (m *Model) predict(values []float64, rows []data.Row, b *buffer, needsDecisions bool) error {
 	rows, err := b.scale(m.Scaling, rows)
-	if err == nil {
-		b.decisions, err = decision.Values(b.decisions, m.expansion, m.Rho, rows)
-	}
 	if err != nil {
 		return err
 	}
-	for i := range rows {
+	if many := m.machine.ManyClasses(); many != nil && !needsDecisions {
+		b.winners, err = many.Winners(b.winners, rows)
+		for i, class := range b.winners {
+			values[i] = m.Labels[class]
+		}
+		return err
+	}
+	b.decisions, err = m.machine.Values(b.decisions, rows)
+	for i, width := 0, len(m.Rho); i < len(rows) && err == nil; i++ {
 		values[i] = decision.Prediction(m.Type, m.Labels, b.decisions[i*width:][:width], b.votes)
 	}
-	copy(decisions, b.decisions)
-	return nil
+	return err
 }
 
 func (b *buffer) scale(s *data.Scaling, rows []data.Row) ([]data.Row, error) {

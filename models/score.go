@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/alfpgm/alsvm/internal/decision"
 )
 
 // Scores compare predictions with the true labels. A figure that has no meaning
@@ -93,7 +95,7 @@ func (s *Scorer) Add(labels []float64, p *Predictions) error {
 		}
 		class := s.addVote(label, p.Values[r])
 		for other := 0; other < s.known && class < s.known && p.Decisions != nil; other++ {
-			if pair := pairIndex(s.known, class, other); other != class {
+			if pair := decision.PairIndex(s.known, class, other); other != class {
 				s.rankings[pair].add(p.Decisions.At(r, pair), class < other, pairs)
 			}
 		}
@@ -170,7 +172,7 @@ func (s *Scorer) classScores(class int, areas []float64) ClassScores {
 		if other == class {
 			hits = float64(c.Predicted[class])
 		} else if other < s.known && len(areas) > 0 {
-			auc.add(areas[pairIndex(s.known, class, other)])
+			auc.add(areas[decision.PairIndex(s.known, class, other)])
 		}
 	}
 	rows := float64(c.Rows)

@@ -1,10 +1,12 @@
 package models
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/kernel"
 )
@@ -21,19 +23,24 @@ func (m *Model) LinearWeights() ([]data.Row, error) {
 	return m.normals(), nil
 }
 
-// terms returns the vectors and weights that predict soonest.
-func (m *Model) terms() (vectors, weights []data.Row) {
-	if m.Kernel.Type != kernel.Linear || len(m.Rho) >= len(m.Vectors) {
-		return m.Vectors, m.weights()
+// pairs returns the terms of the decision values. A model without classes has one pair, whose second class is empty.
+func (m *Model) pairs() decision.Pairs {
+	counts := m.Counts
+	if !m.Type.IsClassifier() {
+		counts = []int{len(m.Vectors), 0}
 	}
-	vectors = m.normals()
-	for output, w := range vectors {
-		if !allFinite(w.Values) { // some rows may still have finite values
-			return m.Vectors, m.weights()
+	return decision.Pairs{Counts: counts, Coefficients: m.Coefficients, Rho: m.Rho}
+}
+
+// newMachine takes the vectors and weights that predict soonest.
+func (m *Model) newMachine(ctx context.Context) (*decision.Machine, error) {
+	if m.Kernel.Type == kernel.Linear && len(m.Rho) < len(m.Vectors) {
+		// If a normal is not finite, some rows may still have finite values.
+		if normals := m.normals(); !slices.ContainsFunc(normals, func(w data.Row) bool { return !allFinite(w.Values) }) {
+			return decision.NewLinearMachine(ctx, normals, m.pairs())
 		}
-		weights = append(weights, data.Row{Indices: []int32{int32(output)}, Values: []float64{1}})
 	}
-	return vectors, weights
+	return decision.NewMachine(ctx, m.Kernel, m.Vectors, m.pairs())
 }
 
 // normals sums each decision value's weighted vectors, in twice the precision: the terms of a feature
@@ -44,7 +51,7 @@ func (m *Model) normals() []data.Row {
 		weight float64
 	}
 	terms := make([][]term, len(m.Rho))
-	for j, w := range m.weights() {
+	for j, w := range m.pairs().Weights() {
 		for i, output := range w.Indices {
 			terms[output] = append(terms[output], term{j, w.Values[i]})
 		}
@@ -95,29 +102,4 @@ func placeFeatures(rows []data.Row) (places [][]int32, count int) {
 		}
 	}
 	return places, len(indices)
-}
-
-// weights lists, for each vector, the decision values that use it.
-func (m *Model) weights() []data.Row {
-	k, counts := m.classes(), m.Counts
-	if !m.Type.IsClassifier() {
-		counts = []int{len(m.Vectors)}
-	}
-	weights := make([]data.Row, 0, len(m.Vectors))
-	var all data.Row
-	for class, count := range counts {
-		for range count {
-			first := len(all.Indices)
-			for other, coefficient := range m.Coefficients[len(weights)] {
-				if other >= class {
-					other++
-				}
-				if coefficient != 0 {
-					all.Indices, all.Values = append(all.Indices, int32(pairIndex(k, class, other))), append(all.Values, coefficient)
-				}
-			}
-			weights = append(weights, data.Row{Indices: all.Indices[first:], Values: all.Values[first:]})
-		}
-	}
-	return weights
 }

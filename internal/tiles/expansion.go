@@ -2,10 +2,8 @@ package tiles
 
 import (
 	"context"
-	"sync"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -13,10 +11,9 @@ import (
 // float64, computing each kernel value once for all of them. It is safe for
 // concurrent use.
 type Expansion struct {
-	columns    columns[float64]
-	outputs    int
-	uses       [][]panelUse // by panel
-	workspaces sync.Pool
+	basis   *Basis
+	outputs int
+	uses    [][]panelUse // by panel
 }
 
 // A panelUse is one function's weights on one panel.
@@ -25,33 +22,15 @@ type panelUse struct {
 	weights []float64
 }
 
-type expansionWorkspace struct {
-	matrix  matrix[float64]
-	scratch scratch[float64]
-	rows    []int32
-	sums    []float64 // output by output
-}
-
-// A panel of fewer vectors than this is mostly padding.
-const fewVectors = 4
-
-// NewExpansion prepares the given number of functions from valid rows. weights[j] lists the
-// functions that use vectors[j], counted from 0, with its weight in each.
-func NewExpansion(ctx context.Context, k Kernel, tier simd.Tier, vectors, weights []data.Row, outputs int) *Expansion {
-	pool := parallel.From(ctx)
-	s := newSpace(k, vectors, tier, pool, ranks{})
-	if s.isLinear() && (s.layout == dense || len(vectors) < fewVectors) { // so that a row costs only its nonzeros
-		s.layout = sparse
-		if len(vectors) < fewVectors {
-			s.layout = inverted
-		}
+// Expansion prepares the given number of functions. weights[j] lists the
+// functions that use vector j, counted from 0, with its weight in each.
+func (b *Basis) Expansion(ctx context.Context, weights []data.Row, outputs int) *Expansion {
+	e := &Expansion{basis: b, outputs: outputs}
+	if outputs == 0 {
+		return e
 	}
-	var m matrix[float64]
-	m.encode(s, vectors, pool)
-	e := &Expansion{outputs: outputs}
-	e.workspaces.New = func() any { return new(expansionWorkspace) }
-	e.columns.pack(&m, CountTo(nil, len(vectors)), pool)
-	e.uses = make([][]panelUse, e.columns.panelCount())
+	b.Pack(ctx)
+	e.uses = make([][]panelUse, b.columns.panelCount())
 
 	width, lastUse := simd.Width[float64](), make([]int, outputs)
 	for j, w := range weights {
@@ -67,14 +46,21 @@ func NewExpansion(ctx context.Context, k Kernel, tier simd.Tier, vectors, weight
 	return e
 }
 
+// Basis returns what the expansion was made from.
+func (e *Expansion) Basis() *Basis { return e.basis }
+
+// Outputs returns the number of functions.
+func (e *Expansion) Outputs() int { return e.outputs }
+
 // Eval sets values[i·outputs + o] to fₒ(rows[i]), in the caller's goroutine.
 func (e *Expansion) Eval(values []float64, rows []data.Row) {
-	n := len(rows)
-	w := e.workspaces.Get().(*expansionWorkspace)
-	defer e.workspaces.Put(w)
-	w.matrix.encode(e.columns.space, rows, nil)
-	w.rows, w.sums = CountTo(w.rows, n), simd.Zeros(w.sums, len(values))
-	e.columns.stream(&w.matrix, w.rows[:n], 0, len(e.uses), &w.scratch, func(t *tile[float64]) {
+	if e.outputs == 0 {
+		return
+	}
+	w, n := e.basis.encode(rows), len(rows)
+	defer e.basis.workspaces.Put(w)
+	w.sums = simd.Zeros(w.sums, len(values))
+	e.basis.columns.stream(&w.matrix, w.rows[:n], 0, len(e.uses), &w.scratch, func(t *tile[float64]) {
 		uses, function := e.uses[t.column/simd.Width[float64]()], t.function
 		if len(uses) > 1 {
 			t.Map(function)
