@@ -123,7 +123,8 @@ func (m *Model) predictRows(ctx context.Context, p *Predictions, rows []data.Row
 	}
 	m.machine.Prepare(ctx)
 	pool, width, needsDecisions := parallel.From(ctx), len(m.Rho), p.Decisions != nil || p.Probabilities != nil
-	batch := min(m.machine.BatchRows(needsDecisions), (len(rows)-1)/pool.Threads()+1)
+	const group = 12 // rows, which the dense tiles take six at a time
+	batch := min(m.machine.BatchRows(needsDecisions), (len(rows)/pool.Threads()/group+1)*group)
 	faults := make([]error, len(rows)/batch+1)
 	pool.Ranges(len(rows), batch, func(from, to int) {
 		if ctx.Err() != nil {

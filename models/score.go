@@ -42,7 +42,9 @@ type Scorer struct {
 	known      int // classes that the model predicts
 	classes    []ClassScores
 	number     map[float64]int
-	rankings   []ranking // by pair, once there are decision values
+	hits       []int           // by class
+	mistakes   map[mistake]int // the rest of the confusion matrix, which is sparse if it is large
+	rankings   []ranking       // by pair, once there are decision values
 
 	rows, correct       int
 	squares, deviations float64
@@ -50,12 +52,14 @@ type Scorer struct {
 	together            float64
 }
 
+type mistake struct{ class, predicted int32 }
+
 // NewScorer returns an empty scorer for the model's predictions. That of a nil model is nil, and refuses them.
 func (m *Model) NewScorer() *Scorer {
 	if m == nil {
 		return nil
 	}
-	s, labels := &Scorer{regression: m.Type.IsRegressor(), number: map[float64]int{}}, m.Labels
+	s, labels := &Scorer{regression: m.Type.IsRegressor(), number: map[float64]int{}, mistakes: map[mistake]int{}}, m.Labels
 	if m.Type == OneClass {
 		labels = []float64{1, -1}
 	}
@@ -66,7 +70,8 @@ func (m *Model) NewScorer() *Scorer {
 }
 
 func (s *Scorer) addClass(label float64) {
-	s.number[label], s.classes = len(s.classes), append(s.classes, ClassScores{Label: label, Predicted: make([]int, s.known)})
+	s.number[label], s.classes = len(s.classes), append(s.classes, ClassScores{Label: label})
+	s.hits = append(s.hits, 0)
 }
 
 // Add counts the predictions whose label is not NaN. AUC needs their decision values.
@@ -107,17 +112,20 @@ func (s *Scorer) addVote(label, predicted float64) (class int) {
 	if label == predicted {
 		s.correct++
 	}
-	if _, found := s.number[label]; !found && len(s.classes) == 2*MaxClasses {
+	class, found := s.number[label]
+	if !found && len(s.classes) == 2*MaxClasses {
 		return len(s.classes) // a miss that is not listed
 	} else if !found {
+		class = len(s.classes)
 		s.addClass(label)
 	}
-	c := &s.classes[s.number[label]]
-	if at, found := s.number[predicted]; found && at < s.known {
-		c.Predicted[at]++
+	if label == predicted && class < s.known {
+		s.hits[class]++
+	} else if at, found := s.number[predicted]; found && at < s.known {
+		s.mistakes[mistake{int32(class), int32(at)}]++
 	}
-	c.Rows++
-	return s.number[label]
+	s.classes[class].Rows++
+	return class
 }
 
 func (s *Scorer) addError(label, predicted float64) {
@@ -148,13 +156,24 @@ func (s *Scorer) Scores() Scores {
 	for pair := range areas {
 		areas[pair] = s.rankings[pair].area()
 	}
-	classes := slices.Clone(s.classes)
+	classes, claims := slices.Clone(s.classes), slices.Clone(s.hits)
+	for i := range classes {
+		classes[i].Predicted = make([]int, s.known)
+		if i < s.known {
+			classes[i].Predicted[i] = s.hits[i]
+		}
+	}
+	for m, count := range s.mistakes {
+		classes[m.class].Predicted[m.predicted] = count
+		claims[m.predicted] += count
+	}
 	var recall, f1, auc average
 	for i := range classes {
-		classes[i] = s.classScores(i, areas)
-		recall.add(classes[i].Recall)
-		f1.add(classes[i].F1)
-		auc.add(classes[i].AUC)
+		c, hits, claimed := &classes[i], float64(s.hits[i]), float64(claims[i])
+		c.Precision, c.Recall, c.F1, c.AUC = hits/claimed, hits/float64(c.Rows), 2*hits/(claimed+float64(c.Rows)), s.classArea(i, areas)
+		recall.add(c.Recall)
+		f1.add(c.F1)
+		auc.add(c.AUC)
 	}
 	return Scores{
 		Rows: s.rows, Correct: s.correct, Accuracy: float64(s.correct) / rows, Classes: classes,
@@ -163,21 +182,15 @@ func (s *Scorer) Scores() Scores {
 	}
 }
 
-func (s *Scorer) classScores(class int, areas []float64) ClassScores {
-	c := s.classes[class]
-	var hits, claimed float64
+// classArea returns the mean of the areas of a class's pairs.
+func (s *Scorer) classArea(class int, areas []float64) float64 {
 	var auc average
-	for other := 0; other < len(s.classes) && class < s.known; other++ {
-		claimed += float64(s.classes[other].Predicted[class])
-		if other == class {
-			hits = float64(c.Predicted[class])
-		} else if other < s.known && len(areas) > 0 {
+	for other := 0; other < s.known && class < s.known && len(areas) > 0; other++ {
+		if other != class {
 			auc.add(areas[decision.PairIndex(s.known, class, other)])
 		}
 	}
-	rows := float64(c.Rows)
-	c.Predicted, c.Precision, c.Recall, c.F1, c.AUC = slices.Clone(c.Predicted), hits/claimed, hits/rows, 2*hits/(claimed+rows), auc.value()
-	return c
+	return auc.value()
 }
 
 // An average passes over NaN.

@@ -68,13 +68,13 @@ func (o *predictOptions) run(ctx context.Context) error {
 	}
 	p := newPredictor(model, models.PredictSettings{Probabilities: o.probabilities, Decisions: o.decisions || o.report || o.json}, o.quiet)
 	if !isFirstRank(ctx) {
-		return o.eachBatch(model, func(set *data.Set) error { return p.predict(ctx, set) })
+		return o.eachBatch(ctx, model, func(set *data.Set) error { return p.predict(ctx, set) })
 	}
 	var fault error // of the data, which is not the output's
 	err = writeOutput(ctx, o.output, func(w io.Writer) error {
 		buffered := bufio.NewWriterSize(w, 1<<16)
 		p.output = newPredictionWriter(buffered, model, o.delimiter, p.settings.Probabilities, o.decisions)
-		fault = o.eachBatch(model, func(set *data.Set) error { return p.predict(ctx, set) })
+		fault = o.eachBatch(ctx, model, func(set *data.Set) error { return p.predict(ctx, set) })
 		if err := buffered.Flush(); err != nil { // which keeps the first error
 			fault = nil
 			return err
@@ -103,7 +103,7 @@ func (o *predictOptions) printScores(report *scoreReport, notice string) error {
 }
 
 // eachBatch reads the next rows while the last ones are in use.
-func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) error) error {
+func (o *predictOptions) eachBatch(ctx context.Context, model *models.Model, use func(*data.Set) error) error {
 	o.forModel(model.Schema)
 	o.SkipUnlabelled = false // each row gets its line
 	unseen := newUnseenLabels(model)
@@ -115,8 +115,8 @@ func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) erro
 		_, fault = readInput(o.data, func(r io.Reader) (set *data.Set, err error) {
 			reader, err := o.settingsFor(o.data).NewReader(r)
 			for err == nil {
-				set, err = reader.Next()
-				if err == nil {
+				set, err = nextRows(reader)
+				if set != nil {
 					select {
 					case batches <- set:
 					case <-unwanted:
@@ -127,6 +127,8 @@ func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) erro
 			return nil, err
 		})
 	}()
+	// The model gets ready while the first rows are read. Any fault of its own comes again with those.
+	_, _ = model.PredictAll(ctx, nil, models.PredictSettings{})
 	for set := range batches {
 		set.Source = displayName(o.data)
 		if err := checkWidth(set, model); err != nil {
@@ -142,6 +144,24 @@ func (o *predictOptions) eachBatch(model *models.Model, use func(*data.Set) erro
 		return nil
 	}
 	return fault
+}
+
+// nextRows joins a few batches of long rows, since each batch makes a pass over the vectors for its
+// rows in doubt. It returns those that it has read even with an error.
+func nextRows(reader *data.Reader) (*data.Set, error) {
+	const enoughRows, mostBatches = 2048, 8
+	set, err := reader.Next()
+	if err != nil {
+		return nil, err
+	}
+	for count := 1; count < mostBatches && len(set.Rows) < enoughRows && set.Schema == nil; count++ {
+		more, err := reader.Next()
+		if err != nil {
+			return set, err
+		}
+		set.Rows, set.Labels, set.Lines = append(set.Rows, more.Rows...), append(set.Labels, more.Labels...), append(set.Lines, more.Lines...)
+	}
+	return set, nil
 }
 
 // checkWidth refuses a table that lacks features of a model without named columns.
