@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
@@ -58,7 +59,7 @@ func (o *predictOptions) run(ctx context.Context) error {
 	if err := checkFiles(ctx, o.output, o.data, o.model); err != nil {
 		return err
 	}
-	model, err := readInput(o.model, models.Read)
+	model, err := readModel(o.model)
 	if err != nil {
 		return err
 	}
@@ -87,6 +88,14 @@ func (o *predictOptions) run(ctx context.Context) error {
 	}
 	warn(o.notices...)
 	return o.printScores(p.report(), notice)
+}
+
+// readModel spares a small model the heap of huge pages, which would add more memory than it holds and save no time.
+func readModel(path string) (*models.Model, error) {
+	if info, err := os.Stat(path); path != standard && err == nil && info.Size() < 8<<20 {
+		return models.Load(path)
+	}
+	return readInput(path, models.Read)
 }
 
 func (o *predictOptions) printScores(report *scoreReport, notice string) error {
