@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -32,7 +33,8 @@ type dense struct {
 	values       []float64 // of the step, at the last pricing
 	inverseNorms []float64
 
-	w          []float64   // the step, in the images' coordinates
+	w          []float64 // the step, in the images' coordinates
+	sums       []sparse.Sum
 	candidates []candidate // those of store that are still to be tried
 	store      [mostCandidates]candidate
 	tolerance  float64
@@ -55,7 +57,7 @@ const (
 )
 
 func newDense(m *model, tier simd.Tier, tolerance float64) *dense {
-	s := &dense{tolerance: tolerance, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m)}
+	s := &dense{tolerance: tolerance, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]sparse.Sum, m.n)}
 	s.images.allocate(m, tier)
 	s.gram.reserve(m.n)
 	carve(m.n+1, &s.sides, &s.multipliers, &s.miss, &s.change)
@@ -120,7 +122,6 @@ func (s *dense) minimise(ctx context.Context, c *core, _ policy) {
 
 // takeUp makes the set the equalities and the constraints with a multiplier, and w the step that is best for those multipliers.
 func (s *dense) takeUp(c *core) {
-	n := len(c.x)
 	multipliers := s.values
 	copy(multipliers[copy(multipliers, c.z):], c.y)
 	belongs := func(i int32) bool {
@@ -145,14 +146,30 @@ func (s *dense) takeUp(c *core) {
 		}
 	}
 	s.handOut(c)
-	gradient := s.values[:n]
-	c.timesATransposed(gradient, c.estimate)
-	for j, value := range gradient {
-		gradient[j] = -(value + c.gradient[j] + c.z[j])
-	}
 	clear(s.w)
-	s.images.Combine(s.w, s.images.numbers, gradient)
+	s.images.Combine(s.w, s.images.numbers, s.downhill(c))
 	s.measureMisses()
+}
+
+// downhill returns minus the Lagrangian's gradient. An outer step after the first is there for the last digits, so it sums in twice the precision.
+func (s *dense) downhill(c *core) []float64 {
+	m, slopes := s.images.model, s.values[:len(c.x)]
+	if c.outerSteps == 0 {
+		c.timesATransposed(slopes, c.estimate)
+		for j, value := range slopes {
+			slopes[j] = -(value + c.gradient[j] + c.z[j])
+		}
+		return slopes
+	}
+	clear(s.sums)
+	m.q.stored.AddProduct(s.sums, c.x)
+	m.a.transposed.AddProduct(s.sums, c.estimate)
+	for j := range slopes {
+		s.sums[j].Add(m.linear[j])
+		s.sums[j].Add(c.z[j])
+		slopes[j] = -s.sums[j].Value()
+	}
+	return slopes
 }
 
 func (s *dense) handOut(c *core) {

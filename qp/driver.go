@@ -64,7 +64,7 @@ func (d *driver) rewind(start *point) {
 // optimality is the score of an ordinary solve.
 func (d *driver) optimality(p *point) float64 {
 	g := d.solver.goal()
-	if !d.meter.near(p, g) {
+	if !d.meter.near(p, g) || d.meter.clears(p, g) {
 		return p.worst() / g.absolute
 	}
 	d.meter.certify(p, d.inner != Newton, g.absolute)

@@ -47,8 +47,7 @@ func (m *meter) near(p *point, g goal) bool {
 	if max(p.Primal, p.Dual) <= absolute && p.Gap <= gapNoise {
 		return true
 	}
-	x, y, largestEntry := floats.Norm(p.x, 1), floats.Norm(p.y, 1), math.Sqrt(peak(m.rowNorms))
-	rowTerms, dualTerms := largestEntry*x, peak(m.diagonal)*x+peak(m.linear)+largestEntry*y
+	rowTerms, dualTerms, gapTerms := m.boundTerms(p)
 	share := measureNoise * max(g.relative, ulp)
 	if g.relative == 0 && max(p.Primal, p.Dual) > absolute {
 		return false
@@ -63,7 +62,27 @@ func (m *meter) near(p *point, g goal) bool {
 			return false
 		}
 	}
-	return p.Gap <= gapNoise+share*(x*dualTerms+y*rowTerms)/m.costScale
+	return p.Gap <= gapNoise+share*gapTerms/m.costScale
+}
+
+// boundTerms bounds the sizes of the terms of any row, of any entry of the dual residual, and of the gap.
+func (m *meter) boundTerms(p *point) (row, dual, gap float64) {
+	x, y, largestEntry := floats.Norm(p.x, 1), floats.Norm(p.y, 1), math.Sqrt(peak(m.rowNorms))
+	row, dual = largestEntry*x, peak(m.diagonal)*x+peak(m.linear)+largestEntry*y
+	return row, dual, x*dual + y*row
+}
+
+// clears reports whether the point last measured meets the absolute tolerance whatever the rounding of plain sums has done.
+func (m *meter) clears(p *point, g goal) bool {
+	if !(p.worst() <= g.absolute/2) || !m.stored() {
+		return false
+	}
+	row, dual, gap := m.boundTerms(p)
+	terms := max(dual/floats.Min(m.columnScale), gap) / m.costScale
+	if m.m > 0 {
+		terms = max(terms, row/floats.Min(m.rowScale))
+	}
+	return float64(m.n+m.m)*ulp*terms <= g.absolute/2
 }
 
 // score is at most 1 if the point last measured meets the goal.
