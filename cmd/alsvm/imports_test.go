@@ -11,11 +11,11 @@ func TestImportsRunOneWay(t *testing.T) {
 	for name, strangers := range map[string][]string{
 		"qp":              {"golearn", "plot", "alsvm/data", "alsvm/kernel"},
 		"kernel":          {"alsvm/models"},
-		"svm":             {"golearn", "plot", "excelize"},
-		"data":            {"excelize"},
-		"cmd/svm-train":   {"excelize"},
-		"cmd/svm-predict": {"excelize"},
-		"cmd/svm-scale":   {"excelize"},
+		"svm":             {"golearn", "plot", "alsvm/data/xlsx"},
+		"data":            {"alsvm/data/xlsx"},
+		"cmd/svm-train":   {"alsvm/data/xlsx"},
+		"cmd/svm-predict": {"alsvm/data/xlsx"},
+		"cmd/svm-scale":   {"alsvm/data/xlsx"},
 	} {
 		imports := testenv.Run(t, "go", "list", "-deps", "github.com/alfpgm/alsvm/"+name)
 		for _, stranger := range strangers {

@@ -4,36 +4,30 @@ import (
 	"math"
 	"strings"
 	"time"
-
-	"github.com/xuri/excelize/v2"
 )
 
-// keepOnlyDateFormats gives every style one of two number formats: a date, or none.
-func keepOnlyDateFormats(book *excelize.File) {
-	styles := book.Styles
-	if styles == nil || styles.CellXfs == nil {
-		return
-	}
+type numberFormat struct {
+	ID   int    `xml:"numFmtId,attr"`
+	Code string `xml:"formatCode,attr"`
+}
+
+type stylesPart struct {
+	Formats []numberFormat `xml:"numFmts>numFmt"`
+	Styles  []numberFormat `xml:"cellXfs>xf"` // which have no code
+}
+
+// readStyles finds the styles that show a number as a date.
+func (b *book) readStyles(name string) error {
+	part, err := unmarshal[stylesPart](b.archive, name)
 	custom := map[int]bool{}
-	if styles.NumFmts != nil {
-		for _, format := range styles.NumFmts.NumFmt {
-			custom[format.NumFmtID] = showsDate(format.FormatCode)
-		}
+	for _, format := range part.Formats {
+		custom[format.ID] = showsDate(format.Code)
 	}
-	styles.NumFmts = nil
-	general, shortDate := 0, 14
-	for i := range styles.CellXfs.Xf {
-		style := &styles.CellXfs.Xf[i]
-		if style.NumFmtID == nil {
-			continue
-		}
-		isDate, isCustom := custom[*style.NumFmtID]
-		if isDate || !isCustom && isBuiltInDate(*style.NumFmtID) {
-			style.NumFmtID = &shortDate
-		} else {
-			style.NumFmtID = &general
-		}
+	for _, style := range part.Styles {
+		isDate, isCustom := custom[style.ID]
+		b.dateStyles = append(b.dateStyles, isDate || !isCustom && isBuiltInDate(style.ID))
 	}
+	return err
 }
 
 // isBuiltInDate knows the formats that a file need not spell out. Those from 27 are East Asian.

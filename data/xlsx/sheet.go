@@ -1,83 +1,106 @@
 package xlsx
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/xml"
+	"errors"
 	"fmt"
 	"strconv"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/alfpgm/alsvm/internal/format/table"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
-// readSheet returns a line for each row, blank ones included.
-//
-// The rows that excelize streams have neither types nor styles. So the sheet is read twice
-// in step, as stored and as shown, and the difference tells dates and booleans from numbers.
-func readSheet(book *excelize.File, name string) ([]byte, error) {
-	properties, err := book.GetWorkbookProps()
-	if err != nil {
-		return nil, damaged(err)
-	}
-	from1904 := properties.Date1904 != nil && *properties.Date1904
-	keepOnlyDateFormats(book)
-	stored, err := book.Rows(name)
-	if err != nil {
-		return nil, damaged(err)
-	}
-	defer stored.Close() //nolint:errcheck // it only reads memory
-	shown, err := book.Rows(name)
-	if err != nil {
-		return nil, damaged(err)
-	}
-	defer shown.Close() //nolint:errcheck // it only reads memory
+var errTooMuchText = fmt.Errorf("the sheet's cells hold more than the limit of %d MB; save it as CSV", mostTextBytes>>20)
 
+// A rowReader gathers the cells of one row after another.
+type rowReader struct {
+	*book
+	use         func(row int, cells []cell) error
+	row, column int
+	cells       []cell
+}
+
+// eachRow calls use with the number of each row that the file has, in rising order, and with its cells that are not empty.
+func (b *book) eachRow(s sheet, use func(row int, cells []cell) error) error {
+	r := rowReader{book: b, use: use}
+	return b.walk(s.part, func(d *xml.Decoder, start xml.StartElement) error {
+		if start.Name.Local != "sheetData" {
+			return nil
+		}
+		_, err := readElement(d, func(child xml.StartElement) error { return r.readRow(d, child) })
+		if err != nil {
+			return err
+		}
+		return r.moveTo(r.row + 1)
+	})
+}
+
+func (r *rowReader) readRow(d *xml.Decoder, start xml.StartElement) error {
+	if start.Name.Local != "row" {
+		return d.Skip()
+	}
+	row, err := strconv.Atoi(cmp.Or(attribute(start, "r"), "0"))
+	row = cmp.Or(row, r.row+1)
+	if err != nil || row < max(r.row, 1) || row > mostRows {
+		return fmt.Errorf("the row %s cannot follow row %d, in a sheet of at most %d", text.Quote(attribute(start, "r")), r.row, mostRows)
+	}
+	if err := r.moveTo(row); err != nil {
+		return err
+	}
+	_, err = readElement(d, func(child xml.StartElement) error {
+		if child.Name.Local != "c" {
+			return d.Skip()
+		}
+		c, err := r.readCell(d, child, r.column)
+		r.column = c.column
+		if c.text != "" {
+			r.cells = append(r.cells, c)
+		}
+		if len(r.cells) > mostColumns {
+			return fmt.Errorf("row %d has more than %d cells", row, mostColumns)
+		}
+		return err
+	})
+	return err
+}
+
+// moveTo ends the present row, unless that is to go on.
+func (r *rowReader) moveTo(row int) (err error) {
+	if row > r.row && r.row > 0 {
+		err = r.use(r.row, r.cells)
+		r.cells, r.column = r.cells[:0], 0
+	}
+	r.row = row
+	return err
+}
+
+// readSheet returns a line for each row, blank ones included. show gives a cell's text.
+func (b *book) readSheet(s sheet, show func(cell) string) ([]byte, error) {
 	var lines []byte
-	for size := 0; stored.Next() && shown.Next(); {
-		cells, storedErr := stored.Columns(excelize.Options{RawCellValue: true})
-		looks, shownErr := shown.Columns()
-		if err := cmp.Or(storedErr, shownErr); err != nil {
-			return nil, damaged(err)
-		}
-		size += len(cells)
-		for i := range cells {
-			if i < len(looks) {
-				cells[i] = cellText(cells[i], looks[i], from1904)
+	var texts []string
+	size, written := 0, 0
+	err := b.eachRow(s, func(row int, cells []cell) error {
+		texts = texts[:0]
+		for _, c := range cells {
+			texts = append(texts, make([]string, max(c.column-len(texts), 0))...)
+			if texts[c.column-1] != "" {
+				return fmt.Errorf("row %d has two cells in column %d", row, c.column)
 			}
-			size += len(cells[i])
+			texts[c.column-1] = show(c)
+			size += len(c.text)
 		}
+		size += len(texts)
 		if size > mostTextBytes {
-			return nil, fmt.Errorf("the sheet's cells hold more than the limit of %d MB; save it as CSV", mostTextBytes>>20)
+			return errTooMuchText
 		}
-		lines = table.AppendSheetRow(lines, cells)
-	}
-	if err := stored.Error(); err != nil {
+		lines = append(lines, bytes.Repeat([]byte{'\n'}, row-1-written)...)
+		lines, written = table.AppendSheetRow(lines, texts), row
+		return nil
+	})
+	if err != nil && !errors.Is(err, errTooMuchText) {
 		return nil, damaged(err)
 	}
-	return lines, nil
-}
-
-func cellText(stored, shown string, from1904 bool) string {
-	if stored == shown {
-		return stored
-	}
-	value, err := strconv.ParseFloat(stored, 64)
-	if err != nil {
-		return stored
-	}
-	if shown == "TRUE" || shown == "FALSE" {
-		return shown
-	}
-	if _, err := strconv.ParseFloat(shown, 64); err == nil {
-		return shortest(value, stored)
-	}
-	return cmp.Or(isoDate(value, from1904), stored)
-}
-
-// shortest turns Excel's 1.1000000000000001 into 1.1, which is the same number and the better name for a class.
-func shortest(value float64, stored string) string {
-	if plain := strconv.FormatFloat(value, 'f', -1, 64); len(plain) <= len(stored) {
-		return plain
-	}
-	return stored
+	return lines, err
 }

@@ -9,8 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/alfpgm/alsvm/data"
 )
 
@@ -34,19 +32,38 @@ func pack(t testing.TB, parts ...string) []byte {
 	return file.Bytes()
 }
 
-// withRows makes a workbook whose styles 1 to 4 are two decimals, a date, a custom date and a duration.
+const (
+	mainSpace     = `xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`
+	relationSpace = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+)
+
+// withSheets makes a workbook of sheets' attributes and rows in turn. Its styles 1 to 4 are two decimals, a date, a custom date and a duration.
+func withSheets(t testing.TB, properties string, sheets ...string) []byte {
+	t.Helper()
+	const list = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`
+	var parts []string
+	var related, listed string
+	for sheet := range slices.Chunk(sheets, 2) {
+		id := len(parts)/2 + 1
+		related += fmt.Sprintf(`<Relationship Id="r%d" Type="%s/worksheet" Target="worksheets/sheet%[1]d.xml"/>`, id, relationSpace)
+		listed += fmt.Sprintf(`<sheet %s sheetId="%d" r:id="r%[2]d"/>`, sheet[0], id)
+		parts = append(parts, fmt.Sprintf("xl/worksheets/sheet%d.xml", id), `<worksheet `+mainSpace+`><sheetData>`+sheet[1]+`</sheetData></worksheet>`)
+	}
+	return pack(t, append(parts,
+		"_rels/.rels", list+`<Relationship Id="r1" Type="`+relationSpace+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
+		"xl/_rels/workbook.xml.rels", list+related+`</Relationships>`,
+		"xl/workbook.xml", `<workbook `+mainSpace+` xmlns:r="`+relationSpace+`">`+properties+`<sheets>`+listed+`</sheets></workbook>`,
+		"xl/sharedStrings.xml", `<sst `+mainSpace+`><si><t>plain</t></si><si><r><rPr><b/></rPr><t>two </t></r><r><t>runs</t></r><rPh><t>sound</t></rPh></si></sst>`,
+		"xl/styles.xml", `<styleSheet `+mainSpace+`><numFmts><numFmt numFmtId="164" formatCode="[$-407]d\.m\.yy"/><numFmt numFmtId="165" formatCode="[h]:mm &quot;day&quot;"/></numFmts>`+
+			`<cellXfs><xf numFmtId="0"/><xf numFmtId="2"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`)...)
+}
+
 func withRows(t testing.TB, properties, rows string) []byte {
 	t.Helper()
-	const main, relations = `xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`, "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-	const list = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="` + relations
-	return pack(t,
-		"_rels/.rels", list+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
-		"xl/_rels/workbook.xml.rels", list+`/worksheet" Target="worksheets/sheet1.xml"/></Relationships>`,
-		"xl/workbook.xml", `<workbook `+main+` xmlns:r="`+relations+`">`+properties+`<sheets><sheet name="S" sheetId="1" r:id="r1"/></sheets></workbook>`,
-		"xl/styles.xml", `<styleSheet `+main+`><numFmts><numFmt numFmtId="164" formatCode="[$-407]d\.m\.yy"/><numFmt numFmtId="165" formatCode="[h]:mm &quot;day&quot;"/></numFmts>`+
-			`<cellXfs><xf numFmtId="0"/><xf numFmtId="2"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
-		"xl/worksheets/sheet1.xml", `<worksheet `+main+`><sheetData>`+rows+`</sheetData></worksheet>`)
+	return withSheets(t, properties, `name="S"`, rows)
 }
+
+func typed(s string) string { return `<c t="inlineStr"><is><t>` + s + `</t></is></c>` }
 
 func TestCells(t *testing.T) {
 	for cell, want := range map[string]string{
@@ -56,6 +73,13 @@ func TestCells(t *testing.T) {
 		`<c s="2"><v>1</v></c>`:                          "1900-01-01",
 		`<c s="3"><v>45000.75</v></c>`:                   "2023-03-15 18:00:00",
 		`<c s="4"><v>1.5</v></c>`:                        "1.5",
+		`<c t="s"><v>1</v></c>`:                          "two runs",
+		`<c t="str" s="2"><f>A1</f><v>1.50</v></c>`:      "1.50",
+		`<c t="d" s="2"><v>2023-03-15T18:00:00Z</v></c>`: "2023-03-15T18:00:00Z",
+		`<c s="2"><v>-1</v></c>`:                         "-1",
+		`<c s="99"><v>45000</v></c>`:                     "45000",
+		`<c r="C2"><v>3</v></c><c r="A2"><v>1</v></c>`:   "1\x1f\x1f3",
+		typed("_x0041__x005F_x0042__xD83D__xDE00__x12"):  "A_x0042_😀_x12",
 		`<c t="b"><v>1</v></c>`:                          "TRUE",
 		`<c t="e"><f>NA()</f><v>#N/A</v></c>`:            "#N/A",
 		`<c><f>1+1</f><v>2</v></c>`:                      "2",
@@ -74,24 +98,18 @@ func TestCells(t *testing.T) {
 }
 
 func TestFirstVisibleSheetWithData(t *testing.T) {
-	book := excelize.NewFile()
 	must := func(err error) {
 		t.Helper()
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	for _, name := range []string{"Hidden", "Notes", "Data"} {
-		_, err := book.NewSheet(name)
-		must(err)
-		must(book.SetCellValue(name, "B1", "A title"))
+	title := `<row><c/>` + typed("A title") + `</row>`
+	rows := title + `<row r="3"><c/>` + typed("x") + typed("y") + `<c/>` + typed("kind") + `</row>`
+	for _, row := range [][4]string{{"4", "1.234", "5", "a\nb"}, {"6", "2.5", "3", "c"}, {"7", "0.5", "9", "c"}} {
+		rows += fmt.Sprintf(`<row r="%s"><c r="B%[1]s"><v>%s</v></c><c><v>%s</v></c><c/>%s</row>`, row[0], row[1], row[2], typed(row[3]))
 	}
-	must(book.SetSheetVisible("Hidden", false))
-	for cell, row := range map[string][]any{"B3": {"x", "y", nil, "kind"}, "B4": {1.234, 5, nil, "a\nb"}, "B6": {2.5, 3, nil, "c"}, "B7": {0.5, 9, nil, "c"}} {
-		must(book.SetSheetRow("Data", cell, &row))
-	}
-	file, err := book.WriteToBuffer()
-	must(err)
+	file := bytes.NewBuffer(withSheets(t, "", `name="Empty"`, "", `name="Hidden" state="hidden"`, rows, `name="Notes"`, title, `name="Data"`, rows))
 	var warnings []string
 	set, err := data.ReadSettings{Decimal: ',', Warn: func(m string) { warnings = append(warnings, m) }}.Read(bytes.NewReader(file.Bytes()))
 	must(err)
@@ -109,11 +127,24 @@ func TestFirstVisibleSheetWithData(t *testing.T) {
 }
 
 func TestNumbersBesideTextWithDecimalCommas(t *testing.T) {
-	typed := func(s string) string { return `<c t="inlineStr"><is><t>` + s + `</t></is></c>` }
 	row := "<row>" + typed("0,25") + typed("2,5") + typed("1.234") + "<c><v>1.234</v></c><c><v>1</v></c></row>"
 	set, err := data.ReadSettings{Decimal: ',', Schema: &data.Schema{}, Label: "5"}.Read(bytes.NewReader(withRows(t, "", row)))
 	if err != nil || !slices.Equal(set.Rows[0].Values, []float64{0.25, 2.5, 1234, 1.234}) {
 		t.Errorf("got %v, %v", set, err)
+	}
+}
+
+// Other programs than Excel choose their own names, prefixes and encodings.
+func TestPartsAreFoundByTheirRelations(t *testing.T) {
+	const strict = "http://purl.oclc.org/ooxml/officeDocument/relationships"
+	got, err := decode(bytes.NewReader(pack(t,
+		"_rels/.rels", `<Relationships><Relationship Id="a" Type="`+strict+`/officeDocument" Target="/xl/book.xml"/></Relationships>`,
+		`xl\_rels\book.xml.rels`, `<Relationships><Relationship Id="a" Target="../xl/One.xml"/><Relationship Id="b" Type="`+strict+`/sharedStrings" Target="/words.xml"/></Relationships>`,
+		"xl/book.xml", `<x:workbook xmlns:x="x" xmlns:r="`+strict+`"><x:sheets><x:sheet name="S" r:id="a"/></x:sheets></x:workbook>`,
+		"words.xml", `<?xml version="1.0" encoding="ISO-8859-1"?><sst><si><t>`+"caf\xe9"+`</t></si></sst>`,
+		"xl/one.xml", `<x:worksheet xmlns:x="x"><x:sheetData><x:row><x:c t="s"><x:v>0</x:v></x:c></x:row></x:sheetData><anchor><row>7</row></anchor></x:worksheet>`)), nil)
+	if err != nil || string(got) != "café\n" {
+		t.Errorf("got %q, %v", got, err)
 	}
 }
 
@@ -135,6 +166,12 @@ func TestRefusals(t *testing.T) {
 		"more than the limit of 512 MB":   bomb.Bytes(),
 		"no visible sheet with data":      whole,
 		"damaged workbook or zip archive": whole[:len(whole)/2],
+		`no shared string "2"`:            withRows(t, "", `<row><c t="s"><v>2</v></c></row>`),
+		`no style "x"`:                    withRows(t, "", `<row><c s="x"><v>2</v></c></row>`),
+		`the cell "XFE1" is in none`:      withRows(t, "", `<row><c r="XFE1"><v>2</v></c></row>`),
+		`"1048577" cannot follow`:         withRows(t, "", `<row r="1048577"/>`),
+		`"1" cannot follow row 2`:         withRows(t, "", `<row r="2"/><row r="1"/>`),
+		"two cells in column 1":           withRows(t, "", `<row><c><v>1</v></c><c r="A1"><v>2</v></c></row>`),
 		"damaged workbook: XML":           withRows(t, "", "<row><c><v>1</v></c></row><row><c></row>"),
 	} {
 		if _, err := data.Read(bytes.NewReader(content)); !strings.Contains(fmt.Sprint(err), want) {
