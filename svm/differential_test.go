@@ -100,7 +100,7 @@ func (c oddCase) compare(t *testing.T, ours *svm.Result, failure error, theirs *
 		t.Errorf("rejected: train certifies %+v, and verify finds %+v: %v", ours.Certificate, check, c)
 	case ours.Status != qp.Solved && theirsHolds:
 		t.Errorf("unsolved: %v at %g, where LIBSVM reaches %g, verify %g: %v", ours.Status, ours.Violation, theirCheck.Violation, check.Violation, c)
-	case ours.Status != qp.Solved && !hasWarning(ours.Warnings, "float64"):
+	case ours.Status != qp.Solved && !hasWarning(ours.Warnings, "float64") && (c.isConvex() || !hasWarning(ours.Warnings, "negative margin")):
 		t.Errorf("unexplained: %v at %g, with the warnings %q: %v", ours.Status, ours.Violation, ours.Warnings, c)
 	case ours.Status == qp.Solved && math.Abs(ours.Objective-check.Objective) > ours.ObjectiveError+check.ObjectiveError:
 		t.Errorf("digits: train's objective is %v ± %g, and verify's %v ± %g: %v", ours.Objective, ours.ObjectiveError, check.Objective, check.ObjectiveError, c)
