@@ -14,8 +14,9 @@ import (
 // first n rows, those of the variables, are U⁻¹. A row of A gets its image when it is first needed.
 type images struct {
 	simd.Matrix[float64]
-	model   *model
-	squares []float64 // by constraint: ‖image‖², or −1 if that is still to be computed
+	model       *model
+	hasProximal bool
+	squares     []float64 // by constraint: ‖image‖², or −1 if that is still to be computed
 
 	factor  simd.Matrix[float64] // U
 	numbers []int32              // 0, 1, 2, …
@@ -48,7 +49,7 @@ func (g *images) factorise(ctx context.Context) (ok, convex bool) {
 	clear(g.factor.Values)
 	clear(g.Values[:m.n*g.Stride])
 	fill(g.squares, -1)
-	convex = true
+	convex, g.hasProximal = true, false
 	for i := range m.n {
 		line := lineOf(g.factor, i)
 		columns, values := m.q.stored.Row(i)
@@ -61,6 +62,7 @@ func (g *images) factorise(ctx context.Context) (ok, convex bool) {
 				return false, false
 			}
 			line[i], convex = max(line[i], 0)+denseProximal*scale, convex && len(columns) == 0
+			g.hasProximal = true
 		}
 		clear(line[:i])
 		floats.Scale(1/math.Sqrt(line[i]), line[i:])

@@ -15,6 +15,7 @@ type densePath struct {
 
 const (
 	densePatience, mostDenseOuterSteps = 4, 40
+	polishedScore                      = 1e-7
 	mostDenseMisses                    = 2
 	mostDenseVariables, mostDenseMB    = 1500, 256
 )
@@ -85,6 +86,10 @@ func (s *Solver) answerDensely(ctx context.Context) (answer, error) {
 	}
 	if status != Solved {
 		status = 0
+	} else if p.inner.images.hasProximal && d.bestScore > polishedScore && s.counts.Steps < s.maxSteps() {
+		// The proximal term has held the point back, and one more outer step takes that out. A worse point is dropped.
+		d.restart(&d.best, Newton, p.inner, func(int) int { return 0 })
+		_, err = d.run(ctx, p.inner)
 	}
 	return answer{status: status, point: &d.best}, err
 }

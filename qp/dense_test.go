@@ -171,3 +171,32 @@ func TestAControlLoopDoesNotAllocate(t *testing.T) {
 		}
 	}
 }
+
+func TestSmallLinearProgramsEndOnTheirVertex(t *testing.T) {
+	p := qp.Problem{Linear: []float64{-3, -2}, A: mat.NewDense(2, 2, []float64{1, 1, 1, 1}), RowUpper: []float64{4, math.Inf(1)}, Lower: []float64{0, 0}}
+	// A second row that asks for 6 moves both to 5.
+	for least, want := range map[float64]float64{0: 4, 6: 5} {
+		p.RowLower = []float64{math.Inf(-1), least}
+		r, err := qp.Solve(t.Context(), p, qp.Settings{})
+		if err != nil || !floats.EqualApprox(r.X, []float64{want, 0}, 1e-9) || r.Dual > 1e-12 {
+			t.Errorf("at least %v: %+v, %v", least, r, err)
+		}
+	}
+}
+
+func TestAMatrixMayBecomeZero(t *testing.T) {
+	one, zero := mat.NewDense(1, 1, []float64{1}), mat.NewDense(1, 1, nil)
+	solver, err := qp.NewSolver(qp.Problem{Q: one, Linear: []float64{-1}, A: one, RowLower: []float64{0.5}}, qp.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, c := range []struct {
+		q, a mat.Matrix
+		want qp.Status
+	}{{one, one, qp.Solved}, {zero, one, qp.Unbounded}, {one, zero, qp.Infeasible}, {one, one, qp.Solved}} {
+		refusal := solver.SetMatrices(c.q, c.a)
+		if r, err := solver.Solve(t.Context()); refusal != nil || err != nil || r.Status != c.want {
+			t.Errorf("problem %d: %v, %+v, %v; want %v", i, refusal, r, err, c.want)
+		}
+	}
+}

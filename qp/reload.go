@@ -87,7 +87,7 @@ func (s *Solver) rebuild(q, a mat.Matrix) error {
 	if err != nil {
 		return err
 	}
-	fresh.reload(q, a) // which turns the placeholders into zeros
+	fresh.model.keepPlaces(m)
 	var start point
 	m.unscale(&start, &s.start)
 	fresh.model.scale(&fresh.start, &start)
@@ -99,27 +99,47 @@ func (s *Solver) rebuild(q, a mat.Matrix) error {
 	return nil
 }
 
-// placeholder keeps a place in a pattern, and is lost beside any entry.
-const placeholder = 0x1p-600
-
-// replacement returns the given matrix with the places of the old one, or else the old one in the user's units.
+// replacement returns the given matrix, or else the old one in the user's units.
 func replacement(given mat.Matrix, old linearMap, factor float64, left, right []float64) mat.Matrix {
 	switch {
-	case old.stored == nil && given == nil:
-		return old.operator
-	case old.stored == nil || isOperator(given):
+	case given != nil:
 		return given
+	case old.stored == nil:
+		return old.operator
 	}
-	union := NewSparse(old.stored.Rows, old.stored.Columns)
-	sparse.Visit(given, union.Add)
-	old.stored.Each(func(i, j int, value float64) {
-		if given != nil || value == 0 {
-			union.Add(i, j, placeholder)
-		} else {
-			union.Add(i, j, factor*value/left[i]/right[j])
+	unscaled := NewSparse(old.stored.Rows, old.stored.Columns)
+	old.stored.Each(func(i, j int, value float64) { unscaled.Add(i, j, factor*value/left[i]/right[j]) })
+	return unscaled
+}
+
+// keepPlaces stores zeros where an earlier model had entries, so that one which comes and goes causes no more rebuilding.
+func (m *model) keepPlaces(earlier *model) {
+	if q := widened(m.q.stored, earlier.q.stored); q != nil {
+		m.q = linearMap{stored: q, transposed: q}
+	}
+	if a := widened(m.a.stored, earlier.a.stored); a != nil {
+		m.a = storedMap(a)
+		m.aTransposed = *m.a.t()
+	}
+}
+
+// widened returns m with the places of another matrix too, or nil if either is an operator or m is empty.
+func widened(m, other *sparse.Matrix) *sparse.Matrix {
+	if m == nil || other == nil || len(m.Value) == 0 {
+		return nil
+	}
+	wide := &sparse.Matrix{Rows: m.Rows, Columns: m.Columns, Start: make([]int, 1, m.Rows+1)}
+	for i := range m.Rows {
+		own, _ := m.Row(i)
+		others, _ := other.Row(i)
+		columns := slices.Concat(own, others)
+		slices.Sort(columns)
+		for _, j := range slices.Compact(columns) {
+			wide.Index, wide.Value = append(wide.Index, j), append(wide.Value, m.At(i, int(j)))
 		}
-	})
-	return union
+		wide.Start = append(wide.Start, len(wide.Index))
+	}
+	return wide
 }
 
 func isOperator(m mat.Matrix) bool {

@@ -105,7 +105,7 @@ func (d *driver) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 		ip.leastGap = s.settings.tolerance() * m.costScale / gapMargin
 	}
 	d.restart(start, Newton, ip, func(int) int { return patience })
-	if m == s.model && !ip.equalSteps {
+	if !ip.equalSteps {
 		p := &polisher{ip: ip}
 		d.polish = func(isSolved bool) *point { return p.try(ctx, d, isSolved) }
 	}
