@@ -52,6 +52,6 @@ func Recast[To, From Float](buffer []From) []To {
 }
 
 // Reinterpret returns the memory of a slice as elements of another type.
-func Reinterpret[To uint8 | int16, From Float](values []From) []To {
+func Reinterpret[To uint8 | int16 | int32, From Float](values []From) []To {
 	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*SizeOf[From]()/int(unsafe.Sizeof(To(0))))
 }

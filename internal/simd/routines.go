@@ -14,6 +14,7 @@ const (
 	denseDots routine = iota
 	sparseDots
 	decays
+	gridDistances
 	finish
 	combine
 	centre
@@ -30,19 +31,20 @@ const (
 // suppliers lists the tiers that have assembly for each routine. Any other tier
 // falls back to the one below it, and at last to portable Go.
 var suppliers = [routineCount][]Tier{
-	denseDots:   {AVX2, AVX512},
-	sparseDots:  {AVX2, AVX512},
-	decays:      {AVX2},
-	finish:      {AVX2, AVX512},
-	combine:     {AVX2, AVX512},
-	centre:      {AVX2, AVX512},
-	advance:     {AVX2, AVX512},
-	measure:     {AVX2, AVX512},
-	substitute:  {AVX2, AVX512},
-	transpose:   {AVX2},
-	addProducts: {AVX2},
-	addDots:     {AVX2},
-	peak:        {AVX2, AVX512},
+	denseDots:     {AVX2, AVX512},
+	sparseDots:    {AVX2, AVX512},
+	decays:        {AVX2},
+	gridDistances: {AVX2},
+	finish:        {AVX2, AVX512},
+	combine:       {AVX2, AVX512},
+	centre:        {AVX2, AVX512},
+	advance:       {AVX2, AVX512},
+	measure:       {AVX2, AVX512},
+	substitute:    {AVX2, AVX512},
+	transpose:     {AVX2},
+	addProducts:   {AVX2},
+	addDots:       {AVX2},
+	peak:          {AVX2, AVX512},
 }
 
 // versions[r][tier] is the tier whose version of r runs when tier is asked for.
@@ -84,6 +86,7 @@ const noAssembly = "simd: no assembly for this routine on this architecture"
 func (unsupplied[T]) denseDots(Tile[T], []T, int, []T)                       { panic(noAssembly) }
 func (unsupplied[T]) sparseDots(Tile[T], []int, []int32, []T, []T)           { panic(noAssembly) }
 func (unsupplied[T]) decays(Tile[T], *Counts, []uint8, *Decay)               { panic(noAssembly) }
+func (unsupplied[T]) gridDistances(Tile[T], []T, int, []T)                   { panic(noAssembly) }
 func (unsupplied[T]) finish(Tile[T], Function[T], []T, []float64)            { panic(noAssembly) }
 func (unsupplied[T]) combine(Matrix[T], []float64, []int32, []float64)       { panic(noAssembly) }
 func (unsupplied[T]) centre([]T, []T, []T, []T, T) float64                   { panic(noAssembly) }

@@ -26,6 +26,9 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row, tier simd.Tier) (*G
 	pool, peers := parallel.From(ctx), ranksOf(ctx)
 	s := newSpace(k, rows, tier, pool, peers)
 	s.findCounts(rows, peers)
+	if simd.GridIsFaster(tier) && !peers.areSeveral() {
+		s.findGrid(rows, pool)
+	}
 	g := &Gram{Rows: rows, space: s, peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
 	g.prepareFactors(pool.Threads())
 	return g, peers.Err()

@@ -39,6 +39,8 @@ func panelSize[T simd.Float](s *space) int {
 	switch {
 	case inCounts[T](s):
 		return simd.CountPanelBytes(s.features) / simd.SizeOf[T]()
+	case onGrid[T](s):
+		return simd.GridWords(s.features) * simd.Width[T]()
 	case s.panelled():
 		return s.features * simd.Width[T]()
 	}
@@ -91,7 +93,7 @@ func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
 		clear(panel)
 	}
 	if c.layout == dense {
-		simd.PackDense(c.tier, panel, m.values, c.features, rows)
+		simd.PackDense(c.tier, panel, m.values, len(panel)/width, rows)
 		return
 	}
 	source := &m.nonzeros

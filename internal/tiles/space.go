@@ -39,6 +39,7 @@ type space struct {
 	commonNumber   []int32 // feature → its number among those, or −1; nil if there are none
 
 	counts *countScale // nil unless the float32 tiles use bytes
+	grid   *grid       // or 16-bit integers
 
 	nonzeros  float64   // of a row, in the mean
 	fullMeans []float64 // for the linear kernel: the mean of each feature that all rows have, else 0
@@ -244,6 +245,8 @@ func (s *space) sensitivity(norm float64) float64 {
 		return 1
 	case s.Kind == Sigmoid:
 		return 1 + dot + math.Abs(s.Coef0)
+	case s.grid != nil:
+		return max(1+s.form.gain*norm, 1+s.grid.sensitivity)
 	default: // the value is near 0 unless the other row is as long
 		return 1 + s.form.gain*norm
 	}

@@ -35,6 +35,9 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 	if c.layout == pairwise || inCounts[T](c.space) { // these give the kernel's own values
 		t.function.Shape = simd.Identity
 	}
+	if onGrid[T](c.space) {
+		t.function.Gain = T(c.grid.gain(c.Gamma))
+	}
 	deliver := func(p int) {
 		t.column, t.function.ColumnTerms = p*width, c.terms[p*width:]
 		visit(t)
@@ -79,6 +82,8 @@ func (c *columns[T]) fill(t *tile[T], m *matrix[T], panel []T) {
 	switch {
 	case inCounts[T](c.space):
 		t.Decays(&m.counted, simd.Reinterpret[uint8](panel), c.counts.decay)
+	case onGrid[T](c.space):
+		t.GridDistances(m.values, simd.GridWords(c.features), panel)
 	case c.layout == dense:
 		t.DenseDots(m.values, c.features, panel)
 	default:
@@ -95,9 +100,36 @@ func (c *columns[T]) wholeLine(line []T, m *matrix[T], r int32) {
 		return
 	}
 	features, values := m.sparseRow(r)
+	for from := 0; from < len(features); from += listsAtOnce {
+		c.addLists(line, features[from:min(from+listsAtOnce, len(features))], values[from:])
+	}
+}
+
+const listsAtOnce = 64
+
+// addLists adds the products of up to listsAtOnce nonzeros. Most lists are short and out of the cache. So two loops
+// without branches first find them and load their heads, and the core can wait for many of those at once.
+func (c *columns[T]) addLists(line []T, features []int32, values []T) {
+	var lists [listsAtOnce]struct {
+		from, to int
+		head     posting[T]
+		value    T
+	}
+	first, postings, used := c.first, c.postings, 0
 	for i, f := range features {
-		value := values[i]
-		for _, p := range c.postings[c.first[f]:c.first[f+1]] {
+		list := &lists[used]
+		from, to := first[f], first[f+1]
+		list.from, list.to, list.value = from, to, values[i]
+		used += min(to-from, 1)
+	}
+	for i := range lists[:used] {
+		lists[i].head = postings[lists[i].from]
+	}
+	for i := range lists[:used] {
+		list := &lists[i]
+		value := list.value
+		line[list.head.column] += value * list.head.value
+		for _, p := range postings[list.from+1 : list.to] {
 			line[p.column] += value * p.value
 		}
 	}

@@ -61,6 +61,14 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 	}
 }
 
+func TestLongRowsAreInvertedInParts(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	rows := synthetic.Gaussian(random, 20, 5*listsAtOnce, 0.4)
+	s := newSpace(testKernels[2], rows, simd.Portable, nil, ranks{})
+	s.layout = inverted
+	compareTiles[float64](t, s, rows, random, 0x1p-53)
+}
+
 func TestTextKeepsItsCommonWordsInPanels(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	const words, commonWords = 3000, 5

@@ -27,6 +27,8 @@ func main() {
 		}
 		target{vectorBytes: vectorBytes, elementBytes: 4}.peak()
 	}
-	target{vectorBytes: 32, elementBytes: 4}.decays()
+	integers := target{vectorBytes: 32, elementBytes: 4}
+	integers.decays()
+	integers.gridDistances()
 	build.Generate()
 }
