@@ -69,6 +69,11 @@ func (a assembly[T]) finish(t Tile[T], f Function[T], weights []T, sums []float6
 	}
 }
 
+func (a assembly[T]) denseSum(t Tile[T], values []T, features int, panel []T, f Function[T], weights []T, sums []float64) {
+	denseSumAVX2F32(raw(t.Values), 4*t.Stride, &t.Rows[0], len(t.Rows), raw(f.RowTerms), raw(f.ColumnTerms), (*byte)(unsafe.Pointer(&f.Gain)),
+		raw(weights), &sums[0], raw(values), 4*features, raw(panel))
+}
+
 func (a assembly[T]) combine(m Matrix[T], sums []float64, rows []int32, weights []float64) {
 	out, rowBytes, stride := unsafe.SliceData(sums), len(sums)*SizeOf[T](), m.Stride*SizeOf[T]()
 	numbers, factors := unsafe.SliceData(rows), unsafe.SliceData(weights)

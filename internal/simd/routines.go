@@ -16,6 +16,7 @@ const (
 	decays
 	gridDistances
 	finish
+	denseSum
 	combine
 	centre
 	advance
@@ -36,6 +37,7 @@ var suppliers = [routineCount][]Tier{
 	decays:        {AVX2},
 	gridDistances: {AVX2},
 	finish:        {AVX2, AVX512},
+	denseSum:      {AVX2},
 	combine:       {AVX2, AVX512},
 	centre:        {AVX2, AVX512},
 	advance:       {AVX2, AVX512},
@@ -83,17 +85,18 @@ type unsupplied[T Float] struct{}
 
 const noAssembly = "simd: no assembly for this routine on this architecture"
 
-func (unsupplied[T]) denseDots(Tile[T], []T, int, []T)                       { panic(noAssembly) }
-func (unsupplied[T]) sparseDots(Tile[T], []int, []int32, []T, []T)           { panic(noAssembly) }
-func (unsupplied[T]) decays(Tile[T], *Counts, []uint8, *Decay)               { panic(noAssembly) }
-func (unsupplied[T]) gridDistances(Tile[T], []T, int, []T)                   { panic(noAssembly) }
-func (unsupplied[T]) finish(Tile[T], Function[T], []T, []float64)            { panic(noAssembly) }
-func (unsupplied[T]) combine(Matrix[T], []float64, []int32, []float64)       { panic(noAssembly) }
-func (unsupplied[T]) centre([]T, []T, []T, []T, T) float64                   { panic(noAssembly) }
-func (unsupplied[T]) advance(*Step, float64, int)                            { panic(noAssembly) }
-func (unsupplied[T]) measure(*Step, float64, int) Measures                   { panic(noAssembly) }
-func (unsupplied[T]) substitute(*Square, *Square, *[32]float64)              { panic(noAssembly) }
-func (unsupplied[T]) transpose([]T, []T, int, []int32, int)                  { panic(noAssembly) }
-func (unsupplied[T]) addProducts(*Product, *float64, *float64, *float64)     { panic(noAssembly) }
-func (unsupplied[T]) addDots([]float64, Matrix[float64], []int32, []float64) { panic(noAssembly) }
-func (unsupplied[T]) peak(int) int                                           { panic(noAssembly) }
+func (unsupplied[T]) denseDots(Tile[T], []T, int, []T)                             { panic(noAssembly) }
+func (unsupplied[T]) sparseDots(Tile[T], []int, []int32, []T, []T)                 { panic(noAssembly) }
+func (unsupplied[T]) decays(Tile[T], *Counts, []uint8, *Decay)                     { panic(noAssembly) }
+func (unsupplied[T]) gridDistances(Tile[T], []T, int, []T)                         { panic(noAssembly) }
+func (unsupplied[T]) finish(Tile[T], Function[T], []T, []float64)                  { panic(noAssembly) }
+func (unsupplied[T]) denseSum(Tile[T], []T, int, []T, Function[T], []T, []float64) { panic(noAssembly) }
+func (unsupplied[T]) combine(Matrix[T], []float64, []int32, []float64)             { panic(noAssembly) }
+func (unsupplied[T]) centre([]T, []T, []T, []T, T) float64                         { panic(noAssembly) }
+func (unsupplied[T]) advance(*Step, float64, int)                                  { panic(noAssembly) }
+func (unsupplied[T]) measure(*Step, float64, int) Measures                         { panic(noAssembly) }
+func (unsupplied[T]) substitute(*Square, *Square, *[32]float64)                    { panic(noAssembly) }
+func (unsupplied[T]) transpose([]T, []T, int, []int32, int)                        { panic(noAssembly) }
+func (unsupplied[T]) addProducts(*Product, *float64, *float64, *float64)           { panic(noAssembly) }
+func (unsupplied[T]) addDots([]float64, Matrix[float64], []int32, []float64)       { panic(noAssembly) }
+func (unsupplied[T]) peak(int) int                                                 { panic(noAssembly) }

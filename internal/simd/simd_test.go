@@ -97,6 +97,37 @@ func testDots[T Float](t *testing.T, tier Tier, random *rand.Rand) {
 	}
 }
 
+func TestDenseSum(t *testing.T) { everyVariant(t, testDenseSum[float32], testDenseSum[float64]) }
+
+func testDenseSum[T Float](t *testing.T, tier Tier, random *rand.Rand) {
+	for _, features := range []int{0, 1, 7, mostFusedFeatures, mostFusedFeatures + 1} {
+		values, panel, weights := guarded[T](random, storedRows*features), guarded[T](random, features*Width[T]()), guarded[T](random, Width[T]())
+		f := Function[T]{Shape: Exp2, Gain: 0.125, RowTerms: guarded[T](random, storedRows), ColumnTerms: guarded[T](random, Width[T]())}
+		for _, count := range []int{0, 1, 13} {
+			tile, checkGuards := newTile[T](t, tier, random, count)
+			got, apart := slices.Repeat([]float64{3}, count+1), slices.Repeat([]float64{3}, count+1)
+			tile.DenseSum(values, features, panel, f, weights, got)
+			checkGuards()
+			tile.DenseDots(values, features, panel)
+			tile.Sum(f, weights, apart)
+			if !slices.Equal(got, apart) {
+				t.Fatalf("%d features: sums %v, but %v from two loops", features, got, apart)
+			}
+			for i, r := range tile.Rows {
+				want := 3.0
+				for j, weight := range weights {
+					dot := float64(f.RowTerms[r]) + float64(f.ColumnTerms[j])
+					for k := range features {
+						dot += float64(values[int(r)*features+k]) * float64(panel[k*len(weights)+j])
+					}
+					want += float64(weight) * math.Exp2(float64(f.Gain)*dot)
+				}
+				near(t, "sum", got[i], want, float64(len(weights))*epsilon[T]())
+			}
+		}
+	}
+}
+
 func TestShapes(t *testing.T) { everyVariant(t, testShapes[float32], testShapes[float64]) }
 
 func testShapes[T Float](t *testing.T, tier Tier, random *rand.Rand) {

@@ -124,6 +124,20 @@ func (t Tile[T]) Sum(f Function[T], weights []T, sums []float64) {
 	}
 }
 
+// Up to so many features, a panel stays in the first-level cache, and rows need not share its loads.
+const mostFusedFeatures = 32
+
+// DenseSum is DenseDots and then Sum, with the same bits. It is one loop where that is faster.
+func (t Tile[T]) DenseSum(values []T, features int, panel []T, f Function[T], weights []T, sums []float64) {
+	asm, ok := t.assembly(denseSum)
+	if ok && asm.tier == t.Tier && SizeOf[T]() == 4 && f.Shape == Exp2 && features <= mostFusedFeatures {
+		asm.denseSum(t, values, features, panel[:features*Width[T]()], f, weights[:Width[T]()], sums[:len(t.Rows)])
+		return
+	}
+	t.DenseDots(values, features, panel)
+	t.Sum(f, weights, sums)
+}
+
 func (f Function[T]) apply(line []T, row int32) {
 	if f.Shape == Identity {
 		return

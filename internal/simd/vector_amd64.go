@@ -54,6 +54,9 @@ func sparseDotsAVX2F32(out *byte, outStride int, start *int, features *int32, va
 func finishAVX2F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, shape int, degree int, weights *byte, sums *float64)
 
 //go:noescape
+func denseSumAVX2F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, weights *byte, sums *float64, values *byte, rowBytes int, panel *byte)
+
+//go:noescape
 func combineAVX2F32(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)
 
 //go:noescape

@@ -2203,20 +2203,20 @@ exp2:
 	MOVLQSX      (CX), R8
 	VBROADCASTSS (BX)(R8*4), Y13
 	VMOVUPS      (AX), Y0
-	VADDPS       (SI), Y0, Y0
 	VMOVUPS      32(AX), Y1
-	VADDPS       32(SI), Y1, Y1
 	VMOVUPS      64(AX), Y2
-	VADDPS       64(SI), Y2, Y2
 	VMOVUPS      96(AX), Y3
-	VADDPS       96(SI), Y3, Y3
 	VMOVUPS      128(AX), Y4
-	VADDPS       128(SI), Y4, Y4
 	VMOVUPS      160(AX), Y5
-	VADDPS       160(SI), Y5, Y5
 	VMOVUPS      192(AX), Y6
-	VADDPS       192(SI), Y6, Y6
 	VMOVUPS      224(AX), Y7
+	VADDPS       (SI), Y0, Y0
+	VADDPS       32(SI), Y1, Y1
+	VADDPS       64(SI), Y2, Y2
+	VADDPS       96(SI), Y3, Y3
+	VADDPS       128(SI), Y4, Y4
+	VADDPS       160(SI), Y5, Y5
+	VADDPS       192(SI), Y6, Y6
 	VADDPS       224(SI), Y7, Y7
 	VADDPS       Y13, Y0, Y0
 	VADDPS       Y13, Y1, Y1
@@ -2836,6 +2836,255 @@ DATA constantsAVX2F32<>+304(SB)/8, $0x4b4000404b400040
 DATA constantsAVX2F32<>+312(SB)/8, $0x4b4000404b400040
 GLOBL constantsAVX2F32<>(SB), RODATA|NOPTR, $320
 
+// func denseSumAVX2F32(tile *byte, stride int, rows *int32, count int, rowTerms *byte, columnTerms *byte, gain *byte, weights *byte, sums *float64, values *byte, rowBytes int, panel *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·denseSumAVX2F32(SB), NOSPLIT, $0-96
+	MOVQ         gain+48(FP), AX
+	VBROADCASTSS (AX), Y14
+	MOVQ         tile+0(FP), AX
+	MOVQ         rows+16(FP), CX
+	MOVQ         count+24(FP), DX
+	MOVQ         rowTerms+32(FP), BX
+	MOVQ         columnTerms+40(FP), SI
+	MOVQ         weights+56(FP), DI
+	CMPQ         DX, $0x01
+	JL           exp2_done
+
+exp2:
+	MOVLQSX      (CX), R8
+	VBROADCASTSS (BX)(R8*4), Y13
+	MOVLQSX      (CX), R8
+	IMULQ        rowBytes+80(FP), R8
+	ADDQ         values+72(FP), R8
+	MOVQ         panel+88(FP), R9
+	XORQ         R10, R10
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	CMPQ         R10, rowBytes+80(FP)
+	JGE          feature_done
+
+feature:
+	VBROADCASTSS (R8)(R10*1), Y15
+	VFMADD231PS  (R9), Y15, Y0
+	VFMADD231PS  32(R9), Y15, Y1
+	VFMADD231PS  64(R9), Y15, Y2
+	VFMADD231PS  96(R9), Y15, Y3
+	VFMADD231PS  128(R9), Y15, Y4
+	VFMADD231PS  160(R9), Y15, Y5
+	VFMADD231PS  192(R9), Y15, Y6
+	VFMADD231PS  224(R9), Y15, Y7
+	ADDQ         $0x00000100, R9
+	ADDQ         $0x04, R10
+	CMPQ         R10, rowBytes+80(FP)
+	JL           feature
+
+feature_done:
+	VADDPS      (SI), Y0, Y0
+	VADDPS      32(SI), Y1, Y1
+	VADDPS      64(SI), Y2, Y2
+	VADDPS      96(SI), Y3, Y3
+	VADDPS      128(SI), Y4, Y4
+	VADDPS      160(SI), Y5, Y5
+	VADDPS      192(SI), Y6, Y6
+	VADDPS      224(SI), Y7, Y7
+	VADDPS      Y13, Y0, Y0
+	VADDPS      Y13, Y1, Y1
+	VADDPS      Y13, Y2, Y2
+	VADDPS      Y13, Y3, Y3
+	VADDPS      Y13, Y4, Y4
+	VADDPS      Y13, Y5, Y5
+	VADDPS      Y13, Y6, Y6
+	VADDPS      Y13, Y7, Y7
+	VMULPS      Y14, Y0, Y0
+	VMULPS      Y14, Y1, Y1
+	VMULPS      Y14, Y2, Y2
+	VMULPS      Y14, Y3, Y3
+	VMULPS      Y14, Y4, Y4
+	VMULPS      Y14, Y5, Y5
+	VMULPS      Y14, Y6, Y6
+	VMULPS      Y14, Y7, Y7
+	VMOVUPS     constantsAVX2F32<>+224(SB), Y15
+	VMAXPS      Y15, Y0, Y0
+	VMAXPS      Y15, Y1, Y1
+	VMAXPS      Y15, Y2, Y2
+	VMAXPS      Y15, Y3, Y3
+	VMAXPS      Y15, Y4, Y4
+	VMAXPS      Y15, Y5, Y5
+	VMAXPS      Y15, Y6, Y6
+	VMAXPS      Y15, Y7, Y7
+	VMOVUPS     constantsAVX2F32<>+288(SB), Y15
+	VADDPS      Y15, Y0, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y0, Y0
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, (AX)
+	VADDPS      Y15, Y1, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y1, Y1
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, 32(AX)
+	VADDPS      Y15, Y2, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y2, Y2
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, 64(AX)
+	VADDPS      Y15, Y3, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y3, Y3
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, 96(AX)
+	VADDPS      Y15, Y4, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y4, Y4
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, 128(AX)
+	VADDPS      Y15, Y5, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y5, Y5
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, 160(AX)
+	VADDPS      Y15, Y6, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y6, Y6
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, 192(AX)
+	VADDPS      Y15, Y7, Y8
+	VSUBPS      Y15, Y8, Y9
+	VSUBPS      Y9, Y7, Y7
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     Y8, 224(AX)
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y8
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y9
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y10
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y11
+	VMOVUPS     constantsAVX2F32<>+128(SB), Y15
+	VFMADD213PS Y15, Y0, Y8
+	VFMADD213PS Y15, Y1, Y9
+	VFMADD213PS Y15, Y2, Y10
+	VFMADD213PS Y15, Y3, Y11
+	VMOVUPS     constantsAVX2F32<>+96(SB), Y15
+	VFMADD213PS Y15, Y0, Y8
+	VFMADD213PS Y15, Y1, Y9
+	VFMADD213PS Y15, Y2, Y10
+	VFMADD213PS Y15, Y3, Y11
+	VMOVUPS     constantsAVX2F32<>+64(SB), Y15
+	VFMADD213PS Y15, Y0, Y8
+	VFMADD213PS Y15, Y1, Y9
+	VFMADD213PS Y15, Y2, Y10
+	VFMADD213PS Y15, Y3, Y11
+	VMOVUPS     constantsAVX2F32<>+32(SB), Y15
+	VFMADD213PS Y15, Y0, Y8
+	VFMADD213PS Y15, Y1, Y9
+	VFMADD213PS Y15, Y2, Y10
+	VFMADD213PS Y15, Y3, Y11
+	VMOVUPS     constantsAVX2F32<>+0(SB), Y15
+	VFMADD213PS Y15, Y0, Y8
+	VFMADD213PS Y15, Y1, Y9
+	VFMADD213PS Y15, Y2, Y10
+	VFMADD213PS Y15, Y3, Y11
+	VMULPS      (AX), Y8, Y0
+	VMULPS      32(AX), Y9, Y1
+	VMULPS      64(AX), Y10, Y2
+	VMULPS      96(AX), Y11, Y3
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y8
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y9
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y10
+	VMOVUPS     constantsAVX2F32<>+160(SB), Y11
+	VMOVUPS     constantsAVX2F32<>+128(SB), Y15
+	VFMADD213PS Y15, Y4, Y8
+	VFMADD213PS Y15, Y5, Y9
+	VFMADD213PS Y15, Y6, Y10
+	VFMADD213PS Y15, Y7, Y11
+	VMOVUPS     constantsAVX2F32<>+96(SB), Y15
+	VFMADD213PS Y15, Y4, Y8
+	VFMADD213PS Y15, Y5, Y9
+	VFMADD213PS Y15, Y6, Y10
+	VFMADD213PS Y15, Y7, Y11
+	VMOVUPS     constantsAVX2F32<>+64(SB), Y15
+	VFMADD213PS Y15, Y4, Y8
+	VFMADD213PS Y15, Y5, Y9
+	VFMADD213PS Y15, Y6, Y10
+	VFMADD213PS Y15, Y7, Y11
+	VMOVUPS     constantsAVX2F32<>+32(SB), Y15
+	VFMADD213PS Y15, Y4, Y8
+	VFMADD213PS Y15, Y5, Y9
+	VFMADD213PS Y15, Y6, Y10
+	VFMADD213PS Y15, Y7, Y11
+	VMOVUPS     constantsAVX2F32<>+0(SB), Y15
+	VFMADD213PS Y15, Y4, Y8
+	VFMADD213PS Y15, Y5, Y9
+	VFMADD213PS Y15, Y6, Y10
+	VFMADD213PS Y15, Y7, Y11
+	VMULPS      128(AX), Y8, Y4
+	VMULPS      160(AX), Y9, Y5
+	VMULPS      192(AX), Y10, Y6
+	VMULPS      224(AX), Y11, Y7
+	TESTQ       DI, DI
+	JZ          exp2_store
+	VMULPS      (DI), Y0, Y0
+	VFMADD231PS 32(DI), Y1, Y0
+	VFMADD231PS 64(DI), Y2, Y0
+	VFMADD231PS 96(DI), Y3, Y0
+	VFMADD231PS 128(DI), Y4, Y0
+	VFMADD231PS 160(DI), Y5, Y0
+	VFMADD231PS 192(DI), Y6, Y0
+	VFMADD231PS 224(DI), Y7, Y0
+	VMOVUPS     Y0, (AX)
+	JMP         exp2_delivered
+
+exp2_store:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	VMOVUPS Y6, 192(AX)
+	VMOVUPS Y7, 224(AX)
+
+exp2_delivered:
+	ADDQ stride+8(FP), AX
+	ADDQ $0x04, CX
+	SUBQ $0x01, DX
+	CMPQ DX, $0x01
+	JGE  exp2
+
+exp2_done:
+	TESTQ DI, DI
+	JZ    exp2_sum_done
+	MOVQ  tile+0(FP), AX
+	MOVQ  count+24(FP), CX
+	MOVQ  sums+64(FP), DX
+	CMPQ  CX, $0x01
+	JL    exp2_sum_done
+
+exp2_sum:
+	VMOVUPS      (AX), Y12
+	VEXTRACTF128 $0x01, Y12, X15
+	VADDPS       X15, X12, X12
+	VUNPCKHPD    X12, X12, X15
+	VADDPS       X15, X12, X12
+	VMOVSHDUP    X12, X15
+	VADDPS       X15, X12, X12
+	VCVTSS2SD    X12, X12, X12
+	VADDSD       (DX), X12, X12
+	VMOVSD       X12, (DX)
+	ADDQ         $0x08, DX
+	ADDQ         stride+8(FP), AX
+	SUBQ         $0x01, CX
+	CMPQ         CX, $0x01
+	JGE          exp2_sum
+
+exp2_sum_done:
+	VZEROUPPER
+	RET
+
 // func combineAVX2F32(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·combineAVX2F32(SB), NOSPLIT, $0-56
@@ -3352,20 +3601,20 @@ exp2:
 	MOVLQSX      (CX), R8
 	VBROADCASTSD (BX)(R8*8), Y13
 	VMOVUPD      (AX), Y0
-	VADDPD       (SI), Y0, Y0
 	VMOVUPD      32(AX), Y1
-	VADDPD       32(SI), Y1, Y1
 	VMOVUPD      64(AX), Y2
-	VADDPD       64(SI), Y2, Y2
 	VMOVUPD      96(AX), Y3
-	VADDPD       96(SI), Y3, Y3
 	VMOVUPD      128(AX), Y4
-	VADDPD       128(SI), Y4, Y4
 	VMOVUPD      160(AX), Y5
-	VADDPD       160(SI), Y5, Y5
 	VMOVUPD      192(AX), Y6
-	VADDPD       192(SI), Y6, Y6
 	VMOVUPD      224(AX), Y7
+	VADDPD       (SI), Y0, Y0
+	VADDPD       32(SI), Y1, Y1
+	VADDPD       64(SI), Y2, Y2
+	VADDPD       96(SI), Y3, Y3
+	VADDPD       128(SI), Y4, Y4
+	VADDPD       160(SI), Y5, Y5
+	VADDPD       192(SI), Y6, Y6
 	VADDPD       224(SI), Y7, Y7
 	VADDPD       Y13, Y0, Y0
 	VADDPD       Y13, Y1, Y1

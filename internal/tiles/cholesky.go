@@ -133,7 +133,7 @@ func (c *Cholesky) nextSlab(ctx context.Context, p pivots, last []float64) (slab
 	c.candidates.encode(ctx, m.space, p.rows)
 	c.engine.packedFrom = nil
 	c.engine.pack(ctx, &c.candidates.encoded, c.candidates.numbers)
-	err = c.engine.visit(ctx, c.numbers, false, func(first int, t *tile[float64]) {
+	err = c.engine.visit(ctx, c.numbers, byRows, func(first int, t *tile[float64]) {
 		t.Map(t.function)
 		residual, lines := simd.Matrix[float64]{Tier: m.tier, Values: t.Values, Stride: t.Stride}, len(t.Rows)
 		for s, earlier := range c.slabs {

@@ -26,14 +26,23 @@ const (
 	cyclesPerTask  = 400_000 // long enough to hide loading the panels, short enough to balance
 )
 
+// A tour is a way to visit the tiles.
+type tour int
+
+const (
+	byRows         tour = iota // one thread sees all the tiles of a row
+	byRowsUnfilled             // the same, but the visitor computes their products
+	byBlocks                   // threads may share a row
+)
+
 // visit streams rows past the packed columns.
-func (e *engine[T]) visit(ctx context.Context, rows []int32, splitColumns bool, use func(first int, t *tile[T])) error {
+func (e *engine[T]) visit(ctx context.Context, rows []int32, how tour, use func(first int, t *tile[T])) error {
 	c := &e.columns
 	panels, span := c.panelCount(), c.panelCount()
 	if panels == 0 {
 		return nil
 	}
-	if splitColumns && c.panelled() {
+	if how == byBlocks && c.panelled() {
 		span = min(panels, 4)
 	}
 	height := tileRows * min(max(int(cyclesPerTask/(c.cost+1)/float64(tileRows*span*simd.Width[T]())), 2), 8)
@@ -50,6 +59,7 @@ func (e *engine[T]) visit(ctx context.Context, rows []int32, splitColumns bool, 
 			s = new(scratch[T])
 		}
 		defer e.scratches.Put(s)
+		s.unfilled = how == byRowsUnfilled
 		first, from := task/strips*height, task%strips*span
 		c.stream(e.matrix, rows[first:min(first+height, len(rows))], from, min(from+span, panels), s,
 			func(t *tile[T]) { use(first+t.row, t) })
@@ -70,14 +80,24 @@ func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows []int32
 		for j, weight := range weights[from:to] {
 			e.weights[j] = T(weight)
 		}
-		err := e.visit(ctx, rows, false, func(first int, t *tile[T]) {
-			t.Sum(t.function, e.weights[t.column:], sums[first:])
-		})
-		if err != nil {
+		if err := e.sumPacked(ctx, sums, rows); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// sumPacked is accumulate for the packed columns and their weights.
+func (e *engine[T]) sumPacked(ctx context.Context, sums []float64, rows []int32) error {
+	m := e.matrix
+	if m.layout == dense && !onGrid[T](m.space) {
+		return e.visit(ctx, rows, byRowsUnfilled, func(first int, t *tile[T]) {
+			t.DenseSum(m.values, m.features, e.columns.panel(t.column/simd.Width[T]()), t.function, e.weights[t.column:], sums[first:])
+		})
+	}
+	return e.visit(ctx, rows, byRows, func(first int, t *tile[T]) {
+		t.Sum(t.function, e.weights[t.column:], sums[first:])
+	})
 }
 
 func (e *engine[T]) pack(ctx context.Context, source *matrix[T], columns []int32) {
@@ -91,7 +111,7 @@ func (e *engine[T]) pack(ctx context.Context, source *matrix[T], columns []int32
 // store writes the kernel values between rows[i] and the packed columns to
 // line(i), with the last panel's padding as far as that has room.
 func (e *engine[T]) store(ctx context.Context, rows []int32, line func(i int) []T) error {
-	return e.visit(ctx, rows, true, func(first int, t *tile[T]) {
+	return e.visit(ctx, rows, byBlocks, func(first int, t *tile[T]) {
 		t.Map(t.function)
 		for i := range t.Rows {
 			copy(line(first + i)[t.column:], t.line(i))

@@ -20,6 +20,8 @@ func (t *tile[T]) line(i int) []T { return t.Values[i*t.Stride:][:simd.Width[T](
 type scratch[T simd.Float] struct {
 	values []T
 	tile   tile[T]
+	// unfilled leaves the products of each tile to its visitor, in a layout that has only panels.
+	unfilled bool
 }
 
 const (
@@ -48,7 +50,9 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 		for p := from; p < to; p++ {
 			for t.row = 0; t.row < len(rows); t.row += tileRows {
 				t.Rows = rows[t.row:min(t.row+tileRows, len(rows))]
-				c.fill(t, m, c.panel(p))
+				if !s.unfilled {
+					c.fill(t, m, c.panel(p))
+				}
 				deliver(p)
 			}
 		}

@@ -36,7 +36,11 @@ func (t target) finish() {
 		CMPQ(inFrame("shape"), U8(number))
 		JNE(LabelRef("not_" + shape))
 		if shape == "exp2" && !t.avx512() {
-			t.finishExp2(c)
+			t.finishExp2(c, func(tile, _ reg.Register) {
+				for v := range t.panelVectors() {
+					t.move(t.at(tile, v), t.vector(v))
+				}
+			})
 			Label("not_" + shape)
 			continue
 		}
@@ -73,6 +77,28 @@ func (t target) finish() {
 		Label("not_" + shape)
 	}
 	leave()
+	if t.single() && !t.avx512() {
+		t.denseSum(c)
+	}
+}
+
+// denseSum is finishExp2 on products that never leave the registers. They keep the core busy while the last row's exponentials end.
+func (t target) denseSum(c constants) {
+	t.function("denseSum", "(tile *byte, stride int, rows *int32, count int, rowTerms, columnTerms, gain, weights *byte, sums *float64, values *byte, rowBytes int, panel *byte)")
+	t.broadcast(Mem{Base: argument("gain")}, t.vector(gainRegister))
+	t.finishExp2(c, func(_, rows reg.Register) {
+		row, line, offset := rowAddress(rows, 0, inFrame("values"), inFrame("rowBytes")), argument("panel"), zeroed()
+		for v := range t.panelVectors() {
+			t.zero(t.vector(v))
+		}
+		countUp("feature", offset, inFrame("rowBytes"), t.elementBytes, func() {
+			t.broadcast(Mem{Base: row, Index: offset, Scale: 1}, t.vector(spareRegister))
+			for v := range t.panelVectors() {
+				t.addProduct(t.at(line, v), t.vector(spareRegister), t.vector(v))
+			}
+			ADDQ(U32(panelBytes), line)
+		})
+	})
 }
 
 // deliver adds the weighted lanes to the row's sum or, without weights, stores them.
@@ -108,7 +134,8 @@ func (t target) addToSum(sums reg.Register) {
 // finishExp2 does the arithmetic of the general loop in an order that suits AVX2, where four lanes leave the core
 // waiting for their results. It starts on all eight vectors of a line, for which the powers of two must wait in
 // the tile. Each line's weighted vector waits there too, for a second loop that adds up its lanes.
-func (t target) finishExp2(c constants) {
+// dots leaves the next row's products in the first eight registers.
+func (t target) finishExp2(c constants, dots func(tile, rows reg.Register)) {
 	tile, rows, count := argument("tile"), argument("rows"), argument("count")
 	rowTerms, columnTerms, weights := argument("rowTerms"), argument("columnTerms"), argument("weights")
 	vectors := t.panelVectors()
@@ -121,10 +148,8 @@ func (t target) finishExp2(c constants) {
 		row := GP64()
 		MOVLQSX(Mem{Base: rows}, row)
 		t.broadcast(Mem{Base: rowTerms, Index: row, Scale: t.scale()}, t.vector(rowTermRegister))
-		all(func(v int, value Op) {
-			t.move(t.at(tile, v), value)
-			t.add(t.at(columnTerms, v), value, value)
-		})
+		dots(tile, rows)
+		all(func(v int, value Op) { t.add(t.at(columnTerms, v), value, value) })
 		all(func(_ int, value Op) { t.add(t.vector(rowTermRegister), value, value) })
 		all(func(_ int, value Op) { t.mul(t.vector(gainRegister), value, value) })
 		floor := t.share(c.floor)
