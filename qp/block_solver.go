@@ -177,7 +177,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 			return result, nil
 		}
 		settings.report(result)
-		target := max(roundFraction*result.Violation, tolerance/2)
+		target := max(roundFractionOf(s.size)*result.Violation, tolerance/2)
 		if len(s.set) == variables && s.subproblem.ladder.rung == onActiveSet {
 			target = tolerance / 4
 		} else if len(s.set) == variables { // no other set will follow
@@ -196,7 +196,11 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		result.InnerSteps = result.InnerSteps.Plus(s.subproblem.steps)
 		s.rate.record(result.Violation)
 		watch.record(result.Violation, fall, float64(min(s.size, variables))/float64(variables))
-		s.size = s.nextSet(s.size, variables, mostInNewton)
+		if s.size < smallestSet {
+			s.size = s.nextStarterSet(variables, watch.halving.idle(watch.rounds))
+		} else {
+			s.size = s.nextSet(s.size, variables, mostInNewton)
+		}
 	}
 }
 
@@ -215,6 +219,8 @@ func (s *BlockSolver) restart(variables int, inner Inner) {
 	s.set, s.kept, s.size, s.rate = s.set[:0], 0, smallestSet, convergenceRate{}
 	if variables > largeProblem {
 		s.size *= 2
+	} else if variables > lastStarterSet && inner != Newton {
+		s.size = firstStarterSet
 	}
 	s.subproblem.restart(inner, variables)
 }
