@@ -198,6 +198,9 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		watch.record(result.Violation, fall, float64(min(s.size, variables))/float64(variables))
 		if s.size < smallestSet {
 			s.size = s.nextStarterSet(variables, watch.halving.idle(watch.rounds))
+			if s.size >= smallestSet { // what the small sets failed to do is not held against the large ones
+				watch, s.rate = newRoundWatch(), convergenceRate{}
+			}
 		} else {
 			s.size = s.nextSet(s.size, variables, mostInNewton)
 		}
