@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 )
 
@@ -110,7 +108,12 @@ func (d *Dual) allDropRemnants() (effect float64) {
 
 // allLargest returns the size of the largest variable.
 func (d *Dual) allLargest() float64 {
-	largest := floats.Norm(d.beta, math.Inf(1))
+	largest := 0.0
+	for _, beta := range d.beta {
+		if size := math.Abs(beta); !(size <= largest) {
+			largest = max(largest, size)
+		}
+	}
 	d.gram.peers.AllReduceMax(&largest)
 	return largest
 }

@@ -1,10 +1,14 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // selection is the memory for choosing a working set.
 type selection struct {
 	rising, falling []candidate
+	spare           []candidate
 	taken           []bool // by place; all false between rounds
 }
 
@@ -21,9 +25,10 @@ func (d *Dual) appendViolators(set []int, size int) []int {
 	if len(s.taken) < len(d.beta) {
 		s.taken = make([]bool, len(d.beta))
 	}
+	laneStart := func(v int) int { return n * boolCount(v >= n) }
 	mark := func(taken bool) {
 		for _, v := range set {
-			s.taken[v/n*n+int(d.positionOf(v))] = taken
+			s.taken[laneStart(v)+int(d.positionOf(v))] = taken
 		}
 	}
 	mark(true)
@@ -43,7 +48,7 @@ func (d *Dual) appendViolators(set []int, size int) []int {
 			for _, end := range [...][]candidate{rising, falling} {
 				if i < len(end) && !s.taken[end[i].place] {
 					place := int(end[i].place)
-					s.taken[place], set = true, append(set, place/n*n+int(d.item[place%n]))
+					s.taken[place], set = true, append(set, laneStart(place)+int(d.item[place-laneStart(place)]))
 				}
 			}
 		}
@@ -62,21 +67,64 @@ func (d *Dual) listMovable(set []int) []int {
 	return set
 }
 
-// gather adds candidates from the lane that begins at place first, in one pass.
+// gather adds candidates from the lane that begins at place first.
 // It keeps at least the count with the lowest finite sign·(product + offset).
 func (s *selection) gather(found []candidate, product, offset []float64, sign float64, first, count int) []candidate {
-	offset = offset[:len(product)]
-	limit := math.Inf(1)
-	for p, value := range product {
-		if key := sign * (value + offset[p]); key < limit && !s.taken[first+p] {
-			found = append(found, candidate{key, int32(first + p)})
-			if len(found) == 4*count {
-				found = lowestKeys(found, count)
-				limit = found[count-1].key
-			}
+	if count == 0 {
+		return found
+	}
+	if limit := s.guessLimit(product, offset, sign, count); limit < math.Inf(1) {
+		more := s.gatherBelow(s.spare[:0], product, offset, sign, first, count, limit)
+		s.spare = more
+		if len(more) >= count {
+			return append(found, more...)
+		}
+	}
+	return s.gatherBelow(found, product, offset, sign, first, count, math.Inf(1))
+}
+
+// guessLimit returns, from a sample, a key that about twice the count lie below. It is +Inf where a sample would not pay.
+func (s *selection) guessLimit(product, offset []float64, sign float64, count int) float64 {
+	const rank, leastSpacing = 12, 4 // at this rank, one guess in 50 is too low
+	spacing := 2 * count / rank
+	if spacing < leastSpacing || len(product) < 4*count {
+		return math.Inf(1)
+	}
+	s.spare = s.spare[:0]
+	for p := 0; p < len(product); p += spacing {
+		key := sign * (product[p] + offset[p])
+		s.spare = append(s.spare, candidate{key: key})[:len(s.spare)+boolCount(key < math.Inf(1))]
+	}
+	if len(s.spare) <= rank {
+		return math.Inf(1)
+	}
+	return math.Nextafter(lowestKeys(s.spare, rank)[rank-1].key, math.Inf(1))
+}
+
+// gatherBelow is gather for the keys below a limit, which falls as candidates are found.
+func (s *selection) gatherBelow(found []candidate, product, offset []float64, sign float64, first, count int, limit float64) []candidate {
+	const stretch = 256
+	for from := 0; from < len(product); from += stretch {
+		to := min(from+stretch, len(product))
+		found = slices.Grow(found, stretch)
+		found = found[:len(found)+listBelow(found[len(found):cap(found)], product[from:to], offset[from:to], s.taken[first+from:], sign, limit, first+from)]
+		if len(found) >= 4*count {
+			found = lowestKeys(found, count)
+			limit = min(limit, found[count-1].key)
 		}
 	}
 	return found
+}
+
+// listBelow writes the candidates that are below the limit and not taken, and counts them. It does not branch.
+func listBelow(out []candidate, product, offset []float64, taken []bool, sign, limit float64, first int) (count int) {
+	offset, taken = offset[:len(product)], taken[:len(product)]
+	for p, value := range product {
+		key := sign * (value + offset[p])
+		out[count] = candidate{key, int32(first + p)}
+		count += boolCount(key < limit) &^ boolCount(taken[p])
+	}
+	return count
 }
 
 // lowestKeys moves the count lowest keys to the front, the highest of them last,

@@ -108,8 +108,10 @@ func (h *cached[T]) fillByClass(ctx context.Context) error {
 		if err := s.borrower.store(ctx, h.rowsAt(s.wanted), func(i int) []T { return part(s.wanted[i]) }); err != nil {
 			return err
 		}
-		for _, p := range s.wanted {
-			h.encoded().classes.keep(c, int(p)-first, part(p), s.budgetBytes)
+		if h.gram.space.cost >= leastCachedCost { // cheaper values are computed sooner than fetched from memory
+			for _, p := range s.wanted {
+				h.encoded().classes.keep(c, int(p)-first, part(p), s.budgetBytes)
+			}
 		}
 		first += len(c.rows)
 	}

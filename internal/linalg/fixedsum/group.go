@@ -10,12 +10,12 @@ type Group struct {
 	Number int
 }
 
-func (g Group) has(i int) bool { return g.Of == nil || g.Of[i] == g.Number }
+func (g *Group) has(i int) bool { return g.Of == nil || g.Of[i] == g.Number }
 
-func (g Group) isFree(i int) bool { return g.has(i) && g.Lower[i] < g.X[i] && g.X[i] < g.Upper[i] }
+func (g *Group) isFree(i int) bool { return g.has(i) && g.Lower[i] < g.X[i] && g.X[i] < g.Upper[i] }
 
 // room is how much of an excess variable i can give up.
-func (g Group) room(i int, excess float64) float64 {
+func (g *Group) room(i int, excess float64) float64 {
 	switch {
 	case !g.has(i):
 		return 0
@@ -82,7 +82,7 @@ func (g Group) Absorb(excess float64, gradient []float64) {
 }
 
 // cheapest returns the variable whose giving up some excess lowers the objective most, or −1 if none can.
-func (g Group) cheapest(excess float64, gradient []float64) int {
+func (g *Group) cheapest(excess float64, gradient []float64) int {
 	best := -1
 	for i := range g.X {
 		if g.room(i, excess) > 0 && (best < 0 || (gradient[i]-gradient[best])*excess > 0) {
