@@ -97,7 +97,9 @@ func (s *subproblem) minimise(ctx context.Context, b *Block) {
 		return
 	}
 	if s.ladder.rung == onFirstFPGM {
-		c.pauseAt = fpgmSteps + int(fpgmStepsPerVariable*float64(len(b.X)))
+		// Newton's method would not stay on a starter set.
+		n := max(len(b.X), min(s.ladder.variables, smallestSet))
+		c.pauseAt = fpgmSteps + int(fpgmStepsPerVariable*float64(n))
 		c.maxInnerSteps = c.pauseAt
 	}
 	status, _ := c.run(ctx, &s.inner, s)

@@ -17,7 +17,7 @@ type cached[T simd.Float] struct {
 	*streamed[T]              // for the products that pass the cache by
 	filler       engine[T]    // has every row packed
 	shared       classPair[T] // or, where it has classes, those do
-	lines        simd.Matrix[T]
+	lines        lineStore[T]
 	slot         []int32 // position → line, or −1
 	owner        []int32 // line → position
 	lastUsed     []int   // by line
@@ -25,6 +25,7 @@ type cached[T simd.Float] struct {
 	hand         int // where the search for a line to reuse goes on
 
 	slots, missing []int32
+	targets        [][]T // where the values being computed go
 	sums           []float64
 }
 
@@ -45,17 +46,14 @@ func cachedLines[T simd.Float](s *space, r Request) int {
 }
 
 func (h *cached[T]) open(ctx context.Context, base *streamed[T], lines int, r Request) *cached[T] {
-	m, memory := base.encoded(), &base.cache
+	m := base.encoded()
 	h.streamed, h.filler.matrix = base, m
 	h.shared.join(m, h.rows, r.FirstClass, r.CacheBytes)
 	if h.shared.classes == nil {
 		h.filler.pack(ctx, m, h.rows)
 	}
 	stride := simd.Padded[T](len(h.rows))
-	if need := lines * stride * simd.SizeOf[T]() / 4; need > cap(*memory) {
-		*memory = simd.Resize[float32](nil, need+need/8) // the next problem may be a little larger
-	}
-	h.lines = simd.Matrix[T]{Tier: m.tier, Stride: stride, Values: simd.Recast[T](*memory)[:lines*stride]}
+	h.lines.reset(m.tier, lines, stride, &base.cache)
 	h.slot, h.owner = slices.Repeat([]int32{-1}, len(h.rows)), slices.Repeat([]int32{-1}, lines)
 	h.lastUsed, h.uses, h.hand = make([]int, lines), 0, 0
 	h.sums = simd.Resize(h.sums, stride)
@@ -73,7 +71,9 @@ func (h *cached[T]) holds(columns int) bool {
 	return columns <= len(h.owner) || len(h.owner) == len(h.rows)
 }
 
-func (h *cached[T]) line(slot int32) []T { return h.lines.Values[int(slot)*h.lines.Stride:] }
+func (h *cached[T]) line(slot int32) []T { return h.lines.line(slot) }
+
+func (h *cached[T]) target(i int) []T { return h.targets[i] }
 
 // fetch sets h.slots to the lines that hold the columns, which must not be more than there are lines.
 func (h *cached[T]) fetch(ctx context.Context, columns []int32) error {
@@ -93,7 +93,11 @@ func (h *cached[T]) fetch(ctx context.Context, columns []int32) error {
 	if h.shared.classes != nil {
 		return h.fillByClass(ctx)
 	}
-	return h.filler.store(ctx, h.rowsAt(h.missing), func(i int) []T { return h.line(h.slot[h.missing[i]]) })
+	h.targets = h.targets[:0]
+	for _, p := range h.missing {
+		h.targets = append(h.targets, h.line(h.slot[p]))
+	}
+	return h.filler.store(ctx, h.rowsAt(h.missing), h.target)
 }
 
 // claim takes a line by the clock rule: one used since the hand last passed gets a second chance.
@@ -107,6 +111,7 @@ func (h *cached[T]) claim(position int32) int32 {
 		h.slot[old] = -1
 	}
 	h.owner[h.hand], h.lastUsed[h.hand] = position, h.uses
+	h.lines.provide(h.hand)
 	return int32(h.hand)
 }
 
@@ -136,12 +141,7 @@ func (h *cached[T]) Add(ctx context.Context, sums []float64, first int, columns 
 	if err := h.fetch(ctx, columns); err != nil {
 		return err
 	}
-	clear(h.sums)
-	parallel.From(ctx).Ranges(len(h.sums), 2048, func(from, to int) {
-		part := h.lines
-		part.Values = part.Values[from:]
-		part.Combine(h.sums[from:to], h.slots, weights)
-	})
+	h.lines.combine(parallel.From(ctx), h.sums, h.slots, weights)
 	floats.Add(sums, h.sums[first:][:len(sums)])
 	return nil
 }

@@ -98,14 +98,14 @@ func (h *cached[T]) fillByClass(ctx context.Context) error {
 	s, first := &h.shared, 0
 	for _, c := range s.classes {
 		part := func(p int32) []T { return h.line(h.slot[p])[first:][:len(c.rows)] }
-		s.wanted = s.wanted[:0]
+		s.wanted, h.targets = s.wanted[:0], h.targets[:0]
 		for _, p := range h.missing {
 			if copy(part(p), c.line(int(p)-first)) == 0 {
-				s.wanted = append(s.wanted, p)
+				s.wanted, h.targets = append(s.wanted, p), append(h.targets, part(p))
 			}
 		}
 		s.borrower.columns = c.columns
-		if err := s.borrower.store(ctx, h.rowsAt(s.wanted), func(i int) []T { return part(s.wanted[i]) }); err != nil {
+		if err := s.borrower.store(ctx, h.rowsAt(s.wanted), h.target); err != nil {
 			return err
 		}
 		if h.gram.space.cost >= leastCachedCost { // cheaper values are computed sooner than fetched from memory
@@ -116,7 +116,7 @@ func (h *cached[T]) fillByClass(ctx context.Context) error {
 		first += len(c.rows)
 	}
 	for _, p := range h.missing {
-		clear(h.line(h.slot[p])[first:h.lines.Stride])
+		clear(h.line(h.slot[p])[first:])
 	}
 	return nil
 }

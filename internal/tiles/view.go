@@ -22,7 +22,7 @@ type view struct {
 	sparesCopy                  bool
 	checkedRows, checkedColumns transient[float64]
 
-	cache []float32 // the memory for cached columns of either precision
+	cache [mostChunks][]float32 // the memory for cached columns of either precision
 }
 
 func (v *view) reset(g *Gram, rows []int32, inFloat32 bool) {
