@@ -117,6 +117,8 @@ const (
 	// Small sets win on small problems, and large ones where many variables are free.
 	smallestSet  = 256
 	largeProblem = 8192 // variables, from which the first set is twice the smallest
+	// Below that, a set doubles only once the violation has not halved in so many rounds.
+	doublingPatience = 8
 
 	newtonBytesPerEntry = 14 // the block, and its factor with room to grow
 	mostInActiveSet     = 1024
@@ -202,7 +204,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 				watch, s.rate = newRoundWatch(), convergenceRate{}
 			}
 		} else {
-			s.size = s.nextSet(s.size, variables, mostInNewton)
+			s.size = s.nextSet(s.size, variables, mostInNewton, watch.halving.idle(watch.rounds))
 		}
 	}
 }
@@ -223,13 +225,13 @@ func (s *BlockSolver) restart(variables int, inner Inner) {
 	if variables > largeProblem {
 		s.size *= 2
 	} else if variables > lastStarterSet && inner != Newton {
-		s.size = firstStarterSet
+		s.size = firstSetOf(variables)
 	}
 	s.subproblem.restart(inner, variables)
 }
 
-// nextSet cuts the set down to what the next round keeps, and returns that round's size.
-func (s *BlockSolver) nextSet(size, variables, mostInNewton int) int {
+// nextSet cuts the set down to what the next round keeps, and returns that round's size. The violation last halved idle rounds ago.
+func (s *BlockSolver) nextSet(size, variables, mostInNewton, idle int) int {
 	if s.subproblem.ladder.rung == onActiveSet {
 		mostInNewton = min(mostInNewton, mostInActiveSet)
 		size = min(size, mostInActiveSet)
@@ -241,7 +243,8 @@ func (s *BlockSolver) nextSet(size, variables, mostInNewton int) int {
 		s.keepYoungestFree(size * 7 / 10)
 		return size
 	}
-	if free := s.keepYoungestFree(size * 6 / 10); free > size*7/10 && variables > doublesFrom[size] && doublesFrom[size] > 0 {
+	mayDouble := variables > largeProblem || idle >= doublingPatience
+	if free := s.keepYoungestFree(size * 6 / 10); mayDouble && free > size*7/10 && variables > doublesFrom[size] && doublesFrom[size] > 0 {
 		return 2 * size
 	}
 	return size

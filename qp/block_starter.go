@@ -11,6 +11,14 @@ const (
 	starterPatience = 24
 )
 
+// firstSetOf is the larger starter set where choosing from all variables would cost more than the smaller one's block.
+func firstSetOf(variables int) int {
+	if variables > firstStarterSet*firstStarterSet/2 {
+		return lastStarterSet
+	}
+	return firstStarterSet
+}
+
 // roundFractionOf returns the share of its starting violation at which a round on a set of this size stops.
 func roundFractionOf(size int) float64 {
 	if size < smallestSet {
@@ -19,7 +27,7 @@ func roundFractionOf(size int) float64 {
 	return roundFraction
 }
 
-// nextStarterSet is nextSet for a starter set. The violation last halved idle rounds ago.
+// nextStarterSet is nextSet for a starter set.
 func (s *BlockSolver) nextStarterSet(variables, idle int) int {
 	free := s.keepYoungestFree(s.size * 45 / 100)
 	switch {
