@@ -28,10 +28,12 @@ type driver struct {
 	current, best point
 	bestScore     float64
 
-	inner    Inner
-	monitor  *rateMonitor // nil unless FPGM may hand over
-	patience func(stepsAtLastGain int) int
-	measures [4]stallWatch // the score and the residuals, by step
+	inner        Inner
+	monitor      *rateMonitor // nil unless FPGM may hand over
+	patience     func(stepsAtLastGain int) int
+	measures     [4]stallWatch // the score and the residuals, by step
+	descent      stallWatch    // the score, from its highest since the last record
+	highestScore float64
 
 	running        innerSolver
 	resumedMonitor rateMonitor // goes on from one short solve to the next
@@ -87,6 +89,7 @@ func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) 
 	for i := range d.measures {
 		d.measures[i] = newStallWatch(0.9)
 	}
+	d.highestScore = 0
 	c.outerSteps, c.innerSteps = 0, 0
 	c.maxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
 	d.schedulePause()
@@ -175,6 +178,14 @@ func (d *driver) stalled(score float64) bool {
 			watch.observe(steps, value, false)
 		}
 		lastGain = max(lastGain, watch.lastGain)
+	}
+	// On the way to large multipliers the score can rise for long. Coming well down from there is progress too.
+	if score > d.highestScore || lastGain == steps {
+		d.highestScore, d.descent = score, stallWatch{share: 0.5, record: score / 5}
+	}
+	d.descent.observe(steps, score, false)
+	if d.inner == Newton {
+		lastGain = max(lastGain, d.descent.lastGain)
 	}
 	return steps-lastGain > d.patience(lastGain)
 }

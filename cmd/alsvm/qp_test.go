@@ -109,7 +109,7 @@ func TestPublicQPsPassTheJudge(t *testing.T) {
 		t.Skip("runs the judge many times")
 	}
 	for name, eps := range map[string]string{
-		"maros/LISWET2.qps.gz": "1e-6", "maros/VALUES.qps.gz": "1e-9", "maros/QGROW15.qps.gz": "1e-9", "maros/QSHIP04S.qps.gz": "1e-9",
+		"maros/LISWET9.qps.gz": "1e-6", "maros/LISWET2.qps.gz": "1e-6", "maros/VALUES.qps.gz": "1e-9", "maros/QGROW15.qps.gz": "1e-9", "maros/QSHIP04S.qps.gz": "1e-9",
 		"maros/QBEACONF.qps.gz": "1e-6", "netlib/agg.mps": "1e-6", "applied/QPLIB_8515.qps.gz": "1e-6",
 		"infeasible/klein1.mps.gz": "1e-6", "infeasible/refinery.mps.gz": "1e-6", "infeasible/gas11.mps.gz": "1e-6",
 	} {
