@@ -11,7 +11,12 @@ import (
 )
 
 func TestFreeFactorFollowsTheFreeVariables(t *testing.T) {
-	const size, rank, weight, penalty = 128, 7, 0.01, 3
+	t.Run("by updates", func(t *testing.T) { followRandomChanges(t, 128, 200, 3) })
+	t.Run("by a border", func(t *testing.T) { followRandomChanges(t, 640, 20, 60) })
+}
+
+func followRandomChanges(t *testing.T, size, turns, changes int) {
+	const rank, weight, penalty = 7, 0.01, 3
 	random := rand.New(rand.NewPCG(1, 2))
 	points := mat.NewDense(size, rank, nil)
 	points.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, points)
@@ -27,8 +32,8 @@ func TestFreeFactorFollowsTheFreeVariables(t *testing.T) {
 		s.group[i], s.members[i%2][i], n.rho[i], isFree[i] = i%2, 1, weight, i%5 > 0
 	}
 	updates := 0
-	for turn := range 200 {
-		for range 3 {
+	for turn := range turns {
+		for range changes {
 			isFree[random.IntN(size)] = random.IntN(5) > 0
 		}
 		n.free = n.free[:0]
@@ -47,7 +52,7 @@ func TestFreeFactorFollowsTheFreeVariables(t *testing.T) {
 		if !n.factor.follow(t.Context(), n) {
 			t.Fatalf("turn %d: no factor", turn)
 		}
-		if len(n.factor.removed) > 0 {
+		if len(n.factor.removed)+len(n.factor.border.changed) > 0 {
 			updates++
 		}
 		n.factor.solve(x)
@@ -57,7 +62,7 @@ func TestFreeFactorFollowsTheFreeVariables(t *testing.T) {
 			}
 		}
 	}
-	if updates < 150 {
-		t.Errorf("only %d of 200 turns had an updated factor", updates)
+	if updates < turns*3/4 {
+		t.Errorf("only %d of %d turns had an updated factor", updates, turns)
 	}
 }

@@ -152,9 +152,11 @@ func (f *Dense) forward(x []float64) []float64 {
 }
 
 // Solve replaces x by the matrix's inverse times x.
-func (f *Dense) Solve(x []float64) {
+func (f *Dense) Solve(x []float64) { copy(x, f.backward(f.forward(x))) }
+
+// backward replaces z by −U⁻¹z, and returns it.
+func (f *Dense) backward(z []float64) []float64 {
 	const w = denseWidth
-	z := f.forward(x)
 	for p := f.panels() - 1; p >= 0; p-- {
 		part, diagonal := z[p*w:][:w], f.block(p, p)
 		for i := w - 1; i >= 0; i-- {
@@ -166,5 +168,5 @@ func (f *Dense) Solve(x []float64) {
 		}
 		simd.Tile[float64]{Tier: f.tier, Values: f.panel(p), Stride: w, Rows: f.numbers[:p*w]}.Sum(simd.Function[float64]{Shape: simd.Identity}, part, z)
 	}
-	copy(x, z)
+	return z
 }
