@@ -5,7 +5,7 @@ type ladder struct {
 	rung      rung
 	inner     Inner
 	variables int
-	failures  int // of Newton's method, in a row
+	failures  int // of the present solver, in a row
 }
 
 type rung int
@@ -19,8 +19,8 @@ const (
 
 const (
 	// Up to so many variables, the active-set method solves a problem at once, and sooner than Newton's would.
-	wholeActiveSet = 640
-	newtonFailures = 3
+	wholeActiveSet   = 640
+	mostFailedBlocks = 3
 )
 
 func newLadder(inner Inner, variables int) ladder {
@@ -48,6 +48,17 @@ func (l *ladder) climb() bool {
 	return true
 }
 
+// afterFPGM is slower to give up on a large problem, where a block that is left unfinished costs little.
+func (l *ladder) afterFPGM(status Status) {
+	l.failures++
+	if status != IterationLimit {
+		l.failures = 0
+	} else if l.variables <= largeProblem || l.failures == mostFailedBlocks {
+		l.failures = 0
+		l.climb()
+	}
+}
+
 func (l *ladder) afterNewton(status Status) {
 	l.failures++
 	switch {
@@ -55,7 +66,7 @@ func (l *ladder) afterNewton(status Status) {
 		l.failures = 0
 	case status == handOver && l.inner == Newton:
 		l.rung = onLastFPGM
-	case status == handOver || l.failures == newtonFailures:
+	case status == handOver || l.failures == mostFailedBlocks:
 		l.climb()
 	}
 }

@@ -25,17 +25,23 @@ type blockNewton struct {
 	below, above                 []float64 // the box, from the anchor
 	free                         []int32
 
+	// holdsAllFree says that a factor is dear, and that the next block will be much like this one.
+	holdsAllFree  bool
+	lastViolation float64
+
 	finished  bool
 	firstStep int        // of this outer step
 	merit     stallWatch // by outer step
 }
 
 const (
+	settledWeight  = 1e-4 // the first, once the free variables are about known
 	firstWeight    = 1e-3
 	weightFall     = 3    // after an outer step,
 	weightLeap     = 10   // and after an easy one
 	easySteps      = 2    // make an outer step easy
 	weightRecovery = 1000 // from one block to the next
+	keptGain       = 1.5  // in an outer step, for which a dear factor is kept
 	newtonPenalty  = 4    // times the mean of the metric
 	inexact        = 0.1  // see fullStepIsOptimal
 
@@ -53,7 +59,10 @@ func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBloc
 	if n.weight == 0 {
 		n.weight = firstWeight
 	}
-	n.weight, n.leastWeight = min(n.weight*weightRecovery, firstWeight), roundingWeight
+	if !n.holdsAllFree {
+		n.weight = min(n.weight*weightRecovery, firstWeight)
+	}
+	n.leastWeight, n.lastViolation = roundingWeight, math.Inf(1)
 	n.merit, n.factor.weight = newStallWatch(0.5), 0
 	fill(c.penalty, newtonPenalty*floats.Sum(s.metric)/float64(len(c.x)))
 	c.maxInnerSteps, c.violation = newtonStepsPerBlock, math.Inf(1)
@@ -77,13 +86,17 @@ func (n *blockNewton) verdict(c *core) Status {
 	return n.subproblem.verdict(c)
 }
 
-// adjust lowers ρ, unless only the equalities are left to meet: the factor then serves again.
+// adjust lowers ρ, unless only the equalities are left to meet, or a dear factor still gains well: it then serves again.
 func (n *blockNewton) adjust(c *core) {
 	fall := float64(weightFall)
 	if c.innerSteps-n.firstStep <= easySteps {
 		fall = weightLeap
 	}
-	if c.violation > n.tolerance {
+	isFast := n.holdsAllFree && c.violation < n.lastViolation/keptGain
+	if n.holdsAllFree {
+		n.lastViolation, fall = c.violation, weightLeap
+	}
+	if c.violation > n.tolerance && !isFast {
 		n.weight = max(n.weight/fall, n.leastWeight)
 	}
 }

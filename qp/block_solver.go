@@ -110,6 +110,7 @@ type BlockSolver struct {
 	set, spare []int
 	kept       int // how many of set were in the last one
 	rate       convergenceRate
+	crawl      crawlWatch
 	size       int // of the next set
 }
 
@@ -122,6 +123,7 @@ const (
 
 	newtonBytesPerEntry = 14 // the block, and its factor with room to grow
 	mostInActiveSet     = 1024
+	mostWhileUnsettled  = 2700 // until the crawlWatch calls for all free variables
 
 	roundFraction = 0.2 // of its starting violation is where a round stops
 )
@@ -182,7 +184,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		target := max(roundFractionOf(s.size)*result.Violation, tolerance/2)
 		if len(s.set) == variables && s.subproblem.ladder.rung == onActiveSet {
 			target = tolerance / 4
-		} else if len(s.set) == variables { // no other set will follow
+		} else if len(s.set) == variables || s.subproblem.newton.holdsAllFree { // no other set will follow, or few
 			target = max(target/100, tolerance/2)
 		}
 		limited := inTime
@@ -198,13 +200,14 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		result.InnerSteps = result.InnerSteps.Plus(s.subproblem.steps)
 		s.rate.record(result.Violation)
 		watch.record(result.Violation, fall, float64(min(s.size, variables))/float64(variables))
+		s.crawl.record(s.set, &s.block, s.subproblem.steps, result.Violation, fall)
 		if s.size < smallestSet {
 			s.size = s.nextStarterSet(variables, watch.halving.idle(watch.rounds))
 			if s.size >= smallestSet { // what the small sets failed to do is not held against the large ones
 				watch, s.rate = newRoundWatch(), convergenceRate{}
 			}
-		} else {
-			s.size = s.nextSet(s.size, variables, mostInNewton, watch.halving.idle(watch.rounds))
+		} else if !s.takeAllFree(tolerance, variables, mostInNewton) {
+			s.size = s.nextSet(s.size, variables, min(mostInNewton, mostWhileUnsettled), watch.halving.idle(watch.rounds))
 		}
 	}
 }
@@ -228,6 +231,7 @@ func (s *BlockSolver) restart(variables int, inner Inner) {
 		s.size = firstSetOf(variables)
 	}
 	s.subproblem.restart(inner, variables)
+	s.crawl.reset()
 }
 
 // nextSet cuts the set down to what the next round keeps, and returns that round's size. The violation last halved idle rounds ago.

@@ -85,7 +85,7 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 
 // restart readies s for another problem.
 func (s *subproblem) restart(inner Inner, variables int) {
-	s.damping, s.newton.weight, s.ladder = 0, 0, newLadder(inner, variables)
+	s.damping, s.newton.weight, s.newton.holdsAllFree, s.ladder = 0, 0, false, newLadder(inner, variables)
 }
 
 // minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
@@ -104,8 +104,8 @@ func (s *subproblem) minimise(ctx context.Context, b *Block) {
 	}
 	status, _ := c.run(ctx, &s.inner, s)
 	s.steps = InnerSteps{FPGM: c.innerSteps}
-	if status == IterationLimit && s.ladder.rung == onFirstFPGM {
-		s.ladder.climb()
+	if s.ladder.rung == onFirstFPGM {
+		s.ladder.afterFPGM(status)
 	}
 }
 

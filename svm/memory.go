@@ -28,7 +28,12 @@ func (t *trainer) fitCaches(ctx context.Context) {
 func (s Settings) within(bytes float64, pairs int) Settings {
 	const leastMB = 1
 	thirdMB := bytes / 3 / (1 << 20)
+	hasCacheSize := s.CacheMB > 0 && s.newtonMB == 0
 	s.CacheMB = min(cmp.Or(s.CacheMB, defaultCacheMB), max(thirdMB/float64(2*pairs+1), leastMB))
 	s.FactorMB = min(cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)), max(thirdMB, leastMB))
+	s.newtonMB = 0
+	if !hasCacheSize {
+		s.newtonMB = max(s.FactorMB/float64(2*pairs), s.CacheMB)
+	}
 	return s
 }

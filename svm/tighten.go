@@ -37,7 +37,7 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bo
 	tolerance, ordinary := t.tolerance(calibrating), ordinaryScaleOf(calibrating)
 	solve := func(tolerance float64, steps int) (qp.Status, error) {
 		r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
-			Tolerance: tolerance, MaxSteps: steps, Deadline: t.settings.deadline, MemoryBytes: t.settings.cacheBytes(), Progress: t.report,
+			Tolerance: tolerance, MaxSteps: steps, Deadline: t.settings.deadline, MemoryBytes: t.settings.newtonBytes(), Progress: t.report,
 		})
 		total.Rounds, total.Steps, total.InnerSteps = total.Rounds+r.Rounds, total.Steps+r.Steps, total.InnerSteps.Plus(r.InnerSteps)
 		return r.Status, err

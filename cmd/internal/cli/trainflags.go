@@ -58,7 +58,7 @@ func kernelChoice() choice {
 // parse adds the shared flags to a command's own, and reads them with DATA and MODEL.
 func (o *problemOptions) parse(f *flags, arguments []string) error {
 	s := &o.settings
-	s.Cost, s.Nu, s.Tolerance, s.CacheMB, o.classWeights = 1, 0.5, defaultTolerance, 100, classWeights{}
+	s.Cost, s.Nu, s.Tolerance, o.classWeights = 1, 0.5, defaultTolerance, classWeights{}
 	modelType, kernelType := typeChoice(), kernelChoice()
 	f.VarP(&modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
 	f.VarP(&kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed")
@@ -71,7 +71,7 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	f.Func("class-weight", "multiply C for a class, as `CLASS=W` or -wLABEL W; balanced makes all classes weigh the same", o.addClassWeight)
 	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
 	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "allow a violation of optimality of `E`")
-	f.VarP(unlimited{(*positive)(&s.CacheMB)}, "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps")
+	f.VarP(unlimited{(*positive)(&s.CacheMB)}, "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps; by default 100, and more for those")
 	shrinking := addSwitch(f, "shrinking", "h", 1, "set settled rows aside, `0|1`; -h alone is help")
 	probabilities := addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
 	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
