@@ -2,6 +2,7 @@ package sparseline
 
 import (
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -29,7 +30,7 @@ func (r Record) appendTo(line []byte) []byte {
 
 // Write formats count records on all cores, and writes them in order.
 func Write(w io.Writer, count int, record func(i int) Record) error {
-	const itemsPerPart = 8192
+	const itemsPerPart, bytesPerItem = 8192, 16
 	pool := parallel.NewPool(0)
 	defer pool.Close()
 	parts := make([][]byte, 4*pool.Threads())
@@ -43,7 +44,7 @@ func Write(w io.Writer, count int, record func(i int) Record) error {
 			starts = append(starts, next)
 		}
 		pool.For(len(starts)-1, func(p int) {
-			part := parts[p][:0]
+			part := slices.Grow(parts[p][:0], itemsPerPart*bytesPerItem) // growing step by step leaves five times that as garbage
 			for i := starts[p]; i < starts[p+1]; i++ {
 				part = record(i).appendTo(part)
 			}
