@@ -1,7 +1,6 @@
 package qp
 
 import (
-	"cmp"
 	"math"
 )
 
@@ -18,7 +17,9 @@ type crawlTotals struct{ logViolation, fall, cycles float64 }
 const (
 	leastCrawlWindow = 6 // rounds; or an eighth of all
 	// Newton's method is slow to find which variables are free, so it waits until a round's fall is this share of the mean.
-	settledFall = 0.1
+	settledFall = 0.01
+	// And until the sets could have held each free variable so often, since an early rate says little.
+	leastSweeps = 40
 	// The set for it has room for violators too.
 	roomForFree = 1.25
 )
@@ -52,7 +53,7 @@ func (w *crawlWatch) wanted() int { return int(roomForFree * float64(w.free)) }
 func (w *crawlWatch) crawls(size int, tolerance float64) bool {
 	rounds := len(w.totals) - 1
 	window := max(leastCrawlWindow, rounds/8)
-	if rounds < 3*window || w.free < size {
+	if rounds < 3*window || w.free < size || rounds*size < leastSweeps*w.free {
 		return false
 	}
 	now, middle, first := w.totals[rounds], w.totals[rounds-window], w.totals[rounds-2*window]
@@ -62,7 +63,7 @@ func (w *crawlWatch) crawls(size int, tolerance float64) bool {
 	level, earlier := (now.logViolation-middle.logViolation)/float64(window), (middle.logViolation-first.logViolation)/float64(window)
 	const mostForeseen = 10 // times the work so far
 	left := min((now.cycles-middle.cycles)*(level-math.Log(tolerance))/max(earlier-level, 0), mostForeseen*now.cycles)
-	const factorisations, productsPerCycle, cyclesPerEntry = 4, 8, 100
+	const factorisations, productsPerCycle, cyclesPerEntry = 4, 8, 150
 	free, entries := float64(w.free), float64(w.wanted())*float64(w.wanted())
 	return left > factorisations*free*free*free/6/productsPerCycle+cyclesPerEntry*entries
 }
@@ -74,7 +75,7 @@ func (s *BlockSolver) takeAllFree(tolerance float64, variables, mostInNewton int
 		return false
 	}
 	if !newton.holdsAllFree {
-		ladder.rung, newton.holdsAllFree, newton.weight = onNewton, true, min(cmp.Or(newton.weight*weightRecovery, 1), settledWeight)
+		ladder.rung, newton.holdsAllFree, newton.weight = onNewton, true, min(newton.weight*weightRecovery, firstWeight)
 	}
 	s.set, s.size = s.set[:0], min(max(wanted, smallestSet), mostInNewton)
 	for v, isFree := range s.crawl.isFree {

@@ -35,7 +35,6 @@ type blockNewton struct {
 }
 
 const (
-	settledWeight  = 1e-4 // the first, once the free variables are about known
 	firstWeight    = 1e-3
 	weightFall     = 3    // after an outer step,
 	weightLeap     = 10   // and after an easy one
