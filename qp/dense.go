@@ -146,8 +146,7 @@ func (s *dense) takeUp(c *core) {
 		}
 	}
 	s.handOut(c)
-	clear(s.w)
-	s.images.Combine(s.w, s.images.numbers, s.downhill(c))
+	s.images.imageOf(s.w, s.downhill(c))
 	s.measureMisses()
 }
 
@@ -311,7 +310,7 @@ func (s *dense) slack(c *core, i int) float64 {
 // price computes all constraints' values, and lists the worst violators, worst first.
 func (s *dense) price(c *core) {
 	n := len(c.x)
-	s.images.dots(s.values[:n], s.images.numbers, s.w)
+	s.images.stepOf(s.values[:n], s.w)
 	c.timesA(s.values[n:], s.values[:n])
 	best, most := s.store[:0], min(1+n/variablesPerCandidate, mostCandidates)
 	for i, value := range s.values {

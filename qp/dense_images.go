@@ -113,3 +113,26 @@ func (g *images) dots(dst []float64, constraints []int32, w []float64) {
 	clear(dst)
 	simd.AddDots(dst, g.Matrix, constraints, w)
 }
+
+// triangleBand rows of U⁻¹ are read at a time, from the diagonal of the first.
+const triangleBand = 2 * simd.CombineColumns
+
+// stepOf sets the step d to U⁻¹w.
+func (g *images) stepOf(d, w []float64) {
+	clear(d)
+	for from, band := 0, g.Matrix; from < len(d); from += triangleBand {
+		to := min(from+triangleBand, len(d))
+		band.Values = g.Values[from:]
+		simd.AddDots(d[from:to], band, g.numbers[from:to], w[from:])
+	}
+}
+
+// imageOf sets w to U⁻ᵀv.
+func (g *images) imageOf(w, v []float64) {
+	clear(w)
+	for from, band := 0, g.Matrix; from < len(v); from += triangleBand {
+		to := min(from+triangleBand, len(v))
+		band.Values = g.Values[from:]
+		band.Combine(w[from:], g.numbers[from:to], v[from:to])
+	}
+}
