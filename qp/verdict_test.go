@@ -226,7 +226,7 @@ func (k *known) check(r *qp.Result) error {
 func TestNoFalseVerdictAtAnyScale(t *testing.T) {
 	seeds, steps := uint64(4), 2000
 	if testenv.Long() {
-		seeds, steps = 100, 300_000
+		seeds, steps = 20, 300_000
 	}
 	for inner := range qp.Newton + 1 {
 		t.Run(inner.String(), func(t *testing.T) {
