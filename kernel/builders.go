@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
 
 // A Sample is the rows that one dual is built from.
@@ -43,7 +45,7 @@ func (s Sample) validateNu(d *Dual, nu float64) error {
 	if !(nu > 0 && nu <= 1) {
 		return fmt.Errorf("nu is %v, but must be above 0 and at most 1", nu)
 	}
-	if floats.Sum(s.Bounds) > farBound {
+	if floats.Sum(s.Bounds) > fixedsum.FarBound {
 		return errors.New("kernel: nu is a share of the bounds, so they must be finite")
 	}
 	return s.validate(d)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -94,9 +95,6 @@ func (d *Dual) reset(s Sample, groups ...int) {
 	d.precision = precision{near: d.precision.near}
 }
 
-// farBound stands for an infinite one.
-const farBound = 0x1p340
-
 // define puts a variable between 0 and limit, with the linear term p and a starting value.
 func (d *Dual) define(lane, item int, limit, p, start float64) {
 	d.bound(lane*len(d.position)+item, limit, p, start)
@@ -106,7 +104,7 @@ func (d *Dual) define(lane, item int, limit, p, start float64) {
 }
 
 func (d *Dual) bound(v int, limit, p, start float64) {
-	limit = min(max(limit, -farBound), farBound)
+	limit = min(max(limit, -fixedsum.FarBound), fixedsum.FarBound)
 	d.lower[v], d.upper[v], d.linear[v] = min(limit, 0), max(limit, 0), p
 	d.set(v, start)
 }

@@ -5,10 +5,8 @@ import (
 	"math"
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
-
-// A variable that is nearer to a bound than this share of the largest one may be what rounding has left.
-const remnant = 0x1p-46
 
 // allExcess returns by how much each group is above its sum, and the size of the largest variable.
 func (d *Dual) allExcess() (excess [2]float64, largest float64) {
@@ -50,7 +48,7 @@ func (d *Dual) dropLoneRemnants(ctx context.Context, violation, tolerance float6
 	var others [2]float64
 	for v, beta := range d.beta {
 		if gap := min(beta-d.lower[v], d.upper[v]-beta); gap > 0 {
-			if l, _ := d.locate(v); gap <= remnant*largest {
+			if l, _ := d.locate(v); gap <= fixedsum.Remnant*largest {
 				remnants[l.group] = append(remnants[l.group], v)
 			} else {
 				others[l.group]++
@@ -93,7 +91,7 @@ func (d *Dual) allDropRemnants() (effect float64) {
 	allowance := math.Abs(d.tolerance-d.precision.violation) / 100 / float64(d.gram.peers.Size())
 	for v, beta := range d.beta {
 		for _, bound := range [...]float64{d.lower[v], d.upper[v]} {
-			if gap := math.Abs(beta - bound); gap > 0 && gap <= remnant*largest {
+			if gap := math.Abs(beta - bound); gap > 0 && gap <= fixedsum.Remnant*largest {
 				if more := 2 * math.Sqrt(d.roundingSquare(v, gap)); effect+more <= allowance {
 					d.set(v, bound)
 					effect += more

@@ -90,21 +90,15 @@ func (d *Dual) allObjectiveWithError() (objective, estimate float64) {
 func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
 	var above, below float64
 	largest := d.allLargest()
-	room := func(beta, bound float64) float64 {
-		if math.Abs(bound) == farBound { // the gap is that of the least finite bound with this solution
-			return largest - math.Abs(beta)
-		}
-		return math.Abs(bound - beta)
-	}
 	for v, beta := range d.beta {
 		l, p := d.locate(v)
-		if math.Abs(beta) == farBound { // which is no bound of the problem
+		if math.Abs(beta) == fixedsum.FarBound { // which is no bound of the problem
 			above = math.Inf(1)
 		}
 		if r := d.product[p] + d.linear[v] - levels[l.group]; r > 0 && beta > d.lower[v] {
-			above, gap = max(above, r), gap+r*room(beta, d.lower[v])
+			above, gap = max(above, r), gap+r*fixedsum.ToBound(beta, d.lower[v], largest)
 		} else if r < 0 && beta < d.upper[v] {
-			below, gap = max(below, -r), gap-r*room(beta, d.upper[v])
+			below, gap = max(below, -r), gap-r*fixedsum.ToBound(beta, d.upper[v], largest)
 		}
 	}
 	d.gram.peers.AllReduceSum(&gap)

@@ -39,8 +39,6 @@ type Solver struct {
 }
 
 const (
-	farBound = 0x1p340 // stands for an infinite one
-	remnant  = 0x1p-46 // of the largest variable: a distance from a bound that rounding may have left
 	// harmlessShare of the largest variable is the error that a sum may have.
 	harmlessShare = 1e-13
 	// clearance is how far rounding must stay below the tolerance, since it is only estimated here.
@@ -67,7 +65,7 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (solved bool, err error) 
 		s.computeGradient()
 		s.certify(largest, rounding)
 		wanted = p.Tolerance * min(s.Solution.Scale/p.OrdinaryScale, 1)
-		if !(clearance*s.Solution.Resolution < wanted && largest < farBound && s.keepsSums(largest)) {
+		if !(clearance*s.Solution.Resolution < wanted && largest < fixedsum.FarBound && s.keepsSums(largest)) {
 			break
 		}
 		if s.Solution.Violation <= wanted {
@@ -105,7 +103,7 @@ func (s *Solver) pose(p Problem, view pairView) bool {
 	b.Group = resize(b.Group, n)
 	clear(b.Group)
 	for i, row := range p.Sample.Rows {
-		v, bound := s.variable(row), min(p.Sample.Bounds[i], farBound)
+		v, bound := s.variable(row), min(p.Sample.Bounds[i], fixedsum.FarBound)
 		if !(bound > 0) {
 			return false
 		}
@@ -144,7 +142,7 @@ func (s *Solver) shareOut(nu float64) bool {
 		b.X[v] = min(max(left[b.Group[v]], b.Lower[v]), b.Upper[v])
 		left[b.Group[v]] -= b.X[v]
 	}
-	return sum <= min(positive, negative)*(1+harmlessShare) && sum < farBound/4
+	return sum <= min(positive, negative)*(1+harmlessShare) && sum < fixedsum.FarBound/4
 }
 
 // dropRemnants moves to its bound any variable that only rounding has kept from it. It would count as free, and set the level.
@@ -152,9 +150,9 @@ func (s *Solver) dropRemnants(largest float64) {
 	b := &s.block
 	for v, x := range b.X {
 		below, above := x-b.Lower[v], b.Upper[v]-x
-		if below <= above && below <= remnant*largest {
+		if below <= above && below <= fixedsum.Remnant*largest {
 			b.X[v] = b.Lower[v]
-		} else if above <= remnant*largest {
+		} else if above <= fixedsum.Remnant*largest {
 			b.X[v] = b.Upper[v]
 		}
 	}
@@ -209,20 +207,14 @@ func (s *Solver) certify(largest, rounding float64) {
 // measure holds the gradients against their groups' levels.
 func (s *Solver) measure(levels [2]float64, largest float64) (gap, violation float64) {
 	b := &s.block
-	room := func(x, bound float64) float64 {
-		if math.Abs(bound) == farBound { // the gap is that of the least finite bound with this solution
-			return largest - math.Abs(x)
-		}
-		return math.Abs(bound - x)
-	}
 	var above, below float64
 	for v, x := range b.X {
 		excess := b.Gradient[v] - levels[b.Group[v]]
 		switch {
 		case excess > 0 && x > b.Lower[v]:
-			above, gap = max(above, excess), gap+excess*room(x, b.Lower[v])
+			above, gap = max(above, excess), gap+excess*fixedsum.ToBound(x, b.Lower[v], largest)
 		case excess < 0 && x < b.Upper[v]:
-			below, gap = max(below, -excess), gap-excess*room(x, b.Upper[v])
+			below, gap = max(below, -excess), gap-excess*fixedsum.ToBound(x, b.Upper[v], largest)
 		}
 	}
 	return gap, above + below
