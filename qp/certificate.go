@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 )
 
 // A cone holds the certificates of one verdict: the vectors v whose entries, and
@@ -117,7 +117,7 @@ func (s *Solver) clean(ctx context.Context, c *cone, v []float64) bool {
 
 // multiply sets the image, in twice the precision, and the terms.
 func (c *cone) multiply(v []float64) {
-	sums := make([]sparse.Sum, len(c.image))
+	sums := make([]exactsum.Sum, len(c.image))
 	c.matrix.addProduct(sums, v, c.image, true)
 	for i, sum := range sums {
 		c.image[i] = sum.Value()
@@ -127,7 +127,7 @@ func (c *cone) multiply(v []float64) {
 
 // gain returns that of the vector last multiplied, and what it must exceed to count.
 func (c *cone) gain(v []float64) (gain, needed float64) {
-	var sum sparse.Sum
+	var sum exactsum.Sum
 	var size, highestPrice, residual float64
 	pay := func(i int, value, terms float64) {
 		price := c.price(i, value)

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -34,7 +34,7 @@ type dense struct {
 	inverseNorms []float64
 
 	w          []float64 // the step, in the images' coordinates
-	sums       []sparse.Sum
+	sums       []exactsum.Sum
 	candidates []candidate // those of store that are still to be tried
 	store      [mostCandidates]candidate
 	tolerance  float64
@@ -57,7 +57,7 @@ const (
 )
 
 func newDense(m *model, tier simd.Tier, tolerance float64) *dense {
-	s := &dense{tolerance: tolerance, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]sparse.Sum, m.n)}
+	s := &dense{tolerance: tolerance, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]exactsum.Sum, m.n)}
 	s.images.allocate(m, tier)
 	s.gram.reserve(m.n)
 	carve(m.n+1, &s.sides, &s.multipliers, &s.miss, &s.change)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
@@ -58,7 +59,7 @@ func (l *linearMap) t() *linearMap {
 }
 
 // addProduct adds the product with x to sums, in twice the precision if asked and able.
-func (l *linearMap) addProduct(sums []sparse.Sum, x, scratch []float64, exactly bool) {
+func (l *linearMap) addProduct(sums []exactsum.Sum, x, scratch []float64, exactly bool) {
 	if exactly && l.stored != nil {
 		l.stored.AddProduct(sums, x)
 		return

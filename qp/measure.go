@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 )
 
 // A point is a candidate answer, in a model's units.
@@ -22,15 +22,15 @@ func (p *point) copyFrom(other *point) {
 // A meter measures points of one model.
 type meter struct {
 	*model
-	dual, values    []sparse.Sum // Qx + q + Aᵀy + z, and Ax
-	gap             float64      // signed, and scaled
+	dual, values    []exactsum.Sum // Qx + q + Aᵀy + z, and Ax
+	gap             float64        // signed, and scaled
 	byRow, byColumn []float64
 	gradientTerms   []float64
 }
 
 func newMeter(m *model) *meter {
 	return &meter{
-		model: m, dual: make([]sparse.Sum, m.n), values: make([]sparse.Sum, m.m),
+		model: m, dual: make([]exactsum.Sum, m.n), values: make([]exactsum.Sum, m.m),
 		byRow: make([]float64, m.m), byColumn: make([]float64, m.n),
 	}
 }
@@ -51,7 +51,7 @@ func activeBound(multiplier, lower, upper float64) float64 {
 func (m *meter) measure(p *point, deriveZ, exactly bool) {
 	clear(m.values)
 	m.a.addProduct(m.values, p.x, m.byRow, exactly)
-	var gap, objective sparse.Sum
+	var gap, objective exactsum.Sum
 	p.Residuals = Residuals{}
 	for i, value := range m.values {
 		if excess := max((value.High-m.rowUpper[i])+value.Low, (m.rowLower[i]-value.High)-value.Low); !(excess <= 0) {

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 )
 
 // newton is the semismooth primal-dual Newton method, with an exact line search.
@@ -27,13 +27,13 @@ type newton struct {
 	estimate               []float64
 	smooth                 []float64 // Qx + q + ρ(x − a) + Aᵀy + z, with the centre's multipliers
 	change                 []float64 // estimate − centre
-	sums                   []sparse.Sum
+	sums                   []exactsum.Sum
 
 	rhs, solution, direction, curvature []float64
 }
 
 func newNewton(m *model, k *kkt) *newton {
-	s := &newton{model: m, kkt: k, sums: make([]sparse.Sum, m.n+m.m)}
+	s := &newton{model: m, kkt: k, sums: make([]exactsum.Sum, m.n+m.m)}
 	zeros(m.n+m.m, &s.aboveUpper, &s.aboveLower, &s.centre, &s.penalty, &s.move, &s.estimate, &s.change, &s.rhs, &s.solution, &s.direction)
 	zeros(m.n, &s.smooth, &s.curvature)
 	return s

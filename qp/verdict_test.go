@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -110,9 +111,9 @@ func (k *known) scale(random *rand.Rand, spread, reach int) {
 }
 
 // exactTimes returns Mx, summed in twice the precision, and |M||x|.
-func exactTimes(m mat.Matrix, x []float64) (sums []sparse.Sum, terms []float64) {
+func exactTimes(m mat.Matrix, x []float64) (sums []exactsum.Sum, terms []float64) {
 	rows, _ := m.Dims()
-	sums, terms = make([]sparse.Sum, rows), make([]float64, rows)
+	sums, terms = make([]exactsum.Sum, rows), make([]float64, rows)
 	sparse.Visit(m, func(i, j int, value float64) {
 		sums[i].AddProduct(value, x[j])
 		terms[i] += math.Abs(value * x[j])

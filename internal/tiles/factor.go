@@ -173,7 +173,7 @@ func sumExactly(pool *parallel.Pool, m *matrix[float64], rows []int32, weights [
 	})
 	for _, part := range parts[1:] {
 		for f, sum := range part {
-			parts[0][f].Add(sum)
+			parts[0][f].AddSum(sum)
 		}
 	}
 	return parts[0]

@@ -51,7 +51,7 @@ func (r ranks) allReduceExactly(mine []exactsum.Sum) []float64 {
 		for f := range totals {
 			var total exactsum.Sum
 			for _, sums := range all {
-				total.Add(sums[f])
+				total.AddSum(sums[f])
 			}
 			totals[f] = total.Value()
 		}

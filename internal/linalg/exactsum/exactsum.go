@@ -6,17 +6,24 @@ import "math"
 // A Sum is High + Low. The zero value is zero.
 type Sum struct{ High, Low float64 }
 
-// AddProduct adds a·b, and keeps the rounding errors of the product and of the addition.
-func (s *Sum) AddProduct(a, b float64) {
-	product := float64(a * b) // the conversion keeps a compiler from fusing it
-	high := s.High + product
-	taken := high - s.High
-	s.High, s.Low = high, s.Low+((s.High-(high-taken))+(product-taken)+math.FMA(a, b, -product))
+// Add adds a number, and keeps the rounding error.
+func (s *Sum) Add(value float64) {
+	sum := s.High + value
+	part := sum - s.High
+	s.Low += (s.High - (sum - part)) + (value - part)
+	s.High = sum
 }
 
-// Add adds another sum.
-func (s *Sum) Add(other Sum) {
-	s.AddProduct(1, other.High)
+// AddProduct adds a·b, and keeps the rounding error of the product too.
+func (s *Sum) AddProduct(a, b float64) {
+	product := float64(a * b) // the conversion keeps a compiler from fusing it
+	s.Low += math.FMA(a, b, -product)
+	s.Add(product)
+}
+
+// AddSum adds another sum.
+func (s *Sum) AddSum(other Sum) {
+	s.Add(other.High)
 	s.Low += other.Low
 }
 

@@ -3,6 +3,7 @@ package sparse
 import (
 	"math"
 
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -78,7 +79,7 @@ func (m *Matrix) mulBlock(dst, x []float64, first int) (rows int) {
 }
 
 // AddProduct adds m·x to sums.
-func (m *Matrix) AddProduct(sums []Sum, x []float64) {
+func (m *Matrix) AddProduct(sums []exactsum.Sum, x []float64) {
 	index, value, at := m.Index, m.Value[:len(m.Index)], 0
 	for i, end := range m.Start[1:] {
 		high, low := sums[i].High, sums[i].Low
@@ -89,27 +90,6 @@ func (m *Matrix) AddProduct(sums []Sum, x []float64) {
 			part := sum - high
 			high, low = sum, low+(math.FMA(a, b, -product)+((high-(sum-part))+(product-part)))
 		}
-		sums[i] = Sum{high, low}
+		sums[i] = exactsum.Sum{High: high, Low: low}
 	}
 }
-
-// A Sum accumulates in twice the precision of a float64 (Ogita, Rump and Oishi, 2005).
-type Sum struct{ High, Low float64 }
-
-// Add adds a number.
-func (s *Sum) Add(value float64) {
-	sum := s.High + value
-	part := sum - s.High
-	s.Low += (s.High - (sum - part)) + (value - part)
-	s.High = sum
-}
-
-// AddProduct adds a·b.
-func (s *Sum) AddProduct(a, b float64) {
-	product := float64(a * b)
-	s.Low += math.FMA(a, b, -product)
-	s.Add(product)
-}
-
-// Value rounds the sum.
-func (s Sum) Value() float64 { return s.High + s.Low }

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
@@ -70,7 +71,7 @@ func TestNewTransposeAndScaledAgreeWithDense(t *testing.T) {
 func TestProductsAgreeWithDense(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m, dense := drawMatrix(t)
-		x, got, sums := drawVector(t, m.Columns), slices.Repeat([]float64{math.NaN()}, m.Rows), slices.Repeat([]sparse.Sum{{High: 10}}, m.Rows)
+		x, got, sums := drawVector(t, m.Columns), slices.Repeat([]float64{math.NaN()}, m.Rows), slices.Repeat([]exactsum.Sum{{High: 10}}, m.Rows)
 		m.Mul(got, x)
 		m.AddProduct(sums, x)
 		for i := range m.Rows {
@@ -92,7 +93,7 @@ func TestAMatrixMayLackRowsOrColumns(t *testing.T) {
 // The last term cancels the plain sum, which leaves only what float64 would have lost.
 func TestSumKeepsTwiceThePrecision(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		var sum sparse.Sum
+		var sum exactsum.Sum
 		exact, plain, size := new(big.Rat), 0.0, 0.0
 		factor := rapid.Map(rapid.IntRange(-1e9, 1e9), func(i int) float64 { return float64(i) / 7 })
 		for range rapid.IntRange(1, 20).Draw(t, "terms") {
