@@ -13,10 +13,11 @@ const (
 )
 
 func (a assembly[T]) variant() variant {
-	return variant(2*int(a.tier-AVX2) + SizeOf[T]()/8)
+	if a.tier == AVX512 {
+		return avx512F32 + variant(SizeOf[T]()/8)
+	}
+	return avx2F32 + variant(SizeOf[T]()/8)
 }
-
-func raw[T Float](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
 
 func (a assembly[T]) denseDots(t Tile[T], values []T, features int, panel []T) {
 	out, stride, rowBytes := raw(t.Values), t.Stride*SizeOf[T](), features*SizeOf[T]()
@@ -89,6 +90,10 @@ func (a assembly[T]) combine(m Matrix[T], sums []float64, rows []int32, weights 
 	}
 }
 
+func (a assembly[T]) symmetricProduct(sums, x, values []float32, stride, from, to int) {
+	symmetricProductAVX2F32(&sums[0], &x[0], &values[0], 4*stride, from, to)
+}
+
 func (a assembly[T]) centre(row, means, members, weights []T, mean T) float64 {
 	scalar, rowBytes := (*byte)(unsafe.Pointer(&mean)), len(row)*SizeOf[T]()
 	switch a.variant() {
@@ -144,6 +149,22 @@ func (a assembly[T]) addProducts(p *Product, out, left, right *float64) {
 
 func (a assembly[T]) addDots(sums []float64, m Matrix[float64], rows []int32, x []float64) {
 	addDotsAVX2F64(unsafe.SliceData(sums), unsafe.SliceData(m.Values), 8*m.Stride, unsafe.SliceData(rows), len(rows), unsafe.SliceData(x), 32*(len(x)/4), 8*len(x))
+}
+
+func (a assembly[T]) markBelow(values, offsets []float64, sign, limit float64) uint64 {
+	return markBelowAVX2F64(&values[0], &offsets[0], len(values), sign, limit)
+}
+
+func (a assembly[T]) extremes(values, rise, fall []float64, ceiling, floor float64) (lowest, highest float64) {
+	return extremesAVX2F64(&values[0], &rise[0], &fall[0], len(values), ceiling, floor)
+}
+
+func (a assembly[T]) narrow(dst []float32, values []float64) {
+	narrowAVX2F64(&dst[0], &values[0], len(values))
+}
+
+func (a assembly[T]) addWidened(sums []float64, values []float32) {
+	addWidenedAVX2F64(&sums[0], &values[0], len(sums))
 }
 
 func (a assembly[T]) peak(rounds int) int {

@@ -46,7 +46,7 @@ func (m Matrix[T]) combineGroups(sums []float64, rows []int32, weights []float64
 }
 
 // Centre subtracts means + mean·members from row r, and returns the weighted
-// sum of the squares of what is left. The length of means must be whole panels.
+// sum of the squares of what is left. The length of means must be a multiple of BandRows.
 func (m Matrix[T]) Centre(r int, means, members, weights []T, mean T) float64 {
 	row, members, weights := m.Values[r*m.Stride:][:len(means)], members[:len(means)], weights[:len(means)]
 	if asm, ok := assemblyFor[T](centre, m.Tier); ok {

@@ -14,6 +14,8 @@ func TestResolve(t *testing.T) {
 		{[]Tier{AVX2, AVX512}, [tierCount]Tier{AVX2: AVX2, AVX512: AVX512}},
 		{[]Tier{AVX2}, [tierCount]Tier{AVX2: AVX2, AVX512: AVX2}},
 		{[]Tier{AVX512}, [tierCount]Tier{AVX2: Portable, AVX512: AVX512}},
+		{[]Tier{AVX2, NEON}, [tierCount]Tier{AVX2: AVX2, AVX512: AVX2, NEON: NEON}},
+		{[]Tier{NEON}, [tierCount]Tier{NEON: NEON}},
 		{nil, [tierCount]Tier{}},
 	} {
 		if got := resolve([routineCount][]Tier{finish: c.suppliers})[finish]; got != c.want {
@@ -64,6 +66,11 @@ func runRoutines(tier Tier) []float64 {
 	s.Advance(0.3)
 	m := s.Measure(0.1)
 
+	narrowed, product := make([]float32, width), make([]float32, width)
+	Narrow(tier, narrowed, s.Next)
+	Symmetric{tier, guarded[float32](random, width*width), width}.AddProduct(product, narrowed, 0, width)
+	AddWidened(tier, sums, product)
+
 	b := (*Square)(vector(32 * 32))
 	b.Substitute(tier, (*Square)(vector(32*32)), (*[32]float64)(vector(32)))
 	return slices.Concat(tile.Values, sums, s.Next, b[:], []float64{squares, m.Curvature, m.Length, float64(Peak(tier, 1))})
@@ -87,6 +94,11 @@ func TestCallsDoNotAllocate(t *testing.T) {
 			tile.Decays(counts, countPanel, decay)
 			matrix.Combine(sums[:], rows, []float64{1})
 			matrix.Centre(0, panel[:], panel[:], weights[:], 1)
+			Symmetric{tier, panel[:], 0}.AddProduct(line[:], weights[:], 0, BandRows)
+			Narrow(tier, line[:], sums[:])
+			AddWidened(tier, sums[:], line[:])
+			Extremes(tier, sums[:], sums[:], sums[:])
+			MarkBelow(tier, sums[:], sums[:], 1, 0)
 			b.Substitute(tier, &u, new([32]float64))
 		}); n > 0 {
 			t.Errorf("%v: %v allocations", tier, n)

@@ -258,7 +258,7 @@ func TestChoose(t *testing.T) {
 			t.Errorf("choose(%q) = %v, %v; want %v", name, got, err, want)
 		}
 	}
-	for name, want := range map[string]string{"avx512": "runs only [go avx2]", "sse": "want avx512, avx2 or go"} {
+	for name, want := range map[string]string{"avx512": "runs only [go avx2]", "neon": "runs only [go avx2]", "sse": "want avx512, avx2, neon or go"} {
 		if _, err := choose(name, supported); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("choose(%q): error %v, want %q", name, err, want)
 		}

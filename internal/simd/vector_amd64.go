@@ -99,7 +99,22 @@ func addProductsAVX2F64(out *float64, outStride int, left *float64, lineStep int
 func addDotsAVX2F64(sums *float64, matrix *float64, stride int, rows *int32, count int, x *float64, vectorBytes int, rowBytes int)
 
 //go:noescape
+func markBelowAVX2F64(values *float64, offsets *float64, count int, sign float64, limit float64) uint64
+
+//go:noescape
+func extremesAVX2F64(values *float64, rise *float64, fall *float64, count int, ceiling float64, floor float64) (lowest float64, highest float64)
+
+//go:noescape
+func narrowAVX2F64(dst *float32, values *float64, count int)
+
+//go:noescape
+func addWidenedAVX2F64(sums *float64, values *float32, count int)
+
+//go:noescape
 func peakAVX2F32(rounds int)
+
+//go:noescape
+func symmetricProductAVX2F32(sums *float32, x *float32, matrix *float32, stride int, from int, to int)
 
 //go:noescape
 func decaysAVX2F32(out *byte, outStride int, start *int, lines *uint16, norms *uint8, rows *int32, count int, panel *uint8, digits *uint8)

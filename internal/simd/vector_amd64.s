@@ -3,7 +3,7 @@
 #include "textflag.h"
 
 // func denseDotsAVX512F32(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·denseDotsAVX512F32(SB), NOSPLIT, $0-56
 	MOVQ out+0(FP), AX
 	MOVQ rows+32(FP), CX
@@ -64,6 +64,10 @@ strip6:
 	JGE    feature6_done
 
 feature6:
+	PREFETCHT0   6144(R12)
+	PREFETCHT0   6208(R12)
+	PREFETCHT0   6272(R12)
+	PREFETCHT0   6336(R12)
 	VMOVUPS      (R12), Z24
 	VMOVUPS      64(R12), Z25
 	VMOVUPS      128(R12), Z26
@@ -166,6 +170,10 @@ strip1:
 	JGE    feature1_done
 
 feature1:
+	PREFETCHT0   6144(DI)
+	PREFETCHT0   6208(DI)
+	PREFETCHT0   6272(DI)
+	PREFETCHT0   6336(DI)
 	VBROADCASTSS (BX)(R8*1), Z4
 	VFMADD231PS  (DI), Z4, Z0
 	VFMADD231PS  64(DI), Z4, Z1
@@ -778,7 +786,7 @@ column_done:
 	RET
 
 // func denseDotsAVX512F64(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·denseDotsAVX512F64(SB), NOSPLIT, $0-56
 	MOVQ out+0(FP), AX
 	MOVQ rows+32(FP), CX
@@ -839,6 +847,10 @@ strip6:
 	JGE    feature6_done
 
 feature6:
+	PREFETCHT0   6144(R12)
+	PREFETCHT0   6208(R12)
+	PREFETCHT0   6272(R12)
+	PREFETCHT0   6336(R12)
 	VMOVUPD      (R12), Z24
 	VMOVUPD      64(R12), Z25
 	VMOVUPD      128(R12), Z26
@@ -941,6 +953,10 @@ strip1:
 	JGE    feature1_done
 
 feature1:
+	PREFETCHT0   6144(DI)
+	PREFETCHT0   6208(DI)
+	PREFETCHT0   6272(DI)
+	PREFETCHT0   6336(DI)
 	VBROADCASTSD (BX)(R8*1), Z4
 	VFMADD231PD  (DI), Z4, Z0
 	VFMADD231PD  64(DI), Z4, Z1
@@ -1880,7 +1896,7 @@ round:
 	RET
 
 // func denseDotsAVX2F32(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·denseDotsAVX2F32(SB), NOSPLIT, $0-56
 	MOVQ out+0(FP), AX
 	MOVQ rows+32(FP), CX
@@ -1929,6 +1945,7 @@ strip6:
 	JGE    feature6_done
 
 feature6:
+	PREFETCHT0   6144(R12)
 	VMOVUPS      (R12), Y12
 	VMOVUPS      32(R12), Y13
 	VBROADCASTSS (BX)(R13*1), Y14
@@ -2009,6 +2026,10 @@ strip1:
 	JGE    feature1_done
 
 feature1:
+	PREFETCHT0   6144(DI)
+	PREFETCHT0   6208(DI)
+	PREFETCHT0   6272(DI)
+	PREFETCHT0   6336(DI)
 	VBROADCASTSS (BX)(R8*1), Y8
 	VFMADD231PS  (DI), Y8, Y0
 	VFMADD231PS  32(DI), Y8, Y1
@@ -3281,7 +3302,7 @@ features_done:
 	RET
 
 // func denseDotsAVX2F64(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·denseDotsAVX2F64(SB), NOSPLIT, $0-56
 	MOVQ out+0(FP), AX
 	MOVQ rows+32(FP), CX
@@ -3330,6 +3351,7 @@ strip6:
 	JGE    feature6_done
 
 feature6:
+	PREFETCHT0   6144(R12)
 	VMOVUPD      (R12), Y12
 	VMOVUPD      32(R12), Y13
 	VBROADCASTSD (BX)(R13*1), Y14
@@ -3410,6 +3432,10 @@ strip1:
 	JGE    feature1_done
 
 feature1:
+	PREFETCHT0   6144(DI)
+	PREFETCHT0   6208(DI)
+	PREFETCHT0   6272(DI)
+	PREFETCHT0   6336(DI)
 	VBROADCASTSD (BX)(R8*1), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -5193,6 +5219,133 @@ rows1_done:
 	VZEROUPPER
 	RET
 
+// func markBelowAVX2F64(values *float64, offsets *float64, count int, sign float64, limit float64) uint64
+// Requires: AVX
+TEXT ·markBelowAVX2F64(SB), NOSPLIT, $0-48
+	MOVQ         values+0(FP), AX
+	MOVQ         offsets+8(FP), CX
+	XORQ         DX, DX
+	VBROADCASTSD sign+24(FP), Y0
+	VBROADCASTSD limit+32(FP), Y1
+	MOVQ         count+16(FP), BX
+	CMPQ         BX, $0x08
+	JL           scan_done
+
+scan:
+	VMOVUPD   -32(AX)(BX*8), Y2
+	VADDPD    -32(CX)(BX*8), Y2, Y2
+	VMULPD    Y0, Y2, Y2
+	VCMPPD    $0x1e, Y2, Y1, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x04, DX
+	ORQ       SI, DX
+	VMOVUPD   -64(AX)(BX*8), Y2
+	VADDPD    -64(CX)(BX*8), Y2, Y2
+	VMULPD    Y0, Y2, Y2
+	VCMPPD    $0x1e, Y2, Y1, Y2
+	VMOVMSKPD Y2, SI
+	SHLQ      $0x04, DX
+	ORQ       SI, DX
+	SUBQ      $0x08, BX
+	CMPQ      BX, $0x08
+	JGE       scan
+
+scan_done:
+	MOVQ DX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func extremesAVX2F64(values *float64, rise *float64, fall *float64, count int, ceiling float64, floor float64) (lowest float64, highest float64)
+// Requires: AVX, SSE2
+TEXT ·extremesAVX2F64(SB), NOSPLIT, $0-64
+	MOVQ         values+0(FP), AX
+	MOVQ         rise+8(FP), CX
+	MOVQ         fall+16(FP), DX
+	VBROADCASTSD ceiling+32(FP), Y0
+	VBROADCASTSD ceiling+32(FP), Y1
+	VBROADCASTSD floor+40(FP), Y2
+	VBROADCASTSD floor+40(FP), Y3
+	MOVQ         count+24(FP), BX
+	CMPQ         BX, $0x08
+	JL           scan_done
+
+scan:
+	VMOVUPD -32(AX)(BX*8), Y4
+	VADDPD  -32(CX)(BX*8), Y4, Y5
+	VMINPD  Y1, Y5, Y1
+	VADDPD  -32(DX)(BX*8), Y4, Y5
+	VMAXPD  Y3, Y5, Y3
+	VMOVUPD -64(AX)(BX*8), Y4
+	VADDPD  -64(CX)(BX*8), Y4, Y5
+	VMINPD  Y0, Y5, Y0
+	VADDPD  -64(DX)(BX*8), Y4, Y5
+	VMAXPD  Y2, Y5, Y2
+	SUBQ    $0x08, BX
+	CMPQ    BX, $0x08
+	JGE     scan
+
+scan_done:
+	VMINPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X5
+	VMINPD       X5, X0, X0
+	VUNPCKHPD    X0, X0, X5
+	VMINPD       X5, X0, X0
+	MOVSD        X0, lowest+48(FP)
+	VMAXPD       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X5
+	VMAXPD       X5, X2, X2
+	VUNPCKHPD    X2, X2, X5
+	VMAXPD       X5, X2, X2
+	MOVSD        X2, highest+56(FP)
+	VZEROUPPER
+	RET
+
+// func narrowAVX2F64(dst *float32, values *float64, count int)
+// Requires: AVX
+TEXT ·narrowAVX2F64(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ values+8(FP), CX
+	MOVQ count+16(FP), DX
+	CMPQ DX, $0x08
+	JL   scan_done
+
+scan:
+	VCVTPD2PSY -32(CX)(DX*8), X1
+	VMOVUPS    X1, -16(AX)(DX*4)
+	VCVTPD2PSY -64(CX)(DX*8), X0
+	VMOVUPS    X0, -32(AX)(DX*4)
+	SUBQ       $0x08, DX
+	CMPQ       DX, $0x08
+	JGE        scan
+
+scan_done:
+	VZEROUPPER
+	RET
+
+// func addWidenedAVX2F64(sums *float64, values *float32, count int)
+// Requires: AVX
+TEXT ·addWidenedAVX2F64(SB), NOSPLIT, $0-24
+	MOVQ sums+0(FP), AX
+	MOVQ values+8(FP), CX
+	MOVQ count+16(FP), DX
+	CMPQ DX, $0x08
+	JL   scan_done
+
+scan:
+	VCVTPS2PD -16(CX)(DX*4), Y1
+	VADDPD    -32(AX)(DX*8), Y1, Y1
+	VMOVUPD   Y1, -32(AX)(DX*8)
+	VCVTPS2PD -32(CX)(DX*4), Y0
+	VADDPD    -64(AX)(DX*8), Y0, Y0
+	VMOVUPD   Y0, -64(AX)(DX*8)
+	SUBQ      $0x08, DX
+	CMPQ      DX, $0x08
+	JGE       scan
+
+scan_done:
+	VZEROUPPER
+	RET
+
 // func peakAVX2F32(rounds int)
 // Requires: AVX, FMA3
 TEXT ·peakAVX2F32(SB), NOSPLIT, $0-8
@@ -5226,6 +5379,104 @@ round:
 	VFMADD231PS Y12, Y12, Y11
 	SUBQ        $0x01, AX
 	JG          round
+	VZEROUPPER
+	RET
+
+// func symmetricProductAVX2F32(sums *float32, x *float32, matrix *float32, stride int, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·symmetricProductAVX2F32(SB), NOSPLIT, $0-48
+	MOVQ sums+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ from+32(FP), DX
+	CMPQ DX, to+40(FP)
+	JGE  rows_done
+
+rows:
+	LEAQ         (DX), BX
+	IMULQ        stride+24(FP), BX
+	ADDQ         matrix+16(FP), BX
+	VXORPS       Y0, Y0, Y0
+	VBROADCASTSS (CX)(DX*4), Y4
+	LEAQ         1(DX), SI
+	IMULQ        stride+24(FP), SI
+	ADDQ         matrix+16(FP), SI
+	VXORPS       Y1, Y1, Y1
+	VBROADCASTSS 4(CX)(DX*4), Y5
+	LEAQ         2(DX), DI
+	IMULQ        stride+24(FP), DI
+	ADDQ         matrix+16(FP), DI
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS 8(CX)(DX*4), Y6
+	LEAQ         3(DX), R8
+	IMULQ        stride+24(FP), R8
+	ADDQ         matrix+16(FP), R8
+	VXORPS       Y3, Y3, Y3
+	VBROADCASTSS 12(CX)(DX*4), Y7
+	XORQ         R9, R9
+	MOVQ         DX, R10
+	ANDQ         $-16, R10
+	SHLQ         $0x02, R10
+	CMPQ         R9, R10
+	JGE          columns_done
+
+columns:
+	VMOVUPS     (CX)(R9*1), Y8
+	VMOVUPS     (AX)(R9*1), Y9
+	VMOVUPS     (BX)(R9*1), Y10
+	VFMADD231PS Y10, Y8, Y0
+	VFMADD231PS Y10, Y4, Y9
+	VMOVUPS     (SI)(R9*1), Y10
+	VFMADD231PS Y10, Y8, Y1
+	VFMADD231PS Y10, Y5, Y9
+	VMOVUPS     (DI)(R9*1), Y10
+	VFMADD231PS Y10, Y8, Y2
+	VFMADD231PS Y10, Y6, Y9
+	VMOVUPS     (R8)(R9*1), Y10
+	VFMADD231PS Y10, Y8, Y3
+	VFMADD231PS Y10, Y7, Y9
+	VMOVUPS     Y9, (AX)(R9*1)
+	VMOVUPS     32(CX)(R9*1), Y11
+	VMOVUPS     32(AX)(R9*1), Y12
+	VMOVUPS     32(BX)(R9*1), Y13
+	VFMADD231PS Y13, Y11, Y0
+	VFMADD231PS Y13, Y4, Y12
+	VMOVUPS     32(SI)(R9*1), Y13
+	VFMADD231PS Y13, Y11, Y1
+	VFMADD231PS Y13, Y5, Y12
+	VMOVUPS     32(DI)(R9*1), Y13
+	VFMADD231PS Y13, Y11, Y2
+	VFMADD231PS Y13, Y6, Y12
+	VMOVUPS     32(R8)(R9*1), Y13
+	VFMADD231PS Y13, Y11, Y3
+	VFMADD231PS Y13, Y7, Y12
+	VMOVUPS     Y12, 32(AX)(R9*1)
+	ADDQ        $0x40, R9
+	CMPQ        R9, R10
+	JL          columns
+
+columns_done:
+	VMOVUPS      (CX)(R9*1), Y8
+	VFMADD231PS  (BX)(R9*1), Y8, Y0
+	VFMADD231PS  (SI)(R9*1), Y8, Y1
+	VFMADD231PS  (DI)(R9*1), Y8, Y2
+	VFMADD231PS  (R8)(R9*1), Y8, Y3
+	VMOVUPS      32(CX)(R9*1), Y8
+	VFMADD231PS  32(BX)(R9*1), Y8, Y0
+	VFMADD231PS  32(SI)(R9*1), Y8, Y1
+	VFMADD231PS  32(DI)(R9*1), Y8, Y2
+	VFMADD231PS  32(R8)(R9*1), Y8, Y3
+	VHADDPS      Y1, Y0, Y0
+	VHADDPS      Y3, Y2, Y2
+	VHADDPS      Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X8
+	VADDPS       X8, X0, X0
+	VADDPS       (AX)(DX*4), X0, X0
+	VMOVUPS      X0, (AX)(DX*4)
+	ADDQ         $0x04, DX
+	CMPQ         DX, to+40(FP)
+	JL           rows
+
+rows_done:
 	VZEROUPPER
 	RET
 

@@ -12,6 +12,9 @@ import (
 // accumulators, and with AVX2 12.
 const denseRows = 6
 
+// A strip of a long panel is read in steps that the hardware does not foresee, so it is asked for this far ahead.
+const linesAhead, cacheLineBytes = 24, 64
+
 func (t target) denseDots() {
 	t.function("denseDots", "(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)")
 	t.denseGroups(false)
@@ -54,6 +57,9 @@ func (t target) denseGroup(out, rows reg.Register, height, strip int, onGrid boo
 		end = "pairBytes"
 	}
 	countUp(fmt.Sprintf("feature%d", height), offset, inFrame(end), t.elementBytes, func() {
+		for ahead := 0; ahead < strip*t.vectorBytes && !onGrid; ahead += cacheLineBytes {
+			PREFETCHT0(Mem{Base: line, Disp: linesAhead*panelBytes + ahead})
+		}
 		next := height * strip
 		factor := make([]Op, strip)
 		for v := range factor {

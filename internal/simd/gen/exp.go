@@ -1,71 +1,33 @@
 package main
 
 import (
-	"math"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-)
 
-// exp2Polynomial returns the coefficients, lowest first, of a polynomial that
-// is near 2^r on [−½, ½] and exactly 1 at 0. It is 1 + r·q(r), with q the
-// Chebyshev economisation of the Taylor series of (2^r − 1)/r.
-func exp2Polynomial(degree int) []float64 {
-	const terms = 20
-	var q [terms]float64
-	q[0] = math.Ln2
-	for i := 1; i < terms; i++ {
-		q[i] = q[i-1] * math.Ln2 / float64(i+1)
-	}
-	chebyshev := [terms][terms]float64{{1}, {0, 2}} // Tₙ(2r)
-	for n := 2; n < terms; n++ {
-		for i := range n + 1 {
-			chebyshev[n][i] = -chebyshev[n-2][i]
-			if i > 0 {
-				chebyshev[n][i] += 4 * chebyshev[n-1][i-1]
-			}
-		}
-	}
-	for n := terms - 1; n >= degree; n-- {
-		share := q[n] / chebyshev[n][n]
-		for i := range n + 1 {
-			q[i] -= float64(share * chebyshev[n][i]) // unfused, so every host writes the same bits
-		}
-	}
-	return append([]float64{1}, q[:degree]...)
-}
+	"github.com/alfpgm/alsvm/internal/simd/gen/exp2"
+)
 
 // constants are the operands that the kernel functions need: registers with
 // AVX-512, and memory with AVX2.
 type constants struct {
 	polynomial []Op
-	one        Op
-	floor      Op // 2^t is taken as 0 at or below this t, before products with it turn denormal
-	ceiling    Op // tanh has reached 1 at this t
-	rounder    Op // adding it leaves round(t) − floor in the low bits
+
+	one, floor, ceiling, rounder Op // see [exp2.Constants]
 }
 
 func (t target) loadConstants() constants {
-	degree, floor, bias, rounder := 11, -900.0, 1023.0, 0x1.8p52
-	if t.single() {
-		degree, floor, bias, rounder = 5, -64, 127, 0x1.8p23
+	numbers := exp2.For(t.single())
+	values, degree := numbers.Polynomial, len(numbers.Polynomial)-1
+	if !t.avx512() {
+		values = numbers.Biased()
 	}
-	values := exp2Polynomial(degree)
-	for i := 0; i < len(values) && !t.avx512(); i++ {
-		// The exponent field is counted from the floor, where it makes a zero. This puts the bias back.
-		values[i] = math.Ldexp(values[i], int(bias+floor))
-	}
-	values = append(values, 1, floor, 60, rounder-floor)
+	values = append(values, 1, numbers.Floor, numbers.Ceiling, numbers.Rounder)
 	table := GLOBL("constants"+t.suffix(), RODATA|NOPTR)
 	operands := make([]Op, len(values))
 	size := 0
 	for i, value := range values {
 		operands[i] = table.Offset(size)
-		word := math.Float64bits(value)
-		if t.single() {
-			word = uint64(math.Float32bits(float32(value))) * (1<<32 + 1)
-		}
 		words := t.vectorBytes / 8
 		if t.avx512() {
 			words = 1
@@ -73,7 +35,7 @@ func (t target) loadConstants() constants {
 			operands[i] = t.vector(16 + i)
 		}
 		for range words {
-			DATA(size, U64(word))
+			DATA(size, U64(numbers.Word(value)))
 			size += 8
 		}
 	}

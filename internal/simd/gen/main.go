@@ -24,9 +24,14 @@ func main() {
 		if !t.avx512() {
 			t.addProducts()
 			t.addDots()
+			t.markBelow()
+			t.extremes()
+			t.narrow()
+			t.addWidened()
 		}
 		target{vectorBytes: vectorBytes, elementBytes: 4}.peak()
 	}
+	target{vectorBytes: 32, elementBytes: 4}.symmetricProduct()
 	integers := target{vectorBytes: 32, elementBytes: 4}
 	integers.decays()
 	integers.gridDistances()
