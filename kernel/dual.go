@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
+	"github.com/alfpgm/alsvm/internal/simd"
 	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -79,6 +80,7 @@ func zeros(n int, vectors ...*[]float64) {
 func (d *Dual) reset(s Sample, groups ...int) {
 	n := len(s.Rows)
 	d.gram, d.active, d.source, d.groups = s.Gram, n, nil, slices.Max(groups)+1
+	d.selection.tier, _ = simd.Selected() // the Gram has seen any error
 	d.firstClass, d.handOver, d.certified, d.sums = 0, handOver{}, false, [2]exactsum.Sum{}
 	d.lanes = slices.Grow(d.lanes[:0], len(groups))[:len(groups)]
 	for i, group := range groups {
@@ -148,16 +150,9 @@ func (e extremes) near(margin float64) extremes {
 func (d *Dual) localExtremes() (ends [2]extremes) {
 	ends = [2]extremes{{math.Inf(1), math.Inf(-1)}, {math.Inf(1), math.Inf(-1)}}
 	for _, l := range d.lanes {
-		e, rise, fall := ends[l.group], l.rise[:d.active], l.fall[:d.active]
-		for p, product := range d.product[:d.active] {
-			if g := product + rise[p]; g < e.lowest {
-				e.lowest = g
-			}
-			if g := product + fall[p]; g > e.highest {
-				e.highest = g
-			}
-		}
-		ends[l.group] = e
+		e := &ends[l.group]
+		lowest, highest := simd.Extremes(d.selection.tier, d.product[:d.active], l.rise, l.fall)
+		e.lowest, e.highest = min(e.lowest, lowest), max(e.highest, highest)
 	}
 	return ends
 }
@@ -222,7 +217,9 @@ func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance flo
 	if n := len(d.position); d.active == n && size >= n && size >= d.movableVariables() {
 		return d.listMovable(set[:0]), violation, nil
 	}
-	return d.appendViolators(set, size), violation, nil
+	set = d.appendViolators(set, size)
+	d.allMakeShortlist(set, size, violation, tolerance)
+	return set, violation, nil
 }
 
 // review returns the violation, and readies the rows for a working set of the given size.
@@ -236,7 +233,7 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 		tolerance = math.Inf(1)
 	}
 	ends := d.allReduceExtremes()
-	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.restoreSums, d.dropLoneRemnants, d.checkInFloat64, d.measureResolution} {
+	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.endShortlist, d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.restoreSums, d.dropLoneRemnants, d.checkInFloat64, d.measureResolution} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return 0, err
@@ -252,16 +249,17 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 	if d.precision.floor > tolerance {
 		d.blindness.record(violationOf(ends), d.precision.floor, d.gram.peers.AllReduceCount(len(d.beta))/max(size, 1))
 	}
-	if violation > tolerance && d.handOver.watching {
+	if violation <= tolerance || d.shrinking.shortlist.roundsLeft > 0 {
+		return violation, d.gram.peers.Err()
+	}
+	if d.handOver.watching {
 		taken, err := d.allWeighFactor(ctx, ends)
 		if err != nil || taken {
 			d.handOver.taken = taken
 			return 0, err // which ends the rounds
 		}
 	}
-	if violation > tolerance {
-		d.shrink(size, ends)
-	}
+	d.shrink(size, ends)
 	return violation, d.gram.peers.Err()
 }
 

@@ -59,22 +59,27 @@ func (d *Dual) allWatchWork(settings qp.BlockSettings) qp.BlockSettings {
 func (d *Dual) countRound(set, moved, fresh int) {
 	const selectionCycles, cachedCycles = 12, 0.25
 	h, gram, active := &d.handOver, d.gram.tiles, float64(d.active)
-	traits, value := d.source.Traits(), gram.ValueCycles()
 	h.set = set * d.gram.peers.Size()
-	h.spent += active*float64(selectionCycles*len(d.lanes)) + float64(set*h.set)*(value+1)
-	moved, fresh = moved*d.gram.peers.Size(), fresh*d.gram.peers.Size()
-	if !traits.Float32Sums {
-		value *= 2
-	}
+	h.spent += active*float64(selectionCycles*len(d.lanes)) + float64(set*h.set)*(gram.ValueCycles()+1)
 	switch {
 	case gram.IsLinear():
 		_, dot, _ := gram.LinearCycles()
 		h.spent += active * dot
-	case traits.FixedPositions:
-		h.spent += active * (float64(fresh)*value + float64(moved)*cachedCycles)
+	case d.source.Traits().FixedPositions:
+		d.countValues(d.active, fresh)
+		h.spent += active * float64(moved) * cachedCycles
 	default:
-		h.spent += active * float64(moved) * value
+		d.countValues(d.active, moved)
 	}
+}
+
+// countValues adds the work of so many of this rank's rows against as many columns from each rank.
+func (d *Dual) countValues(rows, columns int) {
+	value := d.gram.tiles.ValueCycles()
+	if !d.source.Traits().Float32Sums {
+		value *= 2
+	}
+	d.handOver.spent += float64(rows) * float64(columns*d.gram.peers.Size()) * value
 }
 
 // allWeighFactor reports whether the factored solver should take over now.

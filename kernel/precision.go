@@ -133,17 +133,12 @@ func (d *Dual) watchRounding(ctx context.Context, violation, tolerance float64) 
 // mendNearRows recomputes the active rows that may yet move, once the inherited error nears the violation.
 func (d *Dual) mendNearRows(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
 	p := &d.precision
-	if p.nearMended || p.inherited <= max(tolerance/2, violation/10) || violation <= tolerance || !d.source.Traits().Float32Sums {
+	if p.nearMended || d.shrinking.shortlist.roundsLeft > 0 || p.inherited <= max(tolerance/2, violation/10) || violation <= tolerance || !d.source.Traits().Float32Sums {
 		return false, nil
 	}
 	ends := d.allReduceExtremes()
 	near := [2]extremes{ends[0].near(violation + p.inherited), ends[1].near(violation + p.inherited)}
-	p.nearMended, p.near = true, p.near[:0]
-	for i := range d.active {
-		if d.reaches(i, near) {
-			p.near = append(p.near, int32(i))
-		}
-	}
+	p.nearMended, p.near = true, d.appendReaching(p.near[:0], near)
 	_, err = d.recompute(ctx, p.near, true)
 	return true, err
 }

@@ -141,7 +141,9 @@ func (s *spread) offer(ctx context.Context, o order) (offers []offer, violation 
 	if err != nil || violation <= o.tolerance {
 		return nil, violation, err
 	}
-	for _, v := range d.appendViolators(s.mine, len(s.mine)+o.size-len(o.set))[len(s.mine):] {
+	candidates := d.appendViolators(s.mine, len(s.mine)+o.size-len(o.set))
+	d.allMakeShortlist(candidates, o.size, violation, o.tolerance)
+	for _, v := range candidates[len(s.mine):] {
 		l, p := d.locate(v)
 		offers = append(offers, offer{s.first[s.peers.Rank()] + v, l.group, d.product[p] + d.linear[v], d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
 	}

@@ -2,7 +2,11 @@ package kernel
 
 import (
 	"context"
+	"math"
+	"math/bits"
 	"slices"
+
+	"github.com/alfpgm/alsvm/internal/simd"
 )
 
 // shrinking remembers what the rows that were set aside have missed.
@@ -11,12 +15,18 @@ import (
 // first change. A batch then catches up with one product, over the variables that
 // changed since it left.
 type shrinking struct {
-	epochs   []epoch
-	log      []oldValue
-	loggedIn []int32 // by variable: the number of epochs when it was last logged
-	staying  []int32 // positions
-	rounds   int
-	reopened bool // all rows have been brought back once near the end
+	epochs    []epoch
+	log       []oldValue
+	loggedIn  []int32 // by variable: the stamp when it was last logged
+	stamp     int32   // changes whenever the last epoch does
+	rounds    int
+	reopened  bool      // all rows have been brought back once near the end
+	shortlist shortlist // which is the last epoch while it lasts
+
+	staying []int32 // positions
+	// While batches catch up: the changes so far, and by variable 1 + its place among those.
+	changes []oldValue
+	place   []int32
 }
 
 type epoch struct {
@@ -35,12 +45,12 @@ const (
 )
 
 func (s *shrinking) reset(variables int) {
-	*s = shrinking{epochs: s.epochs[:0], log: s.log[:0], staying: s.staying, loggedIn: append(s.loggedIn[:0], make([]int32, variables)...)}
+	*s = shrinking{epochs: s.epochs[:0], log: s.log[:0], staying: s.staying, changes: s.changes, place: s.place, loggedIn: append(s.loggedIn[:0], make([]int32, variables)...)}
 }
 
 func (s *shrinking) record(variable int, value float64) {
-	if now := int32(len(s.epochs)); s.loggedIn[variable] != now {
-		s.loggedIn[variable] = now
+	if len(s.epochs) > 0 && s.loggedIn[variable] != s.stamp {
+		s.loggedIn[variable] = s.stamp
 		s.log = append(s.log, oldValue{variable, value})
 	}
 }
@@ -57,16 +67,34 @@ func (d *Dual) shrink(size int, ends [2]extremes) {
 	if active < 2*size {
 		return
 	}
-	s.staying = s.staying[:0]
-	for p := range d.active {
-		if d.reaches(p, ends) {
-			s.staying = append(s.staying, int32(p))
-		}
-	}
+	s.staying = d.appendReaching(s.staying[:0], ends)
 	if d.gram.peers.AllReduceCount(d.active-len(s.staying)) < active/8 {
 		return
 	}
-	s.epochs = append(s.epochs, epoch{end: d.active, logStart: len(s.log)})
+	d.setOthersAside()
+}
+
+// appendReaching lists the active positions that reach the ends, in rising order.
+func (d *Dual) appendReaching(positions []int32, ends [2]extremes) []int32 {
+	tier := d.selection.tier
+	for from := 0; from < d.active; from += simd.MostMarks {
+		product, marks := d.product[from:min(from+simd.MostMarks, d.active)], uint64(0)
+		for _, l := range d.lanes {
+			e := ends[l.group]
+			marks |= simd.MarkBelow(tier, product, l.rise[from:], 1, math.Nextafter(e.highest, math.Inf(1)))
+			marks |= simd.MarkBelow(tier, product, l.fall[from:], -1, math.Nextafter(-e.lowest, math.Inf(1)))
+		}
+		for ; marks != 0; marks &= marks - 1 {
+			positions = append(positions, int32(from+bits.TrailingZeros64(marks)))
+		}
+	}
+	return positions
+}
+
+// setOthersAside opens an epoch in which only the staying positions are active. They must be in rising order.
+func (d *Dual) setOthersAside() {
+	s := &d.shrinking
+	s.epochs, s.stamp = append(s.epochs, epoch{end: d.active, logStart: len(s.log)}), s.stamp+1
 	for kept, p := range s.staying {
 		d.swap(kept, int(p))
 	}
@@ -91,29 +119,59 @@ func (d *Dual) unshrinkNearEnd(ctx context.Context, violation, tolerance float64
 		return false, nil
 	}
 	s.reopened = true
-	place, logEnd := s.loggedIn, len(s.log) // reused: 1 + a variable's place among the columns
-	clear(place)
-	d.columns, d.weights = d.columns[:0], d.weights[:0]
-	for _, e := range slices.Backward(s.epochs) {
-		for _, old := range s.log[e.logStart:logEnd] {
-			if place[old.variable] == 0 {
-				d.columns, d.weights = append(d.columns, d.positionOf(old.variable)), append(d.weights, 0)
-				place[old.variable] = int32(len(d.columns))
-			}
-			d.weights[place[old.variable]-1] = d.beta[old.variable] - old.value
-		}
-		if err := d.source.Add(ctx, d.product[d.active:e.end], d.active, d.columns, d.weights); err != nil {
-			return false, err
-		}
-		d.active, logEnd = e.end, e.logStart
+	if err := d.catchUp(ctx, len(s.epochs)); err != nil {
+		return false, err
 	}
 	d.forgetShrinking()
 	return true, nil
+}
+
+// catchUp brings back the batches of the last epochs. It is collective.
+func (d *Dual) catchUp(ctx context.Context, epochs int) error {
+	s := &d.shrinking
+	s.changes, s.place = s.changes[:0], append(s.place[:0], make([]int32, len(d.beta))...)
+	left, logEnd := len(s.epochs)-epochs, len(s.log)
+	for _, e := range slices.Backward(s.epochs[left:]) {
+		for _, old := range s.log[e.logStart:logEnd] {
+			if s.place[old.variable] == 0 {
+				s.changes = append(s.changes, old)
+				s.place[old.variable] = int32(len(s.changes))
+			}
+			s.changes[s.place[old.variable]-1] = old
+		}
+		d.columns, d.weights = d.columns[:0], d.weights[:0]
+		for _, old := range s.changes {
+			if step := d.beta[old.variable] - old.value; step != 0 { // many are back where they were
+				d.columns, d.weights = append(d.columns, d.positionOf(old.variable)), append(d.weights, step)
+			}
+		}
+		if err := d.source.Add(ctx, d.product[d.active:e.end], d.active, d.columns, d.weights); err != nil {
+			return err
+		}
+		d.active, logEnd = e.end, e.logStart
+	}
+	s.closeEpochs(left)
+	return nil
+}
+
+// closeEpochs leaves so many. The last of those takes over the log of the others, with each variable's earliest value.
+func (s *shrinking) closeEpochs(left int) {
+	s.epochs, s.stamp = s.epochs[:left], s.stamp+1
+	if left == 0 {
+		s.log = s.log[:0]
+		return
+	}
+	start := s.epochs[left-1].logStart
+	later := s.log[start:]
+	s.log = s.log[:start]
+	for _, old := range later {
+		s.record(old.variable, old.value)
+	}
 }
 
 // forgetShrinking makes all rows active. The caller answers for their products.
 func (d *Dual) forgetShrinking() {
 	s := &d.shrinking
 	d.active, s.epochs, s.log, s.rounds = len(d.position), s.epochs[:0], s.log[:0], -1
-	clear(s.loggedIn)
+	s.shortlist = shortlist{}
 }

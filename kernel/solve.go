@@ -91,6 +91,8 @@ func (d *Dual) watchedValues() []float64 {
 
 // solveInRounds runs the solver on p, which is d or stands for it, and starts at the given values.
 func (d *Dual) solveInRounds(ctx context.Context, solver *qp.BlockSolver, p qp.BlockProblem, start []float64, variables int, settings qp.BlockSettings) (qp.BlockResult, error) {
+	d.sources.ForOwnSolver(true)
+	defer d.sources.ForOwnSolver(false)
 	if d.Watch != nil {
 		d.watchAll(start)
 		p = watched{p, d.Watch}

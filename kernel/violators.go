@@ -2,11 +2,15 @@ package kernel
 
 import (
 	"math"
+	"math/bits"
 	"slices"
+
+	"github.com/alfpgm/alsvm/internal/simd"
 )
 
 // selection is the memory for choosing a working set.
 type selection struct {
+	tier            simd.Tier
 	rising, falling []candidate
 	spare           []candidate
 	taken           []bool // by place; all false between rounds
@@ -107,7 +111,7 @@ func (s *selection) gatherBelow(found []candidate, product, offset []float64, si
 	for from := 0; from < len(product); from += stretch {
 		to := min(from+stretch, len(product))
 		found = slices.Grow(found, stretch)
-		found = found[:len(found)+listBelow(found[len(found):cap(found)], product[from:to], offset[from:to], s.taken[first+from:], sign, limit, first+from)]
+		found = found[:len(found)+s.listBelow(found[len(found):cap(found)], product[from:to], offset[from:to], s.taken[first+from:], sign, limit, first+from)]
 		if len(found) >= 4*count {
 			found = lowestKeys(found, count)
 			limit = min(limit, found[count-1].key)
@@ -116,19 +120,21 @@ func (s *selection) gatherBelow(found []candidate, product, offset []float64, si
 	return found
 }
 
-// listBelow writes the candidates that are below the limit and not taken, and counts them. It does not branch.
-func listBelow(out []candidate, product, offset []float64, taken []bool, sign, limit float64, first int) (count int) {
-	offset, taken = offset[:len(product)], taken[:len(product)]
-	for p, value := range product {
-		key := sign * (value + offset[p])
-		out[count] = candidate{key, int32(first + p)}
-		count += boolCount(key < limit) &^ boolCount(taken[p])
+// listBelow writes the candidates that are below the limit and not taken, and counts them.
+func (s *selection) listBelow(out []candidate, product, offset []float64, taken []bool, sign, limit float64, first int) (count int) {
+	for from := 0; from < len(product); from += simd.MostMarks {
+		for marks := simd.MarkBelow(s.tier, product[from:min(from+simd.MostMarks, len(product))], offset[from:], sign, limit); marks != 0; marks &= marks - 1 {
+			if p := from + bits.TrailingZeros64(marks); !taken[p] {
+				out[count] = candidate{sign * (product[p] + offset[p]), int32(first + p)}
+				count++
+			}
+		}
 	}
 	return count
 }
 
 // lowestKeys moves the count lowest keys to the front, the highest of them last,
-// and returns that part. It is quickselect with partitions that do not branch.
+// and returns that part. It is quickselect with partitions that do not branch. All keys must be below +Inf.
 func lowestKeys(c []candidate, count int) []candidate {
 	if count == 0 || count >= len(c) {
 		return c[:min(count, len(c))]

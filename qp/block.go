@@ -36,7 +36,10 @@ func BlockHessian[T float32 | float64](b *Block) (values []T, stride int) {
 	}
 	h := b.hessian.(*denseBlock[T])
 	h.Stride = simd.Padded[T](len(b.X))
-	h.Values = simd.Resize(h.Values, len(b.X)*h.Stride)
+	if h.isTriangle() {
+		h.Stride += simd.BandRows // so that the long columns do not all fall in the same sets of a cache
+	}
+	h.Values = simd.Resize(h.Values, h.paddedRows(len(b.X))*h.Stride)[:len(b.X)*h.Stride]
 	return h.Values, h.Stride
 }
 
@@ -61,6 +64,8 @@ type denseBlock[T simd.Float] struct {
 	moved         []int32
 	weights, sums []float64
 
+	triangle triangleProduct
+
 	// For project.
 	metric, share     []float64
 	means, indicators [][]T
@@ -73,9 +78,14 @@ const (
 	bytesPerThread    = 96 << 10 // of a larger block, from which sharing a product pays
 )
 
-// timesQ reads only the rows where x is not zero. Threads split the columns, so
+// timesQ reads, in float64, only the rows where x is not zero. Threads split the columns, so
 // their number does not change the result.
 func (h *denseBlock[T]) timesQ(dst, x []float64) {
+	if single, ok := any(&h.Matrix).(*simd.Matrix[float32]); ok {
+		h.triangle.multiply(h.sums[:len(x)], simd.Symmetric(*single), x, h.pool)
+		copy(dst, h.sums)
+		return
+	}
 	moved, weights, count := h.moved[:len(x)], h.weights[:len(x)], 0
 	for i, value := range x {
 		moved[count], weights[count] = int32(i), value
@@ -99,4 +109,22 @@ func (h *denseBlock[T]) combine(from, to int, rows []int32, weights []float64) {
 	part.Values = part.Values[from:]
 	clear(h.sums[from:to])
 	part.Combine(h.sums[from:to], rows, weights)
+}
+
+// isTriangle says that only the lower triangle is used. Second-order methods, which want whole rows, get float64.
+func (h *denseBlock[T]) isTriangle() bool { return simd.SizeOf[T]() == 4 }
+
+func (h *denseBlock[T]) paddedRows(n int) int {
+	if h.isTriangle() {
+		return simd.BandEnd(n - 1)
+	}
+	return n
+}
+
+// rowEnd returns how much of row i is used.
+func (h *denseBlock[T]) rowEnd(i int) int {
+	if h.isTriangle() {
+		return simd.BandEnd(i)
+	}
+	return h.Stride
 }

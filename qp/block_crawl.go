@@ -1,7 +1,9 @@
 package qp
 
 import (
+	"cmp"
 	"math"
+	"slices"
 )
 
 // A crawlWatch tells when one Newton system on all free variables is cheaper than more rounds. Where those
@@ -15,8 +17,8 @@ type crawlWatch struct {
 type crawlTotals struct{ logViolation, fall, cycles float64 }
 
 const (
-	leastCrawlWindow = 6 // rounds; or an eighth of all
-	// Newton's method is slow to find which variables are free, so it waits until a round's fall is this share of the mean.
+	leastCrawlWindow = 6 // rounds; or those of the last eighth of the work
+	// Newton's method is slow to find which variables are free, so it waits until the fall for its work is this share of the mean.
 	settledFall = 0.01
 	// And until the sets could have held each free variable so often, since an early rate says little.
 	leastSweeps = 40
@@ -52,12 +54,14 @@ func (w *crawlWatch) wanted() int { return int(roomForFree * float64(w.free)) }
 // crawls compares the rounds that are left, at the rate of the last ones, with Newton's method.
 func (w *crawlWatch) crawls(size int, tolerance float64) bool {
 	rounds := len(w.totals) - 1
-	window := max(leastCrawlWindow, rounds/8)
+	now := w.totals[rounds]
+	early, _ := slices.BinarySearchFunc(w.totals, now.cycles*7/8, func(t crawlTotals, cycles float64) int { return cmp.Compare(t.cycles, cycles) })
+	window := max(leastCrawlWindow, rounds-early)
 	if rounds < 3*window || w.free < size || rounds*size < leastSweeps*w.free {
 		return false
 	}
-	now, middle, first := w.totals[rounds], w.totals[rounds-window], w.totals[rounds-2*window]
-	if (now.fall-middle.fall)/float64(window) > settledFall*now.fall/float64(rounds) {
+	middle, first := w.totals[rounds-window], w.totals[rounds-2*window]
+	if (now.fall-middle.fall)/(now.cycles-middle.cycles) > settledFall*now.fall/now.cycles {
 		return false
 	}
 	level, earlier := (now.logViolation-middle.logViolation)/float64(window), (middle.logViolation-first.logViolation)/float64(window)

@@ -23,36 +23,27 @@ const metricFloor = 0.01
 // Damping adds that share of the Frobenius norm to the diagonal. At 1, any H is convex.
 func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int, members [][]float64, floor, damping float64) (metric []float64, eigenvalue float64) {
 	n := len(group)
-	if n*h.Stride*simd.SizeOf[T]() <= mostUnsharedBytes {
+	if !h.isTriangle() && n*h.Stride*simd.SizeOf[T]() <= mostUnsharedBytes {
 		pool = nil
 	}
 	h.Tier, h.pool = tier, pool
-	h.moved = append(h.moved[:0], make([]int32, n)...)
-	zeros(h.Stride, &h.weights, &h.sums)
+	if !h.isTriangle() {
+		h.moved = append(h.moved[:0], make([]int32, n)...)
+		zeros(h.Stride, &h.weights)
+	}
+	zeros(h.Stride, &h.sums)
 	zeros(n, &h.metric, &h.share)
+	h.triangle.backward = false
+	clear(h.Values[n*h.Stride : h.paddedRows(n)*h.Stride])
 	for i := range n {
-		clear(h.Values[i*h.Stride+n : (i+1)*h.Stride])
+		clear(h.Values[i*h.Stride:][min(n, h.rowEnd(i)):h.rowEnd(i)])
 		h.metric[i] = 1
 	}
 	for range 2 { // the second pass weights the means by the metric of the first
 		h.findMeans(group, members)
 		h.findMetric(group, floor)
 	}
-	h.inverseMetric = simd.Zeros(h.inverseMetric, h.Stride)
-	for i, entry := range h.metric {
-		h.inverseMetric[i] = T(1 / entry)
-	}
-	none, squares := h.means[len(members)], h.sums[:n]
-	pool.Ranges(n, 256, func(from, to int) {
-		for i := from; i < to; i++ {
-			means := h.means[group[i]]
-			for g := range members {
-				squares[i] = h.Centre(i, means, h.indicators[g], h.inverseMetric, h.means[g][i]) / h.metric[i]
-				means = none
-			}
-		}
-	})
-	frobenius := math.Sqrt(floats.Sum(squares))
+	frobenius := h.centre(group, len(members))
 	eigenvalue = max(min(frobenius*frobenius/float64(n), frobenius), 1)
 	if shift := damping * frobenius; shift > 0 {
 		for i := range h.metric {
@@ -62,6 +53,35 @@ func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int
 		eigenvalue = (eigenvalue + shift) / (1 + shift)
 	}
 	return h.metric, eigenvalue
+}
+
+// centre subtracts the means, and returns the Frobenius norm of what is left, in the metric.
+func (h *denseBlock[T]) centre(group []int, groups int) float64 {
+	h.inverseMetric = simd.Zeros(h.inverseMetric, h.Stride)
+	for i, entry := range h.metric {
+		h.inverseMetric[i] = T(1 / entry)
+	}
+	none, squares := h.means[groups], h.sums[:len(group)]
+	centreRows := func(from, to int) {
+		for i := from; i < to; i++ {
+			means, end := h.means[group[i]], h.rowEnd(i)
+			for g := range groups {
+				squares[i] = h.Centre(i, means[:end], h.indicators[g], h.inverseMetric, h.means[g][i]) / h.metric[i]
+				means = none
+			}
+		}
+	}
+	if !h.isTriangle() {
+		h.pool.Ranges(len(group), 256, centreRows)
+		return math.Sqrt(floats.Sum(squares))
+	}
+	for from := 0; from < len(group); from += simd.BandRows {
+		centreRows(from, min(from+simd.BandRows, len(group)))
+		for j := from; j < from+simd.BandRows; j++ { // in later bands, these columns stand for their mirror images too
+			h.inverseMetric[j] *= 2
+		}
+	}
+	return math.Sqrt(floats.Sum(squares))
 }
 
 // findMeans sets m so that (PᵀHP)ᵢⱼ = Hᵢⱼ − m[group i][j] − m[group j][i], and

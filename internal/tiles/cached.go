@@ -125,10 +125,11 @@ func (h *cached[T]) Block(ctx context.Context, set []int32, b *qp.Block) error {
 	values, stride := qp.BlockHessian[T](b)
 	parallel.From(ctx).Ranges(len(set), 64, func(from, to int) {
 		for i := from; i < to; i++ {
-			out, line := values[i*stride:][:len(set)], h.line(h.slots[i])
-			for j, p := range set {
-				out[j] = line[p]
+			end := len(set)
+			if h.lowerOnly() {
+				end = min(end, simd.BandEnd(i))
 			}
+			gather(values[i*stride:], h.line(h.slots[i]), set[:end])
 		}
 	})
 	return nil
@@ -144,4 +145,11 @@ func (h *cached[T]) Add(ctx context.Context, sums []float64, first int, columns 
 	h.lines.combine(parallel.From(ctx), h.sums, h.slots, weights)
 	floats.Add(sums, h.sums[first:][:len(sums)])
 	return nil
+}
+
+func gather[T simd.Float](out, line []T, positions []int32) {
+	out = out[:len(positions)]
+	for j, p := range positions {
+		out[j] = line[p]
+	}
 }

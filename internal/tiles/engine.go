@@ -54,12 +54,8 @@ func (e *engine[T]) visit(ctx context.Context, rows []int32, how tour, use func(
 		if ctx.Err() != nil {
 			return
 		}
-		s, _ := e.scratches.Get().(*scratch[T])
-		if s == nil {
-			s = new(scratch[T])
-		}
+		s := e.takeScratch(how == byRowsUnfilled)
 		defer e.scratches.Put(s)
-		s.unfilled = how == byRowsUnfilled
 		first, from := task/strips*height, task%strips*span
 		c.stream(e.matrix, rows[first:min(first+height, len(rows))], from, min(from+span, panels), s,
 			func(t *tile[T]) { use(first+t.row, t) })
@@ -119,9 +115,31 @@ func (e *engine[T]) store(ctx context.Context, rows []int32, line func(i int) []
 	})
 }
 
-// block fills the Hessian of b with the values among the rows.
-func (e *engine[T]) block(ctx context.Context, rows []int32, b *qp.Block) error {
+// block fills the Hessian of b with the values among the rows. With lowerOnly, it may leave out what a [simd.Symmetric] matrix lacks.
+func (e *engine[T]) block(ctx context.Context, rows []int32, b *qp.Block, lowerOnly bool) error {
 	values, stride := qp.BlockHessian[T](b)
 	e.pack(ctx, e.matrix, rows)
-	return e.store(ctx, rows, func(i int) []T { return values[i*stride:] })
+	c := &e.columns
+	if !lowerOnly || !c.panelled() {
+		return e.store(ctx, rows, func(i int) []T { return values[i*stride:] })
+	}
+	parallel.From(ctx).For(c.panelCount(), func(p int) {
+		s, first := e.takeScratch(true), p*simd.Width[T]()
+		defer e.scratches.Put(s)
+		c.stream(e.matrix, rows[first:], p, p+1, s, func(t *tile[T]) {
+			t.Values, t.Stride = values[(first+t.row)*stride+first:], stride
+			c.fill(t, e.matrix, c.panel(p))
+			t.Map(t.function)
+		})
+	})
+	return ctx.Err()
+}
+
+func (e *engine[T]) takeScratch(unfilled bool) *scratch[T] {
+	s, _ := e.scratches.Get().(*scratch[T])
+	if s == nil {
+		s = new(scratch[T])
+	}
+	s.unfilled = unfilled
+	return s
 }

@@ -15,10 +15,11 @@ type Gram struct {
 	Rows []data.Row
 	factors
 
-	space  *space
-	peers  ranks
-	single func() *matrix[float32]
-	double func() *matrix[float64]
+	space         *space
+	sensitivities []float64 // by row
+	peers         ranks
+	single        func() *matrix[float32]
+	double        func() *matrix[float64]
 }
 
 // NewGram prepares valid rows, which must not change afterwards. It is collective.
@@ -30,6 +31,10 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row, tier simd.Tier) (*G
 		s.findGrid(rows, pool)
 	}
 	g := &Gram{Rows: rows, space: s, peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
+	g.sensitivities = make([]float64, len(rows))
+	for r, norm := range s.norms {
+		g.sensitivities[r] = s.sensitivity(norm)
+	}
 	g.prepareFactors(pool.Threads())
 	return g, peers.Err()
 }
@@ -46,7 +51,7 @@ func onDemand[T simd.Float](s *space, rows []data.Row, threads int) func() *matr
 }
 
 // Sensitivity estimates the rounding error of a row's kernel values, in units of the precision.
-func (g *Gram) Sensitivity(row int32) float64 { return g.space.sensitivity(g.space.norms[row]) }
+func (g *Gram) Sensitivity(row int32) float64 { return g.sensitivities[row] }
 
 // LargestSensitivity is that of the longest row. No kernel value is much larger, unless the Gram is pairwise.
 func (g *Gram) LargestSensitivity() float64 { return g.space.sensitivity(g.space.largestNorm) }

@@ -89,17 +89,17 @@ func (m *matrix[T]) encodeDenseRows(from, to int) {
 // encodeDense returns the squared norm of the row as rounded, which makes the
 // tile's distances those of slightly moved points.
 func encodeDense[T simd.Float](s *space, row data.Row, line []T) (norm float64) {
-	scale := s.form.scale
-	clear(line)
-	for f, mean := range s.centre {
+	scale, centre, values := s.form.scale, s.centre, row.Values[:len(row.Indices)]
+	clear(line[len(centre):])
+	for f, mean := range centre {
 		line[f] = T(-scale * mean)
 	}
 	for i, index := range row.Indices {
-		switch f, value := s.feature(index), row.Values[i]; {
+		switch f, value := s.feature(index), values[i]; {
 		case f < 0:
 			norm += (scale * value) * (scale * value)
-		case s.centre != nil:
-			line[f] = T(scale * (value - s.centre[f]))
+		case int(f) < len(centre):
+			line[f] = T(scale * (value - centre[f]))
 		default:
 			line[f] = T(scale * value)
 		}

@@ -123,7 +123,7 @@ func (s *GatheredBlocks) Block(ctx context.Context, g *Gram, traits Traits, rows
 func (t *transient[T]) block(ctx context.Context, s *space, rows []data.Row, b *qp.Block) error {
 	t.encode(ctx, s, rows)
 	t.engine.matrix = &t.encoded
-	return t.engine.block(ctx, t.numbers, b)
+	return t.engine.block(ctx, t.numbers, b, false)
 }
 
 // allReduceFeatures makes s number the features of all ranks, and adds up their counts and sums.

@@ -53,6 +53,9 @@ type sources[T simd.Float] struct {
 	spread   spread[T]
 }
 
+// ForOwnSolver says whether blocks go straight to a [qp.BlockSolver], which reads only the lower triangle of one in float32.
+func (s *Sources) ForOwnSolver(straight bool) { s.view.forOwnSolver = straight }
+
 // Open returns the quickest source for the request. It ends the use of the last one.
 func (s *Sources) Open(ctx context.Context, g *Gram, r Request, inFloat32 bool) Source {
 	s.view.reset(g, r.Rows, inFloat32)

@@ -11,6 +11,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/qp"
 )
 
 func mustGram(t *testing.T, k Kernel, rows []data.Row) *Gram {
@@ -115,6 +116,33 @@ func TestClassPairsShareValuesWithoutChangingThem(t *testing.T) {
 			}
 			if used := shared.single().classes.bytes.Load(); used > cacheBytes {
 				t.Errorf("%s: the classes are %d bytes over their budget", name, used-cacheBytes)
+			}
+		}
+	}
+}
+
+func TestABlockForTheOwnSolverHasItsLowerTriangle(t *testing.T) {
+	const n = 150
+	random := rand.New(rand.NewPCG(5, 6))
+	for _, density := range []float64{1, 0.2} {
+		g := mustGram(t, testKernels[0], synthetic.Gaussian(random, n, 200, density))
+		for _, cacheBytes := range []int{0, 1 << 20} {
+			form := func(straight bool) ([]float32, int) {
+				var sources Sources
+				sources.ForOwnSolver(straight)
+				b, all := &qp.Block{X: make([]float64, n)}, CountTo(nil, n)
+				if err := sources.Open(t.Context(), g, Request{Rows: all, CacheBytes: cacheBytes}, true).Block(t.Context(), all, b); err != nil {
+					t.Fatal(err)
+				}
+				return qp.BlockHessian[float32](b)
+			}
+			whole, stride := form(false)
+			lower, _ := form(true)
+			for i := range n {
+				end := min(simd.BandEnd(i), n)
+				if !slices.Equal(lower[i*stride:][:end], whole[i*stride:][:end]) || math.Abs(float64(whole[i*stride+n-1])-g.space.Eval(g.Rows[i], g.Rows[n-1])) > 1e-5 {
+					t.Fatalf("density %v, cache %d: row %d is wrong", density, cacheBytes, i)
+				}
 			}
 		}
 	}
