@@ -82,7 +82,7 @@ func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
 		values = slices.DeleteFunc(values, func(miss float64) bool { return miss > limit })
 		l.probA[p.number] = floats.Sum(values) / float64(len(values))
 	} else {
-		l.probA[p.number], l.probB[p.number] = fitStretched(values, positive)
+		l.probA[p.number], l.probB[p.number] = fitStretched(values, positive, t.noiseOf(f, folds))
 	}
 	return nil
 }
@@ -134,12 +134,25 @@ func (t *trainer) predictHeldOut(ctx context.Context, w *workspace, b *batch, p 
 	return o, nil
 }
 
-// fitStretched is fitSigmoid for values of any size. Its stopping rule and its ridge are meant for a range of about 1 or more.
-func fitStretched(values []float64, positive []bool) (a, b float64) {
+// noiseOf estimates how far the folds' decision values are from those of exact solutions.
+func (t *trainer) noiseOf(f *fit, folds []outcome) (noise float64) {
+	for _, fold := range folds {
+		noise = max(noise, fold.Violation)
+	}
+	for _, c := range f.coefficients { // the folds' terms are of the same size
+		row := t.set.Rows[c.row]
+		noise += 0x1p-50 * math.Abs(c.value*t.kernel.Eval(row, row))
+	}
+	return noise
+}
+
+// fitStretched is fitSigmoid for values of any size. Its stopping rule and its ridge are meant for a range of
+// about 1 or more. Values that differ only by noise, as a constant model's do, are left as they are.
+func fitStretched(values []float64, positive []bool, noise float64) (a, b float64) {
 	const rounding = 1e-14 // of values near 1
 	low, high := floats.Min(values), floats.Max(values)
 	span := high - low
-	if span >= 1 || span <= rounding*math.Abs(low) {
+	if span >= 1 || span <= 2*noise+rounding*math.Abs(low) {
 		return fitSigmoid(values, positive)
 	}
 	stretched := make([]float64, len(values))

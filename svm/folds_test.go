@@ -3,6 +3,7 @@ package svm_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -142,5 +143,24 @@ func TestPairsAreLeftOutLongAfterTheTimeLimit(t *testing.T) {
 	cells := must(svm.Tune(t.Context(), set, svm.Search{}, late()))(t).Cells
 	if math.IsNaN(cells[0].Score) || !math.IsNaN(cells[1].Score) || cells[1].Status != qp.TimeLimit {
 		t.Errorf("just one cell should have a score: %+v", cells[:2])
+	}
+}
+
+// A rare row that equals many of the other class leaves the model constant, and its folds' values differ only by rounding.
+func TestNoSigmoidIsFittedToRounding(t *testing.T) {
+	for seed := range uint64(40) {
+		random, set := rand.New(rand.NewPCG(seed, 1)), new(data.Set)
+		for range 140 {
+			values := make([]float64, 13)
+			for f := range values {
+				values[f] = float64(random.IntN(7) / 6)
+			}
+			set.Rows, set.Labels = append(set.Rows, data.DenseRow(values...)), append(set.Labels, 1)
+		}
+		set.Rows, set.Labels = append(set.Rows, data.Row{}), append(set.Labels, 2)
+		m := mustTrain(t, set, svm.Settings{Cost: 1e6, Probabilities: true}).Model
+		if math.Abs(m.ProbA[0]) > 1e8 {
+			t.Errorf("seed %d: the sigmoid's slope is %g", seed, m.ProbA[0])
+		}
 	}
 }
