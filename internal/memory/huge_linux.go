@@ -19,11 +19,12 @@ func PreferHugePages[T float32 | float64 | int32](buffer []T) {
 
 // PrepareHeap makes about so many bytes of Go's heap prefer huge pages, for whatever
 // is allocated next. It runs the collector, so it is for commands and not for libraries.
-// It does nothing where memory is short.
-func PrepareHeap(bytes int) {
+// It does nothing where memory is short, and reports whether it has acted.
+func PrepareHeap(bytes int) bool {
 	if Spare() < 8*float64(bytes) {
-		return
+		return false
 	}
 	PreferHugePages(make([]int32, bytes/4))
 	runtime.GC()
+	return true
 }

@@ -6,4 +6,4 @@ package memory
 func PreferHugePages[T float32 | float64 | int32]([]T) {}
 
 // PrepareHeap does nothing on this system.
-func PrepareHeap(int) {}
+func PrepareHeap(int) bool { return false }

@@ -8,13 +8,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
-	"sync"
 
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"
-	"github.com/alfpgm/alsvm/internal/memory"
 )
 
 // standard is the file name that stands for standard input or output.
@@ -42,18 +39,6 @@ func readInput[T any](path string, read func(io.Reader) (T, error)) (result T, e
 
 func extension(path string) string {
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
-}
-
-var heapPrepared sync.Once
-
-// prepareHeap acts once, before the first input that is large enough to repay it.
-func prepareHeap(path string) {
-	if info, err := os.Stat(path); err == nil && info.Size() > 256<<10 {
-		heapPrepared.Do(func() { memory.PrepareHeap(64 << 20) })
-		if info.Size() > 32<<20 && os.Getenv("GOGC") == "" { // the rows stay to the end, so room for as much garbage is waste
-			debug.SetGCPercent(25)
-		}
-	}
 }
 
 // checkOutputs refuses two outputs of one name, or that are links to one file.

@@ -34,6 +34,7 @@ func codeBatch(c *wire.Codec, b *batch) {
 // AllWrite has each rank format its own records from up to to, and rank 0 write those of all in the
 // order of their lines. They go a few at a time, so no rank holds many of another's.
 func (f SharedFile) AllWrite(from, to int, record func(i int) Record) error {
+	seen := new(spellings)
 	const itemsPerBatch = 1 << 16
 	var gathering cluster.Gathering[batch]
 	var mine batch
@@ -50,7 +51,7 @@ func (f SharedFile) AllWrite(from, to int, record func(i int) Record) error {
 		f.Group.AllReduceMax(&minusLimit)
 		mine = batch{mine.keys[:0], mine.ends[:0], mine.text[:0]}
 		for ; from < end && float64(f.Lines[from]) < -minusLimit; from++ {
-			mine.text = record(from).appendTo(mine.text)
+			mine.text = record(from).appendTo(mine.text, seen)
 			mine.keys, mine.ends = append(mine.keys, f.Lines[from]), append(mine.ends, len(mine.text))
 		}
 		if all := gathering.Gather(f.Group, mine, codeBatch); f.Group.Rank() == 0 {
