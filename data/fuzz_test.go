@@ -46,6 +46,13 @@ func FuzzTableForAModel(f *testing.F) {
 	testenv.Fuzz(f, readsValidRows(data.ReadSettings{Schema: schema}), tableSeeds...)
 }
 
+func FuzzARFF(f *testing.F) {
+	const header = "@relation r\n@attribute 'top speed' real\n@attribute d date \"dd/MM/yyyy H\"\n@attribute s string\n@attribute k {2,1,'a b'}\n@data\n"
+	testenv.Fuzz(f, readsValidRows(data.ReadSettings{FillMissing: true}),
+		header+"1.5,'03/04/2001 7',x,1\n?,?,'it\\'s',2,{1} % note\n", header+"{0 3, 2 x}\n{}\n{1 '1/1/1999 0', 3 'a b'}\n",
+		"@attribute a {x,y}\n@attribute b integer\n@data\nx,1\ny,2\n")
+}
+
 func FuzzRanges(f *testing.F) {
 	testenv.Fuzz(f, func(t *testing.T, r io.Reader) {
 		first, err := data.ReadScaling(r)

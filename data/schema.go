@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/alfpgm/alsvm/internal/format/cell"
+	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
@@ -76,6 +77,9 @@ func (c Column) String() string {
 func (s *Schema) Validate() error {
 	if s == nil {
 		return errors.New("the schema is nil")
+	}
+	if s.Width > table.MaxColumns {
+		return fmt.Errorf("the table has more than the limit of %d columns", table.MaxColumns)
 	}
 	if s.Label.Position < 0 || s.Label.Position > s.Width {
 		return errors.New("the label column lies outside the table")

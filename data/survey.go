@@ -70,24 +70,32 @@ func (r *tableReader) survey(records []table.Record) ([]survey, error) {
 	for at := range surveys {
 		surveys[at].integers, surveys[at].mayRepeat = map[float64]bool{}, namesAnIdentifier(r.column(at).Name)
 	}
-	return surveys, r.eachCell(records, func(at int) bool { return r.roles[at] != ignored }, func(line, at int, cell string) {
+	skipsZeros := func(at int) bool { return r.OmitsZeros(at) && !r.isDeclaredText(at) }
+	err := r.eachCell(records, func(at int) bool { return r.roles[at] != ignored }, skipsZeros, func(line, at int, cell string) {
 		r.classify(&surveys[at], line, at, cell)
 	})
-}
-
-func (r *tableReader) eachCell(records []table.Record, wanted func(at int) bool, visit func(line, at int, cell string)) error {
-	var columns []int
-	for at := range r.Width {
-		if wanted(at) {
-			columns = append(columns, at)
+	for at := range surveys {
+		if s := &surveys[at]; r.roles[at] != ignored && skipsZeros(at) {
+			s.addZeros(len(records) - s.values() - s.missing.count)
 		}
 	}
-	for i := 0; i < len(records) && len(columns) > 0; i++ {
+	return surveys, err
+}
+
+// eachCell visits the wanted columns of each row. For those that may skip them, it passes over the zeros that sparse rows leave out.
+func (r *tableReader) eachCell(records []table.Record, wanted, skipsZeros func(at int) bool, visit func(line, at int, cell string)) error {
+	columns := newSelection(r.Width)
+	for at := range r.Width {
+		if wanted(at) {
+			columns.add(at, at, skipsZeros(at))
+		}
+	}
+	for i := 0; i < len(records) && len(columns.all) > 0; i++ {
 		cells, err := r.Cells(records[i])
 		if err != nil {
 			return err
 		}
-		for _, at := range columns {
+		for _, at := range columns.inRow(r.Table) {
 			visit(records[i].Line, at, cells[at])
 		}
 	}
@@ -146,6 +154,14 @@ func (s *survey) addNumber(value float64) {
 	}
 }
 
+// addZeros is so many calls of addNumber, of which all but the first two only count.
+func (s *survey) addZeros(count int) {
+	for range min(count, 2) {
+		s.addNumber(0)
+	}
+	s.numbers += max(count-2, 0)
+}
+
 // countCategories lists the values of each column of text.
 func (r *tableReader) countCategories(records []table.Record, surveys []survey) error {
 	hasNumbers := func(at int) bool { return surveys[at].isText && surveys[at].numbers > 0 }
@@ -154,7 +170,7 @@ func (r *tableReader) countCategories(records []table.Record, surveys []survey) 
 			surveys[at].texts = lexicon{}
 		}
 	}
-	err := r.eachCell(records, hasNumbers, func(line, at int, cell string) {
+	err := r.eachCell(records, hasNumbers, func(int) bool { return false }, func(line, at int, cell string) {
 		if !r.isMissing(at, cell) {
 			surveys[at].texts.add(line, cell)
 		}

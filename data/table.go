@@ -24,12 +24,14 @@ type tableReader struct {
 	sources     []int   // by column of the schema: where this table has it
 	otherLayout *layout // that the table's width allows too
 	encoder     *encoder
+	encoded     *selection // of the schema's columns, once the layout is settled
 	classes     vocabulary
 
 	problems problems
 	dropped  []DroppedColumn
 	skipped  int
 	notices  [remarks]notice
+	values   valueCount
 	guessed  bool            // the last number's comma
 	told     map[string]bool // since the label may be surveyed twice
 }
@@ -134,6 +136,9 @@ func (r *tableReader) encode(records []table.Record) (*Set, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := r.countValues(record.Line, cells, len(row.Values)); err != nil {
+			return nil, err
+		}
 		if filled != nil && set.Filled == nil {
 			set.Filled = make([][]int32, len(set.Rows), len(records))
 		}
@@ -155,7 +160,11 @@ func (r *tableReader) lacksLabel(value string) bool {
 
 // features appends to the row, and returns the numeric features that were filled.
 func (r *tableReader) features(row *Row, line int, cells []string) (filled []int32, err error) {
-	for i, source := range r.sources {
+	if r.encoded == nil {
+		r.encoded = r.selectEncoded()
+	}
+	for _, i := range r.encoded.inRow(r.Table) {
+		source := r.sources[i]
 		r.guessed = false
 		note, err := r.encoder.add(row, i, cells[source])
 		if err != nil {

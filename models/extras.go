@@ -86,7 +86,10 @@ func (v *values) word() (word string) {
 	if v.ended() {
 		return ""
 	}
-	end := strings.IndexAny(v.rest+" ", " \t")
+	end := strings.IndexAny(v.rest, " \t")
+	if end < 0 {
+		end = len(v.rest)
+	}
 	word, v.rest = v.rest[:end], v.rest[end:]
 	return word
 }
@@ -167,6 +170,7 @@ func (h *header) setExtra(key, rest string) error {
 		}
 	case "table_columns":
 		m.Schema = &data.Schema{Width: v.count()}
+		v.fail(m.Schema.Validate())
 	case "label_column":
 		m.Schema.Label = v.column()
 	case "column":

@@ -90,7 +90,7 @@ func (h *header) readList(source *text.Reader, key string, part []byte, more boo
 	}
 	list := h.list(key)
 	if more {
-		*list = slices.Grow(*list, pairCount(min(h.classes, MaxClasses)))
+		*list = slices.Grow(*list, pairCount(h.classes))
 	}
 	for inComment := false; err == nil; part, more, err = source.LinePart() {
 		if !inComment {
@@ -103,6 +103,9 @@ func (h *header) readList(source *text.Reader, key string, part []byte, more boo
 				}
 				*list = append(*list, value)
 			}
+		}
+		if most := pairCount(MaxClasses); len(*list) > most {
+			return fault(key, fmt.Errorf("more than the limit of %d values, which %d classes need", most, MaxClasses))
 		}
 		if !more {
 			break
@@ -152,6 +155,9 @@ func (h *header) set(key string, words []string) (token string, err error) {
 		default:
 			*list = append(*list, 0)
 			(*list)[len(*list)-1], err = parseReal(key, word)
+		}
+		if h.classes > MaxClasses {
+			err = fmt.Errorf("%d classes, but a model has from 1 to %d", h.classes, MaxClasses)
 		}
 		if err != nil {
 			return word, err

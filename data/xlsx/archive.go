@@ -10,8 +10,6 @@ import (
 	"path"
 	"strings"
 
-	"golang.org/x/text/encoding/htmlindex"
-
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
@@ -20,13 +18,36 @@ const (
 	mostFileBytes     = 128 << 20
 	mostUnpackedBytes = 512 << 20
 	mostTextBytes     = 256 << 20 // of the sheet as CSV; a shared string may be used any number of times
+
+	// Neither the unpacked parts nor the text may pass freeBytes plus mostRatio times the file's size.
+	freeBytes = 32 << 20
+	mostRatio = 200
 )
 
-// An archive has the parts of a workbook, by [partName].
-type archive map[string]*zip.File
+// A limit is a number of bytes, and the words for it.
+type limit struct {
+	bytes int
+	words string
+}
+
+// limitFor lowers a limit for a small file.
+func limitFor(fileBytes, most int) limit {
+	if fileBytes < (most-freeBytes)/mostRatio {
+		return limit{freeBytes + mostRatio*fileBytes, fmt.Sprintf("the limit of %d MB plus %d times the file's size", freeBytes>>20, mostRatio)}
+	}
+	return limit{most, fmt.Sprintf("the limit of %d MB", most>>20)}
+}
+
+// An archive has the parts of a workbook.
+type archive struct {
+	parts     map[string]*zip.File // by [partName]
+	fileBytes int
+}
+
+func (a *archive) has(name string) bool { return a.parts[partName(name)] != nil }
 
 // readArchive returns a file's parts, once it is known to be a workbook within the limits.
-func readArchive(file io.Reader) (archive, error) {
+func readArchive(file io.Reader) (*archive, error) {
 	content, err := io.ReadAll(io.LimitReader(file, mostFileBytes+1))
 	if err != nil {
 		return nil, err
@@ -38,14 +59,14 @@ func readArchive(file io.Reader) (archive, error) {
 	if err != nil {
 		return nil, fmt.Errorf("damaged workbook or zip archive: %s", err.Error())
 	}
-	if err := checkEntries(zipped.File); err != nil {
+	if err := checkEntries(zipped.File, limitFor(len(content), mostUnpackedBytes)); err != nil {
 		return nil, err
 	}
-	parts := archive{}
+	a := &archive{parts: map[string]*zip.File{}, fileBytes: len(content)}
 	for _, entry := range zipped.File {
-		parts[partName(entry.Name)] = entry
+		a.parts[partName(entry.Name)] = entry
 	}
-	return parts, nil
+	return a, nil
 }
 
 // partName is the same for all spellings of a name.
@@ -54,7 +75,7 @@ func partName(name string) string {
 }
 
 // checkEntries can trust the stated sizes, since package zip reads no entry beyond its own.
-func checkEntries(entries []*zip.File) error {
+func checkEntries(entries []*zip.File, most limit) error {
 	var size uint64
 	isWorkbook := false
 	for _, entry := range entries {
@@ -71,8 +92,8 @@ func checkEntries(entries []*zip.File) error {
 	if !isWorkbook {
 		return errors.New("this is a zip archive and not a workbook; unpack the archive")
 	}
-	if size > mostUnpackedBytes {
-		return fmt.Errorf("the workbook unpacks to more than the limit of %d MB; save the sheet as CSV", mostUnpackedBytes>>20)
+	if size > uint64(most.bytes) {
+		return fmt.Errorf("the workbook unpacks to more than %s; save the sheet as CSV", most.words)
 	}
 	return nil
 }
@@ -82,8 +103,8 @@ var errEnough = errors.New("enough")
 
 // walk calls visit for each element of a part that an earlier call has not consumed. Names are
 // matched without their namespace, which differs between the strict and the transitional standard.
-func (a archive) walk(name string, visit func(*xml.Decoder, xml.StartElement) error) error {
-	entry := a[partName(name)]
+func (a *archive) walk(name string, visit func(*xml.Decoder, xml.StartElement) error) error {
+	entry := a.parts[partName(name)]
 	if entry == nil {
 		return fmt.Errorf("the part %s is missing", text.Quote(name))
 	}
@@ -92,14 +113,7 @@ func (a archive) walk(name string, visit func(*xml.Decoder, xml.StartElement) er
 		return err
 	}
 	defer part.Close() //nolint:errcheck // it only reads memory
-	decoder := xml.NewDecoder(part)
-	decoder.CharsetReader = func(charset string, r io.Reader) (io.Reader, error) {
-		encoding, err := htmlindex.Get(charset)
-		if err != nil {
-			return nil, err
-		}
-		return encoding.NewDecoder().Reader(r), nil
-	}
+	decoder := newDecoder(part)
 	for {
 		token, err := decoder.Token()
 		if start, ok := token.(xml.StartElement); ok {
@@ -115,8 +129,8 @@ func (a archive) walk(name string, visit func(*xml.Decoder, xml.StartElement) er
 }
 
 // unmarshal decodes a whole part. One that is missing leaves the result empty.
-func unmarshal[T any](a archive, name string) (result T, err error) {
-	if a[partName(name)] != nil {
+func unmarshal[T any](a *archive, name string) (result T, err error) {
+	if a.has(name) {
 		err = a.walk(name, func(d *xml.Decoder, root xml.StartElement) error { return d.DecodeElement(&result, &root) })
 	}
 	return result, err
@@ -127,20 +141,26 @@ type relation struct {
 	ID     string `xml:"Id,attr"`
 	Type   string `xml:",attr"`
 	Target string `xml:",attr"`
+	folder string // of the part that it leads from
+}
+
+// part returns the full name of the target.
+func (r relation) part() string {
+	target := strings.ReplaceAll(r.Target, `\`, "/")
+	if !path.IsAbs(target) {
+		target = r.folder + target
+	}
+	return path.Clean("/" + target)[1:]
 }
 
 type relations []relation
 
-// relationsOf returns those of a part, or for "" those of the archive. Their targets are full names.
-func (a archive) relationsOf(name string) (relations, error) {
+// relationsOf returns those of a part, or for "" those of the archive.
+func (a *archive) relationsOf(name string) (relations, error) {
 	folder, base := path.Split(name)
 	list, err := unmarshal[struct{ Relationship relations }](a, folder+"_rels/"+base+".rels")
-	for i, r := range list.Relationship {
-		target := strings.ReplaceAll(r.Target, `\`, "/")
-		if !path.IsAbs(target) {
-			target = folder + target
-		}
-		list.Relationship[i].Target = path.Clean("/" + target)[1:]
+	for i := range list.Relationship {
+		list.Relationship[i].folder = folder
 	}
 	return list.Relationship, err
 }
@@ -149,7 +169,7 @@ func (a archive) relationsOf(name string) (relations, error) {
 func (list relations) ofType(word, usual string) string {
 	for _, r := range list {
 		if path.Base(r.Type) == word {
-			return r.Target
+			return r.part()
 		}
 	}
 	return usual

@@ -3,13 +3,14 @@ package xlsx
 import (
 	"encoding/xml"
 	"fmt"
+	"strings"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // A book is what the sheets of a workbook share. ECMA-376 describes its parts.
 type book struct {
-	archive
+	*archive
 	sheets     []sheet // the visible ones
 	strings    []string
 	dateStyles []bool // by the number of a cell's style
@@ -29,7 +30,7 @@ type workbookPart struct {
 	} `xml:"sheets>sheet"`
 }
 
-func openBook(parts archive) (*book, error) {
+func openBook(parts *archive) (*book, error) {
 	related, err := parts.relationsOf("")
 	if err != nil {
 		return nil, err
@@ -55,24 +56,28 @@ func (b *book) readWorkbook(name string, related relations) error {
 		return err
 	}
 	b.from1904 = part.Properties.From1904
-	targets := map[string]string{}
+	byID, taken := map[string]relation{}, map[string]bool{}
 	for _, r := range related {
-		targets[r.ID] = r.Target
+		byID[r.ID] = r
 	}
 	for _, s := range part.Sheets {
 		if s.State != "" && s.State != "visible" {
 			continue
 		}
-		if targets[s.Relation] == "" {
+		target := partName(byID[s.Relation].part())
+		if !b.has(target) {
 			return fmt.Errorf("the sheet %s is missing", text.Quote(s.Name))
 		}
-		b.sheets = append(b.sheets, sheet{s.Name, targets[s.Relation]})
+		if taken[target] { // which would be read once for each
+			return fmt.Errorf("the sheet %s shares its part with another", text.Quote(s.Name))
+		}
+		b.sheets, taken[target] = append(b.sheets, sheet{s.Name, target}), true
 	}
 	return nil
 }
 
 func (b *book) readStrings(name string) error {
-	if b.archive[partName(name)] == nil {
+	if !b.has(name) {
 		return nil
 	}
 	return b.walk(name, func(d *xml.Decoder, start xml.StartElement) error {
@@ -80,7 +85,7 @@ func (b *book) readStrings(name string) error {
 			return nil
 		}
 		content, err := readRichText(d)
-		b.strings = append(b.strings, content)
+		b.strings = append(b.strings, strings.TrimSpace(content)) // once, and not at each use
 		return err
 	})
 }

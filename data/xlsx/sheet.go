@@ -7,12 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
-var errTooMuchText = fmt.Errorf("the sheet's cells hold more than the limit of %d MB; save it as CSV", mostTextBytes>>20)
+var errTooMuchText = errors.New("too much text")
 
 // A rowReader gathers the cells of one row after another.
 type rowReader struct {
@@ -80,27 +81,34 @@ func (r *rowReader) moveTo(row int) (err error) {
 func (b *book) readSheet(s sheet, show func(cell) string) ([]byte, error) {
 	var lines []byte
 	var texts []string
-	size, written := 0, 0
+	var textBytes, rows, width, written int
+	most := limitFor(b.fileBytes, mostTextBytes)
 	err := b.eachRow(s, func(row int, cells []cell) error {
 		texts = texts[:0]
 		for _, c := range cells {
+			if strings.TrimSpace(c.text) == "" {
+				continue
+			}
 			texts = append(texts, make([]string, max(c.column-len(texts), 0))...)
 			if texts[c.column-1] != "" {
 				return fmt.Errorf("row %d has two cells in column %d", row, c.column)
 			}
 			texts[c.column-1] = show(c)
-			size += len(c.text)
+			textBytes += len(c.text)
 		}
-		size += len(texts)
-		if size > mostTextBytes {
+		rows, width = rows+min(len(texts), 1), max(width, len(texts))
+		if int64(textBytes)+int64(rows)*int64(width) > int64(most.bytes) { // a short row is filled up later
 			return errTooMuchText
 		}
 		lines = append(lines, bytes.Repeat([]byte{'\n'}, row-1-written)...)
 		lines, written = table.AppendSheetRow(lines, texts), row
 		return nil
 	})
-	if err != nil && !errors.Is(err, errTooMuchText) {
+	switch {
+	case errors.Is(err, errTooMuchText):
+		return nil, fmt.Errorf("the sheet's cells, in %d columns, hold more than %s; clear any far from the table, or save it as CSV", width, most.words)
+	case err != nil:
 		return nil, damaged(err)
 	}
-	return lines, err
+	return lines, nil
 }

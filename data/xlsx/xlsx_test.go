@@ -15,10 +15,15 @@ import (
 // pack makes an archive of names and contents in turn.
 func pack(t testing.TB, parts ...string) []byte {
 	t.Helper()
+	return packBy(t, zip.Deflate, parts...)
+}
+
+func packBy(t testing.TB, method uint16, parts ...string) []byte {
+	t.Helper()
 	var file bytes.Buffer
 	archive := zip.NewWriter(&file)
 	for part := range slices.Chunk(parts, 2) {
-		w, err := archive.Create(part[0])
+		w, err := archive.CreateHeader(&zip.FileHeader{Name: part[0], Method: method})
 		if err == nil {
 			_, err = io.WriteString(w, part[1])
 		}
@@ -40,6 +45,11 @@ const (
 // withSheets makes a workbook of sheets' attributes and rows in turn. Its styles 1 to 4 are two decimals, a date, a custom date and a duration.
 func withSheets(t testing.TB, properties string, sheets ...string) []byte {
 	t.Helper()
+	return pack(t, partsOf(properties, sheets...)...)
+}
+
+// partsOf returns the names and contents that withSheets packs.
+func partsOf(properties string, sheets ...string) []string {
 	const list = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`
 	var parts []string
 	var related, listed string
@@ -49,13 +59,13 @@ func withSheets(t testing.TB, properties string, sheets ...string) []byte {
 		listed += fmt.Sprintf(`<sheet %s sheetId="%d" r:id="r%[2]d"/>`, sheet[0], id)
 		parts = append(parts, fmt.Sprintf("xl/worksheets/sheet%d.xml", id), `<worksheet `+mainSpace+`><sheetData>`+sheet[1]+`</sheetData></worksheet>`)
 	}
-	return pack(t, append(parts,
+	return append(parts,
 		"_rels/.rels", list+`<Relationship Id="r1" Type="`+relationSpace+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
 		"xl/_rels/workbook.xml.rels", list+related+`</Relationships>`,
 		"xl/workbook.xml", `<workbook `+mainSpace+` xmlns:r="`+relationSpace+`">`+properties+`<sheets>`+listed+`</sheets></workbook>`,
 		"xl/sharedStrings.xml", `<sst `+mainSpace+`><si><t>plain</t></si><si><r><rPr><b/></rPr><t>two </t></r><r><t>runs</t></r><rPh><t>sound</t></rPh></si></sst>`,
 		"xl/styles.xml", `<styleSheet `+mainSpace+`><numFmts><numFmt numFmtId="164" formatCode="[$-407]d\.m\.yy"/><numFmt numFmtId="165" formatCode="[h]:mm &quot;day&quot;"/></numFmts>`+
-			`<cellXfs><xf numFmtId="0"/><xf numFmtId="2"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`)...)
+			`<cellXfs><xf numFmtId="0"/><xf numFmtId="2"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`)
 }
 
 func withRows(t testing.TB, properties, rows string) []byte {
@@ -163,7 +173,7 @@ func TestRefusals(t *testing.T) {
 		"an .ods workbook":                pack(t, "content.xml", ""),
 		"an .xlsb workbook":               pack(t, "xl/workbook.bin", ""),
 		"unpack the archive":              pack(t, "a.csv", "a,b\n"),
-		"more than the limit of 512 MB":   bomb.Bytes(),
+		"unpacks to more than the limit":  bomb.Bytes(),
 		"no visible sheet with data":      whole,
 		"damaged workbook or zip archive": whole[:len(whole)/2],
 		`no shared string "2"`:            withRows(t, "", `<row><c t="s"><v>2</v></c></row>`),
@@ -178,13 +188,4 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("error %v, want %s", err, want)
 		}
 	}
-}
-
-func FuzzSheet(f *testing.F) {
-	f.Add(`<row r="1"><c r="A1" s="2"><v>45000</v></c><c t="b"><v>1</v></c></row><row><c t="s"><v>0</v></c><c s="3"><v>2.5</v></c></row>`)
-	f.Fuzz(func(t *testing.T, rows string) {
-		if set, err := data.Read(bytes.NewReader(withRows(t, "", rows))); err == nil && len(set.Rows) != len(set.Labels) {
-			t.Errorf("%d rows, %d labels", len(set.Rows), len(set.Labels))
-		}
-	})
 }

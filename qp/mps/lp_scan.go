@@ -39,6 +39,11 @@ func (t token) is(word string) bool {
 	return t.kind == nameToken && strings.EqualFold(t.text, word)
 }
 
+// touches reports whether another token follows without a space.
+func (t token) touches(next token) bool {
+	return next.kind != endOfFile && next.line == t.line && next.offset == t.offset+len(t.text)
+}
+
 // operators has the longer spellings first. The last four come from word processors.
 var operators = []struct {
 	text string

@@ -41,9 +41,10 @@ var headings = map[string]lpSection{
 // An lpParser reads CPLEX's LP format into a builder.
 type lpParser struct {
 	builder
-	scanner  scanner
-	binaries []int
-	exported bool // a comment at the top is that of PuLP, Pyomo, HiGHS or Gurobi
+	scanner   scanner
+	binaries  []int
+	onlyLines []int // by column: the line of its one use, or 0
+	exported  bool  // a comment at the top is that of PuLP, Pyomo, HiGHS or Gurobi
 }
 
 func newLPParser(settings Settings, lines []string) *lpParser {
@@ -221,6 +222,7 @@ func (p *lpParser) finish() (*File, error) {
 		p.line = after.line
 		p.warn("text follows End, and is ignored")
 	}
+	p.warnOfJoinedNames()
 	for _, j := range p.binaries {
 		c := &p.columns[j]
 		c.lower, c.upper = max(c.lower, 0), min(c.upper, 1)
@@ -249,6 +251,8 @@ func (p *lpParser) unexpected(wanted string) error {
 		return p.faultAt(t, "the file is truncated: it ends without End")
 	case t.kind == arrow:
 		return p.faultAt(t, "indicator constraints are not supported")
+	case t.kind == divide:
+		return p.faultAt(t, `only the objective's brackets can be divided, as in "[ x^2 ] / 2"; elsewhere write a decimal, as in "0.5 x^2"`)
 	case t.text == ";":
 		return p.faultAt(t, noSemicolons)
 	default:

@@ -75,6 +75,9 @@ func (p *lpParser) readSigns() float64 {
 func (p *lpParser) readNumber(mayBeInfinite bool) (float64, error) {
 	t := p.scanner.next()
 	p.line = t.line
+	if after := p.scanner.peek(0); t.touches(after) && (after.text[0] == ',' || after.text[0] == '.') {
+		return 0, p.fault(t.text+after.text, "a number has one decimal point and no comma; write the like of 1000 or 2.5")
+	}
 	return p.number(t.text, mayBeInfinite)
 }
 
@@ -121,7 +124,9 @@ func (p *lpParser) readProduct(i int, factor float64) error {
 	case s.peek(0).kind != numberToken:
 		err = p.unexpected("the exponent 2")
 	default:
-		if exponent, _ := p.readNumber(false); exponent != 2 {
+		var exponent float64
+		exponent, err = p.readNumber(false)
+		if err == nil && exponent != 2 {
 			err = p.faultAt(s.last, onlyQuadratic)
 		}
 	}
@@ -185,17 +190,14 @@ func (p *lpParser) variable() (int, error) {
 	}
 	before, t := p.scanner.last, p.scanner.peek(0)
 	p.line = p.scanner.next().line
-	if before.kind == numberToken && before.line == t.line && before.offset+len(before.text) == t.offset {
-		if t.text[0] == ',' || t.text[0] == '.' {
-			return 0, p.fault(before.text+t.text, "a number has one decimal point and no comma")
-		}
-		if p.exported { // writers put a space after a coefficient
-			p.warn("%s is read as a coefficient and a variable, since a name cannot start with a digit", before.text+t.text)
-		}
+	if p.exported && before.kind == numberToken && before.touches(t) { // writers put a space after a coefficient
+		p.warn("%s is read as a coefficient and a variable, since a name cannot start with a digit", before.text+t.text)
 	}
 	if j, found := p.columnNumbers[t.text]; found {
+		p.onlyLines[j] = 0
 		return j, nil
 	}
+	p.onlyLines = append(p.onlyLines, t.line)
 	return p.column(t.text), p.checkName(t.text)
 }
 
@@ -219,11 +221,33 @@ func (p *lpParser) checkName(name string) error {
 	return nil
 }
 
+// warnOfJoinedNames catches 2xy that is meant as 2 x * y.
+func (p *lpParser) warnOfJoinedNames() {
+	const longest = 255 // as in CPLEX; trying each cut of a name takes the square of its length
+	var isLength [longest + 1]bool
+	for _, name := range p.file.ColumnNames {
+		isLength[min(len(name), longest)] = true
+	}
+	for j, name := range p.file.ColumnNames {
+		if p.onlyLines[j] == 0 || len(name) > longest {
+			continue
+		}
+		for cut := 1; cut < len(name); cut++ {
+			if first, second := name[:cut], name[cut:]; isLength[len(first)] && isLength[len(second)] && p.isColumn(first) && p.isColumn(second) {
+				p.line = p.onlyLines[j]
+				p.warn(`%s is used only here, and is read as one variable; a product of %s and %s needs a "*" between them`, name, first, second)
+				return
+			}
+		}
+	}
+}
+
 // declaredVariable reads a variable that the objective or a row should have had.
 func (p *lpParser) declaredVariable() (int, error) {
 	known := len(p.columns)
 	j, err := p.variable()
 	if err == nil && j == known {
+		p.onlyLines[j] = 0 // it is in no term, so it is no product
 		p.warn("variable %s is in no row, nor in the objective", p.scanner.last.text)
 	}
 	return j, err

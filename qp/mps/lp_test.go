@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/qp/mps"
 )
 
@@ -167,6 +168,22 @@ func TestLPDoubtsAreWarnings(t *testing.T) {
 	expect(t, "min x st x >= 1\nbounds X <= 2 end", "[0 0 0 0] [1 0] 0 [1 0] [1] [+Inf] [0 0] [+Inf 2]", `line 2: variable "X" is in no row`)
 }
 
+func TestLPWarnsOfAProductWithoutItsStar(t *testing.T) {
+	for text, want := range map[string]string{
+		"min x^2\n + 2xy + y^2 st x + y >= 1 end":       `[line 2: "xy" is used only here, and is read as one variable; a product of "x" and "y" needs`,
+		"min 3 x1x22 st\n x22 + x1 >= 1 end":            `[line 1: "x1x22" is used only here, and is read as one variable; a product of "x1" and "x22"`,
+		"min x st\n xx >= 1 end":                        `[line 2: "xx" is used only here`,
+		"min x + y + 2xy st xy >= 1 end":                "[]",
+		"min x + y + 2xy st x >= 1\nbounds xy <= 1 end": "[]",
+		"min x + 2xy st x >= 1 end":                     "[]",
+	} {
+		f, err := mps.Read(strings.NewReader(text), mps.Settings{})
+		if err != nil || !strings.HasPrefix(fmt.Sprint(f.Warnings), want) {
+			t.Errorf("%q: got %+v, %v, want %s", text, f, err, want)
+		}
+	}
+}
+
 func TestLPBinariesKeepTighterBounds(t *testing.T) {
 	text := edited(sampleLP, "b <= 9", "b <= 0.5", "Bounds", "Binary a\n b\nBounds")
 	expect(t, text, "[2 1 1 2] [1.5 0] 7 [1 1 0 2] [3 -Inf] [4 5] [0 0] [1 0.5]", "")
@@ -202,7 +219,16 @@ func TestLPFaultsNameLineTokenAndCause(t *testing.T) {
 		{"2 b <= 5", "2,5b <= 5", `line 5: "2,5b": a number has one decimal point`},
 		{"2 b <= 5", "2 10b <= 5", `line 5: "10": a number follows a number; a variable's name cannot start with a digit`},
 		{"End", "Binaries a, b\nEnd", `line 9: "a,": spaces separate names`},
-		{"2 b <= 5", "1/2b <= 5", `line 5: "/": expected a sign`},
+		{"2 b <= 5", "1/2b <= 5", `line 5: "/": only the objective's brackets can be divided`},
+		{"+ 7", "+ a^2/2", `line 2: "/": only the objective's brackets can be divided`},
+		{"a ^ 2", "a^2/2", `line 2: "/": only the objective's brackets can be divided`},
+		{"<= 5", "<= 1/2", `line 5: "/": only the objective's brackets can be divided`},
+		{"<= 9", "<= 1 / 2", `line 8: "/": only the objective's brackets can be divided`},
+		{"<= 5", "<= 1,000", `line 5: "1,000": a number has one decimal point and no comma`},
+		{"<= 5", "<= 1.000.000", `line 5: "1.000.000": a number has one decimal point`},
+		{"3 <=", "0,5 <=", `line 4: "0,5": a number has one decimal point`},
+		{"<= 9", "<= 1,000.5", `line 8: "1,000.5": a number has one decimal point`},
+		{"/ 2", "/ 2,0", `line 2: "2,0": a number has one decimal point`},
 		{"2 b <= 5", "2 b <= 5;", `line 5: ";": a semicolon belongs to lp_solve`},
 		{"2 b <= 5", "1e999 b <= 5", `line 5: "1e999": the value is too large`},
 		{"2 b <= 5", "2 b >= inf", `line 5: "hours": no value lies between`},
@@ -227,6 +253,15 @@ func TestNoPartOfAnLPFileIsAProblem(t *testing.T) {
 		if _, err := mps.Read(strings.NewReader(sampleLP[:length]), mps.Settings{}); err == nil {
 			t.Errorf("accepted %q", sampleLP[:length])
 		}
+	}
+}
+
+func TestALongLPLineIsRefused(t *testing.T) {
+	if !testenv.Long() {
+		t.Skip("reads 256 MB")
+	}
+	if _, err := mps.Read(strings.NewReader("min\n"+strings.Repeat("+x", 129<<20)), mps.Settings{}); !strings.Contains(fmt.Sprint(err), "limit of 256 MB") {
+		t.Errorf("error %v", err)
 	}
 }
 

@@ -17,7 +17,12 @@ func describeError(err error, command []string) string {
 		return strings.ReplaceAll(err.Error(), "\n", "; ")
 	}
 	file, _, _ := strings.Cut(err.Error(), table.Problems[0])
-	message := fmt.Sprintf("%sthe table has %d problems:\n  %s", file, len(table.Problems), strings.Join(table.Problems, "\n  "))
+	const mostListed = 100 // after which the last entry is a count
+	count := fmt.Sprint(len(table.Problems))
+	if len(table.Problems) > mostListed {
+		count = fmt.Sprint("over ", mostListed)
+	}
+	message := fmt.Sprintf("%sthe table has %s problems:\n  %s", file, count, strings.Join(table.Problems, "\n  "))
 	if table.Remedy == nil {
 		return message
 	}

@@ -11,6 +11,9 @@ import (
 // isoPattern is that of a date attribute which names none.
 const isoPattern = "yyyy-MM-dd'T'HH:mm:ss"
 
+// mostPatternBytes bounds the work for each date.
+const mostPatternBytes = 100
+
 // A dateFormat reads dates by a pattern of Java's SimpleDateFormat.
 type dateFormat struct {
 	pattern string
@@ -20,6 +23,9 @@ type dateFormat struct {
 
 func newDateFormat(pattern string) (dateFormat, error) {
 	f := dateFormat{pattern: pattern, output: time.DateOnly}
+	if len(pattern) > mostPatternBytes {
+		return f, fmt.Errorf("the date format is longer than the limit of %d bytes", mostPatternBytes)
+	}
 	var layout strings.Builder
 	quoted := false
 	for rest := pattern; rest != ""; {

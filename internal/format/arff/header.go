@@ -54,12 +54,20 @@ type Attribute struct {
 // IsText reports whether the attribute is nominal or a string.
 func (a *Attribute) IsText() bool { return a.kind == nominal || a.kind == freeText }
 
+// IsNumeric reports whether the attribute is a number, which is 0 if a sparse row leaves it out.
+func (a *Attribute) IsNumeric() bool { return a.kind == numeric }
+
 // A Header gathers the declarations above the rows.
 type Header struct {
 	Attributes []Attribute
 	Complete   bool // the @data line has been seen
 
-	tokens []token
+	tokens      []token
+	absentBytes int // of the attributes that are not numeric
+
+	cells  []string // of the last row
+	sparse bool     // so that all cells but the given ones are the absent values
+	given  []int
 }
 
 // IsBlank reports whether a line holds no more than a comment.
@@ -85,6 +93,9 @@ func (h *Header) Add(line string) error {
 			return fmt.Errorf("attribute %s: %w", text.Quote(tokens[1].text), err)
 		}
 		h.Attributes = append(h.Attributes, a)
+		if !a.IsNumeric() {
+			h.absentBytes += max(len(a.absent), 1)
+		}
 	case "@data":
 		if len(h.Attributes) == 0 || len(tokens) > 1 {
 			return errors.New("@data belongs on a line of its own, below the @attribute lines")
@@ -125,6 +136,9 @@ func declareNominal(name string, tokens []token) (Attribute, error) {
 	end := slices.IndexFunc(tokens, func(t token) bool { return t.is("}") })
 	if end < 0 || end != len(tokens)-1 {
 		return Attribute{}, errors.New("the line must end with the } that closes its list of values")
+	}
+	if end > mostValues {
+		return Attribute{}, errTooManyValues
 	}
 	a := Attribute{Name: name, kind: nominal, values: make(map[string]bool, end), absent: missing}
 	for _, value := range tokens[:end] {

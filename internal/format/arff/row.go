@@ -3,16 +3,17 @@ package arff
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 const missing = "?"
 
-// Cells returns a row's value for each attribute, with dates in ISO form. It reuses buffer.
-func (h *Header) Cells(buffer []string, line string) (_ []string, err error) {
+// Cells returns a row's value for each attribute, with dates in ISO form. The caller must not
+// change them, and they last until the next call. A run of sparse rows costs only what they spell out.
+func (h *Header) Cells(line string) (_ []string, err error) {
 	h.tokens, err = tokenize(h.tokens[:0], line)
 	if err != nil {
 		return nil, err
@@ -21,10 +22,14 @@ func (h *Header) Cells(buffer []string, line string) (_ []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	cells := slices.Grow(buffer[:0], len(h.Attributes))[:len(h.Attributes)]
+	if h.cells == nil {
+		h.cells = make([]string, len(h.Attributes))
+	}
+	cells := h.cells
 	if len(tokens) > 0 && tokens[0].is("{") {
 		return cells, h.fillSparse(cells, tokens[1:])
 	}
+	h.sparse = false
 	if len(tokens) != len(cells) {
 		return nil, fmt.Errorf("the row has %d values, but the file declares %d attributes; a missing value is written ?, and one that holds a space or a comma needs quotes", len(tokens), len(cells))
 	}
@@ -35,6 +40,17 @@ func (h *Header) Cells(buffer []string, line string) (_ []string, err error) {
 		}
 	}
 	return cells, nil
+}
+
+// Given returns, in rising order, the attributes that the last row spelled out, if it was sparse.
+func (h *Header) Given() (attributes []int, isSparse bool) { return h.given, h.sparse }
+
+// ImpliedBytes returns the most text, other than zeros, that a sparse row stands for by leaving it out. It is 0 for any other line.
+func (h *Header) ImpliedBytes(line string) int {
+	if strings.HasPrefix(strings.TrimLeft(line, separators), "{") {
+		return h.absentBytes
+	}
+	return 0
 }
 
 // withoutWeight drops a final {1}. Any other weight is refused, since ignoring it would train another model.
@@ -54,9 +70,15 @@ func (h *Header) fillSparse(cells []string, tokens []token) error {
 	if len(tokens)%2 == 0 || !tokens[len(tokens)-1].is("}") {
 		return errors.New("a sparse row is written {index value, index value}, and a value that holds a space needs quotes")
 	}
-	for i := range cells {
+	if !h.sparse {
+		for i := range cells {
+			cells[i] = h.Attributes[i].absent
+		}
+	}
+	for _, i := range h.given {
 		cells[i] = h.Attributes[i].absent
 	}
+	h.sparse, h.given = true, h.given[:0]
 	for last := -1; len(tokens) > 1; tokens = tokens[2:] {
 		index, err := strconv.Atoi(tokens[0].text)
 		if err != nil || index < 0 || index >= len(cells) {
@@ -65,6 +87,7 @@ func (h *Header) fillSparse(cells []string, tokens []token) error {
 		if index <= last {
 			return fmt.Errorf("the index %d follows %d, but a sparse row's indices must rise", index, last)
 		}
+		h.given = append(h.given, index)
 		cells[index], err = h.Attributes[index].cell(tokens[1])
 		if err != nil {
 			return err

@@ -10,6 +10,13 @@ import (
 // separators are all alike to Weka, and a run of them counts as one.
 const separators = ", \t\v\f\u00a0\x1a"
 
+const (
+	mostValues = 1 << 20          // in a row, or in a nominal attribute's list
+	mostTokens = 2*mostValues + 5 // of a sparse row with a weight
+)
+
+var errTooManyValues = fmt.Errorf("the line has more than the limit of %d values", mostValues)
+
 type token struct {
 	text   string
 	quoted bool
@@ -23,6 +30,9 @@ func tokenize(tokens []token, line string) ([]token, error) {
 		line = strings.TrimLeft(line, separators)
 		if line == "" || line[0] == '%' {
 			return tokens, nil
+		}
+		if len(tokens) == mostTokens {
+			return nil, errTooManyValues
 		}
 		end := 1
 		switch line[0] {

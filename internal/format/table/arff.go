@@ -2,6 +2,7 @@ package table
 
 import (
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/alfpgm/alsvm/internal/format/arff"
@@ -46,14 +47,39 @@ func (t *Table) readARFF() (Record, error) {
 		if t.Garbled == 0 && isGarbled(line) {
 			t.Garbled = record.Line
 		}
-		return record, nil
+		return record, t.checkImplied(record)
 	}
 }
 
-func (t *Table) cellsARFF(record Record) (_ []string, err error) {
-	t.cells, err = t.declared.Cells(t.cells, record.Text)
+// checkImplied keeps the work in proportion to the file, since a category or a date costs as much when it is left out.
+func (t *Table) checkImplied(record Record) error {
+	const freeBytes, mostRatio = 16 << 20, 1000
+	t.written += int64(len(record.Text))
+	t.implied += int64(t.declared.ImpliedBytes(record.Text))
+	if t.implied > freeBytes+mostRatio*t.written {
+		return &text.Error{Line: record.Line, Cause: fmt.Sprintf(
+			"the texts and dates that sparse rows leave out pass the limit of %d MB plus %d times the file's size; declare attributes of 0 and 1 as numeric", freeBytes>>20, mostRatio)}
+	}
+	return nil
+}
+
+func (t *Table) cellsARFF(record Record) ([]string, error) {
+	cells, err := t.declared.Cells(record.Text)
 	if err != nil {
 		return nil, &text.Error{Line: record.Line, Cause: err.Error()}
 	}
-	return t.cells, nil
+	return cells, nil
+}
+
+// Given returns, in rising order, the columns that the last row from [Table.Cells] spelled out, if it was sparse.
+func (t *Table) Given() (columns []int, isSparse bool) {
+	if t.declared == nil {
+		return nil, false
+	}
+	return t.declared.Given()
+}
+
+// OmitsZeros reports whether a column's cell is "0" where a sparse row leaves it out.
+func (t *Table) OmitsZeros(column int) bool {
+	return t.declared != nil && t.declared.Attributes[column].IsNumeric()
 }

@@ -48,6 +48,7 @@ func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
 	}
 	var named, wordsOverNumbers, newWords, recurringWords int
 	var numbers []string
+	others := withoutCopies(below, top)
 	for c, cell := range top {
 		if IsMissing(cell) {
 			continue
@@ -59,7 +60,7 @@ func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
 			numbers = append(numbers, cell)
 			continue
 		}
-		switch numeric, recurs := t.survey(c, top, below); {
+		switch numeric, recurs := t.survey(c, top, others); {
 		case numeric:
 			wordsOverNumbers++
 		case recurs:
@@ -90,12 +91,17 @@ func (t *Table) areYearsOverOthers(top []string, below [][]string) bool {
 		!slices.ContainsFunc(below, func(cells []string) bool { return slices.ContainsFunc(cells, isYear) })
 }
 
+// withoutCopies leaves out the rows that repeat the top one, as in joined files.
+func withoutCopies(below [][]string, top []string) [][]string {
+	return slices.DeleteFunc(slices.Clone(below), func(cells []string) bool { return slices.Equal(cells, top) })
+}
+
 // survey reports whether a column is mostly numbers, and whether it has its top cell again.
 func (t *Table) survey(column int, top []string, below [][]string) (numeric, recurs bool) {
 	balance := 0
 	for _, cells := range below {
 		switch {
-		case column >= len(cells) || IsMissing(cells[column]) || slices.Equal(cells, top):
+		case column >= len(cells) || IsMissing(cells[column]):
 		case t.IsNumber(cells[column]):
 			balance++
 		default:

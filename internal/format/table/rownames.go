@@ -33,8 +33,9 @@ func isOneShort(top []string, below [][]string) bool {
 
 // namesRows tells R's layout from a title, and from rows that a stray delimiter made longer.
 func (t *Table) namesRows(top []string, below [][]string, records []Record) bool {
+	others := withoutCopies(below[1:], below[0])
 	for c, cell := range below[0] {
-		if numeric, _ := t.survey(c, below[0], below[1:]); numeric && !IsMissing(cell) && !t.IsNumber(cell) {
+		if numeric, _ := t.survey(c, below[0], others); numeric && !IsMissing(cell) && !t.IsNumber(cell) {
 			return false // the header is the next row
 		}
 	}

@@ -48,6 +48,7 @@ type Table struct {
 	header             string
 	cells              []string
 	declared           *arff.Header // nil unless the file is ARFF
+	written, implied   int64        // the bytes of ARFF so far, and those that its sparse rows stand for
 }
 
 // Open reads the first rows, to find the width, the header and the decimal mark.
@@ -102,6 +103,9 @@ func Open(source *text.Reader, hints Hints) (*Table, error) {
 	return t, nil
 }
 
+// OmitsCells reports whether the file's form lets a row stand for more cells than it spells out.
+func (t *Table) OmitsCells() bool { return t.delimiter == ARFF || t.delimiter == Sheet }
+
 func (t *Table) split(cells []string, record string) []string {
 	cells, _ = split(cells, record, t.delimiter)
 	return cells
@@ -121,7 +125,7 @@ func (t *Table) Next() (record Record, err error) {
 	}
 }
 
-// Cells splits a row into Width cells, in memory that the next call reuses.
+// Cells splits a row into Width cells, in memory that the next call reuses and the caller must not change.
 func (t *Table) Cells(record Record) ([]string, error) {
 	if t.delimiter == ARFF {
 		return t.cellsARFF(record)
