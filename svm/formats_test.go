@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -52,8 +54,12 @@ func TestSavedModelsPredictTheSame(t *testing.T) {
 
 func TestASavedRangeFileOpens(t *testing.T) {
 	got, set := must(text.Load(testenv.Data("formats/wine.range"), data.ReadScaling))(t), must(data.Load(testenv.Data("wine.train")))(t)
-	if want := data.FitScaling(set, data.Interval{Min: -1, Max: 1}); !floats.Equal(got.Row(set.Rows[0]).Values, want.Row(set.Rows[0]).Values) {
+	if want := data.FitScaling(set, data.Interval{Min: -1, Max: 1}); got.To != want.To || !slices.Equal(got.Features, want.Features) {
 		t.Errorf("got %+v, want %+v", got, want)
+	}
+	var file bytes.Buffer
+	if err := got.Write(&file); err != nil || !bytes.Equal(file.Bytes(), must(os.ReadFile(testenv.Data("formats/wine.range")))(t)) {
+		t.Errorf("the file is not whole when written again: %v", err)
 	}
 }
 
@@ -88,6 +94,46 @@ func TestSavedCheckpointsResume(t *testing.T) {
 	got, want := must(models.Read(&file))(t), must(models.Load(testenv.Data("formats/iris-1.model")))(t)
 	if !floats.Equal(got.Rho, want.Rho) || !floats.EqualApprox(got.ProbA, want.ProbA, 1e-9) || len(got.Vectors) != len(want.Vectors) {
 		t.Errorf("the model has rho %v and probA %v, and once had %v and %v", got.Rho, got.ProbA, want.Rho, want.ProbA)
+	}
+}
+
+// laterSettings are those that release 1 did not record.
+var laterSettings = map[string]svm.Settings{
+	"balanced": {ScaleGamma: true, Balanced: true},
+	"function": {KernelFunc: func(x, z data.Row) float64 { return x.Values[0]*z.Values[0] + x.Values[1]*z.Values[1] }, Scale: data.ScaleNone},
+}
+
+func TestSavedCheckpointsOfLaterSettingsResume(t *testing.T) {
+	set := must(data.Load(testenv.Data("iris.csv")))(t)
+	want := map[string][]float64{
+		"balanced": {-0.010157490217291303, 0.13010126573084022, 0.014842808120389128},
+		"function": {-4.941759999999807, -6.172413793103263, -12.3600000000001},
+	}
+	for name, settings := range laterSettings {
+		settings.Checkpoint = copyOf(t, savedCheckpoint(t, name))
+		settings.Progress = func(svm.Progress) { t.Errorf("%s: a task that had ended was run again", name) }
+		m := mustTrain(t, set, settings).Model
+		if !floats.EqualApprox(m.Rho, want[name], 1e-9) {
+			t.Errorf("%s: rho is %v, and once was %v", name, m.Rho, want[name])
+		}
+	}
+}
+
+// A quick search numbers its parts by its rounds, so the cells that it takes from a file must be those that it would score.
+func TestASavedQuickSearchResumes(t *testing.T) {
+	set, search := must(data.Load(testenv.Data("iris.csv")))(t), svm.Search{Grid: smallSearch.Grid, Quick: true}
+	want := must(svm.Tune(t.Context(), set, search, svm.Settings{}))(t)
+	got := must(svm.Tune(t.Context(), set, search, svm.Settings{
+		Checkpoint: copyOf(t, savedCheckpoint(t, "quick")), Progress: func(svm.Progress) { t.Error("a task that had ended was run again") },
+	}))(t)
+	const twoRows = 2.0 / 150 // which a later solver may put on the other side
+	isNew := func(a svm.Cell) bool {
+		return !slices.ContainsFunc(want.Cells, func(b svm.Cell) bool {
+			return a.Cost == b.Cost && a.Gamma == b.Gamma && math.Abs(a.Score-b.Score) <= twoRows
+		})
+	}
+	if len(got.Cells) != len(want.Cells) || slices.ContainsFunc(got.Cells, isNew) {
+		t.Errorf("the cells are %+v, and afresh %+v", got.Cells, want.Cells)
 	}
 }
 
