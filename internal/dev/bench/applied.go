@@ -1,125 +1,145 @@
 package main
 
 import (
-	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/qp/mps"
 )
 
-// benchApplied sets the library's time on each problem of a table beside that of the fastest of several peers.
+// benchApplied sets the library's time on each problem beside that of the fastest of several peers.
 func benchApplied(w workshop, arguments []string) error {
-	flags := pflag.NewFlagSet("applied", pflag.ContinueOnError)
+	var recorded record
+	flags := pflag.NewFlagSet("applied [flags] [FILE | FOLDER | TABLE]…", pflag.ContinueOnError)
+	recorded.define(flags)
 	peers := flags.String("peers", "", "a `command` that takes PROBLEM and prints a JSON object of seconds, null for a failure")
-	judge := flags.String("judge", "", "a `command` that takes PROBLEM ANSWER EPS and exits 0 on a pass")
+	peersName := flags.String("peers-name", "fastest peer", "their `name` in the chart")
+	judge := flags.String("judge", "", judgeUsage)
+	limit := flags.Duration("time-limit", time.Minute, "alsvm's, for each problem")
 	if err := flags.Parse(arguments); err != nil {
 		return err
 	}
-	if flags.NArg() != 1 || len(strings.Fields(*judge)) == 0 || len(strings.Fields(*peers)) == 0 {
-		return errors.New("usage: bench applied --judge COMMAND --peers COMMAND TABLE, whose columns are name and class")
-	}
-	table, err := readTable(flags.Arg(0))
-	if err != nil {
+	programs, err := w.quadraticPrograms(flags.Args())
+	if err := errors.Join(err, findCommands(*peers, *judge)); err != nil {
 		return err
 	}
-	printHeader("problem", "status", "first run µs", "µs", "fastest peer", "its µs", "ratio")
-	ratios, passes := map[string][]float64{}, 0
-	for _, row := range table {
-		path := filepath.Join(filepath.Dir(flags.Arg(0)), row["name"]+".qps.gz")
-		first, err := w.solve([]string{w.alsvm, "qp", "--json", "--eps", "1e-6", "--threads", "1", path}, strings.Fields(*judge), path, "1e-6")
-		seconds, ownErr := leastSeconds(path)
-		peer, peerSeconds, peerErr := fastestPeer(append(strings.Fields(*peers), path))
-		if err := errors.Join(err, ownErr, peerErr); err != nil {
+	var rows, classes [][]string
+	var firstRuns []ratio
+	ratios, passes := map[string][]ratio{}, 0
+	err = each(w, programs, func(p quadraticProgram) error {
+		notice(p.name)
+		first, err := w.solve([]string{w.alsvm, "qp", "--threads", "1"}, strings.Fields(*judge), p.path, "1e-6", *limit)
+		if err != nil {
 			return err
 		}
+		var own measurement
 		if first.passed {
 			passes++
+			own.seconds, err = w.leastSeconds(p.path, *limit)
 		}
-		if first.passed && peer != "" {
-			for _, class := range []string{row["class"], "all"} {
-				ratios[class] = append(ratios[class], seconds/peerSeconds)
-			}
+		peer, other, peerErr := w.fastestPeer(strings.Fields(*peers), p.path)
+		r := ratioOf(other, own)
+		if r.value > 0 {
+			ratios[p.class], firstRuns = append(ratios[p.class], r), append(firstRuns, ratioOf(other, measurement{seconds: first.Seconds}))
 		}
-		printRow(row["name"], first.verdict(), fmt.Sprintf("%.0f", 1e6*first.Seconds), fmt.Sprintf("%.0f", 1e6*seconds), peer, fmt.Sprintf("%.0f", 1e6*peerSeconds), fmt.Sprintf("%.2f", seconds/peerSeconds))
+		rows = append(rows, []string{p.name, first.verdict(), figure(1e6*first.Seconds, 2), figure(1e6*own.seconds, 2), peer, figure(1e6*other.seconds, 2), r.String()})
+		return errors.Join(err, peerErr, recorded.add(*peersName, "QPs from applications", p.name, r))
+	})
+	addClass := func(name string, ratios []ratio) {
+		if name != "" && len(ratios) > 0 {
+			classes = append(classes, []string{name, fmt.Sprint(len(ratios)), meanRatio(ratios).String()})
+		}
 	}
-	fmt.Printf("\nalsvm passes %d of %d\n\n", passes, len(table))
-	printHeader("class", "problems that a peer passes too", "geometric mean of the ratios")
 	for _, class := range slices.Sorted(maps.Keys(ratios)) {
-		printRow(class, fmt.Sprint(len(ratios[class])), fmt.Sprintf("%.2f", stat.GeometricMean(ratios[class], nil)))
+		addClass(class, ratios[class])
 	}
-	return nil
+	addClass("all", slices.Concat(slices.Collect(maps.Values(ratios))...))
+	addClass("all, by alsvm's first runs", firstRuns)
+	fmt.Print(markdown("One thread, with the set-up.", []string{"problem", "status", "first run µs", "µs", "fastest peer", "its µs", "ratio"}, rows),
+		markdown("Geometric means.", []string{"class", "problems", "the fastest peer's time over alsvm's"}, classes))
+	printPasses("alsvm", passes, len(programs), *judge)
+	return err
 }
 
 // leastSeconds times a solve with its set-up, on one thread: once, or six times if that takes under 20 ms.
-func leastSeconds(path string) (float64, error) {
+func (w workshop) leastSeconds(path string, limit time.Duration) (float64, error) {
 	const quick, runs = 0.02, 6
 	file, err := mps.Load(path, mps.Settings{})
 	least := math.Inf(1)
 	for run := 0; err == nil && run < runs && (run == 0 || least < quick); run++ {
 		start := time.Now()
-		_, err = qp.Solve(context.Background(), file.Problem, qp.Settings{Tolerance: 1e-6, Threads: 1})
+		_, err = qp.Solve(w.ctx, file.Problem, qp.Settings{Tolerance: 1e-6, Threads: 1, TimeLimit: limit})
 		least = min(least, time.Since(start).Seconds())
 	}
-	return least, err
+	if err != nil {
+		return 0, err
+	}
+	return least, nil
 }
 
-func fastestPeer(command []string) (name string, least float64, err error) {
-	m, err := measure(nil, command...)
-	var seconds map[string]*float64
-	if err == nil {
-		err = json.Unmarshal([]byte(m.output), &seconds)
+// fastestPeer returns no name if there is no command, or if all peers fail.
+func (w workshop) fastestPeer(command []string, path string) (name string, least measurement, err error) {
+	if len(command) == 0 {
+		return "", least, nil
 	}
-	least = math.Inf(1)
+	m, err := w.measure(job{command: append(command, path)})
+	if err != nil {
+		return "", least, err
+	}
+	seconds, err := decode[map[string]float64](m) // in which null stays 0
 	for peer, taken := range seconds {
-		if taken != nil && *taken < least {
-			name, least = peer, *taken
+		if taken > 0 && (name == "" || taken < least.seconds) {
+			name, least.seconds = peer, taken
 		}
 	}
 	return name, least, err
 }
 
 // benchResolve times a Solver on each problem, after changes of q by about a hundredth of each entry.
-func benchResolve(_ workshop, paths []string) error {
+func benchResolve(w workshop, arguments []string) error {
 	const ticks = 500
+	flags := pflag.NewFlagSet("resolve [FILE | FOLDER | TABLE]…", pflag.ContinueOnError)
+	if err := flags.Parse(arguments); err != nil {
+		return err
+	}
+	programs, err := w.quadraticPrograms(flags.Args())
+	if err != nil {
+		return err
+	}
 	printHeader("problem", "median µs", "steps")
-	for _, path := range paths {
-		file, err := mps.Load(path, mps.Settings{})
+	return each(w, programs, func(p quadraticProgram) error {
+		file, err := mps.Load(p.path, mps.Settings{})
 		if err != nil {
 			return err
 		}
 		solver, err := qp.NewSolver(file.Problem, qp.Settings{Tolerance: 1e-6})
 		random, linear, result := rand.New(rand.NewPCG(1, 0)), slices.Clone(file.Problem.Linear), new(qp.Result)
-		var times []float64
+		var times series
 		steps := 0
 		for tick := 0; tick < ticks && err == nil; tick++ {
 			for j, given := range file.Problem.Linear {
 				linear[j] = given * (1 + random.NormFloat64()/100)
 			}
 			start := time.Now()
-			err = errors.Join(solver.SetLinear(linear), solver.SolveInto(context.Background(), result))
-			times, steps = append(times, time.Since(start).Seconds()), steps+result.Steps
+			err = errors.Join(solver.SetLinear(linear), solver.SolveInto(w.ctx, result))
+			times, steps = append(times, measurement{seconds: time.Since(start).Seconds()}), steps+result.Steps
 			if err == nil && result.Status != qp.Solved {
-				err = fmt.Errorf("%s: %v at tick %d", path, result.Status, tick)
+				err = fmt.Errorf("%v at tick %d", result.Status, tick)
 			}
 		}
 		if err != nil {
-			return err
+			return fmt.Errorf("%s: %w", p.name, err)
 		}
-		slices.Sort(times)
-		printRow(filepath.Base(path), fmt.Sprintf("%.1f", 1e6*times[ticks/2]), fmt.Sprintf("%.1f", float64(steps)/ticks))
-	}
-	return nil
+		printRow(p.name, fmt.Sprintf("%.1f", 1e6*times.median().seconds), fmt.Sprintf("%.1f", float64(steps)/ticks))
+		return nil
+	})
 }

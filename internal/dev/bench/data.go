@@ -9,7 +9,6 @@ import (
 	"strconv"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -20,7 +19,7 @@ func writeData(_ workshop, arguments []string) error {
 		return errors.New("usage: bench data ROWS|FOLDER OUT")
 	}
 	if rows, err := strconv.Atoi(arguments[0]); err == nil {
-		return atomicfile.Write(arguments[1], synthetic.Overlapping(rows, 54, 2).Write)
+		return atomicfile.Write(arguments[1], generators["clouds"](rows, 2).Write)
 	}
 	unpack := func(r io.Reader) ([]byte, error) {
 		unpacked, err := gzip.NewReader(r)

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
-	"os"
 	"os/exec"
 	"slices"
 
@@ -23,17 +21,13 @@ type trainReport struct {
 	}
 }
 
-// trainOnGenerated makes the data in another process, which keeps this one small.
 func (w workshop) trainOnGenerated(rows, runs int, command ...string) (m measurement, r trainReport, err error) {
-	self, err := os.Executable()
+	train, _, err := w.generate(row{"data": "clouds", "rows": fmt.Sprint(rows)})
 	if err == nil {
-		_, err = measure(nil, self, "data", fmt.Sprint(rows), w.path("data"))
+		m, err = w.train(runs, slices.Concat(command, []string{"--json", train})...)
 	}
 	if err == nil {
-		m, err = median(runs, nil, slices.Concat(command, []string{"--json", w.path("data"), w.path("model")})...)
-	}
-	if err == nil {
-		err = json.Unmarshal([]byte(m.output), &r)
+		r, err = decode[trainReport](m)
 	}
 	return m, r, err
 }
@@ -51,7 +45,7 @@ func benchGrowth(w workshop, arguments []string) error {
 		if err != nil {
 			return err
 		}
-		printRow(fmt.Sprint(rows), fmt.Sprintf("%.1f", m.seconds), fmt.Sprintf("%.0f", m.peakMB), fmt.Sprint(r.SupportVectors), fmt.Sprint(r.Rounds), fmt.Sprintf("%.2g", r.Violation))
+		printRow(fmt.Sprint(rows), fmt.Sprintf("%.1f", m.seconds), figure(m.peakMB, 2), fmt.Sprint(r.SupportVectors), fmt.Sprint(r.Rounds), fmt.Sprintf("%.2g", r.Violation))
 	}
 	return nil
 }
@@ -76,7 +70,7 @@ func benchRanks(w workshop, arguments []string) error {
 		}
 		seconds = append(seconds, m.seconds)
 		perRound := func(total float64) string { return fmt.Sprintf("%.1f", total/float64(r.Rounds)) }
-		printRow(fmt.Sprint(ranks), fmt.Sprintf("%.1f", m.seconds), fmt.Sprintf("%.2f", seconds[0]/m.seconds), fmt.Sprintf("%.0f", m.peakMB), fmt.Sprint(r.Rounds),
+		printRow(fmt.Sprint(ranks), fmt.Sprintf("%.1f", m.seconds), fmt.Sprintf("%.2f", seconds[0]/m.seconds), figure(m.peakMB, 2), fmt.Sprint(r.Rounds),
 			perRound(r.MPI.Exchanges), perRound(r.MPI.Received/1000), perRound(r.MPI.Broadcast/1000), fmt.Sprintf("%.2f", r.MPI.BlockSeconds))
 	}
 	return nil

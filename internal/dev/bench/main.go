@@ -1,20 +1,51 @@
-// Command bench measures alsvm beside other programs, whole process against
-// whole process. Run it inside the checkout; docs/benchmark.md describes it.
+// Command bench measures alsvm beside other programs. Run it inside the checkout.
+// docs/benchmark.md has its results, and docs/data-sets.md its inputs and peers.
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+	"syscall"
 
 	"github.com/spf13/pflag"
+
+	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-var suites = map[string]func(w workshop, arguments []string) error{
-	"svm": benchSVM, "tune": benchTune, "growth": benchGrowth, "ranks": benchRanks, "tile": benchTile, "qp": benchQP,
-	"applied": benchApplied, "resolve": benchResolve, "library": benchLibrary, "data": writeData,
+const usage = `usage: bench SUITE [flags] …
+
+  svm      training and prediction, beside LIBSVM, LIBLINEAR and oneDAL
+  tables   alsvm auto, beside a scikit-learn pipeline
+  tune     the quick search and the full grid, beside svm-grid
+  growth   ever more generated rows
+  ranks    MPI
+  tile     the RBF tile, beside the core's peak
+  qp       MPS and QPS files, beside one other solver
+  applied  the same through the library, beside the fastest of several solvers
+  resolve  one problem many times, with small changes
+  library  operators and warm starts
+  data     writes a data set
+  chart    draws the ratios that --record has gathered`
+
+// A suite is a subcommand. Those that run programs get a workshop.
+type suite struct {
+	run              func(w workshop, arguments []string) error
+	spawns, measures bool
+}
+
+var suites = map[string]suite{
+	"svm": {benchSVM, true, true}, "tables": {benchTables, true, true}, "tune": {benchTune, true, true},
+	"growth": {benchGrowth, true, true}, "ranks": {benchRanks, true, true}, "tile": {benchTile, false, true},
+	"qp": {benchQP, true, true}, "applied": {benchApplied, true, true}, "resolve": {benchResolve, true, true},
+	"library": {benchLibrary, false, true}, "data": {run: writeData}, "chart": {run: writeChart},
 }
 
 func main() {
@@ -25,23 +56,64 @@ func main() {
 }
 
 // A workshop is a temporary folder with a fresh build of alsvm.
-type workshop struct{ folder, alsvm string }
+type workshop struct {
+	ctx                     context.Context // ends at an interrupt, after which a suite prints what it has
+	folder, alsvm, testdata string
+}
 
 func (w workshop) path(name string) string { return filepath.Join(w.folder, name) }
 
 func run(arguments []string) (err error) {
-	if len(arguments) == 0 || suites[arguments[0]] == nil {
-		return errors.New("usage: bench svm|tune|growth|ranks|tile|qp|applied|resolve|library|data [flags] …")
+	if len(arguments) == 0 || suites[arguments[0]].run == nil {
+		return errors.New(usage)
 	}
-	var w workshop
+	s := suites[arguments[0]]
+	if s.measures {
+		tier, err := simd.Selected()
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%s, %d cores, tier %v, %s\n\n", cpuName(), runtime.NumCPU(), tier, runtime.Version())
+	}
+	if !s.spawns {
+		return s.run(workshop{}, arguments[1:])
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	w := workshop{ctx: ctx}
 	w.folder, err = os.MkdirTemp("", "alsvm-bench")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(w.folder)) }()
-	w.alsvm = w.path("alsvm")
-	if output, err := exec.Command("go", "build", "-o", w.alsvm, "github.com/alfpgm/alsvm/cmd/alsvm").CombinedOutput(); err != nil {
-		return fmt.Errorf("building alsvm: %w\n%s", err, output)
+	const module = "github.com/alfpgm/alsvm"
+	_, buildErr := w.measure(job{command: []string{"go", "build", "-o", w.folder, module + "/cmd/alsvm"}})
+	root, rootErr := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", module).Output()
+	if err := errors.Join(buildErr, rootErr); err != nil {
+		return fmt.Errorf("building alsvm, which needs the checkout: %w", err)
 	}
-	return suites[arguments[0]](w, arguments[1:])
+	w.alsvm, w.testdata = w.path("alsvm"), filepath.Join(strings.TrimSpace(string(root)), "testdata")
+	return s.run(w, arguments[1:])
+}
+
+func cpuName() string {
+	info, _ := os.ReadFile("/proc/cpuinfo") // only Linux has it
+	if match := regexp.MustCompile(`model name\s*: (.+)`).FindSubmatch(info); match != nil {
+		return string(match[1])
+	}
+	return runtime.GOOS + "/" + runtime.GOARCH
+}
+
+// notice prints progress and remarks, apart from the results.
+func notice(text string) { fmt.Fprintln(os.Stderr, text) }
+
+// each visits all items in spite of failures, which it gathers. Only an interrupt stops it.
+func each[T any](w workshop, items []T, visit func(T) error) (err error) {
+	for _, item := range items {
+		err = errors.Join(err, visit(item))
+		if w.ctx.Err() != nil {
+			return errors.Join(err, errors.New("interrupted"))
+		}
+	}
+	return err
 }

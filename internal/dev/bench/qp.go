@@ -1,17 +1,15 @@
 package main
 
 import (
-	"encoding/json"
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
-	"gonum.org/v1/gonum/stat"
 )
 
 // An outcome is one solver's answer to one problem.
@@ -32,68 +30,96 @@ func (o outcome) verdict() string {
 const timeShift = 0.01
 
 func benchQP(w workshop, arguments []string) error {
-	flags := pflag.NewFlagSet("qp", pflag.ContinueOnError)
+	var recorded record
+	flags := pflag.NewFlagSet("qp [flags] [FILE | FOLDER | TABLE]…", pflag.ContinueOnError)
+	recorded.define(flags)
 	eps := flags.String("eps", "1e-6", "the tolerance")
-	limit := flags.String("time-limit", "60s", "for each problem")
+	limit := flags.Duration("time-limit", time.Minute, "for each problem")
 	inner := flags.String("inner", "auto", "alsvm's inner solver")
 	peer := flags.String("peer", "", "a `command` that takes the arguments of \"alsvm qp\" and prints the same JSON")
-	judge := flags.String("judge", "", "a `command` that takes PROBLEM ANSWER EPS and exits 0 on a pass")
+	peerName := flags.String("peer-name", "peer", "its `name` in the tables and the chart")
+	judge := flags.String("judge", "", judgeUsage)
 	if err := flags.Parse(arguments); err != nil {
 		return err
 	}
-	if flags.NArg() == 0 || len(strings.Fields(*judge)) == 0 {
-		return errors.New("usage: bench qp --judge COMMAND [flags] FILE…")
+	programs, err := w.quadraticPrograms(flags.Args())
+	if err := errors.Join(err, findCommands(*peer, *judge)); err != nil {
+		return err
 	}
-	names, solvers := []string{"alsvm"}, [][]string{{w.alsvm, "qp", "--inner", *inner}}
+	names, solvers, header := []string{"alsvm"}, [][]string{{w.alsvm, "qp", "--inner", *inner}}, []string{"problem", "alsvm", "s"}
 	if words := strings.Fields(*peer); len(words) > 0 {
-		names, solvers = append(names, filepath.Base(words[0])), append(solvers, words)
-	}
-	header := []string{"problem"}
-	for _, name := range names {
-		header = append(header, name, "s")
+		names, solvers, header = append(names, *peerName), append(solvers, words), append(header, *peerName, "s")
 	}
 	printHeader(header...)
 	passes := make([]int, len(solvers))
-	var ratios []float64
-	for _, path := range flags.Args() {
-		name, _, _ := strings.Cut(filepath.Base(path), ".")
-		row, outcomes := []string{name}, make([]outcome, len(solvers))
+	var plain, shifted []ratio
+	err = each(w, programs, func(p quadraticProgram) error {
+		cells, outcomes := []string{p.name}, make([]outcome, len(solvers))
 		for i, solver := range solvers {
-			o, err := w.solve(slices.Concat(solver, []string{"--json", "--eps", *eps, "--time-limit", *limit, path}), strings.Fields(*judge), path, *eps)
+			o, err := w.solve(solver, strings.Fields(*judge), p.path, *eps, *limit)
 			if err != nil {
 				return err
 			}
-			outcomes[i] = o
 			if o.passed {
 				passes[i]++
 			}
-			row = append(row, o.verdict(), fmt.Sprintf("%.4f", o.Seconds))
+			outcomes[i], cells = o, append(cells, o.verdict(), figure(o.Seconds, 3))
 		}
-		printRow(row...)
-		if len(outcomes) == 2 && outcomes[0].passed && outcomes[1].passed {
-			ratios = append(ratios, (outcomes[0].Seconds+timeShift)/(outcomes[1].Seconds+timeShift))
+		printRow(cells...)
+		if len(outcomes) < 2 || !outcomes[0].passed || !outcomes[1].passed {
+			return nil
 		}
-	}
+		own, other := outcomes[0].Seconds, outcomes[1].Seconds
+		r := ratioOf(measurement{seconds: other}, measurement{seconds: own})
+		plain, shifted = append(plain, r), append(shifted, ratio{value: (other + timeShift) / (own + timeShift)})
+		return recorded.add(*peerName, "QP and LP files", p.name, r)
+	})
 	fmt.Println()
 	for i, name := range names {
-		fmt.Printf("%s passes %d of %d\n", name, passes[i], flags.NArg())
+		printPasses(name, passes[i], len(programs), *judge)
 	}
-	if len(ratios) > 0 {
-		fmt.Printf("alsvm takes %.2f times as long on the %d that both pass (geometric mean, times shifted by 10 ms)\n", stat.GeometricMean(ratios, nil), len(ratios))
+	if len(plain) > 0 {
+		fmt.Printf("On the %d that both pass, %s's time over alsvm's is %.2f in the geometric mean, and %.2f with times shifted by 10 ms.\n",
+			len(plain), *peerName, meanRatio(plain).value, meanRatio(shifted).value)
 	}
-	return nil
+	return err
 }
 
-func (w workshop) solve(command, judge []string, problem, eps string) (o outcome, err error) {
-	m, _ := measure(nil, command...) // a solver that gives up exits with an error, and its output says why
-	if !json.Valid([]byte(m.output)) {
-		return outcome{Status: "no answer", Seconds: math.NaN()}, nil
+const judgeUsage = "a `command` that takes PROBLEM ANSWER EPS and exits 0 on a pass (default: trust the status)"
+
+func printPasses(name string, passes, problems int, judge string) {
+	by := "by the judge"
+	if strings.TrimSpace(judge) == "" {
+		by = "by its own status"
 	}
-	answer := filepath.Join(w.folder, "answer.json")
-	if err := errors.Join(json.Unmarshal([]byte(m.output), &o), os.WriteFile(answer, []byte(m.output), 0o600)); err != nil {
+	fmt.Printf("%s passes %d of %d, %s.\n", name, passes, problems, by)
+}
+
+// solve runs a solver and has its answer judged. It is an error only if either cannot be started, or if alsvm gives no answer.
+func (w workshop) solve(solver, judge []string, problem, eps string, limit time.Duration) (outcome, error) {
+	const grace = 30 * time.Second // for reading and writing, which the solver's own limit leaves out
+	m, err := w.measure(job{command: slices.Concat(solver, []string{"--json", "--eps", eps, "--time-limit", limit.String(), problem}), limit: limit + grace})
+	if err != nil && !exited(err) { // a solver that gives up exits with an error, and its output says why
+		return outcome{}, err
+	}
+	o, malformed := decode[outcome](m)
+	if malformed != nil && solver[0] == w.alsvm {
+		return outcome{}, cmp.Or(err, malformed)
+	} else if malformed != nil {
+		notice(cmp.Or(err, malformed).Error())
+		return outcome{Status: "no answer"}, w.ctx.Err()
+	}
+	if len(judge) == 0 {
+		o.passed = slices.Contains([]string{"solved", "infeasible", "unbounded"}, o.Status)
+		return o, nil
+	}
+	if err := os.WriteFile(w.path("answer.json"), []byte(m.output), 0o600); err != nil {
 		return o, err
 	}
-	_, rejection := measure(nil, slices.Concat(judge, []string{problem, answer, eps})...)
-	o.passed = rejection == nil
-	return o, nil
+	_, err = w.measure(job{command: slices.Concat(judge, []string{problem, w.path("answer.json"), eps})})
+	o.passed = err == nil
+	if exited(err) {
+		return o, w.ctx.Err()
+	}
+	return o, err
 }
