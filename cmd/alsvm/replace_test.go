@@ -65,6 +65,9 @@ func TestAllTypesAndKernelsAgreeWithLIBSVM(t *testing.T) {
 		for _, kind := range []string{"-s 0 -c 2", "-s 0 -w1 2 -w-1 0.5 -w3 4", "-s 1 -n 0.4375", "-s 2 -n 0.25", "-s 3 -p 0.125", "-s 4 -n 0.25 -c 2"} {
 			for _, function := range []string{"-t 0", "-t 1 -g 0.125 -r 1", "-t 2 -g 0.25", "-t 3 -g 0.0625 -r -0.5"} {
 				t.Run(kind+" "+function, func(t *testing.T) {
+					if kind[3] == '4' && function == "-t 0" && set == sets[1] && !testenv.Long() {
+						t.Skip("LIBSVM takes ten seconds")
+					}
 					t.Parallel()
 					flags, ours, theirs := " -e 1e-6 "+kind+" "+function, scratchFile(t, ""), scratchFile(t, "")
 					a, b := stdout(t, "our-train"+flags, set, ours), stdout(t, "svm-train"+flags, set, theirs)
