@@ -176,7 +176,7 @@ func (r *autoReport) describeScore() string {
 }
 
 func (r *autoReport) describeModel() string {
-	verdict := "was checked, and is the best for its settings"
+	verdict := "was checked: training reached the optimum for these settings"
 	if !r.Training.Converged {
 		verdict = "is not finished (" + r.result.Status.String() + ")"
 	}
