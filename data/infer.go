@@ -34,6 +34,11 @@ func (r *tableReader) infer(all []table.Record) ([]table.Record, error) {
 	if err := r.countCategories(records, surveys); err != nil {
 		return nil, err
 	}
+	if r.label >= 0 {
+		if err := r.warnOfMergedLabels(records, &surveys[r.label]); err != nil {
+			return nil, err
+		}
+	}
 	return records, r.buildSchema(surveys)
 }
 
@@ -185,6 +190,9 @@ func (r *tableReader) describeLabel(schema *Schema, s *survey) {
 	for _, class := range s.categories {
 		schema.Classes = append(schema.Classes, class.text)
 	}
+	if len(s.different) > fewNumbers { // among classes, 99 is one more
+		r.warnOfNines(s, r.label)
+	}
 	if s.fault != nil {
 		r.problems.add(r.fault(s.unusable.line, r.label, s.unusable.text, "the label is "+s.fault.Error()), numberRemedy(s.fault, ""))
 	}
@@ -208,6 +216,7 @@ func (r *tableReader) checkCells(surveys []survey) {
 		if s.fault != nil && !s.isText {
 			r.problems.add(r.fault(s.unusable.line, at, s.unusable.text, "the value is "+s.fault.Error()), numberRemedy(s.fault, setting.Ignore.Column(at+1)))
 		}
+		r.warnOfNines(s, at)
 		if s.missing.count > 0 {
 			gaps = append(gaps, r.column(at))
 		}

@@ -85,6 +85,42 @@ func TestWhatCellsMean(t *testing.T) {
 	}
 }
 
+func TestNinesFarFromAColumnAreReported(t *testing.T) {
+	for cells, want := range map[string]string{
+		"-999|18|45|-999|79|30":  `column "v" has -999 in 2 rows, and its other numbers lie from 18 to 79`,
+		"99|20|9999|9999|0.5|7":  "9999 in 2 rows, and its other numbers lie from 0.5 to 99",
+		"1|5|99|3|99|2":          "99 in 2 rows",
+		"-999|18|45|60|79|30":    "", // once
+		"999|180|450|999|790|30": "", // near
+		"998|1|2|998|3|4":        "",
+		"999|0|999|1|0|1":        "",
+	} {
+		set, said := readWarned(data.ReadSettings{}, column(cells))
+		if set == nil || !strings.Contains(said, want) || want == "" && said != "" {
+			t.Errorf("%s: said %q, want %q", cells, said, want)
+		}
+	}
+}
+
+func TestLabelsThatMergeAsNumbersAreReported(t *testing.T) {
+	for labels, want := range map[string]string{
+		"1.1|1.2|1.10|2.10|2.1":             `line 4, column "label": "1.10": the same number as "1.1", so they count as one label`,
+		"9007199254740992|9007199254740993": "the same number as",
+		"1|1.0|+1|2":                        "",
+		"1.1|1.2|1.1":                       "",
+	} {
+		all := strings.Split(labels, "|")
+		content := generate("v,label", len(all), func(i int) string { return fmt.Sprintf("%d.5,%s", i, all[i]) })
+		set, said := readWarned(data.ReadSettings{}, content)
+		if set == nil || !strings.Contains(said, want) || strings.Count(said, "\n") != min(len(want), 1) {
+			t.Errorf("%s: said %q, want %q", labels, said, want)
+		}
+		if set, said = readWarned(data.ReadSettings{Categorical: []string{"label"}}, content); want != "" && (said != "" || len(set.Schema.Classes) != len(all)) {
+			t.Errorf("%s as text: said %q, with the classes %q", labels, said, set.Schema.Classes)
+		}
+	}
+}
+
 func TestAModelKeepsItsOrderOfDates(t *testing.T) {
 	dayFirst, iso := must(readTable(data.ReadSettings{}, column("13/1/1970|2/1/1970"))).Schema, must(readTable(data.ReadSettings{Tidy: true}, column("1970-01-13|1970-01-02"))).Schema
 	doubtful := column("2/1/1970|3/1/1970")

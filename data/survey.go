@@ -43,6 +43,7 @@ type survey struct {
 	nonzero        int       // of the numbers
 	different      []float64 // the first numbers, up to twice fewNumbers and one
 	padded         bool      // a whole number has a leading zero
+	extent         extent
 
 	texts    lexicon
 	missing  sighting
@@ -141,6 +142,7 @@ func (r *tableReader) classify(s *survey, line, at int, cell string) {
 
 func (s *survey) addNumber(value float64) {
 	s.numbers, s.sum = s.numbers+1, s.sum+value
+	s.extent.add(value)
 	if value != 0 {
 		s.nonzero++
 	}
