@@ -98,13 +98,16 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	return s.Validate()
 }
 
+func scaleMethods() (names []string) {
+	for m := range data.ScaleMixed + 1 {
+		names = append(names, m.String())
+	}
+	return names
+}
+
 // addRunFlags adds those of the commands that train.
 func (o *problemOptions) addRunFlags(f *flags) {
-	var methods []string
-	for m := range data.ScaleMixed + 1 {
-		methods = append(methods, m.String())
-	}
-	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, mixed, maxabs or none (default: minmax for a table only)", methods, func(i int) { o.settings.Scale = data.ScaleMethod(i) })
+	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, mixed, maxabs or none (default: minmax for a table only)", scaleMethods(), func(i int) { o.settings.Scale = data.ScaleMethod(i) })
 	var solvers []string
 	for _, m := range svm.Methods() {
 		solvers = append(solvers, m.String())

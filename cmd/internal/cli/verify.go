@@ -15,11 +15,12 @@ import (
 
 const verifyHelp = `Checks in float64 that MODEL, from any trainer, is optimal for its training DATA.
 Give the flags that it was trained with: a model does not record -c, -n, -p, -w or -e.
-Its type and kernel are its own. The exit code is 3 if the model misses the tolerance.`
+Its type, kernel and scaling are its own. The exit code is 3 if the model misses the tolerance.`
 
 func verify(ctx context.Context, arguments []string) error {
 	var o problemOptions
 	f := newFlags("verify", "DATA MODEL", verifyHelp)
+	f.addWords("scale", "the `METHOD` that training was given; it changes nothing, since the model has its scaling", scaleMethods(), func(int) {})
 	if err := o.parse(f, arguments); err != nil {
 		return err
 	}
