@@ -38,13 +38,13 @@ func (r Row) Validate() error {
 	if r.isRagged() {
 		return fmt.Errorf("%d indices for %d values", len(r.Indices), len(r.Values))
 	}
-	last := int32(-1)
+	last, values := int32(-1), r.Values[:len(r.Indices)]
 	for i, index := range r.Indices {
 		if index <= last {
 			return fmt.Errorf("index %d is negative, repeated or out of order", index)
 		}
-		if !finite(r.Values[i]) {
-			return fmt.Errorf("feature %d is %v", index, r.Values[i])
+		if !finite(values[i]) {
+			return fmt.Errorf("feature %d is %v", index, values[i])
 		}
 		last = index
 	}

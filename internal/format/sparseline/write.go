@@ -29,23 +29,30 @@ func (r Record) appendTo(line []byte, seen *spellings) []byte {
 	return append(line, '\n')
 }
 
-// Write formats count records on all cores, and writes them in order.
+// Write formats count records on all cores, and writes them in order. One batch of parts is written while the next is formatted.
 func Write(w io.Writer, count int, record func(i int) Record) error {
 	const itemsPerPart, bytesPerItem = 8192, 16
 	pool := parallel.NewPool(0)
 	defer pool.Close()
-	parts := make([][]byte, 4*pool.Threads())
+	parts, ready := make([][]byte, 0, 4*pool.Threads()), make([][]byte, 0, 4*pool.Threads())
 	spares := sync.Pool{New: func() any { return new(spellings) }}
-	for next := 0; next < count; {
+	var err error
+	for next := 0; err == nil && (next < count || len(ready) > 0); parts, ready = ready, parts {
 		starts := []int{next}
-		for next < count && len(starts) <= len(parts) {
+		for next < count && len(starts) <= cap(parts) {
 			for items := 0; next < count && items < itemsPerPart; next++ {
 				r := record(next)
 				items += len(r.Leading) + len(r.Indices)
 			}
 			starts = append(starts, next)
 		}
-		pool.For(len(starts)-1, func(p int) {
+		parts = parts[:len(starts)-1]
+		pool.For(1+len(parts), func(task int) {
+			if task == 0 {
+				err = writeAll(w, ready)
+				return
+			}
+			p := task - 1
 			part := slices.Grow(parts[p][:0], itemsPerPart*bytesPerItem) // growing step by step leaves five times that as garbage
 			seen := spares.Get().(*spellings)
 			defer spares.Put(seen)
@@ -54,10 +61,14 @@ func Write(w io.Writer, count int, record func(i int) Record) error {
 			}
 			parts[p] = part
 		})
-		for _, part := range parts[:len(starts)-1] {
-			if _, err := w.Write(part); err != nil {
-				return err
-			}
+	}
+	return err
+}
+
+func writeAll(w io.Writer, parts [][]byte) error {
+	for _, part := range parts {
+		if _, err := w.Write(part); err != nil {
+			return err
 		}
 	}
 	return nil
