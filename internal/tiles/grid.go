@@ -33,7 +33,7 @@ func (s *space) findGrid(rows []data.Row, pool *parallel.Pool) {
 	}
 	sample := evenSample(rows, max(gridSampleValues/s.features, 16))
 	g := s.guessGrid(sample)
-	if g != nil && g.fits(s, sample, nil) && (len(sample) == len(rows) || g.fits(s, rows, pool)) {
+	if g != nil && g.fits(s, sample, pool) && (len(sample) == len(rows) || g.fits(s, rows, pool)) {
 		s.grid = g
 	}
 }
@@ -61,9 +61,9 @@ func (s *space) guessGrid(sample []data.Row) *grid {
 				rough = change
 			}
 		}
-	}
-	if s.largestNorm > simd.LargestGridNorm*(s.form.scale*rough)*(s.form.scale*rough) {
-		return nil
+		if s.largestNorm > simd.LargestGridNorm*(s.form.scale*rough)*(s.form.scale*rough) {
+			return nil
+		}
 	}
 	var misses, squares float64
 	for line := range slices.Chunk(values, n) {

@@ -2,7 +2,6 @@ package tiles
 
 import (
 	"slices"
-	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
@@ -28,16 +27,26 @@ type nonzeros[T simd.Float] struct {
 	start   []int   // where each row begins
 }
 
-func (z *nonzeros[T]) reset(rows, entries int) {
-	z.values, z.present = simd.Resize(z.values, entries)[:0], slices.Grow(z.present[:0], entries)
-	z.start = append(slices.Grow(z.start[:0], rows+1), 0)
+// reset leaves so many rows without entries. Row r's count then goes to start[r+1].
+func (z *nonzeros[T]) reset(rows int) {
+	z.start = append(z.start[:0], make([]int, rows+1)...)
 }
 
-func (z *nonzeros[T]) add(feature int32, value T) {
-	z.present, z.values = append(z.present, feature), append(z.values, value)
+// allot turns those counts into starts, and makes room for the entries.
+func (z *nonzeros[T]) allot() {
+	entries := 0
+	for r, count := range z.start {
+		entries += count
+		z.start[r] = entries
+	}
+	z.values = simd.Resize(z.values, entries)
+	if entries > cap(z.present) {
+		memory.Expect(4 * entries)
+		z.present = slices.Grow(z.present[:0], entries)
+		memory.PreferHugePages(z.present)
+	}
+	z.present = z.present[:entries]
 }
-
-func (z *nonzeros[T]) endRow() { z.start = append(z.start, len(z.values)) }
 
 func (z *nonzeros[T]) sparseRow(r int32) (features []int32, values []T) {
 	return z.present[z.start[r]:z.start[r+1]], z.values[z.start[r]:z.start[r+1]]
@@ -62,11 +71,7 @@ func (m *matrix[T]) encode(s *space, rows []data.Row, pool *parallel.Pool) {
 			pool.Ranges(len(rows), rowsPerTask, m.encodeDenseRows)
 		}
 	default:
-		if pool.Threads() == 1 || s.commonFeatures > 0 || len(rows) < manyRows {
-			m.encodeSparseRows()
-		} else {
-			m.encodeManySparseRows(pool)
-		}
+		m.encodeSparse(pool)
 	}
 }
 
@@ -122,61 +127,72 @@ func countEntries(rows []data.Row) (entries int) {
 	return entries
 }
 
-func (m *matrix[T]) encodeSparseRows() {
-	scale := m.form.scale
-	m.reset(len(m.source), countEntries(m.source))
-	hasCommon := m.commonFeatures > 0
-	if hasCommon {
-		m.common.reset(len(m.source), 0)
+// encodeSparse counts each row's entries first, so that all threads can then write theirs.
+func (m *matrix[T]) encodeSparse(pool *parallel.Pool) {
+	rows := len(m.source)
+	m.reset(rows)
+	m.common.reset(rows * min(m.commonFeatures, 1))
+	if pool == nil { // a closure would allocate
+		m.countSparseRows(0, rows)
+	} else {
+		pool.Ranges(rows, rowsPerTask, m.countSparseRows)
 	}
-	for r, row := range m.source {
-		norm := 0.0
-		for i, index := range row.Indices {
-			value := T(scale * row.Values[i])
-			norm += float64(value) * float64(value)
-			switch f := m.feature(index); {
-			case f < 0 || value == 0:
-			case hasCommon && m.commonNumber[f] >= 0:
-				m.common.add(m.commonNumber[f], value)
-			default:
-				m.add(f, value)
-			}
-		}
-		m.endRow()
-		if hasCommon {
-			m.common.endRow()
-		}
-		m.setTerm(r, norm)
+	m.allot()
+	m.common.allot()
+	if pool == nil {
+		m.encodeSparseRows(0, rows)
+	} else {
+		pool.Ranges(rows, rowsPerTask, m.encodeSparseRows)
 	}
 }
 
-// encodeManySparseRows is encodeSparseRows on all threads, for a space without common features.
-func (m *matrix[T]) encodeManySparseRows(pool *parallel.Pool) {
-	m.start = append(m.start[:0], make([]int, len(m.source)+1)...)
-	for r, row := range m.source {
-		m.start[r+1] = m.start[r] + len(row.Indices)
+// place returns an entry's feature, or −1 if it is not kept, and says whether that is a number among the common ones.
+func (s *space) place(index int32, value float64) (feature int32, isCommon bool) {
+	f := s.feature(index)
+	switch {
+	case value == 0:
+		return -1, false
+	case uint(f) < uint(len(s.commonNumber)) && s.commonNumber[f] >= 0:
+		return s.commonNumber[f], true
 	}
-	entries := m.start[len(m.source)]
-	m.values = simd.Resize(m.values, entries)
-	memory.Expect(4 * (entries - cap(m.present)))
-	m.present = slices.Grow(m.present[:0], entries)[:entries]
-	memory.PreferHugePages(m.present)
-	var leavesGaps atomic.Bool
-	pool.Ranges(len(m.source), rowsPerTask, func(from, to int) {
-		for r, row := range m.source[from:to] {
-			features, values := m.sparseRow(int32(from + r))
-			norm := 0.0
-			for i, index := range row.Indices {
-				features[i], values[i] = m.feature(index), T(m.form.scale*row.Values[i])
-				norm += float64(values[i]) * float64(values[i])
-				if features[i] < 0 || values[i] == 0 {
-					leavesGaps.Store(true)
-				}
+	return f, false
+}
+
+func (m *matrix[T]) countSparseRows(from, to int) {
+	for r := from; r < to; r++ {
+		row, own, common := m.source[r], 0, 0
+		for i, index := range row.Indices {
+			if f, isCommon := m.place(index, row.Values[i]); isCommon {
+				common++
+			} else if f >= 0 {
+				own++
 			}
-			m.setTerm(from+r, norm)
 		}
-	})
-	if leavesGaps.Load() { // stored zeros, or features that the space lacks
-		m.encodeSparseRows()
+		m.start[r+1] = own
+		if common > 0 {
+			m.common.start[r+1] = common
+		}
+	}
+}
+
+func (m *matrix[T]) encodeSparseRows(from, to int) {
+	s, own, common := m.space, m.start[from], 0
+	if s.commonFeatures > 0 {
+		common = m.common.start[from]
+	}
+	for r := from; r < to; r++ {
+		row, norm := m.source[r], 0.0
+		for i, index := range row.Indices {
+			value := T(s.form.scale * row.Values[i])
+			norm += float64(value) * float64(value)
+			if f, isCommon := s.place(index, row.Values[i]); isCommon {
+				m.common.present[common], m.common.values[common] = f, value
+				common++
+			} else if f >= 0 {
+				m.present[own], m.values[own] = f, value
+				own++
+			}
+		}
+		m.setTerm(r, norm)
 	}
 }

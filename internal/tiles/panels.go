@@ -1,8 +1,6 @@
 package tiles
 
 import (
-	"slices"
-
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
@@ -13,15 +11,9 @@ type columns[T simd.Float] struct {
 	*space
 	terms []T // padded to whole panels
 
-	panels   []T          // of all features, or of the inverted layout's common ones
-	postings []posting[T] // inverted layout: the other nonzeros, feature by feature,
-	first    []int        // and where each feature's begin
-	source   []data.Row   // pairwise layout
-}
-
-type posting[T simd.Float] struct {
-	column int32
-	value  T
+	panels []T              // of all features, or of the inverted layout's common ones
+	index  invertedIndex[T] // of that layout's other nonzeros
+	source []data.Row       // pairwise layout
 }
 
 func (c *columns[T]) panelCount() int { return len(c.terms) / simd.Width[T]() }
@@ -51,10 +43,11 @@ func panelSize[T simd.Float](s *space) int {
 func packedBytes[T simd.Float](m *matrix[T], rows []int32) int {
 	values := simd.Padded[T](len(rows)) / simd.Width[T]() * (simd.Width[T]() + panelSize[T](m.space))
 	if m.layout == inverted {
-		values += 2 * m.features
+		entries := 0
 		for _, r := range rows {
-			values += 2 * (m.start[r+1] - m.start[r])
+			entries += m.start[r+1] - m.start[r]
 		}
+		values += m.features/16 + 2*min(m.features, entries) + 2*entries
 	}
 	return values * simd.SizeOf[T]()
 }
@@ -73,7 +66,7 @@ func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 		}
 		return
 	case inverted:
-		c.invert(m, rows)
+		c.index.build(m, rows)
 		if c.commonFeatures == 0 {
 			return
 		}
@@ -106,30 +99,4 @@ func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
 			panel[int(f)*width+j] = values[i]
 		}
 	}
-}
-
-// invert sorts the rows' nonzeros by feature, by counting.
-func (c *columns[T]) invert(m *matrix[T], rows []int32) {
-	c.first = append(c.first[:0], make([]int, c.features+1)...)
-	first := c.first
-	for _, r := range rows {
-		features, _ := m.sparseRow(r)
-		for _, f := range features {
-			first[f]++
-		}
-	}
-	total := 0
-	for f, count := range first {
-		total += count
-		first[f] = total
-	}
-	postings := slices.Grow(c.postings[:0], total)[:total]
-	for j, r := range slices.Backward(rows) {
-		features, values := m.sparseRow(r)
-		for i, f := range features {
-			first[f]--
-			postings[first[f]] = posting[T]{int32(j), values[i]}
-		}
-	}
-	c.postings = postings
 }

@@ -18,8 +18,9 @@ func (t *tile[T]) line(i int) []T { return t.Values[i*t.Stride:][:simd.Width[T](
 
 // scratch is one thread's memory for tiles.
 type scratch[T simd.Float] struct {
-	values []T
-	tile   tile[T]
+	values  []T
+	tile    tile[T]
+	matches matches[T]
 	// unfilled leaves the products of each tile to its visitor, in a layout that has only panels.
 	unfilled bool
 }
@@ -72,7 +73,7 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 			clear(s.values)
 		}
 		for i, r := range t.Rows {
-			c.wholeLine(s.values[i*t.Stride:][:t.Stride], m, r)
+			c.wholeLine(s.values[i*t.Stride:][:t.Stride], m, r, s)
 		}
 		for p := from; p < to; p++ {
 			t.Values = s.values[p*width:]
@@ -96,7 +97,7 @@ func (c *columns[T]) fill(t *tile[T], m *matrix[T], panel []T) {
 }
 
 // wholeLine completes row r's products with every column, in a line that has only what the panels gave.
-func (c *columns[T]) wholeLine(line []T, m *matrix[T], r int32) {
+func (c *columns[T]) wholeLine(line []T, m *matrix[T], r int32, s *scratch[T]) {
 	if c.layout == pairwise {
 		for j, column := range c.source {
 			line[j] = T(c.Eval(m.source[r], column))
@@ -104,37 +105,5 @@ func (c *columns[T]) wholeLine(line []T, m *matrix[T], r int32) {
 		return
 	}
 	features, values := m.sparseRow(r)
-	for from := 0; from < len(features); from += listsAtOnce {
-		c.addLists(line, features[from:min(from+listsAtOnce, len(features))], values[from:])
-	}
-}
-
-const listsAtOnce = 64
-
-// addLists adds the products of up to listsAtOnce nonzeros. Most lists are short and out of the cache. So two loops
-// without branches first find them and load their heads, and the core can wait for many of those at once.
-func (c *columns[T]) addLists(line []T, features []int32, values []T) {
-	var lists [listsAtOnce]struct {
-		from, to int
-		head     posting[T]
-		value    T
-	}
-	first, postings, used := c.first, c.postings, 0
-	for i, f := range features {
-		list := &lists[used]
-		from, to := first[f], first[f+1]
-		list.from, list.to, list.value = from, to, values[i]
-		used += min(to-from, 1)
-	}
-	for i := range lists[:used] {
-		lists[i].head = postings[lists[i].from]
-	}
-	for i := range lists[:used] {
-		list := &lists[i]
-		value := list.value
-		line[list.head.column] += value * list.head.value
-		for _, p := range postings[list.from+1 : list.to] {
-			line[p.column] += value * p.value
-		}
-	}
+	c.index.addProducts(line, features, values, &s.matches)
 }

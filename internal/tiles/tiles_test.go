@@ -63,7 +63,7 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 
 func TestLongRowsAreInvertedInParts(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	rows := synthetic.Gaussian(random, 20, 5*listsAtOnce, 0.4)
+	rows := synthetic.Gaussian(random, 20, 5*len(matches[float32]{}), 0.4)
 	s := newSpace(testKernels[2], rows, simd.Portable, nil, ranks{})
 	s.layout = inverted
 	compareTiles[float64](t, s, rows, random, 0x1p-53)
