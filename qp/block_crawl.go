@@ -14,7 +14,16 @@ type crawlWatch struct {
 	totals []crawlTotals // after each round, and before the first
 }
 
-type crawlTotals struct{ logViolation, fall, cycles float64 }
+type crawlTotals struct {
+	logViolation, fall, cycles float64
+	free                       int // then
+}
+
+// A crawlExit is how things stood when the sets turned to all free variables.
+type crawlExit struct {
+	rung       rung
+	size, free int
+}
 
 const (
 	leastCrawlWindow = 6 // rounds; or those of the last eighth of the work
@@ -24,6 +33,8 @@ const (
 	leastSweeps = 40
 	// The set for it has room for violators too.
 	roomForFree = 1.25
+	// Newton's cost is the cube of their count. So that must hold within this factor, before and after the choice.
+	mostChangeOfFree = 1.5
 )
 
 func (w *crawlWatch) reset() {
@@ -45,7 +56,7 @@ func (w *crawlWatch) record(set []int, b *Block, steps InnerSteps, violation, fa
 	// A step moves the gradient of at least the free variables, and about as many again.
 	size, last := float64(len(set)), w.totals[len(w.totals)-1]
 	cycles := size*size*(4+float64(steps.FPGM)/12+float64(steps.Newton)*(1+size/256)) + 2*size*float64(w.free)
-	w.totals = append(w.totals, crawlTotals{last.logViolation + math.Log(violation), last.fall + fall, last.cycles + cycles})
+	w.totals = append(w.totals, crawlTotals{last.logViolation + math.Log(violation), last.fall + fall, last.cycles + cycles, w.free})
 }
 
 // wanted returns the size of a set for all free variables.
@@ -61,6 +72,9 @@ func (w *crawlWatch) crawls(size int, tolerance float64) bool {
 		return false
 	}
 	middle, first := w.totals[rounds-window], w.totals[rounds-2*window]
+	if float64(max(first.free, w.free)) > mostChangeOfFree*float64(min(first.free, w.free)) {
+		return false
+	}
 	if (now.fall-middle.fall)/(now.cycles-middle.cycles) > settledFall*now.fall/now.cycles {
 		return false
 	}
@@ -78,7 +92,12 @@ func (s *BlockSolver) takeAllFree(tolerance float64, variables, mostInNewton int
 	if ladder.rung > onNewton || ladder.inner == FPGM || !newton.holdsAllFree && (wanted > mostInNewton || !s.crawl.crawls(s.size, tolerance)) {
 		return false
 	}
+	if newton.holdsAllFree && float64(s.crawl.free) > mostChangeOfFree*float64(s.exit.free) {
+		s.returnToSets()
+		return true
+	}
 	if !newton.holdsAllFree {
+		s.exit = crawlExit{ladder.rung, s.size, s.crawl.free}
 		ladder.rung, newton.holdsAllFree, newton.weight = onNewton, true, min(newton.weight*weightRecovery, firstWeight)
 	}
 	s.set, s.size = s.set[:0], min(max(wanted, smallestSet), mostInNewton)
@@ -89,4 +108,11 @@ func (s *BlockSolver) takeAllFree(tolerance float64, variables, mostInNewton int
 	}
 	s.kept = len(s.set)
 	return true
+}
+
+// returnToSets undoes takeAllFree, and gathers its evidence anew.
+func (s *BlockSolver) returnToSets() {
+	s.subproblem.ladder.rung, s.subproblem.newton.holdsAllFree = s.exit.rung, false
+	s.set, s.kept, s.size = s.set[:0], 0, s.exit.size
+	s.crawl.totals = append(s.crawl.totals[:0], crawlTotals{free: s.crawl.free})
 }

@@ -111,6 +111,7 @@ type BlockSolver struct {
 	kept       int // how many of set were in the last one
 	rate       convergenceRate
 	crawl      crawlWatch
+	exit       crawlExit
 	size       int // of the next set
 }
 
