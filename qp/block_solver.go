@@ -249,7 +249,7 @@ func (s *BlockSolver) nextSet(size, variables, mostInNewton, idle int) int {
 		return size
 	}
 	mayDouble := variables > largeProblem || idle >= doublingPatience
-	if free := s.keepYoungestFree(size * 6 / 10); mayDouble && free > size*7/10 && variables > doublesFrom[size] && doublesFrom[size] > 0 {
+	if free := s.keepYoungestFree(s.worthKeeping(size * 6 / 10)); mayDouble && free > size*7/10 && variables > doublesFrom[size] && doublesFrom[size] > 0 {
 		return 2 * size
 	}
 	return size
@@ -270,20 +270,4 @@ func (s *BlockSolver) round(ctx, limited context.Context, tier simd.Tier, p Bloc
 		return 0, err
 	}
 	return fall, p.Apply(ctx, s.set, s.block.X)
-}
-
-// keepYoungestFree cuts the set down to at most limit free variables, and
-// returns how many were free. Keeping some stops successive sets from undoing
-// each other's work.
-func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
-	// The set is those kept last time, youngest first, and then the newcomers.
-	s.spare = s.spare[:0]
-	for i := range s.set {
-		if at := (i + s.kept) % len(s.set); s.block.free(at) {
-			s.spare = append(s.spare, s.set[at])
-		}
-	}
-	s.kept = min(limit, len(s.spare))
-	s.set = append(s.set[:0], s.spare[:s.kept]...)
-	return len(s.spare)
 }
