@@ -115,7 +115,8 @@ func TestLabelsThatMergeAsNumbersAreReported(t *testing.T) {
 		if set == nil || !strings.Contains(said, want) || strings.Count(said, "\n") != min(len(want), 1) {
 			t.Errorf("%s: said %q, want %q", labels, said, want)
 		}
-		if set, said = readWarned(data.ReadSettings{Categorical: []string{"label"}}, content); want != "" && (said != "" || len(set.Schema.Classes) != len(all)) {
+		set, said = readWarned(data.ReadSettings{Categorical: []string{"label"}}, content)
+		if want != "" && (said != "" || len(set.Schema.Classes) != len(all)) {
 			t.Errorf("%s as text: said %q, with the classes %q", labels, said, set.Schema.Classes)
 		}
 	}
