@@ -24,6 +24,8 @@ type Dual struct {
 	// all rows in every round. Set both before building.
 	CacheBytes  int
 	NoShrinking bool
+	// MostCacheBytes, if it is more, replaces CacheBytes once the rounds keep computing the same costly values.
+	MostCacheBytes int
 	// FactorBytes bounds the memory of the Gram's Cholesky factor on this rank. Zero means a quarter of what the machine has.
 	FactorBytes int
 	// Watch, if set, is told all values as [Dual.Solve] starts, and then those of each round. It must not keep the slices.
@@ -55,6 +57,7 @@ type Dual struct {
 	precision precision
 	blindness blindness
 	handOver  handOver
+	cache     cacheWatch
 	// certified says that the factored solver has ended the solve. The product is then exact only where it decides the violation.
 	certified bool
 
@@ -94,6 +97,7 @@ func (d *Dual) reset(s Sample, groups ...int) {
 		d.row = append(d.row, int32(r))
 	}
 	d.shrinking.reset(len(d.beta))
+	d.cache = cacheWatch{}
 	d.precision = precision{near: d.precision.near}
 }
 
@@ -173,6 +177,7 @@ func (d *Dual) reaches(p int, ends [2]extremes) bool {
 
 // begin opens the source, and computes the product at the starting point.
 func (d *Dual) begin(ctx context.Context, inFloat32 bool) error {
+	d.watchCache()
 	d.openSource(ctx, inFloat32)
 	d.columns, d.weights = d.appendSupport(d.columns[:0], d.weights[:0])
 	d.allReduceEstimate()
@@ -183,7 +188,7 @@ func (d *Dual) begin(ctx context.Context, inFloat32 bool) error {
 }
 
 func (d *Dual) openSource(ctx context.Context, inFloat32 bool) {
-	d.source = d.sources.Open(ctx, d.gram.tiles, tiles.Request{Rows: d.row, FirstClass: d.firstClass, CacheBytes: d.CacheBytes}, inFloat32)
+	d.source = d.sources.Open(ctx, d.gram.tiles, tiles.Request{Rows: d.row, FirstClass: d.firstClass, CacheBytes: d.cacheBytes()}, inFloat32)
 }
 
 // coefficient is the sum of an item's variables.
@@ -233,7 +238,7 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 		tolerance = math.Inf(1)
 	}
 	ends := d.allReduceExtremes()
-	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.endShortlist, d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.restoreSums, d.dropLoneRemnants, d.checkInFloat64, d.measureResolution} {
+	for _, review := range [...]func(context.Context, float64, float64) (bool, error){d.endShortlist, d.growCache, d.mendNearRows, d.watchRounding, d.refresh, d.unshrinkNearEnd, d.restoreSums, d.dropLoneRemnants, d.checkInFloat64, d.measureResolution} {
 		changed, err := review(ctx, violationOf(ends), tolerance)
 		if err != nil {
 			return 0, err
@@ -293,6 +298,7 @@ func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 		if step := x[i] - d.beta[v]; step != 0 {
 			d.columns, d.weights = append(d.columns, d.positionOf(v)), append(d.weights, step)
 			d.shrinking.record(v, d.beta[v])
+			d.cache.record(v)
 			squares += d.roundingSquare(v, step)
 			fresh += boolCount(d.beta[v] == 0)
 			d.set(v, x[i])

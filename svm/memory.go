@@ -21,6 +21,9 @@ func (t *trainer) fitCaches(ctx context.Context) {
 	shortfall := needed - memory.Spare()/float64(rivals)
 	cluster.RowGroup(ctx).AllReduceMax(&shortfall) // the ranks must choose alike
 	t.settings = t.settings.within(-shortfall, min(threads, max(t.pairs.count, 1)))
+	if t.pairs.count*t.pairs.tasksOfEach() > 1 || t.isFold { // what each could have would depend on the threads
+		t.settings.mostCacheMB = 0
+	}
 }
 
 // within gives a third of the bytes to the factor and a third to the caches, with so many pairs in progress.
@@ -31,8 +34,9 @@ func (s Settings) within(bytes float64, pairs int) Settings {
 	hasCacheSize := s.CacheMB > 0 && s.newtonMB == 0
 	s.CacheMB = min(cmp.Or(s.CacheMB, defaultCacheMB), max(thirdMB/float64(2*pairs+1), leastMB))
 	s.FactorMB = min(cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)), max(thirdMB, leastMB))
-	s.newtonMB = 0
+	s.newtonMB, s.mostCacheMB = 0, 0
 	if !hasCacheSize {
+		s.mostCacheMB = min(grownCacheMB, thirdMB/2)
 		s.newtonMB = max(s.FactorMB/float64(2*pairs), s.CacheMB)
 	}
 	return s

@@ -11,3 +11,12 @@ func TestCachesShrinkOnlyAsFarAsMemoryIsShort(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyACacheThatWasNotSetMayGrow(t *testing.T) {
+	const mb = 1 << 20
+	for _, c := range []struct{ cacheMB, spareMB, want float64 }{{0, 1e5, 400}, {0, 1200, 200}, {100, 1e5, 0}} {
+		if s := (Settings{CacheMB: c.cacheMB}).within(c.spareMB*mb, 1); s.mostCacheMB != c.want {
+			t.Errorf("a cache of %v MB with %v to spare may grow to %v, want %v", c.cacheMB, c.spareMB, s.mostCacheMB, c.want)
+		}
+	}
+}

@@ -67,7 +67,8 @@ type Settings struct {
 
 	// CacheMB is the memory for each class pair in progress: once for stored kernel
 	// values, on wide rows, and once for Newton's method, on hard problems. The pairs share as much
-	// again for the values within classes. Zero means 100, and lets Newton's method have up to half of FactorMB for all pairs. It shrinks, as FactorMB does, to what the process can spare.
+	// again for the values within classes. Zero means 100, lets a training of one pair grow its store to 400, and lets
+	// Newton's method have up to half of FactorMB for all pairs. It shrinks, as FactorMB does, to what the process can spare.
 	CacheMB     float64
 	NoShrinking bool
 	// FactorMB bounds the memory of the low-rank factors of the kernel matrix, on each rank. A factor that is
@@ -80,7 +81,9 @@ type Settings struct {
 	Threads  int            // zero means one for each core; the model does not depend on it
 	Progress func(Progress) // called often, by one goroutine at a time
 
-	newtonMB float64 // for each pair in progress, where CacheMB was not set
+	// For each pair in progress, where CacheMB was not set.
+	newtonMB, mostCacheMB float64
+
 	deadline time.Time
 	rivals   int  // trainings that share the memory at once, this one included
 	tuned    bool // then a checkpoint begins with the search
@@ -202,7 +205,7 @@ func (s Settings) epsilon() float64 {
 	return cmp.Or(s.Epsilon, 0.1)
 }
 
-const defaultCacheMB = 100
+const defaultCacheMB, grownCacheMB = 100, 400
 
 func (s Settings) newtonBytes() int {
 	return max(s.cacheBytes(), int(min(s.newtonMB*(1<<20), math.MaxInt/2)))

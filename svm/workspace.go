@@ -35,7 +35,9 @@ func (p *workspaces) take(s Settings) *workspace {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if len(p.idle) == 0 {
-		return &workspace{dual: kernel.Dual{CacheBytes: s.cacheBytes(), NoShrinking: s.NoShrinking, FactorBytes: s.factorBytes()}}
+		return &workspace{dual: kernel.Dual{
+			CacheBytes: s.cacheBytes(), MostCacheBytes: int(s.mostCacheMB * (1 << 20)), NoShrinking: s.NoShrinking, FactorBytes: s.factorBytes(),
+		}}
 	}
 	w := p.idle[len(p.idle)-1]
 	p.idle = p.idle[:len(p.idle)-1]

@@ -45,6 +45,15 @@ func cachedLines[T simd.Float](s *space, r Request) int {
 	return lines
 }
 
+// GainsByCache reports whether a dual on so many rows is better off with the larger of two caches.
+// A cache rules out shrinking, so one that holds a small part of the columns is not.
+func (g *Gram) GainsByCache(rows, smallerBytes, largerBytes int) bool {
+	const leastShare, leastCost = 1.0 / 3, 2 * leastCachedCost // a new page costs about as much as a cheaper value
+	whole := float64(rows) * float64(rows) * float64(simd.SizeOf[float32]())
+	return g.space.cost >= leastCost && !g.space.isLinear() && !g.peers.areSeveral() &&
+		float64(smallerBytes) < min(whole, float64(largerBytes)) && float64(largerBytes) >= leastShare*whole
+}
+
 func (h *cached[T]) open(ctx context.Context, base *streamed[T], lines int, r Request) *cached[T] {
 	m := base.encoded()
 	h.streamed, h.filler.matrix = base, m

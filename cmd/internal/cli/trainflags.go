@@ -71,7 +71,7 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	f.Func("class-weight", "multiply C for a class, as `CLASS=W` or -wLABEL W; balanced makes all classes weigh the same", o.addClassWeight)
 	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
 	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "allow a violation of optimality of `E`")
-	f.VarP(unlimited{(*positive)(&s.CacheMB)}, "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps; by default 100, and more for those")
+	f.VarP(unlimited{(*positive)(&s.CacheMB)}, "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps; by default 100, and more where that pays")
 	shrinking := addSwitch(f, "shrinking", "h", 1, "set settled rows aside, `0|1`; -h alone is help")
 	probabilities := addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
 	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
