@@ -34,7 +34,8 @@ func locate(words []featureWord, feature int32) (list, count int) {
 
 // build sorts the rows' nonzeros by feature, by counting.
 func (x *invertedIndex[T]) build(m *matrix[T], rows []int32) {
-	words := append(x.features[:0], make([]featureWord, m.features/64+1)...)
+	x.features = append(x.features[:0], make([]featureWord, m.features/64+1)...)
+	words := x.features
 	for _, r := range rows {
 		features, _ := m.sparseRow(r)
 		for _, f := range features {
@@ -46,7 +47,8 @@ func (x *invertedIndex[T]) build(m *matrix[T], rows []int32) {
 		words[i].before = lists
 		lists += bits.OnesCount64(words[i].listed)
 	}
-	first := append(x.first[:0], make([]int, lists+1)...)
+	x.first = append(x.first[:0], make([]int, lists+1)...)
+	first := x.first
 	for _, r := range rows {
 		features, _ := m.sparseRow(r)
 		for _, f := range features {
@@ -68,7 +70,7 @@ func (x *invertedIndex[T]) build(m *matrix[T], rows []int32) {
 			postings[first[list]] = posting[T]{int32(j), values[i]}
 		}
 	}
-	x.features, x.first, x.postings = words, first, postings
+	x.postings = postings
 }
 
 // A match is a list that one of a row's nonzeros has.
