@@ -74,7 +74,7 @@ func (w workshop) findPeers(names []string, required bool, python string) (progr
 		case "none":
 			continue
 		case "libsvm":
-			p, err = installed(program{name: "LIBSVM", role: libsvm, train: []string{"svm-train", "-m", "4000"}, predict: []string{"svm-predict"}})
+			p, err = installed(program{name: "LIBSVM", role: libsvm, train: strings.Fields("svm-train -q -m 4000"), predict: []string{"svm-predict"}})
 		case "liblinear":
 			p, err = installed(program{name: "LIBLINEAR", role: liblinear, train: strings.Fields("liblinear-train -s 3 -B 1 -e 0.001"), predict: []string{"liblinear-predict"}})
 		case "onedal":

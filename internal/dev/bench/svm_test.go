@@ -31,7 +31,7 @@ func TestThePeerIsFoundBehindOurCommands(t *testing.T) {
 	ours, theirs := install(t)
 	t.Setenv("PATH", ours+":"+theirs)
 	found, err := workshop{}.findPeers([]string{"libsvm", "liblinear"}, false, "")
-	if err != nil || len(found) != 1 || !slices.Equal(slices.Concat(found[0].train, found[0].predict), []string{theirs + "/svm-train", "-m", "4000", theirs + "/svm-predict"}) {
+	if err != nil || len(found) != 1 || !slices.Equal(slices.Concat(found[0].train, found[0].predict), []string{theirs + "/svm-train", "-q", "-m", "4000", theirs + "/svm-predict"}) {
 		t.Errorf("got %+v, %v", found, err)
 	}
 }
