@@ -41,10 +41,9 @@ func (d *Dual) growCache(ctx context.Context, violation, tolerance float64) (cha
 	if w.grown || w.repeated < max(w.fresh, leastRepeats) || violation <= reopenAt*tolerance {
 		return false, nil
 	}
-	if err := d.catchUp(ctx, len(d.shrinking.epochs)); err != nil {
+	if err := d.unshrink(ctx); err != nil {
 		return false, err
 	}
-	d.forgetShrinking()
 	w.grown = true
 	d.openSource(ctx, inFloat32)
 	return true, nil

@@ -119,11 +119,16 @@ func (d *Dual) unshrinkNearEnd(ctx context.Context, violation, tolerance float64
 		return false, nil
 	}
 	s.reopened = true
-	if err := d.catchUp(ctx, len(s.epochs)); err != nil {
-		return false, err
+	return true, d.unshrink(ctx)
+}
+
+// unshrink brings back all rows. It is collective.
+func (d *Dual) unshrink(ctx context.Context) error {
+	if err := d.catchUp(ctx, len(d.shrinking.epochs)); err != nil {
+		return err
 	}
 	d.forgetShrinking()
-	return true, nil
+	return nil
 }
 
 // catchUp brings back the batches of the last epochs. It is collective.

@@ -81,3 +81,10 @@ func (m *matrix[T]) encodeCounts() {
 		m.counted.EndRow()
 	}
 }
+
+func countEntries(rows []data.Row) (entries int) {
+	for _, row := range rows {
+		entries += len(row.Indices)
+	}
+	return entries
+}

@@ -120,13 +120,6 @@ func encodeDense[T simd.Float](s *space, row data.Row, line []T) (norm float64) 
 	return norm + even + odd
 }
 
-func countEntries(rows []data.Row) (entries int) {
-	for _, row := range rows {
-		entries += len(row.Indices)
-	}
-	return entries
-}
-
 // encodeSparse counts each row's entries first, so that all threads can then write theirs.
 func (m *matrix[T]) encodeSparse(pool *parallel.Pool) {
 	rows := len(m.source)
