@@ -19,11 +19,14 @@ import (
 // PredictSettings control [Model.PredictAll]. The zero value works.
 type PredictSettings struct {
 	Decisions bool // keep the decision values
-	// Probabilities needs a classifier or one-class model that has them. A
-	// classifier then predicts the likeliest class, which the vote need not be.
+	// Probabilities needs a classifier or one-class model that has them. They do not change the label, which
+	// is the vote of the class pairs. That need not be the likeliest class, above all under class weights.
 	Probabilities bool
-	Threads       int            // zero means one for each core
-	Progress      func(rows int) // told how many rows are done, by one goroutine at a time
+	// Likeliest, beside Probabilities, predicts the likeliest class in place of the vote, as LIBSVM does.
+	Likeliest bool
+
+	Threads  int            // zero means one for each core
+	Progress func(rows int) // told how many rows are done, by one goroutine at a time
 }
 
 // Predictions are the result of [Model.PredictAll].
@@ -113,6 +116,11 @@ func (m *Model) PredictAll(ctx context.Context, rows []data.Row, settings Predic
 	if err != nil {
 		return nil, err
 	}
+	if settings.Likeliest && settings.Probabilities && m.Type.IsClassifier() {
+		for i := range p.Values {
+			p.Values[i] = m.Labels[floats.MaxIdx(p.Probabilities.RawRowView(i))]
+		}
+	}
 	return p, nil
 }
 
@@ -140,11 +148,7 @@ func (m *Model) predictRows(ctx context.Context, p *Predictions, rows []data.Row
 			copy(p.Decisions.RawMatrix().Data[from*width:], b.decisions)
 		}
 		for i := from; i < to && p.Probabilities != nil; i++ {
-			row := p.Probabilities.RawRowView(i)
-			m.probabilities(row, b.decisions[(i-from)*width:][:width])
-			if m.Type.IsClassifier() {
-				p.Values[i] = m.Labels[floats.MaxIdx(row)]
-			}
+			m.probabilities(p.Probabilities.RawRowView(i), b.decisions[(i-from)*width:][:width])
 		}
 		advance(to - from)
 	})

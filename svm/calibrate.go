@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -69,7 +72,7 @@ func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
 	if len(values) != len(shuffled) {
 		return errMisfit
 	}
-	positive := make([]bool, len(values))
+	positive, weights := make([]bool, len(values)), t.repeats(shuffled)
 	for i, row := range shuffled {
 		positive[i] = t.classes.ofRow[row] == p.positive
 		if t.settings.Type.IsRegressor() {
@@ -77,14 +80,39 @@ func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
 		}
 	}
 	if t.settings.Type.IsRegressor() {
-		// The scale of a Laplace distribution, without the errors beyond five standard deviations.
-		limit := 5 * math.Sqrt2 * floats.Sum(values) / float64(len(values))
-		values = slices.DeleteFunc(values, func(miss float64) bool { return miss > limit })
-		l.probA[p.number] = floats.Sum(values) / float64(len(values))
-	} else {
-		l.probA[p.number], l.probB[p.number] = fitStretched(values, positive, t.noiseOf(f, folds))
+		l.probA[p.number] = fitLaplace(values, weights)
+		return nil
 	}
+	a, b := fitStretched(values, weights, positive, t.noiseOf(f, folds))
+	if a > 0 { // which would contradict the decision values; the loss is convex, so the best a ≤ 0 is then 0
+		clear(values)
+		a, b = fitSigmoid(values, weights, positive)
+	}
+	l.probA[p.number], l.probB[p.number] = a, b
 	return nil
+}
+
+// repeats returns how often each of the rows counts: its weight, but once at least in the mean, since weights
+// that sum to 1 do not mean a single row. Class weights do not count, so probabilities are those of the data.
+func (t *trainer) repeats(rows []int) []float64 {
+	weights := make([]float64, len(rows))
+	for i, row := range rows {
+		weights[i] = t.set.Weight(row)
+	}
+	floats.Scale(max(1/stat.Mean(weights, nil), 1), weights)
+	return weights
+}
+
+// fitLaplace returns the scale of a Laplace distribution, without the errors beyond five standard deviations.
+func fitLaplace(misses, weights []float64) float64 {
+	limit := 5 * math.Sqrt2 * stat.Mean(misses, weights)
+	var terms, kept []float64
+	for i, miss := range misses {
+		if miss <= limit {
+			terms, kept = append(terms, weights[i]*miss), append(kept, weights[i])
+		}
+	}
+	return floats.Sum(terms) / floats.Sum(kept)
 }
 
 // split returns the rows that a fold for probabilities holds out, and in the given memory the rest.
@@ -146,74 +174,6 @@ func (t *trainer) noiseOf(f *fit, folds []outcome) (noise float64) {
 	return noise
 }
 
-// fitStretched is fitSigmoid for values of any size. Its stopping rule and its ridge are meant for a range of
-// about 1 or more. Values that differ only by noise, as a constant model's do, are left as they are.
-func fitStretched(values []float64, positive []bool, noise float64) (a, b float64) {
-	const rounding = 1e-14 // of values near 1
-	low, high := floats.Min(values), floats.Max(values)
-	span := high - low
-	if span >= 1 || span <= 2*noise+rounding*math.Abs(low) {
-		return fitSigmoid(values, positive)
-	}
-	stretched := make([]float64, len(values))
-	for i, value := range values {
-		stretched[i] = (value - low) / span
-	}
-	a, b = fitSigmoid(stretched, positive)
-	return a / span, b - a/span*low
-}
-
-// fitSigmoid fits P(positive) = 1/(1 + exp(a·value + b)) by Newton's method on the
-// cross-entropy, with Platt's softened targets (Lin, Lin and Weng, 2007).
-func fitSigmoid(values []float64, positive []bool) (a, b float64) {
-	var positives, negatives float64
-	for _, is := range positive {
-		if is {
-			positives++
-		} else {
-			negatives++
-		}
-	}
-	targets := make([]float64, len(values))
-	for i, is := range positive {
-		targets[i] = 1 / (negatives + 2)
-		if is {
-			targets[i] = 1 - 1/(positives+2)
-		}
-	}
-	loss := func(a, b float64) (sum float64) {
-		for i, value := range values {
-			z := a*value + b
-			sum += targets[i]*z + max(-z, 0) + math.Log1p(math.Exp(-math.Abs(z)))
-		}
-		return sum
-	}
-	b = math.Log((negatives + 1) / (positives + 1))
-	for step, now := 0, loss(a, b); step < 100; step++ {
-		ga, gb, haa, hab, hbb := 0.0, 0.0, 1e-12, 0.0, 1e-12
-		for i, value := range values {
-			p := 1 / (1 + math.Exp(a*value+b))
-			ga, gb = ga+value*(targets[i]-p), gb+targets[i]-p
-			haa, hab, hbb = haa+value*value*p*(1-p), hab+value*p*(1-p), hbb+p*(1-p)
-		}
-		if max(math.Abs(ga), math.Abs(gb)) < 1e-5 {
-			break
-		}
-		determinant := haa*hbb - hab*hab
-		da, db := (hab*gb-hbb*ga)/determinant, (hab*ga-haa*gb)/determinant
-		for t := 1.0; ; t /= 2 {
-			if t < 1e-10 {
-				return a, b
-			}
-			if next := loss(a+t*da, b+t*db); next < now+1e-4*t*(ga*da+gb*db) {
-				a, b, now = a+t*da, b+t*db, next
-				break
-			}
-		}
-	}
-	return a, b
-}
-
 func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	m := r.Model
 	if m.Type == models.OneClass {
@@ -223,15 +183,6 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	if m.Type.IsClassifier() && t.pairs.count > 0 {
 		m.ProbB = t.ledger.probB
 	}
-	reversed, first := 0, ""
-	for p := range t.pairs.all {
-		if m.Type.IsClassifier() && m.ProbA[p.number] > 0 {
-			if reversed == 0 {
-				first = t.classes.name(p.positive) + " and " + t.classes.name(p.negative)
-			}
-			reversed++
-		}
-	}
 	var small []string
 	for class, rows := range t.classes.members()[:len(m.Labels)] {
 		if len(rows) < calibrationFolds {
@@ -239,10 +190,7 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 		}
 	}
 	if len(small) > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the classes [%s] have fewer than %d rows, too few to calibrate probabilities", someOf(small), calibrationFolds))
-	}
-	if reversed > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the fitted sigmoid points the wrong way in %d class pairs, first for %s: there the probabilities contradict the decision values", reversed, first))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the classes [%s] have fewer than %d rows, so their probabilities are rough", someOf(small), calibrationFolds))
 	}
 	return nil
 }
@@ -254,17 +202,23 @@ func (t *trainer) addDensityMarks(ctx context.Context, r *Result) error {
 	if err != nil {
 		return t.set.Locate(err)
 	}
-	values := p.Decisions.RawMatrix().Data
-	slices.Sort(values)
-	outliers, _ := slices.BinarySearch(values, 0)
-	normal := len(values) - outliers
+	values, order := p.Decisions.RawMatrix().Data, make([]int, len(t.set.Rows))
+	floats.Argsort(values, order)
+	before := append([]float64{0}, t.repeats(order)...) // each value: the count of those below it
+	floats.CumSum(before, before)
+	firstNormal, _ := slices.BinarySearch(values, 0)
+	outliers := before[firstNormal]
+	normal := before[len(values)] - outliers
 	if min(outliers, normal) < parts {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%d rows are outliers and %d normal, but probabilities need %d of each; the model has none", outliers, normal, parts))
-		return nil
+		return t.refuseOrWarn(r, fmt.Errorf("%.6g rows are outliers and %.6g normal, but probabilities need %d of each; use another %v or more rows, or train without probabilities", outliers, normal, parts, setting.Nu))
+	}
+	at := func(place float64) float64 { // in the sorted list of all repeats, from 0
+		return values[sort.Search(len(values)-1, func(i int) bool { return before[i+1] > place })]
 	}
 	var edges [2*parts + 1]float64
 	for i := range parts {
-		edges[i], edges[parts+1+i] = values[i*outliers/parts], values[outliers-1+(i+1)*normal/parts]
+		edges[i] = at(math.Floor(float64(i) * outliers / parts))
+		edges[parts+1+i] = at(outliers - 1 + math.Floor(float64(i+1)*normal/parts))
 	}
 	for i := range 2 * parts {
 		r.Model.DensityMarks = append(r.Model.DensityMarks, (edges[i]+edges[i+1])/2)

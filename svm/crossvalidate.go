@@ -54,7 +54,7 @@ func crossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 	c := &validator{set: set, settings: settings.started().sharingFactorMemory(ctx, len(held)), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, refill: refill, progress: newProgressSum(len(held), settings.Progress)}
-	c.settings.Probabilities = settings.Probabilities && settings.Type.IsClassifier()
+	c.settings.Probabilities = settings.Probabilities && settings.AsLIBSVM && settings.Type.IsClassifier() // the vote needs none
 	var outcomes []outcome
 	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("cross-validation in %d folds", len(held)), func(ctx context.Context) (err error) {
 		err = c.drawInOrder(random)
@@ -130,7 +130,7 @@ func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err e
 	if err != nil {
 		return o, err
 	}
-	p, err := result.Model.PredictAll(ctx, test.Rows, models.PredictSettings{Probabilities: t.settings.Probabilities})
+	p, err := result.Model.PredictAll(ctx, test.Rows, models.PredictSettings{Probabilities: t.settings.Probabilities, Likeliest: true})
 	if err != nil {
 		return o, test.Locate(err)
 	}

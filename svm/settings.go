@@ -53,6 +53,11 @@ type Settings struct {
 	// Seed picks the folds. Zero gives those that LIBSVM draws on Linux.
 	Seed uint32
 
+	// AsLIBSVM keeps what scripts expect of svm-train. Cross-validation with Probabilities scores the likeliest class,
+	// and these draw only a warning: a weight for an absent class, a one-class model that cannot have
+	// probabilities, and a model whose margin or decision values are no larger than its violation.
+	AsLIBSVM bool
+
 	// TimeLimit ends the whole call with the best model so far. Zero means none.
 	TimeLimit time.Duration
 

@@ -213,6 +213,15 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 	return result, nil
 }
 
+// refuseOrWarn returns the fault, unless svm-train's scripts expect a model in spite of it.
+func (t *trainer) refuseOrWarn(r *Result, fault error) error {
+	if fault == nil || !t.settings.AsLIBSVM {
+		return fault
+	}
+	r.Warnings = append(r.Warnings, fault.Error())
+	return nil
+}
+
 // result puts the solved pairs together.
 func (t *trainer) result() *Result {
 	total := &t.total

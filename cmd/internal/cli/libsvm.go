@@ -130,6 +130,7 @@ func SVMTrain(arguments []string) int {
 		if err != nil {
 			return err
 		}
+		o.settings.AsLIBSVM = true
 		if !o.quiet {
 			o.transcript = new(transcript.Transcript)
 			ctx = transcript.With(ctx, o.transcript)

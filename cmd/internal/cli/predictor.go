@@ -26,6 +26,7 @@ type predictor struct {
 func newPredictor(model *models.Model, settings models.PredictSettings, quiet bool) *predictor {
 	p := &predictor{model: model, settings: settings, line: newStatusLine(quiet), scorer: model.NewScorer(), schema: model.Schema}
 	p.settings.Probabilities = settings.Probabilities && !model.Type.IsRegressor()
+	p.settings.Likeliest = speaksLIBSVM && model.Schema == nil && model.Scaling == nil
 	p.settings.Progress = func(rows int) {
 		p.line.show(func() string { return fmt.Sprintf("%d rows predicted", p.rows+rows) })
 	}
