@@ -10,6 +10,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 )
 
 // The header lines that LIBSVM does not have come after a version, on which it refuses the file.
@@ -18,7 +19,7 @@ const (
 	formatVersion = 2 // the latest
 )
 
-// Plain returns the model without its schema and its scaling, as LIBSVM can read it.
+// Plain returns the model without its schema and its scaling, as LIBSVM can read it; but see [Model.CheckLIBSVM].
 // It takes rows that are already scaled, and shares m's memory.
 func (m *Model) Plain() *Model {
 	if m == nil {
@@ -30,9 +31,10 @@ func (m *Model) Plain() *Model {
 	}
 }
 
-// extraLines writes the schema and the scaling. Names are quoted as in Go.
-func (m *Model) extraLines() (lines []byte) {
-	if m.Schema == nil && m.Scaling == nil {
+// allExtraLines writes the version, the schema and the scaling, unless LIBSVM predicts rightly without them.
+// Names are quoted as in Go.
+func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
+	if m.Schema == nil && m.Scaling == nil && m.allCheckLIBSVM(peers) == nil {
 		return nil
 	}
 	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatOf(m.Schema))

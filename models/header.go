@@ -188,10 +188,16 @@ func (h *header) check() error {
 	if m.Type.IsClassifier() {
 		required = append(required, "label", "nr_sv")
 	}
+	if m.Schema != nil {
+		required = append(required, "label_column")
+	}
 	for _, key := range required {
 		if !h.seen[key] {
 			return fmt.Errorf("the header lacks %s", key)
 		}
+	}
+	if h.format > formatOf(m.Schema) {
+		return fmt.Errorf("%s is %d, but the header lacks the lines that need it", formatKey, h.format)
 	}
 	if h.classes != m.classes() {
 		return fmt.Errorf("nr_class is %d, but the type and labels make it %d", h.classes, m.classes())

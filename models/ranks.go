@@ -8,7 +8,7 @@ func (m *Model) allWrite(f sparseline.SharedFile) error {
 	for class, count := range m.Counts {
 		counts[class] = f.Group.AllReduceCount(count)
 	}
-	if err := m.writeHeader(f, f.Group.AllReduceCount(len(m.Vectors)), counts); err != nil {
+	if err := m.writeHeader(f, m.allExtraLines(f.Group), f.Group.AllReduceCount(len(m.Vectors)), counts); err != nil {
 		return err
 	}
 	from := 0

@@ -31,7 +31,8 @@ func Read(r io.Reader) (*Model, error) {
 		return nil, err
 	}
 	m, width := h.model, h.classes-1
-	lastLine := source.Lines()
+	headerEnd := source.Lines()
+	lastLine := headerEnd
 	blocks, err := sparseline.Format{Leading: width, Name: "coefficient"}.Read(source, 0)
 	if err != nil {
 		return nil, err
@@ -58,6 +59,9 @@ func Read(r io.Reader) (*Model, error) {
 	}
 	if lastLineLooksCut(blocks, m.Vectors) {
 		return nil, &text.Error{Line: lastLine, Cause: "the model looks truncated inside its last line; if it is whole, end that line with a newline"}
+	}
+	if err := m.checkCounts(); err != nil {
+		return nil, &text.Error{Line: headerEnd, Cause: "a line above was lost or doubled: " + err.Error()}
 	}
 	return m, nil
 }

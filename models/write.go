@@ -19,9 +19,13 @@ func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write)
 
 // Write writes the model in LIBSVM's format, with digits that read back exactly. A
 // schema or a scaling adds header lines, and LIBSVM then refuses the file; see [Model.Plain].
+// It is also made to refuse a model that it would mispredict with; see [Model.CheckLIBSVM].
 func (m *Model) Write(w io.Writer) error {
 	if err := cmp.Or(m.validate(), argument.NotNil("writer", w)); err != nil {
 		return err
+	}
+	if err := m.checkCounts(); err != nil {
+		return fmt.Errorf("the model's parts disagree: %w", err)
 	}
 	if m.Kernel.Type == kernel.Custom {
 		return errors.New("a model with a custom kernel function cannot be written; train on precomputed values instead")
@@ -29,7 +33,7 @@ func (m *Model) Write(w io.Writer) error {
 	if shared, ok := w.(sparseline.SharedFile); ok {
 		return m.allWrite(shared)
 	}
-	if err := m.writeHeader(w, len(m.Vectors), m.Counts); err != nil {
+	if err := m.writeHeader(w, m.allExtraLines(nil), len(m.Vectors), m.Counts); err != nil {
 		return err
 	}
 	return sparseline.Write(w, len(m.Vectors), m.record)
@@ -49,9 +53,9 @@ func kernelKeys(t kernel.Type) []string {
 }
 
 // writeHeader writes in pieces, since some lines have a number for each pair of classes.
-func (m *Model) writeHeader(w io.Writer, vectors int, byClass []int) (err error) {
+func (m *Model) writeHeader(w io.Writer, extraLines []byte, vectors int, byClass []int) (err error) {
 	const pieceBytes = 64 << 10
-	piece := fmt.Appendf(m.extraLines(), "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
+	piece := fmt.Appendf(extraLines, "svm_type %v\nkernel_type %v\n", m.Type, m.Kernel.Type)
 	flush := func() {
 		if err == nil {
 			_, err = w.Write(piece)

@@ -7,6 +7,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -50,13 +51,22 @@ func outsizedAdvice(schema *data.Schema, outsized []data.FeatureRange) []string 
 	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them with %v", strings.Join(worst, ", "), setting.ScaleMinMax)}
 }
 
+// libsvmAdvice says why LIBSVM will refuse a model that has neither a schema nor a scaling.
+func (t *trainer) libsvmAdvice(m *models.Model) []string {
+	if !t.advises || m.Schema != nil || m.Scaling != nil {
+		return nil
+	}
+	if err := m.CheckLIBSVM(); err != nil {
+		return []string{fmt.Sprintf("%v, so only alsvm can predict with this model, and LIBSVM will refuse it", err)}
+	}
+	return nil
+}
+
 // featureAdvice warns of features that should have been scaled. The set is as it was trained on.
 func (t *trainer) featureAdvice(set *data.Set, status qp.Status) []string {
 	switch {
 	case status != qp.Solved:
 		return scalingAdvice(set, t.kernel)
-	case t.fragile.Load():
-		return []string{fmt.Sprintf("some features or coefficients are so large that the model's sums cancel beyond float64; alsvm predicts with it correctly, but LIBSVM may not; use a smaller %v, or scale the features with %v", setting.Cost, setting.ScaleMinMax)}
 	case t.advises && t.scaling == nil:
 		return unscaledAdvice(set, t.kernel)
 	}

@@ -3,7 +3,6 @@ package svm
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -79,9 +78,6 @@ func (c classes) warnings(weights map[float64]float64) (warnings []string) {
 	}
 	if len(c.labels) == 1 {
 		warnings = append(warnings, fmt.Sprintf("the data has only one class, so the model always predicts %s", c.name(0)))
-	}
-	if at := slices.IndexFunc(c.labels, func(l float64) bool { return l != math.Trunc(l) || math.Abs(l) > math.MaxInt32 }); at >= 0 && c.schema == nil {
-		warnings = append(warnings, fmt.Sprintf("label %v is not a 32-bit integer, so LIBSVM cannot use this model", c.labels[at]))
 	}
 	return warnings
 }

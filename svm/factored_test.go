@@ -181,7 +181,7 @@ func TestFarAndLargeColumnsConverge(t *testing.T) {
 				set, settings := farColumns(c.offset, c.spread), svm.Settings{Type: kind, Kernel: kernel.Linear}
 				r := mustTrain(t, set, settings)
 				mustBeOptimal(t, set, settings, r, nil)
-				if !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "LIBSVM may not") }) {
+				if !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "LIBSVM will refuse") }) {
 					t.Errorf("the warnings are %q", r.Warnings)
 				}
 				// An offset changes only rho.

@@ -141,9 +141,6 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 	if solution.Fragility > 0 && (t.settings.Type == models.NuSVC || !t.sharedExactly(f, solution.Coefficients, w)) {
 		f.Violation += solution.Fragility
 	}
-	if solution.Fragility > t.settings.tolerance() {
-		t.fragile.Store(true)
-	}
 	if f.Violation <= t.settings.tolerance() {
 		f.Status = qp.Solved
 	} else if f.Status == qp.Solved && !calibrating {

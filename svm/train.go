@@ -12,7 +12,6 @@ import (
 	"errors"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/argument"
@@ -111,8 +110,7 @@ type trainer struct {
 	total        tally                 // of all batches, once they are solved
 	unfinished   map[int]*pairOutcomes // by pair, under the mutex
 
-	fragile atomic.Bool // a solution holds only for its very digits
-	notices []string    // warnings about the input
+	notices []string // warnings about the input
 
 	mutex    sync.Mutex
 	progress Progress
@@ -201,7 +199,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 	}
 	result := t.result()
 	result.Warnings = append(result.Warnings, slices.Concat(t.notices, t.stallAdvice(), t.coarseAdvice())...)
-	result.Warnings = append(result.Warnings, t.featureAdvice(scaled, result.Status)...)
+	result.Warnings = slices.Concat(result.Warnings, t.featureAdvice(scaled, result.Status), t.libsvmAdvice(result.Model))
 	if result.Status == qp.Solved {
 		result.Warnings = append(result.Warnings, advice...)
 	}

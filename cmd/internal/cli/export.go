@@ -28,6 +28,9 @@ func export(ctx context.Context, arguments []string) error {
 	if err != nil {
 		return err
 	}
+	if err := model.CheckLIBSVM(); err != nil {
+		return fmt.Errorf("%s: LIBSVM would mispredict with this model: %w; use alsvm predict", displayName(files[0]), err)
+	}
 	summary := numbering(model) + savedLine(plain)
 	switch {
 	case model.Scaling != nil && plain == standard && files[2] == "":

@@ -130,7 +130,7 @@ func modelCalls(ctx context.Context, set *data.Set, m *models.Model) []call {
 		{models.Read, func() []any { return []any{bytes.NewReader(file.Bytes())} }},
 		with((*models.Model).Predict, m, set.Rows[0]), with((*models.Model).Decide, m, make([]float64, 3), set.Rows[0]), with((*models.Model).PredictAll, m, ctx, set.Rows, all),
 		with((*models.Model).PredictRecord, m, map[string]string{"x": "1", "sky": "sun"}), with((*models.Model).HasProbabilities, m), with((*models.Model).LinearWeights, m),
-		with((*models.Model).Plain, m), with((*models.Model).Write, m, new(bytes.Buffer)), with((*models.Model).Save, m.Plain(), "saved"), with((*models.Model).NewScorer, m),
+		with((*models.Model).Plain, m), with((*models.Model).CheckLIBSVM, m), with((*models.Model).Write, m, new(bytes.Buffer)), with((*models.Model).Save, m.Plain(), "saved"), with((*models.Model).NewScorer, m),
 		with((*models.Scorer).Add, m.NewScorer(), set.Labels, must(m.PredictAll(ctx, set.Rows, all))), with((*models.Scorer).Scores, m.NewScorer()),
 	}
 }
