@@ -42,18 +42,17 @@ func TestSpellingsGiveTheSameSet(t *testing.T) {
 		return encoded
 	}
 	for name, content := range map[string]string{
-		"clean":            clean,
-		"CRLF":             strings.ReplaceAll(clean, "\n", "\r\n"),
-		"CR":               strings.ReplaceAll(clean, "\n", "\r"),
-		"no final end":     strings.TrimSpace(clean),
-		"byte-order mark":  "\ufeff" + clean,
-		"UTF-16":           utf16(unicode.LittleEndian, unicode.UseBOM),
-		"UTF-16, big":      utf16(unicode.BigEndian, unicode.UseBOM),
-		"UTF-16, unmarked": utf16(unicode.LittleEndian, unicode.IgnoreBOM),
-		"gzip":             gzipped(clean),
-		"blanks":           "\n \t\n  " + strings.ReplaceAll(clean, " ", " \t\u00a0") + "\n\n",
-		"comments":         "# a: b\n" + strings.ReplaceAll(clean, "\n", " # 9:9 \xe9\n"),
-		"other forms":      "+1.0 qid:7 3:-2e0 1:.5\n-1.\n0x2.8 2147483647:1E+2 0:+1\n",
+		"clean":           clean,
+		"CRLF":            strings.ReplaceAll(clean, "\n", "\r\n"),
+		"CR":              strings.ReplaceAll(clean, "\n", "\r"),
+		"no final end":    strings.TrimSpace(clean),
+		"byte-order mark": "\ufeff" + clean,
+		"UTF-16":          utf16(unicode.LittleEndian, unicode.UseBOM),
+		"UTF-16, big":     utf16(unicode.BigEndian, unicode.UseBOM),
+		"gzip":            gzipped(clean),
+		"blanks":          "\n \t\n  " + strings.ReplaceAll(clean, " ", " \t\u00a0") + "\n\n",
+		"comments":        "# a: b\n" + strings.ReplaceAll(clean, "\n", " # 9:9 \xe9\n"),
+		"other forms":     "+1.0 qid:7 3:-2e0 1:.5\n-1.\n0x2.8 2147483647:1E+2 0:+1\n",
 	} {
 		if got, err := data.Read(strings.NewReader(content)); err != nil || !sameRows(got, want) {
 			t.Errorf("%s: got %v, %v", name, got, err)

@@ -12,19 +12,25 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/workbook"
 )
 
-// detect returns a file's text and the delimiter of its table, which is 0 for LIBSVM's format.
-func (s ReadSettings) detect(r io.Reader) (*text.Reader, byte, error) {
+// open returns a file's text, and whether it is that of a workbook's sheet.
+func (s ReadSettings) open(r io.Reader) (source *text.Reader, isSheet bool, err error) {
+	if decoded, ok := r.(*text.Reader); ok {
+		return decoded, false, nil
+	}
 	file := bufio.NewReader(r)
 	if workbook.Begins(file) {
 		sheet, err := workbook.Decode(file, s.Warn)
-		if err != nil {
-			return nil, 0, err
-		}
-		return text.NewPlainReader(bytes.NewReader(sheet)), table.Sheet, nil
+		return text.NewPlainReader(bytes.NewReader(sheet)), true, err
 	}
-	source, err := text.NewReader(file)
-	if err != nil {
-		return nil, 0, err
+	source, err = text.NewDataReader(file, s.Encoding)
+	return source, false, err
+}
+
+// detect returns a file's text and the delimiter of its table, which is 0 for LIBSVM's format.
+func (s ReadSettings) detect(r io.Reader) (*text.Reader, byte, error) {
+	source, isSheet, err := s.open(r)
+	if err != nil || isSheet {
+		return source, table.Sheet, err
 	}
 	head, err := source.Head()
 	if err != nil {

@@ -24,6 +24,9 @@ type ReadSettings struct {
 	// Dates is the order in the like of 3/4/2024: "dmy", "mdy" or "ymd". By default it is
 	// the Schema's, or the one that the whole column shows.
 	Dates string
+	// Encoding is a text file's, by its name on the web, such as "windows-1252". By default
+	// it is UTF-8. A byte-order mark overrides it. Bytes that do not fit are an error.
+	Encoding string
 
 	// Schema, if set, is a model's. Columns are then matched to it, by name if both have
 	// names, and the label may be absent. An empty one takes all columns as numbers.

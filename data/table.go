@@ -244,10 +244,6 @@ func (r *tableReader) warn() {
 		}
 	}
 	clear(r.notices[:])
-	if r.Garbled > 0 {
-		r.tell(fmt.Sprintf("line %d is not UTF-8, and was read as Windows-1252; if it is in another code page, save the file as UTF-8", r.Garbled))
-		r.Garbled = -1 // told
-	}
 }
 
 func (r *tableReader) tell(message string) {

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"gonum.org/v1/gonum/mat"
 
@@ -44,7 +43,6 @@ func TestSpellingsOfATableGiveTheSameSet(t *testing.T) {
 	for name, content := range map[string]string{
 		"byte-order mark": "\ufeff" + clean,
 		"UTF-16":          must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean)),
-		"Windows-1252":    must(charmap.Windows1252.NewEncoder().String(clean)),
 		"decimal commas":  strings.NewReplacer(",", ";", ".", ",").Replace(clean),
 		"tabs":            strings.ReplaceAll(clean, ",", "\t"),
 		"quotes":          regexp.MustCompile(`[^,\n]+`).ReplaceAllString(clean, `"$0"`),

@@ -28,6 +28,7 @@ const (
 	DecimalPoint
 	DecimalComma
 	SkipUnlabelled
+	Encoding
 	DayFirst
 	MonthFirst
 	YearFirst
@@ -65,6 +66,7 @@ var inGo = Spellings{
 	DecimalPoint:   "ReadSettings.Decimal = '.'",
 	DecimalComma:   "ReadSettings.Decimal = ','",
 	SkipUnlabelled: "ReadSettings.SkipUnlabelled",
+	Encoding:       "ReadSettings.Encoding",
 	DayFirst:       `ReadSettings.Dates = "dmy"`,
 	MonthFirst:     `ReadSettings.Dates = "mdy"`,
 	YearFirst:      `ReadSettings.Dates = "ymd"`,

@@ -56,7 +56,7 @@ func (d *description) read(o *tableOptions, path string, r io.Reader) error {
 	if workbook.Begins(file) {
 		return d.readSet(o, path, file)
 	}
-	source, err := text.NewReader(file)
+	source, err := text.NewDataReader(file, o.Encoding)
 	if err != nil {
 		return err
 	}

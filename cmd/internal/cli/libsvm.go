@@ -41,11 +41,15 @@ func (d dialect) split(arguments []string) (options []option, files []string, er
 	for len(arguments) > 0 && len(arguments[0]) > 1 && arguments[0][0] == '-' {
 		name := arguments[0]
 		count, known := d.values[name[1]]
+		isEncoding := name == "--encoding" // the one option that is not LIBSVM's
+		if isEncoding {
+			count, known = 1, true
+		}
 		if !known || len(arguments) <= count {
 			fmt.Print(d.usage)
 			return nil, nil, fmt.Errorf("option %s is unknown, or lacks its value", name)
 		}
-		if name[1] != 'w' {
+		if name[1] != 'w' && !isEncoding {
 			name = name[:2]
 			options = slices.DeleteFunc(options, func(o option) bool { return o.name == name })
 		}

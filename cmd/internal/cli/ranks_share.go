@@ -26,14 +26,14 @@ func (o *trainOptions) readShare(ctx context.Context) (*data.Set, error) {
 		return nil, nil
 	}
 	set, err := readInput(o.data, func(r io.Reader) (*data.Set, error) {
-		source, err := text.NewReader(r)
+		source, err := text.NewDataReader(r, o.Encoding)
 		if err != nil {
 			return nil, err
 		}
 		if head, err := source.Head(); err != nil || table.Delimiter(head) != 0 {
 			return nil, err
 		}
-		return o.readFrom(o.data, &shareReader{source: source, group: group, table: crc32.MakeTable(crc32.Castagnoli)})
+		return o.readFrom(o.data, text.NewPlainReader(&shareReader{source: source, group: group, table: crc32.MakeTable(crc32.Castagnoli)}))
 	})
 	// The rank with the first bad line reports it. Any other fault shows in reading the whole file.
 	mine, unsuited := math.MaxInt, 0

@@ -13,6 +13,7 @@ var flagSpellings = setting.Spellings{
 	setting.DecimalPoint:   "--decimal point",
 	setting.DecimalComma:   "--decimal comma",
 	setting.SkipUnlabelled: "--skip-unlabelled",
+	setting.Encoding:       "--encoding",
 	setting.DayFirst:       "--dates dmy",
 	setting.MonthFirst:     "--dates mdy",
 	setting.YearFirst:      "--dates ymd",

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"io"
 	"runtime"
+	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
@@ -59,6 +61,9 @@ func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 	for i, r := range results {
 		if r.fault != nil {
 			r.fault.Line += linesBefore
+			if strings.ContainsRune(r.fault.Token, utf8.RuneError) {
+				r.fault.Cause = text.Misfit()
+			}
 			return nil, r.fault
 		}
 		for j := range r.block.Lines {

@@ -36,16 +36,12 @@ func (t *Table) openARFF() error {
 // readARFF returns the next line that is more than a comment. A sparse row stays short until it is split.
 func (t *Table) readARFF() (Record, error) {
 	for {
-		line, err := t.source.Line()
+		record, err := t.readLine()
 		if err != nil {
-			return Record{}, err
+			return record, err
 		}
-		record := Record{t.source.Lines(), decode(line)}
 		if arff.IsBlank(record.Text) {
 			continue
-		}
-		if t.Garbled == 0 && isGarbled(line) {
-			t.Garbled = record.Line
 		}
 		return record, t.checkImplied(record)
 	}

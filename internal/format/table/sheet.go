@@ -5,9 +5,6 @@ import (
 	"strings"
 )
 
-// sheetBreak stands for a line break inside a cell, so that a sheet's row is one line.
-const sheetBreak = "\x1e"
-
 // AppendSheetRow appends a row as one line of the text that is read with the delimiter [Sheet].
 func AppendSheetRow(line []byte, cells []string) []byte {
 	for i, cell := range filled(cells) {
@@ -18,22 +15,14 @@ func AppendSheetRow(line []byte, cells []string) []byte {
 		for _, c := range []byte(cell) {
 			switch c {
 			case '\n', '\r':
-				c = sheetBreak[0]
-			case 0, Sheet, sheetBreak[0]:
+				c = lineBreak[0]
+			case 0, Sheet, lineBreak[0]:
 				c = ' '
 			}
 			line = append(line, c)
 		}
 	}
 	return append(line, '\n')
-}
-
-// splitSheet appends a row's cells. Quotes mean nothing in a sheet.
-func splitSheet(cells []string, record string) []string {
-	for cell := range strings.SplitSeq(record, string(rune(Sheet))) {
-		cells = append(cells, trim(strings.ReplaceAll(cell, sheetBreak, "\n")))
-	}
-	return cells
 }
 
 // hasCommaNumber reports whether some number was typed as text, with a comma.

@@ -31,14 +31,14 @@ func Delimiter(head []byte) byte {
 		var line []byte
 		line, head = text.CutLine(head)
 		line = bytes.TrimPrefix(line, []byte("\ufeff"))
-		if isSeparatorLine(line) {
+		if isSeparatorLine(string(line)) {
 			return line[4]
 		}
 		if trimmed := bytes.TrimSpace(line); len(trimmed) == 0 || trimmed[0] == '#' {
 			continue
 		}
 		if !isSparse(line) {
-			lines = append(lines, decode(line))
+			lines = append(lines, string(line))
 			continue
 		}
 		sparse++
@@ -65,14 +65,15 @@ func Delimiter(head []byte) byte {
 }
 
 // isSeparatorLine recognises Excel's "sep=;".
-func isSeparatorLine(line []byte) bool {
-	return len(line) == 5 && bytes.HasPrefix(line, []byte("sep=")) && line[4] < 0x80 && line[4] != ARFF && line[4] != '"'
+func isSeparatorLine(line string) bool {
+	return len(line) == 5 && strings.HasPrefix(line, "sep=") && line[4] < 0x80 && line[4] != ARFF && line[4] != '"'
 }
 
 // agreeing counts the lines of the records that have the commonest number of cells, if that is two or more.
 func agreeing(lines []string, delimiter byte) (most int) {
 	counts := map[int]int{}
 	var cells []string
+	s := splitter{delimiter: delimiter}
 	unclosed := false // a quote runs to the end, so it is a slip and later lines count alone
 	for i := 0; i < len(lines); i++ {
 		first, record := i, lines[i]
@@ -80,13 +81,14 @@ func agreeing(lines []string, delimiter byte) (most int) {
 			record = strings.ReplaceAll(strings.ReplaceAll(record, ",\t", ","), ";\t", ";")
 		}
 		var open bool
-		for cells, open = split(cells[:0], record, delimiter); open && !unclosed && i+1 < len(lines); i++ {
-			if closingQuote(lines[i+1]) >= 0 {
-				cells, open = split(cells[:len(cells)-1], `"`+lines[i+1], delimiter)
-			}
+		for cells, open = s.split(cells[:0], record); open && !unclosed && i+1 < len(lines); i++ {
+			cells, open = s.split(cells[:len(cells)-1], `"`+lines[i+1])
 		}
 		if open && !unclosed {
 			i, unclosed = first, true
+		}
+		if len(cells) > 1 && strings.HasPrefix(cells[0], `"`) && !strings.Contains(unquoted(record), string(delimiter)) {
+			continue // it stands only inside quotes
 		}
 		if len(filled(cells)) > 1 || len(cells) > 1 && delimiter != '\t' {
 			counts[len(cells)] += 1 + i - first

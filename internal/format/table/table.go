@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/alfpgm/alsvm/internal/format/arff"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -33,8 +35,6 @@ type Hints struct {
 type Table struct {
 	Width int
 	Names []string // one for each column, or nil without a header
-	// Garbled is the first line that is not UTF-8 and does not look like Windows-1252 either, or 0.
-	Garbled int
 	// RowNames says that the header is one cell short, as R writes it. The first column
 	// then holds the rows' names, and its own name is empty.
 	RowNames bool
@@ -42,19 +42,20 @@ type Table struct {
 	// like numbers. It is nil if the file declares no types.
 	IsText []bool
 
-	source             *text.Reader
-	delimiter, decimal byte
-	ahead              []Record
-	header             string
-	cells              []string
-	declared           *arff.Header // nil unless the file is ARFF
-	written, implied   int64        // the bytes of ARFF so far, and those that its sparse rows stand for
+	splitter
+	source           *text.Reader
+	decimal          byte
+	ahead            []Record
+	header           string
+	cells            []string
+	declared         *arff.Header // nil unless the file is ARFF
+	written, implied int64        // the bytes of ARFF so far, and those that its sparse rows stand for
 }
 
 // Open reads the first rows, to find the width, the header and the decimal mark.
 func Open(source *text.Reader, hints Hints) (*Table, error) {
 	const mostBytes = 4 << 20
-	t := &Table{source: source, delimiter: hints.Delimiter}
+	t := &Table{source: source, splitter: splitter{delimiter: hints.Delimiter}}
 	if t.delimiter == ARFF {
 		return t, t.openARFF()
 	}
@@ -66,7 +67,8 @@ func Open(source *text.Reader, hints Hints) (*Table, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		t.ahead, rows, size = append(t.ahead, record), append(rows, t.split(nil, record.Text)), size+len(record.Text)
+		cells, _ := t.split(nil, record.Text)
+		t.ahead, rows, size = append(t.ahead, record), append(rows, cells), size+len(record.Text)
 	}
 	if len(rows) == 0 {
 		return t, nil
@@ -106,11 +108,6 @@ func Open(source *text.Reader, hints Hints) (*Table, error) {
 // OmitsCells reports whether the file's form lets a row stand for more cells than it spells out.
 func (t *Table) OmitsCells() bool { return t.delimiter == ARFF || t.delimiter == Sheet }
 
-func (t *Table) split(cells []string, record string) []string {
-	cells, _ = split(cells, record, t.delimiter)
-	return cells
-}
-
 // Next returns the next row, or io.EOF. It passes over a header that comes again, as in joined files.
 func (t *Table) Next() (record Record, err error) {
 	for {
@@ -130,7 +127,7 @@ func (t *Table) Cells(record Record) ([]string, error) {
 	if t.delimiter == ARFF {
 		return t.cellsARFF(record)
 	}
-	t.cells = t.split(t.cells[:0], record.Text)
+	t.cells, _ = t.split(t.cells[:0], record.Text)
 	if t.delimiter == Sheet {
 		t.cells = padded(t.cells, t.Width)
 	}
@@ -169,26 +166,28 @@ func (t *Table) isTooWide(line string) bool {
 	return count > MaxColumns
 }
 
+// readLine returns the next line in Unicode's composed form, so that an accent has one spelling.
+func (t *Table) readLine() (Record, error) {
+	line, err := t.source.TextLine()
+	return Record{t.source.Lines(), norm.NFC.String(string(line))}, err
+}
+
 // read returns the next record that is not blank.
 func (t *Table) read() (Record, error) {
 	if t.delimiter == ARFF {
 		return t.readARFF()
 	}
 	for {
-		line, err := t.source.Line()
+		record, err := t.readLine()
 		if err != nil {
-			return Record{}, err
-		}
-		record := Record{t.source.Lines(), decode(line)}
-		if t.Garbled == 0 && isGarbled(line) {
-			t.Garbled = record.Line
+			return record, err
 		}
 		if t.isTooWide(record.Text) {
 			return record, tooWide(record.Line)
 		}
 		content := trim(record.Text)
 		switch {
-		case content == "" || isSeparatorLine(line):
+		case content == "" || isSeparatorLine(record.Text):
 		case t.delimiter == Spaces && (content == "#" || strings.HasPrefix(content, "# ")):
 		case strings.Contains(content, `"`) || content[0] == t.delimiter:
 			record.Text, err = t.complete(record)
@@ -205,20 +204,19 @@ func (t *Table) read() (Record, error) {
 func (t *Table) complete(record Record) (string, error) {
 	const mostBytes = 16 << 20
 	var open bool
-	t.cells, open = split(t.cells[:0], record.Text, t.delimiter)
+	t.cells, open = t.split(t.cells[:0], record.Text)
 	if !open {
 		return record.Text, nil
 	}
 	for whole := []byte(record.Text); len(whole) < len(record.Text)+mostBytes; {
-		line, err := t.source.Line()
+		more, err := t.readLine()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return "", err
 		}
-		more := decode(line)
-		whole = append(append(whole, '\n'), more...)
-		_, open = split(nil, `"`+more+" ", t.delimiter)
+		whole = append(append(whole, lineBreak...), more.Text...)
+		_, open = t.split(nil, `"`+more.Text)
 		if !open {
 			return string(whole), nil
 		}

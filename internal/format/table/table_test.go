@@ -99,33 +99,30 @@ func TestHeaderTitleAndCells(t *testing.T) {
 		hints   table.Hints
 		want    string // the names, then the rows
 	}{
-		"header":          {"a,b\n1,2\n", table.Hints{}, "[a b] [[1 2]]"},
-		"numbers only":    {"1,5\n3,4\n", table.Hints{}, "[] [[1 5] [3 4]]"},
-		"recurring words": {"red,yes\nblue,yes\n", table.Hints{}, "[] [[red yes] [blue yes]]"},
-		"years":           {"id,2020,2021\n7,1,5\n", table.Hints{}, "[id 2020 2021] [[7 1 5]]"},
-		"title":           {"Sales\n\na,b,c\n1,2,3\n4,5,6\n", table.Hints{}, "[a b c] [[1 2 3] [4 5 6]]"},
-		"joined files":    {"a,b\n1,2\na,b\n3,4\n", table.Hints{}, "[a b] [[1 2] [3 4]]"},
-		"known names":     {"Top_Speed,b\n", table.Hints{Names: []string{"top speed", "B"}}, "[Top_Speed b] []"},
-		"forced header":   {"1,5\n3,4\n", table.Hints{Header: true}, "[1 5] [[3 4]]"},
-		"forced data":     {"a,b\n1,2\n", table.Hints{NoHeader: true}, "[] [[a b] [1 2]]"},
-		"padding":         {"sep=,\na,b,,\n,,,\n 1 , \"2\" ,,\n", table.Hints{}, "[a b] [[1 2]]"},
-		"inner quote":     {"a,b\n5\" nail,2\n", table.Hints{}, "[a b] [[5\" nail 2]]"},
-		"two encodings":   {"caf\xe9,b\ncafe\u0301s,2\n", table.Hints{}, "[café b] [[cafés 2]]"},
-		"empty":           {"\n", table.Hints{}, "[] []"},
+		"header":                 {"a,b\n1,2\n", table.Hints{}, "[a b] [[1 2]]"},
+		"numbers only":           {"1,5\n3,4\n", table.Hints{}, "[] [[1 5] [3 4]]"},
+		"recurring words":        {"red,yes\nblue,yes\n", table.Hints{}, "[] [[red yes] [blue yes]]"},
+		"years":                  {"id,2020,2021\n7,1,5\n", table.Hints{}, "[id 2020 2021] [[7 1 5]]"},
+		"title":                  {"Sales\n\na,b,c\n1,2,3\n4,5,6\n", table.Hints{}, "[a b c] [[1 2 3] [4 5 6]]"},
+		"joined files":           {"a,b\n1,2\na,b\n3,4\n", table.Hints{}, "[a b] [[1 2] [3 4]]"},
+		"known names":            {"Top_Speed,b\n", table.Hints{Names: []string{"top speed", "B"}}, "[Top_Speed b] []"},
+		"forced header":          {"1,5\n3,4\n", table.Hints{Header: true}, "[1 5] [[3 4]]"},
+		"forced data":            {"a,b\n1,2\n", table.Hints{NoHeader: true}, "[] [[a b] [1 2]]"},
+		"padding":                {"sep=,\na,b,,\n,,,\n 1 , \"2\" ,,\n", table.Hints{}, "[a b] [[1 2]]"},
+		"inner quote":            {"a,b\n5\" nail,2\n", table.Hints{}, "[a b] [[5\" nail 2]]"},
+		"blanks after quotes":    {"a,b\n\"x,y\" , \"2,3\" \n", table.Hints{Header: true}, "[a b] [[x,y 2,3]]"},
+		"quoted first word":      {"a,b\n\"No\" she said,2\n\"x\",3\n", table.Hints{}, "[a b] [[\"No\" she said 2] [x 3]]"},
+		"inner and outer quotes": {"a,b,c\n5\" nail,\"x,y\",2\n", table.Hints{}, "[a b c] [[5\" nail x,y 2]]"},
+		"two accents":            {"café,b\ncafe\u0301s,2\n", table.Hints{}, "[café b] [[cafés 2]]"},
+		"empty":                  {"\n", table.Hints{}, "[] []"},
 	} {
 		c.hints.Delimiter = ','
 		opened, rows, err := read(c.content, c.hints)
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
-		} else if got := fmt.Sprint(opened.Names, rows); got != c.want || opened.Garbled != 0 {
-			t.Errorf("%s: got %s, want %s; garbled line %d", name, got, c.want, opened.Garbled)
+		} else if got := fmt.Sprint(opened.Names, rows); got != c.want {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
 		}
-	}
-}
-
-func TestAnUnknownEncodingIsNoted(t *testing.T) {
-	if opened, _, err := read("a,b\n\xcf\xf0\xe8,1\n\xe2\xe5\xf2,2\n", table.Hints{Delimiter: ','}); err != nil || opened.Garbled != 2 {
-		t.Errorf("got %+v, %v", opened, err)
 	}
 }
 
@@ -133,6 +130,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 	for content, want := range map[string]string{
 		"a,b\n1,2\n\n3,4,5\n":                 "line 4: the row has 3 cells, but the table has 2 columns",
 		"a,b\n\"x\ny\",2\n3\n4,5\n":           "line 4: the row has 1 cells",
+		"a,b\n1,2\n\xcf\xf0\xe8,1\n":          "line 3: some bytes do not fit the encoding",
 		"a,b\n1,\"2\n3,4\n":                   `line 2: "\"2": the quote is never closed`,
 		strings.Repeat(",", table.MaxColumns): "line 1: more than the limit",
 	} {

@@ -2,17 +2,14 @@
 package text
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-
 	"github.com/alfpgm/alsvm/internal/memory"
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // MaxLineBytes is the longest line that is read.
@@ -20,47 +17,19 @@ const MaxLineBytes = 256 << 20
 
 const blockBytes = 256 << 10
 
-// A Reader yields UTF-8 lines. It unpacks gzip, bzip2, xz and zstd, decodes UTF-16
-// and UTF-32, drops a byte-order mark, and takes LF, CRLF or CR as a line's end.
+// A Reader yields UTF-8 lines. It unpacks gzip, bzip2, xz and zstd, decodes the text,
+// drops a byte-order mark, and takes LF, CRLF or CR as a line's end.
 type Reader struct {
 	source    io.Reader
 	pending   []byte // read, but not yet handed out
 	ended     bool
+	decoded   bool // from another encoding than UTF-8
 	lines     int
 	unchecked int // bytes read since the last look at the memory
 }
 
-// NewReader looks at the first bytes of source to find its encoding.
-func NewReader(source io.Reader) (*Reader, error) {
-	content, err := unpacked(bufio.NewReader(source))
-	if err != nil {
-		return nil, err
-	}
-	buffered := bufio.NewReader(content)
-	head, err := buffered.Peek(4)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	return &Reader{source: decoded(buffered, string(head))}, nil
-}
-
 // NewPlainReader reads text that is known to be UTF-8 and not packed.
 func NewPlainReader(source io.Reader) *Reader { return &Reader{source: source} }
-
-func decoded(source io.Reader, head string) io.Reader {
-	const little, big = unicode.LittleEndian, unicode.BigEndian
-	switch {
-	case len(head) < 4:
-		return source
-	case head == "\xff\xfe\x00\x00" || head == "\x00\x00\xfe\xff":
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(source)
-	case head[:2] == "\xff\xfe" || head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
-		return unicode.UTF16(little, unicode.UseBOM).NewDecoder().Reader(source)
-	case head[:2] == "\xfe\xff" || head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
-		return unicode.UTF16(big, unicode.UseBOM).NewDecoder().Reader(source)
-	}
-	return source
-}
 
 // Head returns the next lines, at least one unless the file ends, and leaves them to be read.
 func (r *Reader) Head() ([]byte, error) {
@@ -149,7 +118,7 @@ func (r *Reader) fill() error {
 		}
 	}
 	if bytes.IndexByte(r.pending[have:], 0) >= 0 {
-		return errors.New("not a text file: it holds a zero byte")
+		return fmt.Errorf("not a text file: it holds a zero byte; data in UTF-16 needs a byte-order mark, or utf-16le in %v", setting.Encoding)
 	}
 	return nil
 }

@@ -2,82 +2,50 @@ package text
 
 import (
 	"bufio"
+	"bytes"
 	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 
+	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/mikelolasagasti/xz"
 )
 
 // A file may unpack to freeBytes plus mostRatio times its own size. Real data stays below a ratio of 100.
 const (
-	freeBytes = 256 << 20
-	mostRatio = 500
-
-	mostWindowBytes = 1 << mostWindowLog
-	mostWindowLog   = 27 // what the zstd command takes without --long
+	freeBytes       = 256 << 20
+	mostRatio       = 500
+	mostWindowBytes = 128 << 20 // what the zstd command takes without --long
 )
-
-const (
-	gzipMagic = "\x1f\x8b"
-	xzMagic   = "\xfd7zXZ\x00"
-	zstdMagic = "\x28\xb5\x2f\xfd"
-)
-
-var errTrailing = errors.New("other bytes follow its end")
-
-// A refusal is the cause for not reading data that may well be valid.
-type refusal string
-
-func (r refusal) Error() string { return string(r) }
-
-// packing returns the format that a file's first ten bytes show, or "". It knows
-// a file that ends inside the magic bytes too, unless those could be a word.
-func packing(head string) string {
-	begins := func(magic string, telling int) bool {
-		return strings.HasPrefix(head, magic) || len(head) >= telling && strings.HasPrefix(magic, head)
-	}
-	bzip2Start := "BZh9"
-	if len(head) > 3 {
-		bzip2Start = "BZh" + head[3:4] // with the block size
-	}
-	switch {
-	case begins(gzipMagic, 1):
-		return "gzip"
-	case begins(bzip2Start+"1AY&SY", 3) || begins(bzip2Start+"\x17rE8P\x90", 3):
-		return "bzip2"
-	case begins(xzMagic, 1):
-		return "xz"
-	case begins(zstdMagic, 2) || head != "" && head[0]>>4 == 5 && begins(head[:1]+"\x2a\x4d\x18", 3): // or a skippable frame
-		return "zstd"
-	}
-	return ""
-}
 
 // unpacked returns source's content, without any compression that its first bytes show.
 func unpacked(source *bufio.Reader) (_ io.Reader, err error) {
 	peeked, _ := source.Peek(10) // the next read meets any error again
-	head := string(peeked)
-	if strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "\xd0\xcf\x11\xe0") {
+	head, u := string(peeked), &unpacker{packed: packedFile{source: source}}
+	switch {
+	case strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "\xd0\xcf\x11\xe0"):
 		return nil, errors.New("this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive")
-	}
-	u := &unpacker{format: packing(head), packed: packedFile{source: source}}
-	switch u.format {
-	case "gzip":
-		u.content, err = newGzipReader(bufio.NewReader(&u.packed))
-	case "bzip2":
-		u.content = bzip2.NewReader(&u.packed)
-	case "xz":
+	case strings.HasPrefix(head, "\x1f\x8b"):
+		u.format = "gzip"
+		u.content, err = gzip.NewReader(&u.packed)
+	case strings.HasPrefix(head, "BZh") && (strings.HasSuffix(head, "1AY&SY") || strings.HasSuffix(head, "\x17rE8P\x90")):
+		u.format, u.content = "bzip2", bzip2.NewReader(&u.packed)
+	case strings.HasPrefix(head, "\xfd7zXZ\x00"):
+		u.format = "xz"
 		u.content, err = xz.NewReader(&u.packed, mostWindowBytes)
-	case "zstd":
-		u.content, err = newZstdReader(bufio.NewReader(&u.packed))
+	case strings.HasPrefix(head, "\x28\xb5\x2f\xfd") || strings.HasPrefix(head, "\x50\x2a\x4d\x18"): // pzstd begins with a skippable frame
+		u.format = "zstd" // with one thread it starts no goroutine, and needs no closing
+		u.content, err = zstd.NewReader(&u.packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostWindowBytes))
 	default:
 		return source, nil
 	}
-	return u, u.explain(err)
+	if err != nil {
+		return nil, u.explain(err)
+	}
+	return u, nil
 }
 
 // An unpacker returns io.EOF only after the last checksum of the file.
@@ -98,7 +66,7 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 	switch {
 	case u.count > freeBytes+mostRatio*u.packed.count:
 		n, u.ended = 0, fmt.Errorf("the %s data unpacks to more than the limit of %d MB plus %d times its size", u.format, freeBytes>>20, mostRatio)
-	case err == io.EOF && u.packed.fault == nil: //nolint:errorlint // a wrapped one is no clean end
+	case err == nil || err == io.EOF && u.packed.fault == nil && !u.lacksEndMark(): //nolint:errorlint // a wrapped one is no clean end
 		u.ended = err
 	default:
 		u.ended = u.explain(err)
@@ -106,40 +74,42 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 	return n, u.ended
 }
 
+// lacksEndMark finds a file of bgzip's that is cut between two members. A whole one ends with a member of size 0.
+func (u *unpacker) lacksEndMark() bool {
+	members, isGzip := u.content.(*gzip.Reader)
+	return isGzip && bytes.HasPrefix(members.Extra, []byte("BC\x02\x00")) && u.packed.lastFour != 0
+}
+
 // explain never wraps a decoder's error, lest a caller take it for the end of the file.
 func (u *unpacker) explain(err error) error {
+	cause := err.Error()
 	switch {
-	case err == nil:
-		return nil
 	case u.packed.fault != nil:
 		return u.packed.fault
-	case errors.Is(err, xz.ErrMemlimit):
-		err = refusal(fmt.Sprintf("its dictionary is above the limit of %d MB", mostWindowBytes>>20))
-	case errors.Is(err, xz.ErrOptions) || errors.Is(err, xz.ErrUnsupportedCheck):
-		err = refusal("it has a filter or a check that is not supported")
-	case errors.Is(err, zstd.ErrUnknownDictionary):
-		err = refusal("it needs a separate dictionary")
-	case errors.Is(err, xz.ErrFormat) || errors.Is(err, bzip2.StructuralError("bad magic value in continuation file")):
-		err = errTrailing
 	case errors.Is(err, xz.ErrBuf) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
-		err = errors.New("the file is cut short (unexpected EOF)")
+		cause = "the file is cut short (unexpected EOF)"
+	case errors.Is(err, xz.ErrMemlimit) || errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		cause = fmt.Sprintf("its window is above the limit of %d MB; unpack the file first", mostWindowBytes>>20)
+	case u.count > 0 && (errors.Is(err, gzip.ErrHeader) || errors.Is(err, xz.ErrFormat) || errors.Is(err, zstd.ErrMagicMismatch)):
+		cause = "other bytes follow its end; unpack the file first"
 	}
-	if cause, ok := errors.AsType[refusal](err); ok {
-		return fmt.Errorf("cannot read the %s data: %w; unpack the file with %[1]s first", u.format, cause)
-	}
-	return fmt.Errorf("damaged %s data: %s", u.format, err.Error())
+	return fmt.Errorf("cannot read the %s data: %s", u.format, cause)
 }
 
 // A packedFile counts its bytes, and remembers a failure to read them, which is no fault of the data.
 type packedFile struct {
-	source io.Reader
-	count  int64
-	fault  error
+	source   io.Reader
+	count    int64
+	lastFour uint32
+	fault    error
 }
 
 func (f *packedFile) Read(p []byte) (int, error) {
 	n, err := f.source.Read(p)
 	f.count += int64(n)
+	for _, b := range p[max(n-4, 0):n] {
+		f.lastFour = f.lastFour<<8 | uint32(b)
+	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		f.fault = err
 	} else if n > 0 {
