@@ -1,117 +1,62 @@
 package xlsx
 
 import (
-	"cmp"
-	"encoding/xml"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf16"
 
-	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/xuri/excelize/v2"
 )
 
-// The size of Excel's grid.
-const (
-	mostRows    = 1 << 20
-	mostColumns = 1 << 14
-)
-
-type cell struct {
-	column   int // counted from 1
-	text     string
-	isNumber bool
-}
-
-// readCell consumes a cell. One that does not name its place follows the last.
-func (b *book) readCell(d *xml.Decoder, start xml.StartElement, lastColumn int) (c cell, err error) {
-	c.column = lastColumn + 1
-	place := attribute(start, "r")
-	if place != "" {
-		c.column = columnOf(place)
-	}
-	if c.column < 1 || c.column > mostColumns {
-		return c, fmt.Errorf("the cell %s is in none of a sheet's %d columns", text.Quote(place), mostColumns)
-	}
-	kind := attribute(start, "t")
-	_, err = readElement(d, func(child xml.StartElement) (err error) {
-		switch name := child.Name.Local; {
-		case name == "v" && c.text == "":
-			c.text, err = readText(d)
-		case name == "is" && kind == "inlineStr":
-			c.text, err = readRichText(d)
-		default:
-			err = d.Skip()
-		}
-		return err
-	})
-	if err != nil || c.text == "" {
-		return c, err
-	}
-	switch kind {
-	case "str", "inlineStr", "e":
-	case "s":
-		c.text, err = b.sharedString(c.text)
-	case "b":
-		c.text = booleanText(c.text)
-	default:
-		c.text, err = b.numberText(c.text, attribute(start, "s"))
-		c.isNumber = true
-	}
-	return c, err
-}
-
-// columnOf takes a place such as AB12, and returns 0 if it is none.
-func columnOf(place string) (column int) {
-	letters := strings.TrimRight(place, "0123456789")
-	if len(letters) == len(place) {
-		return 0
-	}
-	for _, letter := range strings.ToUpper(strings.ReplaceAll(letters, "$", "")) {
-		if letter < 'A' || letter > 'Z' || column > mostColumns {
-			return 0
-		}
-		column = 26*column + int(letter-'A') + 1
-	}
-	return column
-}
-
-func (b *book) sharedString(stored string) (string, error) {
-	i, err := strconv.Atoi(strings.TrimSpace(stored))
-	if err != nil || i < 0 || i >= len(b.strings) {
-		return "", fmt.Errorf("there is no shared string %s", text.Quote(stored))
-	}
-	return b.strings[i], nil
-}
-
-func booleanText(stored string) string {
-	switch stored {
-	case "1":
-		return "TRUE"
-	case "0":
-		return "FALSE"
-	}
-	return stored
-}
-
-// numberText leaves as it is what is no number, such as a date that is stored in the ISO form.
-func (b *book) numberText(stored, style string) (string, error) {
-	number, err := strconv.Atoi(cmp.Or(style, "0"))
+// cell returns the text of a cell: what is stored, and not what is shown. Columns and rows count from 1.
+func (s *sheet) cell(column, row int) (string, error) {
+	place, err := excelize.CoordinatesToCellName(column, row)
 	if err != nil {
-		return "", fmt.Errorf("there is no style %s", text.Quote(style))
+		return "", err
 	}
-	if value, err := strconv.ParseFloat(stored, 64); err == nil {
-		if number > 0 && number < len(b.dateStyles) && b.dateStyles[number] {
-			return cmp.Or(isoDate(value, b.from1904), shortest(value, stored)), nil
-		}
-		return shortest(value, stored), nil
+	stored, err := s.GetCellValue(s.name, place)
+	value, notNumber := strconv.ParseFloat(stored, 64)
+	if err != nil || notNumber != nil {
+		return strings.TrimSpace(stored), err
 	}
-	return stored, nil
+	kind, err := s.GetCellType(s.name, place)
+	switch {
+	case kind == excelize.CellTypeBool:
+		return strings.ToUpper(strconv.FormatBool(value != 0)), nil
+	case err != nil || kind != excelize.CellTypeNumber && kind != excelize.CellTypeUnset:
+		return stored, err
+	}
+	style, err := s.GetCellStyle(s.name, place)
+	if s.dateStyles[style] && value >= 0 && value < endOfCalendar {
+		return isoDate(value, s.from1904)
+	}
+	return s.numberText(value, stored), err
 }
 
-// shortest turns Excel's 1.1000000000000001 into 1.1, which is the same number and the better name for a class.
-func shortest(value float64, stored string) string {
-	if plain := strconv.FormatFloat(value, 'f', -1, 64); len(plain) <= len(stored) {
-		return plain
+var surrogates = regexp.MustCompile(`_x[Dd][89ABab][[:xdigit:]]{2}__x[Dd][C-Fc-f][[:xdigit:]]{2}_`)
+
+// joinSurrogates spells out an emoji that is escaped as _xD83D__xDE00_, which excelize would drop.
+func joinSurrogates(xml []byte) []byte {
+	return surrogates.ReplaceAllFunc(xml, func(pair []byte) []byte {
+		var high, low rune
+		_, _ = fmt.Sscanf(string(pair), "_x%4x__x%4x_", &high, &low) // it has matched
+		return []byte(string(utf16.DecodeRune(high, low)))
+	})
+}
+
+var likeThousands = regexp.MustCompile(`^-?[1-9]\d{0,2}\.\d{3}$`)
+
+// numberText turns Excel's 1.1000000000000001 into 1.1, which is the same number and the better name for a class.
+// Beside texts with decimal commas 1.234 would be in thousands, so it gets one more digit.
+func (s *sheet) numberText(value float64, stored string) string {
+	plain := strconv.FormatFloat(value, 'f', -1, 64)
+	switch {
+	case len(plain) > len(stored):
+		return stored
+	case s.hasCommas && likeThousands.MatchString(plain):
+		return plain + "0"
 	}
-	return stored
+	return plain
 }

@@ -1,33 +1,34 @@
 package xlsx
 
 import (
-	"math"
 	"strings"
 	"time"
+
+	"github.com/xuri/excelize/v2"
+	"github.com/xuri/nfp"
 )
 
-type numberFormat struct {
-	ID   int    `xml:"numFmtId,attr"`
-	Code string `xml:"formatCode,attr"`
-}
+// endOfCalendar is Excel's number for the day after 9999-12-31.
+const endOfCalendar = 2958466
 
-type stylesPart struct {
-	Formats []numberFormat `xml:"numFmts>numFmt"`
-	Styles  []numberFormat `xml:"cellXfs>xf"` // which have no code
-}
-
-// readStyles finds the styles that show a number as a date.
-func (b *book) readStyles(name string) error {
-	part, err := unmarshal[stylesPart](b.archive, name)
-	custom := map[int]bool{}
-	for _, format := range part.Formats {
-		custom[format.ID] = showsDate(format.Code)
+// dateStyles marks the styles that show a number as a date.
+func dateStyles(f *excelize.File) map[int]bool {
+	custom, styles := map[int]bool{}, map[int]bool{}
+	if f.Styles.NumFmts != nil {
+		for _, format := range f.Styles.NumFmts.NumFmt {
+			custom[format.NumFmtID] = showsDate(format.FormatCode)
+		}
 	}
-	for _, style := range part.Styles {
-		isDate, isCustom := custom[style.ID]
-		b.dateStyles = append(b.dateStyles, isDate || !isCustom && isBuiltInDate(style.ID))
+	if f.Styles.CellXfs == nil {
+		return nil
 	}
-	return err
+	for i, style := range f.Styles.CellXfs.Xf {
+		if id := style.NumFmtID; id != nil {
+			isDate, isCustom := custom[*id]
+			styles[i] = isDate || !isCustom && isBuiltInDate(*id)
+		}
+	}
+	return styles
 }
 
 // isBuiltInDate knows the formats that a file need not spell out. Those from 27 are East Asian.
@@ -37,48 +38,21 @@ func isBuiltInDate(id int) bool {
 
 // showsDate reports whether a format code has a year, a month or a day. Times and durations stay numbers.
 func showsDate(code string) bool {
-	var letters []byte
-	code = strings.ToLower(code)
-	for i := 0; i < len(code); i++ {
-		switch code[i] {
-		case '\\', '_', '*': // the next character is a literal
-			i++
-		case '"':
-			i += 1 + max(strings.IndexByte(code[i+1:], '"'), 0)
-		case '[':
-			inside, _, _ := strings.Cut(code[i+1:], "]")
-			if strings.Trim(inside, "hms") == "" {
+	letters, parser := "", nfp.NumberFormatParser()
+	for _, section := range parser.Parse(code) {
+		for _, token := range section.Items {
+			if token.TType == nfp.TokenTypeElapsedDateTimes {
 				return false
+			} else if token.TType == nfp.TokenTypeDateTimes {
+				letters += strings.ToLower(token.TValue[:1])
 			}
-			i += 1 + len(inside)
-		default:
-			letters = append(letters, code[i])
 		}
 	}
-	has := func(set string) bool { return strings.ContainsAny(string(letters), set) }
-	return has("yd") || has("m") && !has("hs") // beside hours or seconds, m is minutes
+	// Beside hours or seconds, m is minutes.
+	return strings.ContainsAny(letters, "yd") || strings.Contains(letters, "m") && !strings.ContainsAny(letters, "hs")
 }
 
-// isoDate returns "" for a number that is no day of Excel's calendar.
-func isoDate(days float64, from1904 bool) string {
-	const (
-		lastDay    = 2958465 // 9999-12-31
-		leapDay    = 60      // Excel counts a 29 February 1900
-		daySeconds = 24 * 60 * 60
-	)
-	if math.IsNaN(days) || days < 0 || days >= lastDay+1 {
-		return ""
-	}
-	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
-	if from1904 {
-		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	} else if days < leapDay {
-		days++
-	}
-	seconds := int64(math.Round(days * daySeconds))
-	moment := time.Unix(epoch.Unix()+seconds, 0).UTC()
-	if seconds%daySeconds == 0 {
-		return moment.Format(time.DateOnly)
-	}
-	return moment.Format(time.DateTime)
+func isoDate(days float64, from1904 bool) (string, error) {
+	moment, err := excelize.ExcelDateToTime(days, from1904)
+	return strings.TrimSuffix(moment.Round(time.Second).Format(time.DateTime), " 00:00:00"), err
 }

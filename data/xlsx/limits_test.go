@@ -37,22 +37,16 @@ func withEdit(t *testing.T, rows, from, to string) []byte {
 }
 
 func TestLimits(t *testing.T) {
-	const (
-		small  = "more than the limit of 32 MB plus 200 times the file's size"
-		narrow = `<row><c><v>1</v></c></row>`
-		wide   = `<row><c r="XFD1"><v>1</v></c></row>`
-		latin  = `<?xml version="1.0" encoding="ISO-8859-1"?>`
-	)
+	const narrow = `<row><c><v>1</v></c></row>`
+	flipped := packBy(t, zip.Store, partsOf("", `name="S"`, narrow)...)
 	files := map[string][]byte{
-		"unpacks to " + small:                        claiming(t, 0, 33<<20),
-		"unpacks to more than the limit of 512 MB":   claiming(t, 3<<20, 513<<20),
-		"in 16384 columns, hold " + small:            withRows(t, "", wide+strings.Repeat(narrow, 2500)),
-		"in 400 columns, hold " + small:              withEdit(t, "<row>"+strings.Repeat(`<c t="s"><v>0</v></c>`, 400)+"</row>", "plain", strings.Repeat("x", 1e5)),
-		"nested deeper than the limit of 100":        withRows(t, "", strings.Repeat("<a>", 99)),
-		"a tag or a text is longer than the limit":   withRows(t, "", "<row"+strings.Repeat(` a=""`, 1<<18)+"/>"),
-		`the sheet "T" shares its part with another`: withEdit(t, narrow, "</sheets>", `<sheet name="T" r:id="r1"/></sheets>`),
-		`encoding "ISO-8859-1" declared`:             withEdit(t, narrow, "<sst", latin+latin+"<sst"),
-		"unexpected EOF":                             withEdit(t, narrow, "</sheetData></worksheet>", ""),
+		"unpacks to more than the limit of 32 MB":  claiming(t, 0, 33<<20),
+		"unpacks to more than the limit of 512 MB": claiming(t, 3<<20, 513<<20),
+		"more than the limit of 1048576 cells":     withRows(t, "", `<row><c r="XFD1"><v>1</v></c></row>`+strings.Repeat(narrow, 2500)),
+		"clear any far from the table":             withRows(t, "", narrow+strings.Repeat(`<row><c r="XFD2" s="1"/></row>`, 2500)),
+		"hold more than the limit of 16 MB":        withEdit(t, "<row>"+strings.Repeat(`<c t="s"><v>0</v></c>`, 400)+"</row>", "plain", strings.Repeat("x", 1e5)),
+		"unexpected EOF":                           withEdit(t, narrow, "</sheetData></worksheet>", ""),
+		"checksum error":                           bytes.Replace(flipped, []byte("<v>1"), []byte("<v>2"), 1),
 	}
 	if testenv.Long() {
 		files["larger than the limit of 128 MB"] = claiming(t, 128<<20, 0)
@@ -62,13 +56,10 @@ func TestLimits(t *testing.T) {
 			t.Errorf("error %v, want %s", err, want)
 		}
 	}
-	if got := limitFor(2<<20, mostTextBytes); got != (limit{256 << 20, "the limit of 256 MB"}) {
-		t.Errorf("a large file's text has %v", got)
-	}
 }
 
-func TestBlanksAndNamespacesAreNoPartOfATable(t *testing.T) {
-	file := bytes.NewReader(withRows(t, "", `<row xmlns:r="x"><c><v>1</v></c><c r="XFD1" t="str"><v> </v></c></row>`))
+func TestBlanksAreNoPartOfATable(t *testing.T) {
+	file := bytes.NewReader(withRows(t, "", `<row><c><v>1</v></c><c r="XFD1" t="str"><v> </v></c></row>`))
 	if got, err := decode(file, nil); err != nil || string(got) != "1\n" {
 		t.Errorf("got %q, %v", got, err)
 	}

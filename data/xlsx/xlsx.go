@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -19,76 +18,71 @@ import (
 
 func init() { workbook.Register(decode) }
 
-func decode(file io.Reader, warn func(string)) ([]byte, error) {
-	parts, err := readArchive(file)
+func decode(file io.Reader, warn func(string)) (lines []byte, err error) {
+	content, err := io.ReadAll(io.LimitReader(file, mostFileBytes+1))
 	if err != nil {
 		return nil, err
 	}
-	b, err := openBook(parts)
+	defer func() { // excelize trusts some numbers in a file as indices
+		if cause := recover(); cause != nil {
+			err = damaged(fmt.Errorf("%v", cause))
+		}
+	}()
+	b, err := openBook(content)
 	if err != nil {
-		return nil, damaged(err)
+		return nil, err
 	}
 	sheets, err := b.sheetsWithData()
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, damaged(err)
-	}
-	if len(sheets) == 0 {
+	case len(sheets) == 0:
 		return nil, errors.New("the workbook has no visible sheet with data")
 	}
+	lines, err = b.readSheet(sheets[0])
 	if len(sheets) > 1 {
 		warn(otherSheets(sheets))
-	}
-	lines, err := b.readSheet(sheets[0], func(c cell) string { return c.text })
-	if err == nil && hasCommaInNumber(lines) {
-		return b.readSheet(sheets[0], markPoint)
 	}
 	return lines, err
 }
 
 func damaged(cause error) error { return fmt.Errorf("damaged workbook: %s", cause.Error()) }
 
-// sheetsWithData lists the visible ones. A table comes before a cover sheet that has only notes.
-func (b *book) sheetsWithData() ([]sheet, error) {
-	var tables, notes []sheet
-	for _, s := range b.sheets {
-		hasData, isTable, err := b.survey(s)
+// sheetsWithData lists the visible ones. A table comes before a cover sheet that has only notes:
+// it has two rows of several cells, or a column that is longer than notes are.
+func (b *book) sheetsWithData() ([]string, error) {
+	const mostNotes = 20
+	var tables, notes []string
+	for _, name := range b.GetSheetList() {
+		if visible, err := b.GetSheetVisible(name); err == nil && !visible {
+			continue
+		}
+		rows, wide, isTable := 0, 0, false
+		_, err := b.survey(name, func(used int) bool {
+			rows, wide = rows+1, wide+min(used/2, 1)
+			isTable = wide > 1 || rows > mostNotes
+			return isTable
+		})
 		switch {
 		case err != nil:
-			return nil, err
+			return nil, fmt.Errorf("the sheet %s: %w", text.Quote(name), err)
 		case isTable:
-			tables = append(tables, s)
-		case hasData:
-			notes = append(notes, s)
+			tables = append(tables, name)
+		case rows > 0:
+			notes = append(notes, name)
 		}
 	}
 	return append(tables, notes...), nil
 }
 
-// survey takes a sheet for a table once two rows have several cells, or a column is longer than notes are.
-func (b *book) survey(s sheet) (hasData, isTable bool, err error) {
-	const mostNotes = 20
-	used, wide := 0, 0
-	err = b.eachRow(s, func(_ int, cells []cell) error {
-		count := len(slices.DeleteFunc(cells, func(c cell) bool { return strings.TrimSpace(c.text) == "" }))
-		used += min(count, 1)
-		wide += min(count/2, 1)
-		isTable = wide > 1 || used > mostNotes
-		if isTable {
-			return errEnough
-		}
-		return nil
-	})
-	return used > 0, isTable, err
-}
-
-func otherSheets(sheets []sheet) string {
+func otherSheets(sheets []string) string {
 	const most = 5
 	var others []string
 	for _, s := range sheets[1:min(len(sheets), 1+most)] {
-		others = append(others, text.Quote(s.name))
+		others = append(others, text.Quote(s))
 	}
 	if more := len(sheets) - 1 - most; more > 0 {
 		others = append(others, fmt.Sprintf("and %d more", more))
 	}
-	return fmt.Sprintf("only the sheet %s was read, and not %s; to read another, save it in a workbook of its own", text.Quote(sheets[0].name), strings.Join(others, ", "))
+	return fmt.Sprintf("only the sheet %s was read, and not %s; to read another, save it in a workbook of its own", text.Quote(sheets[0]), strings.Join(others, ", "))
 }

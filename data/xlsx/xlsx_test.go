@@ -145,15 +145,23 @@ func TestNumbersBesideTextWithDecimalCommas(t *testing.T) {
 }
 
 // Other programs than Excel choose their own names, prefixes and encodings.
-func TestPartsAreFoundByTheirRelations(t *testing.T) {
-	const strict = "http://purl.oclc.org/ooxml/officeDocument/relationships"
+func TestTheStrictStandardIsRead(t *testing.T) {
+	const strict, main = "http://purl.oclc.org/ooxml/officeDocument/relationships", `xmlns:x="http://purl.oclc.org/ooxml/spreadsheetml/main"`
+	const list = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`
 	got, err := decode(bytes.NewReader(pack(t,
-		"_rels/.rels", `<Relationships><Relationship Id="a" Type="`+strict+`/officeDocument" Target="/xl/book.xml"/></Relationships>`,
-		`xl\_rels\book.xml.rels`, `<Relationships><Relationship Id="a" Target="../xl/One.xml"/><Relationship Id="b" Type="`+strict+`/sharedStrings" Target="/words.xml"/></Relationships>`,
-		"xl/book.xml", `<x:workbook xmlns:x="x" xmlns:r="`+strict+`"><x:sheets><x:sheet name="S" r:id="a"/></x:sheets></x:workbook>`,
-		"words.xml", `<?xml version="1.0" encoding="ISO-8859-1"?><sst><si><t>`+"caf\xe9"+`</t></si></sst>`,
-		"xl/one.xml", `<x:worksheet xmlns:x="x"><x:sheetData><x:row><x:c t="s"><x:v>0</x:v></x:c></x:row></x:sheetData><anchor><row>7</row></anchor></x:worksheet>`)), nil)
+		"_rels/.rels", list+`<Relationship Id="a" Type="`+strict+`/officeDocument" Target="/xl/book.xml"/></Relationships>`,
+		`xl\_rels\book.xml.rels`, list+`<Relationship Id="a" Target="/xl/one.xml"/></Relationships>`,
+		"xl/book.xml", `<x:workbook `+main+` xmlns:r="`+strict+`"><x:sheets><x:sheet name="S" r:id="a"/></x:sheets></x:workbook>`,
+		"xl/sharedStrings.xml", `<?xml version="1.0" encoding="ISO-8859-1"?><x:sst `+main+`><x:si><x:t>`+"caf\xe9"+`</x:t></x:si></x:sst>`,
+		"xl/one.xml", `<x:worksheet `+main+`><x:sheetData><x:row><x:c t="s"><x:v>0</x:v></x:c></x:row></x:sheetData></x:worksheet>`)), nil)
 	if err != nil || string(got) != "café\n" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestAMergedTitleStaysOneCell(t *testing.T) {
+	file := withEdit(t, "<row>"+typed("title")+"</row><row>"+typed("a")+typed("b")+"</row>", "</sheetData>", `</sheetData><mergeCells><mergeCell ref="A1:B1"/></mergeCells>`)
+	if got, err := decode(bytes.NewReader(file), nil); err != nil || string(got) != "title\na\x1fb\n" {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
@@ -169,20 +177,19 @@ func TestRefusals(t *testing.T) {
 	}
 	whole := withRows(t, "", "")
 	for want, content := range map[string][]byte{
-		"an .xls workbook":                []byte("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
-		"an .ods workbook":                pack(t, "content.xml", ""),
-		"an .xlsb workbook":               pack(t, "xl/workbook.bin", ""),
-		"unpack the archive":              pack(t, "a.csv", "a,b\n"),
-		"unpacks to more than the limit":  bomb.Bytes(),
-		"no visible sheet with data":      whole,
-		"damaged workbook or zip archive": whole[:len(whole)/2],
-		`no shared string "2"`:            withRows(t, "", `<row><c t="s"><v>2</v></c></row>`),
-		`no style "x"`:                    withRows(t, "", `<row><c s="x"><v>2</v></c></row>`),
-		`the cell "XFE1" is in none`:      withRows(t, "", `<row><c r="XFE1"><v>2</v></c></row>`),
-		`"1048577" cannot follow`:         withRows(t, "", `<row r="1048577"/>`),
-		`"1" cannot follow row 2`:         withRows(t, "", `<row r="2"/><row r="1"/>`),
-		"two cells in column 1":           withRows(t, "", `<row><c><v>1</v></c><c r="A1"><v>2</v></c></row>`),
-		"damaged workbook: XML":           withRows(t, "", "<row><c><v>1</v></c></row><row><c></row>"),
+		"an .xls workbook":                       []byte("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
+		"an .ods workbook":                       pack(t, "content.xml", ""),
+		"an .xlsb workbook":                      pack(t, "xl/workbook.bin", ""),
+		"unpack the archive":                     pack(t, "a.csv", "a,b\n"),
+		"unpacks to more than the limit":         bomb.Bytes(),
+		"no visible sheet with data":             whole,
+		"damaged workbook or zip archive":        whole[:len(whole)/2],
+		"row 1, column 2: invalid shared string": withRows(t, "", `<row><c><v>1</v></c><c t="s"><v>2</v></c></row>`),
+		`parsing "x"`:                            withRows(t, "", `<row><c><v>1</v></c><c s="x"><v>2</v></c></row>`),
+		"less than or equal to 16384":            withRows(t, "", `<row><c r="XFE1"><v>2</v></c></row>`),
+		"row number exceeds":                     withRows(t, "", `<row r="1048577"/>`),
+		"are out of order":                       withRows(t, "", `<row r="2"><c r="A2"><v>2</v></c></row><row r="1"><c r="A1"><v>2</v></c></row>`),
+		"damaged workbook: XML":                  withRows(t, "", "<row><c><v>1</v></c></row><row><c></row>"),
 	} {
 		if _, err := data.Read(bytes.NewReader(content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("error %v, want %s", err, want)

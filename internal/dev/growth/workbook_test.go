@@ -13,13 +13,19 @@ import (
 
 // workbook has so many copies of a sheet. Its parts are not compressed, so that a byte means the same at each size.
 func workbook(b *testing.B, sheets int, rows, sharedStrings string) string {
+	const (
+		main     = ` xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`
+		relation = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+		list     = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`
+	)
 	parts := map[string]string{
-		"xl/workbook.xml":            "<workbook><sheets>" + numbered(sheets, "", `<sheet name="S%d" id="r%[1]d"/>`) + "</sheets></workbook>",
-		"xl/_rels/workbook.xml.rels": "<Relationships>" + numbered(sheets, "", `<Relationship Id="r%d" Target="sheet%[1]d.xml"/>`) + "</Relationships>",
-		"xl/sharedStrings.xml":       "<sst>" + sharedStrings + "</sst>",
+		"_rels/.rels":                list + `<Relationship Type="` + relation + `/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
+		"xl/workbook.xml":            "<workbook" + main + ` xmlns:r="` + relation + `"><sheets>` + numbered(sheets, "", `<sheet name="S%d" r:id="r%[1]d"/>`) + "</sheets></workbook>",
+		"xl/_rels/workbook.xml.rels": list + numbered(sheets, "", `<Relationship Id="r%d" Target="sheet%[1]d.xml"/>`) + "</Relationships>",
+		"xl/sharedStrings.xml":       "<sst" + main + ">" + sharedStrings + "</sst>",
 	}
 	for i := range sheets {
-		parts[fmt.Sprintf("xl/sheet%d.xml", i+1)] = "<worksheet><sheetData>" + rows + "</sheetData></worksheet>"
+		parts[fmt.Sprintf("xl/sheet%d.xml", i+1)] = "<worksheet" + main + "><sheetData>" + rows + "</sheetData></worksheet>"
 	}
 	var file strings.Builder
 	archive := zip.NewWriter(&file)
@@ -40,7 +46,7 @@ func workbook(b *testing.B, sheets int, rows, sharedStrings string) string {
 
 func numberRows(rows, columns int) string {
 	return joined(rows, "", func(row int) string {
-		return "<row>" + joined(columns, "", func(column int) string { return "<c><v>" + number(row, column) + "</v></c>" }) + "</row>"
+		return fmt.Sprintf(`<row r="%d">`, row+2) + joined(columns, "", func(column int) string { return "<c><v>" + number(row, column) + "</v></c>" }) + "</row>"
 	})
 }
 
