@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/alfpgm/alsvm/internal/argument"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
@@ -19,7 +20,7 @@ func Read(r io.Reader) (*Set, error) { return ReadSettings{}.Read(r) }
 func (s ReadSettings) Load(path string) (*Set, error) {
 	set, err := text.Load(path, s.Read)
 	if err == nil {
-		set.Source = path
+		set.Source, set.Readers = path, atomicfile.ReadersOf(path)
 	}
 	return set, err
 }

@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/memory"
 )
 
@@ -76,6 +77,8 @@ type Set struct {
 	// Source and Lines say where the rows came from, for errors. Both are optional.
 	Source string
 	Lines  []int
+	// Readers are those who may read the file that was loaded. A model or checkpoint of the rows is saved for no others.
+	Readers atomicfile.Readers
 
 	fault error // of the call to Subset that made it
 }
@@ -185,7 +188,7 @@ func (s *Set) Subset(rows []int) *Set {
 	if fault != nil {
 		return &Set{Schema: s.Schema, Source: s.Source, fault: fault}
 	}
-	subset := &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Filled: pick(s.Filled, rows), Source: s.Source}
+	subset := &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Filled: pick(s.Filled, rows), Source: s.Source, Readers: s.Readers}
 	if len(s.Lines) == count {
 		subset.Lines = pick(s.Lines, rows)
 	}

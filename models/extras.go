@@ -27,7 +27,7 @@ func (m *Model) Plain() *Model {
 	}
 	return &Model{
 		Type: m.Type, Kernel: m.Kernel, Labels: m.Labels, Counts: m.Counts, Vectors: m.Vectors, Coefficients: m.Coefficients,
-		Rho: m.Rho, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks,
+		Rho: m.Rho, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks, Readers: m.Readers,
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/decision"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -77,6 +78,8 @@ type Model struct {
 	Schema *data.Schema
 	// Scaling, if set, is applied to each row before it is predicted. The Vectors are already scaled.
 	Scaling *data.Scaling
+	// Readers are those who may read the training data or the file that was loaded. [Model.Save] admits no others.
+	Readers atomicfile.Readers
 
 	prepare sync.Once
 	machine *decision.Machine

@@ -7,13 +7,18 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/argument"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/sparseline"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // Load reads the model file at path, as [Read] does.
 func Load(path string) (*Model, error) {
-	return text.Load(path, Read)
+	m, err := text.Load(path, Read)
+	if err == nil {
+		m.Readers = atomicfile.ReadersOf(path)
+	}
+	return m, err
 }
 
 // Read parses a model in LIBSVM's format, in any spelling that [data.Read] takes.

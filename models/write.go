@@ -15,7 +15,13 @@ import (
 
 // Save writes the model to a temporary file and renames that to path, so an
 // older file is never left damaged. A device or a pipe is written in place.
-func (m *Model) Save(path string) error { return atomicfile.Write(path, m.Write) }
+// The file is no more readable than the one that the rows or the model were loaded from. One named .gz is packed.
+func (m *Model) Save(path string) error {
+	if m == nil {
+		return errNoModel
+	}
+	return atomicfile.Write(path, m.Readers, m.Write)
+}
 
 // Write writes the model in LIBSVM's format, with digits that read back exactly. A
 // schema or a scaling adds header lines, and LIBSVM then refuses the file; see [Model.Plain].

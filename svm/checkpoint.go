@@ -35,7 +35,7 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 	if s.KernelFunc != nil {
 		identity.Settings = append(identity.Settings, describeFunction(s.KernelFunc, set.Rows))
 	}
-	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity, s.CheckpointFailed)
+	ctx, keeper, err := checkpoint.Open(ctx, s.Checkpoint, set.Readers, cmp.Or(s.CheckpointEvery, time.Minute), stage, identity, s.CheckpointFailed)
 	if err != nil {
 		return nil, err
 	}

@@ -111,10 +111,10 @@ func TestOtherCheckpointsAreRefused(t *testing.T) {
 	refused(good, blobs(2, 60, 3, 3), svm.Settings{}, "other data")
 	refused(good, &data.Set{Rows: set.Rows, Labels: set.Labels, Weights: slices.Repeat([]float64{2}, 60)}, svm.Settings{}, "other data")
 	refused([]byte("alsvm_checkpoint 2\n"), set, svm.Settings{}, `format "2"`)
-	for at := 0; at < len(good); at += 23 {
+	for at := 0; at < len(good)-1; at += 23 {
 		flipped := slices.Clone(good)
 		flipped[at] ^= 4
 		refused(flipped, set, svm.Settings{}, "damaged")
-		refused(good[:at], set, svm.Settings{}, "damaged")
+		refused(good[:at+1], set, svm.Settings{}, "damaged")
 	}
 }

@@ -80,6 +80,7 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 		return nil, err
 	}
 	result.Warnings = append(result.Warnings, warnings...)
+	result.Model.Readers = set.Readers
 	t.transcribe(ctx, 0, result)
 	return result, nil
 }

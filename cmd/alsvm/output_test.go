@@ -3,6 +3,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -42,6 +43,7 @@ func TestAFullDiskLeavesTheOldFile(t *testing.T) {
 	testenv.Run(t, "alsvm", "train", rows, model)
 	t.Setenv("TMPDIR", folder) // where a model's second try fails too
 	for _, arguments := range [][]string{{"train", rows, output}, {"predict", rows, model, output}, {"export", model, output}} {
+		arguments = append(arguments, "--force")
 		if err := os.WriteFile(output, []byte("old"), 0o666); err != nil {
 			t.Fatal(err)
 		}
@@ -62,5 +64,48 @@ func TestAReadOnlyOutputIsRefusedAtOnce(t *testing.T) {
 		{"predict", "none", "none", output}, {"scale", "-s", output, "none"}, {"export", "none", output},
 	} {
 		mustFail(t, exec.Command("alsvm", arguments...), "cannot write "+output+": the file is read-only")
+	}
+}
+
+func TestWorkIsSavedBeforeAnythingIsPrinted(t *testing.T) {
+	rows := testenv.Data("iris.csv")
+	for command, files := range map[string]int{
+		"tune -c 1 --plot p.svg --vectors v $0 m": 3, "auto --plot p.svg $0 m": 2, "train --test $0 $0 m": 1, "scale -s r $0": 1,
+		"auto --plot p.svg --vectors v $0 -": 3, // with the spare model
+		"predict $0 $1 out":                  1, "export $1 plain -": 1, "export $1 - r": 1,
+	} {
+		shell := exec.Command("sh", "-c", "TMPDIR=. exec alsvm "+command+" >/dev/full", absolute(t, rows), absolute(t, testenv.Data("formats/iris-1.model")))
+		shell.Dir = t.TempDir()
+		mustFail(t, shell, "cannot write to standard output: no space left")
+		if entries, _ := os.ReadDir(shell.Dir); len(entries) != files {
+			t.Errorf("%s saved %v", command, entries)
+		}
+	}
+}
+
+func absolute(t *testing.T, path string) string {
+	path, err := filepath.Abs(path)
+	must(t, err)
+	return path
+}
+
+func TestOutputsAreNoMoreReadableThanTheirInputs(t *testing.T) {
+	const script = `set -e; umask 022; cp "$0" open; cp "$0" data; chmod 644 open; chmod $1 data; touch old
+		alsvm tune -c 1 data m --plot p.svg --vectors v --checkpoint c
+		alsvm train - old <data
+		alsvm predict open m out; alsvm encode data m rows; alsvm export m plain; alsvm scale -s range data
+		rm open`
+	for _, mode := range []os.FileMode{0o600, 0o640, 0o644} {
+		shell := exec.Command("sh", "-c", script, absolute(t, testenv.Data("iris.csv")), fmt.Sprintf("%o", mode))
+		shell.Dir = t.TempDir()
+		if output, err := shell.CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, output)
+		}
+		entries, _ := os.ReadDir(shell.Dir)
+		for _, entry := range entries {
+			if info, _ := entry.Info(); info.Mode() != mode || len(entries) != 11 {
+				t.Errorf("%s, one of %d files, has mode %v, and the data %v", entry.Name(), len(entries), info.Mode(), mode)
+			}
+		}
 	}
 }

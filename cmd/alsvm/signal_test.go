@@ -56,16 +56,11 @@ func await(t *testing.T, what string, holds func() bool) {
 	}
 }
 
-// awaitTemporary passes over the file that only tries the folder, which is private.
+// awaitTemporary passes over the file that only tries the folder, by waiting for the rows to be read.
 func (j *job) awaitTemporary(t *testing.T) {
-	await(t, "a temporary file", func() bool {
-		for _, name := range j.files(".alsvm-*.tmp") {
-			if info, err := os.Stat(name); err == nil && info.Mode().Perm() != 0o600 {
-				return true
-			}
-		}
-		return false
-	})
+	_, err := io.WriteString(j.input, strings.Repeat("\n", 1<<21)) // more than a pipe holds
+	must(t, err)
+	await(t, "a temporary file", func() bool { return len(j.files(".alsvm-*.tmp")) > 0 })
 }
 
 func (j *job) expectDeathBy(t *testing.T, signal syscall.Signal) {
@@ -88,7 +83,7 @@ func TestASignalLeavesNoFileWhilePredictWaits(t *testing.T) {
 	for script, signal := range scripts {
 		t.Run(signal.String(), func(t *testing.T) {
 			t.Parallel()
-			j := startJob(t, "umask 022; "+script, testenv.Data("formats/wine-plain.model"))
+			j := startJob(t, script, testenv.Data("formats/wine-plain.model"))
 			j.awaitTemporary(t)
 			j.expectDeathBy(t, signal)
 			if output := j.output.String(); len(j.files("*")) > 0 || !strings.HasSuffix(output, " interrupted\n") {
@@ -99,7 +94,7 @@ func TestASignalLeavesNoFileWhilePredictWaits(t *testing.T) {
 }
 
 func TestAnIgnoredSignalStaysIgnored(t *testing.T) {
-	j := startJob(t, `umask 022; trap "" HUP INT; exec alsvm predict - "$1" out`, testenv.Data("formats/wine-plain.model"))
+	j := startJob(t, `trap "" HUP INT; exec alsvm predict - "$1" out`, testenv.Data("formats/wine-plain.model"))
 	j.awaitTemporary(t)
 	must(t, j.Process.Signal(syscall.SIGHUP))
 	must(t, j.Process.Signal(syscall.SIGINT))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/internal/argument"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -18,6 +19,7 @@ type File struct {
 	// negative of its objective.
 	Problem  qp.Problem
 	Maximise bool
+	readers  atomicfile.Readers
 
 	// The names are in file order. N rows are left out.
 	RowNames, ColumnNames []string
@@ -35,7 +37,11 @@ var ErrInteger = errors.New("integer variables are not supported")
 
 // Load reads the file at path, as [Read] does.
 func Load(path string, settings Settings) (*File, error) {
-	return text.Load(path, func(r io.Reader) (*File, error) { return Read(r, settings) })
+	f, err := text.Load(path, func(r io.Reader) (*File, error) { return Read(r, settings) })
+	if err == nil {
+		f.readers = atomicfile.ReadersOf(path)
+	}
+	return f, err
 }
 
 // Read parses MPS, QPS or CPLEX's LP format, plain or packed, and tells them apart by their first words.

@@ -20,7 +20,13 @@ import (
 )
 
 // Save writes the file to path as [File.Write] does, and never leaves an older one damaged.
-func (f *File) Save(path string) error { return atomicfile.Write(path, f.Write) }
+// It is no more readable than the file that was loaded.
+func (f *File) Save(path string) error {
+	if err := argument.NotNil("file", f); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, f.readers, f.Write)
+}
 
 // Write writes free-format QPS, with digits that read back exactly. The format
 // stores a two-sided row as one bound and a width, so its other bound may move

@@ -16,7 +16,7 @@ func auto(ctx context.Context, arguments []string) error {
 	f := newFlags("auto", "DATA [MODEL]", autoHelp)
 	o, err := parseSearch(f, svm.Search{Quick: true}, arguments)
 	if err == nil {
-		err = o.checkPaths(ctx, o.plot)
+		err = o.checkPaths(ctx)
 	}
 	if err != nil {
 		return err
@@ -40,10 +40,7 @@ func auto(ctx context.Context, arguments []string) error {
 	if !f.Changed("type") { // which the labels have now chosen
 		o.warnings = idleFlags(f, o.settings)
 	}
-	training, err := o.save(ctx, set, test, result.Result, time.Since(start))
-	if err == nil {
-		err = o.writePlot(ctx, result.Tuning)
-	}
+	training, err := o.save(ctx, set, test, result.Tuning, result.Result, time.Since(start))
 	if err != nil {
 		return err
 	}

@@ -4,51 +4,54 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/models"
 )
 
-const exportHelp = `Writes MODEL as the PLAIN model that LIBSVM reads, and its scaling as a RANGE file for
-svm-scale -r (by default PLAIN plus .range). It prints the numbers of the features and classes.`
+const exportHelp = `Writes MODEL as the PLAIN model that LIBSVM reads, which takes the rows of "alsvm encode". It prints the
+numbers of the features and classes. Any scaling goes to a RANGE file (by default PLAIN plus .range),
+with which svm-scale -r can scale rows that are already in LIBSVM's format.`
 
 func export(ctx context.Context, arguments []string) error {
+	var o outputs
 	f := newFlags("export", "MODEL PLAIN [RANGE]", exportHelp)
 	quiet := f.BoolP("quiet", "q", false, "print nothing")
+	o.addForce(f)
 	files, err := f.parse(arguments)
 	if err != nil {
 		return err
 	}
-	plain, ranges := files[1], cmp.Or(files[2], files[1]+".range")
-	if err := cmp.Or(checkOutputs(plain, ranges), checkFiles(ctx, plain, files[0])); err != nil {
+	plain, ranges := output{files[1], modelKind}, output{cmp.Or(files[2], files[1]+".range"), rangeKind}
+	if err := o.check(ctx, files[:1], plain); err != nil {
 		return err
 	}
 	model, err := readInput(files[0], models.Read)
+	switch {
+	case err != nil:
+	case model.Scaling == nil && files[2] != "":
+		err = fmt.Errorf("%s has no scaling to write to %s; leave out that name", displayName(files[0]), files[2])
+	case model.Scaling != nil && plain.path == standard && files[2] == "":
+		err = fmt.Errorf("name a RANGE file when PLAIN is %s", standard)
+	case model.Scaling != nil:
+		err = o.check(ctx, files[:1], plain, ranges)
+	}
 	if err != nil {
 		return err
 	}
 	if err := model.CheckLIBSVM(); err != nil {
 		return fmt.Errorf("%s: LIBSVM would mispredict with this model: %w; use alsvm predict", displayName(files[0]), err)
 	}
-	summary := numbering(model) + savedLine(plain)
-	switch {
-	case model.Scaling != nil && plain == standard && files[2] == "":
-		return fmt.Errorf("name a RANGE file when PLAIN is %s", standard)
-	case model.Scaling != nil:
-		err = checkFiles(ctx, ranges, files[0])
-		if err == nil {
-			err = writeOutput(ctx, ranges, model.Scaling.Write)
-		}
-		summary += savedLine(ranges)
-	case files[2] != "":
-		warn("the model has no scaling, so no range file is written")
+	summary := numbering(model) + savedLine(plain.path)
+	if model.Scaling != nil {
+		err = o.write(ctx, ranges.path, model.Scaling.Write)
+		summary += savedLine(ranges.path)
 	}
-	if err == nil {
-		err = writeOutput(ctx, plain, model.Plain().Write)
+	if err == nil || ranges.path == standard {
+		err = cmp.Or(o.write(ctx, plain.path, model.Plain().Write), err)
 	}
-	if err == nil && !*quiet && ranges != standard {
-		_, err = io.WriteString(reportStream(plain), summary)
+	if err == nil && !*quiet && ranges.path != standard {
+		err = printText(reportStream(plain.path), summary)
 	}
 	return err
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 	"maps"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -21,8 +20,6 @@ import (
 
 const infoHelp = `Describes a data file (its rows, classes and ranges, and what needs scaling) or a model,
 with w and b if its kernel is linear.`
-
-const modelStart = `(?m)^\x{feff}?\s*(svm_type\s+[a-z_]+|alsvm_format\s+\d+)\s*$`
 
 func info(_ context.Context, arguments []string) error {
 	f := newFlags("info", "FILE", infoHelp)
@@ -64,7 +61,7 @@ func (d *description) read(o *tableOptions, path string, r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	if regexp.MustCompile(modelStart).MatchString(strings.ReplaceAll(string(head[:min(len(head), 4096)]), "\r", "\n")) {
+	if modelKind.begins(string(head[:min(len(head), 4096)])) {
 		model, err := models.Read(source)
 		if err == nil {
 			d.model(model)
@@ -171,7 +168,7 @@ func (d *description) model(m *models.Model) {
 	if m.Schema == nil && m.Scaling == nil {
 		d.WriteString("It is plain, and LIBSVM reads it\n")
 	} else {
-		d.WriteString("LIBSVM reads it after alsvm export\n")
+		d.WriteString("LIBSVM reads it after alsvm export, with rows from alsvm encode\n")
 	}
 	lines := [][]string{{"class", "support vectors"}}
 	for i, label := range m.Labels[:min(len(m.Labels), len(m.Counts))] {

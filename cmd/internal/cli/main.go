@@ -41,6 +41,7 @@ var commands = []command{
 	{"verify", "check that a model is optimal for its training data", verify, false},
 	{"info", "describe a data file or a model", info, false},
 	{"export", "write a model and its scaling for LIBSVM", export, false},
+	{"encode", "write rows as a model sees them, in LIBSVM's format", encode, false},
 	{"scale", "scale the features to a range", scale, false},
 	{"qp", "solve a quadratic or linear program", solveQP, false},
 	{"version", "print the version and the SIMD tier", version, true},
@@ -79,12 +80,12 @@ func run(prefix string, command func(context.Context) error) int {
 	case err == nil || errors.Is(err, pflag.ErrHelp):
 		return 0
 	case caught != 0 || errors.Is(err, context.Canceled): // or another rank was interrupted
-		fmt.Fprintln(os.Stderr, prefix, "interrupted"+afterInterrupt(err))
+		fmt.Fprintln(os.Stderr, prefix, "interrupted"+escape(afterInterrupt(err)))
 		return exitBySignal + int(cmp.Or(caught, syscall.SIGINT))
 	case errors.Is(err, errUsage):
 		return exitFailure
 	}
-	fmt.Fprintln(os.Stderr, prefix, describeError(err, append([]string{filepath.Base(os.Args[0])}, os.Args[1:]...)))
+	fmt.Fprintln(os.Stderr, prefix, escape(describeError(err, append([]string{filepath.Base(os.Args[0])}, os.Args[1:]...))))
 	if _, ok := errors.AsType[unfinished](err); ok {
 		return exitUnfinished
 	}
@@ -123,6 +124,6 @@ func overview(program string, commands []command) string {
 
 func warn(messages ...string) {
 	for _, message := range messages {
-		fmt.Fprintln(os.Stderr, "alsvm: warning:", message)
+		fmt.Fprintln(os.Stderr, "alsvm: warning:", escape(message))
 	}
 }

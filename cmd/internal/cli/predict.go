@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -21,6 +20,7 @@ standard output, and the accuracy to standard error. "-" is standard input or ou
 
 type predictOptions struct {
 	tableOptions
+	outputs
 	data, model, output      string
 	probabilities, decisions bool
 	quiet, report, json      bool
@@ -34,6 +34,7 @@ func parsePredict(arguments []string) (o predictOptions, err error) {
 	f.BoolVar(&o.report, "report", false, "print the confusion matrix with precision, recall, F1 and AUC, or the regression errors")
 	f.BoolVar(&o.json, "json", false, "print that report as one JSON object")
 	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no accuracy and no progress")
+	o.addForce(f)
 	o.addTableFlags(f)
 	f.addThreads()
 	files, err := f.parse(arguments)
@@ -56,11 +57,14 @@ func (o *predictOptions) run(ctx context.Context) error {
 	if err := checkOnRanks(ctx, o.data, o.model); err != nil {
 		return err
 	}
-	if err := checkFiles(ctx, o.output, o.data, o.model); err != nil {
+	if err := o.check(ctx, []string{o.data, o.model}, output{path: o.output}); err != nil {
 		return err
 	}
 	model, err := readModel(o.model)
 	if err != nil {
+		return err
+	}
+	if err := o.checkKind(ctx, output{o.output, o.predictionsKind(model)}); err != nil {
 		return err
 	}
 	notice, err := probabilityNotice(model, o.probabilities)
@@ -71,20 +75,13 @@ func (o *predictOptions) run(ctx context.Context) error {
 	if !isFirstRank(ctx) {
 		return o.eachBatch(ctx, model, func(set *data.Set) error { return p.predict(ctx, set) })
 	}
-	var fault error // of the data, which is not the output's
-	err = writeOutput(ctx, o.output, func(w io.Writer) error {
-		buffered := bufio.NewWriterSize(w, 1<<16)
-		p.output = newPredictionWriter(buffered, model, o.delimiter, p.settings.Probabilities, o.decisions)
-		fault = o.eachBatch(ctx, model, func(set *data.Set) error { return p.predict(ctx, set) })
-		if err := buffered.Flush(); err != nil { // which keeps the first error
-			fault = nil
-			return err
-		}
-		return fault
+	err = o.stream(ctx, o.output, func(w *bufio.Writer) error {
+		p.output = newPredictionWriter(w, model, o.delimiter, p.settings.Probabilities, o.decisions)
+		return o.eachBatch(ctx, model, func(set *data.Set) error { return p.predict(ctx, set) })
 	})
 	p.line.clear()
 	if err != nil {
-		return cmp.Or(fault, err)
+		return err
 	}
 	warn(o.notices...)
 	return o.printScores(p.report(), notice)
@@ -179,7 +176,7 @@ func checkWidth(set *data.Set, model *models.Model) error {
 		return nil
 	}
 	features := len(set.Schema.Columns)
-	if slices.ContainsFunc(model.Vectors, func(v data.Row) bool { return len(v.Indices) > 0 && int(v.Indices[len(v.Indices)-1]) > features }) {
+	if int(largestIndex(model.Vectors)) > features {
 		return text.InFile(set.Source, fmt.Errorf("the table has %d features, but the model has more; if it has no label column, say --label none", features))
 	}
 	return nil

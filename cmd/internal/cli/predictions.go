@@ -64,20 +64,12 @@ func tableHeader(t models.Type, classes []string, probabilities, decisions bool)
 	return header
 }
 
-// cell keeps a name one cell of text. A spreadsheet would run one that begins as a formula does.
+// cell keeps a name one cell of text.
 func (w *predictionWriter) cell(name string, hasNeighbours bool) string {
-	if w.delimiter == 0 && hasNeighbours && strings.Contains(name, " ") {
-		return strconv.Quote(name)
-	} else if w.delimiter == 0 {
-		return text.Show(name)
+	if w.delimiter != 0 {
+		return tableCell(name)
 	}
-	if _, notNumber := text.ParseFloat(name); notNumber != nil && strings.IndexAny(name, "=+-@\t\r") == 0 {
-		name = "'" + name
-	}
-	if strings.ContainsAny(name, "\",;\t\r\n") { // a spreadsheet may split at any of these
-		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-	}
-	return name
+	return lineCell(name, hasNeighbours)
 }
 
 func (w *predictionWriter) write(p *models.Predictions) error {

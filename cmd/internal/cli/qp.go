@@ -69,7 +69,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 	if *asJSON {
 		write = report.writeJSON
 	}
-	if err := writeOutput(ctx, standard, write); err != nil {
+	if err := printOutput(ctx, write); err != nil {
 		return err
 	}
 	return report.conclude(displayName(files[0]))

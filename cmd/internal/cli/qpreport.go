@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -28,7 +27,7 @@ type qpReport struct {
 }
 
 func (r qpReport) writeJSON(w io.Writer) error {
-	return json.NewEncoder(w).Encode(struct {
+	return writeJSON(w, struct {
 		Status         string    `json:"status"`
 		Objective      float64   `json:"objective"`
 		Seconds        float64   `json:"seconds"`

@@ -96,10 +96,10 @@ func (r *shareReader) Read(p []byte) (n int, err error) {
 }
 
 // allWriteModel writes the model of a report. Where each rank has kept its own vectors, all format them, and the report counts them all.
-func allWriteModel(ctx context.Context, path string, set *data.Set, report *trainReport) error {
+func (o *outputs) allWriteModel(ctx context.Context, path string, set *data.Set, report *trainReport) error {
 	result := report.result
 	if !cluster.KeepsModelSpread(ctx) {
-		return writeModel(ctx, path, result.Model.Write)
+		return o.writeModel(ctx, path, result.Model.Write)
 	}
 	file := sparseline.SharedFile{Writer: io.Discard, Group: cluster.RowGroup(ctx)}
 	for _, row := range result.VectorRows {
@@ -109,7 +109,7 @@ func allWriteModel(ctx context.Context, path string, set *data.Set, report *trai
 	if !isFirstRank(ctx) {
 		return result.Model.Write(file)
 	}
-	return writeOutput(ctx, path, func(w io.Writer) error {
+	return o.write(ctx, path, func(w io.Writer) error {
 		file.Writer = w
 		return result.Model.Write(file)
 	})

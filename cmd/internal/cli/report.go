@@ -19,16 +19,24 @@ func printReport[R any](w io.Writer, asJSON bool, report R, summary string) erro
 	if !asJSON {
 		return printText(w, summary)
 	}
-	encoded, err := json.Marshal(report)
-	if err != nil {
+	var line strings.Builder
+	if err := writeJSON(&line, report); err != nil {
 		return err
 	}
-	return printText(w, string(encoded)+"\n")
+	return printText(w, line.String())
+}
+
+func writeJSON(w io.Writer, report any) error {
+	encoded, err := json.Marshal(report)
+	if err == nil {
+		_, err = io.WriteString(w, escape(string(encoded))+"\n")
+	}
+	return err
 }
 
 // printText writes to standard output, or to standard error, whose failure nobody would see.
 func printText(w io.Writer, content string) error {
-	if _, err := io.WriteString(w, content); err != nil && content != "" {
+	if _, err := io.WriteString(w, escape(content)); err != nil && content != "" {
 		return text.InFile("cannot write to standard output", err)
 	}
 	return nil

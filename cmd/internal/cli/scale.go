@@ -2,11 +2,9 @@ package cli
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 
@@ -14,7 +12,8 @@ import (
 )
 
 const scaleHelp = `Scales each feature of DATA to a range, and writes the rows in LIBSVM's format to standard
-output. Save the training data's ranges with -s, and apply them to test data with -r.`
+output. Save the training data's ranges with -s, and apply them to test data with -r.
+To scale a table as a model does, use "alsvm encode".`
 
 func scale(ctx context.Context, arguments []string) error {
 	f := newFlags("scale", "DATA", scaleHelp)
@@ -24,6 +23,9 @@ func scale(ctx context.Context, arguments []string) error {
 	labels := f.Float64SliceP("labels", "y", nil, "scale the labels too, to `LOWER UPPER`")
 	save := f.StringP("save", "s", "", "save the ranges to `FILE`")
 	restore := f.StringP("restore", "r", "", "take the ranges and limits from `FILE`")
+	drop := f.Bool("drop", false, "with -r, leave out the features that lie past the file's last")
+	var out outputs
+	out.addForce(f)
 	var o tableOptions
 	o.addTableFlags(f)
 	if at := slices.IndexFunc(arguments, func(a string) bool { return a == "-y" || a == "--labels" }); at >= 0 && at+2 < len(arguments) {
@@ -39,31 +41,41 @@ func scale(ctx context.Context, arguments []string) error {
 	case *save != "" && *restore != "":
 		return errors.New("-s and -r cannot be used together")
 	}
-	if err := checkFiles(ctx, cmp.Or(*save, standard), files[0], *restore); err != nil {
+	if err := out.check(ctx, []string{files[0], *restore}, output{*save, rangeKind}); err != nil {
 		return err
 	}
 	set, err := o.readData(files[0])
 	if err != nil {
 		return err
 	}
-	warn(o.notices...)
 	s := data.FitScaling(set, to)
 	if *labels != nil {
 		s.ScalesLabels, s.LabelsTo = true, data.Interval{Min: (*labels)[0], Max: (*labels)[1]}
 	}
 	if *restore != "" {
-		s, err = restoreScaling(*restore, s)
+		s, err = restoreScaling(*restore, set, s, *drop || speaksLIBSVM)
 	} else if *save != "" {
-		err = writeOutput(ctx, *save, s.Write)
+		err = out.write(ctx, *save, s.Write)
 	}
 	if err != nil {
 		return err
 	}
-	return writeOutput(ctx, standard, func(w io.Writer) error { return writeScaled(w, set, s) })
+	warn(o.notices...)
+	return out.stream(ctx, standard, func(w *bufio.Writer) error {
+		added, err := writeScaled(w, set, s, 6, "\n") // as svm-scale does
+		if added > 0 {
+			warn(fmt.Sprintf("scaling added %d nonzeros; if the features are sparse and not negative, -l 0 keeps them sparse", added))
+		}
+		return err
+	})
 }
 
-// restoreScaling keeps the fitted scaling of the labels if the file has none.
-func restoreScaling(path string, fitted *data.Scaling) (*data.Scaling, error) {
+// restoreScaling keeps the fitted scaling of the labels if the file has none. A feature between
+// those of the file was constant in training, so it is right to drop it.
+func restoreScaling(path string, set *data.Set, fitted *data.Scaling, dropsAny bool) (*data.Scaling, error) {
+	if set.Schema != nil && !isBareNumbers(set.Schema) {
+		return nil, fmt.Errorf(`%s is a table, and a range file does not say how its columns, categories and classes were numbered; "alsvm encode DATA MODEL" writes its rows as a model sees them`, set.Source)
+	}
 	s, err := readInput(path, data.ReadScaling)
 	if err != nil {
 		return nil, err
@@ -71,32 +83,40 @@ func restoreScaling(path string, fitted *data.Scaling) (*data.Scaling, error) {
 	if !s.ScalesLabels {
 		s.ScalesLabels, s.LabelsFrom, s.LabelsTo = fitted.ScalesLabels, fitted.LabelsFrom, fitted.LabelsTo
 	}
-	if dropped := slices.DeleteFunc(fitted.Features, func(f data.FeatureRange) bool { return s.Keeps(f.Index) }); len(dropped) > 0 {
-		warn(fmt.Sprintf("%s has no range for %d features of the data, first for index %d; they are dropped", displayName(path), len(dropped), dropped[0].Index))
+	dropped := slices.DeleteFunc(fitted.Features, func(f data.FeatureRange) bool { return s.Keeps(f.Index) })
+	if len(dropped) == 0 {
+		return s, nil
 	}
+	if last := dropped[len(dropped)-1].Index; !dropsAny && (len(s.Features) == 0 || last > s.Features[len(s.Features)-1].Index) {
+		return nil, fmt.Errorf("%s has feature %d, but %s ends before it, and may be of other data; --drop leaves such features out", set.Source, last, displayName(path))
+	}
+	warn(fmt.Sprintf("%s has no range for %d features of the data, first for index %d; they are dropped", displayName(path), len(dropped), dropped[0].Index))
 	return s, nil
 }
 
-// writeScaled gives labels 17 digits and features 6, as svm-scale does.
-func writeScaled(w io.Writer, set *data.Set, s *data.Scaling) error {
-	buffered, before, after := bufio.NewWriterSize(w, 1<<16), 0, 0
+// isBareNumbers reports whether a table's features and labels are its cells by position, whatever its other rows are.
+func isBareNumbers(s *data.Schema) bool {
+	return len(s.Classes) == 0 && !s.FillMissing && !slices.ContainsFunc(s.Columns, func(c data.Column) bool {
+		return c.Name != "" || len(c.Categories) > 0 || c.Dates != "" || c.Unit != ""
+	})
+}
+
+// writeScaled gives labels 17 digits, and features the given number, or -1 for all. It counts the nonzeros that scaling adds.
+func writeScaled(w *bufio.Writer, set *data.Set, s *data.Scaling, digits int, lineEnd string) (added int, err error) {
 	for r, row := range set.Rows {
 		scaled := s.Row(row)
 		if err := scaled.Validate(); err != nil {
-			return set.Locate(&data.RowError{Row: r, Err: fmt.Errorf("after scaling, %w", err)})
+			return 0, set.Locate(&data.RowError{Row: r, Err: fmt.Errorf("after scaling, %w", err)})
 		}
-		line := append(strconv.AppendFloat(buffered.AvailableBuffer(), s.Label(set.Labels[r]), 'g', 17, 64), ' ')
+		line := append(strconv.AppendFloat(w.AvailableBuffer(), s.Label(set.Labels[r]), 'g', 17, 64), ' ')
 		for i, index := range scaled.Indices {
 			line = append(strconv.AppendInt(line, int64(index), 10), ':')
-			line = append(strconv.AppendFloat(line, scaled.Values[i], 'g', 6, 64), ' ')
+			line = append(strconv.AppendFloat(line, scaled.Values[i], 'g', digits, 64), ' ')
 		}
-		if _, err := buffered.Write(append(line, '\n')); err != nil {
-			return err
+		if _, err := w.Write(append(line, lineEnd...)); err != nil {
+			return 0, err
 		}
-		before, after = before+len(row.Indices), after+len(scaled.Indices)
+		added += len(scaled.Indices) - len(row.Indices)
 	}
-	if after > before {
-		warn(fmt.Sprintf("scaling made %d nonzeros of %d; if the features are sparse and not negative, -l 0 keeps them sparse", after, before))
-	}
-	return buffered.Flush()
+	return added, nil
 }

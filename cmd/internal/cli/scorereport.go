@@ -7,6 +7,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/svm"
 )
 
 // A scoreReport has the figures of a classifier, those of a regression, or neither if no row had a label.
@@ -72,6 +73,20 @@ func (r *scoreReport) summary() string {
 		return fmt.Sprintf("Accuracy = %.6g%% (%d/%d) (classification)\n", r.Accuracy*100, r.Correct, r.Scored)
 	}
 	return fmt.Sprintf("Predicted %d rows\n", r.Rows)
+}
+
+// metricLine gives a metric that the summary lacks.
+func (r *scoreReport) metricLine(metric svm.Metric) string {
+	switch {
+	case r.classifierScores == nil:
+	case metric == svm.BalancedAccuracy:
+		return fmt.Sprintf("Balanced accuracy = %.6g%% (classification)\n", 100*r.BalancedAccuracy)
+	case metric == svm.F1:
+		return fmt.Sprintf("F1 = %.6g (classification)\n", r.F1)
+	case metric == svm.AUC:
+		return fmt.Sprintf("AUC = %.6g (classification)\n", r.AUC)
+	}
+	return ""
 }
 
 func (r *scoreReport) details() string {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"time"
@@ -22,6 +23,8 @@ name plus .model, in the current folder). "-" is standard input or output.`
 type trainOptions struct {
 	problemOptions
 	folds      int
+	metric     svm.Metric // that chose the settings
+	plot       string
 	transcript *transcript.Transcript // of svm-train, unless it is quiet
 }
 
@@ -38,6 +41,8 @@ func parseTrain(arguments []string) (o trainOptions, err error) {
 		return o, errors.New("-v trains no model for --test")
 	case o.folds > 0 && o.vectors != "":
 		return o, errors.New("-v trains no model for --vectors")
+	case o.folds > 0 && o.model != "" && !speaksLIBSVM:
+		return o, fmt.Errorf("-v trains no model for %s; leave out that name, or -v", o.model)
 	case o.folds > 0:
 		if o.model != "" {
 			o.warnings = append(o.warnings, fmt.Sprintf("-v saves no model, so %s is not written; train without -v for that", o.model))
@@ -81,7 +86,7 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 	if o.folds != 0 {
 		return o.crossValidate(ctx, set)
 	}
-	report, err := o.fit(ctx, set, test)
+	report, err := o.fit(ctx, set, test, nil)
 	if err != nil {
 		return err
 	}
@@ -94,18 +99,12 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 	return o.trained(report)
 }
 
-// checkPaths looks at all files before any is read. more are a command's other outputs.
-func (o *trainOptions) checkPaths(ctx context.Context, more ...string) error {
-	outputs := slices.DeleteFunc(append([]string{o.model, o.settings.Checkpoint, o.vectors}, more...), func(path string) bool { return path == "" })
-	for i, output := range outputs {
-		for _, other := range outputs[:i] {
-			if err := checkOutputs(output, other); err != nil {
-				return err
-			}
-		}
-		if err := checkFiles(ctx, output, o.data, o.test, o.weights); err != nil {
-			return err
-		}
+// checkPaths looks at all files before any is read.
+func (o *trainOptions) checkPaths(ctx context.Context) error {
+	err := o.check(ctx, []string{o.data, o.weights, o.test},
+		output{o.model, modelKind}, output{o.settings.Checkpoint, checkpointKind}, output{o.vectors, vectorsKind}, output{o.plot, plotKind})
+	if err != nil {
+		return err
 	}
 	return checkOnRanks(ctx, o.data, o.weights)
 }
@@ -114,63 +113,93 @@ func (o *trainOptions) checkPaths(ctx context.Context, more ...string) error {
 func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test *data.Set, err error) {
 	defer func() { checkpointing.Store(err == nil && o.settings.Checkpoint != "") }()
 	o.settings.CheckpointFailed = warnUnsaved
-	if _, err := os.Stat(o.settings.Checkpoint); err == nil && !o.quiet {
-		fmt.Fprintln(os.Stderr, "Resuming from", o.settings.Checkpoint)
-	}
 	set, err = o.readSet(share)
-	if err != nil || o.test == "" || !isFirstRank(ctx) {
+	if err != nil || !isFirstRank(ctx) {
 		return set, nil, err
 	}
-	o.Label, o.Ignore, o.Categorical, o.Numeric = "", nil, nil, nil // the schema has these
-	o.forModel(set.Schema)
-	test, err = o.readData(o.test)
-	return set, test, err
+	set.Readers = o.readers
+	if o.isModelUnnamed && !o.force && !speaksLIBSVM && share == nil && holdsModelOfOtherData(o.model, set) {
+		return nil, nil, fmt.Errorf("%s is the model of data with other columns; name a MODEL, or replace it with --force", o.model)
+	}
+	if o.test != "" {
+		o.Label, o.Ignore, o.Categorical, o.Numeric = "", nil, nil, nil // the schema has these
+		o.forModel(set.Schema)
+		test, err = o.readData(o.test)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return set, test, o.prepareCheckpoint(ctx)
 }
 
-// fit trains, tests and saves.
-func (o *trainOptions) fit(ctx context.Context, set, test *data.Set) (*trainReport, error) {
+// prepareCheckpoint empties a file of another kind, which only --force lets get this far.
+func (o *trainOptions) prepareCheckpoint(ctx context.Context) error {
+	path := o.settings.Checkpoint
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+		return nil //nolint:nilerr // there is nothing to resume
+	}
+	if !checkpointKind.isIn(path) {
+		return o.write(ctx, path, func(io.Writer) error { return nil })
+	}
+	if !o.quiet {
+		fmt.Fprintln(os.Stderr, "Resuming from", escape(path))
+	}
+	return nil
+}
+
+// fit trains, saves and tests. tuning is nil without a search.
+func (o *trainOptions) fit(ctx context.Context, set, test *data.Set, tuning *svm.Tuning) (*trainReport, error) {
 	line, start := o.showProgress(), time.Now()
 	o.settings.OmitParts = !o.json
 	result, err := svm.Train(ctx, set, o.settings)
 	line.clear()
 	if err != nil {
-		return nil, err
+		return nil, errors.Join(err, o.writePlot(ctx, tuning))
 	}
-	return o.save(ctx, set, test, result, time.Since(start))
+	return o.save(ctx, set, test, tuning, result, time.Since(start))
 }
 
-// save tests a model, writes it, and prints its warnings.
-func (o *trainOptions) save(ctx context.Context, set, test *data.Set, result *svm.Result, took time.Duration) (*trainReport, error) {
-	model := result.Model
+// save writes each file, even if another fails. Only then does it test the model, and print its warnings.
+func (o *trainOptions) save(ctx context.Context, set, test *data.Set, tuning *svm.Tuning, result *svm.Result, took time.Duration) (*trainReport, error) {
 	if test != nil {
-		unseen := newUnseenLabels(model)
+		unseen := newUnseenLabels(result.Model)
 		unseen.add(test)
 		o.notices = append(o.notices, unseen.notices(test.Source)...)
 	}
+	if tuning != nil {
+		o.metric = tuning.Search.Metric
+	} else if o.settings.Balanced {
+		o.metric = svm.BalancedAccuracy
+	}
 	report := newTrainReport(&o.problemOptions, set, result, took)
 	report.Rows, report.MPI = cluster.RowGroup(ctx).AllReduceCount(report.Rows), newTrafficReport(cluster.From(ctx))
-	if test != nil {
-		p := newPredictor(model, models.PredictSettings{Probabilities: o.settings.Probabilities && model.HasProbabilities(), Decisions: o.json}, o.quiet)
-		err := checkWidth(test, model)
-		if err == nil {
-			err = p.predict(cluster.Alone(ctx), test)
-		}
-		p.line.clear()
-		if err != nil {
-			return nil, err
-		}
-		report.Test = p.report()
-	}
-	if err := allWriteModel(ctx, o.model, set, report); err != nil {
-		return nil, err
-	}
+	err := o.writePlot(ctx, tuning)
 	if o.vectors != "" {
-		if err := allWriteVectors(ctx, o.vectors, set, result); err != nil {
-			return nil, err
-		}
+		err = errors.Join(err, o.allWriteVectors(ctx, o.vectors, set, result))
+	}
+	err = errors.Join(err, o.allWriteModel(ctx, o.model, set, report)) // the last, since it may go to standard output
+	if err == nil && test != nil {
+		report.Test, err = o.score(ctx, result.Model, test)
+	}
+	if err != nil {
+		return nil, err
 	}
 	warn(report.Warnings...)
 	return report, nil
+}
+
+// score labels the rows as predict does.
+func (o *trainOptions) score(ctx context.Context, model *models.Model, test *data.Set) (*scoreReport, error) {
+	p := newPredictor(model, models.PredictSettings{Decisions: o.json || o.metric == svm.AUC}, o.quiet)
+	defer p.line.clear()
+	err := checkWidth(test, model)
+	if err == nil {
+		err = p.predict(cluster.Alone(ctx), test)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w; the model was saved", err)
+	}
+	return p.report(), nil
 }
 
 func (o *trainOptions) text(report *trainReport, describe func(*trainReport) string) (text string) {
@@ -178,7 +207,7 @@ func (o *trainOptions) text(report *trainReport, describe func(*trainReport) str
 		text = describe(report)
 	}
 	if report.Test != nil {
-		text += report.Test.summary()
+		text += report.Test.summary() + report.Test.metricLine(o.metric)
 	}
 	return text
 }

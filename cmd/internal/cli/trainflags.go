@@ -31,11 +31,13 @@ const defaultTolerance = 0.001
 // problemOptions are the flags that train, tune and verify share.
 type problemOptions struct {
 	tableOptions
+	outputs
 	settings                   svm.Settings
 	classWeights               classWeights
 	data, model, weights, test string
 	vectors                    string
 	quiet, json                bool
+	isModelUnnamed             bool // the user left it to the default
 	warnings                   []string
 }
 
@@ -92,6 +94,9 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	if o.vectors == standard || o.vectors == "" && f.Changed("vectors") {
 		return errors.New("--vectors must name a file")
 	}
+	if s.Type == models.NuSVC && f.Changed("class-weight") && !speaksLIBSVM {
+		return errors.New("nu_svc cannot weigh classes; use -s 0, or weigh the rows with --weights")
+	}
 	if !parameter.UsedBy(s.Type, s.Kernel).ClassWeights {
 		o.classWeights = nil
 	}
@@ -114,8 +119,9 @@ func (o *problemOptions) addRunFlags(f *flags) {
 	}
 	f.addWords("method", "solve by `METHOD`: "+strings.Join(solvers, ", ")+" (default auto)", solvers, func(i int) { o.settings.Method = svm.Method(i) })
 	f.Var((*positive)(&o.settings.FactorMB), "factor-memory", "`MB` for low-rank factors of the kernel matrix (default: a quarter of the free memory)")
-	f.StringVar(&o.test, "test", "", "print the accuracy on `FILE` after training")
+	f.StringVar(&o.test, "test", "", "print the score on `FILE` after training")
 	f.StringVar(&o.vectors, "vectors", "", "list each support vector's line in DATA and its coefficients in `FILE`, as CSV")
+	o.addForce(f)
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")
 	f.StringVar(&o.settings.Checkpoint, "checkpoint", "", "keep the state in `FILE`, and resume from it if it exists")
@@ -127,7 +133,7 @@ func (o *problemOptions) nameModel() error {
 	if o.model == "" && o.data == standard {
 		return errors.New("name a MODEL when DATA is standard input")
 	}
-	o.model = cmp.Or(o.model, filepath.Base(o.data)+".model")
+	o.model, o.isModelUnnamed = cmp.Or(o.model, filepath.Base(o.data)+".model"), o.model == ""
 	return nil
 }
 

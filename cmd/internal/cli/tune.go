@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +27,6 @@ best cells, trains with the best, and saves MODEL. -c, -g, -n or -p fixes that p
 type tuneOptions struct {
 	trainOptions
 	search svm.Search
-	plot   string
 }
 
 // parseSearch reads the flags of tune, which auto has too. The search is at first the command's default.
@@ -101,7 +101,7 @@ func parsePowers(powers *[]float64, token string) error {
 func tune(ctx context.Context, arguments []string) error {
 	o, err := parseSearch(newFlags("tune", "DATA [MODEL]", tuneHelp), svm.Search{}, arguments)
 	if err == nil {
-		err = o.checkPaths(ctx, o.plot)
+		err = o.checkPaths(ctx)
 	}
 	if err != nil {
 		return err
@@ -118,16 +118,11 @@ func tune(ctx context.Context, arguments []string) error {
 	}
 	o.settings, o.warnings = tuning.Settings, append(o.warnings, tuning.Warnings...)
 	report := newTuneReport(tuning, time.Since(start))
-	if !o.quiet && !o.json { // before the last training, which may take a while
-		if err := printText(reportStream(o.model), report.summary()); err != nil {
-			return err
-		}
+	report.Training, err = o.fit(ctx, set, test, tuning)
+	if !o.quiet && !o.json && ctx.Err() == nil { // even after a failure, since the best cell spares another search
+		err = cmp.Or(err, printText(reportStream(o.model), report.summary()))
 	}
-	report.Training, err = o.fit(ctx, set, test)
 	if err != nil {
-		return err
-	}
-	if err := o.writePlot(ctx, tuning); err != nil {
 		return err
 	}
 	report.Warnings, report.Label = report.Training.Warnings, report.Training.Label
@@ -137,11 +132,11 @@ func tune(ctx context.Context, arguments []string) error {
 	return o.trained(report.Training)
 }
 
-func (o *tuneOptions) writePlot(ctx context.Context, tuning *svm.Tuning) error {
+func (o *trainOptions) writePlot(ctx context.Context, tuning *svm.Tuning) error {
 	if o.plot == "" {
 		return nil
 	}
-	return writeOutput(ctx, o.plot, func(w io.Writer) error { return heatmap.Write(w, tuning, extension(o.plot)) })
+	return o.write(ctx, o.plot, func(w io.Writer) error { return heatmap.Write(w, tuning, extension(o.plot)) })
 }
 
 // showSearch says at once if a full grid can take long, and then shows its progress.

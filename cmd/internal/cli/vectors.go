@@ -30,7 +30,7 @@ var codeVectorEntries = wire.List(func(c *wire.Codec, e *vectorEntry) {
 })
 
 // allWriteVectors lists the support vectors in the order of the data file, whichever ranks hold them.
-func allWriteVectors(ctx context.Context, path string, set *data.Set, result *svm.Result) error {
+func (o *outputs) allWriteVectors(ctx context.Context, path string, set *data.Set, result *svm.Result) error {
 	var entries []vectorEntry
 	for i, row := range result.VectorRows {
 		line := row + 1
@@ -46,16 +46,15 @@ func allWriteVectors(ctx context.Context, path string, set *data.Set, result *sv
 		return err
 	}
 	slices.SortFunc(entries, func(a, b vectorEntry) int { return cmp.Compare(a.line, b.line) })
-	return writeOutput(ctx, path, func(w io.Writer) error {
+	return o.write(ctx, path, func(w io.Writer) error {
 		delimiter := ','
 		if extension(path) == "tsv" {
 			delimiter = '\t'
 		}
 		var table strings.Builder
-		speller := predictionWriter{delimiter: delimiter}
 		writeRow := func(cells []string) {
 			for i, cell := range cells {
-				cells[i] = speller.cell(cell, true)
+				cells[i] = tableCell(cell)
 			}
 			table.WriteString(strings.Join(cells, string(delimiter)) + "\n")
 		}

@@ -24,7 +24,7 @@ func verify(ctx context.Context, arguments []string) error {
 	if err := o.parse(f, arguments); err != nil {
 		return err
 	}
-	if err := checkFiles(ctx, standard, o.data, o.model, o.weights); err != nil {
+	if err := checkInputs(o.data, o.model, o.weights); err != nil {
 		return err
 	}
 	model, err := readInput(o.model, models.Read)

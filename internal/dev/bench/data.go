@@ -19,7 +19,7 @@ func writeData(_ workshop, arguments []string) error {
 		return errors.New("usage: bench data ROWS|FOLDER OUT")
 	}
 	if rows, err := strconv.Atoi(arguments[0]); err == nil {
-		return atomicfile.Write(arguments[1], generators["clouds"](rows, 2).Write)
+		return atomicfile.Write(arguments[1], atomicfile.Readers{}, generators["clouds"](rows, 2).Write)
 	}
 	unpack := func(r io.Reader) ([]byte, error) {
 		unpacked, err := gzip.NewReader(r)
@@ -41,5 +41,5 @@ func writeData(_ workshop, arguments []string) error {
 		}
 		set.Rows, set.Labels = append(set.Rows, data.DenseRow(values...)), append(set.Labels, float64(label))
 	}
-	return atomicfile.Write(arguments[1], set.Write)
+	return atomicfile.Write(arguments[1], atomicfile.Readers{}, set.Write)
 }

@@ -151,7 +151,7 @@ func (w workshop) generate(r row) (train, test string, err error) {
 	set := generators[r["data"]](rows+testRows, classes)
 	write := func(name string, from, to int) (string, error) {
 		part := data.Set{Rows: set.Rows[from:to], Labels: set.Labels[from:to]}
-		return w.path(name), atomicfile.Write(w.path(name), part.Write)
+		return w.path(name), atomicfile.Write(w.path(name), atomicfile.Readers{}, part.Write)
 	}
 	train, err = write("train", 0, rows)
 	if err == nil && testRows > 0 {

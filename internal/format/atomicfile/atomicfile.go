@@ -11,20 +11,21 @@ import (
 )
 
 // Write has produce fill a temporary file, and renames that to path. It follows links, and keeps
-// an old file's owner, group and mode. Where a rename fails or would lose something, it copies the
-// finished content into the old file. A device or pipe is written directly, and a read-only file refused.
-func Write(path string, produce func(io.Writer) error) error {
-	return named(path, write(path, produce, false))
+// an old file's owner, group and mode, less any rights of those who are not readers. Where a rename fails or would
+// lose something, it copies the finished content into the old file. A device or pipe is written directly, and a
+// read-only file refused. A path that ends in .gz is packed.
+func Write(path string, readers Readers, produce func(io.Writer) error) error {
+	return named(path, write(path, readers, produce, false))
 }
 
 // WriteDurably is [Write], but returns only when the content and its name are on the disk.
-func WriteDurably(path string, produce func(io.Writer) error) error {
-	return named(path, write(path, produce, true))
+func WriteDurably(path string, readers Readers, produce func(io.Writer) error) error {
+	return named(path, write(path, readers, produce, true))
 }
 
-// Check returns the error that Write would meet in creating path, and leaves nothing behind.
-func Check(path string) error {
-	d, err := locate(path)
+// Check reports whether Write would replace a file, or the error that it would meet. It leaves nothing behind.
+func Check(path string, readers Readers) (replaces bool, err error) {
+	d, err := locate(path, readers)
 	if err == nil && d.old == nil {
 		var file *os.File
 		file, err = createTemporary(d.folder(), 0o600)
@@ -32,7 +33,7 @@ func Check(path string) error {
 			discard(file)
 		}
 	}
-	return named(path, err)
+	return d.old != nil && d.old.Mode().IsRegular() && d.stream == nil, named(path, err)
 }
 
 func named(path string, err error) error {
@@ -42,8 +43,9 @@ func named(path string, err error) error {
 	return nil
 }
 
-func write(path string, produce func(io.Writer) error, durably bool) error {
-	d, err := locate(path)
+func write(path string, readers Readers, produce func(io.Writer) error, durably bool) error {
+	d, err := locate(path, readers)
+	produce = packedByName(path, produce)
 	switch {
 	case err != nil:
 		return err
@@ -54,11 +56,19 @@ func write(path string, produce func(io.Writer) error, durably bool) error {
 	case d.old.Mode().IsRegular():
 		return d.replace(produce, durably)
 	}
-	return d.writeDirectly(produce, 0)
+	device, err := os.OpenFile(d.path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return fill(device, produce, false)
 }
 
 func (d destination) create(produce func(io.Writer) error, durably bool) error {
-	file, err := createTemporary(d.folder(), 0o666)
+	file, err := createTemporary(d.folder(), 0o666&^d.readers.denied)
+	if err == nil && d.readers.denied == others && !d.suits(file) { // its group shows only now, and one who has opened it could read on after a chmod
+		discard(file)
+		file, err = createTemporary(d.folder(), 0o600)
+	}
 	if err != nil {
 		return err
 	}
@@ -78,7 +88,7 @@ func (d destination) replace(produce func(io.Writer) error, durably bool) error 
 	if errors.Is(err, errAbandoned) {
 		return err
 	} else if err != nil {
-		return d.writeDirectly(produce, os.O_TRUNC)
+		return d.inPlace(func(old *os.File) error { return cmp.Or(old.Truncate(0), produce(old)) })
 	}
 	defer discard(file)
 	// Without a sync, a power cut after the rename could lose both versions.
@@ -89,7 +99,7 @@ func (d destination) replace(produce func(io.Writer) error, durably bool) error 
 		if renames && d.takeFrom(file.Name(), durably) == nil { // it fails on a mount point
 			return nil
 		}
-		return d.copyFrom(file.Name())
+		return d.inPlace(func(old *os.File) error { return copyOver(old, file.Name()) })
 	})
 }
 
@@ -99,14 +109,6 @@ func fill(file *os.File, produce func(io.Writer) error, syncs bool) error {
 		err = file.Sync()
 	}
 	return cmp.Or(err, file.Close())
-}
-
-func (d destination) writeDirectly(produce func(io.Writer) error, flags int) error {
-	file, err := os.OpenFile(d.path, os.O_WRONLY|flags, 0)
-	if err != nil {
-		return err
-	}
-	return fill(file, produce, false)
 }
 
 func (d destination) takeFrom(temporary string, durably bool) error {
@@ -121,32 +123,33 @@ func (d destination) takeFrom(temporary string, durably bool) error {
 	return nil
 }
 
-// copyFrom first writes what goes past the old end, so that a full disk shows while the old content is whole.
-func (d destination) copyFrom(temporary string) error {
+func (d destination) inPlace(rewrite func(old *os.File) error) error {
+	old, err := d.openOld(d.mode())
+	if err != nil {
+		return err
+	}
+	return fill(old, func(io.Writer) error { return rewrite(old) }, true)
+}
+
+// copyOver first writes what goes past the old end, so that a full disk shows while the old content is whole.
+func copyOver(target *os.File, temporary string) error {
 	source, err := os.Open(temporary)
 	if err != nil {
 		return err
 	}
 	defer source.Close()
-	// O_CREATE is left out, since Linux may refuse it for another user's file in a sticky folder.
-	target, err := os.OpenFile(d.path, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
 	size, sizeErr := source.Seek(0, io.SeekEnd)
 	oldSize, oldSizeErr := target.Seek(0, io.SeekEnd)
-	return fill(target, func(io.Writer) error {
-		if err := cmp.Or(sizeErr, oldSizeErr); err != nil {
-			return err
-		}
-		shared := min(size, oldSize)
-		if _, err := io.Copy(target, io.NewSectionReader(source, shared, size-shared)); err != nil {
-			_ = target.Truncate(oldSize) // the first error is the one to report
-			return err
-		}
-		if _, err := io.Copy(io.NewOffsetWriter(target, 0), io.NewSectionReader(source, 0, shared)); err != nil {
-			return err
-		}
-		return target.Truncate(size)
-	}, true)
+	if err := cmp.Or(sizeErr, oldSizeErr); err != nil {
+		return err
+	}
+	shared := min(size, oldSize)
+	if _, err := io.Copy(target, io.NewSectionReader(source, shared, size-shared)); err != nil {
+		_ = target.Truncate(oldSize) // the first error is the one to report
+		return err
+	}
+	if _, err := io.Copy(io.NewOffsetWriter(target, 0), io.NewSectionReader(source, 0, shared)); err != nil {
+		return err
+	}
+	return target.Truncate(size)
 }

@@ -19,6 +19,11 @@ func writing(content string, outcome error) func(io.Writer) error {
 	}
 }
 
+func check(path string) error {
+	_, err := Check(path, Readers{})
+	return err
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
@@ -37,14 +42,14 @@ func TestReplacesThroughLinkOrNotAtAll(t *testing.T) {
 		}
 	}
 	must(t, os.Symlink("target", link))
-	must(t, Write(link, writing("old", nil)))
+	must(t, Write(link, Readers{}, writing("old", nil)))
 	must(t, os.Chmod(target, 0o600))
-	must(t, Check(link))
-	if err := Write(link, writing("half", syscall.ENOSPC)); !errors.Is(err, syscall.ENOSPC) {
+	must(t, check(link))
+	if err := Write(link, Readers{}, writing("half", syscall.ENOSPC)); !errors.Is(err, syscall.ENOSPC) {
 		t.Errorf("error %v", err)
 	}
 	expect("old")
-	must(t, Write(link, writing("new", nil)))
+	must(t, Write(link, Readers{}, writing("new", nil)))
 	expect("new")
 	if info, _ := os.Stat(target); info.Mode().Perm() != 0o600 {
 		t.Errorf("permissions became %v", info.Mode())
@@ -56,7 +61,7 @@ func TestPipeIsWrittenInPlace(t *testing.T) {
 	must(t, syscall.Mkfifo(pipe, 0o600))
 	reader, err := os.OpenFile(pipe, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	must(t, err)
-	must(t, Write(pipe, writing("through", nil)))
+	must(t, Write(pipe, Readers{}, writing("through", nil)))
 	if got, _ := io.ReadAll(reader); string(got) != "through" {
 		t.Errorf("read %q", got)
 	}
@@ -65,8 +70,8 @@ func TestPipeIsWrittenInPlace(t *testing.T) {
 
 func TestCheckNamesTheCause(t *testing.T) {
 	folder := t.TempDir()
-	for path, want := range map[string]string{folder: "it is a folder", folder + "/no/file": "no such file", "": "the name is empty"} {
-		if err := Check(path); err == nil || !strings.Contains(err.Error(), path+": "+want) {
+	for path, want := range map[string]string{folder: "it is a folder", folder + "/no/file": "no such file", "": "the name is empty", folder + "/a.XLSX": "the format .xlsx is not written"} {
+		if err := check(path); err == nil || !strings.Contains(err.Error(), path+": "+want) {
 			t.Errorf("Check(%q) = %v, want %q", path, err, want)
 		}
 	}

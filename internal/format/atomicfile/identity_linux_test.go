@@ -38,14 +38,14 @@ func expectRewritten(t *testing.T, path string) {
 		return [3]uint32{s.Uid, s.Gid, s.Mode}
 	}
 	before := identity()
-	must(t, Check(path))
-	if err := Write(path, writing("half", syscall.EIO)); !errors.Is(err, syscall.EIO) {
+	must(t, check(path))
+	if err := Write(path, Readers{}, writing("half", syscall.EIO)); !errors.Is(err, syscall.EIO) {
 		t.Errorf("error %v", err)
 	}
 	expectContent(t, path, "old")
-	must(t, WriteDurably(path, writing("much longer", nil)))
+	must(t, WriteDurably(path, Readers{}, writing("much longer", nil)))
 	expectContent(t, path, "much longer")
-	must(t, Write(path, writing("new", nil)))
+	must(t, Write(path, Readers{}, writing("new", nil)))
 	expectContent(t, path, "new")
 	if after := identity(); after != before {
 		t.Errorf("owner, group and mode went from %v to %v", before, after)
@@ -67,7 +67,7 @@ func becomeSomeone(t *testing.T) {
 
 func TestAReadOnlyFileIsRefused(t *testing.T) {
 	path := oldFile(t, 0o777, 0o444)
-	for _, err := range []error{Check(path), Write(path, writing("new", nil))} {
+	for _, err := range []error{check(path), Write(path, Readers{}, writing("new", nil))} {
 		if !errors.Is(err, fs.ErrPermission) || !strings.Contains(err.Error(), "read-only") {
 			t.Errorf("error %v", err)
 		}
@@ -117,13 +117,13 @@ func TestAnotherUsersFile(t *testing.T) {
 		path := theirs(t, 0o755, 0o666)
 		t.Setenv("TMPDIR", filepath.Dir(path))
 		becomeSomeone(t)
-		must(t, Write(path, writing("n", nil)))
+		must(t, Write(path, Readers{}, writing("n", nil)))
 		expectContent(t, path, "n")
 	})
 	t.Run("is refused without the right", func(t *testing.T) {
 		path := theirs(t, 0o777, 0o644)
 		becomeSomeone(t)
-		if err := Check(path); !errors.Is(err, fs.ErrPermission) {
+		if err := check(path); !errors.Is(err, fs.ErrPermission) {
 			t.Errorf("error %v", err)
 		}
 	})
@@ -132,7 +132,7 @@ func TestAnotherUsersFile(t *testing.T) {
 // The test runs itself again, with a file of a small disk mounted on the output.
 func TestAMountedFile(t *testing.T) {
 	if path := os.Getenv("MOUNTED_FILE"); path != "" {
-		if err := Write(path, writing(strings.Repeat("x", 1<<20), nil)); !errors.Is(err, syscall.ENOSPC) {
+		if err := Write(path, Readers{}, writing(strings.Repeat("x", 1<<20), nil)); !errors.Is(err, syscall.ENOSPC) {
 			t.Errorf("error %v", err)
 		}
 		expectRewritten(t, path)

@@ -8,3 +8,5 @@ import (
 )
 
 func passOnOwner(fs.FileInfo, *os.File) bool { return true }
+
+func groupOf(fs.FileInfo) int { return 0 }

@@ -20,3 +20,5 @@ func passOnOwner(old fs.FileInfo, file *os.File) bool {
 	}
 	return have.Uid == want.Uid && have.Gid == want.Gid || file.Chown(int(want.Uid), int(want.Gid)) == nil
 }
+
+func groupOf(info fs.FileInfo) int { return int(info.Sys().(*syscall.Stat_t).Gid) }

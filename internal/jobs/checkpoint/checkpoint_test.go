@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
@@ -28,7 +29,7 @@ func newPath(t *testing.T) string { return filepath.Join(t.TempDir(), "state") }
 
 // during opens a stage, works on its notes and closes it.
 func during(ctx context.Context, path string, stage int, id checkpoint.Identity, work func(context.Context)) error {
-	ctx, keeper, err := checkpoint.Open(ctx, path, time.Hour, stage, id, nil)
+	ctx, keeper, err := checkpoint.Open(ctx, path, atomicfile.Readers{}, time.Hour, stage, id, nil)
 	if err != nil {
 		return err
 	}
@@ -142,6 +143,7 @@ func TestADamagedFileIsRefusedAndLeftAlone(t *testing.T) {
 		flipped[i] ^= 1
 		cases[string(good[:i])], cases[string(flipped)] = "damaged", "checkpoint"
 	}
+	delete(cases, "") // which holds nothing to lose
 	for content, want := range cases {
 		if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
 			t.Fatal(err)
@@ -195,7 +197,7 @@ func TestFailedWritesAreReported(t *testing.T) {
 	if err := during(t.Context(), path, 0, run, func(context.Context) { _ = os.RemoveAll(folder) }); err == nil {
 		t.Error("closed without a folder")
 	}
-	if _, _, err := checkpoint.Open(t.Context(), path, time.Hour, 0, run, nil); err == nil {
+	if _, _, err := checkpoint.Open(t.Context(), path, atomicfile.Readers{}, time.Hour, 0, run, nil); err == nil {
 		t.Error("opened without a folder")
 	}
 }
@@ -203,7 +205,7 @@ func TestFailedWritesAreReported(t *testing.T) {
 func TestTheFirstFailedWriteIsReportedAtOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		folder, failures := t.TempDir(), make(chan error, 10)
-		_, keeper, err := checkpoint.Open(t.Context(), filepath.Join(folder, "state"), time.Hour, 0, run, func(err error) { failures <- err })
+		_, keeper, err := checkpoint.Open(t.Context(), filepath.Join(folder, "state"), atomicfile.Readers{}, time.Hour, 0, run, func(err error) { failures <- err })
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -43,9 +43,14 @@ func write(w io.Writer, stages []stage) error {
 	return err
 }
 
-func read(r io.Reader) ([]stage, error) {
-	head, err := io.ReadAll(io.LimitReader(r, 32))
+// read finds no stages in an empty file.
+func read(file io.Reader) ([]stage, error) {
+	r, err := text.NewReader(file) // which unpacks it
 	if err != nil {
+		return nil, err
+	}
+	head, err := io.ReadAll(io.LimitReader(r, 32))
+	if err != nil || len(head) == 0 {
 		return nil, err
 	}
 	first, _, ended := strings.Cut(string(head), "\n")

@@ -19,6 +19,7 @@ import (
 type Keeper struct {
 	relay   parallel.Relay // a panic of the callback
 	path    string
+	readers atomicfile.Readers
 	stages  []stage
 	present int // among those
 	root    *Note
@@ -30,8 +31,8 @@ type Keeper struct {
 // Open reads the file if there is one, and returns the context that carries the notes of
 // a stage, counted from 0. It refuses another run's first stage, and replaces a later one.
 // failed, unless nil, hears of the first of the writes in a row that fail during the run.
-func Open(ctx context.Context, path string, interval time.Duration, number int, run Identity, failed func(error)) (context.Context, *Keeper, error) {
-	k, group := &Keeper{path: path, root: &Note{book: &book{interval: interval}}}, cluster.From(ctx)
+func Open(ctx context.Context, path string, readers atomicfile.Readers, interval time.Duration, number int, run Identity, failed func(error)) (context.Context, *Keeper, error) {
+	k, group := &Keeper{path: path, readers: readers, root: &Note{book: &book{interval: interval}}}, cluster.From(ctx)
 	var record Record
 	if group.Rank() == 0 {
 		if err := k.load(number, run); err != nil {
@@ -74,7 +75,7 @@ func (k *Keeper) load(number int, run Identity) (err error) {
 
 func (k *Keeper) save() error {
 	k.stages[k.present].record = k.root.Record()
-	return atomicfile.WriteDurably(k.path, func(w io.Writer) error { return write(w, k.stages) })
+	return atomicfile.WriteDurably(k.path, k.readers, func(w io.Writer) error { return write(w, k.stages) })
 }
 
 // keepSaving lets the run go on after a failed write, since the next may work. Close reports the last.
