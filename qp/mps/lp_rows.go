@@ -1,6 +1,9 @@
 package mps
 
-import "math"
+import (
+	"math"
+	"strings"
+)
 
 func (p *lpParser) atLabel() bool {
 	kind := p.scanner.peek(0).kind
@@ -24,7 +27,17 @@ func (p *lpParser) readObjective() error {
 	}
 	p.readLabel()
 	total, err := p.readSum(objectiveRow)
+	if err != nil {
+		return err
+	}
 	p.file.Problem.Constant = total.constant
+	// GLPK writes the constant as a comment below the last term.
+	if p.line = s.last.line + 1; p.line <= len(s.lines) {
+		if rest, found := strings.CutPrefix(s.lines[p.line-1], `\* constant term = `); found {
+			total.constant, err = p.number(strings.TrimSuffix(rest, ` *\`), false)
+			p.file.Problem.Constant += total.constant
+		}
+	}
 	return err
 }
 
@@ -44,8 +57,9 @@ type leftSide struct {
 	comparison tokenKind // endOfFile if there is none
 }
 
-func (p *lpParser) readLeftSide() (left leftSide, err error) {
-	if length := p.valueLength(); length > 0 && p.scanner.peek(length).isComparison() {
+// readLeftSide reads nothing if what looks like its value is a variable's name.
+func (p *lpParser) readLeftSide(isName bool) (left leftSide, err error) {
+	if length := p.valueLength(0); !isName && length > 0 && p.scanner.peek(length).isComparison() {
 		left.value, err = p.readValue()
 		left.comparison = p.scanner.next().kind
 	}
@@ -77,6 +91,16 @@ func (p *lpParser) readSides(lower, upper *float64, left leftSide, constant floa
 	return err
 }
 
+// atLoneName recognises a row such as "inf >= 3", or PuLP's "7 <= 3", which has a variable only if it starts with one.
+func (p *lpParser) atLoneName() bool {
+	s, left := &p.scanner, p.valueLength(0)
+	if left == 0 || !s.origin.omitsOne && !isInfinity(s.peek(left-1)) {
+		return false
+	}
+	right := p.valueLength(left + 1)
+	return right > 0 && s.peek(left+right+1).line > s.peek(left+right).line
+}
+
 // readRow reads "name: terms <= 3", "name: 1 <= terms" or "name: 1 <= terms <= 3".
 func (p *lpParser) readRow() error {
 	s, i := &p.scanner, len(p.rows)
@@ -84,7 +108,10 @@ func (p *lpParser) readRow() error {
 	if s.peek(0).kind == colon && name != "" || p.atLabel() && s.peek(2).kind == colon { // as in "set: S1:: x:1 y:2"
 		return p.faultAt(first, noSOS)
 	}
-	left, err := p.readLeftSide()
+	if name == "" && s.origin.spaced && strings.Contains(first.text, ":") {
+		return p.faultAt(first, "this may be a variable, or a row's name and a term; put a space after the row's name and its colon")
+	}
+	left, err := p.readLeftSide(p.atLoneName())
 	if err != nil {
 		return err
 	}
@@ -108,7 +135,7 @@ func (p *lpParser) readRow() error {
 		return p.fault(name, "no value lies between the row's bounds")
 	}
 	if name == "" && left.comparison != endOfFile && s.last.line > first.line {
-		p.warn("this row starts with a bound and has no name, so the lines that continue it could be meant as another row")
+		return p.fault(first.text, `this row starts with a bound, so its next line may be meant as another row; give each row a name, as in "c1:"`)
 	}
 	if p.isRow(name) {
 		p.warn("the name %s is given to several rows, and all are kept", name)
@@ -130,7 +157,15 @@ func (p *lpParser) skipCut() error {
 // readBound reads "x <= 3", "1 <= x", "1 <= x <= 3", "x = 2" or "x free".
 func (p *lpParser) readBound() error {
 	s := &p.scanner
-	left, err := p.readLeftSide()
+	// A spaced writer's "1 <= 5" bounds a variable that is called 1, or one that is called 5.
+	first, second := s.peek(0), s.peek(2)
+	isName := s.origin.spaced && first.kind == numberToken && !s.peek(3).isComparison() && p.valueLength(2) > 0
+	if isName && s.peek(1).kind == atMost && second.kind == numberToken {
+		if isName = p.isColumn(first.text); isName == p.isColumn(second.text) {
+			return p.faultAt(first, `either side may be the variable; give both its bounds, as in "0 <= x <= 5"`)
+		}
+	}
+	left, err := p.readLeftSide(isName)
 	if err != nil {
 		return err
 	}

@@ -57,9 +57,8 @@ var operators = []struct {
 
 // A scanner cuts the lines of an LP file into tokens. It passes over each byte a fixed number of times.
 type scanner struct {
-	lines []string
-	// signsInNames is Gurobi's rule, by which x-y is one name.
-	signsInNames bool
+	lines  []string
+	origin origin
 
 	line       int    // counted from 1
 	rest, word string // what is left of the line, and of the run of text without spaces
@@ -103,6 +102,9 @@ func (s *scanner) scan() token {
 	if s.word == "" {
 		if !s.nextWord() {
 			return token{line: s.line}
+		}
+		if length := s.origin.nameLength(s.word); length > 0 {
+			return s.cut(nameToken, length)
 		}
 		// A row's name may hold what a variable's may not, as in "1st-shift:".
 		if length := labelLength(s.word); length > 0 {
@@ -204,11 +206,7 @@ func (s *scanner) nameLength() int {
 				return first + i
 			}
 			depth--
-		case '+', '-':
-			if depth == 0 && !s.signsInNames {
-				return first + i
-			}
-		case '*', '^', '<', '>', '=', ':', '≤', '≥', '−':
+		case '+', '-', '*', '^', '<', '>', '=', ':', '≤', '≥', '−', '–':
 			if depth == 0 {
 				return first + i
 			}

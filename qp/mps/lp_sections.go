@@ -33,7 +33,7 @@ var headings = map[string]lpSection{
 	"generals": generalSection, "general": generalSection, "gen": generalSection,
 	"integers": generalSection, "integer": generalSection, "int": generalSection,
 	"binaries": binarySection, "binary": binarySection, "bin": binarySection,
-	"semis": semiSection, "semi": semiSection, "semicontinuous": semiSection, "sos": sosSection,
+	"semis": semiSection, "semi": semiSection, "semicontinuous": semiSection, "semi-continuous": semiSection, "sos": sosSection,
 	"general constraints": nonlinearSection, "general constraint": nonlinearSection, "gencons": nonlinearSection,
 	"pwlobj": nonlinearSection, "pwl": nonlinearSection, "scenario": scenarioSection, "end": endSection,
 }
@@ -43,8 +43,10 @@ type lpParser struct {
 	builder
 	scanner   scanner
 	binaries  []int
-	onlyLines []int // by column: the line of its one use, or 0
-	exported  bool  // a comment at the top is that of PuLP, Pyomo, HiGHS or Gurobi
+	uses      []use // by column
+	constants []token
+	// hasDigitNames is set once a name that starts with a digit stands where no coefficient can.
+	hasDigitNames bool
 }
 
 func newLPParser(settings Settings, lines []string) *lpParser {
@@ -53,25 +55,22 @@ func newLPParser(settings Settings, lines []string) *lpParser {
 
 // recognises reports whether the file starts as only an LP file does, and reads the comments at its top.
 func (p *lpParser) recognises() bool {
-	commented := false
-	for _, line := range p.scanner.lines {
-		comment, isComment := strings.CutPrefix(strings.TrimSpace(line), `\`)
-		if !isComment && comment != "" {
+	var comments []string
+	body := p.scanner.lines
+	for ; len(body) > 0; body = body[1:] {
+		comment, isComment := strings.CutPrefix(strings.TrimSpace(body[0]), `\`)
+		if isComment {
+			comments = append(comments, strings.Join(strings.Fields(comment), " "))
+		} else if comment != "" {
 			break
 		}
-		commented, comment = commented || isComment, strings.TrimSpace(comment)
-		if name, found := strings.CutPrefix(comment, "Problem name:"); found {
+		if name, found := strings.CutPrefix(strings.TrimSpace(comment), "Problem name:"); found {
 			p.file.Name = strings.TrimSpace(name)
 		}
-		if strings.HasPrefix(comment, "LP format - for model browsing") {
-			p.scanner.signsInNames, p.exported = true, true
-		}
-		if strings.HasSuffix(comment, `*\`) || strings.HasPrefix(comment, "File written by HiGHS") {
-			p.exported = true
-		}
 	}
+	p.scanner.origin = originOf(comments, body)
 	section, _ := p.keyword()
-	return commented || section == minimiseSection || section == maximiseSection || section == rowSection
+	return comments != nil || section == minimiseSection || section == maximiseSection || section == rowSection
 }
 
 // keyword returns the section that the next tokens spell, and how many they are.
@@ -79,7 +78,7 @@ func (p *lpParser) keyword() (section lpSection, length int) { return p.keywordA
 
 func (p *lpParser) keywordAt(k int) (section lpSection, length int) {
 	first, second := p.scanner.peek(k), p.scanner.peek(k+1)
-	if first.kind != nameToken || len(first.text) > len("semicontinuous") {
+	if first.kind != nameToken || len(first.text) > len("semi-continuous") {
 		return noSection, 0
 	}
 	word := strings.ToLower(first.text)
@@ -152,7 +151,7 @@ func (p *lpParser) readSection(section lpSection, heading token) error {
 	case scenarioSection:
 		return p.faultAt(heading, "scenarios are not supported")
 	case generalSection, binarySection:
-		return p.readIntegers(heading, section == binarySection)
+		return p.readIntegers(section == binarySection)
 	}
 	if heading.is("lazy") && s.onSameLine() && s.peek(0).kind == numberToken && s.peek(1).line > s.last.line {
 		s.next() // Gurobi's level of laziness
@@ -180,11 +179,11 @@ func (p *lpParser) readSection(section lpSection, heading token) error {
 	return nil
 }
 
-func (p *lpParser) readIntegers(heading token, binary bool) error {
+func (p *lpParser) readIntegers(binary bool) error {
 	s := &p.scanner
 	for s.peek(0).kind != endOfFile {
-		if section, length := p.keyword(); section != noSection && (length > 1 || !p.isListedVariable(heading)) {
-			return nil
+		if ends, err := p.endsList(); ends {
+			return err
 		}
 		j, err := p.declaredVariable()
 		if err != nil {
@@ -198,31 +197,31 @@ func (p *lpParser) readIntegers(heading token, binary bool) error {
 	return nil
 }
 
-// isListedVariable decides on a keyword in a list of integers. Most writers indent the variables.
-// PuLP does not, but spells its headings out, whereas HiGHS writes a bare "gen" after "bin".
-func (p *lpParser) isListedVariable(heading token) bool {
-	word := p.scanner.peek(0)
-	if !p.isColumn(word.text) || p.scanner.peek(1).kind == endOfFile {
-		return false
+// endsList decides on a keyword in a list of integers. Programs indent the variables, but for PuLP.
+func (p *lpParser) endsList() (bool, error) {
+	s := &p.scanner
+	section, length := p.keyword()
+	switch word := s.peek(0); {
+	case section == noSection:
+		return false, nil
+	case length > 1 || !p.isColumn(word.text) || s.peek(1).kind == endOfFile:
+		return true, nil
+	case word.offset > 0, s.origin == byPuLP && word.text != "Binaries" && word.text != "SOS":
+		return false, nil
+	case s.origin.spaced && s.origin != byPuLP:
+		return true, nil
+	default:
+		return true, p.faultAt(word, "this names a variable and a section; indent the variable, or spell the section in another way")
 	}
-	if word.offset > 0 {
-		return true
-	}
-	p.line = word.line
-	if heading.is("bin") || heading.is("gen") {
-		p.warn("%s names a variable and a section, and is read here as the section", word.text)
-		return false
-	}
-	p.warn("%s names a variable and a section, and is read here as the variable", word.text)
-	return true
 }
 
 func (p *lpParser) finish() (*File, error) {
 	if after := p.scanner.peek(0); after.kind != endOfFile {
-		p.line = after.line
-		p.warn("text follows End, and is ignored")
+		return nil, p.faultAt(after, `text follows End; move it above that line, or start it with "\" to make it a comment`)
 	}
-	p.warnOfJoinedNames()
+	if err := p.checkNames(); err != nil {
+		return nil, err
+	}
 	for _, j := range p.binaries {
 		c := &p.columns[j]
 		c.lower, c.upper = max(c.lower, 0), min(c.upper, 1)

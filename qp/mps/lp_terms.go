@@ -1,15 +1,11 @@
 package mps
 
-import (
-	"strings"
-
-	"github.com/alfpgm/alsvm/internal/linalg/sparse"
-)
+import "github.com/alfpgm/alsvm/internal/linalg/sparse"
 
 // A sum is what is left of an expression once its variables' terms are stored.
 type sum struct {
-	constant         float64
-	terms, variables int
+	constant float64
+	terms    int
 }
 
 // readSum adds the terms of an expression to a row, or to the objective. It stops where no sign follows a term.
@@ -17,17 +13,16 @@ func (p *lpParser) readSum(row int) (total sum, err error) {
 	s := &p.scanner
 	for s.peek(0).isSign() || total.terms == 0 && p.atFirstTerm(row) {
 		total.terms++
-		factor, numbered, err := p.readCoefficient()
+		factor, numbered, err := p.readCoefficient(row)
 		switch {
 		case err != nil:
 		case s.peek(0).kind == openBracket:
 			err = p.readBracket(row, factor)
-		case numbered && s.peek(0).kind == numberToken && s.onSameLine() && !p.atLabel():
+		case numbered && s.peek(0).kind == numberToken && s.onSameLine() && !p.atLabel() && !s.origin.spaced:
 			err = p.faultAt(s.peek(0), "a number follows a number; a variable's name cannot start with a digit")
 		case numbered && !p.atMultipliedVariable():
-			total.constant += factor
+			total.constant, p.constants = total.constant+factor, append(p.constants, s.last)
 		default:
-			total.variables++
 			err = p.readTerm(row, factor)
 		}
 		if err != nil {
@@ -49,7 +44,7 @@ func (p *lpParser) atFirstTerm(row int) bool {
 // atMultipliedVariable tells a coefficient from a constant, which a new row or section may follow.
 func (p *lpParser) atMultipliedVariable() bool {
 	s := &p.scanner
-	return s.last.kind == times || s.peek(0).kind == nameToken && !p.atLabel() && p.atVariable(s.onSameLine())
+	return s.last.kind == times || p.atName() && !p.atLabel() && p.atVariable(s.onSameLine())
 }
 
 // atVariable decides on a name within an expression. Even a keyword is a variable if it
@@ -81,10 +76,23 @@ func (p *lpParser) readNumber(mayBeInfinite bool) (float64, error) {
 	return p.number(t.text, mayBeInfinite)
 }
 
+// atNumberName recognises a number that is a whole term, from a writer that puts no constant there.
+func (p *lpParser) atNumberName(row int) bool {
+	s := &p.scanner
+	number, after := s.peek(0), s.peek(1)
+	if !s.origin.omitsOne || number.touches(after) {
+		return false
+	}
+	if after.line > number.line && !after.isSign() && !after.isComparison() {
+		return s.origin.noConstant && row == objectiveRow
+	}
+	return after.isSign() || after.isComparison()
+}
+
 // readCoefficient reads signs, a number and a "*", all of which may be left out.
-func (p *lpParser) readCoefficient() (factor float64, numbered bool, err error) {
+func (p *lpParser) readCoefficient(row int) (factor float64, numbered bool, err error) {
 	sign := p.readSigns()
-	if p.scanner.peek(0).kind != numberToken {
+	if p.scanner.peek(0).kind != numberToken || p.atNumberName(row) {
 		return sign, false, nil
 	}
 	value, err := p.readNumber(false)
@@ -105,8 +113,9 @@ func (p *lpParser) readTerm(row int, factor float64) error {
 	case after.kind == power || after.kind == times:
 		return p.faultAt(after, noQuadraticRows)
 	case row == objectiveRow:
-		p.columns[j].cost += factor
+		p.columns[j].cost, p.columns[j].hasCost = p.columns[j].cost+factor, true
 	default:
+		p.uses[j].inRow = true
 		p.a = append(p.a, sparse.Entry{Row: row, Column: j, Value: factor})
 	}
 	return nil
@@ -133,6 +142,7 @@ func (p *lpParser) readProduct(i int, factor float64) error {
 	if after := s.peek(0); err == nil && (after.kind == times || after.kind == power) {
 		err = p.faultAt(after, onlyQuadratic)
 	}
+	p.uses[i].quadratic, p.uses[j].quadratic = true, true
 	p.q = append(p.q, sparse.Entry{Row: i, Column: j, Value: factor}, sparse.Entry{Row: j, Column: i, Value: factor})
 	return err
 }
@@ -147,7 +157,7 @@ func (p *lpParser) readBracket(row int, factor float64) error {
 		if len(p.q) > start && !s.peek(0).isSign() {
 			return p.unexpected(`a sign or "]"`)
 		}
-		coefficient, _, err := p.readCoefficient()
+		coefficient, _, err := p.readCoefficient(row)
 		if err != nil {
 			return err
 		}
@@ -169,9 +179,7 @@ func (p *lpParser) readBracket(row int, factor float64) error {
 func (p *lpParser) readDivisor() (float64, error) {
 	s := &p.scanner
 	if !s.accept(divide) {
-		p.line = s.last.line
-		p.warn(`the brackets lack the usual "/ 2", so their terms count in full`)
-		return 1, nil
+		return 1, p.faultAt(s.last, `the brackets lack their "/ 2", which some readers imply; add it, or "/ 1" to count the terms in full`)
 	}
 	if s.peek(0).kind != numberToken {
 		return 1, p.unexpected("the divisor 2")
@@ -183,85 +191,15 @@ func (p *lpParser) readDivisor() (float64, error) {
 	return divisor, err
 }
 
-// variable reads a name, and makes its column if it is new.
-func (p *lpParser) variable() (int, error) {
-	if p.scanner.peek(0).kind != nameToken {
-		return 0, p.unexpected("a variable")
-	}
-	before, t := p.scanner.last, p.scanner.peek(0)
-	p.line = p.scanner.next().line
-	if p.exported && before.kind == numberToken && before.touches(t) { // writers put a space after a coefficient
-		p.warn("%s is read as a coefficient and a variable, since a name cannot start with a digit", before.text+t.text)
-	}
-	if j, found := p.columnNumbers[t.text]; found {
-		p.onlyLines[j] = 0
-		return j, nil
-	}
-	p.onlyLines = append(p.onlyLines, t.line)
-	return p.column(t.text), p.checkName(t.text)
-}
-
-// checkName catches algebra that the format lacks, and that would pass for a variable.
-func (p *lpParser) checkName(name string) error {
-	_, divisor, _ := strings.Cut(name, "/")
-	unclosed := strings.Count(name, "(") > strings.Count(name, ")")
-	switch {
-	case strings.HasSuffix(name, ";"):
-		return p.fault(name, noSemicolons)
-	case strings.HasSuffix(name, ",") && p.isColumn(name[:len(name)-1]):
-		return p.fault(name, "spaces separate names, and a comma would be part of one")
-	case name[0] == '(' && !strings.Contains(name, ")"):
-		return p.fault(name, "parentheses do not group terms: multiply them out")
-	case unclosed && strings.ContainsAny(name, "+-*^<>="), strings.Count(name, "[") > strings.Count(name, "]"):
-		return p.fault(name, "the index is not closed; a name cannot hold a space")
-	case unclosed, divisor != "" && numberLength(divisor) == len(divisor), strings.HasSuffix(name, "²"),
-		p.scanner.signsInNames && strings.ContainsAny(name, "+-") && !strings.ContainsAny(name, "[("):
-		p.warn("%s is read as the name of one variable", name)
-	}
-	return nil
-}
-
-// warnOfJoinedNames catches 2xy that is meant as 2 x * y.
-func (p *lpParser) warnOfJoinedNames() {
-	const longest = 255 // as in CPLEX; trying each cut of a name takes the square of its length
-	var isLength [longest + 1]bool
-	for _, name := range p.file.ColumnNames {
-		isLength[min(len(name), longest)] = true
-	}
-	for j, name := range p.file.ColumnNames {
-		if p.onlyLines[j] == 0 || len(name) > longest {
-			continue
-		}
-		for cut := 1; cut < len(name); cut++ {
-			if first, second := name[:cut], name[cut:]; isLength[len(first)] && isLength[len(second)] && p.isColumn(first) && p.isColumn(second) {
-				p.line = p.onlyLines[j]
-				p.warn(`%s is used only here, and is read as one variable; a product of %s and %s needs a "*" between them`, name, first, second)
-				return
-			}
-		}
-	}
-}
-
-// declaredVariable reads a variable that the objective or a row should have had.
-func (p *lpParser) declaredVariable() (int, error) {
-	known := len(p.columns)
-	j, err := p.variable()
-	if err == nil && j == known {
-		p.onlyLines[j] = 0 // it is in no term, so it is no product
-		p.warn("variable %s is in no row, nor in the objective", p.scanner.last.text)
-	}
-	return j, err
-}
-
 func isInfinity(t token) bool { return t.is("inf") || t.is("infinity") }
 
-// valueLength counts the tokens of a signed number or infinity that comes next, and is 0 without one.
-func (p *lpParser) valueLength() int {
+// valueLength counts the tokens of a signed number or infinity that lies k ahead, and is 0 without one.
+func (p *lpParser) valueLength(k int) int {
 	signs := 0
-	if p.scanner.peek(0).isSign() {
+	if p.scanner.peek(k).isSign() {
 		signs = 1
 	}
-	if t := p.scanner.peek(signs); t.kind == numberToken || isInfinity(t) && !p.isColumn(t.text) {
+	if t := p.scanner.peek(k + signs); t.kind == numberToken || isInfinity(t) && (signs > 0 || !p.isColumn(t.text)) {
 		return signs + 1
 	}
 	return 0

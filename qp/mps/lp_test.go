@@ -71,6 +71,7 @@ func TestLPSpellingsGiveTheSameProblem(t *testing.T) {
 		{"2 a ^ 2", "2 a * a", "2 a * b", "a * b + b * a", "b ^ 2", "b**2"},
 		{"+ [ 2 a ^ 2 + 2 a * b + 2 b ^ 2 ] / 2", "- [ - 2 a ^2 ] / 2 + 2 [ a * b ] / 2 + [ ] / 2 + b^2"},
 		{"3 <= a + b <= 4", "5 >= 1 + a + b > 4"},
+		{"2 a ^ 2 + 2 a * b + 2 b ^ 2 ] / 2", "a ^ 2 + a * b + b ^ 2 ] / 1"},
 		{"2 b <= 5", "5 => 2 b"},
 		{"2 b <= 5", "-inf <= 2 b - 1 < +4"},
 		{" hours", "Lazy Constraints\n hours"},
@@ -94,7 +95,7 @@ func TestLPNames(t *testing.T) {
 	for _, name := range []string{"gen", "max", "st", "end"} {
 		expect(t, edited("Minimize\n x\nSubject To\n c:\n x\n + 1 >= 2\nEnd", " x", " "+name), "[0] [1] 0 [1] [1] [+Inf] [0] [+Inf]", "")
 	}
-	expect(t, "\\ LP format - for model browsing.\n"+renamed("north-east"), sampleProblem, `"north-east" is read as the name of one variable`)
+	expect(t, "\\ LP format - for model browsing.\n"+renamed("north-east"), sampleProblem, "")
 
 	f := expect(t, "\\Problem name: plan\n"+edited(sampleLP, "mix:", "", "hours", "c1"), sampleProblem, "")
 	if got := fmt.Sprint(f.Name, f.RowNames); got != "plan[c1_ c1]" {
@@ -117,10 +118,10 @@ func TestLPLinesMayBeSplitAnywhere(t *testing.T) {
 
 // These have the layout and the habits of each writer.
 func TestLPExports(t *testing.T) {
-	for writer, c := range map[string][3]string{
+	for writer, c := range map[string][2]string{
 		"PuLP": {
 			"\\* shop *\\\nMaximize\nOBJ: - e1 + 3 x_1,2_\nSubject To\n1st: bin + e1 + x_1,2_\n <= 10\nBounds\n e1 free\n -1 <= x_1,2_ <= 4\nBinaries\nbin\nEnd\n",
-			"[0 0 0 0 0 0 0 0 0] [1 -3 0] 0 [1 1 1] [-Inf] [10] [-Inf -1 0] [+Inf 4 1]", "is read here as the variable",
+			"[0 0 0 0 0 0 0 0 0] [1 -3 0] 0 [1 1 1] [-Inf] [10] [-Inf -1 0] [+Inf 4 1]",
 		},
 		"Pyomo": {
 			"\\* Source Pyomo *\\\n\nmin \no:\n+5 ONE_VAR_CONSTANT\n+ [\n+2 x(1) ^ 2\n] / 2\n\ns.t.\n\nc_l_c_:\n-1 x(1)\n>= 1\n\nbounds\n   1 <= ONE_VAR_CONSTANT <= 1\n   -inf <= x(1) <= +inf\nend\n",
@@ -132,7 +133,7 @@ func TestLPExports(t *testing.T) {
 		},
 		"HiGHS": {
 			"\\ File written by HiGHS\nmin\n obj: \nst\n r0: +1 gen -2 b >= +1\n r1: <= +1\nbounds\n b <= 1\nbin\n b\ngen\nsemi\nend\n",
-			"[0 0 0 0] [0 0] 0 [1 -2 0 0] [1 -Inf] [+Inf 1] [0 0] [+Inf 1]", "is read here as the section",
+			"[0 0 0 0] [0 0] 0 [1 -2 0 0] [1 -Inf] [+Inf 1] [0 0] [+Inf 1]",
 		},
 		"Gurobi": {
 			"\\ Model m\n\\ LP format - for model browsing.\nMinimize\n  - 6 Constant + [ 4 x[0,a] ^2 ] / 2 \nSubject To\n cap[0]: - x[0,a]\n   = -1\nBounds\n Constant = 1\nEnd\n",
@@ -144,7 +145,7 @@ func TestLPExports(t *testing.T) {
 		},
 	} {
 		t.Run(writer, func(t *testing.T) {
-			f := expect(t, c[0], c[1], c[2])
+			f := expect(t, c[0], c[1], "")
 			if f.Maximise != (writer == "PuLP") {
 				t.Errorf("Maximise is %v", f.Maximise)
 			}
@@ -152,36 +153,9 @@ func TestLPExports(t *testing.T) {
 	}
 }
 
-func TestLPDoubtsAreWarnings(t *testing.T) {
-	for _, c := range [][3]string{
-		{"2 a ^ 2 + 2 a * b + 2 b ^ 2 ] / 2", "a ^ 2 + a * b + b ^ 2 ]", `line 2: the brackets lack the usual "/ 2"`},
-		{"hours", "mix", `line 5: the name "mix" is given to several rows`},
-		{"Bounds", "User Cuts\n a + b <= 0\nBounds", "line 7: user cuts are dropped"},
-		{"mix: 3 <= a +", "3 <= a\n +", "line 4: this row starts with a bound"},
-		{"End", "End\n b <= 1", "line 10: text follows End"},
-		{" b ", " b(1 ", `line 2: "b(1" is read as the name of one variable`},
-		{" b ", " b/2 ", `line 2: "b/2" is read as the name of one variable`},
-	} {
-		expect(t, edited(sampleLP, c[0], c[1]), sampleProblem, c[2])
-	}
-	expect(t, "\\* shop *\\\n"+edited(sampleLP, "2 b <=", "2b <="), sampleProblem, `line 6: "2b" is read as a coefficient and a variable`)
-	expect(t, "min x st x >= 1\nbounds X <= 2 end", "[0 0 0 0] [1 0] 0 [1 0] [1] [+Inf] [0 0] [+Inf 2]", `line 2: variable "X" is in no row`)
-}
-
-func TestLPWarnsOfAProductWithoutItsStar(t *testing.T) {
-	for text, want := range map[string]string{
-		"min x^2\n + 2xy + y^2 st x + y >= 1 end":       `[line 2: "xy" is used only here, and is read as one variable; a product of "x" and "y" needs`,
-		"min 3 x1x22 st\n x22 + x1 >= 1 end":            `[line 1: "x1x22" is used only here, and is read as one variable; a product of "x1" and "x22"`,
-		"min x st\n xx >= 1 end":                        `[line 2: "xx" is used only here`,
-		"min x + y + 2xy st xy >= 1 end":                "[]",
-		"min x + y + 2xy st x >= 1\nbounds xy <= 1 end": "[]",
-		"min x + 2xy st x >= 1 end":                     "[]",
-	} {
-		f, err := mps.Read(strings.NewReader(text), mps.Settings{})
-		if err != nil || !strings.HasPrefix(fmt.Sprint(f.Warnings), want) {
-			t.Errorf("%q: got %+v, %v, want %s", text, f, err, want)
-		}
-	}
+func TestLPNotes(t *testing.T) {
+	expect(t, edited(sampleLP, "hours", "mix"), sampleProblem, `line 5: the name "mix" is given to several rows`)
+	expect(t, edited(sampleLP, "Bounds", "User Cuts\n a + b <= 0\nBounds"), sampleProblem, "line 7: user cuts are dropped")
 }
 
 func TestLPBinariesKeepTighterBounds(t *testing.T) {

@@ -23,7 +23,7 @@ type File struct {
 
 	// The names are in file order. N rows are left out.
 	RowNames, ColumnNames []string
-	// Warnings say where the file could be read in more than one way.
+	// Warnings say what was left out, and where other programs read the file differently.
 	Warnings []string
 }
 

@@ -70,7 +70,7 @@ func TestSpellingsGiveTheSameProblem(t *testing.T) {
 	}
 }
 
-func TestDoubtsAreWarnings(t *testing.T) {
+func TestNotesWhereReadersDiffer(t *testing.T) {
 	expect(t, edited(sample, "ENDATA", " b a 1\nENDATA"), sampleProblem, `line 21: the mirror of "b a" is given too`)
 	expect(t, edited(sample, "COLUMNS\n", "USERCUTS\n L cut\nCOLUMNS\n a cut 1\n"), sampleProblem, "line 7: user cuts are dropped")
 	expect(t, edited(sample, "COLUMNS\n", "COLUMNS\n m 'MARKER' 'INTORG'\n", " MI bnd       a\n", ""),
@@ -95,7 +95,7 @@ func TestFaultsNameLineTokenAndCause(t *testing.T) {
 		{" MI", " BV", `line 15: "a": integer variables are not supported`},
 		{" UP", " SC", `line 16: "b": semi-continuous`},
 		{"ENDATA", " b a 3\nENDATA", `line 21: "b a": the mirror entry is given too`},
-		{"ENDATA", " b a 1\n a b 1\nENDATA", `line 21: "b a": the mirror entry is given too`},
+		{"ENDATA", " b a 1\n a b 1\nENDATA", `line 22: "a b": the entry is given twice`},
 		{" MI bnd       a", " FR bnd y", `line 15: "y": there is no column`},
 		{" MI bnd       a", " FR bnd mix", `line 15: "mix": there is no column`},
 		{" MI bnd       a", " UP y 1", `line 15: "y": there is no column`},

@@ -1,25 +1,29 @@
 package mps
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
-// A parser splits lines into sections and fields, and hands the fields to its builder.
+// A parser reads MPS into a builder.
 type parser struct {
 	builder
 	fixed   bool
 	section string
 	// maximiseLine is where a comment says to maximise, unless OBJSENSE has spoken.
-	maximiseLine int
+	maximiseLine   int
+	byPuLP, byGLPK bool
+
+	inIntegers bool
+	entries    entryLog
+	sets       map[string]*sets // by section
+	quadratic  []quadraticEntry
 }
 
 func newParser(settings Settings, fixed bool) *parser {
-	return &parser{fixed: fixed, builder: newBuilder(settings)}
+	return &parser{fixed: fixed, builder: newBuilder(settings), sets: map[string]*sets{"RHS": newSets(), "RANGES": newSets(), "BOUNDS": newSets()}}
 }
 
 var (
@@ -31,8 +35,8 @@ func (p *parser) parse(lines []string) (*File, error) {
 	for i, line := range lines {
 		p.line = i + 1
 		words := strings.Fields(line)
-		if p.section == "" && strings.HasPrefix(strings.ToUpper(strings.Join(words, "")), "*SENSE:MAX") {
-			p.maximiseLine = p.line
+		if p.section == "" {
+			p.readOpeningComment(strings.ToUpper(strings.Join(words, "")))
 		}
 		if len(words) == 0 || line[0] == '*' {
 			continue
@@ -40,9 +44,11 @@ func (p *parser) parse(lines []string) (*File, error) {
 		var err error
 		keyword := strings.ToUpper(words[0])
 		switch indented := !strings.HasPrefix(line, words[0]); {
-		case p.section == "ENDATA":
-			p.warn("text follows ENDATA, and is ignored")
+		case p.section == "ENDATA" && isSeparateQ(lines[i:]):
+			p.warn("text follows ENDATA: a separate quadratic objective, which is left out; to use it, remove this line and the ENDATA above")
 			return p.finish()
+		case p.section == "ENDATA":
+			err = p.fault(words[0], "text follows ENDATA; move it above that line, or remove it")
 		case !indented && slices.Contains(unsupported, keyword):
 			err = p.fault(words[0], "the section is not supported: a QP has only linear constraints")
 		case (!indented || p.section == "" || len(words) == 1) && slices.Contains(sections, keyword) && (len(words) <= 2 || keyword == "NAME" || isComment(words[2])):
@@ -67,6 +73,20 @@ func (p *parser) parse(lines []string) (*File, error) {
 	return nil, p.fault("", "the file is truncated: it ends without ENDATA")
 }
 
+func (p *parser) readOpeningComment(comment string) {
+	p.byPuLP = p.byPuLP || strings.HasPrefix(comment, "*SENSE:")
+	p.byGLPK = p.byGLPK || strings.HasPrefix(comment, "*NON-ZEROS:")
+	if strings.HasPrefix(comment, "*SENSE:MAX") {
+		p.maximiseLine = p.line
+	}
+}
+
+// isSeparateQ recognises COIN-OR's layout, in which Q follows a whole LP under a NAME of its own, to be loaded on request.
+func isSeparateQ(lines []string) bool {
+	next := slices.IndexFunc(lines[1:], func(line string) bool { return line != "" && line[0] != '*' })
+	return strings.HasPrefix(lines[0], "NAME") && lines[next+1] == "QUADOBJ"
+}
+
 // finish settles what depends on the whole file.
 func (p *parser) finish() (*File, error) {
 	if p.maximiseLine > 0 {
@@ -74,7 +94,7 @@ func (p *parser) finish() (*File, error) {
 		p.warn("the objective is maximised, as this comment says; other readers need an OBJSENSE section for that")
 	}
 	p.boundMarkedIntegers()
-	if err := p.completeTriangle(); err != nil {
+	if err := cmp.Or(p.checkSets("RHS"), p.checkSets("RANGES"), p.checkSets("BOUNDS"), p.buildQ()); err != nil {
 		return nil, err
 	}
 	return p.build()
@@ -144,20 +164,4 @@ func (p *parser) record(fields []string) error {
 		return p.addQuadratic(fields, p.section == "QMATRIX")
 	}
 	return p.fault(fields[0], "not an MPS file: a section such as NAME or ROWS must come first, or Minimize or Maximize in an LP file")
-}
-
-func (b *builder) fault(token, cause string) error {
-	return &text.Error{Line: b.line, Token: token, Cause: cause}
-}
-
-// warn reports each kind of doubt once, where it first arises.
-func (b *builder) warn(format string, names ...string) {
-	if b.warned[format] {
-		return
-	}
-	b.warned[format] = true
-	for _, name := range names {
-		format = strings.Replace(format, "%s", text.Quote(name), 1)
-	}
-	b.file.Warnings = append(b.file.Warnings, fmt.Sprintf("line %d: %s", b.line, format))
 }
