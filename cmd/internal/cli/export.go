@@ -31,8 +31,8 @@ func export(ctx context.Context, arguments []string) error {
 	case err != nil:
 	case model.Scaling == nil && files[2] != "":
 		err = fmt.Errorf("%s has no scaling to write to %s; leave out that name", displayName(files[0]), files[2])
-	case model.Scaling != nil && plain.path == standard && files[2] == "":
-		err = fmt.Errorf("name a RANGE file when PLAIN is %s", standard)
+	case model.Scaling != nil && files[2] == "" && isStream(plain.path):
+		err = fmt.Errorf("name a RANGE file when PLAIN is %s", plain.path)
 	case model.Scaling != nil:
 		err = o.check(ctx, files[:1], plain, ranges)
 	}

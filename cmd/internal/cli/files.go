@@ -38,6 +38,12 @@ func extension(path string) string {
 	return extension
 }
 
+// isStream reports whether a path names standard input or output, a device or a pipe.
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	return path == standard || err == nil && !info.Mode().IsRegular()
+}
+
 // checkInputs refuses to read standard input twice.
 func checkInputs(inputs ...string) error {
 	if first := slices.Index(inputs, standard); first >= 0 && slices.Contains(inputs[first+1:], standard) {

@@ -3,7 +3,6 @@ package cli
 import (
 	"bufio"
 	"io"
-	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -20,8 +19,11 @@ type kind struct {
 	begins func(head string) bool
 }
 
+// beforeModelType is blanks, comments and a model's other keys, which may come in any order.
+const beforeModelType = `(\s|(#[^\r\n]*|kernel_type[ \t]+\w+[ \t]*|\w+([ \t]+[-+.\de]*)+)[\r\n])*`
+
 var (
-	modelKind      = &kind{"a model", matches(`(?m)(^|\r)\x{feff}?\s*(svm_type[ \t]+[a-z_]+|alsvm_format[ \t]+\d+)[ \t]*(\r|$)`)}
+	modelKind      = &kind{"a model", matches(`\A\x{feff}?` + beforeModelType + `(svm_type[ \t]+[a-z_]+|alsvm_format[ \t]+\d+)[ \t]*([\r\n#]|\z)`)}
 	checkpointKind = &kind{"a checkpoint", matches(`\Aalsvm_checkpoint `)}
 	vectorsKind    = &kind{"a list of support vectors", matches(`\Aline[,\t]label[,\t]"?coefficient(_vs_|\r?\n)`)}
 	rangeKind      = &kind{"a range file", matches(`\A\x{feff}?(y\s+(\S+\s+){4})?x\s*\n[-+.\de]+[ \t]+[-+.\de]+\s*(\n\d+[ \t]+\S+[ \t]+\S|\z)`)}
@@ -101,12 +103,12 @@ func isSpeltWith(digits int, word string) bool {
 // holdsModelOfOtherData compares the names of the columns that both know, since flags may leave some out.
 // LIBSVM's format has only indices and classes to go by.
 func holdsModelOfOtherData(path string, set *data.Set) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if isStream(path) {
 		return false
 	}
 	old, err := models.Load(path)
 	switch {
-	case err != nil: // it is empty or damaged
+	case err != nil: // it is absent, empty or damaged
 		return false
 	case old.Schema == nil && set.Schema == nil:
 		return largestIndex(old.Vectors) > largestIndex(set.Rows) || slices.ContainsFunc(old.Labels, func(label float64) bool { return !slices.Contains(set.Labels, label) })
