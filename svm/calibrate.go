@@ -59,21 +59,21 @@ func (t *trainer) collect(p pair, task int, o outcome) []outcome {
 // calibrate fits a pair's probability parameters to decision values of rows that were held out.
 func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
 	l, shuffled := &t.ledger, t.pairs.shuffled[p.number]
-	values := make([]float64, 0, len(shuffled))
+	values, rows := make([]float64, 0, len(shuffled)), make([]int, 0, len(shuffled))
 	for i, fold := range folds {
 		if all := l.transcribed.Folds; all != nil && t.isSolvable(t.split(nil, p, i)) {
 			all[p.number] = append(all[p.number], fold.transcribed())
 		}
-		values = append(values, fold.values...)
+		values, rows = append(values, fold.values...), fold.appendHeld(rows, shuffled, i)
 		if fold.Status != qp.Solved {
 			f.Status, f.Violation = fold.Status, max(f.Violation, fold.Violation)
 		}
 	}
-	if len(values) != len(shuffled) {
+	if len(values) != len(rows) || len(rows) == 0 {
 		return errMisfit
 	}
-	positive, weights := make([]bool, len(values)), t.repeats(shuffled)
-	for i, row := range shuffled {
+	positive, weights := make([]bool, len(values)), t.repeats(rows)
+	for i, row := range rows {
 		positive[i] = t.classes.ofRow[row] == p.positive
 		if t.settings.Type.IsRegressor() {
 			values[i] = math.Abs(values[i] - t.targets[row])
@@ -90,6 +90,18 @@ func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
 	}
 	l.probA[p.number], l.probB[p.number] = a, b
 	return nil
+}
+
+// appendHeld lists the rows that a fold held out: those that it names, or else its share of the shuffled ones.
+func (o outcome) appendHeld(rows, shuffled []int, fold int) []int {
+	if len(o.coefficients) == 0 {
+		from, _ := share(len(shuffled), fold, calibrationFolds)
+		return append(rows, shuffled[from:min(from+len(o.values), len(shuffled))]...)
+	}
+	for _, c := range o.coefficients {
+		rows = append(rows, c.row)
+	}
+	return rows
 }
 
 // repeats returns how often each of the rows counts: its weight, but once at least in the mean, since weights
@@ -118,6 +130,9 @@ func fitLaplace(misses, weights []float64) float64 {
 // split returns the rows that a fold for probabilities holds out, and in the given memory the rest.
 func (t *trainer) split(memory []int, p pair, fold int) (held, rest []int) {
 	shuffled := t.pairs.shuffled[p.number]
+	if t.stratifies() {
+		return t.splitStratified(memory, p, fold)
+	}
 	from, to := share(len(shuffled), fold, calibrationFolds)
 	return shuffled[from:to], append(append(memory[:0], shuffled[:from]...), shuffled[to:]...)
 }
@@ -134,6 +149,11 @@ func (t *trainer) predictHeldOut(ctx context.Context, w *workspace, b *batch, p 
 	held, rest := t.split(w.rows, p, fold)
 	w.rows = rest
 	o.Status, o.values = qp.Solved, make([]float64, len(held))
+	if t.stratifies() {
+		for _, row := range held {
+			o.coefficients = append(o.coefficients, coefficient{row: row})
+		}
+	}
 	switch {
 	case len(rest) == 0, len(held) == 0 && transcript.From(ctx) == nil:
 		return o, nil
@@ -148,7 +168,7 @@ func (t *trainer) predictHeldOut(ctx context.Context, w *workspace, b *batch, p 
 	if err != nil {
 		return o, err
 	}
-	o.fit = fit{Part: f.Part, rho: f.rho}
+	o.Part, o.rho = f.Part, f.rho
 	if !w.wasDirect || f.Status == qp.TimeLimit {
 		o.values, err = t.decisionValues(ctx, f, held)
 		return o, err

@@ -75,7 +75,7 @@ func TestARowsWeightCountsAsRepeatsInCalibration(t *testing.T) {
 	rows := []data.Row{data.DenseRow(-2), data.DenseRow(-0.5), data.DenseRow(1)}
 	for _, kind := range []models.Type{models.CSVC, models.NuSVC} {
 		got, want := both(svm.Settings{Type: kind, Kernel: kernel.Linear, Nu: 0.3})
-		if got, want := chancesOfFirstClass(t, got, rows...), chancesOfFirstClass(t, want, rows...); floats.Distance(got, want, math.Inf(1)) > 0.03 {
+		if got, want := chancesOfFirstClass(t, got, rows...), chancesOfFirstClass(t, want, rows...); floats.Distance(got, want, math.Inf(1)) > 0.02 {
 			t.Errorf("%v: %v, and from repeats %v", kind, got, want)
 		}
 	}

@@ -120,7 +120,8 @@ func (t *trainer) takeOutcome(task int, o outcome) error {
 	return nil
 }
 
-// An outcome is a pair's fit. That of a fold has, in place of coefficients, the decision values of the rows held out.
+// An outcome is a pair's fit. That of a fold has the decision values of the rows held out.
+// If the fold is stratified, its coefficients only name those rows.
 type outcome struct {
 	fit
 	values []float64
