@@ -159,7 +159,7 @@ func scaleMethodFor(set *data.Set) data.ScaleMethod {
 // score cross-validates the chosen settings on the rows of the search, and looks for columns that give the label away.
 func (r *AutoResult) score(ctx context.Context, limit time.Duration) (warnings []string, err error) {
 	s := roughly(r.Tuning.Settings, r.Set)
-	s.TimeLimit, s.Checkpoint, s.Probabilities = limit, "", false
+	s.TimeLimit, s.Checkpoint, s.mayBeRough = limit, "", true
 	order, err := sampleOrder(r.Set, s)
 	if err != nil {
 		return nil, err

@@ -105,5 +105,5 @@ func (t *trainer) solveSmall(ctx context.Context, w *workspace, p *problem) (boo
 	if solved && isFirst {
 		t.report(w.small.Result)
 	}
-	return solved, err
+	return solved && !t.isUnresolved(w.small.Solution, p.calibrating), err
 }

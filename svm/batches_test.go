@@ -85,7 +85,7 @@ func TestASmallPairAllocatesNothing(t *testing.T) {
 	set := blobs(5, 2*classes, 4, classes)
 	for _, kind := range []models.Type{models.CSVC, models.NuSVC} {
 		t.Run(fmt.Sprint(kind), func(t *testing.T) {
-			if count := testing.AllocsPerRun(1, func() { mustTrain(t, set, svm.Settings{Type: kind, Threads: 1}) }); count > pairs/2 {
+			if count := testing.AllocsPerRun(1, func() { mustTrain(t, set, svm.Settings{Type: kind, Threads: 1, AsLIBSVM: true}) }); count > pairs/2 {
 				t.Errorf("%v allocations for %d pairs", count, pairs)
 			}
 		})

@@ -43,6 +43,7 @@ func TestVerifyConfirmsEveryTraining(t *testing.T) {
 			Type:   models.Type(rapid.IntRange(0, 4).Draw(t, "type")),
 			Kernel: rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Linear, kernel.Polynomial}).Draw(t, "kernel"),
 			Cost:   rapid.SampledFrom([]float64{0.1, 10, 1e4}).Draw(t, "cost"), Nu: 0.8,
+			AsLIBSVM: true, // so that even a model without a margin is checked
 		}
 		r, err := svm.Train(context.Background(), set, s)
 		if err != nil || r.Status != qp.Solved {

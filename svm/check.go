@@ -1,12 +1,32 @@
 package svm
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/models"
 )
+
+// allCheck is check for a whole set as the caller gave it, which must also have each class that has a weight.
+func (s Settings) allCheck(ctx context.Context, set *data.Set) error {
+	if err := s.check(set); err != nil || s.Type != models.CSVC || s.AsLIBSVM {
+		return err
+	}
+	for _, label := range slices.Sorted(maps.Keys(s.ClassWeights)) {
+		if !cluster.RowGroup(ctx).AllReduceAny(slices.Contains(set.Labels, label)) {
+			return fmt.Errorf("a weight is given for the class %s, but no row has that label; correct %v", text.Show(set.Schema.LabelName(label)), setting.ClassWeights)
+		}
+	}
+	return nil
+}
 
 // check returns an error unless the settings and the set are valid, and suit each other.
 func (s Settings) check(set *data.Set) error {

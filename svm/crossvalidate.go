@@ -35,14 +35,14 @@ func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	if err := argument.NotNil("context", ctx); err != nil {
 		return nil, err
 	}
+	if err := settings.allCheck(ctx, set); err != nil {
+		return nil, err
+	}
 	return crossValidate(ctx, set, folds, settings, false)
 }
 
 // crossValidate takes refill as [splitFold] does.
 func crossValidate(ctx context.Context, set *data.Set, folds int, settings Settings, refill bool) (*Validation, error) {
-	if err := settings.check(set); err != nil {
-		return nil, err
-	}
 	if err := findNuLimit(set, settings.Type).check(settings.nu()); err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
 package svm_test
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -114,31 +113,25 @@ func TestWarningsNameOnlyAFewClasses(t *testing.T) {
 	for label := range 100 {
 		absent[float64(-1-label)] = 2
 	}
-	warnings := mustTrain(t, manyClasses(12), svm.Settings{Probabilities: true, ClassWeights: absent}).Warnings
+	warnings := mustTrain(t, manyClasses(12), svm.Settings{Probabilities: true, ClassWeights: absent, AsLIBSVM: true}).Warnings
 	if !hasWarning(warnings, "[0 1 2 3 4 and 7 more]") || !hasWarning(warnings, "95 more class labels") || len(warnings) > 9 {
 		t.Error(warnings)
 	}
 }
 
-func TestPairsAreLeftOutLongAfterTheTimeLimit(t *testing.T) {
+func TestPairsThatTheTimeLimitLeftOutAreRefused(t *testing.T) {
 	set := manyClasses(50)
 	// The first report holds the run up until it is overdue.
 	late := func() svm.Settings {
 		pause := 110 * time.Millisecond
 		return svm.Settings{TimeLimit: 1, Threads: 1, Progress: func(svm.Progress) { time.Sleep(pause); pause = 0 }}
 	}
-	r := must(svm.Train(t.Context(), set, late()))(t)
-	untrained := 0
-	for _, p := range r.Parts {
-		if p.Rounds == 0 {
-			untrained++
+	_, training := svm.Train(t.Context(), set, late())
+	_, validation := svm.CrossValidate(t.Context(), set, 100, late())
+	for _, err := range []error{training, validation} {
+		if err == nil || !strings.Contains(err.Error(), "of 1225 class pairs untrained; use a longer Settings.TimeLimit") {
+			t.Errorf("error %v", err)
 		}
-	}
-	if r.Status != qp.TimeLimit || untrained < 1224 || !hasWarning(r.Warnings, fmt.Sprintf("left %d of 1225 class pairs untrained", untrained)) {
-		t.Errorf("%v, with %d pairs untrained: %v", r.Status, untrained, r.Warnings)
-	}
-	if v := mustVerify(t, set, r.Model, svm.Settings{}); math.Abs(v.Violation-r.Violation) > 1e-9 || math.Abs(v.Gap/r.Gap-1) > 1e-9 {
-		t.Errorf("the certificate is %+v, but should be %+v", r.Certificate, v.Certificate)
 	}
 	cells := must(svm.Tune(t.Context(), set, svm.Search{}, late()))(t).Cells
 	if math.IsNaN(cells[0].Score) || !math.IsNaN(cells[1].Score) || cells[1].Status != qp.TimeLimit {

@@ -44,7 +44,7 @@ type tally struct {
 func (f *fit) tally() tally {
 	t := tally{
 		Certificate: f.Certificate, rounds: f.Rounds, steps: f.Steps, innerSteps: f.InnerSteps,
-		isCoarse: f.Status == qp.Solved && f.coarse > 0, lacksMargin: f.lacksMargin(), hasNarrowMargin: f.Equivalent*f.Violation > 1,
+		isCoarse: f.Status == qp.Solved && f.coarse > 0, lacksMargin: f.lacksMargin(), hasNarrowMargin: f.hasNarrowMargin(),
 		stalled: f.Status == qp.Stalled, stall: f.stall, stalledViolation: f.Violation,
 	}
 	if f.Status != qp.Solved {

@@ -10,6 +10,9 @@ var errNoMargin = errors.New("nu-SVC leaves no margin between the classes; use a
 
 func hasMargin(margin float64) bool { return math.Abs(margin) > 1e-100 }
 
+// hasNarrowMargin reports whether a ν-SVC's margin is smaller than its violation.
+func (f fit) hasNarrowMargin() bool { return f.Equivalent*f.Violation > 1 }
+
 // scaleToMargin turns a ν-SVC solution into the C-SVC one that has its margin at 1.
 func (f *fit) scaleToMargin(margin float64) error {
 	if !hasMargin(margin) {

@@ -18,12 +18,19 @@ func (t *trainer) fitCaches(ctx context.Context) {
 	}
 	rivals := max(t.settings.rivals, 1)
 	threads := (parallel.From(ctx).Threads() + rivals - 1) / rivals
-	shortfall := needed - memory.Spare()/float64(rivals)
-	cluster.RowGroup(ctx).AllReduceMax(&shortfall) // the ranks must choose alike
+	ofNeighbours := memory.Available() * (1 - 1/float64(cluster.OnNode(ctx)))
+	shortfall, minusFactorMB := needed-(memory.Spare()-ofNeighbours)/float64(rivals), -t.settings.factorMB(ctx)
+	cluster.RowGroup(ctx).AllReduceMax(&shortfall, &minusFactorMB) // the ranks must choose alike
+	t.settings.FactorMB = -minusFactorMB
 	t.settings = t.settings.within(-shortfall, min(threads, max(t.pairs.count, 1)))
 	if t.pairs.count*t.pairs.tasksOfEach() > 1 || t.isFold { // what each could have would depend on the threads
 		t.settings.mostCacheMB = 0
 	}
+}
+
+// factorMB is by default this rank's share of what its node has for factors.
+func (s Settings) factorMB(ctx context.Context) float64 {
+	return cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)/float64(cluster.OnNode(ctx)))
 }
 
 // within gives a third of the bytes to the factor and a third to the caches, with so many pairs in progress.
@@ -33,7 +40,7 @@ func (s Settings) within(bytes float64, pairs int) Settings {
 	thirdMB := bytes / 3 / (1 << 20)
 	hasCacheSize := s.CacheMB > 0 && s.newtonMB == 0
 	s.CacheMB = min(cmp.Or(s.CacheMB, defaultCacheMB), max(thirdMB/float64(2*pairs+1), leastMB))
-	s.FactorMB = min(cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)), max(thirdMB, leastMB))
+	s.FactorMB = min(s.FactorMB, max(thirdMB, leastMB))
 	s.newtonMB, s.mostCacheMB = 0, 0
 	if !hasCacheSize {
 		s.mostCacheMB = min(grownCacheMB, thirdMB/2)

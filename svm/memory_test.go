@@ -1,6 +1,25 @@
 package svm
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/memory"
+)
+
+func TestRanksOnOneNodeShareItsMemory(t *testing.T) {
+	const ranks = 8
+	ctx, shareMB := cluster.Alone(cluster.WithNode(t.Context(), ranks)), memory.Available()/ranks/(1<<20)
+	byDefault, greedy := new(trainer), &trainer{settings: Settings{CacheMB: 1e9, FactorMB: 1e9}}
+	byDefault.fitCaches(ctx)
+	greedy.fitCaches(ctx)
+	if got := byDefault.settings.FactorMB; got > max(shareMB/4, 1) {
+		t.Errorf("a factor may take %v MB of a share of %v", got, shareMB)
+	}
+	if s := greedy.settings; s.FactorMB+3*s.CacheMB > max(shareMB, 4) {
+		t.Errorf("a factor of %v MB and caches of %v, in a share of %v", s.FactorMB, s.CacheMB, shareMB)
+	}
+}
 
 func TestCachesShrinkOnlyAsFarAsMemoryIsShort(t *testing.T) {
 	const mb, pairs = 1 << 20, 2

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -34,10 +35,10 @@ func (t *trainer) untrained(p problem) (f fit) {
 	return f
 }
 
-func (t *trainer) untrainedWarning() []string {
-	count := t.total.untrained
-	if count == 0 || t.pairs.count <= manyPairs {
+// checkAllPairsBegun refuses a model in which some pairs would vote without a look at the row.
+func (t *trainer) checkAllPairsBegun() error {
+	if t.total.untrained == 0 || t.pairs.count <= manyPairs || t.settings.mayBeRough {
 		return nil
 	}
-	return []string{fmt.Sprintf("the time limit left %d of %d class pairs untrained; each of them votes for its larger class", count, t.pairs.count)}
+	return fmt.Errorf("the time limit left %d of %d class pairs untrained; use a longer %v", t.total.untrained, t.pairs.count, setting.TimeLimit)
 }

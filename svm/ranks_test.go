@@ -134,3 +134,14 @@ func TestAFaultOnOneRankEndsAll(t *testing.T) {
 		}
 	}
 }
+
+// One rank has so many neighbours that it is left the least memory, and the other has its node to itself.
+func TestRanksWithUnequalMemorySolveAlike(t *testing.T) {
+	set := synthetic.Overlapping(1000, 4, 2)
+	for _, settings := range []svm.Settings{{Cost: 1e3}, {Method: svm.MethodFactored}} {
+		r, err := onRanks(t.Context(), 2, func(ctx context.Context) (*svm.Result, error) {
+			return svm.Train(cluster.WithNode(ctx, 1<<20*cluster.From(ctx).Rank()), set, settings)
+		})
+		mustBeOptimal(t, set, settings, r, err)
+	}
+}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
-	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -58,7 +57,8 @@ type Settings struct {
 	// probabilities, and a model whose margin or decision values are no larger than its violation.
 	AsLIBSVM bool
 
-	// TimeLimit ends the whole call with the best model so far. Zero means none.
+	// TimeLimit ends the whole call with the best model so far, or with an error if over a thousand
+	// class pairs could not all begin. Zero means none.
 	TimeLimit time.Duration
 
 	// Checkpoint, if set, names a file that keeps the state of the call: every CheckpointEvery,
@@ -77,7 +77,7 @@ type Settings struct {
 	CacheMB     float64
 	NoShrinking bool
 	// FactorMB bounds the memory of the low-rank factors of the kernel matrix, on each rank. A factor that is
-	// cut short costs time, but not accuracy. Zero means a quarter of what the machine has.
+	// cut short costs time, but not accuracy. Zero means a quarter of what the machine has, which its ranks share.
 	FactorMB float64
 
 	// OmitParts leaves Result.Parts empty. With very many classes of few rows, they take more memory than the model.
@@ -89,9 +89,10 @@ type Settings struct {
 	// For each pair in progress, where CacheMB was not set.
 	newtonMB, mostCacheMB float64
 
-	deadline time.Time
-	rivals   int  // trainings that share the memory at once, this one included
-	tuned    bool // then a checkpoint begins with the search
+	deadline   time.Time
+	rivals     int  // trainings that share the memory at once, this one included
+	mayBeRough bool // a score is wanted even if the time limit leaves pairs untrained
+	tuned      bool // then a checkpoint begins with the search
 }
 
 // started returns the settings with the time limit running.
@@ -223,7 +224,7 @@ func (s Settings) cacheBytes() int {
 // sharingFactorMemory returns the settings for one of several trainings, of which each thread may have one in progress.
 func (s Settings) sharingFactorMemory(ctx context.Context, trainings int) Settings {
 	s.rivals = min(parallel.From(ctx).Threads(), trainings)
-	s.FactorMB = cmp.Or(s.FactorMB, memory.ForFactors()/(1<<20)) / float64(s.rivals)
+	s.FactorMB = s.factorMB(ctx) / float64(s.rivals)
 	return s
 }
 

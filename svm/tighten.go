@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,6 +23,7 @@ const (
 	tighteningFall   = 100 // at most, in one pass, since the scale is not known beforehand
 	// The steps for all passes, beyond a multiple of those of the first solve. A fold or a cell is worth fewer than the model.
 	tighteningSteps, tighteningStepsOfFold = 30_000, 200
+	unresolvedSteps                        = 1_000_000 // for each pass, while the model is of no use
 )
 
 func ordinaryScaleOf(calibrating bool) float64 {
@@ -51,9 +53,14 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bo
 	if !t.advises {
 		mostSteps = 2*total.Steps + tighteningStepsOfFold
 	}
-	for pass := 0; pass < tighteningPasses && status == qp.Solved && solution.Scale < ordinary; pass++ {
-		wanted := max(tolerance*solution.Scale/ordinary, 16*solution.Resolution)
-		steps := allOfFirstRank(ctx, mostSteps-total.Steps)
+	for pass := 0; pass < tighteningPasses && status == qp.Solved; pass++ {
+		wanted, steps := tolerance*solution.Scale/ordinary, allOfFirstRank(ctx, mostSteps-total.Steps)
+		if t.isUnresolved(solution, calibrating) {
+			wanted, steps = min(wanted, solution.Violation/tighteningFall), unresolvedSteps
+		} else if !(solution.Scale < ordinary) {
+			break
+		}
+		wanted = max(wanted, 16*solution.Resolution)
 		if solution.Violation <= 2*wanted || steps <= 0 {
 			break
 		}
@@ -73,12 +80,27 @@ func (t *trainer) isCoarse(s kernel.Solution) bool {
 	return s.Scale < ordinaryScale && s.Violation > max(s.Scale/4, 32*s.Resolution, 1e-15*t.targetScale)
 }
 
-// coarseAdvice warns of such a model. ν-SVC has a warning of its own, about its margin.
-func (t *trainer) coarseAdvice() []string {
-	if t.settings.Type == models.NuSVC || !t.total.isCoarse {
-		return nil
+// isUnresolved reports whether the solution is part of the model itself, and too coarse for [trainer.checkResolved].
+func (t *trainer) isUnresolved(s kernel.Solution, calibrating bool) bool {
+	switch {
+	case !t.advises || calibrating:
+		return false
+	case t.settings.Type == models.NuSVC:
+		return s.Violation > math.Abs(s.Margin)/4
 	}
-	return []string{fmt.Sprintf("the decision values differ by little more than the violation, so the model may be far from optimal; use a smaller %v", setting.Tolerance)}
+	return t.isCoarse(s)
+}
+
+// checkResolved refuses a model that meets the tolerance, but whose violation is as large as what decides its predictions.
+func (t *trainer) checkResolved() error {
+	switch isNu := t.settings.Type == models.NuSVC; {
+	case isNu && t.total.hasNarrowMargin:
+		narrowest := slices.Collect(t.pairs.all)[floats.MaxIdx(t.ledger.equivalents)]
+		return t.inPair(narrowest, fmt.Errorf("the margin of nu-SVC is smaller than the violation, so the model may be mere noise; use a larger %v, or %v", setting.Nu, setting.CSVC))
+	case !isNu && t.total.isCoarse:
+		return fmt.Errorf("the decision values differ by little more than the violation, so the model may be mere noise; use a smaller %v", setting.Tolerance)
+	}
+	return nil
 }
 
 // allMeasureTargets sets targetScale.

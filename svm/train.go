@@ -56,12 +56,12 @@ type Part struct {
 
 // Train fits a support vector machine. A classifier of more than two classes is
 // trained one against one. If the tolerance cannot be reached, Train returns the
-// best model so far and says so in the result's Status.
+// best model so far and says so in the result's Status. A model that would be mere noise is an error.
 func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, error) {
 	if err := argument.NotNil("context", ctx); err != nil {
 		return nil, err
 	}
-	if err := settings.check(set); err != nil {
+	if err := settings.allCheck(ctx, set); err != nil {
 		return nil, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
@@ -190,6 +190,9 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 	for i := range t.batches {
 		t.total.add(t.batches[i].tally)
 	}
+	if err := t.checkAllPairsBegun(); err != nil {
+		return nil, err
+	}
 	scaled := t.set
 	var advice []string
 	if t.advises && !t.isOverdue() {
@@ -199,8 +202,12 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := t.result()
-	result.Warnings = append(result.Warnings, slices.Concat(t.notices, t.stallAdvice(), t.coarseAdvice())...)
-	result.Warnings = slices.Concat(result.Warnings, t.featureAdvice(scaled, result.Status), t.libsvmAdvice(result.Model))
+	if t.advises && result.Status == qp.Solved { // any other status says already that the model is unfinished
+		if err := t.refuseOrWarn(result, t.checkResolved()); err != nil {
+			return nil, err
+		}
+	}
+	result.Warnings = slices.Concat(result.Warnings, t.notices, t.stallAdvice(), t.featureAdvice(scaled, result.Status), t.libsvmAdvice(result.Model))
 	if result.Status == qp.Solved {
 		result.Warnings = append(result.Warnings, advice...)
 	}
@@ -226,12 +233,9 @@ func (t *trainer) result() *Result {
 	total := &t.total
 	result := &Result{
 		Status: cmp.Or(total.status, qp.Solved), Certificate: total.Certificate, Rounds: total.rounds, Steps: total.steps, InnerSteps: total.innerSteps,
-		Warnings: append(t.classes.warnings(t.settings.ClassWeights), t.untrainedWarning()...), Parts: t.ledger.parts,
+		Warnings: t.classes.warnings(t.settings.ClassWeights), Parts: t.ledger.parts,
 	}
 	result.Model, result.VectorRows = t.assemble()
-	if t.settings.Type == models.NuSVC && total.hasNarrowMargin {
-		result.Warnings = append(result.Warnings, "the margin of nu-SVC is smaller than the violation, so the model may be far from optimal; use a larger nu or a smaller tolerance")
-	}
 	return result
 }
 

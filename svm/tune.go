@@ -56,7 +56,7 @@ func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) 
 	if err := argument.NotNil("context", ctx); err != nil {
 		return nil, err
 	}
-	err := settings.check(set)
+	err := settings.allCheck(ctx, set)
 	if err == nil {
 		search, err = search.filled(set, settings)
 	}

@@ -157,7 +157,7 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 			if f.Status != qp.Solved {
 				trials[i].Status = f.Status
 			}
-			if f.lacksMargin() {
+			if f.lacksMargin() || settings.Type == models.NuSVC && f.Status == qp.Solved && f.hasNarrowMargin() {
 				trials[i].Fault = errNoMargin.Error()
 			}
 		}

@@ -105,6 +105,7 @@ func TestOnMPI(t *testing.T) {
 	t.Run("every type is solved", s.solving)
 	t.Run("dealt work gives the same files", s.dealt)
 	t.Run("bad input ends the job", s.refusing)
+	t.Run("files that differ are refused", s.differing)
 	t.Run("one thread starts and ends MPI", s.oneThread)
 	t.Run("a killed job resumes", s.resuming)
 }
@@ -152,6 +153,19 @@ func (s site) refusing(t *testing.T) {
 		if err := job.Run(); job.ProcessState.ExitCode() != 1 || strings.Count(complaints.String(), c.want) != 1 {
 			t.Errorf("%v, and not once %q in:\n%s", err, c.want, complaints)
 		}
+	}
+}
+
+// The second rank runs in a folder whose file has the same name and size, but another first label.
+func (s site) differing(t *testing.T) {
+	other, content := t.TempDir(), []byte(s.read(t, "small"))
+	content[0] = '7'
+	if err := os.WriteFile(filepath.Join(other, "small"), content, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	job, _, complaints := s.command(t, 1, "train", "small", "never", ":", "-np", "1", "--wdir", other, s.path("alsvm-mpi"), "train", "small", "never")
+	if err := job.Run(); job.ProcessState.ExitCode() != 1 || !strings.Contains(complaints.String(), "small differs between rank 0 and rank 1") {
+		t.Errorf("%v:\n%s", err, complaints)
 	}
 }
 

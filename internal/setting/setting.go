@@ -38,6 +38,7 @@ const (
 	ScaleMinMax
 	ScaleMaxAbs
 	Balanced
+	ClassWeights
 	BalancedAccuracy
 	Cost
 	Nu
@@ -77,6 +78,7 @@ var inGo = Spellings{
 	ScaleMaxAbs:    "Settings.Scale = data.ScaleMaxAbs",
 
 	Balanced:         "Settings.Balanced",
+	ClassWeights:     "Settings.ClassWeights",
 	BalancedAccuracy: "Search.Metric = svm.BalancedAccuracy",
 	Cost:             "Settings.Cost",
 	Nu:               "Settings.Nu",

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"regexp"
 	"runtime"
@@ -26,8 +28,7 @@ func MainOnRanks(link cluster.Link, arguments []string) (code int, together bool
 	code = run("alsvm:", func(ctx context.Context) error {
 		defer ended.Store(true)
 		return cluster.Run(ctx, link, func(ctx context.Context) error {
-			shareCores(cluster.From(ctx))
-			return dispatch(ctx, "alsvm-mpi", slices.DeleteFunc(slices.Clone(commands), func(c command) bool { return !c.onRanks }), arguments)
+			return dispatch(allShareNode(ctx), "alsvm-mpi", slices.DeleteFunc(slices.Clone(commands), func(c command) bool { return !c.onRanks }), arguments)
 		})
 	})
 	together = ended.Load()
@@ -37,43 +38,54 @@ func MainOnRanks(link cluster.Link, arguments []string) (code int, together bool
 	return code, together
 }
 
-// shareCores divides the cores among the ranks that may run on the same ones. --threads overrides it.
-func shareCores(group *cluster.Group) {
+// allShareNode divides a machine's memory among its ranks, and the cores among those that may run on the same ones.
+// --threads overrides the latter.
+func allShareNode(ctx context.Context) context.Context {
+	allCountSame := func(mine string) int {
+		return len(slices.DeleteFunc(cluster.AllGather(cluster.From(ctx), mine, wire.String), func(theirs string) bool { return theirs != mine }))
+	}
 	host, _ := os.Hostname()                      // without one, all ranks count as neighbours
 	status, _ := os.ReadFile("/proc/self/status") // without it, all of a host's do
-	mine, sharers := host+" "+string(regexp.MustCompile(`Cpus_allowed:.*`).Find(status)), 0
-	for _, place := range cluster.AllGather(group, mine, wire.String) {
-		if place == mine {
-			sharers++
-		}
-	}
+	sharers := allCountSame(host + " " + string(regexp.MustCompile(`Cpus_allowed:.*`).Find(status)))
 	if os.Getenv("GOMAXPROCS") == "" {
-		runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0)/sharers, 1))
+		runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0)/max(sharers, 1), 1))
 	}
+	return cluster.WithNode(ctx, allCountSame(host))
 }
 
 func isFirstRank(ctx context.Context) bool { return cluster.From(ctx).Rank() == 0 }
 
-// checkOnRanks refuses inputs that the ranks cannot all read, or that plainly differ among them.
+// checkOnRanks refuses inputs that the ranks cannot all read, or that differ among them.
 func checkOnRanks(ctx context.Context, inputs ...string) error {
 	group := cluster.From(ctx)
 	for _, path := range inputs {
 		if path == "" || group.Size() == 1 {
 			continue
 		}
-		info, err := os.Stat(path)
-		switch {
-		case path == standard || err == nil && !info.Mode().IsRegular():
+		if info, err := os.Stat(path); path == standard || err == nil && !info.Mode().IsRegular() {
 			return fmt.Errorf("every rank reads %s, so it must be a plain file", displayName(path))
+		}
+		switch sum, err := hashFile(path); {
 		case err != nil && group.Rank() > 0:
 			return fmt.Errorf("%s on rank %d: %w", path, group.Rank(), errors.Unwrap(err))
 		case err != nil:
 			return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
-		case cluster.Broadcast(group, int(info.Size()), wire.Int) != int(info.Size()):
+		case cluster.Broadcast(group, sum, wire.String) != sum:
 			return fmt.Errorf("%s differs between rank 0 and rank %d", path, group.Rank())
 		}
 	}
 	return group.Err()
+}
+
+func hashFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	hash := sha256.New()
+	_, err = io.Copy(hash, file)
+	return string(hash.Sum(nil)), err
 }
 
 // A trafficReport is what rank 0 has exchanged with the others.

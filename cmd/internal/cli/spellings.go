@@ -24,6 +24,7 @@ var flagSpellings = setting.Spellings{
 	setting.ScaleMaxAbs:    "--scale maxabs",
 
 	setting.Balanced:         "--class-weight balanced",
+	setting.ClassWeights:     "--class-weight",
 	setting.BalancedAccuracy: "--metric balanced_accuracy",
 	setting.Cost:             "-c",
 	setting.Nu:               "-n",

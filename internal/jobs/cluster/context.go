@@ -40,5 +40,18 @@ func RowGroup(ctx context.Context) *Group {
 	return nil
 }
 
+type nodeKey struct{}
+
+// WithNode says how many ranks, this one included, share this machine's memory.
+func WithNode(ctx context.Context, ranks int) context.Context {
+	return context.WithValue(ctx, nodeKey{}, ranks)
+}
+
+// OnNode returns that number, which is at least 1. It holds for work done [Alone] too.
+func OnNode(ctx context.Context) int {
+	ranks, _ := ctx.Value(nodeKey{}).(int)
+	return max(ranks, 1)
+}
+
 // Alone returns the context for work that this rank does by itself.
 func Alone(ctx context.Context) context.Context { return context.WithValue(ctx, roleKey{}, role{}) }
