@@ -100,7 +100,7 @@ func (s *Scaling) Apply(set *Set) (*Set, error) {
 	}
 	const bytesPerValue = 12
 	if size := float64(len(set.Rows)) * float64(len(s.shifted())) * bytesPerValue; size > memory.Available()/2 {
-		return nil, fmt.Errorf("this scaling fills in the zeros, which takes %.1f GB, and %s; %v keeps sparse data sparse", size/1e9, memory.Describe(), setting.ScaleMaxAbs)
+		return nil, fmt.Errorf("this scaling fills in the zeros, which takes %.1f GB, and %.1f GB are available; %v keeps sparse data sparse", size/1e9, memory.Available()/1e9, setting.ScaleMaxAbs)
 	}
 	if err := checkRoomForRows(len(set.Rows)); err != nil {
 		return nil, err

@@ -1,7 +1,6 @@
 package memory
 
 import (
-	"runtime"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -15,16 +14,4 @@ func PreferHugePages[T float32 | float64 | int32](buffer []T) {
 	if skip := int(-uintptr(unsafe.Pointer(unsafe.SliceData(bytes))) % page); len(bytes) >= skip+page {
 		_ = unix.Madvise(bytes[skip:][:(len(bytes)-skip)/page*page], unix.MADV_HUGEPAGE) // only a wish
 	}
-}
-
-// PrepareHeap makes about so many bytes of Go's heap prefer huge pages, for whatever
-// is allocated next. It runs the collector, so it is for commands and not for libraries.
-// It does nothing where memory is short, and reports whether it has acted.
-func PrepareHeap(bytes int) bool {
-	if Spare() < 8*float64(bytes) {
-		return false
-	}
-	PreferHugePages(make([]int32, bytes/4))
-	runtime.GC()
-	return true
 }

@@ -13,16 +13,16 @@ var giveUp atomic.Pointer[func(error)]
 // Watch keeps the whole process within its limits from now on, so it is for commands and not for libraries. It sets
 // Go's soft limit unless GOMEMLIMIT is set, and calls exit just before the system would end the process.
 func Watch(exit func(error)) {
-	if len(system().limits) == 0 || giveUp.Swap(&exit) != nil {
+	limits, _ := system()
+	if len(limits) == 0 || giveUp.Swap(&exit) != nil {
 		return
 	}
 	setsLimit := os.Getenv("GOMEMLIMIT") == ""
 	look := func() time.Duration {
 		const fastestGrowth, leastSoftLimit = 8e9, 12 << 20 // bytes a second, and bytes
-		now := measure()
-		left := system().left(now)
+		left, _ := room(limits, 0)
 		if setsLimit { // somewhat lower, since the heap grows while the collector runs
-			debug.SetMemoryLimit(int64(min(max(0.9*(now.inUse+left), leastSoftLimit), math.MaxInt64/2)))
+			debug.SetMemoryLimit(int64(min(max(0.9*(inUse()+left), leastSoftLimit), math.MaxInt64/2)))
 		}
 		if left < 0 {
 			expect(0)

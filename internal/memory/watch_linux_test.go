@@ -10,7 +10,8 @@ func TestAWatchSetsTheSoftLimitAndHearsOfWhatCannotFit(t *testing.T) {
 	t.Setenv("GOMEMLIMIT", "")
 	refusals := make(chan error, 1)
 	Watch(func(err error) { refusals <- err })
-	if soft, hard := float64(debug.SetMemoryLimit(-1)), system().limits[0].bytes; soft >= hard {
+	limits, _ := system()
+	if soft, hard := float64(debug.SetMemoryLimit(-1)), limits[0].bytes; soft >= hard {
 		t.Errorf("the soft limit is %v, and the system's %v", soft, hard)
 	}
 	Expect(4 << 20)

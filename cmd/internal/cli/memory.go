@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"sync"
 
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
@@ -21,4 +23,20 @@ func watchMemory(prefix string) (commandEnded func()) {
 		})
 	})
 	return func() { ending.Do(func() {}) }
+}
+
+var heapPrepared sync.Once
+
+// prepareHeap gives the heap huge pages and puts off the first collection, before an input that is
+// large enough to repay it. That saves up to a tenth of a run that takes under a second.
+func prepareHeap(path string) {
+	const leastInput, heapBytes, firstGOGC = 256 << 10, 64 << 20, 800
+	if info, err := os.Stat(path); err != nil || info.Size() <= leastInput || memory.Spare() < 8*heapBytes {
+		return
+	}
+	heapPrepared.Do(func() {
+		memory.PreferHugePages(make([]int32, heapBytes/4))
+		runtime.GC()
+		runtime.AddCleanup(new(*int), func(usual int) { debug.SetGCPercent(usual) }, debug.SetGCPercent(firstGOGC))
+	})
 }
