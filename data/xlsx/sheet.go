@@ -1,6 +1,8 @@
 package xlsx
 
 import (
+	"encoding/xml"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -47,6 +49,12 @@ func (b *book) survey(name string, enough func(used int) bool) (*sheet, error) {
 		s.rows = append(s.rows, row)
 		if enough(used) {
 			break
+		}
+	}
+	if len(s.rows) == 0 { // the iterator takes broken XML for the end
+		_, err := b.GetCellType(name, "A1")
+		if broken, ok := errors.AsType[*xml.SyntaxError](err); ok {
+			return nil, broken
 		}
 	}
 	return s, rows.Error()

@@ -189,6 +189,7 @@ func TestRefusals(t *testing.T) {
 		"less than or equal to 16384":            withRows(t, "", `<row><c r="XFE1"><v>2</v></c></row>`),
 		"row number exceeds":                     withRows(t, "", `<row r="1048577"/>`),
 		"are out of order":                       withRows(t, "", `<row r="2"><c r="A2"><v>2</v></c></row><row r="1"><c r="A1"><v>2</v></c></row>`),
+		`the sheet "A": XML syntax error`:        withSheets(t, "", `name="A"`, "<<", `name="B"`, seedRows),
 		"damaged workbook: XML":                  withRows(t, "", "<row><c><v>1</v></c></row><row><c></row>"),
 	} {
 		if _, err := data.Read(bytes.NewReader(content)); !strings.Contains(fmt.Sprint(err), want) {

@@ -34,7 +34,7 @@ func (s *splitter) cut(cells []string, record string) (_ []string, open bool) {
 	case s.delimiter == Spaces:
 		return splitSpaces(cells, record)
 	case s.delimiter == Sheet || !strings.Contains(record, `"`):
-		return s.splitPlain(cells, record), false
+		return splitPlain(cells, record, s.delimiter), false
 	}
 	fields, err := s.parse(record, false)
 	if fault, ok := errors.AsType[*csv.ParseError](err); ok && fault.Column > len(record) {
@@ -43,7 +43,7 @@ func (s *splitter) cut(cells []string, record string) (_ []string, open bool) {
 		// People type 5" nail, and blanks after a quote. The added cell stays empty unless a lazy quote runs on into it.
 		fields, _ = s.parse(blanksAfterQuote.ReplaceAllString(record, `"$1`)+string(s.delimiter), true)
 		if len(fields) == 0 || fields[len(fields)-1] != "" {
-			return s.splitPlain(cells, record), false
+			return splitPlain(cells, record, s.delimiter), false
 		}
 		fields = fields[:len(fields)-1]
 	}
@@ -67,10 +67,10 @@ func (s *splitter) parse(record string, lazyQuotes bool) ([]string, error) {
 }
 
 // splitPlain takes any quotes as text. It copies nothing, and so is much quicker than the parser.
-func (s *splitter) splitPlain(cells []string, record string) []string {
+func splitPlain(cells []string, record string, delimiter byte) []string {
 	start := 0
 	for end := range len(record) {
-		if record[end] == s.delimiter {
+		if record[end] == delimiter {
 			cells, start = append(cells, trim(record[start:end])), end+1
 		}
 	}

@@ -23,6 +23,9 @@ type Record struct {
 	Text string
 }
 
+// parsed begins a record's text once its quotes are gone. Zero bytes, which no text holds, then set its cells apart.
+const parsed = "\x00"
+
 // Hints are what the caller knows of a table.
 type Hints struct {
 	Delimiter        byte // needed
@@ -127,7 +130,11 @@ func (t *Table) Cells(record Record) ([]string, error) {
 	if t.delimiter == ARFF {
 		return t.cellsARFF(record)
 	}
-	t.cells, _ = t.split(t.cells[:0], record.Text)
+	if cells, isParsed := strings.CutPrefix(record.Text, parsed); isParsed {
+		t.cells = splitPlain(t.cells[:0], cells, parsed[0])
+	} else {
+		t.cells, _ = t.split(t.cells[:0], record.Text)
+	}
 	if t.delimiter == Sheet {
 		t.cells = padded(t.cells, t.Width)
 	}
@@ -191,9 +198,13 @@ func (t *Table) read() (Record, error) {
 		case t.delimiter == Spaces && (content == "#" || strings.HasPrefix(content, "# ")):
 		case strings.Contains(content, `"`) || content[0] == t.delimiter:
 			record.Text, err = t.complete(record)
-			if err != nil || slices.ContainsFunc(t.cells, func(cell string) bool { return cell != "" }) {
-				return record, err
+			if err == nil && len(filled(t.cells)) == 0 {
+				continue
 			}
+			if t.Width > 0 && record.Text != t.header { // a row is split several times, but need be parsed only once
+				record.Text = parsed + strings.Join(t.cells, parsed)
+			}
+			return record, err
 		default:
 			return record, nil
 		}
@@ -218,6 +229,7 @@ func (t *Table) complete(record Record) (string, error) {
 		whole = append(append(whole, lineBreak...), more.Text...)
 		_, open = t.split(nil, `"`+more.Text)
 		if !open {
+			t.cells, _ = t.split(t.cells[:0], string(whole))
 			return string(whole), nil
 		}
 	}

@@ -63,10 +63,11 @@ func TestRowsBeyondTheSampleKeepTheirOrder(t *testing.T) {
 	var file strings.Builder
 	var want [][]string
 	for i := range 2500 {
-		fmt.Fprintf(&file, "%d,x\n", i)
-		want = append(want, []string{fmt.Sprint(i), "x"})
+		cell := []string{"x", "x,y", "x\n\"y\"", ""}[i%4]
+		fmt.Fprintf(&file, "%d,\"%s\"\n", i, strings.ReplaceAll(cell, `"`, `""`))
+		want = append(want, []string{fmt.Sprint(i), cell})
 	}
-	if _, got, err := read(file.String(), table.Hints{Delimiter: ','}); err != nil || !slices.EqualFunc(got, want, slices.Equal) {
+	if _, got, err := read(file.String(), table.Hints{Delimiter: ',', NoHeader: true}); err != nil || !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("got %d rows, %v", len(got), err)
 	}
 }
