@@ -98,7 +98,7 @@ func TestOnMPI(t *testing.T) {
 	s := site{t.TempDir()}
 	testenv.Run(t, "go", "build", "-tags", "mpi", "-o", s.path("alsvm-mpi"), ".")
 	for name, rows := range map[string]int{"small": 3000, "large": 20000} {
-		if err := atomicfile.Write(s.path(name), synthetic.Overlapping(rows, 20, 2).Write); err != nil {
+		if err := atomicfile.Write(s.path(name), atomicfile.Readers{}, synthetic.Overlapping(rows, 20, 2).Write); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -143,7 +143,7 @@ func (s site) refusing(t *testing.T) {
 		{"1 1:x\n1 1:y\n2 1:z\n", "", `bad: line 3001: "1:x"`},
 		{"1 1:1e200\n", "-t 1", `bad: line 3001: "1:1e+200": the polynomial kernel overflows`},
 		{"", "--test none", "none: no such file"},
-		{"", "--checkpoint small", "this is not a checkpoint"},
+		{"", "--checkpoint small", "is not a checkpoint"},
 		{"", "--weights -", "must be a plain file"},
 	} {
 		if err := os.WriteFile(s.path("bad"), []byte(good+c.tail), 0o666); err != nil {
