@@ -136,7 +136,7 @@ func (r *tableReader) classify(s *survey, line, at int, cell string) {
 			s.fault = err
 		}
 	}
-	s.padded = s.padded || len(cell) > 1 && cell[0] == '0' && strings.Trim(cell, "0123456789") == ""
+	s.padded = s.padded || len(cell) > 1 && cell[0] == '0' && cell[1] != '.' && strings.Trim(cell, "0123456789") == ""
 	s.addNumber(value)
 }
 

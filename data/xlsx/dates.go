@@ -41,9 +41,10 @@ func showsDate(code string) bool {
 	letters, parser := "", nfp.NumberFormatParser()
 	for _, section := range parser.Parse(code) {
 		for _, token := range section.Items {
-			if token.TType == nfp.TokenTypeElapsedDateTimes {
+			switch token.TType {
+			case nfp.TokenTypeElapsedDateTimes:
 				return false
-			} else if token.TType == nfp.TokenTypeDateTimes {
+			case nfp.TokenTypeDateTimes:
 				letters += strings.ToLower(token.TValue[:1])
 			}
 		}

@@ -10,7 +10,7 @@ import (
 // lineBreak stands for a line break inside a cell, so that a record is one line.
 const lineBreak = "\x1e"
 
-// A splitter cuts records into cells. The zero value needs only a delimiter.
+// A splitter cuts records into cells.
 type splitter struct {
 	delimiter byte
 	record    strings.Reader
