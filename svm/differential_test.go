@@ -38,6 +38,7 @@ func TestOddCasesAgainstLIBSVM(t *testing.T) {
 	for seed := range cases {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {
 			c := drawOddCase(uint64(seed))
+			c.settings.AsLIBSVM = true // LIBSVM refuses no model as noise
 			theirs, theirTime := c.trainWithLIBSVM(t, program, folder, patience)
 			start := time.Now()
 			ours, err := svm.Train(t.Context(), c.set, c.settings)

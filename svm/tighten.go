@@ -98,7 +98,7 @@ func (t *trainer) checkResolved() error {
 		narrowest := slices.Collect(t.pairs.all)[floats.MaxIdx(t.ledger.equivalents)]
 		return t.inPair(narrowest, fmt.Errorf("the margin of nu-SVC is smaller than the violation, so the model may be mere noise; use a larger %v, or %v", setting.Nu, setting.CSVC))
 	case !isNu && t.total.isCoarse:
-		return fmt.Errorf("the decision values differ by little more than the violation, so the model may be mere noise; use a smaller %v", setting.Tolerance)
+		return fmt.Errorf("the decision values differ by little more than the violation, so the model may be mere noise; use a smaller %v, or features and kernel parameters that give smaller values", setting.Tolerance)
 	}
 	return nil
 }
