@@ -13,7 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func readsValidRows(settings data.ReadSettings) func(*testing.T, io.Reader) {

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/qp"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/qp"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/models"
 )
 

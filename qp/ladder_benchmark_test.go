@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"

@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
 )

@@ -10,9 +10,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster/clustertest"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -21,7 +21,7 @@ import (
 
 // onRanks returns the result of rank 0, and the first error.
 func onRanks[R any](ctx context.Context, size int, job func(context.Context) (R, error)) (first R, _ error) {
-	err := testenv.OnRanks(ctx, size, func(ctx context.Context) error {
+	err := clustertest.OnRanks(ctx, size, func(ctx context.Context) error {
 		result, err := job(ctx)
 		if cluster.From(ctx).Rank() == 0 {
 			first = result
@@ -119,7 +119,7 @@ func TestDealtTasksGiveTheSameResults(t *testing.T) {
 func TestAFaultOnOneRankEndsAll(t *testing.T) {
 	for _, classes := range []int{2, 3} {
 		for bad := range 3 {
-			for rank, err := range testenv.OnRanks(t.Context(), 3, func(ctx context.Context) error {
+			for rank, err := range clustertest.OnRanks(t.Context(), 3, func(ctx context.Context) error {
 				set := blobs(1, 100, 3, classes)
 				if cluster.From(ctx).Rank() == bad {
 					set.Rows[7].Indices = nil

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"

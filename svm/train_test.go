@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"

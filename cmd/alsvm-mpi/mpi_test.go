@@ -20,9 +20,9 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
+	"github.com/alfpgm/alsvm/internal/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
 )

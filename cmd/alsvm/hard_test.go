@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 )
 
 func setFile(t *testing.T, set *data.Set) string {

@@ -10,8 +10,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/alfpgm/alsvm/cmd/internal/cli"
-	"github.com/alfpgm/alsvm/internal/dev/peer"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv/peer"
 )
 
 func TestMain(m *testing.M) {

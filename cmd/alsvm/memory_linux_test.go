@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 // endless repeats a line for ever.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func mustFail(t *testing.T, command *exec.Cmd, want string) {

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func contentOf(t *testing.T, path string) string {

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func must(t *testing.T, err error) {

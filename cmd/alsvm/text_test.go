@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 // tableOfClasses has ten rows of each class, which a number and a category both give away.

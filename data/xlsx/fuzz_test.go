@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 const seedRows = `<row r="1"><c r="A1" s="2"><v>45000</v></c><c t="b"><v>1</v></c></row><row><c t="s"><v>0</v></c><c s="3"><v>2.5</v></c></row>`

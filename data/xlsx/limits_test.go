@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 // claiming makes an archive with so many bytes of padding, and a part that claims to unpack to the given size.

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 )
 
 // withValues replaces every stored value.

@@ -9,9 +9,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/simd"
+	"github.com/alfpgm/alsvm/internal/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 )
 
 // Arguments below 1 in size get the closest look, since whole numbers only shift the exponent of 2^t.

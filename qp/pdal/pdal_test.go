@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/alfpgm/alsvm/internal/dev/hock"
+	"github.com/alfpgm/alsvm/internal/testenv/hock"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/qp/pdal"
 )

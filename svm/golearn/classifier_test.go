@@ -10,7 +10,7 @@ import (
 	"github.com/sjwhitworth/golearn/base"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
 	"github.com/alfpgm/alsvm/svm/golearn"

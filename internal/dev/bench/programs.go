@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alfpgm/alsvm/internal/dev/peer"
+	"github.com/alfpgm/alsvm/internal/testenv/peer"
 )
 
 // A role says how a program is run and reported.

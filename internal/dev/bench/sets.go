@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/synthetic"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 )
 
 var generators = map[string]func(rows, classes int) *data.Set{

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/alfpgm/alsvm/internal/dev/peer"
+	"github.com/alfpgm/alsvm/internal/testenv/peer"
 )
 
 // A point is a place in the grid. A parameter that does not apply is 0.

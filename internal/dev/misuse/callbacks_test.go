@@ -13,9 +13,10 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster/clustertest"
+	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
@@ -94,7 +95,7 @@ func TestATasksPanicReachesItsRank(t *testing.T) {
 		}
 		return i, nil
 	}}
-	faults := testenv.OnRanks(t.Context(), 2, func(ctx context.Context) (err error) {
+	faults := clustertest.OnRanks(t.Context(), 2, func(ctx context.Context) (err error) {
 		if recovered, panicked := testenv.Ending(func() { _, err = tasks.All(ctx) }).(error); panicked {
 			return recovered
 		}

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/alfpgm/alsvm/internal/dev/hock"
+	"github.com/alfpgm/alsvm/internal/testenv/hock"
 	"github.com/alfpgm/alsvm/qp/pdal"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }

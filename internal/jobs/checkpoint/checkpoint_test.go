@@ -14,11 +14,12 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster/clustertest"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }
@@ -235,7 +236,7 @@ func TestOnlyRankZeroUsesTheFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	open := func(id checkpoint.Identity) []error {
-		return testenv.OnRanks(t.Context(), 2, func(ctx context.Context) error {
+		return clustertest.OnRanks(t.Context(), 2, func(ctx context.Context) error {
 			rank := cluster.From(ctx).Rank()
 			return during(ctx, paths[rank], 0, id, func(ctx context.Context) { got[rank] = describe(ctx) })
 		})

@@ -11,9 +11,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster/clustertest"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }
@@ -21,7 +22,7 @@ func TestMain(m *testing.M) { testenv.Main(m) }
 // onRanks returns each rank's error. Ranks that wait for each other fail the test at once.
 func onRanks(t *testing.T, size int, job func(context.Context, *cluster.Group) error) (faults []error) {
 	synctest.Test(t, func(t *testing.T) {
-		faults = testenv.OnRanks(t.Context(), size, func(ctx context.Context) error { return job(ctx, cluster.From(ctx)) })
+		faults = clustertest.OnRanks(t.Context(), size, func(ctx context.Context) error { return job(ctx, cluster.From(ctx)) })
 	})
 	return faults
 }

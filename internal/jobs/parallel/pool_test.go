@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/alfpgm/alsvm/internal/dev/testenv"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func TestNestedLoopsVisitEachItemOnce(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/alfpgm/alsvm/internal/dev/peer"
+	"github.com/alfpgm/alsvm/internal/testenv/peer"
 )
 
 // Main runs a package's tests with property tests seeded, unless a flag says otherwise.
@@ -27,7 +27,7 @@ func Main(m *testing.M) {
 
 func root() string {
 	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..", "..")
+	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
 // Data returns the path of a file in the project's testdata.

@@ -1,4 +1,5 @@
-package testenv
+// Package clustertest runs jobs on ranks without MPI.
+package clustertest
 
 import (
 	"context"
