@@ -16,21 +16,12 @@ import (
 	"github.com/alfpgm/alsvm/internal/tiles"
 )
 
-// A Gram is the kernel matrix of a list of rows, which is never formed. Any
-// number of [Dual] problems may use it at once.
-type Gram struct {
-	kernel Kernel
-	tiles  *tiles.Gram
-	peers  ranks
-	reader tiles.Reader
-}
-
 // Training squares kernel values and sums them, which must not overflow.
 const largestKernelValue = 1e140
 
-// NewGram prepares the rows, which must be valid and must not change afterwards.
-// A row on which the kernel overflows gives a [data.RowError].
-func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
+// Tiles prepares the kernel matrix of the rows for this module's solvers. The rows must not change afterwards.
+// One that is not valid, or on which the kernel overflows, gives a [data.RowError].
+func (k Kernel) Tiles(ctx context.Context, rows []data.Row) (*tiles.Gram, error) {
 	tier, err := validate(ctx, k, rows, true)
 	if err != nil {
 		return nil, err
@@ -44,7 +35,7 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row) (*Gram, error) {
 			return nil, err
 		}
 	}
-	return &Gram{kernel: k, tiles: prepared, peers: ranksOf(ctx)}, ctx.Err()
+	return prepared, ctx.Err()
 }
 
 // validate checks all that the tiles rely on, and returns the tier that they run on.

@@ -56,22 +56,3 @@ func TestExpansionMatchesThePlainLoop(t *testing.T) {
 		}
 	})
 }
-
-func TestLowestKeys(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var all []candidate
-		keys := rapid.SliceOfN(rapid.IntRange(-5, 20), 2, 100).Draw(t, "keys")
-		for _, key := range keys {
-			all = append(all, candidate{key: float64(key)})
-		}
-		count := rapid.IntRange(1, len(keys)-1).Draw(t, "count")
-		var got []int
-		for _, c := range lowestKeys(all, count) {
-			got = append(got, int(c.key))
-		}
-		slices.Sort(keys)
-		if got[count-1] != keys[count-1] || !slices.Equal(slices.Sorted(slices.Values(got)), keys[:count]) {
-			t.Fatalf("got %v, want %v with the highest last", got, keys[:count])
-		}
-	})
-}

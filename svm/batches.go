@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/jobs"
-	"github.com/alfpgm/alsvm/internal/smalldual"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -34,7 +34,7 @@ func (t *trainer) listBatches() {
 	values := 0
 	for p := range t.pairs.all {
 		size, across := t.pairs.size(p), len(t.pairs.members[p.positive])*len(t.pairs.members[p.negative])
-		isSmall := t.pairs.count > 1 && size <= smalldual.MostRows
+		isSmall := t.pairs.count > 1 && size <= dual.MostSmallRows
 		joins := isSmall && b != nil && b.isSmall && b.first.positive == p.positive
 		if !joins || b.pairs >= t.pairs.count/leastBatches || values+across > mostBatchValues {
 			t.batches = append(t.batches, batch{first: p, isSmall: isSmall})
@@ -79,7 +79,7 @@ func (t *trainer) prepareSmallPairs(ctx context.Context) (err error) {
 	for r, row := range t.merged.first {
 		ofRow[r] = t.classes.ofRow[row]
 	}
-	t.smallClasses, err = smalldual.NewClasses(ctx, t.gram, ofRow)
+	t.smallClasses, err = dual.NewClasses(ctx, t.gram, ofRow)
 	return err
 }
 
@@ -97,7 +97,7 @@ func (t *trainer) solveSmall(ctx context.Context, w *workspace, p *problem) (boo
 		}
 		w.loaded = b
 	}
-	small := smalldual.Problem{Sample: &w.sample, Negative: p.pair.negative, Tolerance: t.tolerance(p.calibrating), OrdinaryScale: ordinaryScaleOf(p.calibrating)}
+	small := dual.SmallProblem{Sample: &w.sample, Negative: p.pair.negative, Tolerance: t.tolerance(p.calibrating), OrdinaryScale: ordinaryScaleOf(p.calibrating)}
 	if t.settings.Type == models.NuSVC {
 		small.Nu = t.withAllowedNu(*p).settings.nu()
 	}

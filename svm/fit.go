@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -175,13 +175,13 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 }
 
 // minimise builds the dual of the workspace's sample, and solves it.
-func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.BlockResult, kernel.Solution, error) {
-	solve := func(err error) (qp.BlockResult, kernel.Solution, error) {
+func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.BlockResult, dual.Solution, error) {
+	solve := func(err error) (qp.BlockResult, dual.Solution, error) {
 		if err == nil {
 			err = t.keepJournal(ctx, w, !p.warm)
 		}
 		if err != nil {
-			return qp.BlockResult{}, kernel.Solution{}, err
+			return qp.BlockResult{}, dual.Solution{}, err
 		}
 		return t.solveToScale(ctx, w, p.calibrating)
 	}
@@ -202,7 +202,7 @@ func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.Blo
 
 // allLosesDigitsInTube reports whether the problem is a ν-SVR whose bounds are too large for
 // its dual, in which a small coefficient is the difference of two variables of their size.
-func (t *trainer) allLosesDigitsInTube(ctx context.Context, s kernel.Sample) bool {
+func (t *trainer) allLosesDigitsInTube(ctx context.Context, s dual.Sample) bool {
 	if t.settings.Type != models.NuSVR {
 		return false
 	}

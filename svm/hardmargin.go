@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/setting"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -24,7 +24,7 @@ func (s Settings) errNoHardSolution() error {
 }
 
 // hasHardSolution tells a solution, if only to the rounding of huge targets, from the end of a dual that is unbounded.
-func (t *trainer) hasHardSolution(s kernel.Solution) bool {
+func (t *trainer) hasHardSolution(s dual.Solution) bool {
 	const nearly = 1e-3
 	return s.Violation <= t.settings.tolerance() || s.Violation <= nearly*t.targetScale && s.Violation <= 1000*s.Resolution
 }

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -35,7 +35,7 @@ func ordinaryScaleOf(calibrating bool) float64 {
 
 // solveToScale solves the workspace's dual to the tolerance, and then further if its decision
 // values are so small that this means little, as with a tiny C, ν, kernel or target.
-func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bool) (total qp.BlockResult, solution kernel.Solution, err error) {
+func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bool) (total qp.BlockResult, solution dual.Solution, err error) {
 	tolerance, ordinary := t.tolerance(calibrating), ordinaryScaleOf(calibrating)
 	solve := func(tolerance float64, steps int) (qp.Status, error) {
 		r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
@@ -76,12 +76,12 @@ func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bo
 }
 
 // isCoarse reports whether tightening has left a violation that is not small beside the decision values.
-func (t *trainer) isCoarse(s kernel.Solution) bool {
+func (t *trainer) isCoarse(s dual.Solution) bool {
 	return s.Scale < ordinaryScale && s.Violation > max(s.Scale/4, 32*s.Resolution, 1e-15*t.targetScale)
 }
 
 // isUnresolved reports whether the solution is part of the model itself, and too coarse for [trainer.checkResolved].
-func (t *trainer) isUnresolved(s kernel.Solution, calibrating bool) bool {
+func (t *trainer) isUnresolved(s dual.Solution, calibrating bool) bool {
 	switch {
 	case !t.advises || calibrating:
 		return false

@@ -15,9 +15,9 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/argument"
+	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
-	"github.com/alfpgm/alsvm/internal/smalldual"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -102,11 +102,11 @@ type trainer struct {
 	targets     []float64 // the labels, or zeros for one-class
 	targetScale float64   // the size of the dual's linear term, or 1 where it has none
 	merged      merged
-	gram        *kernel.Gram
+	gram        *dual.Gram
 	workspaces  *workspaces
 
 	batches      []batch
-	smallClasses *smalldual.Classes // nil unless small pairs are solved directly
+	smallClasses *dual.Classes // nil unless small pairs are solved directly
 	ledger       ledger
 	total        tally                 // of all batches, once they are solved
 	unfinished   map[int]*pairOutcomes // by pair, under the mutex
@@ -165,7 +165,7 @@ func (t *trainer) prepare(ctx context.Context) (err error) {
 	t.allMeasureTargets(ctx)
 	t.merged = mergeEqualRows(t.set.Rows, t.targets, parallel.From(ctx))
 	t.fitCaches(ctx)
-	t.gram, err = kernel.NewGram(ctx, t.kernel, t.merged.rows)
+	t.gram, err = dual.NewGram(ctx, t.kernel, t.merged.rows)
 	if fault, ok := errors.AsType[*data.RowError](err); ok {
 		fault.Row = t.merged.first[fault.Row]
 	}

@@ -3,19 +3,18 @@ package svm
 import (
 	"sync"
 
-	"github.com/alfpgm/alsvm/internal/smalldual"
-	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/qp"
 )
 
 // A workspace is the memory for one dual in progress.
 type workspace struct {
-	dual   kernel.Dual
+	dual   dual.Dual
 	solver qp.BlockSolver
-	sample kernel.Sample
+	sample dual.Sample
 	item   []int // by merged row: 1 + its place in the sample, or 0
 
-	small     smalldual.Solver
+	small     dual.SmallSolver
 	loaded    *batch // whose kernel values that has
 	wasDirect bool   // the last solution is its, and not the dual's
 
@@ -35,7 +34,7 @@ func (p *workspaces) take(s Settings) *workspace {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if len(p.idle) == 0 {
-		return &workspace{dual: kernel.Dual{
+		return &workspace{dual: dual.Dual{
 			CacheBytes: s.cacheBytes(), MostCacheBytes: int(s.mostCacheMB * (1 << 20)), NoShrinking: s.NoShrinking, FactorBytes: s.factorBytes(),
 		}}
 	}

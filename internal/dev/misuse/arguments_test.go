@@ -26,7 +26,6 @@ import (
 	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
-	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
 	"github.com/alfpgm/alsvm/svm/golearn"
 	"github.com/alfpgm/alsvm/svm/heatmap"
@@ -92,31 +91,11 @@ func dataCalls(set *data.Set, path string) []call {
 
 func kernelCalls(ctx context.Context, set *data.Set) []call {
 	k, rows, weights := kernel.Kernel{Gamma: 1}, set.Rows[:2], []data.Row{{Indices: []int32{0}, Values: []float64{1}}, {}}
-	sample := kernel.Sample{Gram: must(kernel.NewGram(ctx, k, rows)), Rows: []int{0, 1}, Targets: []float64{1, -1}, Bounds: []float64{1, 1}}
-	settings := qp.BlockSettings{Threads: 1, MaxSteps: 100}
-	onDual := func(function any, solved bool, arguments ...any) call {
-		return call{function, func() []any {
-			d := new(kernel.Dual)
-			check(d.SetCSVC(sample))
-			if solved {
-				must(d.Solve(ctx, new(qp.BlockSolver), settings))
-			}
-			return append([]any{d}, arguments...)
-		}}
-	}
-	block := &qp.Block{X: []float64{0, 0}, Gradient: []float64{0, 0}, Lower: []float64{0, 0}, Upper: []float64{0, 0}, Group: []int{0, 0}}
 	return []call{
 		with(kernel.ParseType, "rbf"), with(kernel.Type.String, kernel.Linear), with(kernel.Kernel.Validate, k), with(kernel.Kernel.Eval, k, rows[0], rows[1]),
 		with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Precomputed}, rows[0], rows[1]), with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Custom, Func: k.Eval}, rows[0], rows[1]),
-		with(kernel.NewGram, ctx, k, rows), with(kernel.NewExpansion, ctx, k, rows, weights, 1),
+		with(kernel.Kernel.Tiles, k, ctx, rows), with(kernel.NewExpansion, ctx, k, rows, weights, 1),
 		with((*kernel.Expansion).Eval, must(kernel.NewExpansion(ctx, k, rows, weights, 1)), []float64{0, 0}, rows),
-		with((*kernel.Gram).Values, sample.Gram, ctx, []float64{0, 0}, []int32{0, 1}, []int32{1}),
-		onDual((*kernel.Dual).SetCSVC, false, sample), onDual((*kernel.Dual).SetNuSVC, false, sample, 0.5), onDual((*kernel.Dual).SetOneClass, false, sample, 0.5),
-		onDual((*kernel.Dual).SetEpsilonSVR, false, sample, 0.5), onDual((*kernel.Dual).SetNuSVR, false, sample, 0.5),
-		onDual((*kernel.Dual).Solve, false, ctx, new(qp.BlockSolver), settings), onDual((*kernel.Dual).SolveFactored, false, ctx, new(qp.BlockSolver), settings),
-		onDual((*kernel.Dual).SolvePublished, false, ctx, settings), onDual((*kernel.Dual).StartAt, false, []float64{1, -1}), onDual((*kernel.Dual).Variables, false),
-		onDual((*kernel.Dual).Solution, false), onDual((*kernel.Dual).RaiseBounds, true, ctx, []float64{2, 2}), onDual((*kernel.Dual).Violators, false, ctx, []int{0}, 2, 0.1),
-		onDual((*kernel.Dual).Block, true, ctx, []int{0, 1}, block), onDual((*kernel.Dual).Apply, true, ctx, []int{0, 1}, []float64{0.5, -0.5}),
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/qp/mps"
 	"github.com/alfpgm/alsvm/qp/pdal"
@@ -84,7 +83,6 @@ func blockCalls(ctx context.Context, set *data.Set) []call {
 	whole := func() qp.WholeProblem {
 		return qp.WholeProblem{X: []float64{1, 0}, Linear: []float64{0, -1}, Lower: []float64{0, 0}, Upper: []float64{1, 1}, Groups: 1}
 	}
-	gram := must(kernel.NewGram(ctx, kernel.Kernel{Gamma: 1}, set.Rows[:2]))
 	return []call{
 		with(qp.InnerSteps.Plus, qp.InnerSteps{}, qp.InnerSteps{}), with(qp.BlockHessian[float64], &qp.Block{X: []float64{0, 0}}),
 		{qp.SolvePublished, func() []any { return []any{ctx, whole(), identity, settings} }},
@@ -96,11 +94,6 @@ func blockCalls(ctx context.Context, set *data.Set) []call {
 			hessian, stride := qp.BlockHessian[float64](b)
 			hessian[0], hessian[stride+1] = 1, 1
 			return []any{new(qp.BlockSolver), ctx, b, 0.1}
-		}},
-		{(*qp.BlockSolver).Solve, func() []any {
-			d := new(kernel.Dual)
-			check(d.SetCSVC(kernel.Sample{Gram: gram, Rows: []int{0, 1}, Targets: []float64{1, -1}, Bounds: []float64{1, 1}}))
-			return []any{new(qp.BlockSolver), ctx, d, 2, settings}
 		}},
 	}
 }

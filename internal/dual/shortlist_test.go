@@ -1,0 +1,46 @@
+package dual
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
+	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// Sets of 128 make these rows many enough for shortlists.
+func TestRowsLeftOffAShortlistCatchUp(t *testing.T) {
+	const n, tolerance = 4200, 1e-3
+	random := rand.New(rand.NewPCG(3, 4))
+	rows := synthetic.Gaussian(random, n, 3, 1)
+	gram, err := NewGram(t.Context(), kernel.Kernel{Gamma: 0.5}, rows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	all, targets := noisyCosts(random, rows, 1)
+	sample := Sample{Gram: gram, Rows: all, Targets: targets, Bounds: slices.Repeat([]float64{1}, len(all))}
+	var d Dual
+	for name, build := range map[string]func() error{
+		"C-SVC":       func() error { return d.SetCSVC(sample) },
+		"nu-SVC":      func() error { return d.SetNuSVC(sample, 0.2) },
+		"epsilon-SVR": func() error { return d.SetEpsilonSVR(sample, 0.5) },
+	} {
+		if err := build(); err != nil {
+			t.Fatal(err)
+		}
+		lists := 0
+		result, err := new(qp.BlockSolver).Solve(t.Context(), &d, n, qp.BlockSettings{Tolerance: tolerance, Progress: func(qp.BlockResult) {
+			lists += boolCount(d.shrinking.shortlist.roundsLeft == shortlistRounds)
+		}})
+		if err != nil || result.Status != qp.Solved || lists == 0 {
+			t.Fatalf("%s: %+v, %v, after %d shortlists", name, result, err, lists)
+		}
+		// All rows, and not only those that the last check has recomputed.
+		worst, err := d.recompute(t.Context(), d.position, false)
+		if err != nil || !(worst < tolerance/4) {
+			t.Errorf("%s: a running product is off by %g (%v)", name, worst, err)
+		}
+	}
+}
