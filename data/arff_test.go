@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
@@ -19,7 +20,7 @@ type outcome struct {
 }
 
 func outcomeOf(settings data.ReadSettings, file string) (o outcome) {
-	settings.Warn = func(message string) { o.warnings += message + "\n" }
+	settings.Warn = func(message *diag.Message) { o.warnings += message.Error() + "\n" }
 	set, err := settings.Read(strings.NewReader(file))
 	o.set, o.fault = set, fmt.Sprint(err)
 	return o

@@ -1,9 +1,9 @@
 package data
 
 import (
-	"fmt"
 	"math"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -57,7 +57,7 @@ func (r *tableReader) warnOfNines(s *survey, at int) {
 	e := s.extent
 	far := max(e.low-e.nines, e.nines-e.high) > leastSpans*(e.high-e.low)
 	if far && e.repeats >= 2 && len(s.different) > 3 && !s.isText && !s.notation.hasNotation() {
-		r.tell(fmt.Sprintf(`column %v has %.0f in %d rows, and its other numbers lie from %g to %g; if that stands for "unknown", empty those cells`,
+		r.tell(diag.New("nines", `column %v has %.0f in %d rows, and its other numbers lie from %g to %g; if that stands for "unknown", empty those cells`,
 			r.column(at), e.nines, e.repeats, e.low, e.high))
 	}
 }
@@ -83,7 +83,7 @@ func (r *tableReader) warnOfMergedLabels(records []table.Record, s *survey) erro
 		case first == "":
 			spellings[value] = cell
 		default:
-			r.tell(r.fault(line, at, cell, fmt.Sprintf("the same number as %s, so they count as one label; %s keeps them apart", text.Quote(first), setting.Categorical.Column(at+1))).Error())
+			r.tell(r.fault(line, at, cell, diag.New("merged-labels", "the same number as %s, so they count as one label; %s keeps them apart", text.Quote(first), setting.Categorical.Column(at+1))))
 			clear(spellings)
 		}
 	})

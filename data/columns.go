@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -70,7 +71,7 @@ func (d directory) find(name string) (int, error) {
 }
 
 func duplicateError(kept, other int, name string) error {
-	return fmt.Errorf("columns %d and %d are both named %s; rename one, or use %s", min(kept, other)+1, max(kept, other)+1, text.Quote(name), setting.Ignore.Column(other+1))
+	return diag.New("duplicate-name", "columns %d and %d are both named %s; rename one, or use %s", min(kept, other)+1, max(kept, other)+1, text.Quote(name), setting.Ignore.Column(other+1))
 }
 
 // lookUp finds a column that the settings give by name or number.
@@ -80,20 +81,20 @@ func (r *tableReader) lookUp(d directory, name string) (int, error) {
 		return number - 1, nil
 	}
 	if at < 0 && err == nil {
-		err = fmt.Errorf("there is no column %s; %s", text.Quote(name), r.listColumns())
+		err = diag.New("no-column", "there is no column %s; %w", text.Quote(name), r.listColumns())
 	}
 	return at, err
 }
 
-func (r *tableReader) listColumns() string {
+func (r *tableReader) listColumns() error {
 	if r.Names == nil {
-		return fmt.Sprintf("the table has %d columns and no header (%v says that it has one)", r.Width, setting.Header)
+		return diag.New("no-column", "the table has %d columns and no header (%v says that it has one)", r.Width, setting.Header)
 	}
 	columns := make([]Column, r.Width)
 	for at := range columns {
 		columns[at] = r.column(at)
 	}
-	return "the columns are " + listSome(columns)
+	return fmt.Errorf("the columns are %s", listSome(columns))
 }
 
 func (r *tableReader) assignRoles() (err error) {
@@ -178,7 +179,7 @@ func (r *tableReader) matchNames(s *Schema) (err error) {
 			return err
 		}
 		if at < 0 || at == r.label {
-			return fmt.Errorf("the model needs the column %v; %s", c, r.listColumns())
+			return diag.New("no-column", "the model needs the column %v; %w", c, r.listColumns())
 		}
 		r.sources = append(r.sources, at)
 	}

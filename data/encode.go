@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/cell"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -29,16 +30,16 @@ const (
 	remarks // their count
 )
 
-var remarkTexts = [remarks]string{
-	filledCell:        "filled with the mean",
-	strayWord:         "not a value of the column's kind, so it counts as missing and is filled with the mean",
-	unseenCategory:    "a category that training did not see, so it counts as none of the known ones",
-	respelledCategory: "taken as the category that differs only in case, spacing or a final dot",
-	bareNumber:        "a number without a unit, so it is taken to have its column's",
-	guessedThousands:  "taken as a number in thousands, though the comma may be a decimal mark",
-	unreadLabel:       "not a label of the model's kind, so the row is not scored",
-	respelledClass:    "taken as the class that differs only in case, spacing or a final dot",
-	unseenClass:       "a class that training did not see, so the row counts as a miss",
+var remarkTexts = [remarks]struct{ code, text string }{
+	filledCell:        {"missing-value", "filled with the mean"},
+	strayWord:         {"stray-word", "not a value of the column's kind, so it counts as missing and is filled with the mean"},
+	unseenCategory:    {"unseen-category", "a category that training did not see, so it counts as none of the known ones"},
+	respelledCategory: {"spellings", "taken as the category that differs only in case, spacing or a final dot"},
+	bareNumber:        {"no-unit", "a number without a unit, so it is taken to have its column's"},
+	guessedThousands:  {"decimal-mark", "taken as a number in thousands, though the comma may be a decimal mark"},
+	unreadLabel:       {"unread-label", "not a label of the model's kind, so the row is not scored"},
+	respelledClass:    {"spellings", "taken as the class that differs only in case, spacing or a final dot"},
+	unseenClass:       {"unseen-class", "a class that training did not see, so the row counts as a miss"},
 }
 
 // likeness is what texts share if they differ only in case, spacing or a final dot.
@@ -144,7 +145,7 @@ func (e *encoder) add(row *Row, i int, value string) (remark, error) {
 	case table.IsMissing(value) && e.tidy && c.Categories != nil:
 		return unremarkable, nil
 	case table.IsMissing(value) && !e.fills:
-		return unremarkable, errors.New(missingAdvice())
+		return unremarkable, errMissing
 	case table.IsMissing(value):
 		for offset, mean := range c.Means {
 			put(offset, mean)
@@ -163,7 +164,7 @@ func (e *encoder) add(row *Row, i int, value string) (remark, error) {
 		put(0, number)
 		return note, nil
 	case errors.Is(err, cell.ErrOrder):
-		return unremarkable, fmt.Errorf("the value is %w; say which comes first with %v or %v", err, setting.DayFirst, setting.MonthFirst)
+		return unremarkable, diag.New("date-order", "the value is %w; say which comes first with %v or %v", err, setting.DayFirst, setting.MonthFirst)
 	case e.tidy && !errors.Is(err, table.ErrAmbiguous):
 		put(0, c.Means[0])
 		return strayWord, nil
@@ -172,6 +173,4 @@ func (e *encoder) add(row *Row, i int, value string) (remark, error) {
 	}
 }
 
-func missingAdvice() string {
-	return fmt.Sprintf("the value is missing; %v fills such cells", setting.FillMissing)
-}
+var errMissing = diag.New("missing-value", "the value is missing; %v fills such cells", setting.FillMissing)

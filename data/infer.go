@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -52,11 +53,11 @@ func (r *tableReader) chooseRows(records []table.Record) ([]table.Record, []surv
 		line := records[at].Line
 		if r.settings.Tidy {
 			below := map[bool]string{true: " with the rows below it"}[at < len(records)-1]
-			r.tell(fmt.Sprintf("line %d holds the totals of the rows above, so it is left out%s", line, below))
+			r.tell(diag.New("totals", "line %d holds the totals of the rows above, so it is left out%s", line, below))
 			records = records[:at]
 			surveys, err = r.survey(records)
 		} else {
-			r.tell(fmt.Sprintf("line %d seems to hold the totals of the rows above, but counts as one of them; remove it", line))
+			r.tell(diag.New("totals", "line %d seems to hold the totals of the rows above, but counts as one of them; remove it", line))
 		}
 	}
 	if err != nil || r.label < 0 {
@@ -75,16 +76,16 @@ func (r *tableReader) chooseRows(records []table.Record) ([]table.Record, []surv
 func (r *tableReader) reportUnlabelled(rows sighting, others int) error {
 	switch {
 	case others == 0:
-		return r.fault(rows.line, r.label, rows.text, "the label is missing, as in every row; name another column with "+setting.Label.String())
+		return r.fault(rows.line, r.label, rows.text, diag.New("missing-label", "the label is missing, as in every row; name another column with %v", setting.Label))
 	case r.settings.Tidy || r.settings.SkipUnlabelled:
-		cause := fmt.Sprintf("the row has no label, so it is left out (such rows: %d)", rows.count)
+		cause := diag.New("missing-label", "the row has no label, so it is left out (such rows: %d)", rows.count)
 		if rows.text == "NA" && r.roles[r.label] == inferred {
-			cause += fmt.Sprintf("; %s takes NA for a class", setting.Categorical.Column(r.label+1))
+			cause = diag.New(cause.Code, "%w; %v takes NA for a class", cause, setting.Categorical.Column(r.label+1))
 		}
-		r.tell(r.fault(rows.line, r.label, rows.text, cause).Error())
+		r.tell(r.fault(rows.line, r.label, rows.text, cause))
 	default:
-		r.problems.add(r.fault(rows.line, r.label, rows.text, fmt.Sprintf(
-			"the label is missing; remove the row, or name another column with %v, or leave out such rows with %v", setting.Label, setting.SkipUnlabelled)), setting.SkipUnlabelled.String())
+		r.problems.add(r.fault(rows.line, r.label, rows.text, diag.New("missing-label",
+			"the label is missing; remove the row, or name another column with %v, or leave out such rows with %v", setting.Label, setting.SkipUnlabelled)), setting.SkipUnlabelled)
 	}
 	return nil
 }
@@ -110,22 +111,18 @@ func (r *tableReader) settleKind(s *survey, at int) {
 
 func (r *tableReader) refuseWord(s *survey, at int) {
 	word, keep := s.texts.seen[0], setting.Categorical.Column(at+1)
-	err := r.fault(word.line, at, word.text, fmt.Sprintf("a word in a column of numbers; correct it, or use %s or %s%s", keep, setting.Ignore.Column(at+1), r.headerAdvice()))
+	err := r.fault(word.line, at, word.text, diag.New("stray-word", "a word in a column of numbers; correct it, or use %s or %s", keep, setting.Ignore.Column(at+1)))
+	if r.Names == nil {
+		err = diag.New(err.Code, "%w, or %v if the first row names the columns", err, setting.Header)
+	}
 	switch {
 	case r.roles[at] == inferred && len(s.different) <= fewNumbers && len(s.texts.seen) <= fewNumbers:
 		r.problems.add(err, keep)
 	case at == r.label:
-		r.problems.add(err, "")
+		r.problems.add(err, noRemedy)
 	default:
 		r.refuse(at, "", err)
 	}
-}
-
-func (r *tableReader) headerAdvice() string {
-	if r.Names != nil {
-		return ""
-	}
-	return fmt.Sprintf(", or %v if the first row names the columns", setting.Header)
 }
 
 // drop leaves a column out, of the reader's own accord.
@@ -140,7 +137,7 @@ func (r *tableReader) refuse(at int, reason string, err error) {
 	case r.roles[at] == inferred:
 		r.problems.add(err, setting.Ignore.Column(at+1))
 	default: // a column cannot have a second role
-		r.problems.add(err, "")
+		r.problems.add(err, noRemedy)
 	}
 	r.drop(at, reason)
 }
@@ -194,16 +191,16 @@ func (r *tableReader) describeLabel(schema *Schema, s *survey) {
 		r.warnOfNines(s, r.label)
 	}
 	if s.fault != nil {
-		r.problems.add(r.fault(s.unusable.line, r.label, s.unusable.text, "the label is "+s.fault.Error()), numberRemedy(s.fault, ""))
+		r.problems.add(r.fault(s.unusable.line, r.label, s.unusable.text, diag.New("bad-number", "the label is %w", s.fault)), numberRemedy(s.fault, noRemedy))
 	}
 	if len(s.categories) > maxCategories || r.roles[r.label] == inferred && s.namesRows() {
-		r.problems.add(fmt.Errorf("the label column %v has a different text in most rows, such as %s; name the column of classes with %v", schema.Label, text.Quote(schema.Classes[0]), setting.Label), "")
+		r.problems.add(diag.New("label-identifies", "the label column %v has a different text in most rows, such as %s; name the column of classes with %v", schema.Label, text.Quote(schema.Classes[0]), setting.Label), noRemedy)
 	}
 }
 
-func numberRemedy(fault error, otherwise string) string {
+func numberRemedy(fault error, otherwise diag.Setting) diag.Setting {
 	if errors.Is(fault, table.ErrAmbiguous) {
-		return setting.DecimalPoint.String()
+		return setting.DecimalPoint
 	}
 	return otherwise
 }
@@ -214,7 +211,7 @@ func (r *tableReader) checkCells(surveys []survey) {
 	for _, at := range r.sources {
 		s := &surveys[at]
 		if s.fault != nil && !s.isText {
-			r.problems.add(r.fault(s.unusable.line, at, s.unusable.text, "the value is "+s.fault.Error()), numberRemedy(s.fault, setting.Ignore.Column(at+1)))
+			r.problems.add(r.fault(s.unusable.line, at, s.unusable.text, diag.New("bad-number", "the value is %w", s.fault)), numberRemedy(s.fault, setting.Ignore.Column(at+1)))
 		}
 		r.warnOfNines(s, at)
 		if s.missing.count > 0 {
@@ -225,11 +222,11 @@ func (r *tableReader) checkCells(surveys []survey) {
 		return
 	}
 	slices.SortStableFunc(gaps, func(a, b Column) int { return surveys[a.Position-1].missing.line - surveys[b.Position-1].missing.line })
-	at, cause := gaps[0].Position-1, missingAdvice()
+	at, cause := gaps[0].Position-1, error(errMissing)
 	if len(gaps) > 1 {
-		cause += ", here and in " + listSome(gaps[1:])
+		cause = fmt.Errorf("%w, here and in %s", cause, listSome(gaps[1:]))
 	}
-	r.problems.add(r.fault(surveys[at].missing.line, at, surveys[at].missing.text, cause), setting.FillMissing.String())
+	r.problems.add(r.fault(surveys[at].missing.line, at, surveys[at].missing.text, cause), setting.FillMissing)
 }
 
 func (r *tableReader) refuseDuplicates() {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/table"
 )
 
@@ -31,7 +32,7 @@ func (r *tableReader) chooseLayout(records []table.Record) {
 		r.sources, r.label, lacks = r.otherLayout.sources, r.otherLayout.label, "the dropped column"
 	}
 	r.otherLayout = nil
-	r.tell("the table has no header and one column fewer than in training; by its values, it is taken to lack " + lacks)
+	r.tell(diag.New("layout", "the table has no header and one column fewer than in training; by its values, it is taken to lack %s", lacks))
 }
 
 // misfit measures how far the cells lie from the means and categories of the columns that they would be.

@@ -11,12 +11,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 // readWarned also returns the warnings, or else the error.
 func readWarned(s data.ReadSettings, content string) (set *data.Set, said string) {
-	s.Warn = func(message string) { said += message + "\n" }
+	s.Warn = func(message *diag.Message) { said += message.Error() + "\n" }
 	set, err := readTable(s, content)
 	if err != nil {
 		return nil, err.Error()
@@ -205,7 +206,7 @@ func TestAllProblemsComeAtOnce(t *testing.T) {
 		return fmt.Sprintf("%d,%s,p%d,%s", i, []string{"", "3", "4"}[i%3], i, []string{"a", "b", "a", ""}[i%4])
 	}))
 	want := []string{"ReadSettings.SkipUnlabelled", `"1" in ReadSettings.Ignore`, `"3" in ReadSettings.Ignore`, "ReadSettings.FillMissing"}
-	if got, ok := errors.AsType[*data.TableError](err); !ok || len(got.Problems) != 4 || !slices.Equal(got.Remedy, want) {
+	if got, ok := errors.AsType[*data.TableError](err); !ok || len(got.Problems) != 4 || !slices.EqualFunc(got.Remedy, want, func(s diag.Setting, text string) bool { return s.String() == text }) {
 		t.Error(err)
 	}
 }

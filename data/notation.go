@@ -2,10 +2,10 @@ package data
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/cell"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -56,10 +56,10 @@ func (r *tableReader) findNotation(s *survey, at int) {
 	case at == r.label && r.roles[at] != numeric && len(read.different) <= 2*fewNumbers: // classes, such as "6 months"
 	case read.words == 0 || r.settings.Tidy && read.hasStrayWords():
 		*s = read
-		r.tell(fmt.Sprintf("column %v holds %s; %s keeps the like of %s as text", r.column(at), meaning, setting.Categorical.Column(at+1), first))
+		r.tell(diag.New("notation", "column %v holds %s; %s keeps the like of %s as text", r.column(at), meaning, setting.Categorical.Column(at+1), first))
 	case s.areFew(read.words) && len(read.texts.seen) > 0:
 		odd := read.texts.seen[0]
-		r.tell(r.fault(odd.line, at, odd.text, "unlike "+first+", this is no date or number, so the whole column counts as text").Error())
+		r.tell(r.fault(odd.line, at, odd.text, diag.New("stray-word", "unlike %s, this is no date or number, so the whole column counts as text", first)))
 	}
 }
 
@@ -99,7 +99,7 @@ func (r *tableReader) dateOrder(s *survey, at int) string {
 	case len(orders) == 0:
 		example = s.texts.seen[misfit(first)]
 		r.refuse(at, "mixes orders of day and month", r.fault(example.line, at, example.text,
-			fmt.Sprintf("the column's dates are not all in the order %s; correct them, or use %s", first, setting.Ignore.Column(at+1))))
+			diag.New("date-order", "the column's dates are not all in the order %s; correct them, or use %s", first, setting.Ignore.Column(at+1))))
 		return ""
 	case doubtful < 0:
 		return cell.Unsettled
@@ -108,12 +108,12 @@ func (r *tableReader) dateOrder(s *survey, at int) string {
 	if slices.Contains(orders, cell.MonthFirst) && strings.Contains(example.text, "/") {
 		guess = cell.MonthFirst
 	}
-	names := map[string]setting.Name{cell.DayFirst: setting.DayFirst, cell.MonthFirst: setting.MonthFirst, cell.YearFirst: setting.YearFirst}
-	doubt := r.fault(example.line, at, example.text, fmt.Sprintf("no date in the column shows the order of day and month; say it with %v or %v", names[orders[0]], names[orders[1]]))
+	names := map[string]diag.Setting{cell.DayFirst: setting.DayFirst, cell.MonthFirst: setting.MonthFirst, cell.YearFirst: setting.YearFirst}
+	doubt := r.fault(example.line, at, example.text, diag.New("date-order", "no date in the column shows the order of day and month; say it with %v or %v", names[orders[0]], names[orders[1]]))
 	if r.settings.Tidy {
-		r.tell(fmt.Sprintf("%v (%s was assumed)", doubt, guess))
+		r.tell(diag.New("date-order", "%v (%s was assumed)", doubt, guess))
 	} else {
-		r.problems.add(doubt, names[guess].String())
+		r.problems.add(doubt, names[guess])
 	}
 	return guess
 }
@@ -162,10 +162,10 @@ func (r *tableReader) findUnit(s *survey, at int) string {
 	for _, measurement := range measurements {
 		_, unit, _ := cell.CutUnit(measurement)
 		if factor, converts := cell.Factor(unit, commonest); !converts && !s.areFew(s.words-counts[commonest]) {
-			r.tell(fmt.Sprintf("column %v mixes the units %s and %s, which cannot be converted", r.column(at), text.Quote(commonest), text.Quote(unit)))
+			r.tell(diag.New("mixed-units", "column %v mixes the units %s and %s, which cannot be converted", r.column(at), text.Quote(commonest), text.Quote(unit)))
 			return ""
 		} else if converts && factor != 1 {
-			r.tell(fmt.Sprintf("column %v mixes units, so the like of %s is converted to %s", r.column(at), text.Quote(measurement), text.Quote(commonest)))
+			r.tell(diag.New("converted-units", "column %v mixes units, so the like of %s is converted to %s", r.column(at), text.Quote(measurement), text.Quote(commonest)))
 			break
 		}
 	}

@@ -1,11 +1,11 @@
 package data
 
 import (
+	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/diag"
 )
 
 // A table may have a problem in each of a million columns.
@@ -17,9 +17,9 @@ const (
 // A TableError lists what keeps a table from being read for training.
 type TableError struct {
 	// Problems has the first 100. If there are more, a last entry counts them.
-	Problems []string
+	Problems []*diag.Message
 	// Remedy is the further settings with which the table can be read, or nil if none are enough or it takes over 1000.
-	Remedy []string
+	Remedy []diag.Setting
 }
 
 // Error returns a line for each problem. If there are several, a last line gives the remedy.
@@ -27,14 +27,23 @@ func (e *TableError) Error() string {
 	if e == nil {
 		return fmt.Sprint(nil)
 	}
-	lines := strings.Join(e.Problems, "\n")
-	if len(e.Problems) == 1 || e.Remedy == nil {
+	return fmt.Sprint(errors.Join(e.Unwrap()...))
+}
+
+// Unwrap returns the lines of Error.
+func (e *TableError) Unwrap() (lines []error) {
+	for _, problem := range e.Problems {
+		lines = append(lines, problem)
+	}
+	if len(e.Problems) == 1 || len(e.Remedy) == 0 {
 		return lines
 	}
-	if len(e.Problems) > mostProblems {
-		return fmt.Sprintf("%s\nto get past them all, add %s", lines, setting.Join(e.Remedy))
+	remedy := &diag.Message{Code: "remedy"}
+	for _, s := range e.Remedy {
+		remedy.Parts = append(remedy.Parts, diag.Part{Text: ", ", Setting: s})
 	}
-	return fmt.Sprintf("%s\nto get past all %d problems, add %s", lines, len(e.Problems), setting.Join(e.Remedy))
+	remedy.Parts[0].Text = "to get past them all, add "
+	return append(lines, remedy)
 }
 
 // problems gathers a TableError.
@@ -44,15 +53,17 @@ type problems struct {
 	incurable bool
 }
 
-// add takes an empty remedy for a problem that no setting is sure to mend.
-func (p *problems) add(err error, remedy string) {
+// noRemedy is that of a problem that no setting is sure to mend.
+var noRemedy diag.Setting
+
+func (p *problems) add(err error, remedy diag.Setting) {
 	p.count++
 	if p.count <= mostProblems {
-		p.Problems = append(p.Problems, err.Error())
+		p.Problems = append(p.Problems, diag.Of(err))
 	}
 	if !p.incurable && !slices.Contains(p.Remedy, remedy) {
 		p.Remedy = append(p.Remedy, remedy)
-		p.incurable = remedy == "" || len(p.Remedy) > mostRemedies
+		p.incurable = remedy == noRemedy || len(p.Remedy) > mostRemedies
 	}
 }
 
@@ -64,7 +75,7 @@ func (p *problems) err() error {
 		p.Remedy = nil
 	}
 	if p.count > mostProblems {
-		p.Problems = append(p.Problems[:mostProblems], fmt.Sprintf("and %d more, which make %d problems in all", p.count-mostProblems, p.count))
+		p.Problems = append(p.Problems[:mostProblems], diag.New("more-problems", "and %d more, which make %d problems in all", p.count-mostProblems, p.count))
 	}
 	return &p.TableError
 }

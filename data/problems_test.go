@@ -14,7 +14,7 @@ func TestProblemsAreBounded(t *testing.T) {
 		empty, problems, remedies int
 		says                      string
 	}{
-		{100, 100, 100, "to get past all 100 problems"},
+		{100, 100, 100, "to get past them all"},
 		{150, 101, 150, "and 50 more, which make 150 problems in all\nto get past them all"},
 		{1500, 101, 0, "and 1400 more, which make 1500 problems in all"},
 	} {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
@@ -100,7 +101,7 @@ func (s *Scaling) Apply(set *Set) (*Set, error) {
 	}
 	const bytesPerValue = 12
 	if size := float64(len(set.Rows)) * float64(len(s.shifted())) * bytesPerValue; size > memory.Available()/2 {
-		return nil, fmt.Errorf("this scaling fills in the zeros, which takes %.1f GB, and %.1f GB are available; %v keeps sparse data sparse", size/1e9, memory.Available()/1e9, setting.ScaleMaxAbs)
+		return nil, diag.New("scaling-memory", "this scaling fills in the zeros, which takes %.1f GB, and %.1f GB are available; %v keeps sparse data sparse", size/1e9, memory.Available()/1e9, setting.ScaleMaxAbs)
 	}
 	if err := checkRoomForRows(len(set.Rows)); err != nil {
 		return nil, err

@@ -1,8 +1,7 @@
 package data
 
 import (
-	"fmt"
-
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
@@ -14,30 +13,30 @@ func (r *tableReader) screen(s *survey, at int, isOnlyFeature bool) {
 	case s.values() == 0 && c.Name == "" && !tidy: // a spacer
 		r.roles[at] = ignored
 	case s.values() == 0 || !s.isText && s.numbers == 0 && tidy:
-		r.refuse(at, "has no values", fmt.Errorf("column %v has no values; drop it with %s", c, ignore))
+		r.refuse(at, "has no values", diag.New("empty-column", "column %v has no values; drop it with %s", c, ignore))
 	case len(s.categories) > maxCategories:
 		reason, look := s.textKind()
-		r.refuse(at, reason, fmt.Errorf("column %v has more than the limit of %d different texts, so it looks like %s; drop it with %s", c, maxCategories, look, ignore))
+		r.refuse(at, reason, diag.New("identifiers", "column %v has more than the limit of %d different texts, so it looks like %s; drop it with %s", c, maxCategories, look, ignore))
 	case r.roles[at] != inferred:
 	case r.isIndex(s, at) && (r.RowNames || !isOnlyFeature):
 		r.drop(at, identifiesRow)
 		if !tidy {
-			r.tell(fmt.Sprintf("column 1 has no name and identifies the rows, so it is dropped; %s or %s keeps it", setting.Numeric.Column(1), setting.Categorical.Column(1)))
+			r.tell(diag.New("row-names", "column 1 has no name and identifies the rows, so it is dropped; %s or %s keeps it", setting.Numeric.Column(1), setting.Categorical.Column(1)))
 		}
 	case s.namesRows() || tidy && s.hasRareValues():
 		reason, look := s.textKind()
-		r.refuse(at, reason, fmt.Errorf("column %v looks like %s, with %d different texts such as %s in %d rows; drop it with %s, or keep it with %s",
+		r.refuse(at, reason, diag.New("identifiers", "column %v looks like %s, with %d different texts such as %s in %d rows; drop it with %s, or keep it with %s",
 			c, look, len(s.categories), text.Quote(s.categories[0].text), s.values(), ignore, setting.Categorical.Column(at+1)))
 	case tidy && s.isConstant():
 		r.drop(at, "the same in every row")
 	case isOnlyFeature:
 	case !tidy && s.numbersRows(c.Name):
-		r.refuse(at, identifiesRow, fmt.Errorf("column %v looks like identifiers, with a different whole number in each row; drop it with %s, or keep it with %s", c, ignore, setting.Numeric.Column(at+1)))
+		r.refuse(at, identifiesRow, diag.New("identifiers", "column %v looks like identifiers, with a different whole number in each row; drop it with %s, or keep it with %s", c, ignore, setting.Numeric.Column(at+1)))
 	case !s.seemsToNumberRows(c):
 	case tidy:
 		r.drop(at, identifiesRow)
 	default:
-		r.tell(fmt.Sprintf("column %v looks like row numbers or identifiers, which say nothing of new rows; drop it with %s, or keep it with %s", c, ignore, setting.Numeric.Column(at+1)))
+		r.tell(diag.New("identifiers", "column %v looks like row numbers or identifiers, which say nothing of new rows; drop it with %s, or keep it with %s", c, ignore, setting.Numeric.Column(at+1)))
 	}
 }
 

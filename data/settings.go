@@ -1,5 +1,7 @@
 package data
 
+import "github.com/alfpgm/alsvm/diag"
+
 // NoLabel is the [ReadSettings.Label] of a table without a label column.
 const NoLabel = "none"
 
@@ -32,5 +34,5 @@ type ReadSettings struct {
 	// names, and the label may be absent. An empty one takes all columns as numbers.
 	Schema *Schema
 	// Warn, if set, is told how doubtful cells and columns were read.
-	Warn func(message string)
+	Warn func(*diag.Message)
 }

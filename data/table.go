@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/cell"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -39,7 +40,7 @@ type tableReader struct {
 // A notice counts the cells of one kind, and keeps the first.
 type notice struct {
 	count int
-	first error
+	first *diag.Message
 }
 
 func openTable(source *text.Reader, delimiter byte, s ReadSettings) (*tableReader, error) {
@@ -168,7 +169,7 @@ func (r *tableReader) features(row *Row, line int, cells []string) (filled []int
 		r.guessed = false
 		note, err := r.encoder.add(row, i, cells[source])
 		if err != nil {
-			return nil, r.fault(line, source, cells[source], err.Error())
+			return nil, r.fault(line, source, cells[source], err)
 		}
 		if (note == filledCell || note == strayWord) && r.schema.Columns[i].Categories == nil {
 			filled = append(filled, r.encoder.first[i])
@@ -218,8 +219,8 @@ func (r *tableReader) classOf(line int, value string) float64 {
 	return float64(class + 1)
 }
 
-func (r *tableReader) fault(line, column int, cell, cause string) error {
-	return fmt.Errorf("line %d, column %v: %s: %s", line, r.column(column), text.Quote(cell), cause)
+func (r *tableReader) fault(line, column int, cell string, cause error) *diag.Message {
+	return diag.Of(fmt.Errorf("line %d, column %v: %s: %w", line, r.column(column), text.Quote(cell), cause))
 }
 
 func (r *tableReader) note(kind remark, line, column int, cell string) {
@@ -233,22 +234,22 @@ func (r *tableReader) note(kind remark, line, column int, cell string) {
 	n := &r.notices[kind]
 	n.count++
 	if n.first == nil {
-		n.first = r.fault(line, column, cell, remarkTexts[kind])
+		n.first = r.fault(line, column, cell, diag.New(remarkTexts[kind].code, "%s", remarkTexts[kind].text))
 	}
 }
 
 func (r *tableReader) warn() {
 	for _, n := range r.notices {
 		if n.count > 0 {
-			r.tell(fmt.Sprintf("%v (such cells: %d)", n.first, n.count))
+			r.tell(diag.New(n.first.Code, "%w (such cells: %d)", n.first, n.count))
 		}
 	}
 	clear(r.notices[:])
 }
 
-func (r *tableReader) tell(message string) {
-	if r.settings.Warn != nil && !r.told[message] {
-		r.told[message] = true
+func (r *tableReader) tell(message *diag.Message) {
+	if r.settings.Warn != nil && !r.told[message.Error()] {
+		r.told[message.Error()] = true
 		r.settings.Warn(message)
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
@@ -95,7 +96,7 @@ func TestColumnsAreMatchedByName(t *testing.T) {
 		t.Fatalf("read %v", train.Rows)
 	}
 	var warnings []string
-	test := must(readTable(data.ReadSettings{Schema: train.Schema, Warn: func(w string) { warnings = append(warnings, w) }}, "SKY,other,size\nrain,q,7\nsnow,q,\n"))
+	test := must(readTable(data.ReadSettings{Schema: train.Schema, Warn: func(m *diag.Message) { warnings = append(warnings, m.Error()) }}, "SKY,other,size\nrain,q,7\nsnow,q,\n"))
 	if !slices.Equal(test.Rows[0].Values, []float64{7, 1}) || !slices.Equal(test.Rows[1].Values, []float64{3}) || !math.IsNaN(test.Labels[0]) {
 		t.Errorf("read %v with the labels %v", test.Rows, test.Labels)
 	}

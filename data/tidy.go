@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -30,7 +31,7 @@ func (r *tableReader) renameDuplicates() {
 			r.Names[at] = fmt.Sprintf("%s.%d", name, repeats[name])
 		}
 		if r.Names[at] != name && r.settings.Schema == nil {
-			r.tell(fmt.Sprintf("column %d is named %s like an earlier one, so it is called %v", at+1, text.Quote(name), r.column(at)))
+			r.tell(diag.New("duplicate-name", "column %d is named %s like an earlier one, so it is called %v", at+1, text.Quote(name), r.column(at)))
 		}
 		taken[r.Names[at]], repeats[name] = true, max(repeats[name], 1)
 	}
@@ -163,7 +164,7 @@ func (r *tableReader) mergeLookAlikes(at int, texts []sighting) (merged []sighti
 		place, found := places[key]
 		if found && !told {
 			outcome := map[bool]string{false: "different values", true: "one value"}[merges]
-			r.tell(fmt.Sprintf("column %v has both %s and %s, which count as %s", r.column(at), text.Quote(merged[place].text), text.Quote(value.text), outcome))
+			r.tell(diag.New("spellings", "column %v has both %s and %s, which count as %s", r.column(at), text.Quote(merged[place].text), text.Quote(value.text), outcome))
 			told = true
 		}
 		if found && merges {

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -39,7 +40,7 @@ func (s *Solver) checkConvex(ctx context.Context) error {
 	case ridge > repairable*norm:
 		return notConvex
 	case !s.settings.RepairConvexity:
-		return fmt.Errorf("%w; if that comes of rounded data, %v adds %.3g to its diagonal", notConvex, setting.RepairConvexity, ridge)
+		return diag.New("not-convex", "%w; if that comes of rounded data, %v adds %.3g to its diagonal", notConvex, setting.RepairConvexity, ridge)
 	}
 	s.model.addRidge(ridge)
 	s.ridge += ridge

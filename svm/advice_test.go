@@ -46,14 +46,14 @@ func TestWarningsAboutAConvergedModel(t *testing.T) {
 		got := mustTrain(t, c.set, c.settings).Warnings
 		matches := len(got) == len(c.want)
 		for i := 0; matches && i < len(got); i++ {
-			matches = strings.Contains(got[i], c.want[i])
+			matches = strings.Contains(got[i].Error(), c.want[i])
 		}
 		if !matches {
 			t.Errorf("%s: the warnings are %q, want %q", name, got, c.want)
 		}
 	}
 	for want, settings := range map[string]svm.Settings{"it predicts 1 for all": {Cost: 0.1}, "tiny": {Type: models.EpsilonSVR, Cost: 1e-4}} {
-		if r, err := trainOnShares(t.Context(), lopsided(), settings); err != nil || !strings.Contains(strings.Join(r.Warnings, "\n"), want) {
+		if r, err := trainOnShares(t.Context(), lopsided(), settings); err != nil || !hasWarning(r.Warnings, want) {
 			t.Errorf("on shares: %+v, %v; want a warning with %q", r, err, want)
 		}
 	}

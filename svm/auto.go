@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/kernel"
@@ -51,9 +51,9 @@ func Auto(ctx context.Context, path string, settings AutoSettings) (*AutoResult,
 	if err := argument.NotNil("context", ctx); err != nil {
 		return nil, err
 	}
-	var notices []string
+	var notices []*diag.Message
 	read := settings.Read
-	read.Tidy, read.Warn = true, func(message string) {
+	read.Tidy, read.Warn = true, func(message *diag.Message) {
 		notices = append(notices, message)
 		if settings.Read.Warn != nil {
 			settings.Read.Warn(message)
@@ -110,9 +110,9 @@ func partOf(limit time.Duration, parts time.Duration) time.Duration {
 	return (limit + parts - 1) / parts
 }
 
-func withoutRepeats(messages []string) (kept []string) {
+func withoutRepeats(messages []*diag.Message) (kept []*diag.Message) {
 	for _, message := range messages {
-		if !slices.Contains(kept, message) {
+		if !slices.ContainsFunc(kept, func(m *diag.Message) bool { return m.Error() == message.Error() }) {
 			kept = append(kept, message)
 		}
 	}
@@ -157,7 +157,7 @@ func scaleMethodFor(set *data.Set) data.ScaleMethod {
 }
 
 // score cross-validates the chosen settings on the rows of the search, and looks for columns that give the label away.
-func (r *AutoResult) score(ctx context.Context, limit time.Duration) (warnings []string, err error) {
+func (r *AutoResult) score(ctx context.Context, limit time.Duration) (warnings []*diag.Message, err error) {
 	s := roughly(r.Tuning.Settings, r.Set)
 	s.TimeLimit, s.Checkpoint, s.mayBeRough = limit, "", true
 	order, err := sampleOrder(r.Set, s)
@@ -173,7 +173,7 @@ func (r *AutoResult) score(ctx context.Context, limit time.Duration) (warnings [
 	r.Baseline, err = trivialScores(sample, s.Type)
 	warnings = append(leakWarnings(sample, s.Type.IsRegressor()), repeatWarnings(sample)...)
 	if v.Status != qp.Solved {
-		warnings = append(warnings, fmt.Sprintf("the trainings for the score ended early (%v), so it is rough", v.Status))
+		warnings = append(warnings, diag.New("rough-score", "the trainings for the score ended early (%v), so it is rough", v.Status))
 	}
 	return warnings, err
 }

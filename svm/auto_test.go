@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -33,8 +34,8 @@ func autoOn(t *testing.T, settings svm.AutoSettings, header string, rows int, ro
 	return must(svm.Auto(t.Context(), path, settings))(t)
 }
 
-func hasWarning(warnings []string, words string) bool {
-	return slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, words) })
+func hasWarning(warnings []*diag.Message, words string) bool {
+	return slices.ContainsFunc(warnings, func(w *diag.Message) bool { return strings.Contains(w.Error(), words) })
 }
 
 func TestAutoLearnsARingFromAnUntidyTable(t *testing.T) {

@@ -1,13 +1,13 @@
 package svm
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/models"
@@ -34,7 +34,7 @@ func trivialScores(set *data.Set, t models.Type) (models.Scores, error) {
 }
 
 // trivialWarning says so if the best cell is hardly better than the trivial guess. tied reports that it is not better at all.
-func (t *Tuning) trivialWarning(set *data.Set, settings Settings) (warning string, tied bool) {
+func (t *Tuning) trivialWarning(set *data.Set, settings Settings) (warning *diag.Message, tied bool) {
 	const leastGain, clearGain = 0.25, 1 // standard errors
 	scores, err := trivialScores(set, settings.Type)
 	metric := t.Search.Metric
@@ -44,19 +44,20 @@ func (t *Tuning) trivialWarning(set *data.Set, settings Settings) (warning strin
 	}
 	gain := (metric.loss(baseline) - metric.loss(t.Cells[0].Score)) / metric.noise(baseline, t.Rows)
 	if err != nil || len(tallyLabels(set.Labels).rows) < 2 || !(gain < clearGain) {
-		return "", false
+		return nil, false
 	}
-	warning, tied = "the best model is hardly better than always predicting ", gain < leastGain
+	verdict, tied := "hardly", gain < leastGain
 	if tied {
-		warning = "the best model is no better than always predicting "
+		verdict = "no"
 	}
-	if settings.Type.IsRegressor() {
-		return warning + "the mean; the features may say too little of this label", tied
+	guess := "the mean"
+	if !settings.Type.IsRegressor() {
+		guess = "the commonest class, " + text.Show(set.Schema.LabelName(trivialGuess(set, settings.Type)))
 	}
-	warning += fmt.Sprintf("the commonest class, %s; the features may say too little of this label", text.Show(set.Schema.LabelName(trivialGuess(set, settings.Type))))
+	warning = diag.New("trivial-model", "the best model is %s better than always predicting %s; the features may say too little of this label", verdict, guess)
 	const lopsided = 0.7
 	if metric == Accuracy && settings.Type == models.CSVC && baseline > lopsided && !settings.Balanced {
-		warning += fmt.Sprintf(", or to find the rarer classes try %v with %v", setting.Balanced, setting.BalancedAccuracy)
+		warning = diag.New(warning.Code, "%w, or to find the rarer classes try %v with %v", warning, setting.Balanced, setting.BalancedAccuracy)
 	}
 	return warning, tied
 }

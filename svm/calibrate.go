@@ -2,7 +2,6 @@ package svm
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"sort"
@@ -10,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
@@ -210,7 +210,7 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 		}
 	}
 	if len(small) > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the classes [%s] have fewer than %d rows, so their probabilities are rough", someOf(small), calibrationFolds))
+		r.Warnings = append(r.Warnings, diag.New("rough-probabilities", "the classes [%s] have fewer than %d rows, so their probabilities are rough", someOf(small), calibrationFolds))
 	}
 	return nil
 }
@@ -230,7 +230,7 @@ func (t *trainer) addDensityMarks(ctx context.Context, r *Result) error {
 	outliers := before[firstNormal]
 	normal := before[len(values)] - outliers
 	if min(outliers, normal) < parts {
-		return t.refuseOrWarn(r, fmt.Errorf("%.6g rows are outliers and %.6g normal, but probabilities need %d of each; use another %v or more rows, or train without probabilities", outliers, normal, parts, setting.Nu))
+		return t.refuseOrWarn(r, diag.New("few-outliers", "%.6g rows are outliers and %.6g normal, but probabilities need %d of each; use another %v or more rows, or train without probabilities", outliers, normal, parts, setting.Nu))
 	}
 	at := func(place float64) float64 { // in the sorted list of all repeats, from 0
 		return values[sort.Search(len(values)-1, func(i int) bool { return before[i+1] > place })]

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -30,7 +31,7 @@ func (c *Certificate) include(pair Certificate) {
 }
 
 // scalingAdvice names the features that may have kept training from its tolerance.
-func scalingAdvice(set *data.Set, k kernel.Kernel) []string {
+func scalingAdvice(set *data.Set, k kernel.Kernel) []*diag.Message {
 	if k.Type == kernel.Precomputed {
 		return nil
 	}
@@ -40,7 +41,7 @@ func scalingAdvice(set *data.Set, k kernel.Kernel) []string {
 // namedFeatures is the most that a warning lists.
 const namedFeatures = 3
 
-func outsizedAdvice(schema *data.Schema, outsized []data.FeatureRange) []string {
+func outsizedAdvice(schema *data.Schema, outsized []data.FeatureRange) []*diag.Message {
 	if len(outsized) == 0 {
 		return nil
 	}
@@ -48,22 +49,22 @@ func outsizedAdvice(schema *data.Schema, outsized []data.FeatureRange) []string 
 	for _, f := range outsized[:min(len(outsized), namedFeatures)] {
 		worst = append(worst, fmt.Sprintf("%s (%.4g to %.4g)", schema.FeatureName(f.Index), f.Min, f.Max))
 	}
-	return []string{fmt.Sprintf("the features differ in range by orders of magnitude, most of all %s; scale them with %v", strings.Join(worst, ", "), setting.ScaleMinMax)}
+	return []*diag.Message{diag.New("unscaled", "the features differ in range by orders of magnitude, most of all %s; scale them with %v", strings.Join(worst, ", "), setting.ScaleMinMax)}
 }
 
 // libsvmAdvice says why LIBSVM will refuse a model that has neither a schema nor a scaling.
-func (t *trainer) libsvmAdvice(m *models.Model) []string {
+func (t *trainer) libsvmAdvice(m *models.Model) []*diag.Message {
 	if !t.advises || m.Schema != nil || m.Scaling != nil {
 		return nil
 	}
 	if err := m.CheckLIBSVM(); err != nil {
-		return []string{fmt.Sprintf("%v, so only alsvm can predict with this model, and LIBSVM will refuse it", err)}
+		return []*diag.Message{diag.New("not-for-libsvm", "%v, so only alsvm can predict with this model, and LIBSVM will refuse it", err)}
 	}
 	return nil
 }
 
 // featureAdvice warns of features that should have been scaled. The set is as it was trained on.
-func (t *trainer) featureAdvice(set *data.Set, status qp.Status) []string {
+func (t *trainer) featureAdvice(set *data.Set, status qp.Status) []*diag.Message {
 	switch {
 	case status != qp.Solved:
 		return scalingAdvice(set, t.kernel)

@@ -103,7 +103,7 @@ func TestTimeLimitLeavesAnHonestModel(t *testing.T) {
 	set := load(t, testenv.Data("breast-cancer.train"))
 	s := svm.Settings{Kernel: kernel.Linear, Cost: 100, TimeLimit: time.Nanosecond}
 	r, err := svm.Train(t.Context(), set, s)
-	if err != nil || r.Status != qp.TimeLimit || r.Rounds != 1 || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "feature 24 (") {
+	if err != nil || r.Status != qp.TimeLimit || r.Rounds != 1 || len(r.Warnings) != 1 || !hasWarning(r.Warnings, "feature 24 (") {
 		t.Fatalf("%+v, %v", r, err)
 	}
 	if v := mustVerify(t, set, r.Model, s); !v.Feasible || v.Converged || math.Abs(v.Violation/r.Violation-1) > 1e-6 {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -22,7 +23,7 @@ func (s Settings) allCheck(ctx context.Context, set *data.Set) error {
 	}
 	for _, label := range slices.Sorted(maps.Keys(s.ClassWeights)) {
 		if !cluster.RowGroup(ctx).AllReduceAny(slices.Contains(set.Labels, label)) {
-			return fmt.Errorf("a weight is given for the class %s, but no row has that label; correct %v", text.Show(set.Schema.LabelName(label)), setting.ClassWeights)
+			return diag.New("absent-class", "a weight is given for the class %s, but no row has that label; correct %v", text.Show(set.Schema.LabelName(label)), setting.ClassWeights)
 		}
 	}
 	return nil

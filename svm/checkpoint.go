@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
 )
@@ -23,7 +24,7 @@ var errMisfit = checkpoint.Damaged(errors.New("a result does not fit the data"))
 
 // checkpointed calls run under the settings' checkpoint, if they name one. A result is worth
 // more than the last write of that file, so its failure is then only a warning.
-func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, run func(context.Context) error) (warnings []string, err error) {
+func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, run func(context.Context) error) (warnings []*diag.Message, err error) {
 	if s.Checkpoint == "" {
 		return nil, run(ctx)
 	}
@@ -43,7 +44,7 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 	defer func() { _ = closeKeeper() }() // also if a callback panics
 	err = run(ctx)
 	if unsaved := closeKeeper(); unsaved != nil && err == nil {
-		return []string{unsaved.Error()}, nil
+		return []*diag.Message{diag.New("checkpoint-unsaved", "%w", unsaved)}, nil
 	} else if unsaved != nil {
 		return nil, errors.Join(err, unsaved)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -68,16 +69,16 @@ func (c classes) members() [][]int {
 	return members
 }
 
-func (c classes) warnings(weights map[float64]float64) (warnings []string) {
+func (c classes) warnings(weights map[float64]float64) (warnings []*diag.Message) {
 	absent := slices.DeleteFunc(slices.Sorted(maps.Keys(weights)), func(label float64) bool { return slices.Contains(c.labels, label) })
 	for _, label := range absent[:min(len(absent), namedClasses)] {
-		warnings = append(warnings, fmt.Sprintf("class label %v specified in weight is not found", label))
+		warnings = append(warnings, diag.New("absent-class", "class label %v specified in weight is not found", label))
 	}
 	if len(absent) > namedClasses {
-		warnings = append(warnings, fmt.Sprintf("%d more class labels specified in weights are not found", len(absent)-namedClasses))
+		warnings = append(warnings, diag.New("absent-class", "%d more class labels specified in weights are not found", len(absent)-namedClasses))
 	}
 	if len(c.labels) == 1 {
-		warnings = append(warnings, fmt.Sprintf("the data has only one class, so the model always predicts %s", c.name(0)))
+		warnings = append(warnings, diag.New("one-class", "the data has only one class, so the model always predicts %s", c.name(0)))
 	}
 	return warnings
 }

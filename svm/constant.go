@@ -2,12 +2,12 @@ package svm
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -28,7 +28,7 @@ const (
 )
 
 // constantAdvice warns of a model that predicts much the same for all rows. The vectors must not have been gathered.
-func (t *trainer) constantAdvice(ctx context.Context) []string {
+func (t *trainer) constantAdvice(ctx context.Context) []*diag.Message {
 	switch {
 	case t.settings.Type.IsRegressor():
 		return t.flatAdvice(ctx)
@@ -71,7 +71,7 @@ func (t *trainer) mayHaveOneWinner(ctx context.Context) bool {
 	return slices.Contains(wins, len(wins)-1)
 }
 
-func (t *trainer) oneClassAdvice(ctx context.Context) []string {
+func (t *trainer) oneClassAdvice(ctx context.Context) []*diag.Message {
 	var rows []int
 	for _, members := range t.classes.members() {
 		for _, i := range evenSample(len(members), max(classSampleRows/len(t.classes.labels), 1)) {
@@ -85,11 +85,11 @@ func (t *trainer) oneClassAdvice(ctx context.Context) []string {
 	if len(predicted) == 0 || slices.Min(predicted) != slices.Max(predicted) {
 		return nil
 	}
-	remedy := fmt.Sprintf("a larger %v, another %v, or %v", setting.Cost, setting.Gamma, setting.Balanced)
+	remedy := diag.New("constant-model", "a larger %v, another %v, or %v", setting.Cost, setting.Gamma, setting.Balanced)
 	if t.settings.Type == models.NuSVC {
-		remedy = fmt.Sprintf("a smaller %v or another %v", setting.Nu, setting.Gamma)
+		remedy = diag.New("constant-model", "a smaller %v or another %v", setting.Nu, setting.Gamma)
 	}
-	return []string{fmt.Sprintf("the model looks constant: it predicts %s for all %d training rows tried, of every class; try %s",
+	return []*diag.Message{diag.New("constant-model", "the model looks constant: it predicts %s for all %d training rows tried, of every class; try %s",
 		t.classes.name(slices.Index(t.classes.labels, predicted[0])), len(predicted), remedy)}
 }
 
@@ -124,7 +124,7 @@ func (t *trainer) soonDiffer(rows []int) bool {
 	return false
 }
 
-func (t *trainer) flatAdvice(ctx context.Context) (warnings []string) {
+func (t *trainer) flatAdvice(ctx context.Context) (warnings []*diag.Message) {
 	deviation, meanWeight := t.labelDeviation(ctx)
 	cost := t.settings.cost(0)
 	isTiny := cost*meanWeight < tinyCost*deviation
@@ -134,10 +134,10 @@ func (t *trainer) flatAdvice(ctx context.Context) (warnings []string) {
 	labels, predicted := t.predictSample(ctx, evenSample(len(t.set.Rows), regressionSampleRows))
 	spread, wanted := stat.PopStdDev(predicted, nil), stat.PopStdDev(labels, nil)
 	if spread < flatSpread*wanted {
-		warnings = append(warnings, fmt.Sprintf("the model is nearly constant: on %d training rows its predictions have a standard deviation of %.3g, and the labels one of %.3g", len(labels), spread, wanted))
+		warnings = append(warnings, diag.New("constant-model", "the model is nearly constant: on %d training rows its predictions have a standard deviation of %.3g, and the labels one of %.3g", len(labels), spread, wanted))
 	}
 	if isTiny && spread < narrowSpread*wanted {
-		warnings = append(warnings, fmt.Sprintf("C is %g, which is tiny beside the labels' standard deviation of %.3g; try %v near that", cost, deviation, setting.Cost))
+		warnings = append(warnings, diag.New("tiny-cost", "C is %g, which is tiny beside the labels' standard deviation of %.3g; try %v near that", cost, deviation, setting.Cost))
 	}
 	return warnings
 }

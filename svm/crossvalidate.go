@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
@@ -22,7 +23,7 @@ type Validation struct {
 	Scores      models.Scores // of those, without AUC
 	Status      qp.Status     // Solved if every training met the tolerance
 	Violation   float64       // the worst of theirs
-	Warnings    []string
+	Warnings    []*diag.Message
 }
 
 // CrossValidate predicts each of the given number of folds from a model trained on

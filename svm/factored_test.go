@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -181,7 +180,7 @@ func TestFarAndLargeColumnsConverge(t *testing.T) {
 				set, settings := farColumns(c.offset, c.spread), svm.Settings{Type: kind, Kernel: kernel.Linear}
 				r := mustTrain(t, set, settings)
 				mustBeOptimal(t, set, settings, r, nil)
-				if !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "LIBSVM will refuse") }) {
+				if !hasWarning(r.Warnings, "LIBSVM will refuse") {
 					t.Errorf("the warnings are %q", r.Warnings)
 				}
 				// An offset changes only rho.

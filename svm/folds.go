@@ -6,10 +6,11 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 )
 
 // drawFolds returns the rows of each fold. A classifier's folds keep the shares of the classes.
-func drawFolds(set *data.Set, folds int, settings Settings, random *shuffler) (held [][]int, warnings []string, err error) {
+func drawFolds(set *data.Set, folds int, settings Settings, random *shuffler) (held [][]int, warnings []*diag.Message, err error) {
 	if folds < 2 || len(set.Rows) < 2 {
 		return nil, nil, fmt.Errorf("cross-validation needs at least 2 folds and 2 rows, not %d and %d", folds, len(set.Rows))
 	}
@@ -19,7 +20,7 @@ func drawFolds(set *data.Set, folds int, settings Settings, random *shuffler) (h
 	}
 	strata, warnings := classes.members(), classes.warnings(settings.ClassWeights)
 	if folds > len(set.Rows) {
-		warnings = append(warnings, "there are more folds than rows, so each row is left out once")
+		warnings = append(warnings, diag.New("few-rows", "there are more folds than rows, so each row is left out once"))
 	}
 	if folds >= len(set.Rows) {
 		folds, strata = len(set.Rows), [][]int{countTo(len(set.Rows))}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/parameter"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -137,11 +138,11 @@ func (g Grid) paths() (paths [][]Parameters) {
 }
 
 // edges warns of each parameter whose value is the first or the last of several.
-func (g Grid) edges(best Parameters) (warnings []string) {
+func (g Grid) edges(best Parameters) (warnings []*diag.Message) {
 	for _, a := range g.axes() {
 		side := map[int]string{0: "smaller", len(a.values) - 1: "larger"}[slices.Index(a.values, a.of(best))]
 		if len(a.values) > 1 && side != "" {
-			warnings = append(warnings, fmt.Sprintf("the best %s, %v, lies on the grid's edge; a %s one may do better", a.name, a.of(best), side))
+			warnings = append(warnings, diag.New("grid-edge", "the best %s, %v, lies on the grid's edge; a %s one may do better", a.name, a.of(best), side))
 		}
 	}
 	return warnings

@@ -2,8 +2,8 @@ package svm
 
 import (
 	"context"
-	"fmt"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/models"
@@ -20,7 +20,7 @@ func (s Settings) errNoHardSolution() error {
 	if s.Type == models.EpsilonSVR {
 		cause = "no function of this kernel is within epsilon of every target"
 	}
-	return fmt.Errorf("%s, as far as float64 can tell, so %v must be finite", cause, setting.Cost)
+	return diag.New("not-separable", "%s, as far as float64 can tell, so %v must be finite", cause, setting.Cost)
 }
 
 // hasHardSolution tells a solution, if only to the rounding of huge targets, from the end of a dual that is unbounded.

@@ -1,12 +1,12 @@
 package svm
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/models"
@@ -19,15 +19,15 @@ func checkLabelColumn(set *data.Set, t models.Type) error {
 	case schema == nil || t == models.OneClass:
 		return nil
 	case schema.Label.Position == 0:
-		return fmt.Errorf("%v needs a label column; only one_class (%v) does without", t, setting.OneClass)
+		return diag.New("no-label", "%v needs a label column; only one_class (%v) does without", t, setting.OneClass)
 	case t.IsRegressor() && len(schema.Classes) > 0:
-		return fmt.Errorf("the label column %v holds text such as %s, but a regression needs numbers; name another with %v, or classify with %v",
+		return diag.New("label-kind", "the label column %v holds text such as %s, but a regression needs numbers; name another with %v, or classify with %v",
 			schema.Label, text.Quote(schema.Classes[0]), setting.Label, setting.CSVC)
 	case t.IsRegressor() || len(schema.Classes) > 0:
 		return nil
 	}
 	if tally := tallyLabels(set.Labels); tally.looksContinuous() {
-		return fmt.Errorf("the label column %v looks continuous, with %d different values such as %s in %d rows; use %v for regression, %v for another column, or %s if they are classes",
+		return diag.New("label-kind", "the label column %v looks continuous, with %d different values such as %s in %d rows; use %v for regression, %v for another column, or %s if they are classes",
 			schema.Label, len(tally.rows), schema.LabelName(set.Labels[0]), tally.total, setting.EpsilonSVR, setting.Label, setting.Categorical.Column(schema.Label.Position))
 	}
 	return nil
@@ -88,7 +88,7 @@ func findType(set *data.Set) models.Type {
 }
 
 // labelAdvice warns of a classifier on a table whose labels are more likely amounts.
-func labelAdvice(set *data.Set, t models.Type) []string {
+func labelAdvice(set *data.Set, t models.Type) []*diag.Message {
 	if set.Schema == nil || len(set.Schema.Classes) > 0 || !t.IsClassifier() {
 		return nil
 	}
@@ -96,5 +96,5 @@ func labelAdvice(set *data.Set, t models.Type) []string {
 	if !tally.looksLikeCounts() {
 		return nil
 	}
-	return []string{fmt.Sprintf("the label column %v looks like counts or amounts, but each of its %d values is taken as a class; %v predicts it as a number", set.Schema.Label, len(tally.rows), setting.EpsilonSVR)}
+	return []*diag.Message{diag.New("label-kind", "the label column %v looks like counts or amounts, but each of its %d values is taken as a class; %v predicts it as a number", set.Schema.Label, len(tally.rows), setting.EpsilonSVR)}
 }

@@ -2,10 +2,10 @@ package svm
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
@@ -13,7 +13,7 @@ import (
 //
 // The rows are sorted by one column, and each is predicted by its nearer neighbour. That
 // is compared with predicting it by a row at random, so a rare class is no excuse.
-func leakWarnings(set *data.Set, regression bool) (warnings []string) {
+func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 	const leastRows, leakShare, mostNamed = 20, 0.01, 3 // of the random guess's error
 	if set.Schema == nil || len(set.Rows) < leastRows {
 		return nil
@@ -46,7 +46,7 @@ func leakWarnings(set *data.Set, regression bool) (warnings []string) {
 			missed += miss(row, order[nearer])
 		}
 		if missed < leakShare*chance && len(warnings) < mostNamed {
-			warnings = append(warnings, fmt.Sprintf("column %v alone gives the label away; if it is not known before the label is, drop it with %s", column, setting.Ignore.Column(column.Position)))
+			warnings = append(warnings, diag.New("leak", "column %v alone gives the label away; if it is not known before the label is, drop it with %s", column, setting.Ignore.Column(column.Position)))
 		}
 	}
 	return warnings
@@ -65,10 +65,10 @@ func cellKey(row data.Row, first int32, column data.Column) float64 {
 }
 
 // repeatWarnings says so if many rows repeat others, label and all. A held-out row is then often among the training rows.
-func repeatWarnings(set *data.Set) []string {
+func repeatWarnings(set *data.Set) []*diag.Message {
 	repeats := len(set.Rows) - len(mergeEqualRows(set.Rows, set.Labels, nil).rows)
 	if 4*repeats < len(set.Rows) {
 		return nil
 	}
-	return []string{fmt.Sprintf("%d of the %d rows that were scored repeat another exactly; unless new rows will repeat them too, the score is too high", repeats, len(set.Rows))}
+	return []*diag.Message{diag.New("repeated-rows", "%d of the %d rows that were scored repeat another exactly; unless new rows will repeat them too, the score is too high", repeats, len(set.Rows))}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -94,7 +95,7 @@ func (t *trainer) withoutMargin(f fit, p problem) fit {
 func (f fit) lacksMargin() bool { return math.IsInf(f.Equivalent, 1) }
 
 // nuWarnings count the folds that could not be trained as asked.
-func (c *validator) nuWarnings(outcomes []outcome) (warnings []string) {
+func (c *validator) nuWarnings(outcomes []outcome) (warnings []*diag.Message) {
 	if c.settings.Type != models.NuSVC {
 		return nil
 	}
@@ -108,10 +109,10 @@ func (c *validator) nuWarnings(outcomes []outcome) (warnings []string) {
 		}
 	}
 	if cut > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d of %d folds have too few rows of a class for nu = %g, and were trained with the largest nu that they allow", cut, len(outcomes), c.settings.nu()))
+		warnings = append(warnings, diag.New("nu-infeasible", "%d of %d folds have too few rows of a class for nu = %g, and were trained with the largest nu that they allow", cut, len(outcomes), c.settings.nu()))
 	}
 	if marginless > 0 {
-		warnings = append(warnings, fmt.Sprintf("in %d of %d folds nu-SVC leaves no margin between two classes, so the larger one is predicted; use a larger nu", marginless, len(outcomes)))
+		warnings = append(warnings, diag.New("no-margin", "in %d of %d folds nu-SVC leaves no margin between two classes, so the larger one is predicted; use a larger nu", marginless, len(outcomes)))
 	}
 	return warnings
 }

@@ -1,10 +1,10 @@
 package svm
 
 import (
-	"fmt"
 	"math"
 	"time"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -40,5 +40,5 @@ func (t *trainer) checkAllPairsBegun() error {
 	if t.total.untrained == 0 || t.pairs.count <= manyPairs || t.settings.mayBeRough {
 		return nil
 	}
-	return fmt.Errorf("the time limit left %d of %d class pairs untrained; use a longer %v", t.total.untrained, t.pairs.count, setting.TimeLimit)
+	return diag.New("time-limit", "the time limit left %d of %d class pairs untrained; use a longer %v", t.total.untrained, t.pairs.count, setting.TimeLimit)
 }

@@ -3,12 +3,12 @@ package svm
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/models"
@@ -67,7 +67,7 @@ func (t *Tuning) climb(ctx context.Context, set *data.Set, settings Settings) er
 	c := &climber{space: newSpace(firstRows(set, order, sizes[0]), set, t.Search, settings), settings: roughly(settings, set)}
 	var leaders []place
 	for rung, size := range sizes {
-		var warnings []string
+		var warnings []*diag.Message
 		c.tuner, warnings, err = newTuner(firstRows(set, order, size), t.Search, c.settings)
 		for draw := 1; draw < smallSetDraws && len(sizes) == 1 && err == nil; draw++ {
 			_, err = c.tuner.addFolds(draw)
@@ -89,7 +89,7 @@ func (t *Tuning) climb(ctx context.Context, set *data.Set, settings Settings) er
 			t.Cells, t.Rows, t.Warnings = c.cells(leaders[0]), size, warnings
 		}
 		if late {
-			t.Warnings = append(t.Warnings, fmt.Sprintf("the time limit ended the search, so its choice rests on %d of %d rows", t.Rows, len(set.Rows)))
+			t.Warnings = append(t.Warnings, diag.New("time-limit", "the time limit ended the search, so its choice rests on %d of %d rows", t.Rows, len(set.Rows)))
 			break
 		}
 	}

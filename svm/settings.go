@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
@@ -107,7 +108,7 @@ func (s Settings) started() Settings {
 func (s Settings) Validate() error {
 	for _, size := range []struct {
 		meaning string
-		name    setting.Name
+		name    diag.Setting
 		value   float64
 	}{
 		{"the cost", setting.Cost, s.finiteCost()},
@@ -120,14 +121,14 @@ func (s Settings) Validate() error {
 		{"the number of threads", setting.Threads, float64(s.Threads)},
 	} {
 		if size.value > largestSetting {
-			return fmt.Errorf("%s is %v, but %v must be at most %g", size.meaning, size.value, size.name, largestSetting)
+			return diag.New("bad-setting", "%s is %v, but %v must be at most %g", size.meaning, size.value, size.name, largestSetting)
 		}
 		if !(size.value >= 0) {
-			return fmt.Errorf("%s is %v, but %v must be a number that is not negative", size.meaning, size.value, size.name)
+			return diag.New("bad-setting", "%s is %v, but %v must be a number that is not negative", size.meaning, size.value, size.name)
 		}
 	}
 	if s.Kernel != kernel.Linear && s.KernelFunc == nil && s.Gamma < 0 {
-		return fmt.Errorf("gamma is %v, but %v must not be negative", s.Gamma, setting.Gamma)
+		return diag.New("bad-setting", "gamma is %v, but %v must not be negative", s.Gamma, setting.Gamma)
 	}
 	if s.Type < models.CSVC || s.Type > models.NuSVR {
 		return fmt.Errorf("unknown model %v", s.Type)
@@ -139,7 +140,7 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("unknown %v: the methods are %v", s.Method, Methods())
 	}
 	if !(s.Nu >= 0 && s.Nu <= 1) {
-		return fmt.Errorf("nu is %v, but %v must be above 0 and at most 1", s.Nu, setting.Nu)
+		return diag.New("bad-setting", "nu is %v, but %v must be above 0 and at most 1", s.Nu, setting.Nu)
 	}
 	for label, weight := range s.ClassWeights {
 		if !(weight > 0) {

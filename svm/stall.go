@@ -1,8 +1,7 @@
 package svm
 
 import (
-	"fmt"
-
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
@@ -14,28 +13,28 @@ type stall struct {
 }
 
 // stallAdvice gives the cause of the worst stall.
-func (t *trainer) stallAdvice() []string {
+func (t *trainer) stallAdvice() []*diag.Message {
 	if !t.total.stalled {
 		return nil
 	}
 	s := t.total.stall
 	if s.margin < 0 {
-		return []string{fmt.Sprintf("the kernel is indefinite on these rows, and leaves nu-SVC a negative margin, so no model is optimal; use another kernel, a larger %v, or %v", setting.Nu, setting.CSVC)}
+		return []*diag.Message{diag.New("negative-margin", "the kernel is indefinite on these rows, and leaves nu-SVC a negative margin, so no model is optimal; use another kernel, a larger %v, or %v", setting.Nu, setting.CSVC)}
 	}
 	if s.rounding < t.settings.tolerance()/100 && t.settings.Method != MethodAuto {
-		return []string{fmt.Sprintf("the method %v makes no more progress; %v may", t.settings.Method, MethodAuto)}
+		return []*diag.Message{diag.New("stalled", "the method %v makes no more progress; %v may", t.settings.Method, MethodAuto)}
 	}
 	largest := t.largestKernelValue()
-	remedy := fmt.Sprintf("a larger %v", setting.Tolerance)
+	remedy := diag.New("stalled", "a larger %v", setting.Tolerance)
 	if t.settings.hasCost() {
-		remedy += fmt.Sprintf(", a smaller %v", setting.Cost)
+		remedy = diag.New("stalled", "%w, a smaller %v", remedy, setting.Cost)
 	}
 	if largest > 1 {
-		remedy += ", or features and kernel parameters that give smaller values"
+		remedy = diag.New("stalled", "%w, or features and kernel parameters that give smaller values", remedy)
 	}
 	cause := "float64 cannot resolve the tolerance in sums"
 	if s.rounding < t.settings.tolerance()/100 {
 		cause = "the solver makes no more progress in float64,"
 	}
-	return []string{fmt.Sprintf("%s with kernel values up to %.2g and coefficients up to %.2g; use %s", cause, largest, s.coefficient, remedy)}
+	return []*diag.Message{diag.New("stalled", "%s with kernel values up to %.2g and coefficients up to %.2g; use %s", cause, largest, s.coefficient, remedy)}
 }

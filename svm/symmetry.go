@@ -1,11 +1,11 @@
 package svm
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -24,7 +24,7 @@ func (t *trainer) symmetrise() {
 	default:
 	}
 	if skew > roundingSkew*largest {
-		t.notices = append(t.notices, fmt.Sprintf("the kernel is not symmetric: K(x, z) and K(z, x) differ by up to %.3g; training uses their mean", skew))
+		t.notices = append(t.notices, diag.New("asymmetric-kernel", "the kernel is not symmetric: K(x, z) and K(z, x) differ by up to %.3g; training uses their mean", skew))
 	}
 }
 

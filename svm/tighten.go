@@ -2,12 +2,12 @@ package svm
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -96,9 +96,9 @@ func (t *trainer) checkResolved() error {
 	switch isNu := t.settings.Type == models.NuSVC; {
 	case isNu && t.total.hasNarrowMargin:
 		narrowest := slices.Collect(t.pairs.all)[floats.MaxIdx(t.ledger.equivalents)]
-		return t.inPair(narrowest, fmt.Errorf("the margin of nu-SVC is smaller than the violation, so the model may be mere noise; use a larger %v, or %v", setting.Nu, setting.CSVC))
+		return t.inPair(narrowest, diag.New("noise", "the margin of nu-SVC is smaller than the violation, so the model may be mere noise; use a larger %v, or %v", setting.Nu, setting.CSVC))
 	case !isNu && t.total.isCoarse:
-		return fmt.Errorf("the decision values differ by little more than the violation, so the model may be mere noise; use a smaller %v, or features and kernel parameters that give smaller values", setting.Tolerance)
+		return diag.New("noise", "the decision values differ by little more than the violation, so the model may be mere noise; use a smaller %v, or features and kernel parameters that give smaller values", setting.Tolerance)
 	}
 	return nil
 }

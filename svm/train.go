@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
@@ -36,7 +37,7 @@ type Result struct {
 	Steps  int // of all inner solvers
 	// InnerSteps divides Steps among the solvers. It lacks the pairs that a checkpoint of release 1 had finished.
 	InnerSteps qp.InnerSteps
-	Warnings   []string
+	Warnings   []*diag.Message
 
 	// Parts has an entry for each pair of classes, or a single one for the other types, unless the settings omit them.
 	Parts []Part
@@ -111,7 +112,7 @@ type trainer struct {
 	total        tally                 // of all batches, once they are solved
 	unfinished   map[int]*pairOutcomes // by pair, under the mutex
 
-	notices []string // warnings about the input
+	notices []*diag.Message // warnings about the input
 
 	mutex    sync.Mutex
 	progress Progress
@@ -194,7 +195,7 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	scaled := t.set
-	var advice []string
+	var advice []*diag.Message
 	if t.advises && !t.isOverdue() {
 		advice = append(t.constantAdvice(ctx), labelAdvice(t.set, t.settings.Type)...)
 	}
@@ -224,7 +225,7 @@ func (t *trainer) refuseOrWarn(r *Result, fault error) error {
 	if fault == nil || !t.settings.AsLIBSVM {
 		return fault
 	}
-	r.Warnings = append(r.Warnings, fault.Error())
+	r.Warnings = append(r.Warnings, diag.Of(fault))
 	return nil
 }
 

@@ -137,7 +137,7 @@ func TestOddButValidSets(t *testing.T) {
 	} {
 		set := parse(t, content)
 		result := mustTrain(t, set, svm.Settings{Gamma: 1})
-		if got := strings.Join(result.Warnings, ";"); !strings.Contains(got, warning) || warning == "" && got != "" {
+		if got := result.Warnings; warning != "" && !hasWarning(got, warning) || warning == "" && len(got) > 0 {
 			t.Errorf("%q: warnings %q, want %q", content, got, warning)
 		}
 		for i, row := range set.Rows {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/models"
@@ -45,7 +46,7 @@ type Tuning struct {
 	Cells    []Cell
 	Rows     int      // on which the cells were scored
 	Settings Settings // those given, with the best cell's parameters
-	Warnings []string
+	Warnings []*diag.Message
 }
 
 // Tune cross-validates every cell of a grid on the same folds, which are those of
@@ -113,7 +114,7 @@ func (t *Tuning) conclude(set *data.Set, settings Settings) (*Tuning, error) {
 	}
 	t.Settings = settings.with(best.Parameters)
 	trivial, tied := t.trivialWarning(set, settings)
-	if trivial != "" {
+	if trivial != nil {
 		t.Warnings = append(t.Warnings, trivial)
 	}
 	if !tied { // or else all cells tie, and the edge means nothing
@@ -132,10 +133,10 @@ func (t *Tuning) conclude(set *data.Set, settings Settings) (*Tuning, error) {
 		}
 	}
 	if len(failed) > 0 {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("%d of %d cells could not be trained: %v", len(failed), len(t.Cells), failed[0].Err))
+		t.Warnings = append(t.Warnings, diag.New("failed-cells", "%d of %d cells could not be trained: %v", len(failed), len(t.Cells), failed[0].Err))
 	}
 	if len(unfinished) > 0 {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("%d of %d cells missed the tolerance (%v), so their scores are rough", len(unfinished), len(t.Cells), unfinished[0].Status))
+		t.Warnings = append(t.Warnings, diag.New("rough-score", "%d of %d cells missed the tolerance (%v), so their scores are rough", len(unfinished), len(t.Cells), unfinished[0].Status))
 	}
 	return t, nil
 }

@@ -3,7 +3,6 @@ package svm_test
 import (
 	"math"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
@@ -37,7 +36,7 @@ func TestWarmCellsScoreAsColdFolds(t *testing.T) {
 				t.Errorf("%v: %+v, but cold folds give %v, and the best is %+v", kind, cell, want, tuning.Cells[0])
 			}
 		}
-		if !strings.Contains(strings.Join(tuning.Warnings, " "), "grid's edge") {
+		if !hasWarning(tuning.Warnings, "grid's edge") {
 			t.Errorf("%v: two values of gamma, but the warnings %q", kind, tuning.Warnings)
 		}
 	}

@@ -2,11 +2,11 @@ package svm
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/models"
@@ -30,7 +30,7 @@ type tuner struct {
 	first     int // the task that is made however late it is, so that some cell has a score
 }
 
-func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []string, error) {
+func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []*diag.Message, error) {
 	settings.Probabilities = false
 	t := &tuner{set: set, settings: settings, search: search, workspaces: new(workspaces)}
 	classes, err := findClasses(set, settings.Type)
@@ -43,7 +43,7 @@ func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []string
 }
 
 // addFolds adds one draw of the folds. More draws make the scores less noisy.
-func (t *tuner) addFolds(draw int) (warnings []string, err error) {
+func (t *tuner) addFolds(draw int) (warnings []*diag.Message, err error) {
 	held, warnings, err := drawFolds(t.set, t.search.Folds, t.settings, newShuffler(t.settings.Seed+uint32(draw)<<20))
 	t.draws = append(t.draws, held)
 	for fold := range held {
@@ -111,7 +111,7 @@ type trial struct {
 }
 
 func failedTrials(err error, count int) []trial {
-	return slices.Repeat([]trial{{Score: math.NaN(), Fault: err.Error()}}, count)
+	return slices.Repeat([]trial{{Score: math.NaN(), Fault: wire.PackError(err)}}, count)
 }
 
 var codeTrials = wire.List(func(c *wire.Codec, t *trial) {
@@ -179,7 +179,7 @@ func (t *tuner) average(trials [][]trial) (cells []Cell) {
 				if trial.Fault == errNoMargin.Error() {
 					marginless++
 				} else if trial.Fault != "" {
-					cell.Err = errors.New(trial.Fault)
+					cell.Err = wire.UnpackError(trial.Fault)
 				}
 				if trial.Status != qp.Solved {
 					cell.Status = trial.Status

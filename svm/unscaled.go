@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -24,7 +25,7 @@ func evenSample(n, count int) []int {
 }
 
 // unscaledAdvice warns of features that drown the others. It finds them in a sample of the rows.
-func unscaledAdvice(set *data.Set, k kernel.Kernel) []string {
+func unscaledAdvice(set *data.Set, k kernel.Kernel) []*diag.Message {
 	if k.Type == kernel.Precomputed || k.Type == kernel.Custom {
 		return nil
 	}

@@ -12,13 +12,14 @@ import (
 	"io"
 	"strings"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/format/workbook"
 )
 
 func init() { workbook.Register(decode) }
 
-func decode(file io.Reader, warn func(string)) (lines []byte, err error) {
+func decode(file io.Reader, warn func(*diag.Message)) (lines []byte, err error) {
 	content, err := io.ReadAll(io.LimitReader(file, mostFileBytes+1))
 	if err != nil {
 		return nil, err
@@ -41,7 +42,7 @@ func decode(file io.Reader, warn func(string)) (lines []byte, err error) {
 	}
 	lines, err = b.readSheet(sheets[0])
 	if len(sheets) > 1 {
-		warn(otherSheets(sheets))
+		warn(diag.New("other-sheets", "%s", otherSheets(sheets)))
 	}
 	return lines, err
 }

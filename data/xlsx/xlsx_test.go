@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 )
 
 // pack makes an archive of names and contents in turn.
@@ -121,7 +122,7 @@ func TestFirstVisibleSheetWithData(t *testing.T) {
 	}
 	file := bytes.NewBuffer(withSheets(t, "", `name="Empty"`, "", `name="Hidden" state="hidden"`, rows, `name="Notes"`, title, `name="Data"`, rows))
 	var warnings []string
-	set, err := data.ReadSettings{Decimal: ',', Warn: func(m string) { warnings = append(warnings, m) }}.Read(bytes.NewReader(file.Bytes()))
+	set, err := data.ReadSettings{Decimal: ',', Warn: func(m *diag.Message) { warnings = append(warnings, m.Error()) }}.Read(bytes.NewReader(file.Bytes()))
 	must(err)
 	if got := fmt.Sprint(set.Lines, set.Rows[0].Values, set.Schema.Classes, set.Schema.Label.Name); got != "[4 6 7] [1.234 5] [a\nb c]kind" {
 		t.Errorf("got %q", got)

@@ -1,119 +1,52 @@
-// Package setting names the settings that errors and warnings advise.
-//
-// A message formats a [Name] with %v. A library's user then reads the Go setting,
-// and a command's user the flag that the command gave to [Respell].
-//
-// The spelling is chosen as the message is made, and so holds for the whole process.
-// Translating afterwards could not tell a setting from the user's own text, since
-// messages become plain strings: in warnings, in checkpoints and between ranks.
+// Package setting lists the settings that errors and warnings advise. The commands have a flag for each.
 package setting
 
-import (
-	"strconv"
-	"strings"
-	"sync/atomic"
-)
+import "github.com/alfpgm/alsvm/diag"
 
-// A Name is a setting, or one value of a setting.
-type Name int
+// A List is a setting that lists columns.
+type List string
 
-// The names. Ignore, Categorical and Numeric are lists of columns, and are shown by [Name.Column].
+// The lists.
 const (
-	Label Name = iota
-	Ignore
-	Categorical
-	Numeric
-	FillMissing
-	Header
-	DecimalPoint
-	DecimalComma
-	SkipUnlabelled
-	Encoding
-	DayFirst
-	MonthFirst
-	YearFirst
-	CSVC
-	OneClass
-	EpsilonSVR
-	ScaleMinMax
-	ScaleMaxAbs
-	Balanced
-	ClassWeights
-	BalancedAccuracy
-	Cost
-	Nu
-	Epsilon
-	Gamma
-	Tolerance
-	CacheSize
-	FactorSize
-	Threads
-	TimeLimit
-	CheckpointEvery
-	RepairConvexity
-	Count // of the names
+	Ignore      List = "ReadSettings.Ignore"
+	Categorical List = "ReadSettings.Categorical"
+	Numeric     List = "ReadSettings.Numeric"
 )
 
-// Spellings give each name its words. In those of a list, # stands for the column's number.
-type Spellings [Count]string
-
-var inGo = Spellings{
-	Label:          "ReadSettings.Label",
-	Ignore:         `"#" in ReadSettings.Ignore`,
-	Categorical:    `"#" in ReadSettings.Categorical`,
-	Numeric:        `"#" in ReadSettings.Numeric`,
-	FillMissing:    "ReadSettings.FillMissing",
-	Header:         "ReadSettings.Header",
-	DecimalPoint:   "ReadSettings.Decimal = '.'",
-	DecimalComma:   "ReadSettings.Decimal = ','",
-	SkipUnlabelled: "ReadSettings.SkipUnlabelled",
-	Encoding:       "ReadSettings.Encoding",
-	DayFirst:       `ReadSettings.Dates = "dmy"`,
-	MonthFirst:     `ReadSettings.Dates = "mdy"`,
-	YearFirst:      `ReadSettings.Dates = "ymd"`,
-	CSVC:           "Settings.Type = models.CSVC",
-	OneClass:       "Settings.Type = models.OneClass",
-	EpsilonSVR:     "Settings.Type = models.EpsilonSVR",
-	ScaleMinMax:    "Settings.Scale = data.ScaleMinMax",
-	ScaleMaxAbs:    "Settings.Scale = data.ScaleMaxAbs",
-
-	Balanced:         "Settings.Balanced",
-	ClassWeights:     "Settings.ClassWeights",
-	BalancedAccuracy: "Search.Metric = svm.BalancedAccuracy",
-	Cost:             "Settings.Cost",
-	Nu:               "Settings.Nu",
-	Epsilon:          "Settings.Epsilon",
-	Gamma:            "Settings.Gamma",
-	Tolerance:        "Settings.Tolerance",
-	CacheSize:        "Settings.CacheMB",
-	FactorSize:       "Settings.FactorMB",
-	Threads:          "Settings.Threads",
-	TimeLimit:        "Settings.TimeLimit",
-	CheckpointEvery:  "Settings.CheckpointEvery",
-	RepairConvexity:  "Settings.RepairConvexity",
+// Column advises putting one column in the list, counted from 1.
+func (l List) Column(position int) diag.Setting {
+	return diag.Setting{Name: string(l), Column: position}
 }
 
-var respelled atomic.Pointer[Spellings]
-
-// Respell sets the words of all later messages; nil restores Go's. Only a command calls it, as it starts.
-func Respell(s *Spellings) { respelled.Store(s) }
-
-func (n Name) String() string {
-	if s := respelled.Load(); s != nil {
-		return s[n]
-	}
-	return inGo[n]
-}
-
-// Join lists spelled settings: as a command line takes them, or with commas.
-func Join(spelled []string) string {
-	if respelled.Load() != nil {
-		return strings.Join(spelled, " ")
-	}
-	return strings.Join(spelled, ", ")
-}
-
-// Column spells a list that holds one column, counted from 1.
-func (n Name) Column(position int) string {
-	return strings.Replace(n.String(), "#", strconv.Itoa(position), 1)
-}
+// The other settings.
+var (
+	Label            = diag.Setting{Name: "ReadSettings.Label"}
+	FillMissing      = diag.Setting{Name: "ReadSettings.FillMissing"}
+	Header           = diag.Setting{Name: "ReadSettings.Header"}
+	DecimalPoint     = diag.Setting{Name: "ReadSettings.Decimal", Value: "'.'"}
+	DecimalComma     = diag.Setting{Name: "ReadSettings.Decimal", Value: "','"}
+	SkipUnlabelled   = diag.Setting{Name: "ReadSettings.SkipUnlabelled"}
+	Encoding         = diag.Setting{Name: "ReadSettings.Encoding"}
+	DayFirst         = diag.Setting{Name: "ReadSettings.Dates", Value: `"dmy"`}
+	MonthFirst       = diag.Setting{Name: "ReadSettings.Dates", Value: `"mdy"`}
+	YearFirst        = diag.Setting{Name: "ReadSettings.Dates", Value: `"ymd"`}
+	CSVC             = diag.Setting{Name: "Settings.Type", Value: "models.CSVC"}
+	OneClass         = diag.Setting{Name: "Settings.Type", Value: "models.OneClass"}
+	EpsilonSVR       = diag.Setting{Name: "Settings.Type", Value: "models.EpsilonSVR"}
+	ScaleMinMax      = diag.Setting{Name: "Settings.Scale", Value: "data.ScaleMinMax"}
+	ScaleMaxAbs      = diag.Setting{Name: "Settings.Scale", Value: "data.ScaleMaxAbs"}
+	Balanced         = diag.Setting{Name: "Settings.Balanced"}
+	ClassWeights     = diag.Setting{Name: "Settings.ClassWeights"}
+	BalancedAccuracy = diag.Setting{Name: "Search.Metric", Value: "svm.BalancedAccuracy"}
+	Cost             = diag.Setting{Name: "Settings.Cost"}
+	Nu               = diag.Setting{Name: "Settings.Nu"}
+	Epsilon          = diag.Setting{Name: "Settings.Epsilon"}
+	Gamma            = diag.Setting{Name: "Settings.Gamma"}
+	Tolerance        = diag.Setting{Name: "Settings.Tolerance"}
+	CacheSize        = diag.Setting{Name: "Settings.CacheMB"}
+	FactorSize       = diag.Setting{Name: "Settings.FactorMB"}
+	Threads          = diag.Setting{Name: "Settings.Threads"}
+	TimeLimit        = diag.Setting{Name: "Settings.TimeLimit"}
+	CheckpointEvery  = diag.Setting{Name: "Settings.CheckpointEvery"}
+	RepairConvexity  = diag.Setting{Name: "Settings.RepairConvexity"}
+)

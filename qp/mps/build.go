@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/qp"
@@ -174,12 +175,12 @@ func (b *builder) fault(token, cause string) error {
 }
 
 // warn makes each kind of note once, where it first arises.
-func (b *builder) warn(format string, names ...string) {
+func (b *builder) warn(code, format string, names ...string) {
 	if b.warned[format] {
 		return
 	}
 	b.warned[format] = true
-	b.file.Warnings = append(b.file.Warnings, fmt.Sprintf("line %d: %s", b.line, naming(format, names...)))
+	b.file.Warnings = append(b.file.Warnings, diag.New(code, "line %d: %s", b.line, naming(format, names...)))
 }
 
 // naming puts a quoted name in the place of each %s.

@@ -138,7 +138,7 @@ func (p *lpParser) readRow() error {
 		return p.fault(first.text, `this row starts with a bound, so its next line may be meant as another row; give each row a name, as in "c1:"`)
 	}
 	if p.isRow(name) {
-		p.warn("the name %s is given to several rows, and all are kept", name)
+		p.warn("duplicate-name", "the name %s is given to several rows, and all are kept", name)
 	} else if name != "" {
 		p.rowNumbers[name] = i
 	}
@@ -150,7 +150,7 @@ func (p *lpParser) skipCut() error {
 	rows, entries := len(p.rows), len(p.a)
 	err := p.readRow()
 	p.rows, p.file.RowNames, p.a = p.rows[:rows], p.file.RowNames[:rows], p.a[:entries]
-	p.warn(cutsDropped)
+	p.warn("cuts-dropped", cutsDropped)
 	return err
 }
 

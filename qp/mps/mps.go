@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -24,7 +25,7 @@ type File struct {
 	// The names are in file order. N rows are left out.
 	RowNames, ColumnNames []string
 	// Warnings say what was left out, and where other programs read the file differently.
-	Warnings []string
+	Warnings []*diag.Message
 }
 
 // Settings control reading. The zero value works.

@@ -76,7 +76,7 @@ func (p *parser) setBound(c *column, kind, name string, value float64) error {
 		c.upper = value
 		if value < 0 && !c.hasLower && !p.byPuLP { // PuLP leaves out only a lower bound of 0
 			c.lower = math.Inf(-1)
-			p.warn("column %s has a negative upper bound and no lower one, which is taken as -inf", name)
+			p.warn("negative-upper-bound", "column %s has a negative upper bound and no lower one, which is taken as -inf", name)
 		}
 	case "PL":
 		c.upper = math.Inf(1)
@@ -102,7 +102,7 @@ func (p *parser) boundMarkedIntegers() {
 	for j := range p.columns {
 		if c := &p.columns[j]; c.markedLine > 0 && c.boundLine == 0 {
 			c.upper, p.line = 1, c.markedLine
-			p.warn("integer column %s has no bounds, and is taken to lie between 0 and 1; some readers give it no upper bound", p.file.ColumnNames[j])
+			p.warn("integer-bounds", "integer column %s has no bounds, and is taken to lie between 0 and 1; some readers give it no upper bound", p.file.ColumnNames[j])
 		}
 	}
 }

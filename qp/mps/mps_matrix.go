@@ -67,7 +67,7 @@ func (p *parser) addRow(fields []string, isCut bool) error {
 		return p.fault(name, "the row is repeated")
 	case isCut:
 		p.rowNumbers[name] = ignoredRow
-		p.warn(cutsDropped)
+		p.warn("cuts-dropped", cutsDropped)
 	case kind != "N":
 		p.rowNumbers[name] = len(p.rows)
 		p.rows, p.file.RowNames = append(p.rows, row{kind: kind}), append(p.file.RowNames, name)
@@ -90,7 +90,7 @@ func (p *parser) addColumn(fields []string) error {
 	}
 	// A line of two entries that is there twice is a copy. One entry twice may be two terms of a sum.
 	if len(fields) == 5 && slices.Equal(fields, p.entries.lastLine) {
-		p.warn("the line repeats the one before, and is read once")
+		p.warn("repeated-line", "the line repeats the one before, and is read once")
 		return nil
 	}
 	p.entries.lastLine = fields

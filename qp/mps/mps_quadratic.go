@@ -55,7 +55,7 @@ func (p *parser) buildQ() error {
 		}
 	}
 	if mirrored != nil {
-		p.warn("the mirror of %s is given too, so the section is read as the whole of Q, like QMATRIX; some readers add the two", blame(mirrored))
+		p.warn("mirrored-entry", "the mirror of %s is given too, so the section is read as the whole of Q, like QMATRIX; some readers add the two", blame(mirrored))
 	}
 	return nil
 }

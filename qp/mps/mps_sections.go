@@ -45,7 +45,7 @@ func (p *parser) parse(lines []string) (*File, error) {
 		keyword := strings.ToUpper(words[0])
 		switch indented := !strings.HasPrefix(line, words[0]); {
 		case p.section == "ENDATA" && isSeparateQ(lines[i:]):
-			p.warn("text follows ENDATA: a separate quadratic objective, which is left out; to use it, remove this line and the ENDATA above")
+			p.warn("after-end", "text follows ENDATA: a separate quadratic objective, which is left out; to use it, remove this line and the ENDATA above")
 			return p.finish()
 		case p.section == "ENDATA":
 			err = p.fault(words[0], "text follows ENDATA; move it above that line, or remove it")
@@ -91,7 +91,7 @@ func isSeparateQ(lines []string) bool {
 func (p *parser) finish() (*File, error) {
 	if p.maximiseLine > 0 {
 		p.line, p.file.Maximise = p.maximiseLine, true
-		p.warn("the objective is maximised, as this comment says; other readers need an OBJSENSE section for that")
+		p.warn("maximised", "the objective is maximised, as this comment says; other readers need an OBJSENSE section for that")
 	}
 	p.boundMarkedIntegers()
 	if err := cmp.Or(p.checkSets("RHS"), p.checkSets("RANGES"), p.checkSets("BOUNDS"), p.buildQ()); err != nil {

@@ -48,7 +48,7 @@ func (p *parser) checkSets(section string) error {
 		if !s.isAlternative[later.name] {
 			return p.fault(later.name, naming("this set of "+section+" may replace the set %s or add to it; give both one name, or remove one", s.first))
 		}
-		p.warn(section+" has the sets %s and %s, of which the first is used", s.first, later.name)
+		p.warn("several-sets", section+" has the sets %s and %s, of which the first is used", s.first, later.name)
 	}
 	return nil
 }

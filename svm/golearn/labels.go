@@ -2,11 +2,11 @@ package golearn
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/svm"
 )
@@ -17,12 +17,12 @@ func train(set *data.Set, settings svm.Settings) (*svm.Result, error) {
 	schema := set.Schema
 	switch isText := len(schema.Classes) > 0; {
 	case isText && settings.Type.IsRegressor():
-		return nil, fmt.Errorf("the class attribute %q is categorical, but a regression needs a float attribute; classify with %v", attributeName(schema.Label), setting.CSVC)
+		return nil, diag.New("label-kind", "the class attribute %q is categorical, but a regression needs a float attribute; classify with %v", attributeName(schema.Label), setting.CSVC)
 	case isText || !settings.Type.IsClassifier():
 		return svm.Train(context.Background(), set, settings)
 	}
 	if count, continuous := countValues(set.Labels); continuous {
-		return nil, fmt.Errorf("the class attribute %q looks continuous, with %d different values in %d rows; use %v for regression, or a categorical attribute if they are classes",
+		return nil, diag.New("label-kind", "the class attribute %q looks continuous, with %d different values in %d rows; use %v for regression, or a categorical attribute if they are classes",
 			attributeName(schema.Label), count, len(set.Labels), setting.EpsilonSVR)
 	}
 	named, declared := *schema, *set

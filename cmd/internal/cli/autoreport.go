@@ -22,9 +22,9 @@ type autoReport struct {
 	Baseline figure          `json:"baseline"`
 	HeldOut  *scoreReport    `json:"held_out"`
 	Flags    string          `json:"flags"`
-	Warnings []string        `json:"warnings"`
-	Model    string          `json:"model"`
-	Training *trainReport    `json:"training"`
+	warningsReport
+	Model    string       `json:"model"`
+	Training *trainReport `json:"training"`
 
 	result     *svm.AutoResult
 	labelGiven bool
@@ -40,7 +40,7 @@ func newAutoReport(a *svm.AutoResult, training *trainReport, labelGiven bool) *a
 	set, s := a.Set, a.Tuning.Settings
 	r := &autoReport{
 		Rows: len(set.Rows), Skipped: set.Skipped, Label: labelName(set.Schema), Task: "classification", Dropped: []droppedReport{}, Metric: a.Tuning.Search.Metric.String(),
-		HeldOut: newScoreReport(s.Type, set.Schema, a.Tuning.Rows, a.Scores), Warnings: training.Warnings, Model: training.Model, Training: training,
+		HeldOut: newScoreReport(s.Type, set.Schema, a.Tuning.Rows, a.Scores), warningsReport: training.warningsReport, Model: training.Model, Training: training,
 		Flags:  chosenFlags(a.Tuning, training.Tolerance),
 		result: a, labelGiven: labelGiven,
 	}

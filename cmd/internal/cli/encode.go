@@ -44,7 +44,7 @@ func encode(ctx context.Context, arguments []string) error {
 		})
 	})
 	if err == nil {
-		warn(o.notices...)
+		warn(o.notices)
 	}
 	return err
 }

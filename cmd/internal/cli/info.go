@@ -37,7 +37,7 @@ func info(_ context.Context, arguments []string) error {
 	}
 	_, err = readInput(files[0], func(r io.Reader) (*description, error) { return &d, d.read(&o, files[0], r) })
 	if err == nil {
-		warn(o.notices...)
+		warn(o.notices)
 		err = printText(os.Stdout, d.String())
 	}
 	return err

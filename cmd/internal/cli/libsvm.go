@@ -106,7 +106,7 @@ func (d dialect) main(arguments []string, command func(context.Context, []string
 			err = command(ctx, translated)
 		}
 		if missed, ok := errors.AsType[unfinished](err); ok {
-			warn(missed.Error())
+			warnf("%w", missed)
 			return nil
 		}
 		return err

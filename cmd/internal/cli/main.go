@@ -15,7 +15,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
-	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // Exit codes.
@@ -63,7 +62,6 @@ func afterInterrupt(err error) string {
 
 // run turns a command's outcome into a message with the given prefix, and a code for [Exit].
 func run(prefix string, command func(context.Context) error) int {
-	setting.Respell(&flagSpellings)
 	ctx, stop := watchSignals()
 	commandEnded := watchMemory(prefix)
 	outcome := make(chan error, 1)
@@ -120,10 +118,4 @@ func overview(program string, commands []command) string {
 		text += fmt.Sprintf("  %-9s%s\n", c.name, c.summary)
 	}
 	return text + "\n\"" + program + " help COMMAND\" lists a command's flags.\n"
-}
-
-func warn(messages ...string) {
-	for _, message := range messages {
-		fmt.Fprintln(os.Stderr, "alsvm: warning:", escape(message))
-	}
 }

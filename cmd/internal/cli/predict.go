@@ -83,7 +83,7 @@ func (o *predictOptions) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	warn(o.notices...)
+	warn(o.notices)
 	return o.printScores(p.report(), notice)
 }
 
@@ -101,7 +101,7 @@ func (o *predictOptions) printScores(report *scoreReport, notice string) error {
 		summary = notice + report.summary()
 	}
 	if o.report && report.Scored == 0 {
-		warn(displayName(o.data) + " has no labels, so there is nothing to report")
+		warnf("%s has no labels, so there is nothing to report", displayName(o.data))
 	} else if o.report {
 		summary += report.details()
 	}

@@ -56,5 +56,5 @@ func warnUnsaved(err error) {
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		fmt.Fprint(os.Stderr, "\r")
 	}
-	warn(err.Error() + "; the run goes on, and will try the checkpoint again")
+	warnf("%w; the run goes on, and will try the checkpoint again", err)
 }

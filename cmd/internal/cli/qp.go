@@ -40,7 +40,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 		return err
 	}
 	for _, warning := range file.Warnings {
-		warn(displayName(files[0]) + ": " + warning)
+		warnf("%s: %w", displayName(files[0]), warning)
 	}
 
 	line := newStatusLine(false)
@@ -57,7 +57,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 	line.clear()
 	if errors.Is(err, qp.ErrNotConvex) && file.Maximise {
 		return fmt.Errorf("%s: %w: a maximised objective must be concave (once negated, %s)", displayName(files[0]), qp.ErrNotConvex,
-			strings.TrimPrefix(err.Error(), "qp: "+qp.ErrNotConvex.Error()+": "))
+			strings.TrimPrefix(spell(err), "qp: "+qp.ErrNotConvex.Error()+": "))
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", displayName(files[0]), err)
 	}

@@ -11,10 +11,10 @@ import (
 // conclude warns of what qualifies the result, and returns an error if there is no verdict.
 func (r qpReport) conclude(name string) error {
 	if r.Ridge > 0 {
-		warn(fmt.Sprintf("%s: %.3g was added to the diagonal of Q, to make the problem convex", name, r.Ridge))
+		warnf("%s: %.3g was added to the diagonal of Q, to make the problem convex", name, r.Ridge)
 	}
 	if length := floats.Norm(r.Shift, 2); r.LeastShift < 0.99*length {
-		warn(fmt.Sprintf("%s: the shift has length %.3g, but the shortest may be as little as %.3g", name, length, r.LeastShift))
+		warnf("%s: the shift has length %.3g, but the shortest may be as little as %.3g", name, length, r.LeastShift)
 	}
 	if r.Status == qp.Solved || r.Status == qp.Infeasible || r.Status == qp.Unbounded {
 		return nil

@@ -60,11 +60,11 @@ func scale(ctx context.Context, arguments []string) error {
 	if err != nil {
 		return err
 	}
-	warn(o.notices...)
+	warn(o.notices)
 	return out.stream(ctx, standard, func(w *bufio.Writer) error {
 		added, err := writeScaled(w, set, s, 6, "\n") // as svm-scale does
 		if added > 0 {
-			warn(fmt.Sprintf("scaling added %d nonzeros; if the features are sparse and not negative, -l 0 keeps them sparse", added))
+			warnf("scaling added %d nonzeros; if the features are sparse and not negative, -l 0 keeps them sparse", added)
 		}
 		return err
 	})
@@ -90,7 +90,7 @@ func restoreScaling(path string, set *data.Set, fitted *data.Scaling, dropsAny b
 	if last := dropped[len(dropped)-1].Index; !dropsAny && (len(s.Features) == 0 || last > s.Features[len(s.Features)-1].Index) {
 		return nil, fmt.Errorf("%s has feature %d, but %s ends before it, and may be of other data; --drop leaves such features out", set.Source, last, displayName(path))
 	}
-	warn(fmt.Sprintf("%s has no range for %d features of the data, first for index %d; they are dropped", displayName(path), len(dropped), dropped[0].Index))
+	warnf("%s has no range for %d features of the data, first for index %d; they are dropped", displayName(path), len(dropped), dropped[0].Index)
 	return s, nil
 }
 

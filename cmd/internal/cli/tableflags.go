@@ -7,12 +7,14 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
 // tableOptions are the flags of every command that reads data.
 type tableOptions struct {
 	data.ReadSettings
-	notices []string // about the files read so far
+	notices []*diag.Message // about the files read so far
 }
 
 func (o *tableOptions) addTableFlags(f *flags) {
@@ -51,7 +53,7 @@ func (o *tableOptions) forModel(schema *data.Schema) {
 
 func (o *tableOptions) settingsFor(path string) data.ReadSettings {
 	s := o.ReadSettings
-	s.Warn = func(message string) { o.notices = append(o.notices, displayName(path)+": "+message) }
+	s.Warn = func(m *diag.Message) { o.notices = append(o.notices, diag.Of(text.InFile(displayName(path), m))) }
 	return s
 }
 

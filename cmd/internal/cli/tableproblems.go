@@ -14,26 +14,33 @@ import (
 func describeError(err error, command []string) string {
 	table, ok := errors.AsType[*data.TableError](err)
 	if !ok || len(table.Problems) == 1 {
-		return strings.ReplaceAll(err.Error(), "\n", "; ")
+		return strings.ReplaceAll(spell(err), "\n", "; ")
 	}
-	file, _, _ := strings.Cut(err.Error(), table.Problems[0])
+	file, _, _ := strings.Cut(err.Error(), table.Problems[0].Error())
 	const mostListed = 100 // after which the last entry is a count
 	count := fmt.Sprint(len(table.Problems))
 	if len(table.Problems) > mostListed {
 		count = fmt.Sprint("over ", mostListed)
 	}
-	message := fmt.Sprintf("%sthe table has %s problems:\n  %s", file, count, strings.Join(table.Problems, "\n  "))
-	if table.Remedy == nil {
+	message := fmt.Sprintf("%sthe table has %s problems:", file, count)
+	for _, problem := range table.Problems {
+		message += "\n  " + spell(problem)
+	}
+	var remedy []string
+	for _, s := range table.Remedy {
+		remedy = append(remedy, flagFor(s))
+	}
+	if remedy == nil {
 		return message
 	}
 	if len(command) < 2 || strings.HasPrefix(command[0], "svm-") { // LIBSVM's commands lack the flags
-		return message + "\nWith alsvm, these flags get past them all: " + strings.Join(table.Remedy, " ")
+		return message + "\nWith alsvm, these flags get past them all: " + strings.Join(remedy, " ")
 	}
 	words := make([]string, len(command))
 	for i, word := range command {
 		words[i] = shellWord(word)
 	}
-	return message + "\nThis command gets past them all:\n  " + strings.Join(slices.Insert(words, 2, table.Remedy...), " ")
+	return message + "\nThis command gets past them all:\n  " + strings.Join(slices.Insert(words, 2, remedy...), " ")
 }
 
 // shellWord quotes a word that a shell would split or expand.

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
@@ -45,7 +45,7 @@ func parseTrain(arguments []string) (o trainOptions, err error) {
 		return o, fmt.Errorf("-v trains no model for %s; leave out that name, or -v", o.model)
 	case o.folds > 0:
 		if o.model != "" {
-			o.warnings = append(o.warnings, fmt.Sprintf("-v saves no model, so %s is not written; train without -v for that", o.model))
+			o.warnings = append(o.warnings, diag.New("idle-flag", "-v saves no model, so %s is not written; train without -v for that", o.model))
 		}
 		o.model = standard // nothing is written
 	}
@@ -184,7 +184,7 @@ func (o *trainOptions) save(ctx context.Context, set, test *data.Set, tuning *sv
 	if err != nil {
 		return nil, err
 	}
-	warn(report.Warnings...)
+	report.print()
 	return report, nil
 }
 
@@ -225,11 +225,11 @@ func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 	}
 	report := struct {
 		*scoreReport
-		Label    string   `json:"label,omitempty"`
-		Status   string   `json:"status"`
-		Warnings []string `json:"warnings"`
-	}{newScoreReport(o.settings.Type, set.Schema, len(set.Rows), v.Scores), labelName(set.Schema), statusWord(v.Status), append([]string{}, slices.Concat(o.notices, o.warnings, v.Warnings)...)}
-	warn(report.Warnings...)
+		Label  string `json:"label,omitempty"`
+		Status string `json:"status"`
+		warningsReport
+	}{newScoreReport(o.settings.Type, set.Schema, len(set.Rows), v.Scores), labelName(set.Schema), statusWord(v.Status), newWarningsReport(o.notices, o.warnings, v.Warnings)}
+	report.print()
 	text := fmt.Sprintf("Cross Validation Accuracy = %.6g%%\n", 100*v.Scores.Accuracy)
 	if o.settings.Type.IsRegressor() {
 		text = fmt.Sprintf("Cross Validation Mean squared error = %.6g\nCross Validation Squared correlation coefficient = %.6g\n", v.Scores.MeanSquaredError, v.Scores.SquaredCorrelation)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/parameter"
 	"github.com/alfpgm/alsvm/kernel"
@@ -38,7 +39,7 @@ type problemOptions struct {
 	vectors                    string
 	quiet, json                bool
 	isModelUnnamed             bool // the user left it to the default
-	warnings                   []string
+	warnings                   []*diag.Message
 }
 
 func typeChoice() choice {
@@ -176,13 +177,13 @@ func parameterFlags(t models.Type, k kernel.Type) []parameterFlag {
 }
 
 // idleFlags warns of the given flags that do nothing for the chosen type and kernel.
-func idleFlags(f *flags, s svm.Settings) (warnings []string) {
+func idleFlags(f *flags, s svm.Settings) (warnings []*diag.Message) {
 	for _, flag := range parameterFlags(s.Type, s.Kernel) {
 		if f.Changed(flag.name) && !flag.matters {
-			warnings = append(warnings, fmt.Sprintf("%s has no effect on %v with the %v kernel", flag.spelling, s.Type, s.Kernel))
+			warnings = append(warnings, diag.New("idle-flag", "%s has no effect on %v with the %v kernel", flag.spelling, s.Type, s.Kernel))
 		}
 		if f.Changed(flag.varied) && !flag.matters {
-			warnings = append(warnings, fmt.Sprintf("--%s has no effect on %v with the %v kernel", flag.varied, s.Type, s.Kernel))
+			warnings = append(warnings, diag.New("idle-flag", "--%s has no effect on %v with the %v kernel", flag.varied, s.Type, s.Kernel))
 		}
 	}
 	return warnings

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"time"
 
@@ -41,15 +40,15 @@ func (r innerStepsReport) line(steps int) string {
 
 type trainReport struct {
 	partReport
-	Method   string         `json:"method"`
-	Label    string         `json:"label,omitempty"`
-	Rows     int            `json:"rows"`
-	Seconds  float64        `json:"seconds"`
-	Model    string         `json:"model"`
-	Warnings []string       `json:"warnings"`
-	Parts    []partReport   `json:"parts"`
-	Test     *scoreReport   `json:"test,omitempty"`
-	MPI      *trafficReport `json:"mpi,omitempty"`
+	Method  string  `json:"method"`
+	Label   string  `json:"label,omitempty"`
+	Rows    int     `json:"rows"`
+	Seconds float64 `json:"seconds"`
+	Model   string  `json:"model"`
+	warningsReport
+	Parts []partReport   `json:"parts"`
+	Test  *scoreReport   `json:"test,omitempty"`
+	MPI   *trafficReport `json:"mpi,omitempty"`
 
 	result *svm.Result
 }
@@ -61,7 +60,7 @@ func newTrainReport(o *problemOptions, set *data.Set, r *svm.Result, took time.D
 	report := &trainReport{
 		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: len(r.Model.Vectors), Rounds: r.Rounds, Steps: r.Steps, InnerSteps: r.InnerSteps}),
 		Method:     o.settings.Method.String(), Label: labelName(set.Schema), Rows: len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
-		Warnings: append([]string{}, slices.Concat(o.notices, o.warnings, r.Warnings)...), Parts: []partReport{},
+		warningsReport: newWarningsReport(o.notices, o.warnings, r.Warnings), Parts: []partReport{},
 	}
 	for _, p := range r.Parts {
 		report.Parts = append(report.Parts, describe(p))

@@ -125,7 +125,7 @@ func tune(ctx context.Context, arguments []string) error {
 	if err != nil {
 		return err
 	}
-	report.Warnings, report.Label = report.Training.Warnings, report.Training.Label
+	report.warningsReport, report.Label = report.Training.warningsReport, report.Training.Label
 	if err := printReport(reportStream(o.model), o.json, report, o.text(report.Training, (*trainReport).summary)); err != nil {
 		return err
 	}

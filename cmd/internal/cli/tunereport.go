@@ -15,10 +15,10 @@ type tuneReport struct {
 	Cells    []cellReport `json:"cells"`
 	Seconds  float64      `json:"seconds"`
 	Training *trainReport `json:"training"`
-	Warnings []string     `json:"warnings"`
-	Label    string       `json:"label,omitempty"`
-	Search   string       `json:"search"`
-	Rows     int          `json:"search_rows"`
+	warningsReport
+	Label  string `json:"label,omitempty"`
+	Search string `json:"search"`
+	Rows   int    `json:"search_rows"`
 }
 
 type cellReport struct {

@@ -1,10 +1,10 @@
 package cli
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -37,9 +37,9 @@ func (u *unseenLabels) add(set *data.Set) {
 	}
 }
 
-func (u *unseenLabels) notices(file string) []string {
+func (u *unseenLabels) notices(file string) []*diag.Message {
 	if u.count == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s: line %d: %v: a class that training did not see, so the row counts as a miss (such cells: %d)", file, u.line, u.first, u.count)}
+	return []*diag.Message{diag.New("unseen-class", "%s: line %d: %v: a class that training did not see, so the row counts as a miss (such cells: %d)", file, u.line, u.first, u.count)}
 }

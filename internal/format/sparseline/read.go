@@ -62,7 +62,7 @@ func (f Format) Read(source *text.Reader, most int) ([]*Block, error) {
 		if r.fault != nil {
 			r.fault.Line += linesBefore
 			if strings.ContainsRune(r.fault.Token, utf8.RuneError) {
-				r.fault.Cause = text.Misfit()
+				r.fault.Err = text.ErrMisfit
 			}
 			return nil, r.fault
 		}

@@ -2,24 +2,17 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 	"sync"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // ErrAmbiguous is the fault of a number such as 1,234 in a table that does not show its decimal mark.
-var ErrAmbiguous error = ambiguous{}
-
-// ambiguous words its message when asked, since a command respells the settings after this package starts.
-type ambiguous struct{}
-
-func (ambiguous) Error() string {
-	return fmt.Sprintf("a decimal or a number in thousands; say which with %v or %v", setting.DecimalPoint, setting.DecimalComma)
-}
+var ErrAmbiguous = diag.New("decimal-mark", "a decimal or a number in thousands; say which with %v or %v", setting.DecimalPoint, setting.DecimalComma)
 
 // grouped matches thousands, set apart by anything but the decimal mark. It is compiled on first use.
 var grouped = sync.OnceValue(func() map[byte]*regexp.Regexp {

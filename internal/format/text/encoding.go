@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"unicode/utf8"
 
@@ -13,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
@@ -24,7 +24,7 @@ func NewReader(source io.Reader) (*Reader, error) { return NewDataReader(source,
 func NewDataReader(source io.Reader, encoding string) (*Reader, error) {
 	named, err := htmlindex.Get(cmp.Or(encoding, "utf-8"))
 	if err != nil {
-		return nil, fmt.Errorf("%v: %s is not a known encoding, such as windows-1252, shift_jis or utf-16le", setting.Encoding, Quote(encoding))
+		return nil, diag.New("encoding", "%v: %s is not a known encoding, such as windows-1252, shift_jis or utf-16le", setting.Encoding, Quote(encoding))
 	}
 	content, err := unpacked(bufio.NewReader(source))
 	if err != nil {
@@ -47,12 +47,10 @@ func NewDataReader(source io.Reader, encoding string) (*Reader, error) {
 func (r *Reader) TextLine() ([]byte, error) {
 	line, err := r.Line()
 	if !utf8.Valid(line) || r.decoded && bytes.Contains(line, []byte("\ufffd")) {
-		return nil, &Error{Line: r.lines, Cause: Misfit()}
+		return nil, &Error{Line: r.lines, Err: ErrMisfit}
 	}
 	return line, err
 }
 
-// Misfit returns the cause of an [Error] for bytes that do not fit the encoding.
-func Misfit() string {
-	return fmt.Sprintf("some bytes do not fit the encoding; name the file's own with %v, such as windows-1252, or save it as UTF-8", setting.Encoding)
-}
+// ErrMisfit is the cause of an [Error] for bytes that do not fit the encoding.
+var ErrMisfit = diag.New("encoding", "some bytes do not fit the encoding; name the file's own with %v, such as windows-1252, or save it as UTF-8", setting.Encoding)

@@ -14,14 +14,21 @@ type Error struct {
 	Line  int
 	Token string // empty if the fault is the whole line's
 	Cause string
+	Err   error // in place of Cause, if that advises a setting
 }
 
 func (e *Error) Error() string {
-	if e.Token == "" {
-		return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
+	cause := e.Cause
+	if e.Err != nil {
+		cause = e.Err.Error()
 	}
-	return fmt.Sprintf("line %d: %s: %s", e.Line, Quote(e.Token), e.Cause)
+	if e.Token == "" {
+		return fmt.Sprintf("line %d: %s", e.Line, cause)
+	}
+	return fmt.Sprintf("line %d: %s: %s", e.Line, Quote(e.Token), cause)
 }
+
+func (e *Error) Unwrap() error { return e.Err }
 
 // Quote returns a token in a form that is short and safe to print.
 func Quote(token string) string {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
@@ -118,7 +119,7 @@ func (r *Reader) fill() error {
 		}
 	}
 	if bytes.IndexByte(r.pending[have:], 0) >= 0 {
-		return fmt.Errorf("not a text file: it holds a zero byte; data in UTF-16 needs a byte-order mark, or utf-16le in %v", setting.Encoding)
+		return diag.New("encoding", "not a text file: it holds a zero byte; data in UTF-16 needs a byte-order mark, or utf-16le in %v", setting.Encoding)
 	}
 	return nil
 }

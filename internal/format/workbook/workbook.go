@@ -6,10 +6,12 @@ import (
 	"bytes"
 	"errors"
 	"io"
+
+	"github.com/alfpgm/alsvm/diag"
 )
 
 // A Decoder returns a workbook's table as the lines that table.AppendSheetRow writes.
-type Decoder func(file io.Reader, warn func(message string)) ([]byte, error)
+type Decoder func(file io.Reader, warn func(*diag.Message)) ([]byte, error)
 
 var registered Decoder
 
@@ -28,7 +30,7 @@ func Begins(file *bufio.Reader) bool {
 }
 
 // Decode reads a file for which [Begins] holds.
-func Decode(file *bufio.Reader, warn func(message string)) ([]byte, error) {
+func Decode(file *bufio.Reader, warn func(*diag.Message)) ([]byte, error) {
 	head, _ := file.Peek(128) // an OpenDocument file names its type in its first entry
 	switch {
 	case bytes.HasPrefix(head, []byte(compoundMagic)):
@@ -39,7 +41,7 @@ func Decode(file *bufio.Reader, warn func(message string)) ([]byte, error) {
 		return nil, errors.New(`this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive. A program reads .xlsx if it has import _ "github.com/alfpgm/alsvm/data/xlsx"`)
 	}
 	if warn == nil {
-		warn = func(string) {}
+		warn = func(*diag.Message) {}
 	}
 	return registered(file, warn)
 }

@@ -10,6 +10,8 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/alfpgm/alsvm/internal/format/wire"
 )
 
 // A Link is the transport. All ranks make the same calls in the same order, one at a time.
@@ -65,7 +67,7 @@ func Run(ctx context.Context, link Link, job func(context.Context) error) error 
 	case errors.Is(err, context.Canceled):
 		g.exchange([]byte{interrupted}, nil)
 	default:
-		g.exchange(append([]byte{failed}, err.Error()...), nil)
+		g.exchange(append([]byte{failed}, wire.PackError(err)...), nil)
 	}
 	return cmp.Or(err, g.err)
 }
@@ -109,7 +111,7 @@ func (g *Group) exchange(message []byte, answer func(bodies [][]byte) []byte) []
 	case working:
 		return reply[1:]
 	case failed:
-		g.err = errors.New(string(reply[1:]))
+		g.err = wire.UnpackError(string(reply[1:]))
 	case interrupted:
 		g.err = context.Canceled
 	}

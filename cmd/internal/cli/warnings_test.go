@@ -1,20 +1,23 @@
 package cli
 
 import (
-	"context"
-	"slices"
+	"errors"
+	"fmt"
+	"os"
+	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/diag"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/svm"
 )
 
 func TestEverySettingHasAFlag(t *testing.T) {
-	if at := slices.Index(flagSpellings[:], ""); at >= 0 {
-		t.Errorf("setting %d has no flag", at)
+	source, err := os.ReadFile("../../../internal/setting/setting.go")
+	if settings := regexp.MustCompile(`= (diag.Setting\{|"ReadSettings)`).FindAll(source, -1); err != nil || len(settings) != len(flagSpellings) {
+		t.Errorf("%d settings have %d flags: %v", len(settings), len(flagSpellings), err)
 	}
 }
 
@@ -41,26 +44,19 @@ func TestAdvice(t *testing.T) {
 		{content: "ReadSettings.Label,--label\n1,1\n,2\n", library: `ReadSettings.Label`, command: `ReadSettings.Label`},
 		{content: "ReadSettings.Label,--label\n1,1\n2,\n3,1\n", read: data.ReadSettings{Label: "z"}, library: `--label`, command: `ReadSettings.Label`},
 	} {
-		var message string
-		attempt := func(ctx context.Context) error {
-			var result *svm.Result
-			set, err := c.read.Read(strings.NewReader(c.content))
-			if err == nil {
-				result, err = svm.Train(ctx, set, c.train)
-			}
-			if err != nil {
-				message = err.Error()
-			} else {
-				message = strings.Join(result.Warnings, "\n")
-			}
-			return nil
+		set, err := c.read.Read(strings.NewReader(c.content))
+		var result *svm.Result
+		if err == nil {
+			result, err = svm.Train(t.Context(), set, c.train)
 		}
-		if err := attempt(t.Context()); err != nil || !strings.Contains(message, c.library) {
-			t.Errorf("the library says %q, which lacks %q", message, c.library)
+		for i := 0; result != nil && i < len(result.Warnings); i++ {
+			err = errors.Join(err, result.Warnings[i])
 		}
-		if run("", attempt) != 0 || !strings.Contains(message, c.command) {
+		if m, ok := errors.AsType[*diag.Message](err); !ok || m.Code == "" || !strings.Contains(err.Error(), c.library) {
+			t.Errorf("the library says %q, which lacks a code or %q", err, c.library)
+		}
+		if message := spell(fmt.Errorf("a file: %w", err)); !strings.Contains(message, c.command) {
 			t.Errorf("the command says %q, which lacks %q", message, c.command)
 		}
-		setting.Respell(nil)
 	}
 }
