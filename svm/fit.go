@@ -10,6 +10,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/models"
@@ -188,7 +189,7 @@ func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.Blo
 	if t.allLosesDigitsInTube(ctx, w.sample) {
 		// Unless it spends more than ν allows, the solution without a tube is ν-SVR's.
 		p.warm = false
-		r, solution, err := solve(w.dual.SetEpsilonSVR(w.sample, 0))
+		r, solution, err := solve(w.dual.Build(w.sample, formulation.Machine{Type: formulation.EpsilonSVR}))
 		if err != nil || allReduceRatio(ctx, floats.Norm(solution.Coefficients, 1), floats.Sum(w.sample.Bounds)) <= p.settings.nu() {
 			return r, solution, err
 		}
@@ -231,19 +232,7 @@ func (t *trainer) tolerance(calibrating bool) float64 {
 }
 
 func (w *workspace) build(p problem) error {
-	s, nu := w.sample, p.settings.nu()
-	switch p.settings.Type {
-	case models.NuSVC:
-		return w.dual.SetNuSVC(s, nu)
-	case models.OneClass:
-		return w.dual.SetOneClass(s, nu)
-	case models.EpsilonSVR:
-		return w.dual.SetEpsilonSVR(s, p.settings.epsilon())
-	case models.NuSVR:
-		return w.dual.SetNuSVR(s, nu)
-	default:
-		return w.dual.SetCSVC(s)
-	}
+	return w.dual.Build(w.sample, formulation.Machine{Type: formulation.Type(p.settings.Type), Nu: p.settings.nu(), Epsilon: p.settings.epsilon()})
 }
 
 // sharedExactly reports whether the shares of each merged row sum to its coefficient without rounding.

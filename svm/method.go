@@ -1,11 +1,8 @@
 package svm
 
 import (
-	"context"
 	"fmt"
 	"time"
-
-	"github.com/alfpgm/alsvm/qp"
 )
 
 // A Method is a way to solve the dual problems. With a convex kernel, all aim at the same optimum.
@@ -26,51 +23,21 @@ const (
 	MethodFactored
 )
 
-// A solveFunc takes the workspace's dual from its present values to a solution.
-type solveFunc func(ctx context.Context, w *workspace, settings qp.BlockSettings) (qp.BlockResult, error)
+var methodNames = []string{MethodAuto: "auto", MethodFPGM: "fpgm", MethodNewton: "newton", MethodPublished: "published", MethodFactored: "factored"}
 
-var methods = [...]struct {
-	name  string
-	solve solveFunc
-}{
-	MethodAuto:      {"auto", onWorkingSets(qp.Auto)},
-	MethodFPGM:      {"fpgm", onWorkingSets(qp.FPGM)},
-	MethodNewton:    {"newton", onWorkingSets(qp.Newton)},
-	MethodPublished: {"published", asPublished},
-	MethodFactored:  {"factored", onFactor},
-}
-
-func onWorkingSets(inner qp.Inner) solveFunc {
-	return func(ctx context.Context, w *workspace, settings qp.BlockSettings) (qp.BlockResult, error) {
-		settings.Inner = inner
-		return w.dual.Solve(ctx, &w.solver, settings)
-	}
-}
-
-func asPublished(ctx context.Context, w *workspace, settings qp.BlockSettings) (qp.BlockResult, error) {
-	if hasPassed(settings.Deadline) { // one round makes some model, and far sooner
-		return w.dual.Solve(ctx, &w.solver, settings)
-	}
-	return w.dual.SolvePublished(ctx, settings)
-}
-
-func onFactor(ctx context.Context, w *workspace, settings qp.BlockSettings) (qp.BlockResult, error) {
-	return w.dual.SolveFactored(ctx, &w.solver, settings)
-}
-
-func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }
+func (m Method) known() bool { return m >= 0 && int(m) < len(methodNames) }
 
 // String returns the method's name, such as "auto".
 func (m Method) String() string {
 	if !m.known() {
 		return fmt.Sprintf("Method(%d)", int(m))
 	}
-	return methods[m].name
+	return methodNames[m]
 }
 
 // Methods lists all methods.
 func Methods() []Method {
-	all := make([]Method, len(methods))
+	all := make([]Method, len(methodNames))
 	for m := range all {
 		all[m] = Method(m)
 	}

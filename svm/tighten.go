@@ -38,7 +38,7 @@ func ordinaryScaleOf(calibrating bool) float64 {
 func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bool) (total qp.BlockResult, solution dual.Solution, err error) {
 	tolerance, ordinary := t.tolerance(calibrating), ordinaryScaleOf(calibrating)
 	solve := func(tolerance float64, steps int) (qp.Status, error) {
-		r, err := methods[t.settings.Method].solve(ctx, w, qp.BlockSettings{
+		r, err := w.dual.Solve(ctx, dual.Method(t.settings.Method), qp.BlockSettings{
 			Tolerance: tolerance, MaxSteps: steps, Deadline: t.settings.deadline, MemoryBytes: t.settings.newtonBytes(), Progress: t.report,
 		})
 		total.Rounds, total.Steps, total.InnerSteps = total.Rounds+r.Rounds, total.Steps+r.Steps, total.InnerSteps.Plus(r.InnerSteps)

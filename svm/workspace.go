@@ -4,13 +4,11 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/internal/dual"
-	"github.com/alfpgm/alsvm/qp"
 )
 
 // A workspace is the memory for one dual in progress.
 type workspace struct {
 	dual   dual.Dual
-	solver qp.BlockSolver
 	sample dual.Sample
 	item   []int // by merged row: 1 + its place in the sample, or 0
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
@@ -32,7 +33,7 @@ func TestTheCacheGrowsOnlyWhereCostlyColumnsRepeat(t *testing.T) {
 		}
 		all, costs := noisyCosts(random, rows, c.cost)
 		d.CacheBytes, d.MostCacheBytes = 1<<10, c.mostBytes
-		if err := d.SetCSVC(Sample{Gram: gram, Rows: all, Targets: costs, Bounds: slices.Repeat([]float64{c.cost}, n)}); err != nil {
+		if err := d.Build(Sample{Gram: gram, Rows: all, Targets: costs, Bounds: slices.Repeat([]float64{c.cost}, n)}, formulation.Machine{}); err != nil {
 			t.Fatal(err)
 		}
 		result, err := new(qp.BlockSolver).Solve(t.Context(), &d, n, qp.BlockSettings{})

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 	"github.com/alfpgm/alsvm/internal/simd"
@@ -32,6 +33,7 @@ type Dual struct {
 	// Watch, if set, is told all values as [Dual.Solve] starts, and then those of each round. It must not keep the slices.
 	Watch func(variables []int, values []float64)
 
+	solver qp.BlockSolver
 	gram   *Gram
 	lanes  []lane
 	groups int
@@ -81,17 +83,20 @@ func zeros(n int, vectors ...*[]float64) {
 }
 
 // reset starts a problem with one lane for each given group. Its variables are still to be defined.
-func (d *Dual) reset(s Sample, groups ...int) {
+func (d *Dual) reset(s Sample, groups, lanes int) {
 	n := len(s.Rows)
-	d.gram, d.active, d.source, d.groups = s.Gram, n, nil, slices.Max(groups)+1
+	d.gram, d.active, d.source, d.groups = s.Gram, n, nil, groups
 	d.selection.tier, _ = simd.Selected() // the Gram has seen any error
 	d.firstClass, d.handOver, d.certified, d.sums = 0, handOver{}, false, [2]exactsum.Sum{}
-	d.lanes = slices.Grow(d.lanes[:0], len(groups))[:len(groups)]
-	for i, group := range groups {
-		d.lanes[i].group = group
-		zeros(n, &d.lanes[i].rise, &d.lanes[i].fall)
+	d.lanes = slices.Grow(d.lanes[:0], lanes)[:lanes]
+	for i := range d.lanes {
+		l := &d.lanes[i]
+		l.group, l.rise, l.fall = i%groups, l.rise[:0], l.fall[:0]
+		for range n {
+			l.rise, l.fall = append(l.rise, math.Inf(1)), append(l.fall, math.Inf(-1))
+		}
 	}
-	zeros(n*len(groups), &d.beta, &d.lower, &d.upper, &d.linear)
+	zeros(n*lanes, &d.beta, &d.lower, &d.upper, &d.linear)
 	zeros(n, &d.product)
 	d.position, d.item, d.row = tiles.CountTo(d.position[:0], n), tiles.CountTo(d.item[:0], n), d.row[:0]
 	for _, r := range s.Rows {
@@ -100,14 +105,6 @@ func (d *Dual) reset(s Sample, groups ...int) {
 	d.shrinking.reset(len(d.beta))
 	d.cache = cacheWatch{}
 	d.precision = precision{near: d.precision.near}
-}
-
-// define puts a variable between 0 and limit, with the linear term p and a starting value.
-func (d *Dual) define(lane, item int, limit, p, start float64) {
-	d.bound(lane*len(d.position)+item, limit, p, start)
-	if start != 0 {
-		d.sums[d.lanes[lane].group].AddProduct(1, start)
-	}
 }
 
 func (d *Dual) bound(v int, limit, p, start float64) {
@@ -309,4 +306,11 @@ func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 	d.precision.squares += squares
 	d.countRound(len(set), len(d.columns), fresh)
 	return d.source.Add(ctx, d.product[:d.active], 0, d.columns, d.weights)
+}
+
+func (d *Dual) define(v formulation.Variable) {
+	d.bound(max(v.Side, v.Group)*len(d.position)+v.Row, v.Limit, v.Linear, v.Start)
+	if v.Start != 0 {
+		d.sums[v.Group].AddProduct(1, v.Start)
+	}
 }

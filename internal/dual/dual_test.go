@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
@@ -82,7 +83,7 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 			all, costs := noisyCosts(random, c.rows, c.cost)
 			d.CacheBytes, d.NoShrinking = c.cacheBytes, !c.shrinks
 			sample := Sample{Gram: gram, Rows: all, Targets: costs, Bounds: slices.Repeat([]float64{c.cost}, len(all))}
-			if err := d.SetCSVC(sample); err != nil {
+			if err := d.Build(sample, formulation.Machine{}); err != nil {
 				t.Fatal(err)
 			}
 			shrank := false
@@ -115,7 +116,7 @@ func TestAStartIsMadeFeasible(t *testing.T) {
 		}
 		all, targets := noisyCosts(random, rows, 1)
 		var d Dual
-		err = d.SetNuSVR(Sample{Gram: gram, Rows: all, Targets: targets, Bounds: slices.Repeat([]float64{1}, len(all))}, 0.5)
+		err = d.Build(Sample{Gram: gram, Rows: all, Targets: targets, Bounds: slices.Repeat([]float64{1}, len(all))}, formulation.Machine{Type: formulation.NuSVR, Nu: 0.5})
 		if err := errors.Join(err, d.StartAt(rapid.SliceOfN(rapid.Float64Range(-2, 2), 2*len(all), 2*len(all)).Draw(t, "start"))); err != nil {
 			t.Fatal(err)
 		}
@@ -136,7 +137,7 @@ func TestARegressionHasTwoVariablesForEachRow(t *testing.T) {
 	all, targets := noisyCosts(rand.New(rand.NewPCG(3, 4)), rows, 1)
 	var regression, nuSVC Dual
 	s := Sample{Gram: gram, Rows: all, Targets: targets, Bounds: slices.Repeat([]float64{1}, len(all))}
-	if err := errors.Join(regression.SetEpsilonSVR(s, 0.1), nuSVC.SetNuSVC(s, 0.3)); err != nil {
+	if err := errors.Join(regression.Build(s, formulation.Machine{Type: formulation.EpsilonSVR, Epsilon: 0.1}), nuSVC.Build(s, formulation.Machine{Type: formulation.NuSVC, Nu: 0.3})); err != nil {
 		t.Fatal(err)
 	}
 	if a, b := regression.movableVariables(), nuSVC.movableVariables(); a != 100 || b != 50 {

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
@@ -19,7 +20,7 @@ func noisyDual(t interface{ Fatal(...any) }, gram *Gram, random *rand.Rand, cost
 		s.Rows, s.Targets, s.Bounds = append(s.Rows, r), append(s.Targets, random.NormFloat64()), append(s.Bounds, cost)
 	}
 	d := new(Dual)
-	if err := d.SetCSVC(s); err != nil {
+	if err := d.Build(s, formulation.Machine{}); err != nil {
 		t.Fatal(err)
 	}
 	return d

@@ -157,7 +157,7 @@ func (s *spread) Violators(ctx context.Context, set []int, size int, tolerance f
 		return set, violation, err
 	}
 	d := &s.offered
-	d.reset(Sample{Rows: make([]int, len(offers))}, []int{0, 1}[:s.part.groups]...)
+	d.reset(Sample{Rows: make([]int, len(offers))}, s.part.groups, s.part.groups)
 	for i, o := range offers {
 		d.product[i] = o.gradient
 		for group, l := range d.lanes {

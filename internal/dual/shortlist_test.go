@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
@@ -23,9 +24,9 @@ func TestRowsLeftOffAShortlistCatchUp(t *testing.T) {
 	sample := Sample{Gram: gram, Rows: all, Targets: targets, Bounds: slices.Repeat([]float64{1}, len(all))}
 	var d Dual
 	for name, build := range map[string]func() error{
-		"C-SVC":       func() error { return d.SetCSVC(sample) },
-		"nu-SVC":      func() error { return d.SetNuSVC(sample, 0.2) },
-		"epsilon-SVR": func() error { return d.SetEpsilonSVR(sample, 0.5) },
+		"C-SVC":       func() error { return d.Build(sample, formulation.Machine{}) },
+		"nu-SVC":      func() error { return d.Build(sample, formulation.Machine{Type: formulation.NuSVC, Nu: 0.2}) },
+		"epsilon-SVR": func() error { return d.Build(sample, formulation.Machine{Type: formulation.EpsilonSVR, Epsilon: 0.5}) },
 	} {
 		if err := build(); err != nil {
 			t.Fatal(err)

@@ -10,7 +10,7 @@ import (
 
 // Solve minimises the problem over one working set after another. The solver's memory is reused.
 // With [qp.Auto] it hands over to [Dual.SolveFactored] once counted work says that this is cheaper.
-func (d *Dual) Solve(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) solveOnWorkingSets(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
 	if err := d.checkSolve(ctx, solver); err != nil {
 		return qp.BlockResult{}, err
 	}
