@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/table"
 )
 

@@ -1,6 +1,6 @@
 package data
 
-import "github.com/alfpgm/alsvm/diag"
+import "github.com/alfpgm/alsvm/data/diag"
 
 // NoLabel is the [ReadSettings.Label] of a table without a label column.
 const NoLabel = "none"

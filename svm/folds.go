@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 )
 
 // drawFolds returns the rows of each fold. A classifier's folds keep the shares of the classes.

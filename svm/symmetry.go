@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/kernel"
 )
 

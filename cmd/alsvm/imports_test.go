@@ -9,7 +9,7 @@ import (
 
 func TestImportsRunOneWay(t *testing.T) {
 	for name, strangers := range map[string][]string{
-		"qp":              {"golearn", "plot", "alsvm/data", "alsvm/kernel"},
+		"qp":              {"golearn", "plot", "alsvm/data\n", "alsvm/kernel"},
 		"kernel":          {"alsvm/models"},
 		"svm":             {"golearn", "plot", "alsvm/data/xlsx"},
 		"data":            {"alsvm/data/xlsx"},

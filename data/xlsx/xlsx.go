@@ -12,7 +12,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/format/workbook"
 )

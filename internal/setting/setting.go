@@ -1,7 +1,7 @@
 // Package setting lists the settings that errors and warnings advise. The commands have a flag for each.
 package setting
 
-import "github.com/alfpgm/alsvm/diag"
+import "github.com/alfpgm/alsvm/data/diag"
 
 // A List is a setting that lists columns.
 type List string

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
 	"github.com/alfpgm/alsvm/internal/format/text"

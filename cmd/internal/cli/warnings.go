@@ -6,7 +6,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 

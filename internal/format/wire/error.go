@@ -5,7 +5,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 )
 
 // PackError returns an error as a string that keeps its code and its settings.

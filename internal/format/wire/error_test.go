@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/setting"
 )

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/alfpgm/alsvm/diag"
+	"github.com/alfpgm/alsvm/data/diag"
 )
 
 // A Decoder returns a workbook's table as the lines that table.AppendSheetRow writes.
