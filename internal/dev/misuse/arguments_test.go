@@ -23,6 +23,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -79,7 +80,7 @@ func dataCalls(set *data.Set, path string) []call {
 		reading(data.ReadSettings.Read, table, read), reading(data.ReadSettings.Read, "1,sun\n", read), reading(data.ReadSettings.NewReader, table, read),
 		{(*data.Reader).Next, func() []any { return []any{must(read.NewReader(strings.NewReader(table)))} }},
 		with(data.NewRecordEncoder, set.Schema), with((*data.RecordEncoder).AppendRow, must(data.NewRecordEncoder(set.Schema)), data.Row{}, map[string]string{"x": "1", "sky": "sun"}),
-		with((*data.RowError).Error, fault), with((*data.RowError).Unwrap, fault), with((*data.TableError).Error, &data.TableError{Problems: []string{"a", "b"}}),
+		with((*data.RowError).Error, fault), with((*data.RowError).Unwrap, fault), with((*data.TableError).Error, &data.TableError{Problems: []*diag.Message{diag.New("a", "a"), diag.New("b", "b")}}),
 		with(data.ScaleMethod.String, data.ScaleMixed), with(data.ScaleMethod.Fit, data.ScaleMixed, set), with(data.ScaleMethod.Fit, data.ScaleDefault, set), with(data.FitScaling, set, scaling.To),
 		with((*data.Scaling).Apply, scaling, set), with((*data.Scaling).Row, scaling, row), with((*data.Scaling).AppendRow, scaling, data.Row{}, row), with((*data.Scaling).Outsized, scaling),
 		with((*data.Scaling).Keeps, scaling, int32(1)), with((*data.Scaling).Label, scaling, 1.0), with((*data.Scaling).Write, scaling, new(bytes.Buffer)),
