@@ -4,19 +4,19 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/migrate"
 )
 
 // The header lines that LIBSVM does not have come after a version, on which it refuses the file.
 const (
 	formatKey     = "alsvm_format"
-	formatVersion = 2 // the latest
+	formatVersion = 2
 )
 
 // Plain returns the model without its schema and its scaling, as LIBSVM can read it; but see [Model.CheckLIBSVM].
@@ -37,7 +37,7 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 	if m.Schema == nil && m.Scaling == nil && m.allCheckLIBSVM(peers) == nil {
 		return nil
 	}
-	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatOf(m.Schema))
+	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatVersion)
 	if s := m.Schema; s != nil {
 		lines = fmt.Appendf(lines, "table_columns %d\nlabel_column %d %q\n", s.Width, s.Label.Position, s.Label.Name)
 		lines = append(lines, notationLine(s.Label)...)
@@ -159,16 +159,12 @@ func (h *header) setExtra(key, rest string) error {
 	} else if h.seen[key] && !rule.repeats {
 		return errRepeated
 	}
-	if h.format < 2 && slices.Contains(format2Keys, key) {
-		return fmt.Errorf("the key needs %s 2", formatKey)
-	}
 	h.seen[key] = true
 	m, v := h.model, &values{rest: rest}
 	switch key {
 	case formatKey:
-		h.format = v.count()
-		if v.err == nil && (h.format < 1 || h.format > formatVersion) {
-			return fmt.Errorf("the model has format %d, but this alsvm reads formats 1 to %d; use a newer one", h.format, formatVersion)
+		if format := v.count(); v.err == nil && migrate.ModelFormat(format) != formatVersion {
+			return fmt.Errorf("the model has format %d, but this alsvm reads formats 1 to %d; use a newer one", format, formatVersion)
 		}
 	case "table_columns":
 		m.Schema = &data.Schema{Width: v.count()}

@@ -16,7 +16,6 @@ import (
 
 // A header is what a model file says before its vectors.
 type header struct {
-	format           int
 	model            *Model
 	classes, vectors int
 	seen             map[string]bool
@@ -195,9 +194,6 @@ func (h *header) check() error {
 		if !h.seen[key] {
 			return fmt.Errorf("the header lacks %s", key)
 		}
-	}
-	if h.format > formatOf(m.Schema) {
-		return fmt.Errorf("%s is %d, but the header lacks the lines that need it", formatKey, h.format)
 	}
 	if h.classes != m.classes() {
 		return fmt.Errorf("nr_class is %d, but the type and labels make it %d", h.classes, m.classes())

@@ -3,21 +3,9 @@ package models
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 )
-
-// format2Keys are the lines that format 1 lacks.
-var format2Keys = []string{"tidy", "unused_column", "notation"}
-
-// formatOf returns the lowest format that can say all of a schema, so that older releases read what they can.
-func formatOf(s *data.Schema) int {
-	if s != nil && (s.Tidy || len(s.Unused) > 0 || notationLine(s.Label) != "" || slices.ContainsFunc(s.Columns, func(c data.Column) bool { return notationLine(c) != "" })) {
-		return 2
-	}
-	return 1
-}
 
 // notationLine follows the line of a column whose numbers are not plain digits.
 func notationLine(c data.Column) string {

@@ -75,7 +75,6 @@ func TestASavedModelOfFormat2PredictsTheSame(t *testing.T) {
 
 func TestFaultsOfFormat2(t *testing.T) {
 	for _, c := range [][3]string{
-		{"alsvm_format 2", "alsvm_format 1", "needs alsvm_format 2"},
 		{"alsvm_format 2", "alsvm_format 3", "use a newer one"},
 		{"dates \"dmy\"", "dates \"myd\"", "unknown order"},
 		{"notation 3", "notation 2", "must follow its column"},

@@ -12,6 +12,8 @@ import (
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/search"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -129,7 +131,7 @@ func (a AutoSettings) chosenFor(set *data.Set) Settings {
 		s.Scale = scaleMethodFor(set)
 	}
 	if s.Type.IsRegressor() { // the tolerance is in the labels' units
-		s.Tolerance = cmp.Or(s.Tolerance, math.Pow10(int(math.Round(math.Log10(labelUnit(set))))-3))
+		s.Tolerance = cmp.Or(s.Tolerance, math.Pow10(int(math.Round(math.Log10(search.LabelUnit(set))))-3))
 	}
 	return s
 }
@@ -160,17 +162,18 @@ func scaleMethodFor(set *data.Set) data.ScaleMethod {
 func (r *AutoResult) score(ctx context.Context, limit time.Duration) (warnings []*diag.Message, err error) {
 	s := roughly(r.Tuning.Settings, r.Set)
 	s.TimeLimit, s.Checkpoint, s.mayBeRough = limit, "", true
-	order, err := sampleOrder(r.Set, s)
+	classes, err := findClasses(r.Set, s.Type)
 	if err != nil {
 		return nil, err
 	}
-	sample := firstRows(r.Set, order, r.Tuning.Rows)
-	v, err := crossValidate(ctx, sample, r.Tuning.Search.Folds, s, true)
+	sample := split.NewSamples(r.Set, classes.members(), s.Seed).Of(r.Tuning.Rows)
+	v, err := crossValidate(ctx, sample, r.Tuning.Search.Folds, s)
 	if err != nil {
 		return nil, err
 	}
-	r.Scores, r.Guess = v.Scores, trivialGuess(sample, s.Type)
-	r.Baseline, err = trivialScores(sample, s.Type)
+	classes, err = findClasses(sample, s.Type) // in the order of the scores
+	r.Scores = v.Scores
+	r.Guess, r.Baseline = search.Baseline(sample, s.Type, classes.labels)
 	warnings = append(leakWarnings(sample, s.Type.IsRegressor()), repeatWarnings(sample)...)
 	if v.Status != qp.Solved {
 		warnings = append(warnings, diag.New("rough-score", "the trainings for the score ended early (%v), so it is rough", v.Status))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/jobs"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -51,7 +52,7 @@ func (t *trainer) batchOf(pair int) *batch {
 // spans lists the tasks of each batch. The folds of a large pair are worth a thread each.
 // The largest go first, so that the threads finish together.
 func (t *trainer) spans() (spans []jobs.Span) {
-	bySize, each := countTo(len(t.batches)), t.pairs.tasksOfEach()
+	bySize, each := split.All(len(t.batches)), t.pairs.tasksOfEach()
 	slices.SortStableFunc(bySize, func(i, j int) int {
 		a, b := &t.batches[i], &t.batches[j]
 		return b.rows/b.pairs - a.rows/a.pairs

@@ -11,6 +11,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -32,7 +33,7 @@ func (t *trainer) takeForCalibration(b *batch, p pair, task int, o outcome) erro
 		return nil
 	}
 	own := &outcomes[0]
-	own.unpackExtras()
+	own.unpackDetails()
 	err := t.calibrate(p, &own.fit, outcomes[1:])
 	t.record(b, p, &own.fit)
 	return err
@@ -61,7 +62,7 @@ func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
 	l, shuffled := &t.ledger, t.pairs.shuffled[p.number]
 	values, rows := make([]float64, 0, len(shuffled)), make([]int, 0, len(shuffled))
 	for i, fold := range folds {
-		if all := l.transcribed.Folds; all != nil && t.isSolvable(t.split(nil, p, i)) {
+		if all := l.transcribed.Folds; all != nil && t.isSolvable(t.holdOut(nil, p, i)) {
 			all[p.number] = append(all[p.number], fold.transcribed())
 		}
 		values, rows = append(values, fold.values...), fold.appendHeld(rows, shuffled, i)
@@ -95,7 +96,7 @@ func (t *trainer) calibrate(p pair, f *fit, folds []outcome) error {
 // appendHeld lists the rows that a fold held out: those that it names, or else its share of the shuffled ones.
 func (o outcome) appendHeld(rows, shuffled []int, fold int) []int {
 	if len(o.coefficients) == 0 {
-		from, _ := share(len(shuffled), fold, calibrationFolds)
+		from, _ := split.Share(len(shuffled), fold, calibrationFolds)
 		return append(rows, shuffled[from:min(from+len(o.values), len(shuffled))]...)
 	}
 	for _, c := range o.coefficients {
@@ -127,13 +128,13 @@ func fitLaplace(misses, weights []float64) float64 {
 	return floats.Sum(terms) / floats.Sum(kept)
 }
 
-// split returns the rows that a fold for probabilities holds out, and in the given memory the rest.
-func (t *trainer) split(memory []int, p pair, fold int) (held, rest []int) {
+// holdOut returns the rows that a fold for probabilities holds out, and in the given memory the rest.
+func (t *trainer) holdOut(memory []int, p pair, fold int) (held, rest []int) {
 	shuffled := t.pairs.shuffled[p.number]
 	if t.stratifies() {
-		return t.splitStratified(memory, p, fold)
+		return t.holdOutStratified(memory, p, fold)
 	}
-	from, to := share(len(shuffled), fold, calibrationFolds)
+	from, to := split.Share(len(shuffled), fold, calibrationFolds)
 	return shuffled[from:to], append(append(memory[:0], shuffled[:from]...), shuffled[to:]...)
 }
 
@@ -146,7 +147,7 @@ func (t *trainer) isSolvable(held, rest []int) bool {
 }
 
 func (t *trainer) predictHeldOut(ctx context.Context, w *workspace, b *batch, p pair, fold int) (o outcome, err error) {
-	held, rest := t.split(w.rows, p, fold)
+	held, rest := t.holdOut(w.rows, p, fold)
 	w.rows = rest
 	o.Status, o.values = qp.Solved, make([]float64, len(held))
 	if t.stratifies() {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -16,8 +17,11 @@ import (
 	"github.com/alfpgm/alsvm/models"
 )
 
-// allCheck is check for a whole set as the caller gave it, which must also have each class that has a weight.
-func (s Settings) allCheck(ctx context.Context, set *data.Set) error {
+// checkCall is check for a whole set as the caller gave it, which must also have each class that has a weight.
+func (s Settings) checkCall(ctx context.Context, set *data.Set) error {
+	if err := argument.NotNil("context", ctx); err != nil {
+		return err
+	}
 	if err := s.check(set); err != nil || s.Type != models.CSVC || s.AsLIBSVM {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"hash/fnv"
 	"math"
 	"math/bits"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -18,6 +17,7 @@ import (
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
+	"github.com/alfpgm/alsvm/internal/split"
 )
 
 var errMisfit = checkpoint.Damaged(errors.New("a result does not fit the data"))
@@ -54,25 +54,24 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 // describe lists the settings that decide the model. The words are part of the checkpoint's format.
 func (s Settings) describe() []string {
 	k := s.kernelFor(0)
-	words := []string{
-		fmt.Sprint("type ", s.Type), fmt.Sprint("kernel ", k.Type), fmt.Sprint("degree ", k.Degree), fmt.Sprint("gamma ", k.Gamma), fmt.Sprint("coef0 ", k.Coef0),
-		fmt.Sprint("cost ", cmp.Or(s.Cost, 1)), fmt.Sprint("nu ", s.nu()), fmt.Sprint("epsilon ", s.epsilon()), fmt.Sprint("tolerance ", s.tolerance()),
-		fmt.Sprint("scale ", s.Scale), "class weights " + fmt.Sprint(s.ClassWeights)[len("map"):], fmt.Sprint("probabilities ", s.Probabilities), fmt.Sprint("seed ", s.Seed),
-	}
-	// Later settings change a word only when they are used, so that older checkpoints still match.
+	gamma, weights := fmt.Sprint(k.Gamma), strings.TrimPrefix(fmt.Sprint(s.ClassWeights), "map")
 	if s.scalesGamma() {
-		words[slices.Index(words, fmt.Sprint("gamma ", k.Gamma))] = "gamma scale"
+		gamma = "scale"
 	}
 	if s.balances() {
-		words[slices.IndexFunc(words, func(w string) bool { return strings.HasPrefix(w, "class weights ") })] += " balanced"
+		weights += " balanced"
 	}
-	return words
+	return []string{
+		fmt.Sprint("type ", s.Type), fmt.Sprint("kernel ", k.Type), fmt.Sprint("degree ", k.Degree), "gamma " + gamma, fmt.Sprint("coef0 ", k.Coef0),
+		fmt.Sprint("cost ", cmp.Or(s.Cost, 1)), fmt.Sprint("nu ", s.nu()), fmt.Sprint("epsilon ", s.epsilon()), fmt.Sprint("tolerance ", s.tolerance()),
+		fmt.Sprint("scale ", s.Scale), "class weights " + weights, fmt.Sprint("probabilities ", s.Probabilities), fmt.Sprint("seed ", s.Seed),
+	}
 }
 
 // describeFunction tells a kernel function from another by its values on a few rows. Six digits of them survive another machine's rounding.
 func describeFunction(k func(x, z data.Row) float64, rows []data.Row) string {
 	const tried = 8
-	hash, sample := fnv.New32a(), evenSample(len(rows), tried)
+	hash, sample := fnv.New32a(), split.Even(len(rows), tried)
 	for at, i := range sample {
 		for _, j := range sample[:at+1] {
 			hash.Write(strconv.AppendFloat(nil, k(rows[i], rows[j]), 'e', 5, 64))

@@ -82,3 +82,5 @@ func (c classes) warnings(weights map[float64]float64) (warnings []*diag.Message
 	}
 	return warnings
 }
+
+func (c classes) pairs() int { return len(c.labels) * (len(c.labels) - 1) / 2 }

@@ -11,6 +11,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -74,7 +75,7 @@ func (t *trainer) mayHaveOneWinner(ctx context.Context) bool {
 func (t *trainer) oneClassAdvice(ctx context.Context) []*diag.Message {
 	var rows []int
 	for _, members := range t.classes.members() {
-		for _, i := range evenSample(len(members), max(classSampleRows/len(t.classes.labels), 1)) {
+		for _, i := range split.Even(len(members), max(classSampleRows/len(t.classes.labels), 1)) {
 			rows = append(rows, members[i])
 		}
 	}
@@ -99,7 +100,7 @@ func (t *trainer) soonDiffer(rows []int) bool {
 	const tried = 8
 	values, votes, first := make([]float64, len(t.set.Rows)), make([]int, len(t.classes.labels)), 0
 	var coefficients []coefficient
-	for at, i := range evenSample(len(rows), tried) {
+	for at, i := range split.Even(len(rows), tried) {
 		for row := range values {
 			values[row] = t.kernel.Eval(t.set.Rows[rows[i]], t.vector(row))
 		}
@@ -131,7 +132,7 @@ func (t *trainer) flatAdvice(ctx context.Context) (warnings []*diag.Message) {
 	if !(deviation > 0) || !isTiny && t.leastRange(ctx) > 10*flatSpread*deviation {
 		return nil
 	}
-	labels, predicted := t.predictSample(ctx, evenSample(len(t.set.Rows), regressionSampleRows))
+	labels, predicted := t.predictSample(ctx, split.Even(len(t.set.Rows), regressionSampleRows))
 	spread, wanted := stat.PopStdDev(predicted, nil), stat.PopStdDev(labels, nil)
 	if spread < flatSpread*wanted {
 		warnings = append(warnings, diag.New("constant-model", "the model is nearly constant: on %d training rows its predictions have a standard deviation of %.3g, and the labels one of %.3g", len(labels), spread, wanted))
@@ -180,7 +181,7 @@ func (t *trainer) leastRange(ctx context.Context) float64 {
 func (t *trainer) predictSample(ctx context.Context, rows []int) (labels, predicted []float64) {
 	peers := cluster.RowGroup(ctx)
 	var mine []sentRow
-	for _, i := range evenSample(len(rows), max(len(rows)/peers.Size(), len(t.classes.labels), 8)) {
+	for _, i := range split.Even(len(rows), max(len(rows)/peers.Size(), len(t.classes.labels), 8)) {
 		mine = append(mine, sentRow{line: lineOf(t.set, rows[i]), label: t.set.Labels[rows[i]], row: t.set.Rows[rows[i]]})
 	}
 	sample := inFileOrder(slices.Concat(cluster.AllGather(peers, mine, codeSentRows)...))

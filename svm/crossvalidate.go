@@ -9,9 +9,9 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
-	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -33,34 +33,30 @@ type Validation struct {
 // ν-SVC's ν must suit the whole set. A fold that allows less is trained with the most that it
 // allows, and one that leaves no margin predicts its larger class. Both draw a warning.
 func CrossValidate(ctx context.Context, set *data.Set, folds int, settings Settings) (*Validation, error) {
-	if err := argument.NotNil("context", ctx); err != nil {
+	if err := settings.checkCall(ctx, set); err != nil {
 		return nil, err
 	}
-	if err := settings.allCheck(ctx, set); err != nil {
-		return nil, err
-	}
-	return crossValidate(ctx, set, folds, settings, false)
+	return crossValidate(ctx, set, folds, settings)
 }
 
-// crossValidate takes refill as [splitFold] does.
-func crossValidate(ctx context.Context, set *data.Set, folds int, settings Settings, refill bool) (*Validation, error) {
+func crossValidate(ctx context.Context, set *data.Set, folds int, settings Settings) (*Validation, error) {
 	if err := findNuLimit(set, settings.Type).check(settings.nu()); err != nil {
 		return nil, err
 	}
-	random := newShuffler(settings.Seed)
+	random := split.NewShuffler(settings.Seed)
 	held, warnings, err := drawFolds(set, folds, settings, random)
 	if err != nil {
 		return nil, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	c := &validator{set: set, settings: settings.started().sharingFactorMemory(ctx, len(held)), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, refill: refill, progress: newProgressSum(len(held), settings.Progress)}
+	c := &validator{set: set, settings: settings.started().sharingFactorMemory(ctx, len(held)), kernel: settings.kernelFor(largestIndex(set.Rows)), held: held, progress: newProgressSum(len(held), settings.Progress)}
 	c.settings.Probabilities = settings.Probabilities && settings.AsLIBSVM && settings.Type.IsClassifier() // the vote needs none
 	var outcomes []outcome
 	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("cross-validation in %d folds", len(held)), func(ctx context.Context) (err error) {
 		err = c.drawInOrder(random)
 		if err == nil {
-			outcomes, err = jobs.Tasks[outcome]{Order: countTo(len(held)), Code: (&trainer{set: set}).codeOutcome, Deadline: c.settings.deadline, Planned: c.progress.plan, Run: c.predictFold}.All(ctx)
+			outcomes, err = jobs.Tasks[outcome]{Order: split.All(len(held)), Code: (&trainer{set: set}).codeOutcome, Deadline: c.settings.deadline, Planned: c.progress.plan, Run: c.predictFold}.All(ctx)
 		}
 		return err
 	})
@@ -91,19 +87,32 @@ func crossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	return v, err
 }
 
+// drawFolds keeps the shares of a classifier's classes in each fold.
+func drawFolds(set *data.Set, count int, settings Settings, random *split.Shuffler) (split.Folds, []*diag.Message, error) {
+	classes, err := findClasses(set, settings.Type)
+	if err != nil {
+		return nil, nil, err
+	}
+	warnings := classes.warnings(settings.ClassWeights)
+	if count > len(set.Rows) {
+		warnings = append(warnings, diag.New("few-rows", "there are more folds than rows, so each row is left out once"))
+	}
+	folds, err := split.Random(classes.members(), count, random)
+	return folds, warnings, err
+}
+
 type validator struct {
 	set        *data.Set
 	settings   Settings
 	kernel     kernel.Kernel
-	held       [][]int // the rows of each fold
-	refill     bool
-	random     []shuffler // as each fold finds it
+	held       split.Folds
+	random     []split.Shuffler // as each fold finds it
 	progress   *progressSum
 	workspaces workspaces
 }
 
 // drawInOrder lets the folds draw their random numbers one after the other, whichever runs first.
-func (c *validator) drawInOrder(random *shuffler) (err error) {
+func (c *validator) drawInOrder(random *split.Shuffler) (err error) {
 	for fold := 0; fold < len(c.held) && err == nil; fold++ {
 		c.random = append(c.random, *random)
 		if c.settings.Probabilities {
@@ -113,10 +122,10 @@ func (c *validator) drawInOrder(random *shuffler) (err error) {
 	return err
 }
 
-func (c *validator) trainerFor(fold int, random *shuffler) (t *trainer, test *data.Set, err error) {
+func (c *validator) trainerFor(fold int, random *split.Shuffler) (t *trainer, test *data.Set, err error) {
 	settings := c.settings
 	settings.Progress = c.progress.part(fold)
-	rest, test := splitFold(c.set, c.held, fold, c.refill)
+	rest, test := c.held.Sets(c.set, fold)
 	t, err = newTrainer(rest, settings, c.kernel, random)
 	return t, test, err
 }

@@ -46,7 +46,8 @@ func TestSavedModelsPredictTheSame(t *testing.T) {
 			}
 		}
 		var file bytes.Buffer
-		if err := m.Write(&file); err != nil || !bytes.Equal(file.Bytes(), must(os.ReadFile(testenv.Data("formats/"+name+".model")))(t)) {
+		saved := must(os.ReadFile(testenv.Data("formats/" + name + ".model")))(t)
+		if err := m.Write(&file); err != nil || !bytes.Equal(file.Bytes(), bytes.Replace(saved, []byte("alsvm_format 1"), []byte("alsvm_format 2"), 1)) {
 			t.Errorf("%s is not whole when written again: %v", name, err)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -36,7 +37,7 @@ func (t *trainer) trySamples(ctx context.Context, w *workspace, p problem) error
 	all := p.rows
 	for count := firstRows; count*growth/2 < len(all); count *= growth {
 		p.rows = nil
-		for _, i := range evenSample(len(all), count) {
+		for _, i := range split.Even(len(all), count) {
 			p.rows = append(p.rows, all[i])
 		}
 		t.sample(w, &p)

@@ -7,6 +7,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/internal/split"
 )
 
 // leakWarnings names the columns of a table that each give the label away.
@@ -27,7 +28,7 @@ func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 		}
 		return 0
 	}
-	shuffled, chance := newShuffler(0).shuffle(countTo(len(set.Rows))), 0.0
+	shuffled, chance := split.NewShuffler(0).Shuffle(split.All(len(set.Rows))), 0.0
 	for i, row := range shuffled {
 		chance += miss(row, shuffled[(i+1)%len(shuffled)])
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+
+	"github.com/alfpgm/alsvm/internal/split"
 )
 
 var errNoMargin = errors.New("nu-SVC leaves no margin between the classes; use a larger nu")
@@ -32,7 +34,7 @@ func (f *fit) scaleToMargin(margin float64) error {
 func (t *trainer) faceTheRows(ctx context.Context, f *fit, p problem) error {
 	const tried = 512
 	var rows []int
-	for _, i := range evenSample(len(p.rows), tried) {
+	for _, i := range split.Even(len(p.rows), tried) {
 		rows = append(rows, p.rows[i])
 	}
 	values, err := t.decisionValues(ctx, *f, rows)

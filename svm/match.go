@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/split"
 )
 
 // savedPrecision covers the fewest digits with which trainers save a vector, which is six.
@@ -21,7 +22,7 @@ type matcher struct {
 }
 
 func newMatcher(rows []data.Row, class, copies []int) *matcher {
-	m := &matcher{rows: rows, class: class, unused: copies, keys: make([]float64, len(rows)), byKey: countTo(len(rows))}
+	m := &matcher{rows: rows, class: class, unused: copies, keys: make([]float64, len(rows)), byKey: split.All(len(rows))}
 	for r, row := range rows {
 		m.keys[r], _ = project(row)
 	}

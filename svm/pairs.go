@@ -3,11 +3,12 @@ package svm
 import (
 	"context"
 	"fmt"
-	"math"
 	"sync/atomic"
 
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
+	"github.com/alfpgm/alsvm/internal/migrate"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -21,7 +22,7 @@ type pairs struct {
 	shuffled [][]int // by pair: the rows in the order of the folds for probabilities, if there are such
 }
 
-func (t *trainer) listPairs(random *shuffler) {
+func (t *trainer) listPairs(random *split.Shuffler) {
 	members := t.classes.members()
 	t.pairs = pairs{count: len(members) * (len(members) - 1) / 2, members: members}
 	if !t.settings.Type.IsClassifier() {
@@ -30,7 +31,7 @@ func (t *trainer) listPairs(random *shuffler) {
 	if t.settings.Probabilities && t.settings.Type != models.OneClass {
 		t.pairs.shuffled = make([][]int, t.pairs.count)
 		for p := range t.pairs.all {
-			t.pairs.shuffled[p.number] = random.shuffle(t.pairs.appendRows(make([]int, 0, t.pairs.size(p)), p))
+			t.pairs.shuffled[p.number] = random.Shuffle(t.pairs.appendRows(make([]int, 0, t.pairs.size(p)), p))
 		}
 	}
 }
@@ -102,8 +103,8 @@ func (t *trainer) runTask(ctx context.Context, w *workspace, b *batch, task int)
 	}
 	w.rows = t.pairs.appendRows(w.rows[:0], p)
 	o.fit, err = t.solveIn(ctx, w, problem{settings: t.settings, batch: b, pair: p, rows: w.rows})
-	w.extras = o.appendExtras(w.extras[:0])
-	o.values = w.extras
+	w.details = o.appendDetails(w.details[:0])
+	o.values = w.details
 	return o, t.inPair(p, err)
 }
 
@@ -115,7 +116,7 @@ func (t *trainer) takeOutcome(task int, o outcome) error {
 	if each > 1 {
 		return t.takeForCalibration(b, p, task%each, o)
 	}
-	o.unpackExtras()
+	o.unpackDetails()
 	t.record(b, p, &o.fit)
 	return nil
 }
@@ -127,14 +128,14 @@ type outcome struct {
 	values []float64
 }
 
-// extras lists what a pair's fit has gained since the checkpoint's format fixed its code. These travel as the outcome's values.
-func (f *fit) extras() (counts [4]*int, sizes [5]*float64) {
+// details lists what only a pair of the model itself needs of its fit. They travel as the outcome's values, in this order.
+func (f *fit) details() (counts [4]*int, sizes [5]*float64) {
 	s := &f.InnerSteps
 	return [...]*int{&s.FPGM, &s.Newton, &s.Factored, &s.ActiveSet}, [...]*float64{&f.ObjectiveError, &f.stall.rounding, &f.stall.coefficient, &f.stall.margin, &f.coarse}
 }
 
-func (f *fit) appendExtras(values []float64) []float64 {
-	counts, sizes := f.extras()
+func (f *fit) appendDetails(values []float64) []float64 {
+	counts, sizes := f.details()
 	for _, count := range counts {
 		values = append(values, float64(*count))
 	}
@@ -144,18 +145,15 @@ func (f *fit) appendExtras(values []float64) []float64 {
 	return values
 }
 
-func (o *outcome) unpackExtras() {
-	const oldObjectiveError = 1e-4 // relative; release 1 did not record it
-	counts, sizes := o.extras()
-	if len(o.values) < len(counts)+len(sizes) {
-		o.ObjectiveError = oldObjectiveError * math.Abs(o.Objective)
-		return
-	}
-	for i, count := range counts {
-		*count = int(o.values[i])
-	}
-	for i, size := range sizes {
-		*size = o.values[len(counts)+i]
+func (o *outcome) unpackDetails() {
+	values := migrate.PairDetails(o.values, o.Objective)
+	counts, sizes := o.details()
+	for i, value := range values[:min(len(values), len(counts)+len(sizes))] {
+		if i < len(counts) {
+			*counts[i] = int(value)
+		} else {
+			*sizes[i-len(counts)] = value
+		}
 	}
 }
 

@@ -13,8 +13,8 @@ func (t *trainer) stratifies() bool {
 	return t.settings.Type.IsClassifier() && slices.ContainsFunc(weights, func(w float64) bool { return w != weights[0] })
 }
 
-// splitStratified is [trainer.split] that deals out each class in its order along the line between the classes' means.
-func (t *trainer) splitStratified(memory []int, p pair, fold int) (held, rest []int) {
+// holdOutStratified is [trainer.holdOut] that deals out each class in its order along the line between the classes' means.
+func (t *trainer) holdOutStratified(memory []int, p pair, fold int) (held, rest []int) {
 	direction := map[int32]float64{}
 	addMean := func(sign float64, rows []int) {
 		for _, row := range rows {

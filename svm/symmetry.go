@@ -6,6 +6,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -77,7 +78,7 @@ func isNumbered(r data.Row) bool {
 // averageFunction tries the function on a few rows.
 func (t *trainer) averageFunction() (skew, largest float64) {
 	const tried = 8
-	given, sample := t.kernel.Func, evenSample(len(t.set.Rows), tried)
+	given, sample := t.kernel.Func, split.Even(len(t.set.Rows), tried)
 	for at, i := range sample {
 		for _, j := range sample[:at] {
 			a, b := given(t.set.Rows[i], t.set.Rows[j]), given(t.set.Rows[j], t.set.Rows[i])

@@ -15,10 +15,10 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
-	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/dual"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -35,7 +35,7 @@ type Result struct {
 	Certificate
 	Rounds int // working sets solved, and outer steps on the whole dual
 	Steps  int // of all inner solvers
-	// InnerSteps divides Steps among the solvers. It lacks the pairs that a checkpoint of release 1 had finished.
+	// InnerSteps divides Steps among the solvers.
 	InnerSteps qp.InnerSteps
 	Warnings   []*diag.Message
 
@@ -59,15 +59,12 @@ type Part struct {
 // trained one against one. If the tolerance cannot be reached, Train returns the
 // best model so far and says so in the result's Status. A model that would be mere noise is an error.
 func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, error) {
-	if err := argument.NotNil("context", ctx); err != nil {
-		return nil, err
-	}
-	if err := settings.allCheck(ctx, set); err != nil {
+	if err := settings.checkCall(ctx, set); err != nil {
 		return nil, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	t, err := newTrainer(set, settings.started(), settings.kernelFor(allReduceLargestIndex(ctx, set.Rows)), newShuffler(settings.Seed))
+	t, err := newTrainer(set, settings.started(), settings.kernelFor(allReduceLargestIndex(ctx, set.Rows)), split.NewShuffler(settings.Seed))
 	if err != nil {
 		return nil, err
 	}
@@ -119,10 +116,10 @@ type trainer struct {
 }
 
 // newTrainer draws all the random numbers that training needs, in LIBSVM's order.
-func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *shuffler) (t *trainer, err error) {
+func newTrainer(set *data.Set, settings Settings, k kernel.Kernel, random *split.Shuffler) (t *trainer, err error) {
 	var rows []int
 	if slices.Contains(set.Weights, 0) {
-		rows = slices.DeleteFunc(countTo(len(set.Rows)), func(i int) bool { return set.Weights[i] == 0 })
+		rows = slices.DeleteFunc(split.All(len(set.Rows)), func(i int) bool { return set.Weights[i] == 0 })
 		if len(rows) == 0 {
 			return nil, errors.New("every row has the weight 0")
 		}

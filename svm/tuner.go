@@ -5,81 +5,67 @@ import (
 	"math"
 	"slices"
 
-	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
+	"github.com/alfpgm/alsvm/internal/search"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// A tuner cross-validates cells on one set of folds.
+// A tuner cross-validates the cells that a search asks for.
 type tuner struct {
-	set        *data.Set
-	settings   Settings
-	search     Search
-	draws      [][][]int // the rows of each fold of each draw
-	folds      []foldOf  // those that are scored
+	settings Settings
+	search   Search
+	nuLimit  nuLimit // of the whole set, which the best cell must train on
+	pairs    int     // of classes
+
+	plan       search.Plan
+	folds      []foldOf
 	workspaces *workspaces
-	pairs      int  // of classes
-	skipsLate  bool // leave out the trials that would begin after the deadline
 
-	paths     [][]Parameters
-	progress  *progressSum
-	trainings int
-	first     int // the task that is made however late it is, so that some cell has a score
+	// Of the present call.
+	paths    [][]Parameters
+	progress *progressSum
+	first    int // the task that is made however late it is, so that some cell has a score
 }
 
-func newTuner(set *data.Set, search Search, settings Settings) (*tuner, []*diag.Message, error) {
-	settings.Probabilities = false
-	t := &tuner{set: set, settings: settings, search: search, workspaces: new(workspaces)}
-	classes, err := findClasses(set, settings.Type)
-	if err != nil {
-		return nil, nil, err
-	}
-	t.pairs = len(classes.labels) * (len(classes.labels) - 1) / 2
-	warnings, err := t.addFolds(0)
-	return t, warnings, err
+// A foldOf is one fold of a draw.
+type foldOf struct {
+	draw   split.Folds
+	number int
 }
 
-// addFolds adds one draw of the folds. More draws make the scores less noisy.
-func (t *tuner) addFolds(draw int) (warnings []*diag.Message, err error) {
-	held, warnings, err := drawFolds(t.set, t.search.Folds, t.settings, newShuffler(t.settings.Seed+uint32(draw)<<20))
-	t.draws = append(t.draws, held)
-	for fold := range held {
-		t.folds = append(t.folds, foldOf{draw, fold})
-	}
-	return warnings, err
-}
+func (t *tuner) heldOut(fold int) []int { return t.folds[fold].draw[t.folds[fold].number] }
 
-// A foldOf names a fold of one draw.
-type foldOf struct{ draw, number int }
-
-func (t *tuner) heldOut(fold int) []int { return t.draws[t.folds[fold].draw][t.folds[fold].number] }
-
-// scoreAtMost leaves out the folds beyond those that hold so many rows, and returns how many rows are scored.
-func (t *tuner) scoreAtMost(rows int) (scored int) {
-	for fold := range t.folds {
-		scored += len(t.heldOut(fold))
-		if scored >= rows {
-			t.folds = t.folds[:fold+1]
-			break
+// scorer returns a copy of the tuner that has the plan's folds.
+func (t tuner) scorer(plan search.Plan) (s search.Scorer, err error) {
+	t.plan, t.workspaces, t.settings.Probabilities = plan, new(workspaces), false
+	for i := range uint32(plan.Draws) {
+		var draw split.Folds
+		draw, s.Warnings, err = drawFolds(plan.Set, t.search.Folds, t.settings, split.NewShuffler(t.settings.Seed+i<<20))
+		if err != nil {
+			return s, err
+		}
+		for fold := 0; fold < len(draw) && s.HeldOut < plan.MostHeldOut; fold++ {
+			t.folds, s.HeldOut = append(t.folds, foldOf{draw, fold}), s.HeldOut+len(draw[fold])
 		}
 	}
-	return min(scored, len(t.set.Rows))
+	s.Score, s.HeldOut = t.score, min(s.HeldOut, len(plan.Set.Rows))
+	return s, nil
 }
 
 // score returns the cells of the paths, in their order.
 func (t *tuner) score(ctx context.Context, paths [][]Parameters) ([]Cell, error) {
 	// Fold by fold, since each has quick and slow paths alike: the pace then tells the time left.
-	order := countTo(len(paths) * len(t.folds))
+	order := split.All(len(paths) * len(t.folds))
 	slices.Reverse(order) // a large γ takes longest
 	slices.SortStableFunc(order, func(a, b int) int { return a%len(t.folds) - b%len(t.folds) })
 	t.first = -1
 	if t.paths == nil {
 		t.first = t.firstToScore(order, paths)
 	}
-	t.paths, t.progress, t.trainings = paths, newProgressSum(len(order), t.settings.Progress), len(order)
+	t.paths, t.progress = paths, newProgressSum(len(order), t.settings.Progress)
 	trials, err := jobs.Tasks[[]trial]{Order: order, Code: codeTrials, Deadline: t.settings.deadline, Planned: t.progress.plan, Run: t.follow}.All(ctx)
 	if err != nil {
 		return nil, err
@@ -96,7 +82,7 @@ func (t *tuner) score(ctx context.Context, paths [][]Parameters) ([]Cell, error)
 func (t *tuner) firstToScore(order []int, paths [][]Parameters) int {
 	for _, task := range order {
 		nu := t.settings.with(paths[task/len(t.folds)][0]).nu()
-		if len(t.heldOut(task%len(t.folds))) > 0 && t.search.nuLimit.check(nu) == nil {
+		if len(t.heldOut(task%len(t.folds))) > 0 && t.nuLimit.check(nu) == nil {
 			return task
 		}
 	}
@@ -123,16 +109,16 @@ var codeTrials = wire.List(func(c *wire.Codec, t *trial) {
 // follow makes the trials of one path on one fold.
 func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 	path, fold := t.paths[task/len(t.folds)], task%len(t.folds)
-	settings, trials := t.settings.sharingFactorMemory(ctx, t.trainings).with(path[0]), slices.Repeat([]trial{{Score: math.NaN(), Status: qp.TimeLimit}}, len(path))
+	settings, trials := t.settings.sharingFactorMemory(ctx, len(t.paths)*len(t.folds)).with(path[0]), slices.Repeat([]trial{{Score: math.NaN(), Status: qp.TimeLimit}}, len(path))
 	settings.Progress = t.progress.part(task)
-	if err := t.search.nuLimit.check(settings.nu()); err != nil {
+	if err := t.nuLimit.check(settings.nu()); err != nil {
 		return failedTrials(err, len(path)), nil
 	}
-	if t.skipsLate && hasPassed(settings.deadline) || task != t.first && settings.isOverdue(t.pairs) {
+	if t.plan.SkipsLate && hasPassed(settings.deadline) || task != t.first && settings.isOverdue(t.pairs) {
 		return trials, nil
 	}
-	rest, test := splitFold(t.set, t.draws[t.folds[fold].draw], t.folds[fold].number, t.search.Quick)
-	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.set.Rows)), nil)
+	rest, test := t.folds[fold].draw.Sets(t.plan.Set, t.folds[fold].number)
+	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.plan.Set.Rows)), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -152,7 +138,7 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 		return failedTrials(err, len(trials)), ctx.Err()
 	}
 	for i := range path {
-		trials[i] = trial{Score: t.search.Metric.of(scorers[i].Scores()), Status: qp.Solved}
+		trials[i] = trial{Score: search.Score(t.search.Metric, scorers[i].Scores()), Status: qp.Solved}
 		for _, f := range fits[i*trainer.pairs.count:][:trainer.pairs.count] {
 			if f.Status != qp.Solved {
 				trials[i].Status = f.Status

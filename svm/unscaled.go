@@ -6,6 +6,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -15,21 +16,12 @@ const (
 	largestScaled     = 20      // no usual scaling leaves many values beyond this
 )
 
-// evenSample returns at most count of the numbers below n, evenly spaced.
-func evenSample(n, count int) []int {
-	sample := make([]int, min(n, count))
-	for i := range sample {
-		sample[i] = (2*i + 1) * n / (2 * len(sample))
-	}
-	return sample
-}
-
 // unscaledAdvice warns of features that drown the others. It finds them in a sample of the rows.
 func unscaledAdvice(set *data.Set, k kernel.Kernel) []*diag.Message {
 	if k.Type == kernel.Precomputed || k.Type == kernel.Custom {
 		return nil
 	}
-	sample, values, largest := set.Subset(evenSample(len(set.Rows), rangeSampleRows)), 0, 0.0
+	sample, values, largest := set.Subset(split.Even(len(set.Rows), rangeSampleRows)), 0, 0.0
 	for _, row := range sample.Rows {
 		values += len(row.Values)
 		for _, value := range row.Values {
@@ -40,7 +32,7 @@ func unscaledAdvice(set *data.Set, k kernel.Kernel) []*diag.Message {
 		return nil
 	}
 	if values > rangeSampleValues {
-		sample = sample.Subset(evenSample(len(sample.Rows), max(len(sample.Rows)*rangeSampleValues/values, 8)))
+		sample = sample.Subset(split.Even(len(sample.Rows), max(len(sample.Rows)*rangeSampleValues/values, 8)))
 	}
 	present := map[int32]int{}
 	for _, row := range sample.Rows {

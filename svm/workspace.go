@@ -19,7 +19,7 @@ type workspace struct {
 	// The memory of the last problem and its outcome.
 	rows         []int
 	coefficients []coefficient
-	extras       []float64
+	details      []float64
 }
 
 // workspaces passes them on from one pair, fold or cell to the next.

@@ -29,7 +29,7 @@ type innerStepsReport struct {
 	ActiveSet int `json:"active_set"`
 }
 
-// line divides the given steps. A checkpoint of release 1 does not say which solver took its own.
+// line divides the given steps. A checkpoint may not say which solver took its own.
 func (r innerStepsReport) line(steps int) string {
 	line := fmt.Sprintf("Steps by solver: FPGM %d, Newton %d, factored %d, active set %d", r.FPGM, r.Newton, r.Factored, r.ActiveSet)
 	if unknown := steps - r.FPGM - r.Newton - r.Factored - r.ActiveSet; unknown > 0 {

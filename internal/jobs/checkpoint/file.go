@@ -10,6 +10,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/format/wire"
+	"github.com/alfpgm/alsvm/internal/migrate"
 )
 
 // A file is this word, the version and a newline; then its stages; then the SHA-256 of all that.
@@ -86,12 +87,13 @@ func (saved Identity) admits(now Identity) error {
 	if saved.Data != now.Data {
 		return errors.New("the checkpoint is of other data; " + advice)
 	}
+	saved.Settings = migrate.CheckpointSettings(saved.Settings, now.Settings)
 	for i := range min(len(saved.Settings), len(now.Settings)) {
 		if saved.Settings[i] != now.Settings[i] {
 			return fmt.Errorf("the checkpoint is of other settings: %s, not %s; %s", text.Show(saved.Settings[i]), now.Settings[i], advice)
 		}
 	}
-	if len(saved.Settings) > len(now.Settings) { // fewer are those of a release that recorded less
+	if len(saved.Settings) != len(now.Settings) {
 		return errors.New("the checkpoint is of other settings; " + advice)
 	}
 	return nil

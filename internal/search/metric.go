@@ -1,4 +1,4 @@
-package svm
+package search
 
 import (
 	"cmp"
@@ -9,12 +9,12 @@ import (
 	"github.com/alfpgm/alsvm/models"
 )
 
-// A Metric is the figure of [models.Scores] by which [Tune] compares cells.
+// A Metric is the figure of [models.Scores] by which cells are compared.
 type Metric int
 
 // The metrics.
 const (
-	DefaultMetric Metric = iota // MeanSquaredError for a regression, and otherwise Accuracy
+	defaultMetric Metric = iota // MeanSquaredError for a regression, and otherwise Accuracy
 	Accuracy
 	BalancedAccuracy
 	F1
@@ -24,25 +24,27 @@ const (
 
 // String returns the metric's name, such as "balanced_accuracy".
 func (m Metric) String() string {
-	if m < DefaultMetric || m > MeanSquaredError {
+	if m < defaultMetric || m > MeanSquaredError {
 		return fmt.Sprintf("Metric(%d)", int(m))
 	}
 	return [...]string{"default", "accuracy", "balanced_accuracy", "f1", "auc", "mse"}[m]
 }
 
-func (m Metric) forType(t models.Type) (Metric, error) {
+// MetricFor resolves the default, and refuses a metric that does not suit the type.
+func MetricFor(t models.Type, m Metric) (Metric, error) {
 	switch {
-	case m == DefaultMetric && t.IsRegressor():
+	case m == defaultMetric && t.IsRegressor():
 		return MeanSquaredError, nil
-	case m == DefaultMetric:
+	case m == defaultMetric:
 		return Accuracy, nil
-	case m < DefaultMetric || m > MeanSquaredError || t.IsRegressor() != (m == MeanSquaredError):
+	case m < defaultMetric || m > MeanSquaredError || t.IsRegressor() != (m == MeanSquaredError):
 		return m, fmt.Errorf("the metric %v does not apply to %v", m, t)
 	}
 	return m, nil
 }
 
-func (m Metric) of(s models.Scores) float64 {
+// Score picks the metric's figure.
+func Score(m Metric, s models.Scores) float64 {
 	return [...]float64{Accuracy: s.Accuracy, BalancedAccuracy: s.BalancedAccuracy, F1: s.F1, AUC: s.AUC, MeanSquaredError: s.MeanSquaredError}[m]
 }
 

@@ -1,4 +1,4 @@
-package svm
+package split
 
 import (
 	"slices"
@@ -29,8 +29,8 @@ func knownMeans(set *data.Set) func(feature int32) float64 {
 	}
 }
 
-// fill gives the missing cells of a subset new values. It copies the rows that it changes.
-func fill(set *data.Set, mean func(feature int32) float64) {
+// impute gives the missing cells of a subset new values. It copies the rows that it changes.
+func impute(set *data.Set, mean func(feature int32) float64) {
 	for r, features := range set.Filled {
 		if len(features) == 0 {
 			continue

@@ -1,4 +1,4 @@
-package svm
+package search
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/kernel"
 )
 
@@ -35,17 +36,16 @@ type space struct {
 }
 
 // newSpace takes the distances between rows from a sample of the set.
-func newSpace(sample, set *data.Set, search Search, settings Settings) space {
+func (p Problem) newSpace(sample *data.Set) space {
 	const usualCost, usualNu, usualEpsilon = 2, 0.3, 1.0 / 16
-	g, unit := search.Grid, 1.0
-	if settings.Type.IsRegressor() {
-		unit = labelUnit(set)
+	g, unit := p.Grid, 1.0
+	if p.Type.IsRegressor() {
+		unit = LabelUnit(p.Set)
 	}
-	s := space{grid: g}
-	s.withLinear = settings.kernelFor(0).Type == kernel.RBF && len(g.Gammas) > 1 && !search.KeepKernel
+	s := space{grid: g, withLinear: p.WithLinear}
 	s.usual = place{nearest(g.Costs, usualCost*unit), 0, nearest(g.Nus, usualNu), nearest(g.Epsilons, usualEpsilon*unit)}
 	if len(g.Gammas) > 1 {
-		s.usual.gamma = nearest(g.Gammas, 1/typicalDistance(sample, settings.Scale))
+		s.usual.gamma = nearest(g.Gammas, 1/typicalDistance(sample, p.Scale))
 	}
 	return s
 }
@@ -147,4 +147,25 @@ func (s space) distance(p place) float64 {
 		return 1 + others + square(p.cost-(s.usual.cost-1))
 	}
 	return others + square(p.cost-s.usual.cost) + square(p.gamma-s.usual.gamma)
+}
+
+// typicalDistance returns the median of ‖x − z‖² over some pairs of different rows once they are scaled, or 1 if all are equal.
+func typicalDistance(set *data.Set, method data.ScaleMethod) float64 {
+	const pairs = 500
+	scaling, random, dot := method.Fit(set), split.NewShuffler(0), kernel.Kernel{Type: kernel.Linear}.Eval
+	var distances []float64
+	for range pairs {
+		x, z := set.Rows[random.Next()%len(set.Rows)], set.Rows[random.Next()%len(set.Rows)]
+		if scaling != nil {
+			x, z = scaling.Row(x), scaling.Row(z)
+		}
+		if distance := dot(x, x) + dot(z, z) - 2*dot(x, z); distance > 0 {
+			distances = append(distances, distance)
+		}
+	}
+	if len(distances) == 0 {
+		return 1
+	}
+	slices.Sort(distances)
+	return distances[len(distances)/2]
 }

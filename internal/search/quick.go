@@ -1,4 +1,4 @@
-package svm
+package search
 
 import (
 	"cmp"
@@ -6,12 +6,12 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
-	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
-	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -23,8 +23,7 @@ const (
 	enoughHeldOut = 4000 // rows, after which further folds are left out
 	mostRungRows  = 10_000
 
-	mostMoves      = 4    // of the window on one rung
-	roughTolerance = 0.02 // a score needs no more
+	mostMoves = 4 // of the window on one rung
 
 	// These are in standard errors of a score. Cells share their folds, so their differences are far less noisy than that.
 	stepPenalty   = 0.05 // for the squared steps from the usual cell
@@ -45,66 +44,48 @@ func rungs(rows, classes int) []int {
 // A climber is the state of a quick search.
 type climber struct {
 	space
-	settings Settings
-	calls    int // of the tuner, which number the parts of a checkpoint
+	metric Metric
+	calls  int // of a scorer, which number the parts of a checkpoint
 
-	tuner      *tuner
-	scored     map[place]Cell // on this rung
-	scoredRows int
+	// On this rung.
+	plan   Plan
+	scorer Scorer
+	scored map[place]Cell
 }
 
-// climb scores much of the grid on a small sample, and then the cells around the best on larger ones.
-func (t *Tuning) climb(ctx context.Context, set *data.Set, settings Settings) error {
-	order, err := sampleOrder(set, settings)
-	if err != nil {
-		return err
-	}
-	classes := 1
-	if settings.Type.IsClassifier() {
-		classes = len(tallyLabels(set.Labels).rows)
-	}
-	sizes := rungs(len(set.Rows), classes)
-	c := &climber{space: newSpace(firstRows(set, order, sizes[0]), set, t.Search, settings), settings: roughly(settings, set)}
+// Quick scores much of the grid on a small sample, and then the cells around the best on larger ones.
+func (p Problem) Quick(ctx context.Context, samples split.Samples) (r Result, err error) {
+	sizes := rungs(len(p.Set.Rows), len(p.Classes))
+	c := &climber{space: p.newSpace(samples.Of(sizes[0])), metric: p.Metric}
 	var leaders []place
 	for rung, size := range sizes {
-		var warnings []*diag.Message
-		c.tuner, warnings, err = newTuner(firstRows(set, order, size), t.Search, c.settings)
-		for draw := 1; draw < smallSetDraws && len(sizes) == 1 && err == nil; draw++ {
-			_, err = c.tuner.addFolds(draw)
+		c.plan, c.scored = Plan{Set: samples.Of(size), Draws: 1, MostHeldOut: enoughHeldOut, SkipsLate: rung > 0}, map[place]Cell{}
+		if len(sizes) == 1 {
+			c.plan.Draws = smallSetDraws
 		}
+		c.scorer, err = p.NewScorer(c.plan)
 		if err != nil {
-			return err
+			return r, err
 		}
-		c.scored, c.scoredRows, c.tuner.skipsLate = map[place]Cell{}, c.tuner.scoreAtMost(enoughHeldOut), rung > 0
 		if rung == 0 {
 			leaders, err = c.survey(ctx, len(sizes) == 1)
 		} else {
 			leaders, err = c.refine(ctx, leaders, rung == 1)
 		}
 		if err != nil {
-			return err
+			return r, err
 		}
-		late := cluster.From(ctx).AllReduceAny(hasPassed(settings.deadline))
+		late := cluster.From(ctx).AllReduceAny(!p.Deadline.IsZero() && time.Now().After(p.Deadline))
 		if rung == 0 || c.scored[leaders[0]].Status == qp.Solved || !late {
-			t.Cells, t.Rows, t.Warnings = c.cells(leaders[0]), size, warnings
+			r = Result{c.cells(leaders[0]), size, c.scorer.Warnings}
 		}
 		if late {
-			t.Warnings = append(t.Warnings, diag.New("time-limit", "the time limit ended the search, so its choice rests on %d of %d rows", t.Rows, len(set.Rows)))
+			r.Warnings = append(r.Warnings, diag.New("time-limit", "the time limit ended the search, so its choice rests on %d of %d rows", r.Rows, len(p.Set.Rows)))
 			break
 		}
 	}
-	return nil
-}
-
-// roughly loosens the tolerance of the types whose gradients have a known size.
-func roughly(s Settings, set *data.Set) Settings {
-	switch {
-	case s.Type == models.CSVC:
-		s.Tolerance = max(s.Tolerance, roughTolerance)
-	case s.Type.IsRegressor():
-		s.Tolerance = roughTolerance * labelUnit(set) / 2
-	}
-	return s
+	p.Grid.Epsilons = nil // only glanced at, so their edge means nothing
+	return p.conclude(r)
 }
 
 // try scores those of the places that this rung has not seen.
@@ -120,9 +101,9 @@ func (c *climber) try(ctx context.Context, places []place) error {
 		paths[len(paths)-1] = append(paths[len(paths)-1], c.parameters(p))
 	}
 	c.calls++
-	cells, err := c.tuner.score(checkpoint.InPart(ctx, c.calls), paths)
+	cells, err := c.scorer.Score(checkpoint.InPart(ctx, c.calls), paths)
 	for i, cell := range cells {
-		if cell.Status != qp.TimeLimit || !c.tuner.skipsLate {
+		if cell.Status != qp.TimeLimit || !c.plan.SkipsLate {
 			c.scored[places[i]] = cell
 		}
 	}
@@ -170,7 +151,7 @@ func (c *climber) loss(p place) float64 {
 	if !seen {
 		return math.Inf(1)
 	}
-	return c.tuner.search.Metric.loss(cell.Score)
+	return c.metric.loss(cell.Score)
 }
 
 // smoothedLoss takes half from the neighbours. One that is far worse counts as only a little so, since
@@ -191,7 +172,7 @@ func (c *climber) smoothedLoss(p place) float64 {
 }
 
 func (c *climber) noiseOf(p place) float64 {
-	return c.tuner.search.Metric.noise(c.scored[p].Score, c.scoredRows)
+	return c.metric.noise(c.scored[p].Score, c.scorer.HeldOut)
 }
 
 // noise is that of the best score on this rung.
@@ -236,6 +217,6 @@ func (c *climber) cells(chosen place) []Cell {
 			others = append(others, c.scored[p])
 		}
 	}
-	c.tuner.search.Metric.sort(others)
+	c.metric.sort(others)
 	return append([]Cell{c.scored[chosen]}, others...)
 }
