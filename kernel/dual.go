@@ -124,7 +124,10 @@ func (k Kernel) operator(ctx context.Context, rows []data.Row, size int) (mat.Ma
 
 // Decision turns the solution of the machine's dual into the function f(x) = Σ coefficients[i]·K(rowᵢ, x) + bias.
 // That of ν-SVC is scaled to be ±1 on the margin.
-func (m Machine) Decision(dual qp.Problem, solution qp.Result) (coefficients []float64, bias float64, err error) {
+func (m Machine) Decision(dual qp.Problem, solution *qp.Result) (coefficients []float64, bias float64, err error) {
+	if solution == nil {
+		return nil, 0, errors.New("the solution is nil")
+	}
 	kind, size := formulation.Type(m.Formulation), len(solution.X)
 	if solution.Status != qp.Solved {
 		return nil, 0, fmt.Errorf("the dual is not solved, but has the status %q", solution.Status)
@@ -149,7 +152,7 @@ func (m Machine) Decision(dual qp.Problem, solution qp.Result) (coefficients []f
 
 // levels returns minus the multiplier of each sum. Without a free variable that may be
 // anywhere in an interval, and training takes the middle. The second sum is of the variables below 0.
-func levels(dual qp.Problem, solution qp.Result) []float64 {
+func levels(dual qp.Problem, solution *qp.Result) []float64 {
 	values := make([]float64, len(solution.Y))
 	for group, y := range solution.Y {
 		level := fixedsum.NewLevel()
