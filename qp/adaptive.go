@@ -9,11 +9,11 @@ import (
 
 // firstOrderRule is Adaptive for FPGM and CG, whose subproblems get harder as k grows.
 type firstOrderRule struct {
-	model      *model
-	tolerance  float64
+	meter      *meter
 	noProximal bool
 
 	floor, ceiling float64 // on the precision asked of a subproblem
+	floorShare     float64 // of the least dual residual that is aimed at
 	lastResidual   []float64
 	growth         float64 // of k so far
 }
@@ -40,7 +40,7 @@ const (
 )
 
 func (r *firstOrderRule) start(c *core) {
-	m := r.model
+	m := r.meter.model
 	curvature, size := floats.Sum(m.diagonal)/float64(m.n), 1+peak(c.x)
 	if floats.Min(m.diagonal) > 0 { // large costs then mean a large x, as far as the bounds allow
 		size = max(size, min(peak(m.linear)/curvature, cmp.Or(m.largestBound(), math.Inf(1))))
@@ -53,8 +53,8 @@ func (r *firstOrderRule) start(c *core) {
 	if r.noProximal {
 		c.proximal = 0
 	}
-	r.floor = r.tolerance * m.costScale * floats.Min(m.columnScale) / 2
-	r.ceiling, r.growth = math.Inf(1), 1
+	r.floorShare, r.ceiling, r.growth = 0.5, math.Inf(1), 1
+	r.floor = r.floorShare * r.meter.allowed.tightest
 }
 
 // largestBound returns the largest size of a finite bound.
@@ -89,19 +89,20 @@ func (r *firstOrderRule) precise(c *core) bool {
 func (r *firstOrderRule) adjust(c *core) {
 	force := r.force(c)
 	if c.violation <= r.floor && force <= floorReach*r.floor {
-		r.floor /= 2 // only digits are missing
+		r.floorShare /= 2 // only digits are missing
 	}
+	r.floor = r.floorShare * r.meter.allowed.tightest
 	r.ceiling = min(ceilingDecay*r.ceiling, ceilingReach*max(force, c.violation))
 	var now, before, overlap, primal float64
 	for i, last := range r.lastResidual {
 		k, residual := c.penalty[i], c.residual[i]
 		now, before, overlap = now+k*residual*residual, before+k*last*last, overlap+k*residual*last
-		primal = max(primal, math.Abs(residual)/r.model.rowScale[i])
+		primal = max(primal, math.Abs(residual)/r.meter.allowed.rows[i].aim)
 	}
 	factor := 1.0
-	if now > before/2 && overlap > sameDirection*math.Sqrt(now*before) && primal > r.tolerance/raiseMargin && r.growth < mostGrowth {
+	if now > before/2 && overlap > sameDirection*math.Sqrt(now*before) && primal*raiseMargin > 1 && r.growth < mostGrowth {
 		factor = 2
-	} else if primal < r.tolerance/lowerMargin && r.growth > 1 {
+	} else if primal*lowerMargin < 1 && r.growth > 1 {
 		factor = 0.5
 	}
 	floats.Scale(factor, c.penalty)

@@ -12,9 +12,13 @@ type answer struct {
 	status, suspected             Status
 	point                         *point
 	shift, certificate, direction []float64
+	distance                      *model // in whose user's units the shift is shortest
 }
 
 func (s *Solver) answer(ctx context.Context) (answer, error) {
+	if err := s.followDrift(); err != nil {
+		return answer{point: &s.start}, err
+	}
 	s.feasible, s.bounded, s.lastInner = false, false, s.next
 	if !s.convex {
 		if err := s.checkConvex(ctx); err != nil {
@@ -23,10 +27,21 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 		s.convex = true
 	}
 	a, err := s.attempt(ctx)
-	if err != nil || a.status != Stalled || s.settings.Rule != Adaptive {
+	if err != nil || a.status != Stalled || s.settings.Rule != Adaptive || s.lastInner != Newton && a.point.scores.accepted {
 		return a, err
 	}
 	return s.retry(ctx, a)
+}
+
+// accepts reports whether a point that has missed its aim meets the default tolerance all the same.
+func (s *Solver) accepts(p *point) bool {
+	if !p.scores.accepted {
+		return false
+	}
+	m := newMeter(s.model)
+	m.measure(p, false, true)
+	m.score(p, s.goal())
+	return p.scores.accepted
 }
 
 // retry follows a stall. It tries other units, and then looks for a contradiction below the tolerance.
@@ -36,19 +51,21 @@ func (s *Solver) retry(ctx context.Context, a answer) (answer, error) {
 		if !s.model.stored() || rowsOnly && s.feasible {
 			break
 		}
-		natural = s.model.naturalUnits(ctx, rowsOnly)
+		natural = s.model.normalised(s.model.naturalUnits(ctx, rowsOnly))
 		second, err := s.rescaled(ctx, natural, (*Solver).attempt)
 		if err == nil && second.status < Stalled {
 			return second, nil
 		}
 		a.status, a.suspected = second.status, cmp.Or(second.suspected, a.suspected)
-		s.model.remeasure(second.point) // a limit may have come before the first step
-		if second.point.worst() < a.point.worst() {
+		if second.point.scores.better(a.point.scores) {
 			a.point = second.point
 		}
 		if err != nil || a.status != Stalled {
 			return a, err
 		}
+	}
+	if a.point.scores.accepted {
+		return a, nil
 	}
 	found, err := s.findSlightContradiction(ctx)
 	if found.status != Infeasible && err == nil && s.model.stored() {
@@ -79,7 +96,7 @@ func (s *Solver) attempt(ctx context.Context) (a answer, err error) {
 	} else {
 		a.status, err = d.solve(ctx, s.settings.Rule, s.warm)
 	}
-	if err != nil || a.status != suspect && a.status != Stalled {
+	if err != nil || a.status != suspect && a.status != Stalled || d.inner != Newton && a.status == Stalled && d.best.scores.accepted {
 		return a, err
 	}
 	found, err := s.diagnose(ctx, d)
@@ -115,7 +132,7 @@ func (s *Solver) fill(r *Result, a answer) {
 		m.remeasure(a.point)
 	}
 	m.unscale(&p, a.point)
-	r.X, r.Y, r.Z, r.Residuals, r.Objective = p.x, p.y, p.z, p.Residuals, p.objective+s.constant
+	r.X, r.Y, r.Z, r.Residuals, r.Objective = p.x, p.y, p.z, p.Residuals, p.objective+m.constant
 }
 
 // remeasure brings a point within its bounds, and measures it in twice the precision.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,11 +19,10 @@ import (
 var ErrNotConvex = errors.New("the problem is not convex")
 
 const (
-	// convexSlack is how negative an eigenvalue may be, relative to the largest,
-	// and still count as the rounding of the data.
-	convexSlack = 1e-5
+	// computedSlack is how negative an eigenvalue may be, beside the norm, from computing Q in float64.
+	computedSlack = 1e-10
 	// leastCurvature is the least that a variable is credited with, beside the largest.
-	leastCurvature = 1e-10
+	leastCurvature = 1e-5
 	// repairable is the most that RepairConvexity adds, beside Q's norm.
 	repairable = 0.01
 )
@@ -48,51 +48,78 @@ func (s *Solver) checkConvex(ctx context.Context) error {
 	return nil
 }
 
-// isConvex tries diagonal dominance, then a factorisation, and only probes where it cannot factorise.
+// isConvex reports whether Q has no negative curvature but what rounding explains, or what equalities rule out.
 func (s *Solver) isConvex(ctx context.Context) bool {
 	m := s.model
-	if m.q.stored != nil {
-		// On a unit diagonal, a small variable's curvature counts as much as a large one's.
-		scales, floor := make([]float64, m.n), leastCurvature*peak(m.q.stored.Value)
-		for j := range scales {
-			scales[j] = 1 / math.Sqrt(max(m.creditedCurvature(j), floor))
-		}
-		unit, norm, dominant := m.q.stored.Scaled(1, scales, scales), 0.0, true
-		diagonal := make([]float64, m.n)
-		for j := range diagonal {
-			_, values := unit.Row(j)
-			sum := floats.Norm(values, 1)
-			diagonal[j] = unit.At(j, j)
-			norm, dominant = max(norm, sum), dominant && sum <= 2*diagonal[j]+1e-9
-		}
-		if dominant {
-			return true
-		}
-		floats.AddConst(convexSlack*norm, diagonal)
-		if floats.Min(diagonal) <= 0 {
-			return false
-		}
-		if definite := s.definiteness(ctx, unit); definite != nil {
-			return definite(diagonal)
-		}
+	if m.q.stored == nil {
+		return !findsNegativeCurvature(ctx, m.n, m.timesQ, computedSlack*peak(m.diagonal))
 	}
-	return !findsNegativeCurvature(ctx, m.n, m.timesQ, convexSlack*peak(m.diagonal))
+	if s.isSemidefinite(ctx, m.q.stored, true) {
+		return true
+	}
+	if m.a.stored == nil {
+		return false
+	}
+	tied := m.tiedHessian()
+	s.convexByRows = tied != nil
+	return tied != nil && s.isSemidefinite(ctx, tied, false)
 }
 
-// creditedCurvature returns Q[j, j], or more if that is too small for one of its cross
-// terms. Equilibration magnifies a tiny cross term of a variable without curvature,
-// so the credit is a share of the other variable's curvature in the user's units. Times
-// convexSlack, it excuses only an eigenvalue that is rounding beside that curvature.
-func (m *model) creditedCurvature(j int) float64 {
-	curvature := m.diagonal[j]
-	columns, values := m.q.stored.Row(j)
-	for at, k := range columns {
-		if other := m.diagonal[k]; m.diagonal[j] >= 0 && values[at]*values[at] > (1+convexSlack)*m.diagonal[j]*other {
-			units := m.columnScale[j] / m.columnScale[k]
-			curvature = max(curvature, leastCurvature*other*units*units)
+// isSemidefinite tries diagonal dominance, then a factorisation, and only probes where it cannot factorise.
+// mayBeRounded is for Q itself.
+func (s *Solver) isSemidefinite(ctx context.Context, q *sparse.Matrix, mayBeRounded bool) bool {
+	// On a unit diagonal, a small variable's curvature counts as much as a large one's.
+	scales, floor := make([]float64, q.Rows), leastCurvature*peak(q.Value)
+	for j := range scales {
+		scales[j] = 1 / math.Sqrt(max(q.At(j, j), floor))
+	}
+	unit, diagonal, norm, dominant := q.Scaled(1, scales, scales), make([]float64, q.Rows), 0.0, true
+	for j := range diagonal {
+		_, values := unit.Row(j)
+		sum := floats.Norm(values, 1)
+		diagonal[j] = unit.At(j, j)
+		norm, dominant = max(norm, sum), dominant && sum <= 2*diagonal[j]+computedSlack
+	}
+	if dominant {
+		return true
+	}
+	definite := s.definiteness(ctx, unit)
+	if definite == nil {
+		own := slices.Clone(diagonal)
+		definite = func(diagonal []float64) bool {
+			return floats.Min(diagonal) > 0 && !findsNegativeCurvature(ctx, q.Rows, unit.Mul, floats.Distance(diagonal, own, math.Inf(1)))
 		}
 	}
-	return curvature
+	floats.AddConst(computedSlack*norm, diagonal)
+	if isDefinite := definite(diagonal); isDefinite || !mayBeRounded {
+		return isDefinite
+	}
+	slack := s.model.roundingSlack(unit, norm)
+	return slack != nil && definite(floats.AddTo(slack, slack, diagonal))
+}
+
+// tiedHessian is for variables that have cross terms but no curvature, and that short equalities tie to others.
+// It returns Q plus a multiple of those rows' squares, or nil if there are none. If that is convex, so is the problem.
+func (m *model) tiedHessian() *sparse.Matrix {
+	const shortRow, weight = 32, 100
+	isBare := func(j int32) bool { return m.diagonal[j] == 0 && m.q.stored.Start[j] < m.q.stored.Start[j+1] }
+	var entries []sparse.Entry
+	size := weight * peak(m.q.stored.Value)
+	for i, norm := range m.rowNorms {
+		columns, values := m.a.stored.Row(i)
+		if m.rowLower[i] != m.rowUpper[i] || len(columns) > shortRow || !slices.ContainsFunc(columns, isBare) {
+			continue
+		}
+		for a, j := range columns {
+			for b, k := range columns {
+				entries = append(entries, sparse.Entry{Row: int(j), Column: int(k), Value: size / norm * (values[a] * values[b])})
+			}
+		}
+	}
+	if entries == nil {
+		return nil
+	}
+	return sparse.New(m.n, m.n, append(entries, m.q.stored.Entries()...))
 }
 
 // definiteness returns a test of whether the matrix is positive definite with a
@@ -150,15 +177,12 @@ func (m *model) addRidge(ridge float64) {
 		given := m.q.operator.Mul
 		m.q.operator.Mul = func(dst, x []float64) {
 			given(dst, x)
-			floats.AddScaled(dst, added[0], x) // an operator is not scaled
+			floats.AddScaled(dst, ridge, x)
 		}
 		m.q.operator.MulTransposed = m.q.operator.Mul
 		return
 	}
-	var entries []sparse.Entry
-	m.q.stored.Each(func(i, j int, value float64) {
-		entries = append(entries, sparse.Entry{Row: i, Column: j, Value: value})
-	})
+	entries := m.q.stored.Entries()
 	for j, value := range added {
 		entries = append(entries, sparse.Entry{Row: j, Column: j, Value: value})
 	}
@@ -203,7 +227,8 @@ func checkOperators(m *model) error {
 		x, y := probe(c.operator.Columns, 1), probe(c.operator.Rows, 2)
 		forward, backward := make([]float64, len(y)), make([]float64, len(x))
 		c.mul(forward, x)
-		c.t().mul(backward, y)
+		transposed := c.t()
+		transposed.mul(backward, y)
 		size := floats.Norm(forward, 2) + floats.Norm(backward, 2)
 		if !(size <= math.MaxFloat64) {
 			return fmt.Errorf("qp: a product with %s is not finite", c.name)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -78,5 +79,72 @@ func TestAComputedInverseIsSymmetricEnough(t *testing.T) {
 		if err != nil || r.Status != qp.Solved {
 			t.Errorf("width %v: %+v, %v", width, r, err)
 		}
+	}
+}
+
+func solveWith(t *testing.T, q mat.Matrix) error {
+	n, _ := q.Dims()
+	_, err := qp.Solve(t.Context(), qp.Problem{Q: q, Lower: slices.Repeat([]float64{-1e4}, n), Upper: slices.Repeat([]float64{1e4}, n)}, qp.Settings{})
+	return err
+}
+
+func TestASlightSaddleIsRefused(t *testing.T) {
+	for _, n := range []int{2, 3, 20} {
+		for _, cross := range []float64{2.00001, 2.000001, 2.0000001, 2 + math.Pi*1e-7} {
+			for _, unit := range []float64{1e-9, 1, 1e9} {
+				q := mat.NewDense(n, n, slices.Repeat([]float64{unit * cross}, n*n))
+				for j := range n {
+					q.Set(j, j, 2*unit)
+				}
+				if err := solveWith(t, q); !errors.Is(err, qp.ErrNotConvex) {
+					t.Errorf("%d variables, cross terms of %v in units of %v: %v", n, cross, unit, err)
+				}
+			}
+		}
+	}
+	// The cross term is tiny only because the second variable is in a tiny unit.
+	p := qp.Problem{Q: mat.NewDense(2, 2, []float64{2, 1e-8, 1e-8, 0}), Lower: []float64{-1, -1e8}, Upper: []float64{1, 1e8}}
+	if _, err := qp.Solve(t.Context(), p, qp.Settings{}); !errors.Is(err, qp.ErrNotConvex) {
+		t.Errorf("a hidden saddle: %v", err)
+	}
+}
+
+func TestASingularQMayBeRounded(t *testing.T) {
+	const n = 30
+	var exact mat.Dense
+	random, factor := rand.New(rand.NewPCG(1, 0)), mat.NewDense(5, n, nil)
+	factor.Apply(func(_, _ int, _ float64) float64 { return random.NormFloat64() }, factor)
+	exact.Mul(factor.T(), factor)
+	for _, format := range []string{"%v", "%.6f", "%.7g", "%.10g", "float32"} {
+		for _, unit := range []float64{1e-6, 1} {
+			var q mat.Dense
+			q.Apply(func(_, _ int, value float64) float64 {
+				if format == "float32" {
+					return float64(float32(unit * value))
+				}
+				rounded, _ := strconv.ParseFloat(fmt.Sprintf(format, value), 64)
+				return unit * rounded
+			}, &exact)
+			if err := solveWith(t, &q); err != nil {
+				t.Errorf("%s in units of %v: %v", format, unit, err)
+			}
+		}
+	}
+}
+
+// x² + xy is convex where y = x.
+func TestAnEqualityMayRuleOutASaddle(t *testing.T) {
+	s, err := qp.NewSolver(qp.Problem{
+		Q: mat.NewDense(2, 2, []float64{2, 1, 1, 0}), Linear: []float64{-4, 0}, A: mat.NewDense(1, 2, []float64{1, -1}), RowLower: []float64{0}, RowUpper: []float64{0},
+	}, qp.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r, err := s.Solve(t.Context()); err != nil || r.Status != qp.Solved || math.Abs(r.Objective+2) > 1e-7 {
+		t.Errorf("%+v, %v", r, err)
+	}
+	err = s.SetRowBounds([]float64{-9}, []float64{9})
+	if _, solveErr := s.Solve(t.Context()); err != nil || !errors.Is(solveErr, qp.ErrNotConvex) {
+		t.Errorf("%v, %v without the equality", err, solveErr)
 	}
 }

@@ -32,6 +32,8 @@ type core struct {
 
 	// φ's projected gradient: its largest entry, and its length where the solver has that.
 	violation, violationNorm float64
+	// The interior-point method's largest difference between a slack and what it stands for.
+	slackError float64
 
 	outerSteps, innerSteps int
 	pauseAt, maxInnerSteps int

@@ -37,8 +37,9 @@ type dense struct {
 	sums       []exactsum.Sum
 	candidates []candidate // those of store that are still to be tried
 	store      [mostCandidates]candidate
-	tolerance  float64
-	failed     bool // the rows admit no point, or the steps are used up; the other solvers can tell more
+	goal       goal
+	length     float64 // the largest entry of x, at the last pricing
+	failed     bool    // the rows admit no point, or the steps are used up; the other solvers can tell more
 }
 
 type candidate struct {
@@ -56,8 +57,8 @@ const (
 	stepsPerConstraint = 5
 )
 
-func newDense(m *model, tier simd.Tier, tolerance float64) *dense {
-	s := &dense{tolerance: tolerance, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]exactsum.Sum, m.n)}
+func newDense(m *model, tier simd.Tier, g goal) *dense {
+	s := &dense{goal: g, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]exactsum.Sum, m.n)}
 	s.images.allocate(m, tier)
 	s.gram.reserve(m.n)
 	carve(m.n+1, &s.sides, &s.multipliers, &s.miss, &s.change)
@@ -301,10 +302,13 @@ const denseMargin = 1000
 // slack is the violation of a constraint that is ignored: little beside the tolerance, or within rounding.
 func (s *dense) slack(c *core, i int) float64 {
 	m := s.images.model
+	var unit, value float64
 	if i < m.n {
-		return s.tolerance/denseMargin/m.columnScale[i] + 0x1p-48*(math.Abs(c.x[i])+math.Abs(s.values[i]))
+		unit, value = 1/m.columnScale[i], c.x[i]
+	} else {
+		unit, value = m.rowScale[i-m.n], c.rows[i-m.n]
 	}
-	return s.tolerance/denseMargin*m.rowScale[i-m.n] + 0x1p-48*(math.Abs(c.rows[i-m.n])+math.Abs(s.values[i]))
+	return s.goal.allow(unit, leastTerms*s.length, 0).aim/denseMargin + 0x1p-48*(math.Abs(value)+math.Abs(s.values[i]))
 }
 
 // price computes all constraints' values, and lists the worst violators, worst first.
@@ -312,6 +316,7 @@ func (s *dense) price(c *core) {
 	n := len(c.x)
 	s.images.stepOf(s.values[:n], s.w)
 	c.timesA(s.values[n:], s.values[:n])
+	s.length = max(peak(c.x), peak(s.values[:n]))
 	best, most := s.store[:0], min(1+n/variablesPerCandidate, mostCandidates)
 	for i, value := range s.values {
 		miss := max(value-s.above[i], s.below[i]-value)

@@ -62,7 +62,7 @@ func (s *Solver) answerDensely(ctx context.Context) (answer, error) {
 		return answer{}, nil
 	}
 	if p.inner == nil {
-		p.inner, p.driver = newDense(s.model, s.tier, s.settings.tolerance()), s.newDriver(s.model, &s.start)
+		p.inner, p.driver = newDense(s.model, s.tier, s.goal()), s.newDriver(s.model, &s.start)
 		p.driver.watch = p.watch
 	}
 	d := p.driver

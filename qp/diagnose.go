@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -11,13 +12,14 @@ import (
 // diagnose decides whether the problem is infeasible or unbounded. Its status is
 // zero if it is neither, or if no certificate shows it.
 func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
-	a, err := s.smallestShift(ctx, s.goal(), false)
-	if err == nil && a.status == Stalled {
-		suspected := a.suspected
-		a, err = s.smallestShift(ctx, s.goal(), true)
-		a.suspected = cmp.Or(a.suspected, suspected)
+	// The verdict is sought in the model's units, so that it does not depend on the user's. The shift does.
+	a, err := s.smallestShift(ctx, s.goal(), true)
+	if err == nil && (a.status == Stalled || a.status == Infeasible) && s.model.scalesRowsApart() {
+		a, err = s.shiftInUserUnits(ctx, a)
 	}
 	switch {
+	case a.status == Infeasible && err != nil:
+		return a, err
 	case err != nil || a.status == IterationLimit:
 		return answer{status: a.status, suspected: a.suspected}, err
 	case a.status == Infeasible:
@@ -37,6 +39,26 @@ func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
 	return answer{}, err
 }
 
+// shiftInUserUnits improves on the outcome of a search in the model's units.
+func (s *Solver) shiftInUserUnits(ctx context.Context, a answer) (answer, error) {
+	defer s.limitEffort()()
+	other, err := s.smallestShift(ctx, s.goal(), false)
+	m := newMeter(s.model)
+	if other.status == Infeasible && (a.status == Stalled || m.userNorm(other.shift) < (1+boundAccuracy)*m.userNorm(a.shift)) || other.status == Solved && a.status == Stalled {
+		return other, err
+	}
+	a.suspected = cmp.Or(a.suspected, other.suspected)
+	return a, err
+}
+
+// limitEffort is for work that only refines a verdict. With rows in very different units, a first-order method would never end it.
+func (s *Solver) limitEffort() (restore func()) {
+	const leastSteps, growth = 20_000, 5
+	given := s.settings.MaxSteps
+	s.settings.MaxSteps = min(s.maxSteps(), s.counts.Steps+leastSteps+growth*min(s.counts.Steps, leastSteps))
+	return func() { s.settings.MaxSteps = given }
+}
+
 // findSlightContradiction looks for rows that are infeasible by less than the tolerance.
 // Their multipliers run away all the same, and the gap never closes.
 func (s *Solver) findSlightContradiction(ctx context.Context) (answer, error) {
@@ -49,8 +71,9 @@ func (s *Solver) findSlightContradiction(ctx context.Context) (answer, error) {
 
 // closest replaces the nearest point of an infeasible problem's answer by the solution of the closest feasible problem.
 func (s *Solver) closest(ctx context.Context, a answer, lastStep []float64) (answer, error) {
+	defer s.limitEffort()()
 	nearest := a.point
-	best, score, err := s.solveClosest(ctx, nearest, a.shift, false)
+	best, score, err := s.solveClosest(ctx, nearest, a, false)
 	a.point = best
 	if score <= 1 || err != nil {
 		return a, err
@@ -60,11 +83,11 @@ func (s *Solver) closest(ctx context.Context, a answer, lastStep []float64) (ans
 		a.point = s.model.pointAt(nearest.x)
 		return a, err
 	}
-	onFace, faceScore, err := s.solveClosest(ctx, nearest, a.shift, true)
+	onFace, faceScore, err := s.solveClosest(ctx, nearest, a, true)
 	if faceScore < score {
 		a.point, score = onFace, faceScore
 	}
-	if score <= 10 || err != nil {
+	if score <= 10 || err != nil || !slices.Equal(a.distance.rowScale, s.model.rowScale) {
 		return a, err
 	}
 	return s.approachClosest(ctx, a)
@@ -87,33 +110,38 @@ const (
 func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answer, err error) {
 	bare, origin := s.model.withoutObjective(), s.model.origin()
 	user := newMeter(s.model.withoutObjective())
-	if scaled {
+	if scaled && s.model.scalesRowsApart() {
 		bare.rowScale, bare.columnScale = ones(bare.m), ones(bare.n)
 	}
 	d := s.newDriver(bare, &origin)
-	d.distanceWeight = 1
-	feasible := false
+	var unit logMean
+	for _, scale := range bare.rowScale {
+		unit.add(scale)
+	}
+	d.distanceWeight = math.Exp2(2 * math.Round(unit.sum/max(unit.count, 1))) // a typical k is then 1
 	d.score = func(p *point) float64 {
 		m := d.meter
 		user.measure(p, d.inner != Newton, d.inner == Newton)
-		primal := user.primalScore(p, g)
-		if primal <= 1 {
-			feasible = true
+		user.score(p, g)
+		p.scores.accepted = p.scores.feasible
+		if p.scores.primal <= 1 {
 			return 0
 		}
 		miss := m.miss()
 		length, bound := m.userNorm(miss), m.distanceBound(p.x, p.y, nearestReach)
 		if bound < length/2 {
-			return unproved * (1 + min(primal, p.Primal/s.settings.tolerance()))
+			return unproved * (1 + p.scores.primal)
 		}
 		return min(max(m.stationarity(p.x, miss)/(shiftAccuracy*length), (1-bound/length)/boundAccuracy), unproved/2)
 	}
 	a.point = &d.best
 	a.status, err = d.solve(ctx, Adaptive, false)
-	if feasible || err != nil || a.status == IterationLimit {
+	if d.bestScore == 0 && d.best.scores.primal <= 1 || err != nil {
 		return a, err
 	}
-	a.status = Stalled
+	if a.status == Solved {
+		a.status = Stalled
+	}
 	if d.bestScore < unproved {
 		a.suspected = Infeasible
 	}
@@ -121,8 +149,11 @@ func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answ
 		a.certificate = s.certificate(ctx, s.model.farkasCone(), candidate.y)
 		if a.certificate != nil {
 			user.measure(candidate, false, true)
-			return answer{status: Infeasible, point: candidate, shift: user.shift(), certificate: a.certificate}, nil
+			return answer{status: Infeasible, point: candidate, shift: user.shift(), certificate: a.certificate, distance: bare}, nil
 		}
+	}
+	if d.best.scores.feasible {
+		a.status = Solved
 	}
 	return a, ctx.Err()
 }
@@ -137,27 +168,36 @@ func (m *meter) shift() []float64 {
 }
 
 // closestScore is for a problem without interior. Its multipliers may be huge, so only a looser, relative gap can be met.
-func closestScore(p *point, tolerance float64) float64 {
-	return max(p.Primal, p.Dual, p.Gap/(1+math.Abs(p.objective))/100) / tolerance
+func (s *Solver) closestScore(m *meter, p *point) float64 {
+	g := s.goal()
+	g.unitFree, g.feasible = acceptedFactor*g.unitFree, true
+	m.score(p, g)
+	unit := 1.0
+	if g.unitFree > 0 {
+		unit = min(unit, 1/m.costScale)
+	}
+	p.scores.gap, p.scores.accepted = p.Gap/(unit+math.Abs(p.objective))/(100*g.absolute), false
+	return p.scores.worst()
 }
 
 // solveClosest solves the problem with its rows shifted, as it stands or on the face
 // of the nearest points. ray is one of those, with the distance's multipliers.
-func (s *Solver) solveClosest(ctx context.Context, ray *point, shift []float64, onFace bool) (best *point, score float64, err error) {
-	shifted, tolerance := s.model.shifted(shift), s.settings.tolerance()
+func (s *Solver) solveClosest(ctx context.Context, ray *point, a answer, onFace bool) (best *point, score float64, err error) {
+	shifted, tolerance := s.model.shifted(a.shift), s.settings.tolerance()
 	face, tight := shifted, []pinned(nil)
 	if onFace {
 		face, tight = shifted.face(ray)
 	}
-	d, original, whole := s.newDriver(face, face.pointAt(ray.x)), newMeter(s.model), newMeter(shifted)
-	allowed := max(closestAccuracy*original.userNorm(shift), tolerance/2)
+	d, original, whole := s.newDriver(face, face.pointAt(ray.x)), newMeter(a.distance), newMeter(shifted)
+	allowed := max(closestAccuracy*original.userNorm(a.shift), tolerance/2)
 	d.score = func(p *point) float64 {
-		own := closestScore(p, tolerance)
+		own := s.closestScore(d.meter, p)
 		p.lift(ray, tight)
 		whole.measure(p, false, false)
+		s.closestScore(whole, p)
 		// The point must stay a nearest one, which a large A makes a stricter demand than its residual.
 		copy(original.values, whole.values)
-		return max(own, p.Dual/tolerance/10, original.stationarity(p.x, original.miss())/allowed)
+		return max(own, p.scores.dual/10, original.stationarity(p.x, original.miss())/allowed)
 	}
 	d.watch = func(c *core) Status {
 		if c.outerSteps > 3 && d.meter.recedes(c.lastStep(), 1e-9) {
@@ -174,7 +214,7 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, shift []float64, 
 // distance. Each minimiser solves the problem for its own shift, which tends to the
 // smallest. The last that is solved, and near enough, replaces the given answer.
 func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) {
-	m, tolerance := newMeter(s.model), s.settings.tolerance()
+	m := newMeter(s.model)
 	length := m.userNorm(a.shift)
 	m.timesQ(m.byColumn, a.point.x)
 	floats.Add(m.byColumn, m.linear)
@@ -185,7 +225,7 @@ func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) 
 		d.score = func(p *point) float64 {
 			shifted.model = s.model.shifted(d.meter.shift())
 			shifted.measure(p, d.inner != Newton, false)
-			return max(closestScore(p, tolerance), d.meter.stationarity(p.x, d.meter.miss())/(2*closestAccuracy*length))
+			return max(s.closestScore(shifted, p), d.meter.stationarity(p.x, d.meter.miss())/(2*closestAccuracy*length))
 		}
 		if _, err := d.solve(ctx, Adaptive, false); err != nil || d.bestScore > 100 {
 			return a, err
@@ -201,4 +241,9 @@ func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) 
 		weight *= 10
 	}
 	return a, nil
+}
+
+// scalesRowsApart reports whether the distance from the rows' bounds differs from the user's by more than a factor.
+func (m *model) scalesRowsApart() bool {
+	return m.m > 0 && floats.Min(m.rowScale) < floats.Max(m.rowScale)
 }

@@ -15,7 +15,7 @@ type driver struct {
 	meter  *meter
 	core   core
 
-	// score is at most 1 at a point that ends the solve. It may measure again.
+	// score is at most 1 at a point that ends the solve. It sets the point's scores, and may measure again.
 	score func(p *point) float64
 	// watch may end the run early, with a status of its own.
 	watch func(c *core) Status
@@ -31,7 +31,7 @@ type driver struct {
 	inner        Inner
 	monitor      *rateMonitor // nil unless FPGM may hand over
 	patience     func(stepsAtLastGain int) int
-	measures     [4]stallWatch // the score and the residuals, by step
+	measures     [5]stallWatch // the score, the residuals and the slacks' error, by step
 	descent      stallWatch    // the score, from its highest since the last record
 	highestScore float64
 
@@ -58,19 +58,15 @@ func (s *Solver) newDriver(m *model, start *point) *driver {
 
 // rewind forgets the points of the last solve.
 func (d *driver) rewind(start *point) {
-	d.bestScore = math.Inf(1)
+	d.bestScore, d.meter.allowed.uses, d.meter.allowed.due = math.Inf(1), 0, 0
 	d.best.copyFrom(start)
+	d.best.scores = scores{gap: math.Inf(1)}
 	d.current.copyFrom(start)
 }
 
 // optimality is the score of an ordinary solve.
 func (d *driver) optimality(p *point) float64 {
-	g := d.solver.goal()
-	if !d.meter.near(p, g) || d.meter.clears(p, g) {
-		return p.worst() / g.absolute
-	}
-	d.meter.certify(p, d.inner != Newton, g.absolute)
-	return d.meter.score(p, g)
+	return d.meter.optimality(p, d.solver.goal(), d.inner != Newton)
 }
 
 // restart puts the core at a point, ready for an inner solver.
@@ -89,7 +85,7 @@ func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) 
 	for i := range d.measures {
 		d.measures[i] = newStallWatch(0.9)
 	}
-	d.highestScore = 0
+	d.highestScore, c.slackError = 0, math.Inf(1)
 	c.outerSteps, c.innerSteps = 0, 0
 	c.maxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
 	d.schedulePause()
@@ -123,7 +119,7 @@ func (d *driver) verdict(c *core) Status {
 	}
 	d.meter.measure(p, d.inner != Newton, false)
 	score := d.score(p)
-	if score < d.bestScore {
+	if accepted := p.scores.accepted; score <= 1 || accepted && !d.best.scores.accepted || accepted == d.best.scores.accepted && score < d.bestScore {
 		d.bestScore = score
 		d.best.copyFrom(p)
 	}
@@ -170,12 +166,12 @@ func (d *driver) takePolished(isSolved bool) bool {
 
 // stalled reports whether no measure that still matters has set a record for too long.
 func (d *driver) stalled(score float64) bool {
-	p, steps, tolerance := &d.current, d.core.innerSteps, d.solver.settings.tolerance()
+	p, steps := &d.current, d.core.innerSteps
 	lastGain := 0
-	for i, value := range [...]float64{score * tolerance, p.Primal, p.Dual, p.Gap} {
+	for i, measure := range [...]struct{ value, score float64 }{{score, score}, {p.scores.primal, p.scores.primal}, {p.scores.dual, p.scores.dual}, {p.Gap, p.scores.gap}, {d.core.slackError, math.Inf(1)}} {
 		watch := &d.measures[i]
-		if watch.record > tolerance {
-			watch.observe(steps, value, false)
+		if measure.score > 1 {
+			watch.observe(steps, measure.value, false)
 		}
 		lastGain = max(lastGain, watch.lastGain)
 	}

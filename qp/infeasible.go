@@ -18,7 +18,7 @@ func (d *driver) watchForTrouble(ctx context.Context, c *core, a *answer) Status
 	if m.recedes(c.lastStep(), 1e-6) {
 		return suspect
 	}
-	if p.Primal <= tolerance {
+	if p.scores.primal <= 1 {
 		return 0
 	}
 	if _, published := d.rule.(*publishedRule); !published || d.inner == Newton && m.hasBounds() {

@@ -24,10 +24,10 @@ type interiorPoint struct {
 
 	equalSteps           bool // the multipliers are k times the rows' distances, so both must take one step
 	started              bool
-	mu, lastMu, firstMu  float64 // μ, the mean of s·z
-	primalStep, dualStep float64 // the last step's lengths
-	leastGap             float64 // the sum of s·z is not driven below this, where it would only magnify rounding
-	regularisation       float64 // ρ and 1/k, in units of the model's balance
+	mu, lastMu, firstMu  float64        // μ, the mean of s·z
+	primalStep, dualStep float64        // the last step's lengths
+	leastGap             func() float64 // the sum of s·z is not driven below this, where it would only magnify rounding
+	regularisation       float64        // ρ and 1/k, in units of the model's balance
 
 	values, multipliers []float64
 	slope               []float64 // of a constraint's multiplier against its value: Σz/s over its sides
@@ -209,10 +209,12 @@ func (ip *interiorPoint) complementarity(primal, dual float64) float64 {
 func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *core) {
 	ip.evaluate(c)
 	clear(ip.slope)
+	c.slackError = 0
 	for i := range ip.sides {
 		s := &ip.sides[i]
 		ip.slope[s.constraint] += s.z / s.s
 		s.residual, s.target = s.sign*(s.bound-ip.values[s.constraint])-s.s, -s.s*s.z
+		c.slackError = atLeast(c.slackError, math.Abs(s.residual))
 	}
 	if ip.factorise(ctx, c) != nil {
 		return
@@ -224,7 +226,9 @@ func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *core) {
 	primal, dual := ip.solveForTargets(c, precision)
 	if len(ip.sides) > 0 {
 		goal := ip.mu * math.Pow(min(ip.complementarity(min(primal, 1), min(dual, 1))/ip.mu, 1), 3)
-		goal = max(goal, min(ip.mu, ip.leastGap/float64(len(ip.sides))))
+		if ip.leastGap != nil {
+			goal = max(goal, min(ip.mu, ip.leastGap()/float64(len(ip.sides))))
+		}
 		for i := range ip.sides {
 			s := &ip.sides[i]
 			s.target += goal - s.ds*s.dz

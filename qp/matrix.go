@@ -9,6 +9,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/simd"
 )
 
 // An Operator is a matrix that is known only by its products.
@@ -40,7 +41,9 @@ func (o Operator) T() mat.Matrix { return Operator{o.Columns, o.Rows, o.MulTrans
 // A linearMap is Q or A as the solver uses it: stored with its transpose, or an operator.
 type linearMap struct {
 	stored, transposed *sparse.Matrix
-	operator           Operator
+	operator           Operator  // the user's
+	left, right        []float64 // its scales, or nil
+	input              []float64
 }
 
 func storedMap(m *sparse.Matrix) linearMap { return linearMap{stored: m, transposed: m.Transpose()} }
@@ -51,11 +54,30 @@ func (l *linearMap) mul(dst, x []float64) {
 		return
 	}
 	clear(dst)
-	l.operator.Mul(dst, x)
+	if l.left == nil {
+		l.operator.Mul(dst, x)
+		return
+	}
+	l.input = simd.Resize(l.input, len(x))
+	l.operator.Mul(dst, floats.MulTo(l.input, x, l.right))
+	floats.Mul(dst, l.left)
 }
 
-func (l *linearMap) t() *linearMap {
-	return &linearMap{l.transposed, l.stored, l.operator.T().(Operator)}
+func (l *linearMap) t() linearMap {
+	o := l.operator
+	return linearMap{l.transposed, l.stored, Operator{o.Columns, o.Rows, o.MulTransposed, o.Mul}, l.right, l.left, nil}
+}
+
+// scaled returns factor·diag(left)·M·diag(right). An operator can be scaled only once.
+func (l *linearMap) scaled(factor float64, left, right []float64) linearMap {
+	if l.stored == nil {
+		return linearMap{operator: l.operator, left: floats.ScaleTo(make([]float64, len(left)), factor, left), right: right}
+	}
+	stored := l.stored.Scaled(factor, left, right)
+	if l.transposed == l.stored {
+		return linearMap{stored: stored, transposed: stored}
+	}
+	return linearMap{stored: stored, transposed: l.transposed.Scaled(factor, right, left)}
 }
 
 // addProduct adds the product with x to sums, in twice the precision if asked and able.
@@ -131,19 +153,54 @@ func compress(name string, dense *mat.Dense) (linearMap, error) {
 // lets each have its own penalty.
 const fewRows = 8
 
-// storeRows finds the rows of an operator by products.
-func (l *linearMap) storeRows() (linearMap, error) {
-	rows := NewSparse(l.operator.Dims())
-	row := make([]float64, rows.columns)
-	for i := range rows.rows {
-		unit := make([]float64, rows.rows)
+// read finds the entries of an operator, by a product for each row.
+func (l *linearMap) read() linearMap {
+	if l.stored != nil {
+		return *l
+	}
+	m := &sparse.Matrix{Rows: l.operator.Rows, Columns: l.operator.Columns, Start: []int{0}}
+	unit, row, transposed := make([]float64, m.Rows), make([]float64, m.Columns), l.t()
+	for i := range unit {
 		unit[i] = 1
-		l.t().mul(row, unit)
+		transposed.mul(row, unit)
+		unit[i] = 0
 		for j, value := range row {
 			if value != 0 {
-				rows.Add(i, j, value)
+				m.Index, m.Value = append(m.Index, int32(j)), append(m.Value, value)
 			}
 		}
+		m.Start = append(m.Start, len(m.Index))
 	}
-	return newLinearMap("A", rows, rows.rows, rows.columns)
+	return storedMap(m)
+}
+
+// termProbes is how many products estimate an operator's terms.
+const termProbes = 12
+
+// terms sets dst to |M||x|. For an operator it is a lower bound: the largest of some
+// products with x's entries weighted at random, by at most 1.
+func (l *linearMap) terms(dst, x []float64) {
+	if l.stored != nil {
+		for i := range dst {
+			columns, values := l.stored.Row(i)
+			sum := 0.0
+			for at, j := range columns {
+				sum += math.Abs(values[at] * x[j])
+			}
+			dst[i] = sum
+		}
+		return
+	}
+	clear(dst)
+	product := make([]float64, len(dst))
+	for seed := range uint64(termProbes) {
+		weighted := probe(len(x), seed)
+		for j, weight := range weighted {
+			weighted[j] = x[j] * clip(2*weight*math.Sqrt(float64(len(x))), -1, 1)
+		}
+		l.mul(product, weighted)
+		for i, value := range product {
+			dst[i] = max(dst[i], math.Abs(value))
+		}
+	}
 }

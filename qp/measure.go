@@ -13,25 +13,28 @@ type point struct {
 	x, y, z []float64
 	Residuals
 	objective float64
+	scores    scores
 }
 
 func (p *point) copyFrom(other *point) {
-	*p = point{append(p.x[:0], other.x...), append(p.y[:0], other.y...), append(p.z[:0], other.z...), other.Residuals, other.objective}
+	*p = point{append(p.x[:0], other.x...), append(p.y[:0], other.y...), append(p.z[:0], other.z...), other.Residuals, other.objective, other.scores}
 }
 
 // A meter measures points of one model.
 type meter struct {
 	*model
 	dual, values    []exactsum.Sum // Qx + q + Aᵀy + z, and Ax
-	gap             float64        // signed, and scaled
+	gap, slackness  float64        // signed, and scaled; the second leaves out xᵀ(dual residual)
 	byRow, byColumn []float64
 	gradientTerms   []float64
+	allowed         allowances
 }
 
 func newMeter(m *model) *meter {
 	return &meter{
 		model: m, dual: make([]exactsum.Sum, m.n), values: make([]exactsum.Sum, m.m),
 		byRow: make([]float64, m.m), byColumn: make([]float64, m.n),
+		allowed: allowances{rows: make([]allowance, m.m), columns: make([]allowance, m.n)},
 	}
 }
 
@@ -70,6 +73,7 @@ func (m *meter) measure(p *point, deriveZ, exactly bool) {
 		m.dual[j].Add(m.linear[j])
 	}
 	m.aTransposed.addProduct(m.dual, p.y, m.byColumn, exactly)
+	stationarity := 0.0
 	for j, x := range p.x {
 		if wanted := -m.dual[j].Value(); x == activeBound(wanted, m.lower[j], m.upper[j]) {
 			p.z[j] = wanted
@@ -82,11 +86,12 @@ func (m *meter) measure(p *point, deriveZ, exactly bool) {
 		}
 		residual := m.dual[j].Value()
 		gap.Add(x * residual)
+		stationarity += x * residual
 		if size := math.Abs(residual) / m.columnScale[j]; !(size <= p.Dual) {
 			p.Dual = max(p.Dual, size)
 		}
 	}
-	m.gap = gap.Value()
+	m.gap, m.slackness = gap.Value(), gap.Value()-stationarity
 	p.Dual, p.Gap, p.objective = p.Dual/m.costScale, math.Abs(m.gap)/m.costScale, objective.Value()/m.costScale
 }
 
@@ -122,7 +127,7 @@ func (m *meter) nudge(p *point, i int, tolerance float64) {
 	slope, least, most := activeBound(p.y[i], m.rowLower[i], m.rowUpper[i]), -math.Abs(p.y[i])/2, math.Abs(p.y[i])/2
 	columns, values := m.a.stored.Row(i)
 	for at, j := range columns {
-		room, residual := 0.8*tolerance*m.costScale*m.columnScale[j], m.dual[j].Value()
+		room, residual := 0.8*min(tolerance*m.costScale*m.columnScale[j], m.allowed.columns[j].aim), m.dual[j].Value()
 		a, b := (-room-residual)/values[at], (room-residual)/values[at]
 		least, most = max(least, min(a, b, 0)), min(most, max(a, b, 0))
 		if absorbs(j) {

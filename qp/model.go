@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -17,6 +18,7 @@ type model struct {
 	n, m               int
 	q, a, aTransposed  linearMap
 	linear             []float64
+	constant           float64 // in the user's units
 	lower, upper       []float64
 	rowLower, rowUpper []float64
 
@@ -45,26 +47,29 @@ func newModel(ctx context.Context, p Problem, scale bool) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &model{n: n, m: rows, costScale: 1}
-	carve(n, &m.linear, &m.lower, &m.upper, &m.columnScale, &m.diagonal)
-	carve(rows, &m.rowLower, &m.rowUpper, &m.rowScale, &m.rowNorms)
+	m := &model{n: n, m: rows, costScale: 1, constant: p.Constant}
+	m.allocate()
 	fill(m.columnScale, 1)
 	fill(m.rowScale, 1)
 	if err := m.setMatrices(p); err != nil {
 		return nil, err
 	}
-	if err := m.setLinear(p.Linear); err != nil {
+	if err := cmp.Or(m.setLinear(p.Linear), m.setBounds(p.Lower, p.Upper), m.setRowBounds(p.RowLower, p.RowUpper)); err != nil {
 		return nil, err
 	}
-	if scale && m.stored() && ctx.Err() == nil {
-		m.equilibrate(ctx)
-	}
-	m.aTransposed = *m.a.t()
 	m.measureMatrices()
-	if err := m.setBounds(p.Lower, p.Upper); err != nil {
-		return nil, err
+	switch {
+	case !scale || ctx.Err() != nil:
+		return m, nil
+	case m.stored():
+		return m.inUnits(m.equilibrated(ctx, m.naturalUnits(ctx, false))), nil
 	}
-	return m, m.setRowBounds(p.RowLower, p.RowUpper)
+	return m.inUnits(m.operatorUnits(ctx)), nil
+}
+
+func (m *model) allocate() {
+	carve(m.n, &m.linear, &m.lower, &m.upper, &m.columnScale, &m.diagonal)
+	carve(m.m, &m.rowLower, &m.rowUpper, &m.rowScale, &m.rowNorms)
 }
 
 func (m *model) setMatrices(p Problem) (err error) {
@@ -76,13 +81,13 @@ func (m *model) setMatrices(p Problem) (err error) {
 		return err
 	}
 	m.a, err = newLinearMap("A", p.A, m.m, m.n)
-	if err == nil && m.a.stored == nil && m.m <= fewRows {
-		m.a, err = m.a.storeRows()
+	if err == nil {
+		err = checkOperators(m)
 	}
-	if err != nil {
-		return err
+	if err == nil && m.m <= fewRows {
+		m.a = m.a.read()
 	}
-	return checkOperators(m)
+	return err
 }
 
 // The setters write in place, since a driver that outlives a solve shares these vectors.
@@ -122,6 +127,7 @@ func (m *model) bounds(i int) (lower, upper float64) {
 }
 
 func (m *model) measureMatrices() {
+	m.aTransposed = m.a.t()
 	if m.q.stored == nil {
 		fill(m.diagonal, largestEigenvalue(m.n, 10, m.timesQ))
 	} else {

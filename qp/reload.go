@@ -12,6 +12,9 @@ import (
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
+// mostDrift is the factor by which data may grow or shrink under one scaling.
+const mostDrift = 1 << 10
+
 // SetMatrices replaces the problem's Q and A by matrices of the same sizes. One that is nil stays as it is.
 //
 // While the nonzeros stay within the places that have had one, and of about the same size, the scaling and the
@@ -59,6 +62,7 @@ func (s *Solver) reload(q, a mat.Matrix) bool {
 	}
 	if a != nil {
 		copy(m.a.stored.Value, forA.values)
+		s.convex = s.convex && !s.convexByRows
 		forA.transpose(m.a.transposed.Value, m.a.transposed.Start)
 	}
 	m.measureMatrices()
@@ -77,7 +81,7 @@ func (s *Solver) reload(q, a mat.Matrix) bool {
 func (s *Solver) rebuild(q, a mat.Matrix) error {
 	m := s.model
 	p := Problem{
-		Q: replacement(q, m.q, 1/m.costScale, m.columnScale, m.columnScale), A: replacement(a, m.a, 1, m.rowScale, m.columnScale), Constant: s.constant,
+		Q: replacement(q, m.q, 1/m.costScale, m.columnScale, m.columnScale), A: replacement(a, m.a, 1, m.rowScale, m.columnScale), Constant: m.constant,
 		Linear: floats.DivTo(make([]float64, m.n), m.linear, m.columnScale),
 		Lower:  floats.MulTo(make([]float64, m.n), m.lower, m.columnScale), Upper: floats.MulTo(make([]float64, m.n), m.upper, m.columnScale),
 		RowLower: floats.DivTo(make([]float64, m.m), m.rowLower, m.rowScale), RowUpper: floats.DivTo(make([]float64, m.m), m.rowUpper, m.rowScale),
@@ -96,6 +100,22 @@ func (s *Solver) rebuild(q, a mat.Matrix) error {
 		fresh.ridge = s.ridge
 	}
 	*s, s.loaders = *fresh, [2]loader{}
+	return nil
+}
+
+// dataSizes are those of the costs and of the bounds.
+func (m *model) dataSizes() [2]float64 { return [2]float64{peak(m.linear), m.lengths().typical()} }
+
+// followDrift scales the problem afresh, and starts cold, if its costs or bounds have moved far from those that it was scaled for.
+func (s *Solver) followDrift() error {
+	for i, size := range s.model.dataSizes() {
+		if s.settings.Rule == Adaptive && size != 0 && (size > mostDrift*s.scaledFor[i] || size < s.scaledFor[i]/mostDrift) {
+			counts := s.counts
+			err := s.rebuild(nil, nil)
+			s.counts, s.start, s.warm = counts, s.model.origin(), false
+			return err
+		}
+	}
 	return nil
 }
 
@@ -119,7 +139,7 @@ func (m *model) keepPlaces(earlier *model) {
 	}
 	if a := widened(m.a.stored, earlier.a.stored); a != nil {
 		m.a = storedMap(a)
-		m.aTransposed = *m.a.t()
+		m.aTransposed = m.a.t()
 	}
 }
 
@@ -162,7 +182,6 @@ type loader struct {
 
 // load sets values to factor·diag(left)·m·diag(right), and reports whether that fits the pattern and its scaling.
 func (l *loader) load(m mat.Matrix, pattern *sparse.Matrix, factor float64, left, right []float64) bool {
-	const mostDrift = 1 << 10
 	if pattern == nil || isOperator(m) {
 		return false
 	}

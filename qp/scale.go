@@ -6,65 +6,172 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
-const ruizPasses, maxScale = 10, 0x1p20
+// units are further scales of a model, all powers of two.
+type units struct {
+	columns, rows []float64
+	cost          float64
+}
 
-// equilibrate is Ruiz's method on [Q Aᵀ; A 0], followed by a scaling of the cost.
-func (m *model) equilibrate(ctx context.Context) {
+// inUnits returns the model, scaled further.
+func (m *model) inUnits(u units) *model {
+	s := &model{n: m.n, m: m.m, q: m.q.scaled(u.cost, u.columns, u.columns), a: m.a.scaled(1, u.rows, u.columns), costScale: m.costScale * u.cost, constant: m.constant}
+	s.allocate()
+	floats.Scale(u.cost, floats.MulTo(s.linear, m.linear, u.columns))
+	floats.DivTo(s.lower, m.lower, u.columns)
+	floats.DivTo(s.upper, m.upper, u.columns)
+	floats.MulTo(s.rowLower, m.rowLower, u.rows)
+	floats.MulTo(s.rowUpper, m.rowUpper, u.rows)
+	floats.MulTo(s.columnScale, m.columnScale, u.columns)
+	floats.MulTo(s.rowScale, m.rowScale, u.rows)
+	s.measureMatrices()
+	return s
+}
+
+const (
+	ruizPasses = 10
+	typicalX   = 8 // in the model's units. The solvers add 1 to its size here and there, which should count for little.
+)
+
+// equilibrated improves on some units by Ruiz's method on [Q Aᵀ; A 0], and then brings x and the
+// cost near 1. Q's diagonal stands for its rows, since it bounds them.
+func (m *model) equilibrated(ctx context.Context, u units) units {
 	columns, rows := make([]float64, m.n), make([]float64, m.m)
 	for range ruizPasses {
-		largestInRows(columns, m.q.stored, m.columnScale, m.columnScale)
-		largestInRows(columns, m.a.transposed, m.columnScale, m.rowScale)
-		largestInRows(rows, m.a.stored, m.rowScale, m.columnScale)
-		if max(rebalance(m.columnScale, columns), rebalance(m.rowScale, rows)) < 0.2 || ctx.Err() != nil {
+		for j, scale := range u.columns {
+			columns[j] = u.cost * scale * scale * m.diagonal[j]
+			if reach := max(-m.lower[j], m.upper[j]); reach > 0 { // a unit is no larger than its variable can be
+				columns[j] = atLeast(columns[j], scale*scale/(reach*reach))
+			}
+		}
+		for i, left := range u.rows {
+			indices, values := m.a.stored.Row(i)
+			largest := 0.0
+			for at, j := range indices {
+				size := left * math.Abs(values[at]) * u.columns[j]
+				largest, columns[j] = atLeast(largest, size), atLeast(columns[j], size)
+			}
+			rows[i] = largest
+		}
+		if max(rebalance(u.columns, columns), rebalance(u.rows, rows)) < 0.2 || ctx.Err() != nil {
 			break
 		}
 	}
-	for _, scales := range [][]float64{m.columnScale, m.rowScale} {
-		for i, scale := range scales {
-			scales[i] = powerOfTwo(scale)
-		}
-	}
-	floats.Mul(m.linear, m.columnScale)
-	largestInRows(columns, m.q.stored, m.columnScale, m.columnScale)
-	if size := max(floats.Sum(columns), floats.Norm(m.linear, 1)) / float64(m.n); size > 0 {
-		m.costScale = powerOfTwo(1 / size)
-	}
-	floats.Scale(m.costScale, m.linear)
-	q := m.q.stored.Scaled(m.costScale, m.columnScale, m.columnScale)
-	m.q = linearMap{stored: q, transposed: q}
-	m.a = linearMap{stored: m.a.stored.Scaled(1, m.rowScale, m.columnScale), transposed: m.a.transposed.Scaled(1, m.columnScale, m.rowScale)}
+	return m.normalised(u)
 }
 
-// largestInRows raises largest[i] to the size of each entry in row i of diag(left)·matrix·diag(right).
-func largestInRows(largest []float64, matrix *sparse.Matrix, left, right []float64) {
-	for i := range largest {
-		columns, values := matrix.Row(i)
-		for at, j := range columns {
-			if size := left[i] * math.Abs(values[at]) * right[j]; size > largest[i] {
-				largest[i] = size
-			}
-		}
-	}
-}
-
-// rebalance divides scales by the roots of sizes, clears those, and returns how far they were from 1.
+// rebalance divides scales by the roots of sizes, and returns how far those were from 1.
 func rebalance(scales, sizes []float64) (distance float64) {
 	for i, size := range sizes {
 		if size > 0 {
-			scales[i], distance = min(max(scales[i]/math.Sqrt(size), 1/maxScale), maxScale), max(distance, math.Abs(size-1))
+			scales[i], distance = scales[i]/math.Sqrt(size), atLeast(distance, math.Abs(size-1))
 		}
 	}
-	clear(sizes)
 	return distance
 }
 
+// normalised rounds units to powers of two, with the two common factors that bring x and the cost near 1.
+func (m *model) normalised(u units) units {
+	length := m.typicalLength(u)
+	var curvature, cost float64
+	for j, scale := range u.columns {
+		scale = powerOfTwo(scale * length)
+		u.columns[j], curvature, cost = scale, curvature+scale*scale*math.Abs(m.diagonal[j]), cost+scale*math.Abs(m.linear[j])
+	}
+	if m.q.stored == nil {
+		q := m.q.scaled(1, u.columns, u.columns)
+		curvature = float64(m.n) * largestEigenvalue(m.n, 2, q.mul)
+	}
+	for i, scale := range u.rows {
+		u.rows[i] = powerOfTwo(scale / length)
+	}
+	u.cost = powerOfTwo(1 / cmp.Or(max(curvature, cost)/float64(m.n), 1))
+	return u
+}
+
+// typicalLength is the common factor of the columns. If all bounds that exclude zero are small, the others were mere safeguards.
+func (m *model) typicalLength(u units) float64 {
+	firmest := 0.0
+	for i := range m.n + m.m {
+		switch size, isFirm := boundSize(m.bounds(i)); {
+		case isFirm && i < m.n:
+			firmest = max(firmest, size/u.columns[i])
+		case isFirm:
+			firmest = max(firmest, size*u.rows[i-m.n])
+		}
+	}
+	return powerOfTwo(min(cmp.Or(firmest, 1), 1) / typicalX)
+}
+
+// lengths are sizes that the data suggest for x: the bounds, and q over Q.
+type lengths struct {
+	least, largest float64 // 1 if there are none, since such a problem is the same at every size
+	firmest        float64 // the largest bound that excludes zero, or 0
+}
+
+func (m *model) lengths() lengths {
+	l := lengths{least: math.Inf(1)}
+	if ratio := peak(m.linear) / peak(m.diagonal); ratio > 0 && ratio < l.least {
+		l.least, l.largest = ratio, ratio
+	}
+	for i := range m.n + m.m {
+		size, isFirm := boundSize(m.bounds(i))
+		if size > 0 && size < l.least {
+			l.least = size
+		}
+		l.largest = atLeast(l.largest, size)
+		if isFirm {
+			l.firmest = atLeast(l.firmest, size)
+		}
+	}
+	if l.largest == 0 {
+		l.least, l.largest = 1, 1
+	}
+	return l
+}
+
+func (l lengths) typical() float64 { return max(l.least, l.firmest) }
+
+// boundSize returns the size that two bounds suggest for their value, or zero. They are firm if they exclude zero.
+func boundSize(lower, upper float64) (size float64, isFirm bool) {
+	switch {
+	case lower > 0:
+		return lower, true
+	case upper < 0:
+		return -upper, true
+	case lower == 0:
+		size = upper
+	case upper == 0:
+		size = -lower
+	default:
+		size = min(-lower, upper)
+	}
+	if math.IsInf(size, 1) {
+		return 0, false
+	}
+	return size, false
+}
+
+// A logMean is the mean of log₂|value| over nonzero values.
+type logMean struct{ sum, count float64 }
+
+func (l *logMean) add(value float64) {
+	if value != 0 {
+		l.sum, l.count = l.sum+roughLog2(value), l.count+1
+	}
+}
+
+func (l *logMean) mean() float64 { return l.sum / l.count }
+
+// roughLog2 is log₂|x| to within 0.09: exact at powers of two, and linear between them.
+func roughLog2(x float64) float64 {
+	return float64(int64(math.Float64bits(x)&^(1<<63)))*0x1p-52 - 1023
+}
+
+// powerOfTwo returns the nearest one within 10^±100.
 func powerOfTwo(x float64) float64 {
-	_, exponent := math.Frexp(min(max(x, 1e-100), 1e100) * math.Sqrt2)
-	return math.Ldexp(1, exponent-1)
+	return math.Float64frombits(math.Float64bits(clip(x, 1e-100, 1e100)*math.Sqrt2) &^ (1<<52 - 1))
 }
 
 // balance is the size of the multipliers over the size of x, which is the natural

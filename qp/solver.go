@@ -42,20 +42,21 @@ type Solver struct {
 	settings Settings
 	tier     simd.Tier
 	model    *model
-	constant float64
 
-	convex   bool
-	ridge    float64       // added to Q by RepairConvexity
-	feasible bool          // this solve has found a feasible point
-	bounded  bool          // and has searched in vain for a ray
-	systems  map[bool]*kkt // by whether Q has entries; nil if there can be none
-	next     Inner         // what Auto has settled on
-	dense    densePath
-	warmPath warmPath
-	loaders  [2]loader // for Q and A
-	start    point
-	warm     bool
-	paused   *driver // of the last solve, if a limit ended it and the problem is unchanged
+	scaledFor    [2]float64 // the model's dataSizes when it was scaled
+	convex       bool
+	convexByRows bool          // only where the equalities hold
+	ridge        float64       // added to Q by RepairConvexity
+	feasible     bool          // this solve has found a feasible point
+	bounded      bool          // and has searched in vain for a ray
+	systems      map[bool]*kkt // by whether Q has entries; nil if there can be none
+	next         Inner         // what Auto has settled on
+	dense        densePath
+	warmPath     warmPath
+	loaders      [2]loader // for Q and A
+	start        point
+	warm         bool
+	paused       *driver // of the last solve, if a limit ended it and the problem is unchanged
 
 	counts    Counts
 	lastInner Inner
@@ -85,8 +86,8 @@ func newSolver(ctx context.Context, p Problem, settings Settings) (*Solver, erro
 	if settings.Inner == Newton && !m.stored() {
 		return nil, errors.New("qp: Newton needs the entries of Q and A, which an Operator does not give")
 	}
-	s := &Solver{settings: settings, tier: tier, model: m, constant: p.Constant, systems: map[bool]*kkt{}, next: settings.Inner}
-	s.start = m.origin()
+	s := &Solver{settings: settings, tier: tier, model: m, systems: map[bool]*kkt{}, next: settings.Inner}
+	s.start, s.scaledFor = m.origin(), m.dataSizes()
 	return s, nil
 }
 
@@ -118,6 +119,7 @@ func (s *Solver) SetRowBounds(lower, upper []float64) error {
 	if err := s.beforeChange(); err != nil {
 		return err
 	}
+	s.convex = s.convex && !s.convexByRows
 	return s.model.setRowBounds(lower, upper)
 }
 
@@ -171,6 +173,9 @@ func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
 	}
 	if err != nil {
 		return err
+	}
+	if answer.status >= Stalled && answer.shift == nil && s.accepts(answer.point) {
+		answer.status, s.paused = Solved, nil
 	}
 	s.fill(result, answer)
 	s.warm = answer.status == Solved || answer.status > Stalled && answer.shift == nil

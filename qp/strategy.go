@@ -21,6 +21,7 @@ const (
 	// First-order methods are slow and not monotone. They get leastPatience steps,
 	// and patienceGrowth more for each step up to their last gain.
 	leastPatience, patienceGrowth = 100_000, 3
+	acceptedPatience              = 1000 // once only the last digits are missing
 )
 
 // gapMargin is how far below the tolerance the interior-point method may drive its gap.
@@ -67,11 +68,17 @@ func (d *driver) run(ctx context.Context, inner innerSolver) (Status, error) {
 
 func (d *driver) runFirstOrder(ctx context.Context, inner Inner, r Rule, start *point) (Status, error) {
 	s, m := d.solver, d.meter.model
-	var chosen rule = &firstOrderRule{model: m, tolerance: s.settings.tolerance(), noProximal: s.settings.NoProximal}
+	d.meter.setAllowances(start, s.goal())
+	var chosen rule = &firstOrderRule{meter: d.meter, noProximal: s.settings.NoProximal}
 	if r != Adaptive {
 		chosen = &publishedRule{Settings: s.settings}
 	}
-	d.restart(start, inner, chosen, func(steps int) int { return leastPatience + patienceGrowth*steps })
+	d.restart(start, inner, chosen, func(steps int) int {
+		if d.best.scores.accepted {
+			return acceptedPatience + steps/2
+		}
+		return leastPatience + patienceGrowth*steps
+	})
 	if inner == CG {
 		return d.run(ctx, s.newCG(m, r != Adaptive))
 	}
@@ -102,7 +109,7 @@ func (d *driver) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 	if ip.equalSteps {
 		patience = distancePatience
 	} else {
-		ip.leastGap = s.settings.tolerance() * m.costScale / gapMargin
+		ip.leastGap = func() float64 { return d.meter.wantedGap(&d.current) / gapMargin }
 	}
 	d.restart(start, Newton, ip, func(int) int { return patience })
 	if !ip.equalSteps {

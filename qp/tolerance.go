@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,8 +10,17 @@ import (
 const (
 	ulp = 0x1p-52 // of 1
 
-	// roundingLevel is the default relative tolerance: what rounding x and y leaves of
-	// a sum, as a share of its terms, with room for the errors of the last step.
+	// By default a solve aims at this share of each measure's terms, and one that gets no
+	// further counts as solved within acceptedFactor times that.
+	unitFreeShare, acceptedFactor = 1e-8, 100
+	// Terms may all vanish at the solution. They count as at least these shares of the largest
+	// variable or slope, in equilibrated units, and of the product of the two.
+	leastTerms, leastObjective = 1e-2, 1e-4
+	// A variable may drift far at no cost. It counts as at most this multiple of what the data suggest.
+	farthest = 100
+
+	// roundingLevel is what rounding x and y leaves of a sum, as a share of its terms,
+	// with room for the errors of the last step.
 	roundingLevel = 64 * ulp
 
 	// An iterate that runs away makes the terms of a sum as large as it likes. So a
@@ -23,46 +33,74 @@ const (
 	measureNoise = 4
 )
 
-// A goal is what each measure must meet: the absolute tolerance, in the user's
-// units, or the relative one, as a share of the terms that the measure sums.
+// A goal is what each measure must meet: both the absolute tolerance, in the user's units,
+// and the one without units; or else the relative one. The last two are shares of the terms that the measure sums.
 type goal struct {
-	absolute, relative float64
-	feasible           bool // the rows are known to admit a point
-	bounded            bool // a thorough search has found no ray
+	absolute, unitFree, relative float64 // a share of zero does not apply
+	feasible                     bool    // the rows are known to admit a point
+	bounded                      bool    // a thorough search has found no ray
 }
 
 func (s *Solver) goal() goal {
-	g := goal{s.settings.tolerance(), s.settings.RelativeTolerance, s.feasible, s.bounded}
+	g := goal{s.settings.tolerance(), 0, s.settings.RelativeTolerance, s.feasible, s.bounded}
 	if s.settings.Tolerance == 0 {
-		g.relative = max(g.relative, roundingLevel)
+		g.unitFree, g.relative = unitFreeShare, max(g.relative, roundingLevel)
 	}
 	return g
 }
 
-// near reports whether the point last measured may meet the goal, and so is worth
-// measuring in twice the precision. It bounds the terms by norms, and takes no product.
-func (m *meter) near(p *point, g goal) bool {
-	absolute := measureNoise * g.absolute
-	gapNoise := absolute + 1e-11*math.Abs(p.objective)
-	if max(p.Primal, p.Dual) <= absolute && p.Gap <= gapNoise {
-		return true
+// An allowance is how large a measure may be, in the model's units: to end the solve, and to count as solved after a stall or a limit.
+type allowance struct{ aim, accepted float64 }
+
+// allow takes the size of the user's unit, what the tolerance without units is a share of, and what the relative tolerance allows.
+func (g goal) allow(unit, size, relative float64) allowance {
+	if g.unitFree == 0 {
+		allowed := atLeast(relative, g.absolute*unit)
+		return allowance{allowed, allowed}
 	}
-	rowTerms, dualTerms, gapTerms := m.boundTerms(p)
-	share := measureNoise * max(g.relative, ulp)
-	if g.relative == 0 && max(p.Primal, p.Dual) > absolute {
-		return false
+	free := atLeast(g.unitFree*size, 1e-300)
+	return allowance{atLeast(relative, min(free, g.absolute*unit)), atLeast(relative, acceptedFactor*free)}
+}
+
+// scores are the measures over their allowances, so that 1 passes.
+type scores struct {
+	primal, dual, gap  float64
+	feasible, accepted bool // within what is accepted: the rows, and all three
+}
+
+func (s scores) worst() float64 { return max(s.primal, s.dual, s.gap) }
+
+func (s scores) better(other scores) bool {
+	return s.accepted && !other.accepted || s.accepted == other.accepted && s.worst() < other.worst()
+}
+
+// allowances are kept for some steps, since they take three products and change slowly.
+type allowances struct {
+	goal          goal
+	rows, columns []allowance
+	tightest      float64 // aim of any column
+	objective     float64 // its least size
+	uses, due     int
+}
+
+// optimality is at most 1 if the point last measured meets the goal. It measures again in twice the precision where rounding could matter.
+func (m *meter) optimality(p *point, g goal, deriveZ bool) float64 {
+	m.score(p, g)
+	if !(max(p.scores.primal, p.scores.dual) <= measureNoise) {
+		return p.scores.worst()
 	}
-	for j, sum := range m.dual {
-		if !(math.Abs(sum.Value()) <= max(absolute*m.costScale*m.columnScale[j], share*dualTerms)) {
-			return false
-		}
+	row, dual, gap := m.boundTerms(p)
+	near := p.scores.gap <= measureNoise || p.Gap <= 1e-11*math.Abs(p.objective)+measureNoise*(g.absolute+ulp*gap/m.costScale)
+	terms := max(dual/floats.Min(m.columnScale), gap) / m.costScale
+	if m.m > 0 {
+		terms = max(terms, row/floats.Min(m.rowScale))
 	}
-	for i, scale := range m.rowScale {
-		if !(math.Abs(m.rowMiss(i)) <= max(absolute*scale, share*rowTerms)) {
-			return false
-		}
+	clears := m.stored() && max(p.worst(), float64(m.n+m.m)*ulp*terms) <= g.absolute/2
+	if near && !clears {
+		m.certify(p, deriveZ, g.absolute)
+		m.compare(p)
 	}
-	return p.Gap <= gapNoise+share*gapTerms/m.costScale
+	return p.scores.worst()
 }
 
 // boundTerms bounds the sizes of the terms of any row, of any entry of the dual residual, and of the gap.
@@ -72,80 +110,105 @@ func (m *meter) boundTerms(p *point) (row, dual, gap float64) {
 	return row, dual, x*dual + y*row
 }
 
-// clears reports whether the point last measured meets the absolute tolerance whatever the rounding of plain sums has done.
-func (m *meter) clears(p *point, g goal) bool {
-	if !(p.worst() <= g.absolute/2) || !m.stored() {
-		return false
+// score sets the scores of the point last measured. One that may pass is judged by its own terms.
+func (m *meter) score(p *point, g goal) {
+	a := &m.allowed
+	a.uses++
+	if a.goal == g && (a.uses < a.due || g.relative == 0) {
+		m.compare(p)
+		if g.relative == 0 || !(max(p.scores.primal, p.scores.dual) <= measureNoise) {
+			return
+		}
 	}
-	row, dual, gap := m.boundTerms(p)
-	terms := max(dual/floats.Min(m.columnScale), gap) / m.costScale
-	if m.m > 0 {
-		terms = max(terms, row/floats.Min(m.rowScale))
-	}
-	return float64(m.n+m.m)*ulp*terms <= g.absolute/2
+	a.due = a.uses + a.uses/2 + 1
+	m.setAllowances(p, g)
+	m.compare(p)
 }
 
-// score is at most 1 if the point last measured meets the goal.
-func (m *meter) score(p *point, g goal) float64 {
-	if g.relative == 0 || !(p.worst() > g.absolute) {
-		return p.worst() / g.absolute
+func (m *meter) compare(p *point) {
+	s, stationary := scores{feasible: true}, true
+	for i, allowed := range m.allowed.rows {
+		if miss := math.Abs(m.rowMiss(i)); !(miss <= s.primal*allowed.aim && miss <= allowed.accepted) {
+			s.primal, s.feasible = max(s.primal, miss/allowed.aim), s.feasible && miss <= allowed.accepted
+		}
 	}
-	return max(m.primalScore(p, g), m.dualScore(p, g), m.gapScore(p, g))
+	for j, allowed := range m.allowed.columns {
+		if miss := math.Abs(m.dual[j].Value()); !(miss <= s.dual*allowed.aim && miss <= allowed.accepted) {
+			s.dual, stationary = max(s.dual, miss/allowed.aim), stationary && miss <= allowed.accepted
+		}
+	}
+	gap, allowed := math.Abs(m.gap), m.gapAllowance(p)
+	s.gap = gap / allowed.aim
+	if m.allowed.goal.unitFree > 0 { // the gap's two parts can cancel by chance
+		gap = max(gap, math.Abs(m.slackness))
+		s.gap = max(s.gap, gap/max(allowed.aim, allowed.accepted/acceptedFactor))
+	}
+	s.accepted = s.feasible && stationary && gap <= allowed.accepted
+	p.scores = s
 }
 
-// primalScore judges each row beside Σ|aᵢⱼxⱼ|. Far enough out, that would excuse an
-// infeasible problem. So until a feasible point is known, the row is also judged
-// beside the largest bound that excludes zero.
-func (m *meter) primalScore(p *point, g goal) (score float64) {
-	if g.relative == 0 || !(p.Primal > g.absolute) {
-		return p.Primal / g.absolute
-	}
-	most := 0.0
-	for i := range m.n + m.m {
-		lower, upper := m.bounds(i)
-		most = max(most, lower, -upper)
-	}
-	most *= max(g.relative, runawayShare)
-	if g.feasible || most == 0 {
-		most = math.Inf(1)
-	}
-	m.a.terms(m.byRow, p.x)
-	for i, terms := range m.byRow {
-		score = max(score, math.Abs(m.rowMiss(i))/max(g.absolute*m.rowScale[i], min(g.relative*terms, most)))
-	}
-	return score
-}
-
-// dualScore judges each entry beside |Q||x| + |q| + |Aᵀ||y|. Multipliers run away where
-// the rows have no interior, so it is also judged beside the largest such sum without
-// y. And x runs away where q leads it along a ray, so beside Qx and q themselves,
-// until a ray is ruled out.
-func (m *meter) dualScore(p *point, g goal) (score float64) {
-	if p.Dual <= g.absolute {
-		return p.Dual / g.absolute
-	}
+// setAllowances judges each row beside Σ|aᵢⱼxⱼ|, and each entry of the dual residual beside |Q||x| + |q| + |Aᵀ||y|.
+//
+// Far enough out, that would excuse an infeasible problem. So until a feasible point is known, a row is
+// also judged beside the largest bound that excludes zero. Multipliers run away where the rows have no
+// interior, so an entry is also judged beside the largest such sum without y. And x runs away where q
+// leads it along a ray, so beside Qx and q themselves.
+func (m *meter) setAllowances(p *point, g goal) {
+	a := &m.allowed
+	a.goal, a.tightest = g, math.Inf(1)
 	zeros(m.n, &m.gradientTerms)
-	m.q.terms(m.gradientTerms, p.x)
-	for j, cost := range m.linear {
-		m.gradientTerms[j] += math.Abs(cost)
+	var length, firmest, slope, gradient float64
+	if g.relative > 0 {
+		l := m.lengths()
+		length, firmest = clip(peak(p.x), l.least, farthest*l.largest), l.firmest
+		m.a.terms(m.byRow, p.x)
+		m.q.terms(m.gradientTerms, p.x)
+		a.objective = 0
+		for j, cost := range m.linear {
+			m.gradientTerms[j] += math.Abs(cost)
+			a.objective += m.gradientTerms[j] * min(math.Abs(p.x[j]), length)
+		}
+		slope = cmp.Or(max(peak(m.gradientTerms), leastTerms*length*peak(m.diagonal)), 1)
+		gradient, a.objective = slope, leastObjective*max(a.objective, slope*length)
+		if cost := peak(m.linear); cost > 0 {
+			m.timesQ(m.byColumn, p.x)
+			gradient = peak(m.byColumn) + cost
+		}
+		m.aTransposed.terms(m.byColumn, p.y)
 	}
-	most := max(g.relative, runawayShare) * peak(m.gradientTerms)
-	if cost := peak(m.linear); cost > 0 && !g.bounded {
-		m.timesQ(m.byColumn, p.x)
-		most = min(most, max(g.relative, slopeShare)*(peak(m.byColumn)+cost))
+	floor := 0.0
+	if g.unitFree > 0 {
+		floor = leastTerms
 	}
-	m.aTransposed.terms(m.byColumn, p.y)
-	for j, sum := range m.dual {
-		allowed := min(g.relative*(m.gradientTerms[j]+m.byColumn[j]), most)
-		score = max(score, math.Abs(sum.Value())/max(g.absolute*m.costScale*m.columnScale[j], allowed))
+	if g.feasible || firmest == 0 {
+		firmest = math.Inf(1)
 	}
-	return score
+	most := max(g.relative, runawayShare) * firmest
+	for i, terms := range m.byRow {
+		terms += floor * length * math.Sqrt(m.rowNorms[i])
+		a.rows[i] = g.allow(m.rowScale[i], min(terms, firmest), min(g.relative*terms, most))
+	}
+	most = max(g.relative, runawayShare) * slope
+	if !g.bounded {
+		most = min(most, max(g.relative, slopeShare)*gradient)
+	}
+	for j, terms := range m.gradientTerms {
+		terms += m.byColumn[j] + floor*slope
+		a.columns[j] = g.allow(m.costScale*m.columnScale[j], min(terms, gradient), min(g.relative*terms, most))
+		a.tightest = min(a.tightest, a.columns[j].aim)
+	}
 }
 
-// gapScore judges xᵀQx + qᵀx + Σyb + Σzb beside its terms, and beside the two parts of the objective.
-func (m *meter) gapScore(p *point, g goal) float64 {
-	if p.Gap <= g.absolute {
-		return p.Gap / g.absolute
+// objectiveSize is what the gap's tolerance without units is a share of. A constant may cancel most of the objective, but excuses nothing.
+func (m *meter) objectiveSize(p *point) float64 {
+	return m.costScale*min(math.Abs(p.objective), math.Abs(p.objective+m.constant)) + m.allowed.objective
+}
+
+// gapAllowance judges xᵀQx + qᵀx + Σyb + Σzb beside the objective, or else beside its terms and the objective's two parts.
+func (m *meter) gapAllowance(p *point) allowance {
+	g := m.allowed.goal
+	if g.relative == 0 {
+		return g.allow(m.costScale, 0, 0)
 	}
 	linear := floats.Dot(m.linear, p.x)
 	quadratic := 2 * math.Abs(p.objective*m.costScale-linear)
@@ -156,37 +219,10 @@ func (m *meter) gapScore(p *point, g goal) float64 {
 	for i, y := range p.y {
 		terms += math.Abs(y * m.values[i].High)
 	}
-	allowed := min(g.relative*terms, max(g.relative, runawayShare)*(quadratic+math.Abs(linear)))
-	return p.Gap / max(g.absolute, allowed/m.costScale)
+	return g.allow(m.costScale, m.objectiveSize(p), min(g.relative*terms, max(g.relative, runawayShare)*(quadratic+math.Abs(linear))))
 }
 
-// termProbes is how many products estimate an operator's terms.
-const termProbes = 12
-
-// terms sets dst to |M||x|. For an operator it is a lower bound: the largest of some
-// products with x's entries weighted at random, by at most 1.
-func (l *linearMap) terms(dst, x []float64) {
-	if l.stored != nil {
-		for i := range dst {
-			columns, values := l.stored.Row(i)
-			sum := 0.0
-			for at, j := range columns {
-				sum += math.Abs(values[at] * x[j])
-			}
-			dst[i] = sum
-		}
-		return
-	}
-	clear(dst)
-	product := make([]float64, len(dst))
-	for seed := range uint64(termProbes) {
-		weighted := probe(len(x), seed)
-		for j, weight := range weighted {
-			weighted[j] = x[j] * clip(2*weight*math.Sqrt(float64(len(x))), -1, 1)
-		}
-		l.mul(product, weighted)
-		for i, value := range product {
-			dst[i] = max(dst[i], math.Abs(value))
-		}
-	}
+// wantedGap is the gap to aim at, in the model's units, if rounding allowed it.
+func (m *meter) wantedGap(p *point) float64 {
+	return m.allowed.goal.allow(m.costScale, m.objectiveSize(p), 0).aim
 }

@@ -117,6 +117,7 @@ func (s *Solver) findDirection(ctx context.Context, lastStep []float64) (directi
 	projector.counts = s.counts
 	d, worthTrying := projector.newDriver(projector.model, &projector.start), 1e-3
 	d.score = func(p *point) float64 {
+		d.meter.score(p, projector.goal())
 		candidate := floats.MulTo(make([]float64, m.n), p.x, projector.model.columnScale)
 		if miss := p.worst() / floats.Dot(candidate, candidate); miss < worthTrying {
 			worthTrying = miss / 10
@@ -153,8 +154,7 @@ func (m *model) rowsOverHessian() linearMap {
 		}
 	}
 	if m.stored() {
-		var stack []sparse.Entry
-		m.a.stored.Each(func(i, j int, value float64) { stack = append(stack, sparse.Entry{Row: i, Column: j, Value: value}) })
+		stack := m.a.stored.Entries()
 		m.q.stored.Each(func(i, j int, value float64) {
 			stack = append(stack, sparse.Entry{Row: m.m + i, Column: j, Value: weights[i] * value})
 		})

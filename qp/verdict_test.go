@@ -202,23 +202,19 @@ func checkRay(p qp.Problem, d []float64) error {
 	return nil
 }
 
-// check returns an error for a false verdict. The tolerance is absolute, so it hides a
-// contradiction or a slope below it: such a problem may be called solved.
+// check returns an error for a false verdict.
 func (k *known) check(r *qp.Result) error {
-	hidden := k.gain <= 1.01e-6*floats.Norm(k.proof, 1)
 	switch {
 	case r.Status >= qp.Stalled:
 		return nil
-	case r.Status != k.status && (r.Status == qp.Infeasible || k.status == qp.Solved || !hidden):
+	case r.Status != k.status:
 		return fmt.Errorf("%v, but the problem is %v", r.Status, k.status)
 	case r.Status == qp.Infeasible:
 		return checkFarkas(k.Problem, r.Certificate)
 	case r.Status == qp.Unbounded:
 		return errors.Join(checkFeasible(k.Problem, r.X), checkRay(k.Problem, r.Direction))
 	}
-	// By convexity, the residuals bound how far the objective can be above the least.
-	allowed := 1e-6*(1+floats.Norm(k.proof, 1)) + 1e-7*k.gain*(1+math.Abs(k.objective)/k.gain)
-	if k.status == qp.Solved && !(r.Objective <= k.objective+allowed) {
+	if !(math.Abs(r.Objective-k.objective) <= 1e-6*(k.gain+math.Abs(k.objective))) {
 		return fmt.Errorf("objective %v, want %v", r.Objective, k.objective)
 	}
 	return errors.Join(checkFeasible(k.Problem, r.X), checkStationary(k.Problem, r))

@@ -1,6 +1,9 @@
 package qp
 
-import "context"
+import (
+	"cmp"
+	"context"
+)
 
 // A warmPath is the semismooth Newton method with its memory, for a Solver whose last problem was solved with a factor.
 type warmPath struct {
@@ -35,8 +38,8 @@ func (s *Solver) answerWarmly(ctx context.Context) (answer, error) {
 
 // showsConvexity reports whether Q, with its diagonal raised by little more than rounding, has a Cholesky factor.
 func (k *kkt) showsConvexity(ctx context.Context, m *model) bool {
-	const raise = 1e-9
-	diagonal, least := k.scratch, raise*leastCurvature*max(peak(m.diagonal), 1)
+	const raise = computedSlack
+	diagonal, least := k.scratch, raise*leastCurvature*cmp.Or(peak(m.diagonal), 1)
 	fill(diagonal, -dropped)
 	for j, entry := range m.diagonal {
 		if entry < 0 {

@@ -235,8 +235,8 @@ func TestMPSDialects(t *testing.T) {
 		"SOS":                 {edits: []string{"QUADOBJ", "SOS\nQUADOBJ"}, want: "error", complaint: "not supported"},
 		"quadratic row":       {edits: []string{"QUADOBJ", "QSECTION cap"}, want: "error", complaint: "not supported"},
 		"not convex":          {edits: []string{" 2\n", "-2\n"}, want: "error", complaint: "not convex"},
-		"bounds beat the row": {edits: bounds(" LO b x 5"), want: "infeasible"},
-		"1e30 is infinite":    {edits: []string{"cap       4", "cap 1e30", "    y         y         2\n", ""}, want: "unbounded"},
+		"bounds beat the row": {edits: bounds(" LO b x 5"), want: "infeasible", complaint: "is infeasible"},
+		"1e30 is infinite":    {edits: []string{"cap       4", "cap 1e30", "    y         y         2\n", ""}, want: "unbounded", complaint: "is unbounded"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := solveQP(t, scratchFile(t, strings.NewReplacer(c.edits...).Replace(plainQPS)), strings.Fields("--eps 1e-9 "+c.flags)...)

@@ -30,9 +30,9 @@ func solveQP(t *testing.T, path string, flags ...string) (a answer) {
 	command.Stderr = &complaints
 	output, err := command.Output()
 	a.text, a.complaints = string(output), complaints.String()
-	if command.ProcessState.ExitCode() == 1 {
+	if code := command.ProcessState.ExitCode(); code == 1 {
 		a.Status = "error"
-	} else if err != nil || json.Unmarshal(output, &a) != nil {
+	} else if json.Unmarshal(output, &a) != nil || a.Status != map[int]string{0: "solved", 4: "infeasible", 5: "unbounded"}[code] {
 		t.Fatalf("%s %v: %v: %s", path, flags, err, a.complaints)
 	}
 	return a
@@ -150,5 +150,32 @@ func TestQPVerdictsAreExplained(t *testing.T) {
 	output, _ := exec.Command("alsvm", "qp", "--json", "--eps", "1e-9", far).CombinedOutput()
 	if text := string(output); !strings.Contains(text, `"suspected":"unbounded"`) || !strings.Contains(text, "looks unbounded, but no certificate") {
 		t.Errorf("no suspicion in %s", text)
+	}
+}
+
+func TestTinyUnitsGetTheRightVerdict(t *testing.T) {
+	for text, want := range map[string]string{
+		"Minimize\n x\nSubject To\n a: 1e-7 x >= 5e-7\n b: 1e-7 x <= 1e-7\nEnd\n":                                                           "infeasible",
+		"Minimize\n x\nSubject To\n a: x >= 5e-7\n b: x <= 1e-7\nEnd\n":                                                                     "infeasible",
+		"Maximize\n 1e-7 x\nSubject To\n a: x >= 1\nEnd\n":                                                                                  "unbounded",
+		"Minimize\n [ 2 x^2 + 4.00002 x * y + 2 y^2 ] / 2\nSubject To\n a: x + y <= 1\nBounds\n -1e4 <= x <= 1e4\n -1e4 <= y <= 1e4\nEnd\n": "error",
+	} {
+		for _, inner := range []string{"auto", "fpgm", "cg", "newton"} {
+			if a := solveQP(t, scratchFile(t, text), "--inner", inner); a.Status != want || want == "error" && !strings.Contains(a.complaints, "not convex") {
+				t.Errorf("%s with %s: %s, want %s: %s", text, inner, a.Status, want, a.complaints)
+			}
+		}
+	}
+}
+
+func TestTinyObjectivesAreMinimised(t *testing.T) {
+	for name, want := range map[string]float64{"min-variance-500.qps": 1.174539638e-7, "tinycost-100.mps": -9e-7, "YAO.qps.gz": 197.704256} {
+		a := solveQP(t, testenv.Shared(t, "faults/problems/"+name))
+		if a.Status != "solved" || !(math.Abs(a.Objective/want-1) <= 1e-7) {
+			t.Errorf("%s: %s at %v, want %v", name, a.Status, a.Objective, want)
+		}
+		if held := floats.Count(func(x float64) bool { return x != 0 }, a.X); strings.HasPrefix(name, "min-variance") && held != 46 {
+			t.Errorf("%d holdings, want 46", held)
+		}
 	}
 }

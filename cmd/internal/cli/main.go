@@ -21,10 +21,18 @@ import (
 const (
 	exitFailure    = 1
 	exitUnfinished = 3
+	exitInfeasible = 4
+	exitUnbounded  = 5
 )
 
 // An unfinished error reports a result that was written, but misses its tolerance.
 type unfinished struct{ error }
+
+// A verdict reports a QP that has no solution, by an exit code of its own.
+type verdict struct {
+	error
+	code int
+}
 
 type command struct {
 	name, summary string
@@ -86,6 +94,9 @@ func run(prefix string, command func(context.Context) error) int {
 	fmt.Fprintln(os.Stderr, prefix, escape(describeError(err, append([]string{filepath.Base(os.Args[0])}, os.Args[1:]...))))
 	if _, ok := errors.AsType[unfinished](err); ok {
 		return exitUnfinished
+	}
+	if v, ok := errors.AsType[verdict](err); ok {
+		return v.code
 	}
 	return exitFailure
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,12 +14,13 @@ import (
 
 const qpHelp = `Solves the convex quadratic or linear program in an MPS, QPS or CPLEX LP file, which
 may be packed. An infeasible problem gets the smallest shift of its rows, and an unbounded
-one a direction. The exit code is 3 after a limit or a stall. "-" is standard input.`
+one a direction. The exit code is 3 after a limit or a stall, 4 if infeasible and 5 if unbounded.
+"-" is standard input.`
 
 func solveQP(ctx context.Context, arguments []string) error {
 	f, settings := newFlags("qp", "FILE", qpHelp), qp.Settings{}
 	inner := choice{names: []string{qp.Auto.String(), qp.FPGM.String(), qp.CG.String(), qp.Newton.String()}}
-	f.Var((*positive)(&settings.Tolerance), "eps", "absolute tolerance `E` on both residuals and the gap; without it, 1e-6 or the level of rounding")
+	f.Var((*positive)(&settings.Tolerance), "eps", "absolute tolerance `E` on both residuals and the gap; without it, the tolerance has no units")
 	f.Var((*positive)(&settings.RelativeTolerance), "eps-relative", "also accept a measure that is at most `E` times the terms that it sums")
 	f.BoolVar(&settings.RepairConvexity, "repair-convexity", false, "make up for a small negative eigenvalue of Q, on its diagonal")
 	f.Var((*duration)(&settings.TimeLimit), "time-limit", "stop after `TIME`, such as 60s or 5m")
@@ -61,7 +61,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", displayName(files[0]), err)
 	}
-	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), tolerance: cmp.Or(settings.Tolerance, 1e-6), multipliers: *multipliers}
+	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), multipliers: *multipliers}
 	if file.Maximise {
 		result.Objective = 0 - result.Objective
 	}

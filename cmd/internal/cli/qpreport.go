@@ -21,9 +21,9 @@ import (
 
 type qpReport struct {
 	*qp.Result
-	file               *mps.File
-	seconds, tolerance float64
-	multipliers        bool // whether the text lists them
+	file        *mps.File
+	seconds     float64
+	multipliers bool // whether the text lists them
 }
 
 func (r qpReport) writeJSON(w io.Writer) error {
@@ -75,13 +75,17 @@ func (r qpReport) writeText(w io.Writer) error {
 	}
 	fmt.Fprintf(&out, "Work\t%.3f s, %d steps, ending with %v\n", r.seconds, r.Steps, r.Inner)
 	if r.Shift != nil {
-		fmt.Fprintf(&out, "\nRows that must move, by %.7g in all (Euclidean):\n", floats.Norm(r.Shift, 2))
+		length, doubt := floats.Norm(r.Shift, 2), ""
+		if r.LeastShift < 0.99*length {
+			doubt = fmt.Sprintf("; a move of %.3g may be enough", r.LeastShift)
+		}
+		fmt.Fprintf(&out, "\nRows that must move, by %.7g in all (Euclidean%s):\n", length, doubt)
 		r.listShift(&out)
 	}
 	if r.Direction != nil {
 		out.WriteString("\nThe objective improves without end along:\n")
 		for j, value := range r.Direction {
-			if math.Abs(value) > 1e-9 {
+			if value != 0 {
 				fmt.Fprintf(&out, "  %s\t%.7g\n", printable(r.file.ColumnNames[j]), value)
 			}
 		}
@@ -143,8 +147,9 @@ func (r qpReport) listMultipliers(out *strings.Builder) {
 // listShift says what each bound must become, largest move first.
 func (r qpReport) listShift(out *strings.Builder) {
 	var moved []int
+	noise := 1e-6 * floats.Norm(r.Shift, 2)
 	for i, shift := range r.Shift {
-		if math.Abs(shift) > r.tolerance {
+		if shift != 0 && r.Certificate[i] != 0 || math.Abs(shift) > noise {
 			moved = append(moved, i)
 		}
 	}

@@ -78,6 +78,13 @@ func (m *Matrix) Each(visit func(row, column int, value float64)) {
 	}
 }
 
+// Entries lists the entries, row by row.
+func (m *Matrix) Entries() []Entry {
+	entries := make([]Entry, 0, len(m.Value))
+	m.Each(func(i, j int, value float64) { entries = append(entries, Entry{i, j, value}) })
+	return entries
+}
+
 // Transpose returns a new matrix.
 func (m *Matrix) Transpose() *Matrix {
 	t := &Matrix{Rows: m.Columns, Columns: m.Rows}

@@ -1,0 +1,161 @@
+package qp
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+)
+
+const (
+	// A bound that admits zero may be a mere safeguard, so it says less about its constraint's size.
+	looseBoundWeight = 0.01
+	// A term that is smaller than its fellows by more bits than this may be noise, and loses weight.
+	smallTermBits = 3
+	reweightings  = 3
+
+	unitSteps     = 300  // of conjugate gradients, at most
+	unitPrecision = 0.05 // in bits
+)
+
+// naturalUnits brings the logarithms of all entries, costs and bounds as near to zero as
+// least squares can (Curtis and Reid, 1972). Unlike equilibration, the outcome does not
+// depend on the user's units, and it follows growth along a chain of rows.
+//
+// An objective and loose bounds that are level along such a chain would flatten it again.
+// With rowsOnly they have no say.
+func (m *model) naturalUnits(ctx context.Context, rowsOnly bool) units {
+	f := &logFit{model: m, rowsOnly: rowsOnly}
+	size := m.n + m.m + 1
+	carve(size, &f.exponents, &f.diagonal, &f.coupling, &f.residual)
+	for round := 0; round <= reweightings && f.weigh(round > 0); round++ {
+		f.solve(ctx)
+	}
+	for i, exponent := range f.exponents {
+		f.exponents[i] = roughExp2(exponent)
+	}
+	return units{f.exponents[:m.n], f.exponents[m.n : size-1], f.exponents[size-1]}
+}
+
+// A logFit holds the normal equations for the exponents of the columns, of the rows, and of the cost.
+// They have a diagonal, a weight for each entry of A, and a coupling of each column with the cost.
+type logFit struct {
+	*model
+	rowsOnly bool
+
+	exponents, diagonal, coupling, residual []float64
+	weights                                 sparse.Matrix
+}
+
+// weigh sets up the equations, and reports whether they are worth solving: at first, or if some term is far too small.
+func (f *logFit) weigh(robust bool) (worth bool) {
+	n, last, e := f.n, f.n+f.m, f.exponents
+	worth = !robust
+	weightOf := func(bits float64) float64 {
+		if !robust || bits >= -smallTermBits {
+			return 1
+		}
+		worth = worth || bits < -2*smallTermBits
+		return smallTermBits * smallTermBits / (bits * bits)
+	}
+	zeros(last+1, &f.diagonal, &f.coupling, &f.residual)
+	if !robust {
+		f.weights = *f.a.stored
+		f.weights.Value = make([]float64, len(f.weights.Value))
+	}
+	for i := range f.m {
+		columns, values := f.a.stored.Row(i)
+		_, weights := f.weights.Row(i)
+		var total, sum float64
+		for at, j := range columns {
+			if values[at] != 0 {
+				bits := roughLog2(values[at]) + e[n+i] + e[j]
+				weight := weightOf(bits)
+				weights[at], total, sum = weight, total+weight, sum+weight*bits
+				f.diagonal[j], f.residual[j] = f.diagonal[j]+weight, f.residual[j]-weight*bits
+			}
+		}
+		f.diagonal[n+i], f.residual[n+i] = total, -sum
+	}
+	for i := range last {
+		size, isFirm := boundSize(f.bounds(i))
+		if size == 0 || f.rowsOnly && !isFirm {
+			continue
+		}
+		power := 1.0 // of the scale in this term: a row's multiplies its bounds, and a column's divides them
+		if i < n {
+			power = -1
+		}
+		bits := roughLog2(size) + power*e[i]
+		weight := weightOf(bits)
+		if !isFirm {
+			weight *= looseBoundWeight
+		}
+		f.diagonal[i], f.residual[i] = f.diagonal[i]+weight, f.residual[i]-weight*power*bits
+	}
+	for j := 0; j < n && !f.rowsOnly; j++ {
+		inA, _ := f.a.transposed.Row(j) // Q's diagonal says as much as all of those
+		for _, term := range [...]struct{ size, power, weight float64 }{{math.Abs(f.linear[j]), 1, 1}, {f.model.diagonal[j], 2, float64(max(len(inA), 1))}} {
+			if power := term.power; term.size > 0 {
+				bits := roughLog2(term.size) + power*e[j] + e[last]
+				weight := weightOf(bits) * term.weight
+				f.diagonal[j], f.coupling[j], f.residual[j] = f.diagonal[j]+weight*power*power, f.coupling[j]+weight*power, f.residual[j]-weight*power*bits
+				f.diagonal[last], f.residual[last] = f.diagonal[last]+weight, f.residual[last]-weight*bits
+			}
+		}
+	}
+	return worth
+}
+
+func (f *logFit) times(dst, x []float64) {
+	n, last := f.n, f.n+f.m
+	floats.MulTo(dst, f.diagonal, x)
+	floats.AddScaled(dst, x[last], f.coupling)
+	dst[last] += floats.Dot(f.coupling, x)
+	for i, own := range x[n:last] {
+		columns, weights := f.weights.Row(i)
+		sum := 0.0
+		for at, j := range columns {
+			sum, dst[j] = sum+weights[at]*x[j], dst[j]+weights[at]*own
+		}
+		dst[n+i] += sum
+	}
+}
+
+// solve is conjugate gradients, preconditioned by the diagonal and by one slow mode: the common unit of x, which A does not see.
+func (f *logFit) solve(ctx context.Context) {
+	var inverse, common, direction, scaled, product []float64
+	last := f.n + f.m
+	carve(last+1, &inverse, &common, &direction, &scaled, &product)
+	for i, entry := range f.diagonal {
+		if entry > 0 {
+			inverse[i], common[i] = 1/entry, math.Copysign(1, float64(f.n-1-i))
+		}
+	}
+	common[last] = -floats.Sum(f.coupling) * inverse[last]
+	f.times(product, common)
+	stiffness := floats.Dot(common, product)
+	for step, before := 0, 1.0; step < unitSteps && ctx.Err() == nil; step++ {
+		floats.MulTo(scaled, f.residual, inverse)
+		if stiffness > 1e-6 {
+			floats.AddScaled(scaled, floats.Dot(common, f.residual)/stiffness, common)
+		}
+		if !(peak(scaled) > unitPrecision) {
+			break
+		}
+		squares := floats.Dot(scaled, f.residual)
+		floats.AddScaledTo(direction, scaled, squares/before, direction)
+		f.times(product, direction)
+		length := squares / floats.Dot(direction, product)
+		floats.AddScaled(f.exponents, length, direction)
+		floats.AddScaled(f.residual, -length, product)
+		before = squares
+	}
+}
+
+// roughExp2 is the inverse of roughLog2, within 2^±300.
+func roughExp2(x float64) float64 {
+	return math.Float64frombits(uint64((clip(x, -300, 300) + 1023) * 0x1p52))
+}
