@@ -5,6 +5,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // firstOrderRule is Adaptive for FPGM and CG, whose subproblems get harder as k grows.
@@ -39,19 +42,19 @@ const (
 	raiseMargin, lowerMargin = 10, 1000
 )
 
-func (r *firstOrderRule) start(c *core) {
+func (r *firstOrderRule) Start(c *alm.Core) {
 	m := r.meter.model
-	curvature, size := floats.Sum(m.diagonal)/float64(m.n), 1+peak(c.x)
+	curvature, size := floats.Sum(m.diagonal)/float64(m.n), 1+vec.Peak(c.X)
 	if floats.Min(m.diagonal) > 0 { // large costs then mean a large x, as far as the bounds allow
-		size = max(size, min(peak(m.linear)/curvature, cmp.Or(m.largestBound(), math.Inf(1))))
+		size = max(size, min(vec.Peak(m.linear)/curvature, cmp.Or(m.largestBound(), math.Inf(1))))
 	}
-	curvature = cmp.Or(max(curvature, linearCurvature*peak(m.linear)/size), 1)
+	curvature = cmp.Or(max(curvature, linearCurvature*vec.Peak(m.linear)/size), 1)
 	for i, norm := range m.rowNorms {
-		c.penalty[i] = curvature / cmp.Or(norm, 1)
+		c.Penalty[i] = curvature / cmp.Or(norm, 1)
 	}
-	c.proximal = firstOrderProximal * curvature
+	c.Proximal = firstOrderProximal * curvature
 	if r.noProximal {
-		c.proximal = 0
+		c.Proximal = 0
 	}
 	r.floorShare, r.ceiling, r.growth = 0.5, math.Inf(1), 1
 	r.floor = r.floorShare * r.meter.allowed.tightest
@@ -70,32 +73,32 @@ func (m *model) largestBound() (largest float64) {
 }
 
 // force is the size of the change that the next multipliers will make to the gradient.
-func (r *firstOrderRule) force(c *core) (force float64) {
-	for i, residual := range c.residual {
-		if size := c.penalty[i] * math.Abs(residual); size > force {
+func (r *firstOrderRule) force(c *alm.Core) (force float64) {
+	for i, residual := range c.Residual {
+		if size := c.Penalty[i] * math.Abs(residual); size > force {
 			force = size
 		}
 	}
 	return force
 }
 
-func (r *firstOrderRule) precise(c *core) bool {
-	return c.violation <= r.floor || c.violation <= r.ceiling && c.violation <= forceShare*r.force(c)
+func (r *firstOrderRule) Precise(c *alm.Core) bool {
+	return c.Violation <= r.floor || c.Violation <= r.ceiling && c.Violation <= forceShare*r.force(c)
 }
 
-// adjust doubles k while the residual keeps its direction and most of its length.
+// Adjust doubles k while the residual keeps its direction and most of its length.
 // One that changes direction is the noise of inexact solves, which a larger k makes worse.
 // k comes down again once the rows are met far better than is asked.
-func (r *firstOrderRule) adjust(c *core) {
+func (r *firstOrderRule) Adjust(c *alm.Core) {
 	force := r.force(c)
-	if c.violation <= r.floor && force <= floorReach*r.floor {
+	if c.Violation <= r.floor && force <= floorReach*r.floor {
 		r.floorShare /= 2 // only digits are missing
 	}
 	r.floor = r.floorShare * r.meter.allowed.tightest
-	r.ceiling = min(ceilingDecay*r.ceiling, ceilingReach*max(force, c.violation))
+	r.ceiling = min(ceilingDecay*r.ceiling, ceilingReach*max(force, c.Violation))
 	var now, before, overlap, primal float64
 	for i, last := range r.lastResidual {
-		k, residual := c.penalty[i], c.residual[i]
+		k, residual := c.Penalty[i], c.Residual[i]
 		now, before, overlap = now+k*residual*residual, before+k*last*last, overlap+k*residual*last
 		primal = max(primal, math.Abs(residual)/r.meter.allowed.rows[i].aim)
 	}
@@ -105,9 +108,9 @@ func (r *firstOrderRule) adjust(c *core) {
 	} else if primal*lowerMargin < 1 && r.growth > 1 {
 		factor = 0.5
 	}
-	floats.Scale(factor, c.penalty)
+	floats.Scale(factor, c.Penalty)
 	r.growth *= factor
-	r.lastResidual = append(r.lastResidual[:0], c.residual...)
+	r.lastResidual = append(r.lastResidual[:0], c.Residual...)
 }
 
 // newtonRule is Adaptive for Newton's method near a solution, where a large k costs nothing.
@@ -128,26 +131,26 @@ const (
 	newtonGain, newtonPenaltyRise, newtonProximalFall = 100, 10, 5
 )
 
-func (r *newtonRule) start(c *core) {
+func (r *newtonRule) Start(c *alm.Core) {
 	r.unit, r.lastResidual, r.lastMove = powerOfTwo(r.model.balance(c)), math.Inf(1), math.Inf(1)
-	fill(c.penalty, firstNewtonPenalty*r.unit)
-	c.proximal = firstNewtonProximal * r.unit
+	vec.Fill(c.Penalty, firstNewtonPenalty*r.unit)
+	c.Proximal = firstNewtonProximal * r.unit
 	if r.noProximal {
-		c.proximal = 0
+		c.Proximal = 0
 	}
 }
 
-// precise waits for the exact minimiser, which newton marks with a violation of 0.
-func (*newtonRule) precise(c *core) bool { return c.violation == 0 }
+// Precise waits for the exact minimiser, which newton marks with a violation of 0.
+func (*newtonRule) Precise(c *alm.Core) bool { return c.Violation == 0 }
 
-func (r *newtonRule) adjust(c *core) {
-	residual, move := peak(c.residual), floats.Distance(c.x, c.anchor, math.Inf(1))
+func (r *newtonRule) Adjust(c *alm.Core) {
+	residual, move := vec.Peak(c.Residual), floats.Distance(c.X, c.Anchor, math.Inf(1))
 	slow := residual > r.lastResidual/newtonGain
 	if slow {
-		fill(c.penalty, min(newtonPenaltyRise*c.penalty[0], greatestNewtonPenalty*r.unit))
+		vec.Fill(c.Penalty, min(newtonPenaltyRise*c.Penalty[0], greatestNewtonPenalty*r.unit))
 	}
 	if slow || move > r.lastMove/newtonGain { // the dual residual is ρ times the move
-		c.proximal = min(c.proximal, max(c.proximal/newtonProximalFall, leastNewtonProximal*min(r.unit, r.model.balance(c))))
+		c.Proximal = min(c.Proximal, max(c.Proximal/newtonProximalFall, leastNewtonProximal*min(r.unit, r.model.balance(c))))
 	}
 	r.lastResidual, r.lastMove = residual, move
 }
@@ -163,17 +166,17 @@ const (
 	leastSquaresGain     = 10    // each subproblem gains a digit, and its point is then scored
 )
 
-func (r *leastSquaresRule) start(c *core) {
+func (r *leastSquaresRule) Start(c *alm.Core) {
 	for i, scale := range r.model.rowScale {
-		c.penalty[i] = r.weight / (scale * scale)
+		c.Penalty[i] = r.weight / (scale * scale)
 	}
-	clear(c.y)
-	c.proximal, r.target = leastSquaresProximal, math.Inf(1)
+	clear(c.Y)
+	c.Proximal, r.target = leastSquaresProximal, math.Inf(1)
 }
 
-func (r *leastSquaresRule) precise(c *core) bool { return c.violation <= r.target }
+func (r *leastSquaresRule) Precise(c *alm.Core) bool { return c.Violation <= r.target }
 
-func (r *leastSquaresRule) adjust(c *core) {
-	clear(c.y)
-	r.target = c.violation / leastSquaresGain
+func (r *leastSquaresRule) Adjust(c *alm.Core) {
+	clear(c.Y)
+	r.target = c.Violation / leastSquaresGain
 }

@@ -5,6 +5,9 @@ import (
 	"context"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // An answer is a Result in the model's units.
@@ -90,13 +93,13 @@ func (s *Solver) attempt(ctx context.Context) (a answer, err error) {
 		}
 	}()
 	a.point = &d.best
-	d.watch = func(c *core) Status { return d.watchForTrouble(ctx, c, &a) }
+	d.watch = func(c *alm.Core) Status { return d.watchForTrouble(ctx, c, &a) }
 	if resumed {
 		a.status, err = d.resume(ctx)
 	} else {
 		a.status, err = d.solve(ctx, s.settings.Rule, s.warm)
 	}
-	if err != nil || a.status != suspect && a.status != Stalled || d.inner != Newton && a.status == Stalled && d.best.scores.accepted {
+	if err != nil || a.status != alm.Suspect && a.status != Stalled || d.inner != Newton && a.status == Stalled && d.best.scores.accepted {
 		return a, err
 	}
 	found, err := s.diagnose(ctx, d)
@@ -108,7 +111,7 @@ func (s *Solver) attempt(ctx context.Context) (a answer, err error) {
 	d.meter.measure(a.point, false, true)
 	if d.optimality(a.point) <= 1 { // the diagnosis has ruled out that it ran away
 		a.status = Solved
-	} else if a.status == suspect {
+	} else if a.status == alm.Suspect {
 		d.watch = nil
 		a.status, err = d.solve(ctx, s.settings.Rule, false)
 	}
@@ -138,7 +141,7 @@ func (s *Solver) fill(r *Result, a answer) {
 // remeasure brings a point within its bounds, and measures it in twice the precision.
 func (m *model) remeasure(p *point) {
 	for j, x := range p.x {
-		p.x[j] = clip(x, m.lower[j], m.upper[j])
+		p.x[j] = vec.Clip(x, m.lower[j], m.upper[j])
 	}
 	newMeter(m).measure(p, false, true)
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A cone holds the certificates of one verdict: the vectors v whose entries, and
@@ -55,14 +56,14 @@ func (c *cone) level() float64 {
 
 // certificate returns a vector of the cone that lies near the candidate, or nil.
 func (s *Solver) certificate(ctx context.Context, c *cone, candidate []float64) []float64 {
-	length, lastSupport := peak(candidate), 0
+	length, lastSupport := vec.Peak(candidate), 0
 	if !(length > 0 && length <= math.MaxFloat64) {
 		return nil
 	}
 	for _, share := range negligibleShares {
 		v, support := make([]float64, len(candidate)), 0
 		for i, value := range candidate {
-			if lower, upper := c.signs(i); math.Abs(clip(value, lower, upper)) > share*length {
+			if lower, upper := c.signs(i); math.Abs(vec.Clip(value, lower, upper)) > share*length {
 				v[i] = value / length
 				support++
 			}
@@ -86,7 +87,7 @@ func (s *Solver) clean(ctx context.Context, c *cone, v []float64) bool {
 		inside, before := true, len(held)
 		for i, value := range c.image {
 			lower, upper := c.signs(len(v) + i)
-			inside = inside && math.Abs(value-clip(value, lower, upper)) <= c.level()*c.terms[i]
+			inside = inside && math.Abs(value-vec.Clip(value, lower, upper)) <= c.level()*c.terms[i]
 			// Noise of the allowed sign does harm too, if its price is high.
 			noise := c.level() * c.terms[i]
 			if gain <= needed {
@@ -106,7 +107,7 @@ func (s *Solver) clean(ctx context.Context, c *cone, v []float64) bool {
 		}
 		for i, change := range s.leastChange(ctx, c, v, held) {
 			lower, upper := c.signs(i)
-			v[i] = clip(v[i]+change, lower, upper)
+			v[i] = vec.Clip(v[i]+change, lower, upper)
 			if math.Abs(v[i]) < nearlyZero*math.Abs(change) {
 				v[i] = 0
 			}
@@ -143,7 +144,7 @@ func (c *cone) gain(v []float64) (gain, needed float64) {
 		lower, upper := c.signs(len(v) + i)
 		rounding := c.level() * c.terms[i]
 		switch {
-		case math.Abs(clip(value, lower, upper)) > rounding:
+		case math.Abs(vec.Clip(value, lower, upper)) > rounding:
 			pay(len(v)+i, value, c.terms[i])
 		case c.matrix.stored == nil:
 			residual = max(residual, ulp*c.terms[i])
@@ -160,7 +161,7 @@ func normalised(v, scales []float64) []float64 {
 		return nil
 	}
 	v = floats.MulTo(make([]float64, len(v)), v, scales)
-	largest := peak(v)
+	largest := vec.Peak(v)
 	for i := range v {
 		v[i] /= largest
 	}

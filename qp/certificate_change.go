@@ -9,6 +9,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 const (
@@ -48,9 +49,9 @@ func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []i
 		precondition, patience = solve, preconditionedPatience
 	}
 	var change, best, direction, columns, image, rows, preconditioned []float64
-	zeros(len(v), &change, &best, &direction, &columns)
-	zeros(len(weights), &image, &rows, &preconditioned)
-	least, target := math.Inf(1), max(c.level()/8, changeGain*peak(residual))
+	vec.Zeros(len(v), &change, &best, &direction, &columns)
+	vec.Zeros(len(weights), &image, &rows, &preconditioned)
+	least, target := math.Inf(1), max(c.level()/8, changeGain*vec.Peak(residual))
 	precondition(preconditioned, residual)
 	for idle, last := 0, 1.0; idle < patience && least > target && ctx.Err() == nil; idle++ {
 		transposed.mul(columns, floats.MulTo(rows, preconditioned, weights))
@@ -61,7 +62,7 @@ func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []i
 		floats.Mul(image, weights)
 		precondition(rows, image)
 		length := squares / floats.Dot(rows, image)
-		if !(length > 0 && leastSingularValue*peak(direction) < peak(image)) {
+		if !(length > 0 && leastSingularValue*vec.Peak(direction) < vec.Peak(image)) {
 			break
 		}
 		floats.AddScaled(change, length, direction)
@@ -92,7 +93,7 @@ func (s *Solver) factoriseChange(ctx context.Context, matrix *sparse.Matrix, wei
 	if err != nil {
 		return nil
 	}
-	diagonal := slices.Concat(ones(n), slices.Repeat([]float64{-changeRegularisation}, len(weights)))
+	diagonal := slices.Concat(vec.Ones(n), slices.Repeat([]float64{-changeRegularisation}, len(weights)))
 	if _, err := factor.Factorise(ctx, diagonal, changeRegularisation/2); err != nil {
 		return nil
 	}

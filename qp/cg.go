@@ -5,6 +5,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // cg is gradient projection with conjugate gradients on the face (Moré and
@@ -28,15 +31,15 @@ func (s *Solver) newCG(m *model, published bool) *cg {
 	if m.q.stored == nil || len(m.q.stored.Value) > 0 {
 		g.preconditioner = s.settings.Preconditioner
 	}
-	zeros(m.n, &g.slope, &g.free, &g.step, &g.residual, &g.conjugate, &g.product, &g.scratch)
-	zeros(m.m, &g.weights, &g.rows)
+	vec.Zeros(m.n, &g.slope, &g.free, &g.step, &g.residual, &g.conjugate, &g.product, &g.scratch)
+	vec.Zeros(m.m, &g.weights, &g.rows)
 	return g
 }
 
-func (g *cg) minimise(ctx context.Context, c *core, p policy) {
+func (g *cg) Minimise(ctx context.Context, c *alm.Core, p alm.Policy) {
 	g.update(c)
 	g.evaluate(c)
-	for done := false; !done; done = c.pause(ctx, p) {
+	for done := false; !done; done = c.Pause(ctx, p) {
 		forcing := 0.0
 		if !g.quadratic {
 			g.direction(ctx, c, p, false, 1)
@@ -47,33 +50,33 @@ func (g *cg) minimise(ctx context.Context, c *core, p policy) {
 				forcing = 0.1
 			}
 		}
-		before := c.violation
+		before := c.Violation
 		g.direction(ctx, c, p, true, forcing)
-		promised := p.precise(c)
+		promised := p.Precise(c)
 		g.search(c)
 		// If the recurrence is content but the true gradient has not fallen, only rounding is left.
 		g.evaluate(c)
-		if promised && g.quadratic && c.violation > before/2 {
-			c.violation, c.violationNorm = 0, 0
+		if promised && g.quadratic && c.Violation > before/2 {
+			c.Violation, c.ViolationNorm = 0, 0
 		}
 	}
 }
 
 // evaluate finds the gradient, the face and the active rows, and reports whether those have changed.
-func (g *cg) evaluate(c *core) (changed bool) {
-	for i, value := range c.rows {
-		c.estimate[i], c.residual[i] = c.rowTerms(i, value)
+func (g *cg) evaluate(c *alm.Core) (changed bool) {
+	for i, value := range c.Rows {
+		c.Estimate[i], c.Residual[i] = c.RowTerms(i, value)
 		weight := 0.0
-		if c.estimate[i] != 0 || c.rowLower[i] == c.rowUpper[i] {
-			weight = c.penalty[i]
+		if c.Estimate[i] != 0 || c.RowLower[i] == c.RowUpper[i] {
+			weight = c.Penalty[i]
 		}
 		changed, g.weights[i] = changed || (weight == 0) != (g.weights[i] == 0), weight
 	}
-	c.timesATransposed(g.slope, c.estimate)
-	for j, x := range c.x {
-		g.slope[j] += c.gradient[j] + c.proximal*(x-c.anchor[j])
+	c.TimesATransposed(g.slope, c.Estimate)
+	for j, x := range c.X {
+		g.slope[j] += c.Gradient[j] + c.Proximal*(x-c.Anchor[j])
 		free := 1.0
-		if x == c.lower[j] && g.slope[j] >= 0 || x == c.upper[j] && g.slope[j] <= 0 {
+		if x == c.Lower[j] && g.slope[j] >= 0 || x == c.Upper[j] && g.slope[j] <= 0 {
 			free = 0
 		}
 		changed, g.free[j], g.residual[j] = changed || free != g.free[j], free, -free*g.slope[j]
@@ -82,18 +85,18 @@ func (g *cg) evaluate(c *core) (changed bool) {
 	return changed
 }
 
-func (g *cg) publish(c *core) {
-	c.violation, c.violationNorm = peak(g.residual), math.Sqrt(floats.Dot(g.residual, g.residual))
+func (g *cg) publish(c *alm.Core) {
+	c.Violation, c.ViolationNorm = vec.Peak(g.residual), math.Sqrt(floats.Dot(g.residual, g.residual))
 }
 
 // direction sets step by conjugate gradients, until the residual has fallen to the
 // given fraction. With a fraction of 1 that is one step, along the scaled gradient.
-func (g *cg) direction(ctx context.Context, c *core, p policy, precondition bool, forcing float64) {
+func (g *cg) direction(ctx context.Context, c *alm.Core, p alm.Policy, precondition bool, forcing float64) {
 	clear(g.step)
 	clear(g.conjugate)
-	target := forcing * c.violationNorm
+	target := forcing * c.ViolationNorm
 	for last := 1.0; ; {
-		c.innerSteps++
+		c.InnerSteps++
 		if precondition && g.preconditioner != nil {
 			g.applyPreconditioner(g.scratch, g.residual)
 		} else {
@@ -104,18 +107,18 @@ func (g *cg) direction(ctx context.Context, c *core, p policy, precondition bool
 			return
 		}
 		floats.AddScaledTo(g.conjugate, g.scratch, squares/last, g.conjugate)
-		c.timesHessian(g.product, g.conjugate, g.weights, g.rows, g.scratch)
+		c.TimesHessian(g.product, g.conjugate, g.weights, g.rows, g.scratch)
 		floats.Mul(g.product, g.free)
 		// Without the proximal term φ can be flat, and the step merely long.
-		length := min(squares/max(floats.Dot(g.conjugate, g.product), 0), 1e8*(1+peak(c.x))/peak(g.conjugate))
+		length := min(squares/max(floats.Dot(g.conjugate, g.product), 0), 1e8*(1+vec.Peak(c.X))/vec.Peak(g.conjugate))
 		floats.AddScaled(g.step, length, g.conjugate)
 		floats.AddScaled(g.residual, -length, g.product)
 		for i, change := range g.rows {
-			c.residual[i] += length * change / c.penalty[i]
+			c.Residual[i] += length * change / c.Penalty[i]
 		}
 		g.publish(c)
 		last = squares
-		if forcing == 1 || c.violationNorm <= target || c.pause(ctx, p) {
+		if forcing == 1 || c.ViolationNorm <= target || c.Pause(ctx, p) {
 			return
 		}
 	}
@@ -130,30 +133,30 @@ func (g *cg) applyPreconditioner(dst, r []float64) {
 }
 
 // search backtracks along the projection of step until φ falls enough, and moves there.
-func (g *cg) search(c *core) {
+func (g *cg) search(c *alm.Core) {
 	next, move := g.scratch, g.conjugate
 	for t := 1.0; t > 1e-20; t /= 3 {
-		for j, x := range c.x {
-			next[j] = clip(x+t*g.step[j], c.lower[j], c.upper[j])
+		for j, x := range c.X {
+			next[j] = vec.Clip(x+t*g.step[j], c.Lower[j], c.Upper[j])
 			move[j] = next[j] - x
 		}
-		c.timesQ(g.product, move)
-		c.timesA(g.rows, move)
-		linear, rest := floats.Dot(g.slope, move), (floats.Dot(move, g.product)+c.proximal*floats.Dot(move, move))/2
+		c.TimesQ(g.product, move)
+		c.TimesA(g.rows, move)
+		linear, rest := floats.Dot(g.slope, move), (floats.Dot(move, g.product)+c.Proximal*floats.Dot(move, move))/2
 		for i, change := range g.rows {
-			before, k := c.estimate[i], c.penalty[i]
-			if after, _ := c.rowTerms(i, c.rows[i]+change); before*after > 0 || c.rowLower[i] == c.rowUpper[i] {
+			before, k := c.Estimate[i], c.Penalty[i]
+			if after, _ := c.RowTerms(i, c.Rows[i]+change); before*after > 0 || c.RowLower[i] == c.RowUpper[i] {
 				rest += k * change * change / 2
 			} else {
 				rest += (after*after-before*before)/(2*k) - before*change
 			}
 		}
 		if rest <= -0.99*linear {
-			copy(c.x, next)
-			floats.Add(c.gradient, g.product)
-			floats.Add(c.rows, g.rows)
+			copy(c.X, next)
+			floats.Add(c.Gradient, g.product)
+			floats.Add(c.Rows, g.rows)
 			return
 		}
-		c.innerSteps++
+		c.InnerSteps++
 	}
 }

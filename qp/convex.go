@@ -12,6 +12,7 @@ import (
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
@@ -52,7 +53,7 @@ func (s *Solver) checkConvex(ctx context.Context) error {
 func (s *Solver) isConvex(ctx context.Context) bool {
 	m := s.model
 	if m.q.stored == nil {
-		return !findsNegativeCurvature(ctx, m.n, m.timesQ, computedSlack*peak(m.diagonal))
+		return !findsNegativeCurvature(ctx, m.n, m.TimesQ, computedSlack*vec.Peak(m.diagonal))
 	}
 	if s.isSemidefinite(ctx, m.q.stored, true) {
 		return true
@@ -69,7 +70,7 @@ func (s *Solver) isConvex(ctx context.Context) bool {
 // mayBeRounded is for Q itself.
 func (s *Solver) isSemidefinite(ctx context.Context, q *sparse.Matrix, mayBeRounded bool) bool {
 	// On a unit diagonal, a small variable's curvature counts as much as a large one's.
-	scales, floor := make([]float64, q.Rows), leastCurvature*peak(q.Value)
+	scales, floor := make([]float64, q.Rows), leastCurvature*vec.Peak(q.Value)
 	for j := range scales {
 		scales[j] = 1 / math.Sqrt(max(q.At(j, j), floor))
 	}
@@ -104,7 +105,7 @@ func (m *model) tiedHessian() *sparse.Matrix {
 	const shortRow, weight = 32, 100
 	isBare := func(j int32) bool { return m.diagonal[j] == 0 && m.q.stored.Start[j] < m.q.stored.Start[j+1] }
 	var entries []sparse.Entry
-	size := weight * peak(m.q.stored.Value)
+	size := weight * vec.Peak(m.q.stored.Value)
 	for i, norm := range m.rowNorms {
 		columns, values := m.a.stored.Row(i)
 		if m.rowLower[i] != m.rowUpper[i] || len(columns) > shortRow || !slices.ContainsFunc(columns, isBare) {
@@ -140,7 +141,7 @@ func (s *Solver) definiteness(ctx context.Context, matrix *sparse.Matrix) func(d
 func (s *Solver) leastRidge(ctx context.Context) (ridge, norm float64) {
 	m, scratch := s.model, make([]float64, s.model.n)
 	times := func(dst, x []float64) {
-		m.timesQ(dst, floats.DivTo(scratch, x, m.columnScale))
+		m.TimesQ(dst, floats.DivTo(scratch, x, m.columnScale))
 		floats.Div(dst, m.columnScale)
 		floats.Scale(1/m.costScale, dst)
 	}
@@ -152,7 +153,7 @@ func (s *Solver) leastRidge(ctx context.Context) (ridge, norm float64) {
 			}
 		}
 	}
-	norm = largestEigenvalue(m.n, 30, times)
+	norm = vec.LargestEigenvalue(m.n, 30, times)
 	low, high := 1e-60*norm, 2*norm
 	for high > 1.0001*low && low > 0 && ctx.Err() == nil {
 		if middle := math.Sqrt(low) * math.Sqrt(high); enough(middle) {
@@ -196,7 +197,7 @@ const cheapFactorisation = 1e10
 // findsNegativeCurvature runs conjugate gradients on Q + shift·I, which break
 // down as soon as their Krylov space holds a direction of negative curvature.
 func findsNegativeCurvature(ctx context.Context, n int, times func(dst, x []float64), shift float64) bool {
-	residual, direction, product := probe(n, 1), make([]float64, n), make([]float64, n)
+	residual, direction, product := vec.Probe(n, 1), make([]float64, n), make([]float64, n)
 	for step, last := 0, 1.0; step < 50 && shift > 0 && ctx.Err() == nil; step++ {
 		squares := floats.Dot(residual, residual)
 		if squares < 1e-20 {
@@ -224,7 +225,7 @@ func checkOperators(m *model) error {
 		if c.stored != nil {
 			continue
 		}
-		x, y := probe(c.operator.Columns, 1), probe(c.operator.Rows, 2)
+		x, y := vec.Probe(c.operator.Columns, 1), vec.Probe(c.operator.Rows, 2)
 		forward, backward := make([]float64, len(y)), make([]float64, len(x))
 		c.mul(forward, x)
 		transposed := c.t()

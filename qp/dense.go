@@ -7,7 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/alm"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -19,7 +21,7 @@ import (
 // All is computed in increments from the anchor, so each outer step also refines the last.
 type dense struct {
 	images images
-	gram   triangle
+	gram   vec.Triangle
 	valid  bool // images belongs to the model's matrices
 
 	// By member of the set. A side is +1 at an upper bound, −1 at a lower one, and 0 for an equality.
@@ -60,16 +62,16 @@ const (
 func newDense(m *model, tier simd.Tier, g goal) *dense {
 	s := &dense{goal: g, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]exactsum.Sum, m.n)}
 	s.images.allocate(m, tier)
-	s.gram.reserve(m.n)
-	carve(m.n+1, &s.sides, &s.multipliers, &s.miss, &s.change)
-	carve(m.n+m.m, &s.below, &s.above, &s.values, &s.inverseNorms)
-	carve(s.images.Stride, &s.w)
+	s.gram.Reserve(m.n)
+	vec.Carve(m.n+1, &s.sides, &s.multipliers, &s.miss, &s.change)
+	vec.Carve(m.n+m.m, &s.below, &s.above, &s.values, &s.inverseNorms)
+	vec.Carve(s.images.Stride, &s.w)
 	s.empty()
 	return s
 }
 
 func (s *dense) empty() {
-	s.members, s.sides, s.multipliers, s.miss, s.gram.order = s.members[:0], s.sides[:0], s.multipliers[:0], s.miss[:0], 0
+	s.members, s.sides, s.multipliers, s.miss, s.gram.Order = s.members[:0], s.sides[:0], s.multipliers[:0], s.miss[:0], 0
 	clear(s.isMember)
 }
 
@@ -77,7 +79,7 @@ func (s *dense) empty() {
 func (s *dense) prepare(ctx context.Context) (ok, convex bool) {
 	m := s.images.model
 	s.empty()
-	fill(s.inverseNorms, 1)
+	vec.Fill(s.inverseNorms, 1)
 	for i, square := range m.rowNorms {
 		s.inverseNorms[m.n+i] = 1 / math.Sqrt(square)
 	}
@@ -85,46 +87,46 @@ func (s *dense) prepare(ctx context.Context) (ok, convex bool) {
 	return s.valid, convex
 }
 
-func (s *dense) start(*core)        { s.failed = false }
-func (s *dense) precise(*core) bool { return !s.failed }
-func (s *dense) adjust(*core)       {}
+func (s *dense) Start(*alm.Core)        { s.failed = false }
+func (s *dense) Precise(*alm.Core) bool { return !s.failed }
+func (s *dense) Adjust(*alm.Core)       {}
 
-func (s *dense) minimise(ctx context.Context, c *core, _ policy) {
+func (s *dense) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 	m := s.images.model
-	for j, x := range c.x {
-		s.below[j], s.above[j] = c.lower[j]-x, c.upper[j]-x
+	for j, x := range c.X {
+		s.below[j], s.above[j] = c.Lower[j]-x, c.Upper[j]-x
 	}
-	for i, value := range c.rows {
-		s.below[m.n+i], s.above[m.n+i] = c.rowLower[i]-value, c.rowUpper[i]-value
+	for i, value := range c.Rows {
+		s.below[m.n+i], s.above[m.n+i] = c.RowLower[i]-value, c.RowUpper[i]-value
 	}
 	s.takeUp(c)
-	last := c.innerSteps + stepsPerConstraint*(m.n+min(m.m, 4*m.n))
+	last := c.InnerSteps + stepsPerConstraint*(m.n+min(m.m, 4*m.n))
 	for s.candidates = s.candidates[:0]; !s.failed; {
-		c.innerSteps++
+		c.InnerSteps++
 		if s.meetSet() && !s.addViolator(c) {
 			break
 		}
-		s.failed = s.failed || c.innerSteps >= last || c.innerSteps%64 == 0 && ctx.Err() != nil
-		if c.innerSteps >= c.maxInnerSteps {
+		s.failed = s.failed || c.InnerSteps >= last || c.InnerSteps%64 == 0 && ctx.Err() != nil
+		if c.InnerSteps >= c.MaxInnerSteps {
 			s.price(c)
 			break
 		}
 	}
 	if !s.failed {
-		floats.Add(c.x, s.values[:m.n])
+		floats.Add(c.X, s.values[:m.n])
 	}
 	s.handOut(c)
 	for k, i := range s.members {
 		if j := int(i); j < m.n && !s.failed {
-			c.x[j] = activeBound(s.sides[k], c.lower[j], c.upper[j])
+			c.X[j] = activeBound(s.sides[k], c.Lower[j], c.Upper[j])
 		}
 	}
 }
 
 // takeUp makes the set the equalities and the constraints with a multiplier, and w the step that is best for those multipliers.
-func (s *dense) takeUp(c *core) {
+func (s *dense) takeUp(c *alm.Core) {
 	multipliers := s.values
-	copy(multipliers[copy(multipliers, c.z):], c.y)
+	copy(multipliers[copy(multipliers, c.Z):], c.Y)
 	belongs := func(i int32) bool {
 		return s.below[i] == s.above[i] || multipliers[i] != 0 && !math.IsInf(activeBound(multipliers[i], s.below[i], s.above[i]), 0)
 	}
@@ -152,34 +154,34 @@ func (s *dense) takeUp(c *core) {
 }
 
 // downhill returns minus the Lagrangian's gradient. An outer step after the first is there for the last digits, so it sums in twice the precision.
-func (s *dense) downhill(c *core) []float64 {
-	m, slopes := s.images.model, s.values[:len(c.x)]
-	if c.outerSteps == 0 {
-		c.timesATransposed(slopes, c.estimate)
+func (s *dense) downhill(c *alm.Core) []float64 {
+	m, slopes := s.images.model, s.values[:len(c.X)]
+	if c.OuterSteps == 0 {
+		c.TimesATransposed(slopes, c.Estimate)
 		for j, value := range slopes {
-			slopes[j] = -(value + c.gradient[j] + c.z[j])
+			slopes[j] = -(value + c.Gradient[j] + c.Z[j])
 		}
 		return slopes
 	}
 	clear(s.sums)
-	m.q.stored.AddProduct(s.sums, c.x)
-	m.a.transposed.AddProduct(s.sums, c.estimate)
+	m.q.stored.AddProduct(s.sums, c.X)
+	m.a.transposed.AddProduct(s.sums, c.Estimate)
 	for j := range slopes {
 		s.sums[j].Add(m.linear[j])
-		s.sums[j].Add(c.z[j])
+		s.sums[j].Add(c.Z[j])
 		slopes[j] = -s.sums[j].Value()
 	}
 	return slopes
 }
 
-func (s *dense) handOut(c *core) {
-	clear(c.z)
-	clear(c.estimate)
+func (s *dense) handOut(c *alm.Core) {
+	clear(c.Z)
+	clear(c.Estimate)
 	for k, i := range s.members {
-		if n := int32(len(c.z)); i < n {
-			c.z[i] = s.multipliers[k]
+		if n := int32(len(c.Z)); i < n {
+			c.Z[i] = s.multipliers[k]
 		} else {
-			c.estimate[i-n] = s.multipliers[k]
+			c.Estimate[i-n] = s.multipliers[k]
 		}
 	}
 }
@@ -195,8 +197,8 @@ func (s *dense) measureMisses() {
 // meetSet moves towards the point where all members hold. It reports whether it has arrived; otherwise a member has left.
 func (s *dense) meetSet() bool {
 	s.change = append(s.change[:0], s.miss...)
-	s.gram.forward(s.change)
-	s.gram.backward(s.change)
+	s.gram.Forward(s.change)
+	s.gram.Backward(s.change)
 	length, leaving := s.firstToVanish(1)
 	s.moveMultipliers(length)
 	floats.Scale(1-length, s.miss)
@@ -225,7 +227,7 @@ func (s *dense) moveMultipliers(length float64) {
 
 func (s *dense) remove(k int) {
 	s.isMember[s.members[k]] = false
-	s.gram.remove(k)
+	s.gram.Remove(k)
 	s.members, s.sides = slices.Delete(s.members, k, k+1), slices.Delete(s.sides, k, k+1)
 	s.multipliers, s.miss = slices.Delete(s.multipliers, k, k+1), slices.Delete(s.miss, k, k+1)
 }
@@ -235,7 +237,7 @@ func (s *dense) join(i int32, side, multiplier float64) bool {
 	image := s.images.of(i)
 	s.change = s.change[:len(s.members)]
 	s.images.dots(s.change, s.members, image)
-	s.gram.forward(s.change)
+	s.gram.Forward(s.change)
 	pivot := s.images.squares[i] - floats.Dot(s.change, s.change)
 	if !(pivot > dependentShare*s.images.squares[i]) || len(s.members) == s.images.model.n {
 		return false
@@ -243,14 +245,14 @@ func (s *dense) join(i int32, side, multiplier float64) bool {
 	if s.below[i] == s.above[i] {
 		side = 0
 	}
-	s.gram.push(s.change, pivot)
+	s.gram.Push(s.change, pivot)
 	s.members, s.sides, s.multipliers = append(s.members, i), append(s.sides, side), append(s.multipliers, multiplier)
 	s.miss, s.isMember[i] = append(s.miss, floats.Dot(image, s.w)-activeBound(side, s.below[i], s.above[i])), true
 	return true
 }
 
 // addViolator brings a violated constraint into the set, and reports false if there is none.
-func (s *dense) addViolator(c *core) bool {
+func (s *dense) addViolator(c *alm.Core) bool {
 	for isFresh := false; ; {
 		if len(s.candidates) == 0 && !isFresh {
 			s.price(c)
@@ -262,7 +264,7 @@ func (s *dense) addViolator(c *core) bool {
 		i := s.candidates[0].constraint
 		s.candidates = s.candidates[1:]
 		value := floats.Dot(s.images.of(i), s.w)
-		if miss := value - clip(value, s.below[i], s.above[i]); !s.isMember[i] && math.Abs(miss) > s.slack(c, int(i)) && s.exchange(c, i, miss) {
+		if miss := value - vec.Clip(value, s.below[i], s.above[i]); !s.isMember[i] && math.Abs(miss) > s.slack(c, int(i)) && s.exchange(c, i, miss) {
 			return true
 		}
 	}
@@ -270,10 +272,10 @@ func (s *dense) addViolator(c *core) bool {
 
 // exchange makes a member of a violator. While that depends on the set, its multiplier grows at the others' cost until
 // one of them leaves. If none can, the rows contradict each other; it reports false if they do so only within the tolerance.
-func (s *dense) exchange(c *core, i int32, miss float64) bool {
+func (s *dense) exchange(c *alm.Core, i int32, miss float64) bool {
 	side, multiplier := math.Copysign(1, miss), 0.0
 	for !s.join(i, side, multiplier) {
-		s.gram.backward(s.change)
+		s.gram.Backward(s.change)
 		floats.Scale(-side, s.change)
 		for k, change := range s.change { // rounding must not choose the member that leaves
 			if change*change*s.images.squares[s.members[k]] <= noiseShare*s.images.squares[i] {
@@ -300,23 +302,23 @@ func (s *dense) exchange(c *core, i int32, miss float64) bool {
 const denseMargin = 1000
 
 // slack is the violation of a constraint that is ignored: little beside the tolerance, or within rounding.
-func (s *dense) slack(c *core, i int) float64 {
+func (s *dense) slack(c *alm.Core, i int) float64 {
 	m := s.images.model
 	var unit, value float64
 	if i < m.n {
-		unit, value = 1/m.columnScale[i], c.x[i]
+		unit, value = 1/m.columnScale[i], c.X[i]
 	} else {
-		unit, value = m.rowScale[i-m.n], c.rows[i-m.n]
+		unit, value = m.rowScale[i-m.n], c.Rows[i-m.n]
 	}
 	return s.goal.allow(unit, leastTerms*s.length, 0).aim/denseMargin + 0x1p-48*(math.Abs(value)+math.Abs(s.values[i]))
 }
 
 // price computes all constraints' values, and lists the worst violators, worst first.
-func (s *dense) price(c *core) {
-	n := len(c.x)
+func (s *dense) price(c *alm.Core) {
+	n := len(c.X)
 	s.images.stepOf(s.values[:n], s.w)
-	c.timesA(s.values[n:], s.values[:n])
-	s.length = max(peak(c.x), peak(s.values[:n]))
+	c.TimesA(s.values[n:], s.values[:n])
+	s.length = max(vec.Peak(c.X), vec.Peak(s.values[:n]))
 	best, most := s.store[:0], min(1+n/variablesPerCandidate, mostCandidates)
 	for i, value := range s.values {
 		miss := max(value-s.above[i], s.below[i]-value)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -48,7 +49,7 @@ func (g *images) factorise(ctx context.Context) (ok, convex bool) {
 	m := g.model
 	clear(g.factor.Values)
 	clear(g.Values[:m.n*g.Stride])
-	fill(g.squares, -1)
+	vec.Fill(g.squares, -1)
 	convex, g.hasProximal = true, false
 	for i := range m.n {
 		line := lineOf(g.factor, i)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+
+	"github.com/alfpgm/alsvm/internal/alm"
 )
 
 // A densePath solves a Solver's problems by the dense active-set method, for as long as that succeeds.
@@ -94,9 +96,9 @@ func (s *Solver) answerDensely(ctx context.Context) (answer, error) {
 	return answer{status: status, point: &d.best}, err
 }
 
-func (p *densePath) watch(c *core) Status {
-	if p.inner.failed || c.outerSteps >= mostDenseOuterSteps {
-		return handOver
+func (p *densePath) watch(c *alm.Core) Status {
+	if p.inner.failed || c.OuterSteps >= mostDenseOuterSteps {
+		return alm.HandOver
 	}
 	return 0
 }

@@ -7,6 +7,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // diagnose decides whether the problem is infeasible or unbounded. Its status is
@@ -23,12 +26,12 @@ func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
 	case err != nil || a.status == IterationLimit:
 		return answer{status: a.status, suspected: a.suspected}, err
 	case a.status == Infeasible:
-		return s.closest(ctx, a, main.core.lastStep())
+		return s.closest(ctx, a, main.core.LastStep())
 	case a.status == Stalled:
 		return answer{suspected: a.suspected}, nil
 	}
 	s.feasible = true
-	direction, suspected, err := s.findDirection(ctx, main.core.lastStep())
+	direction, suspected, err := s.findDirection(ctx, main.core.LastStep())
 	s.bounded = direction == nil && err == nil && main.inner == Newton && s.counts.Steps < s.maxSteps()
 	switch {
 	case direction != nil:
@@ -111,7 +114,7 @@ func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answ
 	bare, origin := s.model.withoutObjective(), s.model.origin()
 	user := newMeter(s.model.withoutObjective())
 	if scaled && s.model.scalesRowsApart() {
-		bare.rowScale, bare.columnScale = ones(bare.m), ones(bare.n)
+		bare.rowScale, bare.columnScale = vec.Ones(bare.m), vec.Ones(bare.n)
 	}
 	d := s.newDriver(bare, &origin)
 	var unit logMean
@@ -199,9 +202,9 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, a answer, onFace 
 		copy(original.values, whole.values)
 		return max(own, p.scores.dual/10, original.stationarity(p.x, original.miss())/allowed)
 	}
-	d.watch = func(c *core) Status {
-		if c.outerSteps > 3 && d.meter.recedes(c.lastStep(), 1e-9) {
-			return suspect
+	d.watch = func(c *alm.Core) Status {
+		if c.OuterSteps > 3 && d.meter.recedes(c.LastStep(), 1e-9) {
+			return alm.Suspect
 		}
 		return 0
 	}
@@ -216,9 +219,9 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, a answer, onFace 
 func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) {
 	m := newMeter(s.model)
 	length := m.userNorm(a.shift)
-	m.timesQ(m.byColumn, a.point.x)
+	m.TimesQ(m.byColumn, a.point.x)
 	floats.Add(m.byColumn, m.linear)
-	weight := (1 + peak(floats.DivTo(m.byColumn, m.byColumn, m.columnScale))) / (closestAccuracy * length)
+	weight := (1 + vec.Peak(floats.DivTo(m.byColumn, m.byColumn, m.columnScale))) / (closestAccuracy * length)
 	for range 8 {
 		d, shifted := s.newDriver(s.model, a.point), newMeter(s.model)
 		d.distanceWeight = weight

@@ -6,6 +6,5 @@
 // rows may depend on each other. An infeasible problem gets the smallest shift of
 // its rows that mends it, and an unbounded one gets a direction.
 //
-// [Solve] solves one [Problem], and a [Solver] a sequence of them. A
-// [BlockSolver] is for Hessians that are too large to form, as in kernel machines.
+// [Solve] solves one [Problem], and a [Solver] a sequence of them.
 package qp

@@ -4,6 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A driver takes one problem through the core: the user's own, or one that decides
@@ -13,12 +16,12 @@ type driver struct {
 	rule
 	solver *Solver
 	meter  *meter
-	core   core
+	core   alm.Core
 
 	// score is at most 1 at a point that ends the solve. It sets the point's scores, and may measure again.
 	score func(p *point) float64
 	// watch may end the run early, with a status of its own.
-	watch func(c *core) Status
+	watch func(c *alm.Core) Status
 	// polish, if set, may offer a better point than the present one, which it has measured.
 	polish func(isSolved bool) *point
 	// A distanceWeight keeps y at zero, and k at that value in the user's units. The
@@ -31,26 +34,26 @@ type driver struct {
 	inner        Inner
 	monitor      *rateMonitor // nil unless FPGM may hand over
 	patience     func(stepsAtLastGain int) int
-	measures     [5]stallWatch // the score, the residuals and the slacks' error, by step
-	descent      stallWatch    // the score, from its highest since the last record
+	measures     [5]alm.StallWatch // the score, the residuals and the slacks' error, by step
+	descent      alm.StallWatch    // the score, from its highest since the last record
 	highestScore float64
 
-	running        innerSolver
+	running        alm.InnerSolver
 	resumedMonitor rateMonitor // goes on from one short solve to the next
 }
 
 // A rule is the part of a policy that the papers differ in.
 type rule interface {
-	start(c *core)
-	precise(c *core) bool
-	adjust(c *core)
+	Start(c *alm.Core)
+	Precise(c *alm.Core) bool
+	Adjust(c *alm.Core)
 }
 
 func (s *Solver) newDriver(m *model, start *point) *driver {
 	d := &driver{solver: s, meter: newMeter(m)}
 	c := &d.core
-	c.resize(m.n, m.m)
-	c.matrices, c.lower, c.upper, c.rowLower, c.rowUpper = m, m.lower, m.upper, m.rowLower, m.rowUpper
+	c.Resize(m.n, m.m)
+	c.Matrices, c.Lower, c.Upper, c.RowLower, c.RowUpper = m, m.lower, m.upper, m.rowLower, m.rowUpper
 	d.rewind(start)
 	d.score = d.optimality
 	return d
@@ -73,49 +76,49 @@ func (d *driver) optimality(p *point) float64 {
 func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) {
 	c := &d.core
 	for j, x := range p.x {
-		c.x[j] = clip(x, c.lower[j], c.upper[j])
+		c.X[j] = vec.Clip(x, c.Lower[j], c.Upper[j])
 	}
-	copy(c.y, p.y)
-	c.z = append(c.z[:0], p.z...)
+	copy(c.Y, p.y)
+	c.Z = append(c.Z[:0], p.z...)
 	d.refresh()
 	d.inner, d.rule, d.patience = inner, r, patience
 	if d.distanceWeight > 0 {
 		d.rule = &leastSquaresRule{model: d.meter.model, weight: d.distanceWeight}
 	}
 	for i := range d.measures {
-		d.measures[i] = newStallWatch(0.9)
+		d.measures[i] = alm.NewStallWatch(0.9)
 	}
-	d.highestScore, c.slackError = 0, math.Inf(1)
-	c.outerSteps, c.innerSteps = 0, 0
-	c.maxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
+	d.highestScore, c.SlackError = 0, math.Inf(1)
+	c.OuterSteps, c.InnerSteps = 0, 0
+	c.MaxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
 	d.schedulePause()
-	d.start(c)
+	d.Start(c)
 }
 
 // refresh recomputes what the inner solvers update step by step.
 func (d *driver) refresh() {
 	c := &d.core
-	c.timesQ(c.gradient, c.x)
-	floats.Add(c.gradient, d.meter.linear)
-	c.timesA(c.rows, c.x)
+	c.TimesQ(c.Gradient, c.X)
+	floats.Add(c.Gradient, d.meter.linear)
+	c.TimesA(c.Rows, c.X)
 }
 
 // schedulePause has a long subproblem interrupted now and then, to be looked at.
 // A published rule is left alone for longer, since a pause moves the anchor.
 func (d *driver) schedulePause() {
 	c, length := &d.core, 25
-	if _, published := d.rule.(*publishedRule); published && d.monitor == nil {
+	if _, published := d.rule.(*alm.PublishedRule); published && d.monitor == nil {
 		length = 10_000
 	}
-	c.pauseAt = min(c.innerSteps+max(length, c.innerSteps/8), c.maxInnerSteps)
+	c.PauseAt = min(c.InnerSteps+max(length, c.InnerSteps/8), c.MaxInnerSteps)
 }
 
-func (d *driver) verdict(c *core) Status {
+func (d *driver) Verdict(c *alm.Core) Status {
 	p := &d.current
-	copy(p.y, c.estimate)
-	copy(p.z, c.z)
-	for j, x := range c.x {
-		p.x[j] = clip(x, c.lower[j], c.upper[j])
+	copy(p.y, c.Estimate)
+	copy(p.z, c.Z)
+	for j, x := range c.X {
+		p.x[j] = vec.Clip(x, c.Lower[j], c.Upper[j])
 	}
 	d.meter.measure(p, d.inner != Newton, false)
 	score := d.score(p)
@@ -136,8 +139,8 @@ func (d *driver) verdict(c *core) Status {
 			return status
 		}
 	}
-	if d.monitor != nil && d.monitor.tooSlow(c.innerSteps, d.bestScore) {
-		return handOver
+	if d.monitor != nil && d.monitor.tooSlow(c.InnerSteps, d.bestScore) {
+		return alm.HandOver
 	}
 	if d.takePolished(false) {
 		return Solved
@@ -166,22 +169,22 @@ func (d *driver) takePolished(isSolved bool) bool {
 
 // stalled reports whether no measure that still matters has set a record for too long.
 func (d *driver) stalled(score float64) bool {
-	p, steps := &d.current, d.core.innerSteps
+	p, steps := &d.current, d.core.InnerSteps
 	lastGain := 0
-	for i, measure := range [...]struct{ value, score float64 }{{score, score}, {p.scores.primal, p.scores.primal}, {p.scores.dual, p.scores.dual}, {p.Gap, p.scores.gap}, {d.core.slackError, math.Inf(1)}} {
+	for i, measure := range [...]struct{ value, score float64 }{{score, score}, {p.scores.primal, p.scores.primal}, {p.scores.dual, p.scores.dual}, {p.Gap, p.scores.gap}, {d.core.SlackError, math.Inf(1)}} {
 		watch := &d.measures[i]
 		if measure.score > 1 {
-			watch.observe(steps, measure.value, false)
+			watch.Observe(steps, measure.value, false)
 		}
-		lastGain = max(lastGain, watch.lastGain)
+		lastGain = max(lastGain, watch.LastGain)
 	}
 	// On the way to large multipliers the score can rise for long. Coming well down from there is progress too.
 	if score > d.highestScore || lastGain == steps {
-		d.highestScore, d.descent = score, stallWatch{share: 0.5, record: score / 5}
+		d.highestScore, d.descent = score, alm.StallWatch{Share: 0.5, Record: score / 5}
 	}
-	d.descent.observe(steps, score, false)
+	d.descent.Observe(steps, score, false)
 	if d.inner == Newton {
-		lastGain = max(lastGain, d.descent.lastGain)
+		lastGain = max(lastGain, d.descent.LastGain)
 	}
 	return steps-lastGain > d.patience(lastGain)
 }

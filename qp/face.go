@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A pinned constraint holds at one bound in all nearest points.
@@ -19,8 +21,8 @@ func (m *model) face(ray *point) (*model, []pinned) {
 	face := *m
 	face.lower, face.upper, face.rowLower, face.rowUpper = slices.Clone(m.lower), slices.Clone(m.upper), slices.Clone(m.rowLower), slices.Clone(m.rowUpper)
 	values, multipliers := make([]float64, m.n+m.m), slices.Concat(ray.z, ray.y)
-	m.timesA(values[copy(values, ray.x):], ray.x)
-	force, size := peak(multipliers), 1+peak(ray.x)
+	m.TimesA(values[copy(values, ray.x):], ray.x)
+	force, size := vec.Peak(multipliers), 1+vec.Peak(ray.x)
 	var tight []pinned
 	for i, multiplier := range multipliers {
 		lower, upper := m.bounds(i)

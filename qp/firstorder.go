@@ -5,6 +5,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // jacobi keeps the diagonal of φ's Hessian, with all rows active, as a metric.
@@ -16,24 +19,24 @@ type jacobi struct {
 }
 
 // update reports whether the penalties have changed.
-func (j *jacobi) update(c *core) bool {
-	m, weights := j.model, [2]float64{floats.Sum(c.penalty), c.proximal}
+func (j *jacobi) update(c *alm.Core) bool {
+	m, weights := j.model, [2]float64{floats.Sum(c.Penalty), c.Proximal}
 	if j.metric != nil && weights == j.weights {
 		return false
 	}
 	j.weights = weights
-	zeros(m.n, &j.metric)
+	vec.Zeros(m.n, &j.metric)
 	if j.uniform {
-		fill(j.metric, 1)
+		vec.Fill(j.metric, 1)
 		return true
 	}
 	if m.a.stored != nil {
-		m.a.stored.Each(func(i, column int, value float64) { j.metric[column] += c.penalty[i] * value * value })
+		m.a.stored.Each(func(i, column int, value float64) { j.metric[column] += c.Penalty[i] * value * value })
 	} else {
-		fill(j.metric, c.penalty[0]*m.rowNorms[0])
+		vec.Fill(j.metric, c.Penalty[0]*m.rowNorms[0])
 	}
 	floats.Add(j.metric, m.diagonal)
-	floor := max(c.proximal, 1e-10*peak(j.metric), 1e-100)
+	floor := max(c.Proximal, 1e-10*vec.Peak(j.metric), 1e-100)
 	for column, entry := range j.metric {
 		j.metric[column] = max(entry, floor)
 	}
@@ -42,50 +45,40 @@ func (j *jacobi) update(c *core) bool {
 
 // modelFPGM is fpgm for a model, whose penalties change between subproblems.
 type modelFPGM struct {
-	fpgm
+	alm.FPGM
 	jacobi
 }
 
-func (s *Solver) newFPGM(c *core, m *model, published bool) *modelFPGM {
+func (s *Solver) newFPGM(c *alm.Core, m *model, published bool) *modelFPGM {
 	f := &modelFPGM{jacobi: jacobi{model: m, uniform: published}}
-	f.fixed, f.noRestart = s.settings.FixedLipschitz, s.settings.NoRestart
-	f.start(c, s.tier, nil, 1)
+	f.Fixed, f.NoRestart = s.settings.FixedLipschitz, s.settings.NoRestart
+	f.Start(c, s.tier, nil, 1)
 	return f
 }
 
-func (f *modelFPGM) minimise(ctx context.Context, c *core, p policy) {
+func (f *modelFPGM) Minimise(ctx context.Context, c *alm.Core, p alm.Policy) {
 	if f.update(c) {
-		f.setMetric(f.metric)
-		f.forgetMomentum()
-		if f.fixed {
-			f.lipschitz = max(1.01*f.hessianNorm(c), f.floor)
+		f.SetMetric(f.metric)
+		f.ForgetMomentum()
+		if f.Fixed {
+			f.Lipschitz = max(1.01*f.hessianNorm(c), f.Floor)
 		}
 	}
-	if f.noRestart {
-		f.forgetMomentum()
+	if f.NoRestart {
+		f.ForgetMomentum()
 	}
-	f.fpgm.minimise(ctx, c, p)
+	f.FPGM.Minimise(ctx, c, p)
 }
 
 // hessianNorm returns ‖Q + AᵀkA + ρI‖ in the metric.
-func (f *modelFPGM) hessianNorm(c *core) float64 {
-	n := len(c.x)
-	root, x, fromRows, rows := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, len(c.y))
+func (f *modelFPGM) hessianNorm(c *alm.Core) float64 {
+	n := len(c.X)
+	root, x, fromRows, rows := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, len(c.Y))
 	for j, entry := range f.metric {
 		root[j] = math.Sqrt(entry)
 	}
-	return largestEigenvalue(n, 300, func(dst, v []float64) {
-		c.timesHessian(dst, floats.DivTo(x, v, root), c.penalty, rows, fromRows)
+	return vec.LargestEigenvalue(n, 300, func(dst, v []float64) {
+		c.TimesHessian(dst, floats.DivTo(x, v, root), c.Penalty, rows, fromRows)
 		floats.Div(dst, root)
 	})
-}
-
-// timesHessian sets dst to (Q + Aᵀ·diag(weights)·A + ρI)x, and rows to weights∘Ax.
-func (c *core) timesHessian(dst, x, weights, rows, scratch []float64) {
-	c.timesA(rows, x)
-	floats.Mul(rows, weights)
-	c.timesATransposed(scratch, rows)
-	c.timesQ(dst, x)
-	floats.Add(dst, scratch)
-	floats.AddScaled(dst, c.proximal, x)
 }

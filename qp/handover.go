@@ -53,7 +53,7 @@ func (s *Solver) successorSteps(ctx context.Context, d *driver) float64 {
 		return stepsBeforeCG
 	}
 	stepCycles := fpgmEntryCycles*float64(len(m.q.stored.Value)+3*len(m.a.stored.Value)) + fpgmVariableCycles*float64(m.n) + fpgmRowCycles*float64(m.m)
-	system, err := s.system(ctx, d, freeVisits+float64(d.core.innerSteps+leastFPGMSteps)*stepCycles/cyclesPerVisit)
+	system, err := s.system(ctx, d, freeVisits+float64(d.core.InnerSteps+leastFPGMSteps)*stepCycles/cyclesPerVisit)
 	switch {
 	case err != nil: // too slow for now; or the context has ended, which the core sees itself
 		return math.Inf(1)

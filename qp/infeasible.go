@@ -5,34 +5,37 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // watchForTrouble ends a run whose steps look like those of an infeasible or
 // unbounded problem. A published rule with an exact box needs no such help to
 // reach the closest feasible problem (Chiche and Gilbert), so it gets none.
-func (d *driver) watchForTrouble(ctx context.Context, c *core, a *answer) Status {
+func (d *driver) watchForTrouble(ctx context.Context, c *alm.Core, a *answer) Status {
 	m, p, tolerance := d.meter, &d.current, d.solver.settings.tolerance()
-	if d.inner != Newton && c.innerSteps < 20 || c.outerSteps < 3 && d.inner == Newton {
+	if d.inner != Newton && c.InnerSteps < 20 || c.OuterSteps < 3 && d.inner == Newton {
 		return 0
 	}
-	if m.recedes(c.lastStep(), 1e-6) {
-		return suspect
+	if m.recedes(c.LastStep(), 1e-6) {
+		return alm.Suspect
 	}
 	if p.scores.primal <= 1 {
 		return 0
 	}
-	if _, published := d.rule.(*publishedRule); !published || d.inner == Newton && m.hasBounds() {
-		if m.distanceBound(p.x, floats.MulTo(make([]float64, m.m), c.residual, c.penalty), suspectReach) > 0 {
-			return suspect
+	if _, published := d.rule.(*alm.PublishedRule); !published || d.inner == Newton && m.hasBounds() {
+		if m.distanceBound(p.x, floats.MulTo(make([]float64, m.m), c.Residual, c.Penalty), suspectReach) > 0 {
+			return alm.Suspect
 		}
 		return 0
 	}
 	miss := m.miss()
-	if p.Dual <= tolerance && floats.Distance(miss, c.residual, math.Inf(1)) <= tolerance &&
-		m.stationarity(p.x, miss) <= tolerance && m.distanceBound(p.x, c.residual, nearestReach) > 0 {
-		a.certificate = d.solver.certificate(ctx, m.farkasCone(), c.residual)
+	if p.Dual <= tolerance && floats.Distance(miss, c.Residual, math.Inf(1)) <= tolerance &&
+		m.stationarity(p.x, miss) <= tolerance && m.distanceBound(p.x, c.Residual, nearestReach) > 0 {
+		a.certificate = d.solver.certificate(ctx, m.farkasCone(), c.Residual)
 		if a.certificate == nil {
-			return suspect
+			return alm.Suspect
 		}
 		a.point, a.shift = p, floats.ScaleTo(miss, -1, miss)
 		return Infeasible
@@ -101,9 +104,9 @@ func (m *meter) stationarity(x, miss []float64) (largest float64) {
 	for i, scale := range m.rowScale {
 		m.byRow[i] = miss[i] / (scale * scale)
 	}
-	m.timesATransposed(m.byColumn, m.byRow)
+	m.TimesATransposed(m.byColumn, m.byRow)
 	for j, scale := range m.columnScale {
-		largest = max(largest, math.Abs(clip(-m.byColumn[j]/scale, scale*(m.lower[j]-x[j]), scale*(m.upper[j]-x[j]))))
+		largest = max(largest, math.Abs(vec.Clip(-m.byColumn[j]/scale, scale*(m.lower[j]-x[j]), scale*(m.upper[j]-x[j]))))
 	}
 	return largest
 }
@@ -125,8 +128,8 @@ func (m *meter) distanceBound(x, y []float64, reach float64) float64 {
 			sum, squares = sum+y[i]*((value.High-bound)+value.Low), squares+y[i]*m.rowScale[i]*y[i]*m.rowScale[i]
 		}
 	}
-	m.timesATransposed(m.byColumn, m.byRow)
-	reach *= 1 + peak(x)
+	m.TimesATransposed(m.byColumn, m.byRow)
+	reach *= 1 + vec.Peak(x)
 	for j, slope := range m.byColumn {
 		sum -= math.Abs(slope) * min(math.Abs(activeBound(-slope, m.lower[j], m.upper[j])-x[j]), reach)
 	}

@@ -6,6 +6,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // interiorPoint is the regularised primal-dual interior-point method of Friedlander
@@ -56,8 +59,8 @@ const (
 
 func newInteriorPoint(m *model, k *kkt) *interiorPoint {
 	ip := &interiorPoint{model: m, kkt: k, kinds: make([]constraintKind, m.n+m.m)}
-	zeros(m.n+m.m, &ip.values, &ip.multipliers, &ip.slope, &ip.offset, &ip.rhs, &ip.step)
-	zeros(m.n, &ip.dual)
+	vec.Zeros(m.n+m.m, &ip.values, &ip.multipliers, &ip.slope, &ip.offset, &ip.rhs, &ip.step)
+	vec.Zeros(m.n, &ip.dual)
 	for i := range ip.kinds {
 		lower, upper := m.bounds(i)
 		ip.kinds[i] = unconstrained
@@ -81,27 +84,27 @@ const (
 	stepFraction = 0.995 // of the way to the boundary
 )
 
-func (ip *interiorPoint) start(c *core) {
+func (ip *interiorPoint) Start(c *alm.Core) {
 	ip.regularisation = firstRegularisation
 	ip.regularise(c)
 }
 
-func (*interiorPoint) precise(*core) bool { return true }
+func (*interiorPoint) Precise(*alm.Core) bool { return true }
 
-// adjust lowers the regularisation at least as fast as μ falls.
-func (ip *interiorPoint) adjust(c *core) {
+// Adjust lowers the regularisation at least as fast as μ falls.
+func (ip *interiorPoint) Adjust(c *alm.Core) {
 	ip.regularisation = max(min(regularisationDecay*ip.regularisation, firstRegularisation*ip.mu/ip.firstMu), leastRegularisation)
 	ip.regularise(c)
 }
 
-func (ip *interiorPoint) regularise(c *core) {
+func (ip *interiorPoint) regularise(c *alm.Core) {
 	balance := ip.model.balance(c)
-	fill(c.penalty, balance/ip.regularisation)
-	c.proximal = balance * ip.regularisation
+	vec.Fill(c.Penalty, balance/ip.regularisation)
+	c.Proximal = balance * ip.regularisation
 }
 
-func (ip *interiorPoint) minimise(ctx context.Context, c *core, _ policy) {
-	c.innerSteps++
+func (ip *interiorPoint) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
+	c.InnerSteps++
 	if ip.started || len(ip.sides) == 0 {
 		ip.predictAndCorrect(ctx, c)
 	} else {
@@ -110,44 +113,44 @@ func (ip *interiorPoint) minimise(ctx context.Context, c *core, _ policy) {
 	ip.lastMu, ip.mu = ip.mu, ip.complementarity(0, 0)
 	ip.firstMu = cmp.Or(ip.firstMu, ip.mu, 1)
 	n := ip.model.n
-	copy(c.z, ip.multipliers[:n])
-	copy(c.estimate, ip.multipliers[n:])
-	for i, y := range c.y {
-		c.residual[i] = (c.estimate[i] - y) / c.penalty[i]
+	copy(c.Z, ip.multipliers[:n])
+	copy(c.Estimate, ip.multipliers[n:])
+	for i, y := range c.Y {
+		c.Residual[i] = (c.Estimate[i] - y) / c.Penalty[i]
 	}
-	c.violation = 0
+	c.Violation = 0
 }
 
 // evaluate finds the constraints' values and the dual residual.
-func (ip *interiorPoint) evaluate(c *core) {
-	n := copy(ip.values, c.x)
-	for i, value := range c.rows {
-		ip.values[n+i] = value - (ip.multipliers[n+i]-c.y[i])/c.penalty[i]
+func (ip *interiorPoint) evaluate(c *alm.Core) {
+	n := copy(ip.values, c.X)
+	for i, value := range c.Rows {
+		ip.values[n+i] = value - (ip.multipliers[n+i]-c.Y[i])/c.Penalty[i]
 	}
-	c.timesATransposed(ip.dual, ip.multipliers[n:])
-	floats.Add(ip.dual, c.gradient)
+	c.TimesATransposed(ip.dual, ip.multipliers[n:])
+	floats.Add(ip.dual, c.Gradient)
 	floats.Add(ip.dual, ip.multipliers[:n])
 }
 
-func (ip *interiorPoint) factorise(ctx context.Context, c *core) error {
+func (ip *interiorPoint) factorise(ctx context.Context, c *alm.Core) error {
 	n, weights := ip.model.n, ip.kkt.weights
 	for i, kind := range ip.kinds {
 		switch {
 		case i < n && kind == equality, i >= n && kind == unconstrained:
 			weights[i] = dropped
 		case i < n:
-			weights[i] = c.proximal + ip.slope[i]
+			weights[i] = c.Proximal + ip.slope[i]
 		case kind == equality:
-			weights[i] = 1 / c.penalty[i-n]
+			weights[i] = 1 / c.Penalty[i-n]
 		default:
-			weights[i] = 1/c.penalty[i-n] + 1/ip.slope[i]
+			weights[i] = 1/c.Penalty[i-n] + 1/ip.slope[i]
 		}
 	}
 	return ip.kkt.factorise(ctx, ip.model, ip.model.balance(c))
 }
 
 // solve finds the step in which each multiplier changes by slope·(change of value) + offset.
-func (ip *interiorPoint) solve(c *core, precision float64) {
+func (ip *interiorPoint) solve(c *alm.Core, precision float64) {
 	n := ip.model.n
 	for i, kind := range ip.kinds {
 		switch {
@@ -156,7 +159,7 @@ func (ip *interiorPoint) solve(c *core, precision float64) {
 		case i < n:
 			ip.rhs[i] = -ip.dual[i] - ip.offset[i]
 		case kind == equality:
-			ip.rhs[i] = c.rowLower[i-n] - ip.values[i]
+			ip.rhs[i] = c.RowLower[i-n] - ip.values[i]
 		default:
 			ip.rhs[i] = -ip.offset[i] / ip.slope[i]
 		}
@@ -172,7 +175,7 @@ func (ip *interiorPoint) valueChange(i int) float64 {
 }
 
 // solveForTargets finds the step for the sides' targets, and how far the slacks and the multipliers can follow it.
-func (ip *interiorPoint) solveForTargets(c *core, precision float64) (primal, dual float64) {
+func (ip *interiorPoint) solveForTargets(c *alm.Core, precision float64) (primal, dual float64) {
 	clear(ip.offset)
 	for i := range ip.sides {
 		s := &ip.sides[i]
@@ -206,15 +209,15 @@ func (ip *interiorPoint) complementarity(primal, dual float64) float64 {
 
 // predictAndCorrect takes Mehrotra's step. The predictor aims at s·z = 0. The corrector
 // aims at σμ, where σ is the cube of the share of μ that the predictor would leave.
-func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *core) {
+func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *alm.Core) {
 	ip.evaluate(c)
 	clear(ip.slope)
-	c.slackError = 0
+	c.SlackError = 0
 	for i := range ip.sides {
 		s := &ip.sides[i]
 		ip.slope[s.constraint] += s.z / s.s
 		s.residual, s.target = s.sign*(s.bound-ip.values[s.constraint])-s.s, -s.s*s.z
-		c.slackError = atLeast(c.slackError, math.Abs(s.residual))
+		c.SlackError = atLeast(c.SlackError, math.Abs(s.residual))
 	}
 	if ip.factorise(ctx, c) != nil {
 		return
@@ -244,11 +247,11 @@ func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *core) {
 	ip.move(c, primal, dual)
 }
 
-func (ip *interiorPoint) move(c *core, primal, dual float64) {
+func (ip *interiorPoint) move(c *alm.Core, primal, dual float64) {
 	for i, kind := range ip.kinds {
-		if i < len(c.x) && kind != equality {
-			c.x[i] += primal * ip.step[i]
-		} else if i >= len(c.x) && kind == equality {
+		if i < len(c.X) && kind != equality {
+			c.X[i] += primal * ip.step[i]
+		} else if i >= len(c.X) && kind == equality {
 			ip.multipliers[i] += dual * ip.step[i]
 		}
 	}

@@ -5,21 +5,24 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // findFirstPoint finds a first point as Mehrotra does: one least-squares solve for x, one
 // for the multipliers, and then a move well inside. Keeping the two apart keeps the
 // multipliers on their own scale; where the problem has no interior, they never
 // come down from a start that is too high.
-func (ip *interiorPoint) findFirstPoint(ctx context.Context, c *core) {
+func (ip *interiorPoint) findFirstPoint(ctx context.Context, c *alm.Core) {
 	ip.started = true
-	clear(c.y)
+	clear(c.Y)
 	ip.evaluate(c)
 	clear(ip.dual)
 	for i, v := range ip.values {
 		if ip.kinds[i] == inequality { // least squares, towards the nearest feasible value
 			lower, upper := ip.model.bounds(i)
-			ip.slope[i], ip.offset[i] = 1, v-clip(v, lower, upper)
+			ip.slope[i], ip.offset[i] = 1, v-vec.Clip(v, lower, upper)
 		}
 	}
 	if ip.factorise(ctx, c) != nil {
@@ -32,10 +35,10 @@ func (ip *interiorPoint) findFirstPoint(ctx context.Context, c *core) {
 		s.s = s.sign * (s.bound - ip.values[s.constraint] - ip.valueChange(s.constraint))
 		s.z = s.sign * (ip.valueChange(s.constraint) + ip.offset[s.constraint])
 	}
-	c.timesQ(ip.dual, c.x)
+	c.TimesQ(ip.dual, c.X)
 	floats.Add(ip.dual, ip.model.linear)
-	if peak(ip.dual) > 0 {
-		copy(ip.values[len(c.x):], c.rowLower) // so that the equalities stay as they are
+	if vec.Peak(ip.dual) > 0 {
+		copy(ip.values[len(c.X):], c.RowLower) // so that the equalities stay as they are
 		clear(ip.offset)
 		ip.solve(c, preciseSolve)
 		for i := range ip.sides {

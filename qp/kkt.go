@@ -8,6 +8,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -44,7 +45,7 @@ func newKKT(ctx context.Context, m *model, tier simd.Tier, limits ldl.Limits) (*
 		return nil, err
 	}
 	k := &kkt{n: m.n, offDiagonal: s, factor: factor}
-	zeros(s.Rows, &k.weights, &k.diagonal, &k.residual, &k.scratch)
+	vec.Zeros(s.Rows, &k.weights, &k.diagonal, &k.residual, &k.scratch)
 	return k, nil
 }
 
@@ -191,13 +192,13 @@ func (k *kkt) solveWithin(x, b []float64, precision float64) {
 		floats.AddScaled(x, gain, direction)
 		floats.AddScaled(k.residual, -gain, image)
 		last := size
-		size = peak(k.residual)
+		size = vec.Peak(k.residual)
 		if size > last/2 {
 			slow++
 		}
 	}
 	if size > max(poorSolve*scale, target) {
-		k.valid, k.floor = false, clip(floorRise*k.floor, leastRaisedFloor, greatestFloor)
+		k.valid, k.floor = false, vec.Clip(floorRise*k.floor, leastRaisedFloor, greatestFloor)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 func TestKKTRefinesPastItsFloorWithoutAllocating(t *testing.T) {
@@ -24,7 +25,7 @@ func TestKKTRefinesPastItsFloorWithoutAllocating(t *testing.T) {
 		t.Fatal(err)
 	}
 	k.counts = &Counts{}
-	x, b := make([]float64, n+rows), probe(n+rows, 1)
+	x, b := make([]float64, n+rows), vec.Probe(n+rows, 1)
 	step := func() {
 		k.floor, k.valid = greatestFloor, false // far above the weights, which are zero
 		if err := k.factorise(t.Context(), m, 1); err != nil {
@@ -36,9 +37,9 @@ func TestKKTRefinesPastItsFloorWithoutAllocating(t *testing.T) {
 		t.Errorf("%v allocations", count)
 	}
 	got, aty := make([]float64, n+rows), make([]float64, n)
-	m.timesQ(got[:n], x[:n])
-	m.timesA(got[n:], x[:n])
-	m.timesATransposed(aty, x[n:])
+	m.TimesQ(got[:n], x[:n])
+	m.TimesA(got[n:], x[:n])
+	m.TimesATransposed(aty, x[n:])
 	for i, want := range b {
 		if i < n {
 			got[i] += aty[i]

@@ -9,6 +9,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -194,9 +195,9 @@ func (l *linearMap) terms(dst, x []float64) {
 	clear(dst)
 	product := make([]float64, len(dst))
 	for seed := range uint64(termProbes) {
-		weighted := probe(len(x), seed)
+		weighted := vec.Probe(len(x), seed)
 		for j, weight := range weighted {
-			weighted[j] = x[j] * clip(2*weight*math.Sqrt(float64(len(x))), -1, 1)
+			weighted[j] = x[j] * vec.Clip(2*weight*math.Sqrt(float64(len(x))), -1, 1)
 		}
 		l.mul(product, weighted)
 		for i, value := range product {

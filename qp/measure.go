@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A point is a candidate answer, in a model's units.
@@ -137,7 +138,7 @@ func (m *meter) nudge(p *point, i int, tolerance float64) {
 	if slope == 0 {
 		return
 	}
-	step := (p.y[i] + clip(-m.gap/slope, least, most)) - p.y[i]
+	step := (p.y[i] + vec.Clip(-m.gap/slope, least, most)) - p.y[i]
 	if step < least || step > most {
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A model is a problem in the solver's units. The user's x is columnScale∘x, a
@@ -31,9 +32,9 @@ type model struct {
 	rowNorms []float64 // squared, of A's rows
 }
 
-func (m *model) timesQ(dst, x []float64)           { m.q.mul(dst, x) }
-func (m *model) timesA(dst, x []float64)           { m.a.mul(dst, x) }
-func (m *model) timesATransposed(dst, y []float64) { m.aTransposed.mul(dst, y) }
+func (m *model) TimesQ(dst, x []float64)           { m.q.mul(dst, x) }
+func (m *model) TimesA(dst, x []float64)           { m.a.mul(dst, x) }
+func (m *model) TimesATransposed(dst, y []float64) { m.aTransposed.mul(dst, y) }
 
 func (m *model) stored() bool { return m.q.stored != nil && m.a.stored != nil }
 
@@ -49,8 +50,8 @@ func newModel(ctx context.Context, p Problem, scale bool) (*model, error) {
 	}
 	m := &model{n: n, m: rows, costScale: 1, constant: p.Constant}
 	m.allocate()
-	fill(m.columnScale, 1)
-	fill(m.rowScale, 1)
+	vec.Fill(m.columnScale, 1)
+	vec.Fill(m.rowScale, 1)
 	if err := m.setMatrices(p); err != nil {
 		return nil, err
 	}
@@ -68,8 +69,8 @@ func newModel(ctx context.Context, p Problem, scale bool) (*model, error) {
 }
 
 func (m *model) allocate() {
-	carve(m.n, &m.linear, &m.lower, &m.upper, &m.columnScale, &m.diagonal)
-	carve(m.m, &m.rowLower, &m.rowUpper, &m.rowScale, &m.rowNorms)
+	vec.Carve(m.n, &m.linear, &m.lower, &m.upper, &m.columnScale, &m.diagonal)
+	vec.Carve(m.m, &m.rowLower, &m.rowUpper, &m.rowScale, &m.rowNorms)
 }
 
 func (m *model) setMatrices(p Problem) (err error) {
@@ -129,7 +130,7 @@ func (m *model) bounds(i int) (lower, upper float64) {
 func (m *model) measureMatrices() {
 	m.aTransposed = m.a.t()
 	if m.q.stored == nil {
-		fill(m.diagonal, largestEigenvalue(m.n, 10, m.timesQ))
+		vec.Fill(m.diagonal, vec.LargestEigenvalue(m.n, 10, m.TimesQ))
 	} else {
 		for j := range m.diagonal {
 			m.diagonal[j] = m.q.stored.At(j, j)
@@ -143,9 +144,9 @@ func (m *model) measureMatrices() {
 		return
 	}
 	columns := make([]float64, m.n)
-	fill(m.rowNorms, largestEigenvalue(m.m, 10, func(dst, y []float64) {
-		m.timesATransposed(columns, y)
-		m.timesA(dst, columns)
+	vec.Fill(m.rowNorms, vec.LargestEigenvalue(m.m, 10, func(dst, y []float64) {
+		m.TimesATransposed(columns, y)
+		m.TimesA(dst, columns)
 	}))
 }
 

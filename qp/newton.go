@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/alm"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // newton is the semismooth primal-dual Newton method, with an exact line search.
@@ -34,61 +36,61 @@ type newton struct {
 
 func newNewton(m *model, k *kkt) *newton {
 	s := &newton{model: m, kkt: k, sums: make([]exactsum.Sum, m.n+m.m)}
-	zeros(m.n+m.m, &s.aboveUpper, &s.aboveLower, &s.centre, &s.penalty, &s.move, &s.estimate, &s.change, &s.rhs, &s.solution, &s.direction)
-	zeros(m.n, &s.smooth, &s.curvature)
+	vec.Zeros(m.n+m.m, &s.aboveUpper, &s.aboveLower, &s.centre, &s.penalty, &s.move, &s.estimate, &s.change, &s.rhs, &s.solution, &s.direction)
+	vec.Zeros(m.n, &s.smooth, &s.curvature)
 	return s
 }
 
-func (s *newton) minimise(ctx context.Context, c *core, p policy) {
+func (s *newton) Minimise(ctx context.Context, c *alm.Core, p alm.Policy) {
 	n := s.model.n
-	copy(s.centre[copy(s.centre, c.z):], c.y)
+	copy(s.centre[copy(s.centre, c.Z):], c.Y)
 	s.measureAnchor(c)
-	fill(s.penalty[:n], max(1e8*s.model.balance(c), peak(c.penalty)))
-	copy(s.penalty[n:], c.penalty)
+	vec.Fill(s.penalty[:n], max(1e8*s.model.balance(c), vec.Peak(c.Penalty)))
+	copy(s.penalty[n:], c.Penalty)
 	clear(s.move)
 	balance := s.model.balance(c)
 	s.evaluate(c)
-	for done := false; !done; done = c.pause(ctx, p) {
-		c.innerSteps++
+	for done := false; !done; done = c.Pause(ctx, p) {
+		c.InnerSteps++
 		if s.kkt.factorise(ctx, s.model, balance) != nil {
 			break
 		}
 		s.kkt.solve(s.solution, s.rhs)
 		copy(s.direction, s.solution[:n])
-		c.timesA(s.direction[n:], s.direction[:n])
-		c.timesQ(s.curvature, s.direction[:n])
-		floats.AddScaled(s.curvature, c.proximal, s.direction[:n])
-		before, t := c.violation, s.search()
+		c.TimesA(s.direction[n:], s.direction[:n])
+		c.TimesQ(s.curvature, s.direction[:n])
+		floats.AddScaled(s.curvature, c.Proximal, s.direction[:n])
+		before, t := c.Violation, s.search()
 		floats.AddScaled(s.move, t, s.direction)
 		floats.AddScaled(s.smooth, t, s.curvature)
 		// On one quadratic piece, a step that gains little has reached the rounding errors.
-		if changed := s.evaluate(c); !changed && (c.violation > before/2 || c.violation < 1e-6*before) || t == 0 {
-			c.violation, c.violationNorm = 0, 0
+		if changed := s.evaluate(c); !changed && (c.Violation > before/2 || c.Violation < 1e-6*before) || t == 0 {
+			c.Violation, c.ViolationNorm = 0, 0
 		}
 	}
-	floats.Add(c.x, s.move[:n])
-	copy(c.z, s.estimate)
+	floats.Add(c.X, s.move[:n])
+	copy(c.Z, s.estimate)
 }
 
-func (s *newton) measureAnchor(c *core) {
+func (s *newton) measureAnchor(c *alm.Core) {
 	m := s.model
 	gradient, rows := s.sums[:m.n], s.sums[m.n:]
 	clear(s.sums)
-	m.q.stored.AddProduct(gradient, c.x)
-	m.a.transposed.AddProduct(gradient, c.y)
-	m.a.stored.AddProduct(rows, c.x)
-	for j, x := range c.x {
+	m.q.stored.AddProduct(gradient, c.X)
+	m.a.transposed.AddProduct(gradient, c.Y)
+	m.a.stored.AddProduct(rows, c.X)
+	for j, x := range c.X {
 		gradient[j].Add(m.linear[j])
-		gradient[j].Add(c.z[j])
-		s.smooth[j], s.aboveUpper[j], s.aboveLower[j] = gradient[j].Value(), x-c.upper[j], x-c.lower[j]
+		gradient[j].Add(c.Z[j])
+		s.smooth[j], s.aboveUpper[j], s.aboveLower[j] = gradient[j].Value(), x-c.Upper[j], x-c.Lower[j]
 	}
 	for i, value := range rows {
-		s.aboveUpper[m.n+i], s.aboveLower[m.n+i] = (value.High-c.rowUpper[i])+value.Low, (value.High-c.rowLower[i])+value.Low
+		s.aboveUpper[m.n+i], s.aboveLower[m.n+i] = (value.High-c.RowUpper[i])+value.Low, (value.High-c.RowLower[i])+value.Low
 	}
 }
 
 func (s *newton) terms(i int, move float64) (estimate, residual float64) {
-	return penaltyTerms(s.centre[i], s.penalty[i], s.aboveUpper[i]+move, s.aboveLower[i]+move)
+	return alm.PenaltyTerms(s.centre[i], s.penalty[i], s.aboveUpper[i]+move, s.aboveLower[i]+move)
 }
 
 func (s *newton) active(i int, estimate float64) bool {
@@ -96,12 +98,12 @@ func (s *newton) active(i int, estimate float64) bool {
 }
 
 // evaluate sets up the Newton system, and reports whether the active set has changed.
-func (s *newton) evaluate(c *core) (changed bool) {
+func (s *newton) evaluate(c *alm.Core) (changed bool) {
 	n := s.model.n
 	for i, move := range s.move {
 		estimate, residual := s.terms(i, move)
 		active := s.active(i, estimate)
-		weight := c.proximal
+		weight := c.Proximal
 		switch {
 		case i < n && active:
 			weight += s.penalty[i]
@@ -113,14 +115,14 @@ func (s *newton) evaluate(c *core) (changed bool) {
 		changed = changed || weight != s.kkt.weights[i]
 		s.estimate[i], s.change[i], s.kkt.weights[i] = estimate, s.penalty[i]*residual, weight
 		if i >= n {
-			c.estimate[i-n], c.residual[i-n] = estimate, residual
+			c.Estimate[i-n], c.Residual[i-n] = estimate, residual
 		}
 	}
-	c.timesATransposed(s.rhs[:n], s.change[n:])
+	c.TimesATransposed(s.rhs[:n], s.change[n:])
 	for j, smooth := range s.smooth {
 		s.rhs[j] = -(s.rhs[j] + smooth + s.change[j])
 	}
-	c.violation, c.violationNorm = peak(s.rhs[:n]), floats.Norm(s.rhs[:n], 2)
+	c.Violation, c.ViolationNorm = vec.Peak(s.rhs[:n]), floats.Norm(s.rhs[:n], 2)
 	return changed
 }
 
@@ -132,7 +134,7 @@ func (s *newton) search() float64 {
 		return 0
 	}
 	const flatShare = 1e-9 // of the first slope
-	return searchLine(math.Inf(1), -flatShare*first, func(t float64) (slope, rise float64) {
+	return alm.SearchLine(math.Inf(1), -flatShare*first, func(t float64) (slope, rise float64) {
 		slope, rise = first+t*curvature, curvature
 		for i, change := range s.direction {
 			estimate, residual := s.terms(i, s.move[i]+t*change)

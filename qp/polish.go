@@ -5,6 +5,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A polisher guesses the active set from the interior-point method's last step, and solves for the point on it. That
@@ -57,7 +60,7 @@ func (p *polisher) try(ctx context.Context, d *driver, isSolved bool) *point {
 	}
 	p.tried, p.guesses = append(p.tried[:0], p.sides...), p.guesses+1
 	p.point.copyFrom(&d.current)
-	n, x, y, weights := len(c.x), p.point.x, p.point.y, ip.kkt.weights
+	n, x, y, weights := len(c.X), p.point.x, p.point.y, ip.kkt.weights
 	balance := ip.model.balance(c)
 	for i, side := range p.sides {
 		switch lower, upper := ip.model.bounds(i); {
@@ -78,18 +81,18 @@ func (p *polisher) try(ctx context.Context, d *driver, isSolved bool) *point {
 		p.correct(c)
 	}
 	for j := range x {
-		x[j] = clip(x[j], c.lower[j], c.upper[j])
+		x[j] = vec.Clip(x[j], c.Lower[j], c.Upper[j])
 	}
 	d.meter.measure(&p.point, true, false)
 	return &p.point
 }
 
 // correct takes a Newton step on the active set.
-func (p *polisher) correct(c *core) {
-	ip, n, x, y := p.ip, len(c.x), p.point.x, p.point.y
-	c.timesQ(ip.dual, x)
-	c.timesATransposed(ip.rhs[:n], y)
-	c.timesA(ip.rhs[n:], x)
+func (p *polisher) correct(c *alm.Core) {
+	ip, n, x, y := p.ip, len(c.X), p.point.x, p.point.y
+	c.TimesQ(ip.dual, x)
+	c.TimesATransposed(ip.rhs[:n], y)
+	c.TimesA(ip.rhs[n:], x)
 	floats.Add(ip.dual, ip.model.linear)
 	for i, side := range p.sides {
 		switch lower, upper := ip.model.bounds(i); {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A Problem is
@@ -79,7 +80,7 @@ func checkVector(prefix, name string, v []float64, n int, isBound bool) error {
 // copyOr fills dst from v, or with a default if v is nil.
 func copyOr(dst, v []float64, absent float64) []float64 {
 	if v == nil {
-		fill(dst, absent)
+		vec.Fill(dst, absent)
 	}
 	copy(dst, v)
 	return dst

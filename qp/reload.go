@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // mostDrift is the factor by which data may grow or shrink under one scaling.
@@ -104,7 +105,7 @@ func (s *Solver) rebuild(q, a mat.Matrix) error {
 }
 
 // dataSizes are those of the costs and of the bounds.
-func (m *model) dataSizes() [2]float64 { return [2]float64{peak(m.linear), m.lengths().typical()} }
+func (m *model) dataSizes() [2]float64 { return [2]float64{vec.Peak(m.linear), m.lengths().typical()} }
 
 // followDrift scales the problem afresh, and starts cold, if its costs or bounds have moved far from those that it was scaled for.
 func (s *Solver) followDrift() error {
@@ -189,15 +190,15 @@ func (l *loader) load(m mat.Matrix, pattern *sparse.Matrix, factor float64, left
 		l.put, l.next = l.add, make([]int, pattern.Columns)
 	}
 	l.pattern, l.fits = pattern, true
-	zeros(len(pattern.Value), &l.values)
+	vec.Zeros(len(pattern.Value), &l.values)
 	sparse.Visit(m, l.put)
 	for i := range pattern.Rows {
 		for at := pattern.Start[i]; at < pattern.Start[i+1]; at++ {
 			l.values[at] *= factor * left[i] * right[pattern.Index[at]]
 		}
 	}
-	size := peak(l.values)
-	return l.fits && size <= mostDrift*max(peak(pattern.Value), 1) && size >= min(peak(pattern.Value), 1)/mostDrift
+	size := vec.Peak(l.values)
+	return l.fits && size <= mostDrift*max(vec.Peak(pattern.Value), 1) && size >= min(vec.Peak(pattern.Value), 1)/mostDrift
 }
 
 func (l *loader) add(i, j int, value float64) {
@@ -230,9 +231,9 @@ func (l *loader) transpose(dst []float64, start []int) {
 
 // symmetrise averages the values with their mirror images, and reports whether they differed only by rounding.
 func (l *loader) symmetrise() bool {
-	zeros(len(l.values), &l.mirrored)
+	vec.Zeros(len(l.values), &l.mirrored)
 	l.transpose(l.mirrored, l.pattern.Start)
-	allowed := 1e-13 * peak(l.values)
+	allowed := 1e-13 * vec.Peak(l.values)
 	for at, mirror := range l.mirrored {
 		if math.Abs(l.values[at]-mirror) > allowed {
 			return false

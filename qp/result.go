@@ -1,36 +1,19 @@
 package qp
 
-import "strconv"
+import "github.com/alfpgm/alsvm/internal/alm"
 
-// A Status says how a solve ended.
-type Status int
+// A Status says how a solve ended. The zero Status belongs to a solve that has not ended.
+type Status = alm.Status
 
-// The zero Status belongs to a solve that has not ended.
+// The statuses.
 const (
-	Solved         Status = iota + 1 // the tolerance is met
-	Infeasible                       // no point meets the constraints
-	Unbounded                        // the objective has no lower bound
-	Stalled                          // rounding errors prevent further progress
-	IterationLimit                   // the allowed steps are used up
-	TimeLimit                        // the allowed time is used up
+	Solved         = alm.Solved         // the tolerance is met
+	Infeasible     = alm.Infeasible     // no point meets the constraints
+	Unbounded      = alm.Unbounded      // the objective has no lower bound
+	Stalled        = alm.Stalled        // rounding errors prevent further progress
+	IterationLimit = alm.IterationLimit // the allowed steps are used up
+	TimeLimit      = alm.TimeLimit      // the allowed time is used up
 )
-
-// These end a run of the core, but not the solve.
-const (
-	suspect  Status = -1 - iota // the problem looks infeasible or unbounded
-	handOver                    // another inner solver would be quicker
-)
-
-var statusNames = []string{"unsolved", "solved", "infeasible", "unbounded", "stalled", "iteration limit", "time limit"}
-
-func (s Status) String() string { return nameOf(statusNames, int(s)) }
-
-func nameOf(names []string, i int) string {
-	if i < 0 || i >= len(names) {
-		return strconv.Itoa(i)
-	}
-	return names[i]
-}
 
 // Residuals measure how far a point is from optimal, in the problem's own units.
 type Residuals struct {

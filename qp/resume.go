@@ -1,6 +1,10 @@
 package qp
 
-import "context"
+import (
+	"context"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+)
 
 // resume takes up a run that a limit has cut short, with its momentum, penalties and
 // slacks. A start from its best point would lose those, and short solves would never get on.
@@ -12,16 +16,16 @@ func (d *driver) resume(ctx context.Context) (Status, error) {
 		d.monitor = &d.resumedMonitor
 	}
 	// The core's counts go on, and run adds all of them to this solve's.
-	s.counts.Steps, s.counts.OuterSteps = s.counts.Steps-c.innerSteps, s.counts.OuterSteps-c.outerSteps
-	c.maxInnerSteps = s.maxSteps() - s.counts.Steps
+	s.counts.Steps, s.counts.OuterSteps = s.counts.Steps-c.InnerSteps, s.counts.OuterSteps-c.OuterSteps
+	c.MaxInnerSteps = s.maxSteps() - s.counts.Steps
 	d.refresh()
 	d.schedulePause()
-	if d.precise(c) {
-		d.adjust(c)
+	if d.Precise(c) {
+		d.Adjust(c)
 	}
 	status, err := d.run(ctx, d.running)
 	d.monitor = nil
-	if err != nil || status != Stalled && status != handOver {
+	if err != nil || status != Stalled && status != alm.HandOver {
 		return status, err
 	}
 	if mayHandOver {

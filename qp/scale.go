@@ -6,6 +6,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/alm"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // units are further scales of a model, all powers of two.
@@ -81,7 +84,7 @@ func (m *model) normalised(u units) units {
 	}
 	if m.q.stored == nil {
 		q := m.q.scaled(1, u.columns, u.columns)
-		curvature = float64(m.n) * largestEigenvalue(m.n, 2, q.mul)
+		curvature = float64(m.n) * vec.LargestEigenvalue(m.n, 2, q.mul)
 	}
 	for i, scale := range u.rows {
 		u.rows[i] = powerOfTwo(scale / length)
@@ -112,7 +115,7 @@ type lengths struct {
 
 func (m *model) lengths() lengths {
 	l := lengths{least: math.Inf(1)}
-	if ratio := peak(m.linear) / peak(m.diagonal); ratio > 0 && ratio < l.least {
+	if ratio := vec.Peak(m.linear) / vec.Peak(m.diagonal); ratio > 0 && ratio < l.least {
 		l.least, l.largest = ratio, ratio
 	}
 	for i := range m.n + m.m {
@@ -171,15 +174,15 @@ func roughLog2(x float64) float64 {
 
 // powerOfTwo returns the nearest one within 10^±100.
 func powerOfTwo(x float64) float64 {
-	return math.Float64frombits(math.Float64bits(clip(x, 1e-100, 1e100)*math.Sqrt2) &^ (1<<52 - 1))
+	return math.Float64frombits(math.Float64bits(vec.Clip(x, 1e-100, 1e100)*math.Sqrt2) &^ (1<<52 - 1))
 }
 
 // balance is the size of the multipliers over the size of x, which is the natural
 // unit of k and ρ. It goes by the gradient, since multipliers can run away.
-func (m *model) balance(c *core) float64 {
-	dual := cmp.Or(max(floats.Norm(c.gradient, 2), floats.Norm(m.linear, 2)), floats.Norm(c.estimate, 2), 1)
+func (m *model) balance(c *alm.Core) float64 {
+	dual := cmp.Or(max(floats.Norm(c.Gradient, 2), floats.Norm(m.linear, 2)), floats.Norm(c.Estimate, 2), 1)
 	if m.noInterior {
 		dual *= 100
 	}
-	return clip(dual/(1+floats.Norm(c.x, 2)), 1e-15, 1e15)
+	return vec.Clip(dual/(1+floats.Norm(c.X, 2)), 1e-15, 1e15)
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 const (
@@ -29,7 +30,7 @@ const (
 func (m *model) naturalUnits(ctx context.Context, rowsOnly bool) units {
 	f := &logFit{model: m, rowsOnly: rowsOnly}
 	size := m.n + m.m + 1
-	carve(size, &f.exponents, &f.diagonal, &f.coupling, &f.residual)
+	vec.Carve(size, &f.exponents, &f.diagonal, &f.coupling, &f.residual)
 	for round := 0; round <= reweightings && f.weigh(round > 0); round++ {
 		f.solve(ctx)
 	}
@@ -60,7 +61,7 @@ func (f *logFit) weigh(robust bool) (worth bool) {
 		worth = worth || bits < -2*smallTermBits
 		return smallTermBits * smallTermBits / (bits * bits)
 	}
-	zeros(last+1, &f.diagonal, &f.coupling, &f.residual)
+	vec.Zeros(last+1, &f.diagonal, &f.coupling, &f.residual)
 	if !robust {
 		f.weights = *f.a.stored
 		f.weights.Value = make([]float64, len(f.weights.Value))
@@ -128,7 +129,7 @@ func (f *logFit) times(dst, x []float64) {
 func (f *logFit) solve(ctx context.Context) {
 	var inverse, common, direction, scaled, product []float64
 	last := f.n + f.m
-	carve(last+1, &inverse, &common, &direction, &scaled, &product)
+	vec.Carve(last+1, &inverse, &common, &direction, &scaled, &product)
 	for i, entry := range f.diagonal {
 		if entry > 0 {
 			inverse[i], common[i] = 1/entry, math.Copysign(1, float64(f.n-1-i))
@@ -142,7 +143,7 @@ func (f *logFit) solve(ctx context.Context) {
 		if stiffness > 1e-6 {
 			floats.AddScaled(scaled, floats.Dot(common, f.residual)/stiffness, common)
 		}
-		if !(peak(scaled) > unitPrecision) {
+		if !(vec.Peak(scaled) > unitPrecision) {
 			break
 		}
 		squares := floats.Dot(scaled, f.residual)
@@ -157,5 +158,5 @@ func (f *logFit) solve(ctx context.Context) {
 
 // roughExp2 is the inverse of roughLog2, within 2^±300.
 func roughExp2(x float64) float64 {
-	return math.Float64frombits(uint64((clip(x, -300, 300) + 1023) * 0x1p52))
+	return math.Float64frombits(uint64((vec.Clip(x, -300, 300) + 1023) * 0x1p52))
 }

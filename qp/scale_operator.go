@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 const (
@@ -16,7 +18,7 @@ const (
 // operatorUnits scales a problem whose matrices are known only by their products. If the sizes of their rows and columns
 // differ much, a small problem is read entry by entry, and a large one is equilibrated by estimates of those sizes.
 func (m *model) operatorUnits(ctx context.Context) units {
-	u := units{ones(m.n), ones(m.m), 1}
+	u := units{vec.Ones(m.n), vec.Ones(m.m), 1}
 	ofQ, ofColumns, ofRows := make([]float64, m.n), make([]float64, m.n), make([]float64, m.m)
 	for pass := 0; ctx.Err() == nil; pass++ {
 		m.q.terms(ofQ, u.columns)
@@ -40,7 +42,7 @@ func (m *model) operatorUnits(ctx context.Context) units {
 		rebalance(u.columns, ofColumns)
 		rebalance(u.rows, ofRows)
 	}
-	floats.Scale(1/cmp.Or(peak(ofRows), 1), u.rows)
+	floats.Scale(1/cmp.Or(vec.Peak(ofRows), 1), u.rows)
 	length := m.inUnits(u).lengths().typical()
 	floats.Scale(length, u.columns)
 	floats.Scale(1/length, u.rows)
@@ -54,5 +56,5 @@ func isEven(sizes []float64) bool {
 			least = min(least, size)
 		}
 	}
-	return peak(sizes) <= evenRatio*least
+	return vec.Peak(sizes) <= evenRatio*least
 }

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"strconv"
 	"time"
+
+	"github.com/alfpgm/alsvm/internal/alm"
 )
 
 // An Inner is a method for the subproblems of the augmented Lagrangian.
@@ -27,39 +30,39 @@ const (
 
 var innerNames = []string{Auto: "auto", FPGM: "fpgm", CG: "cg", Newton: "newton"}
 
-func (i Inner) String() string { return nameOf(innerNames, int(i)) }
+func (i Inner) String() string {
+	if i < 0 || int(i) >= len(innerNames) {
+		return strconv.Itoa(int(i))
+	}
+	return innerNames[i]
+}
 
 // A Rule decides how precisely subproblems are solved, and how the penalty k
 // changes. All but Adaptive follow their papers: one k, on the unscaled problem.
-type Rule int
+type Rule = alm.Rule
 
 // The rules. The letters name fields of [Schedule].
 const (
 	// Adaptive scales the problem, gives each row its own penalty, and ties the
 	// precision to the infeasibility.
-	Adaptive Rule = iota
+	Adaptive = alm.Adaptive
 	// Griva solves to a projected gradient of ε/k, then sets ε ← θε and k ← δk.
 	// The proximal weight is 1/k.
-	Griva
+	Griva = alm.Griva
 	// DostalFriedlanderSantos solves until the gradient is at most M times the
 	// infeasibility. If that is at most η, then η ← αη, and otherwise k ← βk.
-	DostalFriedlanderSantos
+	DostalFriedlanderSantos = alm.DostalFriedlanderSantos
 	// DelbosGilbert solves exactly, and raises k in proportion when the
 	// infeasibility falls more slowly than the desired rate.
-	DelbosGilbert
+	DelbosGilbert = alm.DelbosGilbert
 	// ChicheGilbert watches the change of the infeasibility in its place, which
 	// keeps k bounded on an infeasible problem.
-	ChicheGilbert
+	ChicheGilbert = alm.ChicheGilbert
 )
 
-// A Schedule holds the parameters of the published rules. Zero means the default.
-type Schedule struct {
-	Penalty   float64 // the first k; 1
-	Precision float64 // ε or M; 1
-	Decay     float64 // θ or α; 0.5 or 0.1
-	Growth    float64 // δ or β; 1.1 or 10
-	Rate      float64 // the desired linear rate; 0.1
-}
+// A Schedule holds the parameters of the published rules: Penalty (the first k), Precision (ε or M),
+// Decay (θ or α), Growth (δ or β) and Rate (the desired linear rate). Zero means the default.
+type Schedule = alm.Schedule
 
 // Settings control a solve. The zero value works.
 type Settings struct {
@@ -122,8 +125,8 @@ func (s Settings) validate() error {
 		{"MaxSteps", float64(s.MaxSteps), math.Inf(1)}, {"FactorMB", s.FactorMB, math.Inf(1)},
 		{"Threads", float64(s.Threads), math.Inf(1)},
 		{"Inner", float64(s.Inner), float64(Newton)}, {"Rule", float64(s.Rule), float64(ChicheGilbert)},
-		{"Schedule.Penalty", s.Schedule.Penalty, maxPenalty}, {"Schedule.Precision", s.Schedule.Precision, math.MaxFloat64},
-		{"Schedule.Decay", s.Schedule.Decay, 1}, {"Schedule.Growth", s.Schedule.Growth, maxPenalty}, {"Schedule.Rate", s.Schedule.Rate, 1},
+		{"Schedule.Penalty", s.Schedule.Penalty, alm.MaxPenalty}, {"Schedule.Precision", s.Schedule.Precision, math.MaxFloat64},
+		{"Schedule.Decay", s.Schedule.Decay, 1}, {"Schedule.Growth", s.Schedule.Growth, alm.MaxPenalty}, {"Schedule.Rate", s.Schedule.Rate, 1},
 	} {
 		if !(setting.value >= 0 && setting.value <= setting.most) {
 			return fmt.Errorf("qp: %s is %v, which is negative or too large", setting.name, setting.value)
@@ -133,4 +136,8 @@ func (s Settings) validate() error {
 		return fmt.Errorf("qp: Schedule.Growth is %v, but must be at least 1", growth)
 	}
 	return nil
+}
+
+func (s Settings) publishedRule() *alm.PublishedRule {
+	return &alm.PublishedRule{Rule: s.Rule, Schedule: s.Schedule, Tolerance: s.tolerance(), NoProximal: s.NoProximal}
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/argument"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -227,8 +228,8 @@ func (s *Solver) report(d *driver) {
 		return
 	}
 	s.model.unscale(&s.shown, &d.current)
-	p := Progress{Residuals: s.shown.Residuals, Counts: s.counts, Inner: d.inner, Penalty: peak(d.core.penalty), X: s.shown.x, Y: s.shown.y}
-	p.OuterSteps, p.Steps = p.OuterSteps+d.core.outerSteps, p.Steps+d.core.innerSteps
+	p := Progress{Residuals: s.shown.Residuals, Counts: s.counts, Inner: d.inner, Penalty: vec.Peak(d.core.Penalty), X: s.shown.x, Y: s.shown.y}
+	p.OuterSteps, p.Steps = p.OuterSteps+d.core.OuterSteps, p.Steps+d.core.InnerSteps
 	if d.inner == FPGM {
 		p.Lipschitz = *s.lipschitz
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/alfpgm/alsvm/internal/alm"
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 )
 
@@ -39,7 +40,7 @@ func (d *driver) solve(ctx context.Context, r Rule, warm bool) (Status, error) {
 		}
 		status, err := d.runFirstOrder(ctx, FPGM, r, start)
 		d.monitor = nil
-		if err != nil || s.next == FPGM || status != handOver && status != Stalled {
+		if err != nil || s.next == FPGM || status != alm.HandOver && status != Stalled {
 			return status, err
 		}
 		s.next, start, warm = Newton, &d.current, false
@@ -56,12 +57,12 @@ func (d *driver) solve(ctx context.Context, r Rule, warm bool) (Status, error) {
 	return d.runFirstOrder(ctx, CG, r, start)
 }
 
-func (d *driver) run(ctx context.Context, inner innerSolver) (Status, error) {
+func (d *driver) run(ctx context.Context, inner alm.InnerSolver) (Status, error) {
 	d.running = inner
-	status, err := d.core.run(ctx, inner, d)
+	status, err := d.core.Run(ctx, inner, d)
 	s := d.solver
-	s.counts.OuterSteps += d.core.outerSteps
-	s.counts.Steps += d.core.innerSteps
+	s.counts.OuterSteps += d.core.OuterSteps
+	s.counts.Steps += d.core.InnerSteps
 	s.lastInner = d.inner
 	return status, err
 }
@@ -71,7 +72,7 @@ func (d *driver) runFirstOrder(ctx context.Context, inner Inner, r Rule, start *
 	d.meter.setAllowances(start, s.goal())
 	var chosen rule = &firstOrderRule{meter: d.meter, noProximal: s.settings.NoProximal}
 	if r != Adaptive {
-		chosen = &publishedRule{Settings: s.settings}
+		chosen = s.settings.publishedRule()
 	}
 	d.restart(start, inner, chosen, func(steps int) int {
 		if d.best.scores.accepted {
@@ -83,7 +84,7 @@ func (d *driver) runFirstOrder(ctx context.Context, inner Inner, r Rule, start *
 		return d.run(ctx, s.newCG(m, r != Adaptive))
 	}
 	f := s.newFPGM(&d.core, m, r != Adaptive)
-	s.lipschitz = &f.lipschitz
+	s.lipschitz = &f.Lipschitz
 	return d.run(ctx, f)
 }
 
@@ -96,7 +97,7 @@ func (d *driver) runNewton(ctx context.Context, system *kkt, r Rule, start *poin
 		return d.run(ctx, newNewton(m, system))
 	}
 	if r != Adaptive {
-		return semismooth(start, &publishedRule{Settings: s.settings}, publishedPatience)
+		return semismooth(start, s.settings.publishedRule(), publishedPatience)
 	}
 	if warm {
 		if status, err := semismooth(start, &newtonRule{model: m, noProximal: s.settings.NoProximal}, warmPatience); err != nil || status != Stalled {

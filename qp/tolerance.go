@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 const (
@@ -105,8 +107,8 @@ func (m *meter) optimality(p *point, g goal, deriveZ bool) float64 {
 
 // boundTerms bounds the sizes of the terms of any row, of any entry of the dual residual, and of the gap.
 func (m *meter) boundTerms(p *point) (row, dual, gap float64) {
-	x, y, largestEntry := floats.Norm(p.x, 1), floats.Norm(p.y, 1), math.Sqrt(peak(m.rowNorms))
-	row, dual = largestEntry*x, peak(m.diagonal)*x+peak(m.linear)+largestEntry*y
+	x, y, largestEntry := floats.Norm(p.x, 1), floats.Norm(p.y, 1), math.Sqrt(vec.Peak(m.rowNorms))
+	row, dual = largestEntry*x, vec.Peak(m.diagonal)*x+vec.Peak(m.linear)+largestEntry*y
 	return row, dual, x*dual + y*row
 }
 
@@ -156,11 +158,11 @@ func (m *meter) compare(p *point) {
 func (m *meter) setAllowances(p *point, g goal) {
 	a := &m.allowed
 	a.goal, a.tightest = g, math.Inf(1)
-	zeros(m.n, &m.gradientTerms)
+	vec.Zeros(m.n, &m.gradientTerms)
 	var length, firmest, slope, gradient float64
 	if g.relative > 0 {
 		l := m.lengths()
-		length, firmest = clip(peak(p.x), l.least, farthest*l.largest), l.firmest
+		length, firmest = vec.Clip(vec.Peak(p.x), l.least, farthest*l.largest), l.firmest
 		m.a.terms(m.byRow, p.x)
 		m.q.terms(m.gradientTerms, p.x)
 		a.objective = 0
@@ -168,11 +170,11 @@ func (m *meter) setAllowances(p *point, g goal) {
 			m.gradientTerms[j] += math.Abs(cost)
 			a.objective += m.gradientTerms[j] * min(math.Abs(p.x[j]), length)
 		}
-		slope = cmp.Or(max(peak(m.gradientTerms), leastTerms*length*peak(m.diagonal)), 1)
+		slope = cmp.Or(max(vec.Peak(m.gradientTerms), leastTerms*length*vec.Peak(m.diagonal)), 1)
 		gradient, a.objective = slope, leastObjective*max(a.objective, slope*length)
-		if cost := peak(m.linear); cost > 0 {
-			m.timesQ(m.byColumn, p.x)
-			gradient = peak(m.byColumn) + cost
+		if cost := vec.Peak(m.linear); cost > 0 {
+			m.TimesQ(m.byColumn, p.x)
+			gradient = vec.Peak(m.byColumn) + cost
 		}
 		m.aTransposed.terms(m.byColumn, p.y)
 	}

@@ -8,10 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
-
-// lastStep returns x − a, which on an unbounded problem tends to a direction.
-func (c *core) lastStep() []float64 { return floats.SubTo(make([]float64, len(c.x)), c.x, c.anchor) }
 
 // recessionBounds returns the bounds on a direction along which bounds stay met.
 func recessionBounds(lower, upper float64) (float64, float64) {
@@ -47,19 +45,19 @@ func (m *model) rayCone() *cone {
 // suspicion and no more. Each row's error is judged against that row's own
 // size, so a Q that is merely small does not pass. d is scaled and projected in place.
 func (m *meter) recedes(d []float64, slack float64) bool {
-	length := peak(d)
+	length := vec.Peak(d)
 	if !(length > 0) {
 		return false
 	}
 	for j := range d {
 		lower, upper := recessionBounds(m.lower[j], m.upper[j])
-		d[j] = clip(d[j]/length, lower, upper)
+		d[j] = vec.Clip(d[j]/length, lower, upper)
 	}
 	slope, size := 0.0, 0.0
 	for j, cost := range m.linear {
 		slope, size = slope+cost*d[j], size+math.Abs(cost*d[j])
 	}
-	if peak(d) < 0.5 || !(slope < -10*slack*size) {
+	if vec.Peak(d) < 0.5 || !(slope < -10*slack*size) {
 		return false
 	}
 	worst := 0.0
@@ -69,28 +67,28 @@ func (m *meter) recedes(d []float64, slack float64) bool {
 		}
 		return worst <= slack
 	}
-	m.timesQ(m.byColumn, d)
+	m.TimesQ(m.byColumn, d)
 	for j, product := range m.byColumn {
 		if !within(product, m.diagonal[j]) {
 			return false
 		}
 	}
-	m.timesA(m.byRow, d)
+	m.TimesA(m.byRow, d)
 	for i, product := range m.byRow {
 		lower, upper := recessionBounds(m.rowLower[i], m.rowUpper[i])
-		if !within(product-clip(product, lower, upper), math.Sqrt(m.rowNorms[i])) {
+		if !within(product-vec.Clip(product, lower, upper), math.Sqrt(m.rowNorms[i])) {
 			return false
 		}
 	}
 	// An error times a multiplier can fake a slope. A direction without error needs no such margin.
-	return slope < -min(10*slack, 1e6*worst)*peak(m.linear)
+	return slope < -min(10*slack, 1e6*worst)*vec.Peak(m.linear)
 }
 
 // findDirection tries the last step. Failing that, it projects −q on the cone of the
 // directions that meet no bound and no curvature, which gives zero unless the problem is unbounded.
 // Without a direction, it reports whether some vector came close to one.
 func (s *Solver) findDirection(ctx context.Context, lastStep []float64) (direction []float64, suspected bool, err error) {
-	m, check, size := s.model, newMeter(s.model), peak(s.model.linear)
+	m, check, size := s.model, newMeter(s.model), vec.Peak(s.model.linear)
 	if size == 0 {
 		return nil, false, nil
 	}
@@ -103,7 +101,7 @@ func (s *Solver) findDirection(ctx context.Context, lastStep []float64) (directi
 	if check.recedes(lastStep, 1e-6) && try(lastStep) {
 		return direction, true, nil
 	}
-	p := Problem{Linear: floats.ScaleTo(make([]float64, m.n), 1/size, m.linear), Q: mat.NewDiagDense(m.n, ones(m.n)), A: rays.matrix.asMatrix()}
+	p := Problem{Linear: floats.ScaleTo(make([]float64, m.n), 1/size, m.linear), Q: mat.NewDiagDense(m.n, vec.Ones(m.n)), A: rays.matrix.asMatrix()}
 	var lower, upper []float64
 	for i := range 2*m.n + m.m {
 		least, most := rays.signs(i)
@@ -147,7 +145,7 @@ func (l *linearMap) asMatrix() mat.Matrix {
 
 // rowsOverHessian returns A stacked on Q, with Q's rows scaled to about a unit diagonal.
 func (m *model) rowsOverHessian() linearMap {
-	weights := ones(m.n)
+	weights := vec.Ones(m.n)
 	for j, entry := range m.diagonal {
 		if entry > 0 {
 			weights[j] = powerOfTwo(1 / entry)
@@ -164,13 +162,13 @@ func (m *model) rowsOverHessian() linearMap {
 	return linearMap{operator: Operator{
 		Rows: m.m + m.n, Columns: m.n,
 		Mul: func(dst, x []float64) {
-			m.timesA(dst[:m.m], x)
-			m.timesQ(dst[m.m:], x)
+			m.TimesA(dst[:m.m], x)
+			m.TimesQ(dst[m.m:], x)
 			floats.Mul(dst[m.m:], weights)
 		},
 		MulTransposed: func(dst, y []float64) {
-			m.timesATransposed(dst, y[:m.m])
-			m.timesQ(product, floats.MulTo(weighted, y[m.m:], weights))
+			m.TimesATransposed(dst, y[:m.m])
+			m.TimesQ(product, floats.MulTo(weighted, y[m.m:], weights))
 			floats.Add(dst, product)
 		},
 	}}

@@ -3,6 +3,8 @@ package qp
 import (
 	"cmp"
 	"context"
+
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // A warmPath is the semismooth Newton method with its memory, for a Solver whose last problem was solved with a factor.
@@ -39,8 +41,8 @@ func (s *Solver) answerWarmly(ctx context.Context) (answer, error) {
 // showsConvexity reports whether Q, with its diagonal raised by little more than rounding, has a Cholesky factor.
 func (k *kkt) showsConvexity(ctx context.Context, m *model) bool {
 	const raise = computedSlack
-	diagonal, least := k.scratch, raise*leastCurvature*cmp.Or(peak(m.diagonal), 1)
-	fill(diagonal, -dropped)
+	diagonal, least := k.scratch, raise*leastCurvature*cmp.Or(vec.Peak(m.diagonal), 1)
+	vec.Fill(diagonal, -dropped)
 	for j, entry := range m.diagonal {
 		if entry < 0 {
 			return false

@@ -13,6 +13,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -176,13 +177,13 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 }
 
 // minimise builds the dual of the workspace's sample, and solves it.
-func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (qp.BlockResult, dual.Solution, error) {
-	solve := func(err error) (qp.BlockResult, dual.Solution, error) {
+func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (workset.BlockResult, dual.Solution, error) {
+	solve := func(err error) (workset.BlockResult, dual.Solution, error) {
 		if err == nil {
 			err = t.keepJournal(ctx, w, !p.warm)
 		}
 		if err != nil {
-			return qp.BlockResult{}, dual.Solution{}, err
+			return workset.BlockResult{}, dual.Solution{}, err
 		}
 		return t.solveToScale(ctx, w, p.calibrating)
 	}
@@ -267,7 +268,7 @@ func (t *trainer) handBack(f *fit, p *problem, totals []float64, w *workspace) {
 	f.Vectors, w.coefficients = len(f.coefficients), f.coefficients
 }
 
-func (t *trainer) report(r qp.BlockResult) {
+func (t *trainer) report(r workset.BlockResult) {
 	if t.settings.Progress == nil {
 		return
 	}

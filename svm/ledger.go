@@ -6,6 +6,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/memory"
 	"github.com/alfpgm/alsvm/internal/transcript"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -30,7 +31,7 @@ type tally struct {
 	Certificate
 	status        qp.Status // the last that is not Solved, or 0
 	rounds, steps int
-	innerSteps    qp.InnerSteps
+	innerSteps    workset.InnerSteps
 	untrained     int
 
 	// Whether one of the pairs is so.

@@ -19,6 +19,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/split"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
@@ -36,7 +37,7 @@ type Result struct {
 	Rounds int // working sets solved, and outer steps on the whole dual
 	Steps  int // of all inner solvers
 	// InnerSteps divides Steps among the solvers.
-	InnerSteps qp.InnerSteps
+	InnerSteps workset.InnerSteps
 	Warnings   []*diag.Message
 
 	// Parts has an entry for each pair of classes, or a single one for the other types, unless the settings omit them.
@@ -48,7 +49,7 @@ type Part struct {
 	Status qp.Status
 	Certificate
 	Rounds, Steps           int
-	InnerSteps              qp.InnerSteps
+	InnerSteps              workset.InnerSteps
 	Vectors, BoundedVectors int
 	// Equivalent is the parameter with which the sister type has the same solution:
 	// ν for C-SVC with equal costs and for ε-SVR, C for ν-SVC, and ε for ν-SVR. Otherwise it is NaN.

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/internal/argument"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 var errNotBuilt = errors.New("kernel: the dual has not been built")
@@ -22,7 +22,7 @@ func (d *Dual) checkCall(ctx context.Context) error {
 	return argument.NotNil("context", ctx)
 }
 
-func (d *Dual) checkSolve(ctx context.Context, solver *qp.BlockSolver) error {
+func (d *Dual) checkSolve(ctx context.Context, solver *workset.BlockSolver) error {
 	return cmp.Or(d.checkCall(ctx), argument.NotNil("solver", solver))
 }
 
@@ -52,7 +52,7 @@ func (d *Dual) checkRound(ctx context.Context, set []int) error {
 	return err
 }
 
-func (d *Dual) checkBlock(ctx context.Context, set []int, b *qp.Block) error {
+func (d *Dual) checkBlock(ctx context.Context, set []int, b *workset.Block) error {
 	if b == nil || min(len(b.X), len(b.Gradient), len(b.Lower), len(b.Upper), len(b.Group)) < len(set) {
 		return fmt.Errorf("kernel: the block has no room for %d variables", len(set))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -36,7 +37,7 @@ func TestTheCacheGrowsOnlyWhereCostlyColumnsRepeat(t *testing.T) {
 		if err := d.Build(Sample{Gram: gram, Rows: all, Targets: costs, Bounds: slices.Repeat([]float64{c.cost}, n)}, formulation.Machine{}); err != nil {
 			t.Fatal(err)
 		}
-		result, err := new(qp.BlockSolver).Solve(t.Context(), &d, n, qp.BlockSettings{})
+		result, err := new(workset.BlockSolver).Solve(t.Context(), &d, n, workset.BlockSettings{})
 		if err != nil {
 			t.Fatal(err)
 		}

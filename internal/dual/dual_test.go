@@ -14,6 +14,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -87,8 +88,8 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 				t.Fatal(err)
 			}
 			shrank := false
-			result, err := new(qp.BlockSolver).Solve(t.Context(), &d, len(all), qp.BlockSettings{
-				Tolerance: c.tolerance, Progress: func(qp.BlockResult) { shrank = shrank || d.active < len(all) },
+			result, err := new(workset.BlockSolver).Solve(t.Context(), &d, len(all), workset.BlockSettings{
+				Tolerance: c.tolerance, Progress: func(workset.BlockResult) { shrank = shrank || d.active < len(all) },
 			})
 			if err != nil || result.Status != qp.Solved {
 				t.Fatal(result, err)

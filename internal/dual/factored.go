@@ -7,25 +7,27 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/factored"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// SolveFactored minimises the problem by [qp.SolveFactored], in time linear in the rows. The factor is the rows themselves
+// SolveFactored minimises the problem by [factored.SolveFactored], in time linear in the rows. The factor is the rows themselves
 // for the linear kernel, and otherwise a pivoted Cholesky factor, which all duals of the Gram share.
 //
 // The answer is that of the exact kernel. Where the factor is too coarse for the
 // tolerance, or the kernel may be indefinite, its solution starts the working sets of [Dual.Solve].
-func (d *Dual) SolveFactored(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) SolveFactored(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings) (workset.BlockResult, error) {
 	if err := d.checkSolve(ctx, solver); err != nil {
-		return qp.BlockResult{}, err
+		return workset.BlockResult{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 	return d.allSolveFactored(ctx, solver, settings, d.allGuessOutlook(toleranceOf(settings)))
 }
 
-func (d *Dual) allSolveFactored(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings, o outlook) (result qp.BlockResult, err error) {
+func (d *Dual) allSolveFactored(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings, o outlook) (result workset.BlockResult, err error) {
 	d.handOver.taken = true
 	d.restartAt(d.beta)
 	if d.gram.tiles.IsLinear() {
@@ -42,9 +44,9 @@ func (d *Dual) allSolveFactored(ctx context.Context, solver *qp.BlockSolver, set
 }
 
 // after returns the settings for a solve that goes on from an earlier one.
-func after(earlier qp.BlockResult, settings qp.BlockSettings) qp.BlockSettings {
+func after(earlier workset.BlockResult, settings workset.BlockSettings) workset.BlockSettings {
 	if report := settings.Progress; report != nil {
-		settings.Progress = func(r qp.BlockResult) { report(followedBy(earlier, r)) }
+		settings.Progress = func(r workset.BlockResult) { report(followedBy(earlier, r)) }
 	}
 	if settings.MaxSteps > 0 {
 		settings.MaxSteps = max(settings.MaxSteps-earlier.Steps, 1)
@@ -52,23 +54,23 @@ func after(earlier qp.BlockResult, settings qp.BlockSettings) qp.BlockSettings {
 	return settings
 }
 
-func followedBy(earlier, later qp.BlockResult) qp.BlockResult {
+func followedBy(earlier, later workset.BlockResult) workset.BlockResult {
 	later.Rounds, later.Steps, later.InnerSteps = earlier.Rounds+later.Rounds, earlier.Steps+later.Steps, earlier.InnerSteps.Plus(later.InnerSteps)
 	return later
 }
 
 // allMinimise moves the dual to the solution of p, which stands for it. If that solve ends early, the dual
 // moves only if it gains: a point in the middle of an outer step can be far worse than the start.
-func (d *Dual) allMinimise(ctx context.Context, p qp.FactoredProblem, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) allMinimise(ctx context.Context, p factored.FactoredProblem, settings workset.BlockSettings) (workset.BlockResult, error) {
 	start, report := slices.Clone(d.beta), settings.Progress
 	d.allWatch(start)
-	settings.Progress = func(r qp.BlockResult) {
+	settings.Progress = func(r workset.BlockResult) {
 		d.allWatch(p.X)
 		if report != nil {
 			report(r)
 		}
 	}
-	result, err := qp.SolveFactored(ctx, p, settings)
+	result, err := factored.SolveFactored(ctx, p, settings)
 	if err != nil {
 		return result, err
 	}
@@ -98,7 +100,7 @@ func (d *Dual) coefficients(values []float64) []float64 {
 }
 
 // allTimesTransposed returns Lᵀ times the coefficients of all ranks.
-func (d *Dual) allTimesTransposed(l qp.Factor, coefficients []float64) []float64 {
+func (d *Dual) allTimesTransposed(l factored.Factor, coefficients []float64) []float64 {
 	var rows []int32
 	var weights []float64
 	for p, weight := range coefficients {
@@ -115,7 +117,7 @@ func (d *Dual) allTimesTransposed(l qp.Factor, coefficients []float64) []float64
 	return w
 }
 
-func (d *Dual) allObjective(p qp.FactoredProblem, x []float64) float64 {
+func (d *Dual) allObjective(p factored.FactoredProblem, x []float64) float64 {
 	w, rest := d.allTimesTransposed(p.Factor, d.coefficients(x)), floats.Dot(p.Linear, x)
 	for v := 0; v < len(x) && p.Diagonal != nil; v++ {
 		rest += p.Diagonal[v%len(p.Rows)] * x[v] * x[v] / 2
@@ -125,16 +127,16 @@ func (d *Dual) allObjective(p qp.FactoredProblem, x []float64) float64 {
 }
 
 // factoredProblem returns the dual with LLᵀ in the place of K.
-func (d *Dual) factoredProblem(l qp.Factor) qp.FactoredProblem {
+func (d *Dual) factoredProblem(l factored.Factor) factored.FactoredProblem {
 	rows := make([]int32, len(d.position))
 	for item, p := range d.position {
 		rows[item] = d.row[p]
 	}
-	return qp.FactoredProblem{WholeProblem: d.whole(), Factor: l, Rows: rows}
+	return factored.FactoredProblem{WholeProblem: d.whole(), Factor: l, Rows: rows}
 }
 
 // allConclude gives a result the violation that the dual has found, and marks the dual as certified if no working sets need follow.
-func (d *Dual) allConclude(result *qp.BlockResult, violation, tolerance float64) {
+func (d *Dual) allConclude(result *workset.BlockResult, violation, tolerance float64) {
 	result.Violation, d.precision.violation, d.tolerance = violation, violation, tolerance
 	if violation <= tolerance {
 		result.Status = qp.Solved

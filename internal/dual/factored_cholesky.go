@@ -6,14 +6,15 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/internal/tiles"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 )
 
 // allSolveOnCholesky solves the problem with LLᵀ and the diagonal of the rest in the place of K, and tries to certify that answer.
-func (d *Dual) allSolveOnCholesky(ctx context.Context, settings qp.BlockSettings, o outlook) (qp.BlockResult, error) {
+func (d *Dual) allSolveOnCholesky(ctx context.Context, settings workset.BlockSettings, o outlook) (workset.BlockResult, error) {
 	a, err := d.allGrowFactor(ctx, settings.Deadline, o)
 	if err != nil || len(a.L) == 0 || math.IsNaN(a.Mean) {
-		return qp.BlockResult{}, err
+		return workset.BlockResult{}, err
 	}
 	p, tolerance := d.factoredProblem(a.L), toleranceOf(settings)
 	diagonal, effect := make([]float64, len(p.Rows)), 0.0

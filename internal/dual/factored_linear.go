@@ -6,11 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 )
 
 // allSolveLinear takes the rows as the factor, and certifies the answer on them as they were given.
-func (d *Dual) allSolveLinear(ctx context.Context, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) allSolveLinear(ctx context.Context, settings workset.BlockSettings) (workset.BlockResult, error) {
 	rows, tolerance := d.gram.tiles.Centred(), toleranceOf(settings)
 	p := d.factoredProblem(rows.Factor)
 

@@ -10,6 +10,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -69,7 +70,7 @@ func TestAFineFactorNeedsNoWorkingSetsAndACoarseOneDoes(t *testing.T) {
 			t.Fatal(err)
 		}
 		d := noisyDual(t, gram, random, 1)
-		r, err := d.SolveFactored(t.Context(), new(qp.BlockSolver), qp.BlockSettings{})
+		r, err := d.SolveFactored(t.Context(), new(workset.BlockSolver), workset.BlockSettings{})
 		if err != nil || r.Status != qp.Solved || d.certified != fine || r.InnerSteps.FPGM == 0 != fine {
 			t.Errorf("%d features: %+v, %v", features, r, err)
 		}

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/alfpgm/alsvm/internal/tiles"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // handOver decides when the working sets give way to the factored solver. It counts
@@ -22,7 +22,7 @@ type handOver struct {
 	spent    float64 // on this rank
 	nextLook float64 // on all
 	set      int     // variables in the last one
-	steps    qp.InnerSteps
+	steps    workset.InnerSteps
 }
 
 const (
@@ -35,15 +35,15 @@ const (
 	firstLook                    = 3e7  // cycles
 )
 
-func (d *Dual) mayHandOver(settings qp.BlockSettings) bool {
-	return settings.Inner == qp.Auto && d.gram.tiles.IsSemidefinite() && !d.gram.tiles.IsPairwise()
+func (d *Dual) mayHandOver(settings workset.BlockSettings) bool {
+	return settings.Inner == workset.Auto && d.gram.tiles.IsSemidefinite() && !d.gram.tiles.IsPairwise()
 }
 
 // allWatchWork starts the count, and returns settings that add the inner solvers' steps to it.
-func (d *Dual) allWatchWork(settings qp.BlockSettings) qp.BlockSettings {
+func (d *Dual) allWatchWork(settings workset.BlockSettings) workset.BlockSettings {
 	h, report := &d.handOver, settings.Progress
 	*h = handOver{watching: true, tolerance: toleranceOf(settings), nextLook: firstLook, sampled: h.sampled}
-	settings.Progress = func(r qp.BlockResult) {
+	settings.Progress = func(r workset.BlockResult) {
 		// A step of FPGM reads part of the block. One of Newton's updates a factor, or makes a new one.
 		size := float64(h.set)
 		h.spent += size * size * (float64(r.InnerSteps.FPGM-h.steps.FPGM)/16 + float64(r.InnerSteps.Newton-h.steps.Newton)*(1+size/256) + float64(r.InnerSteps.ActiveSet-h.steps.ActiveSet)/16)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // A Method is the user's choice among the solvers. The numbers are those of svm.Method.
@@ -20,12 +20,12 @@ const (
 )
 
 // Solve takes the dual from its present values to a solution.
-func (d *Dual) Solve(ctx context.Context, method Method, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) Solve(ctx context.Context, method Method, settings workset.BlockSettings) (workset.BlockResult, error) {
 	switch method {
 	case FPGM:
-		settings.Inner = qp.FPGM
+		settings.Inner = workset.FPGM
 	case Newton:
-		settings.Inner = qp.Newton
+		settings.Inner = workset.Newton
 	case Factored:
 		return d.SolveFactored(ctx, &d.solver, settings)
 	case Published:

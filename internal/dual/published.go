@@ -6,14 +6,15 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/tiles"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// SolvePublished minimises the problem by [qp.SolvePublished], in float64. K is cached where
+// SolvePublished minimises the problem by [workset.SolvePublished], in float64. K is cached where
 // that pays and fits, and otherwise computed again in every step.
-func (d *Dual) SolvePublished(ctx context.Context, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) SolvePublished(ctx context.Context, settings workset.BlockSettings) (workset.BlockResult, error) {
 	if err := d.checkCall(ctx); err != nil {
-		return qp.BlockResult{}, err
+		return workset.BlockResult{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
@@ -24,12 +25,12 @@ func (d *Dual) SolvePublished(ctx context.Context, settings qp.BlockSettings) (q
 	if d.source == nil { // the start may be a solution already, as from a checkpoint
 		violation, err := d.review(ctx, 0, toleranceOf(settings))
 		if err != nil || violation <= toleranceOf(settings) {
-			return qp.BlockResult{Status: qp.Solved, Violation: violation}, err
+			return workset.BlockResult{Status: qp.Solved, Violation: violation}, err
 		}
 	}
 	d.source = d.sources.Open(ctx, d.gram.tiles, tiles.Request{Rows: d.row, CacheBytes: d.CacheBytes, Repeats: true}, false)
 	p, report, watched := d.whole(), settings.Progress, -1
-	settings.Progress = func(r qp.BlockResult) {
+	settings.Progress = func(r workset.BlockResult) {
 		if r.Rounds > watched {
 			watched = r.Rounds
 			d.watchAll(p.X)
@@ -38,7 +39,7 @@ func (d *Dual) SolvePublished(ctx context.Context, settings qp.BlockSettings) (q
 			report(r)
 		}
 	}
-	result, err := qp.SolvePublished(ctx, p, func(dst, x []float64) { d.timesK(ctx, dst, x) }, settings)
+	result, err := workset.SolvePublished(ctx, p, func(dst, x []float64) { d.timesK(ctx, dst, x) }, settings)
 	if err != nil {
 		return result, err
 	}

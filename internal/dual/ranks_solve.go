@@ -11,10 +11,10 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/tiles"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
-// spread is the [qp.BlockProblem] of a dual whose rows lie on several ranks. Rank 0
+// spread is the [workset.BlockProblem] of a dual whose rows lie on several ranks. Rank 0
 // solves it, and orders all ranks to take each step on their own part.
 type spread struct {
 	part  *Dual
@@ -36,7 +36,7 @@ type order struct {
 	x         []float64
 	size      int
 	tolerance float64
-	result    qp.BlockResult
+	result    workset.BlockResult
 }
 
 type call int
@@ -58,7 +58,7 @@ func codeOrder(c *wire.Codec, o *order) {
 }
 
 // allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
-func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (result qp.BlockResult, err error) {
+func (d *Dual) allSolveInRounds(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings) (result workset.BlockResult, err error) {
 	d.tolerance, d.blindness = toleranceOf(settings), blindness{}
 	defer func() {
 		if d.blindness.isHopeless {
@@ -76,7 +76,7 @@ func (d *Dual) allSolveInRounds(ctx context.Context, solver *qp.BlockSolver, set
 	variables := s.peers.AllReduceCount(d.movableVariables())
 	starts := cluster.Gather(s.peers, d.watchedValues(), wire.Floats)
 	if err := s.peers.Err(); err != nil {
-		return qp.BlockResult{}, err
+		return workset.BlockResult{}, err
 	}
 	if s.peers.Rank() > 0 {
 		return s.serve(ctx)
@@ -103,7 +103,7 @@ func (s *spread) issue(o order) order {
 	return o
 }
 
-func (s *spread) serve(ctx context.Context) (_ qp.BlockResult, err error) {
+func (s *spread) serve(ctx context.Context) (_ workset.BlockResult, err error) {
 	for err == nil {
 		switch o := s.issue(order{}); o.call {
 		case endSolve:
@@ -116,7 +116,7 @@ func (s *spread) serve(ctx context.Context) (_ qp.BlockResult, err error) {
 			err = s.apply(ctx, o)
 		}
 	}
-	return qp.BlockResult{}, err
+	return workset.BlockResult{}, err
 }
 
 // An offer is one of a rank's worst violators.
@@ -202,7 +202,7 @@ func (s *spread) members() []member {
 	return slices.Concat(s.gathered.Gather(s.peers, mine, codeMembers)...)
 }
 
-func (s *spread) Block(ctx context.Context, set []int, b *qp.Block) error {
+func (s *spread) Block(ctx context.Context, set []int, b *workset.Block) error {
 	s.issue(order{call: sendMembers, set: set})
 	d, rows := s.part, make([]data.Row, len(set))
 	for _, m := range s.members() {

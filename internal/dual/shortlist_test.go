@@ -7,6 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -32,7 +33,7 @@ func TestRowsLeftOffAShortlistCatchUp(t *testing.T) {
 			t.Fatal(err)
 		}
 		lists := 0
-		result, err := new(qp.BlockSolver).Solve(t.Context(), &d, n, qp.BlockSettings{Tolerance: tolerance, Progress: func(qp.BlockResult) {
+		result, err := new(workset.BlockSolver).Solve(t.Context(), &d, n, workset.BlockSettings{Tolerance: tolerance, Progress: func(workset.BlockResult) {
 			lists += boolCount(d.shrinking.shortlist.roundsLeft == shortlistRounds)
 		}})
 		if err != nil || result.Status != qp.Solved || lists == 0 {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -24,10 +25,10 @@ type SmallSolver struct {
 	Strip
 	// Solution and Result are those of the last solve. The next one reuses the coefficients' memory.
 	Solution Solution
-	Result   qp.BlockResult
+	Result   workset.BlockResult
 
-	solver    qp.BlockSolver
-	block     qp.Block
+	solver    workset.BlockSolver
+	block     workset.Block
 	hessian   []float64
 	stride    int
 	positives int
@@ -72,7 +73,7 @@ func (s *SmallSolver) Solve(ctx context.Context, p SmallProblem) (solved bool, e
 			for i, row := range p.Sample.Rows {
 				s.Solution.Coefficients[i] = s.block.X[s.variable(row)]
 			}
-			s.Result = qp.BlockResult{Status: qp.Solved, Violation: s.Solution.Violation, Rounds: rounds, Steps: steps, InnerSteps: qp.InnerSteps{ActiveSet: steps}}
+			s.Result = workset.BlockResult{Status: qp.Solved, Violation: s.Solution.Violation, Rounds: rounds, Steps: steps, InnerSteps: workset.InnerSteps{ActiveSet: steps}}
 			return true, nil
 		}
 	}
@@ -112,7 +113,7 @@ func (s *SmallSolver) pose(p SmallProblem, view pairView) bool {
 			b.Lower[v], s.linear[v] = -bound, 1
 		}
 	}
-	s.hessian, s.stride = qp.BlockHessian[float64](b)
+	s.hessian, s.stride = workset.BlockHessian[float64](b)
 	for v := range s.positives {
 		view.line(s.hessian[v*s.stride:], 0, v)
 	}

@@ -5,14 +5,15 @@ import (
 	"context"
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 )
 
 // Solve minimises the problem over one working set after another. The solver's memory is reused.
-// With [qp.Auto] it hands over to [Dual.SolveFactored] once counted work says that this is cheaper.
-func (d *Dual) solveOnWorkingSets(ctx context.Context, solver *qp.BlockSolver, settings qp.BlockSettings) (qp.BlockResult, error) {
+// With [workset.Auto] it hands over to [Dual.SolveFactored] once counted work says that this is cheaper.
+func (d *Dual) solveOnWorkingSets(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings) (workset.BlockResult, error) {
 	if err := d.checkSolve(ctx, solver); err != nil {
-		return qp.BlockResult{}, err
+		return workset.BlockResult{}, err
 	}
 	if d.certified {
 		d.restartAt(d.beta)
@@ -27,7 +28,7 @@ func (d *Dual) solveOnWorkingSets(ctx context.Context, solver *qp.BlockSolver, s
 		return d.allSolveFactored(ctx, solver, settings, d.allGuessOutlook(toleranceOf(settings)))
 	}
 	counted := d.allWatchWork(settings)
-	var result qp.BlockResult
+	var result workset.BlockResult
 	var err error
 	h.taken, err = d.allWeighStart(ctx)
 	if err == nil && !h.taken {
@@ -61,8 +62,8 @@ func (d *Dual) allLeaveToFactored(status qp.Status, tolerance float64) bool {
 	return d.allSpreadOfLinear() > tolerance && d.linearCycles(d.allGuessOutlook(tolerance)) <= spent+trifle
 }
 
-// toleranceOf fills in the default that [qp.BlockSettings] documents.
-func toleranceOf(settings qp.BlockSettings) float64 { return cmp.Or(settings.Tolerance, 1e-3) }
+// toleranceOf fills in the default that [workset.BlockSettings] documents.
+func toleranceOf(settings workset.BlockSettings) float64 { return cmp.Or(settings.Tolerance, 1e-3) }
 
 // Variables returns how many the problem has: one or two for each row. Variable v belongs to row v modulo the rows.
 func (d *Dual) Variables() int {
@@ -90,7 +91,7 @@ func (d *Dual) watchedValues() []float64 {
 }
 
 // solveInRounds runs the solver on p, which is d or stands for it, and starts at the given values.
-func (d *Dual) solveInRounds(ctx context.Context, solver *qp.BlockSolver, p qp.BlockProblem, start []float64, variables int, settings qp.BlockSettings) (qp.BlockResult, error) {
+func (d *Dual) solveInRounds(ctx context.Context, solver *workset.BlockSolver, p workset.BlockProblem, start []float64, variables int, settings workset.BlockSettings) (workset.BlockResult, error) {
 	d.sources.ForOwnSolver(true)
 	defer d.sources.ForOwnSolver(false)
 	if d.Watch != nil {
@@ -113,7 +114,7 @@ func (d *Dual) watchAll(values []float64) {
 }
 
 type watched struct {
-	qp.BlockProblem
+	workset.BlockProblem
 	watch func(variables []int, values []float64)
 }
 

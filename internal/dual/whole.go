@@ -3,12 +3,12 @@ package dual
 import (
 	"slices"
 
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // whole returns the problem with a copy of the present values, for a method that moves all at once.
-func (d *Dual) whole() qp.WholeProblem {
-	return qp.WholeProblem{X: slices.Clone(d.beta), Linear: d.linear, Lower: d.lower, Upper: d.upper, Groups: d.groups}
+func (d *Dual) whole() workset.WholeProblem {
+	return workset.WholeProblem{X: slices.Clone(d.beta), Linear: d.linear, Lower: d.lower, Upper: d.upper, Groups: d.groups}
 }
 
 // restartAt takes up such a method's answer. The product is then still to be computed.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // cached is the [Source] that keeps whole columns of the kernel matrix. That pays where a value
@@ -124,14 +124,14 @@ func (h *cached[T]) claim(position int32) int32 {
 	return int32(h.hand)
 }
 
-func (h *cached[T]) Block(ctx context.Context, set []int32, b *qp.Block) error {
+func (h *cached[T]) Block(ctx context.Context, set []int32, b *workset.Block) error {
 	if h.tooCoarse(b) || !h.holds(len(set)) || h.gram.space.cost < leastCachedCost {
 		return h.streamed.Block(ctx, set, b)
 	}
 	if err := h.fetch(ctx, set); err != nil {
 		return err
 	}
-	values, stride := qp.BlockHessian[T](b)
+	values, stride := workset.BlockHessian[T](b)
 	parallel.From(ctx).Ranges(len(set), 64, func(from, to int) {
 		for i := from; i < to; i++ {
 			end := len(set)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // An engine spreads the tiles of one matrix over the threads. A value or a sum
@@ -116,8 +116,8 @@ func (e *engine[T]) store(ctx context.Context, rows []int32, line func(i int) []
 }
 
 // block fills the Hessian of b with the values among the rows. With lowerOnly, it may leave out what a [simd.Symmetric] matrix lacks.
-func (e *engine[T]) block(ctx context.Context, rows []int32, b *qp.Block, lowerOnly bool) error {
-	values, stride := qp.BlockHessian[T](b)
+func (e *engine[T]) block(ctx context.Context, rows []int32, b *workset.Block, lowerOnly bool) error {
+	values, stride := workset.BlockHessian[T](b)
 	e.pack(ctx, e.matrix, rows)
 	c := &e.columns
 	if !lowerOnly || !c.panelled() {

@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/factored"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/lowrank"
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/qp"
 )
 
 // factors are a Gram's low-rank forms, each made at its first use.
@@ -81,7 +81,7 @@ func (g *Gram) LinearCycles() (columns int, dot, outer float64) {
 	return s.features, dot, outer
 }
 
-func asFactor(m *matrix[float64], values []float64) qp.Factor {
+func asFactor(m *matrix[float64], values []float64) factored.Factor {
 	if m.layout == dense {
 		return lowrank.Dense{{Tier: m.tier, Values: values, Stride: m.features}}
 	}
@@ -90,7 +90,7 @@ func asFactor(m *matrix[float64], values []float64) qp.Factor {
 
 // CentredRows are the rows less a centre, which is nil if they needed none.
 type CentredRows struct {
-	qp.Factor
+	factored.Factor
 	Centre []float64
 }
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // isLinear reports whether a weighted sum of kernel values is one dot product.
@@ -28,7 +28,7 @@ func (l *linear[T]) open(base *streamed[T]) *linear[T] {
 func (l *linear[T]) Traits() Traits { return Traits{Float32Blocks: l.inFloat32()} }
 
 // Block spares a long problem the copy of all rows in float32. Encoding each block afresh costs little beside its products.
-func (l *linear[T]) Block(ctx context.Context, set []int32, b *qp.Block) error {
+func (l *linear[T]) Block(ctx context.Context, set []int32, b *workset.Block) error {
 	if len(l.rows) < manyRows {
 		return l.streamed.Block(ctx, set, b)
 	}

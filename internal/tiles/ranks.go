@@ -8,7 +8,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // ranks are those among which a Gram's rows are spread. The zero value is this rank alone.
@@ -113,14 +113,14 @@ type GatheredBlocks struct {
 }
 
 // Block fills the Hessian of b, in the precision that a source with these traits would.
-func (s *GatheredBlocks) Block(ctx context.Context, g *Gram, traits Traits, rows []data.Row, b *qp.Block) error {
+func (s *GatheredBlocks) Block(ctx context.Context, g *Gram, traits Traits, rows []data.Row, b *workset.Block) error {
 	if traits.Float32Blocks && !b.NeedsFloat64 {
 		return s.single.block(ctx, g.space, rows, b)
 	}
 	return s.double.block(ctx, g.space, rows, b)
 }
 
-func (t *transient[T]) block(ctx context.Context, s *space, rows []data.Row, b *qp.Block) error {
+func (t *transient[T]) block(ctx context.Context, s *space, rows []data.Row, b *workset.Block) error {
 	t.encode(ctx, s, rows)
 	t.engine.matrix = &t.encoded
 	return t.engine.block(ctx, t.numbers, b, false)

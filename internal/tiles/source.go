@@ -4,14 +4,14 @@ import (
 	"context"
 
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // A Source gives one dual the kernel values among its rows, which it names by position.
 // Where the rows lie on several ranks, the three sums are collective.
 type Source interface {
 	// Block fills the Hessian of b, in float64 if b needs that.
-	Block(ctx context.Context, set []int32, b *qp.Block) error
+	Block(ctx context.Context, set []int32, b *workset.Block) error
 	// Add adds Σⱼ weights[j]·K(first+i, columns[j]) to each sums[i].
 	Add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error
 	// AddOnce is Add from the first position on, for columns of which few will be wanted again.
@@ -53,7 +53,7 @@ type sources[T simd.Float] struct {
 	spread   spread[T]
 }
 
-// ForOwnSolver says whether blocks go straight to a [qp.BlockSolver], which reads only the lower triangle of one in float32.
+// ForOwnSolver says whether blocks go straight to a [workset.BlockSolver], which reads only the lower triangle of one in float32.
 func (s *Sources) ForOwnSolver(straight bool) { s.view.forOwnSolver = straight }
 
 // Open returns the quickest source for the request. It ends the use of the last one.

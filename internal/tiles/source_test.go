@@ -11,7 +11,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/simd"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 func mustGram(t *testing.T, k Kernel, rows []data.Row) *Gram {
@@ -130,11 +130,11 @@ func TestABlockForTheOwnSolverHasItsLowerTriangle(t *testing.T) {
 			form := func(straight bool) ([]float32, int) {
 				var sources Sources
 				sources.ForOwnSolver(straight)
-				b, all := &qp.Block{X: make([]float64, n)}, CountTo(nil, n)
+				b, all := &workset.Block{X: make([]float64, n)}, CountTo(nil, n)
 				if err := sources.Open(t.Context(), g, Request{Rows: all, CacheBytes: cacheBytes}, true).Block(t.Context(), all, b); err != nil {
 					t.Fatal(err)
 				}
-				return qp.BlockHessian[float32](b)
+				return workset.BlockHessian[float32](b)
 			}
 			whole, stride := form(false)
 			lower, _ := form(true)

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/alfpgm/alsvm/internal/simd"
-	"github.com/alfpgm/alsvm/qp"
+	"github.com/alfpgm/alsvm/internal/workset"
 )
 
 // streamed is the [Source] that computes each value when it is needed, and stores none. The others build on it.
@@ -32,12 +32,12 @@ func (s *streamed[T]) ready() *engine[T] {
 }
 
 // tooCoarse reports whether the block needs more precision than T has.
-func (s *streamed[T]) tooCoarse(b *qp.Block) bool { return b.NeedsFloat64 && s.inFloat32() }
+func (s *streamed[T]) tooCoarse(b *workset.Block) bool { return b.NeedsFloat64 && s.inFloat32() }
 
 // lowerOnly reports whether a block of T needs only its lower triangle.
 func (s *streamed[T]) lowerOnly() bool { return s.forOwnSolver && s.inFloat32() }
 
-func (s *streamed[T]) Block(ctx context.Context, set []int32, b *qp.Block) error {
+func (s *streamed[T]) Block(ctx context.Context, set []int32, b *workset.Block) error {
 	if s.tooCoarse(b) {
 		s.exact.matrix = s.gram.double()
 		return s.exact.block(ctx, s.rowsAt(set), b, false)

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/factored"
+	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/qp/mps"
 	"github.com/alfpgm/alsvm/qp/pdal"
@@ -79,21 +81,21 @@ func (*rampFactor) AddSquares(diagonal []float64, rows []int32, x []float64) {
 }
 
 func blockCalls(ctx context.Context, set *data.Set) []call {
-	settings := qp.BlockSettings{Threads: 1, MaxSteps: 100}
-	whole := func() qp.WholeProblem {
-		return qp.WholeProblem{X: []float64{1, 0}, Linear: []float64{0, -1}, Lower: []float64{0, 0}, Upper: []float64{1, 1}, Groups: 1}
+	settings := workset.BlockSettings{Threads: 1, MaxSteps: 100}
+	whole := func() workset.WholeProblem {
+		return workset.WholeProblem{X: []float64{1, 0}, Linear: []float64{0, -1}, Lower: []float64{0, 0}, Upper: []float64{1, 1}, Groups: 1}
 	}
 	return []call{
-		with(qp.InnerSteps.Plus, qp.InnerSteps{}, qp.InnerSteps{}), with(qp.BlockHessian[float64], &qp.Block{X: []float64{0, 0}}),
-		{qp.SolvePublished, func() []any { return []any{ctx, whole(), identity, settings} }},
-		{qp.SolveFactored, func() []any {
-			return []any{ctx, qp.FactoredProblem{WholeProblem: whole(), Factor: new(rampFactor), Rows: []int32{0, 1}, Diagonal: []float64{1, 1}}, settings}
+		with(workset.InnerSteps.Plus, workset.InnerSteps{}, workset.InnerSteps{}), with(workset.BlockHessian[float64], &workset.Block{X: []float64{0, 0}}),
+		{workset.SolvePublished, func() []any { return []any{ctx, whole(), identity, settings} }},
+		{factored.SolveFactored, func() []any {
+			return []any{ctx, factored.FactoredProblem{WholeProblem: whole(), Factor: new(rampFactor), Rows: []int32{0, 1}, Diagonal: []float64{1, 1}}, settings}
 		}},
-		{(*qp.BlockSolver).SolveBlock, func() []any {
-			b := &qp.Block{X: []float64{0, 0}, Gradient: []float64{-1, 1}, Lower: []float64{0, -1}, Upper: []float64{1, 0}, Group: []int{0, 0}}
-			hessian, stride := qp.BlockHessian[float64](b)
+		{(*workset.BlockSolver).SolveBlock, func() []any {
+			b := &workset.Block{X: []float64{0, 0}, Gradient: []float64{-1, 1}, Lower: []float64{0, -1}, Upper: []float64{1, 0}, Group: []int{0, 0}}
+			hessian, stride := workset.BlockHessian[float64](b)
 			hessian[0], hessian[stride+1] = 1, 1
-			return []any{new(qp.BlockSolver), ctx, b, 0.1}
+			return []any{new(workset.BlockSolver), ctx, b, 0.1}
 		}},
 	}
 }

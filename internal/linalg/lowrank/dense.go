@@ -1,5 +1,5 @@
 // Package lowrank holds tall matrices L that stand for LLᵀ, and multiplies by chosen rows of them.
-// Its types implement qp.Factor.
+// Its types implement factored.Factor.
 package lowrank
 
 import (

@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/alfpgm/alsvm/internal/factored"
 	"github.com/alfpgm/alsvm/internal/linalg/lowrank"
 	"github.com/alfpgm/alsvm/internal/simd"
 	"github.com/alfpgm/alsvm/internal/testenv"
-	"github.com/alfpgm/alsvm/qp"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }
@@ -69,7 +69,7 @@ func TestEveryFormMultipliesAsGonumDoes(t *testing.T) {
 		}
 
 		whole, slabs, sparse := forms(rapid.SampledFrom(simd.Supported()).Draw(t, "tier"), m)
-		for _, l := range []qp.Factor{whole, slabs, sparse} {
+		for _, l := range []factored.Factor{whole, slabs, sparse} {
 			stride := simd.Padded[float64](columns)
 			dst, sum, diagonal, h := normals(random, count), make([]float64, columns), make([]float64, columns), make([]float64, stride*stride)
 			l.Times(dst, rows, w)
