@@ -177,13 +177,13 @@ func (t *trainer) solveIn(ctx context.Context, w *workspace, p problem) (f fit, 
 }
 
 // minimise builds the dual of the workspace's sample, and solves it.
-func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (workset.BlockResult, dual.Solution, error) {
-	solve := func(err error) (workset.BlockResult, dual.Solution, error) {
+func (t *trainer) minimise(ctx context.Context, w *workspace, p problem) (workset.Result, dual.Solution, error) {
+	solve := func(err error) (workset.Result, dual.Solution, error) {
 		if err == nil {
 			err = t.keepJournal(ctx, w, !p.warm)
 		}
 		if err != nil {
-			return workset.BlockResult{}, dual.Solution{}, err
+			return workset.Result{}, dual.Solution{}, err
 		}
 		return t.solveToScale(ctx, w, p.calibrating)
 	}
@@ -268,7 +268,7 @@ func (t *trainer) handBack(f *fit, p *problem, totals []float64, w *workspace) {
 	f.Vectors, w.coefficients = len(f.coefficients), f.coefficients
 }
 
-func (t *trainer) report(r workset.BlockResult) {
+func (t *trainer) report(r workset.Result) {
 	if t.settings.Progress == nil {
 		return
 	}

@@ -36,10 +36,10 @@ func ordinaryScaleOf(calibrating bool) float64 {
 
 // solveToScale solves the workspace's dual to the tolerance, and then further if its decision
 // values are so small that this means little, as with a tiny C, ν, kernel or target.
-func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bool) (total workset.BlockResult, solution dual.Solution, err error) {
+func (t *trainer) solveToScale(ctx context.Context, w *workspace, calibrating bool) (total workset.Result, solution dual.Solution, err error) {
 	tolerance, ordinary := t.tolerance(calibrating), ordinaryScaleOf(calibrating)
 	solve := func(tolerance float64, steps int) (qp.Status, error) {
-		r, err := w.dual.Solve(ctx, dual.Method(t.settings.Method), workset.BlockSettings{
+		r, err := w.dual.Solve(ctx, dual.Method(t.settings.Method), workset.Settings{
 			Tolerance: tolerance, MaxSteps: steps, Deadline: t.settings.deadline, MemoryBytes: t.settings.newtonBytes(), Progress: t.report,
 		})
 		total.Rounds, total.Steps, total.InnerSteps = total.Rounds+r.Rounds, total.Steps+r.Steps, total.InnerSteps.Plus(r.InnerSteps)

@@ -22,7 +22,7 @@ func (d *Dual) checkCall(ctx context.Context) error {
 	return argument.NotNil("context", ctx)
 }
 
-func (d *Dual) checkSolve(ctx context.Context, solver *workset.BlockSolver) error {
+func (d *Dual) checkSolve(ctx context.Context, solver *workset.Solver) error {
 	return cmp.Or(d.checkCall(ctx), argument.NotNil("solver", solver))
 }
 

@@ -37,7 +37,7 @@ func TestTheCacheGrowsOnlyWhereCostlyColumnsRepeat(t *testing.T) {
 		if err := d.Build(Sample{Gram: gram, Rows: all, Targets: costs, Bounds: slices.Repeat([]float64{c.cost}, n)}, formulation.Machine{}); err != nil {
 			t.Fatal(err)
 		}
-		result, err := new(workset.BlockSolver).Solve(t.Context(), &d, n, workset.BlockSettings{})
+		result, err := new(workset.Solver).Solve(t.Context(), &d, n, workset.Settings{})
 		if err != nil {
 			t.Fatal(err)
 		}

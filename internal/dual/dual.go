@@ -18,7 +18,7 @@ import (
 //
 //	minimise ½βᵀKβ + pᵀβ  subject to  lower ≤ β ≤ upper,  and one or two fixed sums of β.
 //
-// It is a [workset.BlockProblem]. A builder such as [Dual.SetCSVC] makes the zero
+// It is a [workset.Problem]. A builder such as [Dual.SetCSVC] makes the zero
 // value into a problem, and building again reuses its memory.
 type Dual struct {
 	// CacheBytes is the memory for stored kernel values, which are kept only for
@@ -33,7 +33,7 @@ type Dual struct {
 	// Watch, if set, is told all values as [Dual.Solve] starts, and then those of each round. It must not keep the slices.
 	Watch func(variables []int, values []float64)
 
-	solver workset.BlockSolver
+	solver workset.Solver
 	gram   *Gram
 	lanes  []lane
 	groups int
@@ -74,7 +74,7 @@ type lane struct {
 	rise, fall []float64 // by position: p where β can move that way, else +Inf and −Inf
 }
 
-var _ workset.BlockProblem = (*Dual)(nil)
+var _ workset.Problem = (*Dual)(nil)
 
 func zeros(n int, vectors ...*[]float64) {
 	for _, v := range vectors {
@@ -207,7 +207,7 @@ func (d *Dual) appendSupport(positions []int32, values []float64) ([]int32, []fl
 	return positions, values
 }
 
-// Violators implements [workset.BlockProblem]. Before it reports a violation within
+// Violators implements [workset.Problem]. Before it reports a violation within
 // the tolerance, it brings back the shrunk rows and checks the gradient in float64.
 func (d *Dual) Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error) {
 	if err := d.checkSelection(ctx, set, size, tolerance); err != nil {
@@ -266,7 +266,7 @@ func (d *Dual) review(ctx context.Context, size int, tolerance float64) (float64
 	return violation, d.gram.peers.Err()
 }
 
-// Block implements [workset.BlockProblem].
+// Block implements [workset.Problem].
 func (d *Dual) Block(ctx context.Context, set []int, b *workset.Block) error {
 	if err := d.checkBlock(ctx, set, b); err != nil {
 		return err
@@ -285,7 +285,7 @@ func (d *Dual) Block(ctx context.Context, set []int, b *workset.Block) error {
 	return d.source.Block(ctx, d.columns, b)
 }
 
-// Apply implements [workset.BlockProblem].
+// Apply implements [workset.Problem].
 func (d *Dual) Apply(ctx context.Context, set []int, x []float64) error {
 	if err := d.checkStep(ctx, set, x); err != nil {
 		return err

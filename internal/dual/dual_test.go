@@ -88,8 +88,8 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 				t.Fatal(err)
 			}
 			shrank := false
-			result, err := new(workset.BlockSolver).Solve(t.Context(), &d, len(all), workset.BlockSettings{
-				Tolerance: c.tolerance, Progress: func(workset.BlockResult) { shrank = shrank || d.active < len(all) },
+			result, err := new(workset.Solver).Solve(t.Context(), &d, len(all), workset.Settings{
+				Tolerance: c.tolerance, Progress: func(workset.Result) { shrank = shrank || d.active < len(all) },
 			})
 			if err != nil || result.Status != qp.Solved {
 				t.Fatal(result, err)

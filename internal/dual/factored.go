@@ -13,21 +13,21 @@ import (
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// SolveFactored minimises the problem by [factored.SolveFactored], in time linear in the rows. The factor is the rows themselves
+// SolveFactored minimises the problem by [factored.Solve], in time linear in the rows. The factor is the rows themselves
 // for the linear kernel, and otherwise a pivoted Cholesky factor, which all duals of the Gram share.
 //
 // The answer is that of the exact kernel. Where the factor is too coarse for the
 // tolerance, or the kernel may be indefinite, its solution starts the working sets of [Dual.Solve].
-func (d *Dual) SolveFactored(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings) (workset.BlockResult, error) {
+func (d *Dual) SolveFactored(ctx context.Context, solver *workset.Solver, settings workset.Settings) (workset.Result, error) {
 	if err := d.checkSolve(ctx, solver); err != nil {
-		return workset.BlockResult{}, err
+		return workset.Result{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 	return d.allSolveFactored(ctx, solver, settings, d.allGuessOutlook(toleranceOf(settings)))
 }
 
-func (d *Dual) allSolveFactored(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings, o outlook) (result workset.BlockResult, err error) {
+func (d *Dual) allSolveFactored(ctx context.Context, solver *workset.Solver, settings workset.Settings, o outlook) (result workset.Result, err error) {
 	d.handOver.taken = true
 	d.restartAt(d.beta)
 	if d.gram.tiles.IsLinear() {
@@ -44,9 +44,9 @@ func (d *Dual) allSolveFactored(ctx context.Context, solver *workset.BlockSolver
 }
 
 // after returns the settings for a solve that goes on from an earlier one.
-func after(earlier workset.BlockResult, settings workset.BlockSettings) workset.BlockSettings {
+func after(earlier workset.Result, settings workset.Settings) workset.Settings {
 	if report := settings.Progress; report != nil {
-		settings.Progress = func(r workset.BlockResult) { report(followedBy(earlier, r)) }
+		settings.Progress = func(r workset.Result) { report(followedBy(earlier, r)) }
 	}
 	if settings.MaxSteps > 0 {
 		settings.MaxSteps = max(settings.MaxSteps-earlier.Steps, 1)
@@ -54,23 +54,23 @@ func after(earlier workset.BlockResult, settings workset.BlockSettings) workset.
 	return settings
 }
 
-func followedBy(earlier, later workset.BlockResult) workset.BlockResult {
+func followedBy(earlier, later workset.Result) workset.Result {
 	later.Rounds, later.Steps, later.InnerSteps = earlier.Rounds+later.Rounds, earlier.Steps+later.Steps, earlier.InnerSteps.Plus(later.InnerSteps)
 	return later
 }
 
 // allMinimise moves the dual to the solution of p, which stands for it. If that solve ends early, the dual
 // moves only if it gains: a point in the middle of an outer step can be far worse than the start.
-func (d *Dual) allMinimise(ctx context.Context, p factored.FactoredProblem, settings workset.BlockSettings) (workset.BlockResult, error) {
+func (d *Dual) allMinimise(ctx context.Context, p factored.Problem, settings workset.Settings) (workset.Result, error) {
 	start, report := slices.Clone(d.beta), settings.Progress
 	d.allWatch(start)
-	settings.Progress = func(r workset.BlockResult) {
+	settings.Progress = func(r workset.Result) {
 		d.allWatch(p.X)
 		if report != nil {
 			report(r)
 		}
 	}
-	result, err := factored.SolveFactored(ctx, p, settings)
+	result, err := factored.Solve(ctx, p, settings)
 	if err != nil {
 		return result, err
 	}
@@ -117,7 +117,7 @@ func (d *Dual) allTimesTransposed(l factored.Factor, coefficients []float64) []f
 	return w
 }
 
-func (d *Dual) allObjective(p factored.FactoredProblem, x []float64) float64 {
+func (d *Dual) allObjective(p factored.Problem, x []float64) float64 {
 	w, rest := d.allTimesTransposed(p.Factor, d.coefficients(x)), floats.Dot(p.Linear, x)
 	for v := 0; v < len(x) && p.Diagonal != nil; v++ {
 		rest += p.Diagonal[v%len(p.Rows)] * x[v] * x[v] / 2
@@ -127,16 +127,16 @@ func (d *Dual) allObjective(p factored.FactoredProblem, x []float64) float64 {
 }
 
 // factoredProblem returns the dual with LLᵀ in the place of K.
-func (d *Dual) factoredProblem(l factored.Factor) factored.FactoredProblem {
+func (d *Dual) factoredProblem(l factored.Factor) factored.Problem {
 	rows := make([]int32, len(d.position))
 	for item, p := range d.position {
 		rows[item] = d.row[p]
 	}
-	return factored.FactoredProblem{WholeProblem: d.whole(), Factor: l, Rows: rows}
+	return factored.Problem{Whole: d.whole(), Factor: l, Rows: rows}
 }
 
 // allConclude gives a result the violation that the dual has found, and marks the dual as certified if no working sets need follow.
-func (d *Dual) allConclude(result *workset.BlockResult, violation, tolerance float64) {
+func (d *Dual) allConclude(result *workset.Result, violation, tolerance float64) {
 	result.Violation, d.precision.violation, d.tolerance = violation, violation, tolerance
 	if violation <= tolerance {
 		result.Status = qp.Solved

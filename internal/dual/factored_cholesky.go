@@ -11,10 +11,10 @@ import (
 )
 
 // allSolveOnCholesky solves the problem with LLᵀ and the diagonal of the rest in the place of K, and tries to certify that answer.
-func (d *Dual) allSolveOnCholesky(ctx context.Context, settings workset.BlockSettings, o outlook) (workset.BlockResult, error) {
+func (d *Dual) allSolveOnCholesky(ctx context.Context, settings workset.Settings, o outlook) (workset.Result, error) {
 	a, err := d.allGrowFactor(ctx, settings.Deadline, o)
 	if err != nil || len(a.L) == 0 || math.IsNaN(a.Mean) {
-		return workset.BlockResult{}, err
+		return workset.Result{}, err
 	}
 	p, tolerance := d.factoredProblem(a.L), toleranceOf(settings)
 	diagonal, effect := make([]float64, len(p.Rows)), 0.0

@@ -11,7 +11,7 @@ import (
 )
 
 // allSolveLinear takes the rows as the factor, and certifies the answer on them as they were given.
-func (d *Dual) allSolveLinear(ctx context.Context, settings workset.BlockSettings) (workset.BlockResult, error) {
+func (d *Dual) allSolveLinear(ctx context.Context, settings workset.Settings) (workset.Result, error) {
 	rows, tolerance := d.gram.tiles.Centred(), toleranceOf(settings)
 	p := d.factoredProblem(rows.Factor)
 

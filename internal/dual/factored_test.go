@@ -70,7 +70,7 @@ func TestAFineFactorNeedsNoWorkingSetsAndACoarseOneDoes(t *testing.T) {
 			t.Fatal(err)
 		}
 		d := noisyDual(t, gram, random, 1)
-		r, err := d.SolveFactored(t.Context(), new(workset.BlockSolver), workset.BlockSettings{})
+		r, err := d.SolveFactored(t.Context(), new(workset.Solver), workset.Settings{})
 		if err != nil || r.Status != qp.Solved || d.certified != fine || r.InnerSteps.FPGM == 0 != fine {
 			t.Errorf("%d features: %+v, %v", features, r, err)
 		}

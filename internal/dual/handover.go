@@ -35,15 +35,15 @@ const (
 	firstLook                    = 3e7  // cycles
 )
 
-func (d *Dual) mayHandOver(settings workset.BlockSettings) bool {
+func (d *Dual) mayHandOver(settings workset.Settings) bool {
 	return settings.Inner == workset.Auto && d.gram.tiles.IsSemidefinite() && !d.gram.tiles.IsPairwise()
 }
 
 // allWatchWork starts the count, and returns settings that add the inner solvers' steps to it.
-func (d *Dual) allWatchWork(settings workset.BlockSettings) workset.BlockSettings {
+func (d *Dual) allWatchWork(settings workset.Settings) workset.Settings {
 	h, report := &d.handOver, settings.Progress
 	*h = handOver{watching: true, tolerance: toleranceOf(settings), nextLook: firstLook, sampled: h.sampled}
-	settings.Progress = func(r workset.BlockResult) {
+	settings.Progress = func(r workset.Result) {
 		// A step of FPGM reads part of the block. One of Newton's updates a factor, or makes a new one.
 		size := float64(h.set)
 		h.spent += size * size * (float64(r.InnerSteps.FPGM-h.steps.FPGM)/16 + float64(r.InnerSteps.Newton-h.steps.Newton)*(1+size/256) + float64(r.InnerSteps.ActiveSet-h.steps.ActiveSet)/16)

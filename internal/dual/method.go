@@ -20,7 +20,7 @@ const (
 )
 
 // Solve takes the dual from its present values to a solution.
-func (d *Dual) Solve(ctx context.Context, method Method, settings workset.BlockSettings) (workset.BlockResult, error) {
+func (d *Dual) Solve(ctx context.Context, method Method, settings workset.Settings) (workset.Result, error) {
 	switch method {
 	case FPGM:
 		settings.Inner = workset.FPGM

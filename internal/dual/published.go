@@ -12,9 +12,9 @@ import (
 
 // SolvePublished minimises the problem by [workset.SolvePublished], in float64. K is cached where
 // that pays and fits, and otherwise computed again in every step.
-func (d *Dual) SolvePublished(ctx context.Context, settings workset.BlockSettings) (workset.BlockResult, error) {
+func (d *Dual) SolvePublished(ctx context.Context, settings workset.Settings) (workset.Result, error) {
 	if err := d.checkCall(ctx); err != nil {
-		return workset.BlockResult{}, err
+		return workset.Result{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
@@ -25,12 +25,12 @@ func (d *Dual) SolvePublished(ctx context.Context, settings workset.BlockSetting
 	if d.source == nil { // the start may be a solution already, as from a checkpoint
 		violation, err := d.review(ctx, 0, toleranceOf(settings))
 		if err != nil || violation <= toleranceOf(settings) {
-			return workset.BlockResult{Status: qp.Solved, Violation: violation}, err
+			return workset.Result{Status: qp.Solved, Violation: violation}, err
 		}
 	}
 	d.source = d.sources.Open(ctx, d.gram.tiles, tiles.Request{Rows: d.row, CacheBytes: d.CacheBytes, Repeats: true}, false)
 	p, report, watched := d.whole(), settings.Progress, -1
-	settings.Progress = func(r workset.BlockResult) {
+	settings.Progress = func(r workset.Result) {
 		if r.Rounds > watched {
 			watched = r.Rounds
 			d.watchAll(p.X)

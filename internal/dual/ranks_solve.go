@@ -14,7 +14,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/workset"
 )
 
-// spread is the [workset.BlockProblem] of a dual whose rows lie on several ranks. Rank 0
+// spread is the [workset.Problem] of a dual whose rows lie on several ranks. Rank 0
 // solves it, and orders all ranks to take each step on their own part.
 type spread struct {
 	part  *Dual
@@ -36,7 +36,7 @@ type order struct {
 	x         []float64
 	size      int
 	tolerance float64
-	result    workset.BlockResult
+	result    workset.Result
 }
 
 type call int
@@ -58,7 +58,7 @@ func codeOrder(c *wire.Codec, o *order) {
 }
 
 // allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
-func (d *Dual) allSolveInRounds(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings) (result workset.BlockResult, err error) {
+func (d *Dual) allSolveInRounds(ctx context.Context, solver *workset.Solver, settings workset.Settings) (result workset.Result, err error) {
 	d.tolerance, d.blindness = toleranceOf(settings), blindness{}
 	defer func() {
 		if d.blindness.isHopeless {
@@ -76,7 +76,7 @@ func (d *Dual) allSolveInRounds(ctx context.Context, solver *workset.BlockSolver
 	variables := s.peers.AllReduceCount(d.movableVariables())
 	starts := cluster.Gather(s.peers, d.watchedValues(), wire.Floats)
 	if err := s.peers.Err(); err != nil {
-		return workset.BlockResult{}, err
+		return workset.Result{}, err
 	}
 	if s.peers.Rank() > 0 {
 		return s.serve(ctx)
@@ -103,7 +103,7 @@ func (s *spread) issue(o order) order {
 	return o
 }
 
-func (s *spread) serve(ctx context.Context) (_ workset.BlockResult, err error) {
+func (s *spread) serve(ctx context.Context) (_ workset.Result, err error) {
 	for err == nil {
 		switch o := s.issue(order{}); o.call {
 		case endSolve:
@@ -116,7 +116,7 @@ func (s *spread) serve(ctx context.Context) (_ workset.BlockResult, err error) {
 			err = s.apply(ctx, o)
 		}
 	}
-	return workset.BlockResult{}, err
+	return workset.Result{}, err
 }
 
 // An offer is one of a rank's worst violators.

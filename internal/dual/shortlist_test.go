@@ -33,7 +33,7 @@ func TestRowsLeftOffAShortlistCatchUp(t *testing.T) {
 			t.Fatal(err)
 		}
 		lists := 0
-		result, err := new(workset.BlockSolver).Solve(t.Context(), &d, n, workset.BlockSettings{Tolerance: tolerance, Progress: func(workset.BlockResult) {
+		result, err := new(workset.Solver).Solve(t.Context(), &d, n, workset.Settings{Tolerance: tolerance, Progress: func(workset.Result) {
 			lists += boolCount(d.shrinking.shortlist.roundsLeft == shortlistRounds)
 		}})
 		if err != nil || result.Status != qp.Solved || lists == 0 {

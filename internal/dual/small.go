@@ -25,9 +25,9 @@ type SmallSolver struct {
 	Strip
 	// Solution and Result are those of the last solve. The next one reuses the coefficients' memory.
 	Solution Solution
-	Result   workset.BlockResult
+	Result   workset.Result
 
-	solver    workset.BlockSolver
+	solver    workset.Solver
 	block     workset.Block
 	hessian   []float64
 	stride    int
@@ -73,7 +73,7 @@ func (s *SmallSolver) Solve(ctx context.Context, p SmallProblem) (solved bool, e
 			for i, row := range p.Sample.Rows {
 				s.Solution.Coefficients[i] = s.block.X[s.variable(row)]
 			}
-			s.Result = workset.BlockResult{Status: qp.Solved, Violation: s.Solution.Violation, Rounds: rounds, Steps: steps, InnerSteps: workset.InnerSteps{ActiveSet: steps}}
+			s.Result = workset.Result{Status: qp.Solved, Violation: s.Solution.Violation, Rounds: rounds, Steps: steps, InnerSteps: workset.InnerSteps{ActiveSet: steps}}
 			return true, nil
 		}
 	}
@@ -113,7 +113,7 @@ func (s *SmallSolver) pose(p SmallProblem, view pairView) bool {
 			b.Lower[v], s.linear[v] = -bound, 1
 		}
 	}
-	s.hessian, s.stride = workset.BlockHessian[float64](b)
+	s.hessian, s.stride = workset.Hessian[float64](b)
 	for v := range s.positives {
 		view.line(s.hessian[v*s.stride:], 0, v)
 	}

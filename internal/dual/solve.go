@@ -11,9 +11,9 @@ import (
 
 // Solve minimises the problem over one working set after another. The solver's memory is reused.
 // With [workset.Auto] it hands over to [Dual.SolveFactored] once counted work says that this is cheaper.
-func (d *Dual) solveOnWorkingSets(ctx context.Context, solver *workset.BlockSolver, settings workset.BlockSettings) (workset.BlockResult, error) {
+func (d *Dual) solveOnWorkingSets(ctx context.Context, solver *workset.Solver, settings workset.Settings) (workset.Result, error) {
 	if err := d.checkSolve(ctx, solver); err != nil {
-		return workset.BlockResult{}, err
+		return workset.Result{}, err
 	}
 	if d.certified {
 		d.restartAt(d.beta)
@@ -28,7 +28,7 @@ func (d *Dual) solveOnWorkingSets(ctx context.Context, solver *workset.BlockSolv
 		return d.allSolveFactored(ctx, solver, settings, d.allGuessOutlook(toleranceOf(settings)))
 	}
 	counted := d.allWatchWork(settings)
-	var result workset.BlockResult
+	var result workset.Result
 	var err error
 	h.taken, err = d.allWeighStart(ctx)
 	if err == nil && !h.taken {
@@ -62,8 +62,8 @@ func (d *Dual) allLeaveToFactored(status qp.Status, tolerance float64) bool {
 	return d.allSpreadOfLinear() > tolerance && d.linearCycles(d.allGuessOutlook(tolerance)) <= spent+trifle
 }
 
-// toleranceOf fills in the default that [workset.BlockSettings] documents.
-func toleranceOf(settings workset.BlockSettings) float64 { return cmp.Or(settings.Tolerance, 1e-3) }
+// toleranceOf fills in the default that [workset.Settings] documents.
+func toleranceOf(settings workset.Settings) float64 { return cmp.Or(settings.Tolerance, 1e-3) }
 
 // Variables returns how many the problem has: one or two for each row. Variable v belongs to row v modulo the rows.
 func (d *Dual) Variables() int {
@@ -91,7 +91,7 @@ func (d *Dual) watchedValues() []float64 {
 }
 
 // solveInRounds runs the solver on p, which is d or stands for it, and starts at the given values.
-func (d *Dual) solveInRounds(ctx context.Context, solver *workset.BlockSolver, p workset.BlockProblem, start []float64, variables int, settings workset.BlockSettings) (workset.BlockResult, error) {
+func (d *Dual) solveInRounds(ctx context.Context, solver *workset.Solver, p workset.Problem, start []float64, variables int, settings workset.Settings) (workset.Result, error) {
 	d.sources.ForOwnSolver(true)
 	defer d.sources.ForOwnSolver(false)
 	if d.Watch != nil {
@@ -114,11 +114,11 @@ func (d *Dual) watchAll(values []float64) {
 }
 
 type watched struct {
-	workset.BlockProblem
+	workset.Problem
 	watch func(variables []int, values []float64)
 }
 
 func (w watched) Apply(ctx context.Context, set []int, x []float64) error {
 	w.watch(set, x)
-	return w.BlockProblem.Apply(ctx, set, x)
+	return w.Problem.Apply(ctx, set, x)
 }

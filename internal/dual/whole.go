@@ -7,8 +7,8 @@ import (
 )
 
 // whole returns the problem with a copy of the present values, for a method that moves all at once.
-func (d *Dual) whole() workset.WholeProblem {
-	return workset.WholeProblem{X: slices.Clone(d.beta), Linear: d.linear, Lower: d.lower, Upper: d.upper, Groups: d.groups}
+func (d *Dual) whole() workset.Whole {
+	return workset.Whole{X: slices.Clone(d.beta), Linear: d.linear, Lower: d.lower, Upper: d.upper, Groups: d.groups}
 }
 
 // restartAt takes up such a method's answer. The product is then still to be computed.

@@ -31,7 +31,7 @@ const (
 	mostCGSteps        = 1000
 )
 
-func (s *conjugateSystem) allSolve(ctx context.Context, n *factoredNewton, c *alm.Core, forcing float64) bool {
+func (s *conjugateSystem) allSolve(ctx context.Context, n *newton, c *alm.Core, forcing float64) bool {
 	if s.free == nil {
 		s.free = make([]freeRows, len(n.parts))
 		vec.Zeros(len(n.direction), &s.diagonal, &s.residual, &s.search, &s.adjusted)
@@ -68,13 +68,13 @@ func (s *conjugateSystem) allSolve(ctx context.Context, n *factoredNewton, c *al
 }
 
 // allMustStop looks now and then whether the context has ended, or the deadline passed.
-func allMustStop(ctx context.Context, n *factoredNewton, step int) bool {
+func allMustStop(ctx context.Context, n *newton, step int) bool {
 	const stepsPerLook = 16
 	return step%stepsPerLook == stepsPerLook-1 && n.peers.AllReduceAny(ctx.Err() != nil || n.isPastDeadline())
 }
 
 // addOwnCurvature adds diag(I, 1/k) times the search direction to n.sum.
-func (s *conjugateSystem) addOwnCurvature(n *factoredNewton, c *alm.Core) {
+func (s *conjugateSystem) addOwnCurvature(n *newton, c *alm.Core) {
 	floats.Add(n.sum[:n.columns], s.search[:n.columns])
 	for g, penalty := range c.Penalty {
 		n.sum[n.columns+g] += s.search[n.columns+g] / penalty
@@ -82,7 +82,7 @@ func (s *conjugateSystem) addOwnCurvature(n *factoredNewton, c *alm.Core) {
 }
 
 // list also sums the part's share of the Hessian's diagonal.
-func (f *freeRows) list(n *factoredNewton, p *factoredPart) {
+func (f *freeRows) list(n *newton, p *part) {
 	if *f == nil {
 		*f = make(freeRows, n.Groups)
 	}
@@ -113,7 +113,7 @@ func (f *freeRows) list(n *factoredNewton, p *factoredPart) {
 }
 
 // timesHessian sums the part's share of the product with x. Each row is read from memory once.
-func (f freeRows) timesHessian(n *factoredNewton, p *factoredPart, x []float64) {
+func (f freeRows) timesHessian(n *newton, p *part, x []float64) {
 	clear(p.sum)
 	for g, free := range f {
 		if free.isPacked {

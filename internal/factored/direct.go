@@ -14,7 +14,7 @@ import (
 )
 
 // allChooseSystem factorises the Hessian unless conjugate gradients are cheaper, or memory is short. It also sets n.longest.
-func (n *factoredNewton) allChooseSystem(tier simd.Tier, memoryBytes int) newtonSystem {
+func (n *newton) allChooseSystem(tier simd.Tier, memoryBytes int) newtonSystem {
 	dot, outer := n.Factor.Cycles()
 	rows := n.peers.AllReduceCount(len(n.Rows))
 	n.peers.AllReduceMax(&dot, &outer)
@@ -72,7 +72,7 @@ const (
 	leastRidge  = 1e-15
 )
 
-func weightOf(v *factoredVariable, sigma float64) float64 {
+func weightOf(v *variable, sigma float64) float64 {
 	if !v.isFree() {
 		return 0
 	}
@@ -82,7 +82,7 @@ func weightOf(v *factoredVariable, sigma float64) float64 {
 	return v.weight
 }
 
-func (s *directSystem) reserve(n *factoredNewton) {
+func (s *directSystem) reserve(n *newton) {
 	borders := func() (border [][]float64) {
 		for range n.Groups {
 			border = append(border, make([]float64, n.columns+1))
@@ -97,7 +97,7 @@ func (s *directSystem) reserve(n *factoredNewton) {
 }
 
 // update brings this rank's sums up to date.
-func (s *directSystem) update(ctx context.Context, n *factoredNewton, sigma float64) {
+func (s *directSystem) update(ctx context.Context, n *newton, sigma float64) {
 	n.pool.For(len(n.parts), func(p int) { s.changes[p].count(n, &n.parts[p], sigma) })
 	changed, free, mass := 0, 0, 0.0
 	for _, c := range s.changes {
@@ -123,7 +123,7 @@ func (s *directSystem) update(ctx context.Context, n *factoredNewton, sigma floa
 	n.Factor.AddOuter(ctx, s.outer, s.stride, s.all.rows, s.all.values)
 }
 
-func (c *weightChanges) count(n *factoredNewton, p *factoredPart, sigma float64) {
+func (c *weightChanges) count(n *newton, p *part, sigma float64) {
 	changed, free, mass := 0, 0, 0.0
 	for _, item := range p.active {
 		variables := n.at(int(item))
@@ -141,7 +141,7 @@ func (c *weightChanges) count(n *factoredNewton, p *factoredPart, sigma float64)
 }
 
 // list gives the part's variables their new weights, and sums their changes to the borders.
-func (c *weightChanges) list(n *factoredNewton, p *factoredPart, sigma float64, afresh bool) {
+func (c *weightChanges) list(n *newton, p *part, sigma float64, afresh bool) {
 	c.rows, c.values = c.rows[:0], c.values[:0]
 	lanes := n.lanes / n.Groups
 	for g, border := range c.border {
@@ -166,7 +166,7 @@ func (c *weightChanges) list(n *factoredNewton, p *factoredPart, sigma float64, 
 	}
 }
 
-func (s *directSystem) allSolve(ctx context.Context, n *factoredNewton, c *alm.Core, _ float64) bool {
+func (s *directSystem) allSolve(ctx context.Context, n *newton, c *alm.Core, _ float64) bool {
 	if s.changes == nil {
 		s.reserve(n)
 	}
@@ -199,7 +199,7 @@ func (s *directSystem) allSolve(ctx context.Context, n *factoredNewton, c *alm.C
 
 // solve works in place in n.direction. Where rounding has made the matrix indefinite, a ridge,
 // relative to the diagonal, still gives a way down. It reports whether none was needed.
-func (s *directSystem) solve(n *factoredNewton, rowOf func(j int) []float64) bool {
+func (s *directSystem) solve(n *newton, rowOf func(j int) []float64) bool {
 	for ridge := 0.0; ridge <= 1; ridge = max(100*ridge, leastRidge) {
 		positive := s.factor.Factorise(s.tier, n.pool, len(n.direction), func(line []float64, j, first int) {
 			if first > j {

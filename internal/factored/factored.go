@@ -31,9 +31,9 @@ type Factor interface {
 	AddSquares(diagonal []float64, rows []int32, x []float64)
 }
 
-// A FactoredProblem is a [WholeProblem] with Q = LLᵀ + D, where D is diagonal.
-type FactoredProblem struct {
-	workset.WholeProblem
+// A Problem is a [Whole] with Q = LLᵀ + D, where D is diagonal.
+type Problem struct {
+	workset.Whole
 	Factor Factor
 	// Rows lists rows of the factor. Variable v has the one at v modulo their number, so
 	// that several variables may share a row. There must be as many for each, and at least one for each group.
@@ -43,36 +43,36 @@ type FactoredProblem struct {
 	Diagonal []float64
 }
 
-func (p FactoredProblem) validate() error {
-	if err := p.WholeProblem.Validate(); err != nil {
+func (p Problem) validate() error {
+	if err := p.Whole.Validate(); err != nil {
 		return err
 	}
 	n := len(p.Rows)
 	if argument.NotNil("factor", p.Factor) != nil || n == 0 || len(p.X)/p.Groups%n != 0 || p.Diagonal != nil && len(p.Diagonal) != n {
-		return errors.New("qp: a factored problem needs a factor, rows that divide each group evenly, and a diagonal for all of them or none")
+		return errors.New("factored: a factored problem needs a factor, rows that divide each group evenly, and a diagonal for all of them or none")
 	}
 	if slices.Min(p.Rows) < 0 {
-		return fmt.Errorf("qp: the factor has no row %d", slices.Min(p.Rows))
+		return fmt.Errorf("factored: the factor has no row %d", slices.Min(p.Rows))
 	}
 	if at := slices.IndexFunc(p.Diagonal, func(d float64) bool { return !(d >= 0 && d <= math.MaxFloat64) }); at >= 0 {
-		return fmt.Errorf("qp: entry %d of the diagonal is %v", at, p.Diagonal[at])
+		return fmt.Errorf("factored: entry %d of the diagonal is %v", at, p.Diagonal[at])
 	}
 	return nil
 }
 
-// SolveFactored minimises p by the proximal augmented Lagrangian method, with Newton's method on the
+// Solve minimises p by the proximal augmented Lagrangian method, with Newton's method on the
 // factor's columns inside. It takes some tens of steps, each linear in the rows. A round is an outer step.
-func SolveFactored(ctx context.Context, p FactoredProblem, settings workset.BlockSettings) (workset.BlockResult, error) {
+func Solve(ctx context.Context, p Problem, settings workset.Settings) (workset.Result, error) {
 	settings, err := settings.WithDefaults()
 	tier, tierErr := simd.Selected()
 	if err := errors.Join(err, tierErr, argument.NotNil("context", ctx), p.validate()); err != nil {
-		return workset.BlockResult{}, err
+		return workset.Result{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 
-	s := &factored{settings: settings}
-	c := s.newton.Start(ctx, p, tier, settings.MemoryBytes)
+	s := &policy{settings: settings}
+	c := s.newton.start(ctx, p, tier, settings.MemoryBytes)
 	c.MaxInnerSteps = settings.MaxSteps
 	s.result.Status, err = s.run(ctx, c)
 	// Without a linear term, many free variables mean gradients near zero, which even a small tilt would swamp.
@@ -80,19 +80,19 @@ func SolveFactored(ctx context.Context, p FactoredProblem, settings workset.Bloc
 		err = s.purify(ctx, c)
 	}
 	if err != nil {
-		return workset.BlockResult{}, err
+		return workset.Result{}, err
 	}
 	return s.result, s.newton.peers.Err()
 }
 
-// factored is the policy of [SolveFactored].
+// policy makes the outer decisions of [Solve].
 //
 // The proximal weight of a variable is σ over the width of its box, so the proximal term holds back
 // at most σ of any gradient. An outer step then leaves a violation of at most 2σ, and σ falls from step to step.
-type factored struct {
-	newton   factoredNewton
-	settings workset.BlockSettings
-	result   workset.BlockResult
+type policy struct {
+	newton   newton
+	settings workset.Settings
+	result   workset.Result
 
 	leastSigma float64
 	progress   alm.StallWatch // of the violation, by outer step
@@ -114,9 +114,9 @@ const (
 )
 
 // vertexFree is the most free variables that a vertex of the set of solutions has.
-func (s *factored) vertexFree() int { return s.newton.columns + s.newton.Groups }
+func (s *policy) vertexFree() int { return s.newton.columns + s.newton.Groups }
 
-func (s *factored) run(ctx context.Context, c *alm.Core) (alm.Status, error) {
+func (s *policy) run(ctx context.Context, c *alm.Core) (alm.Status, error) {
 	n := &s.newton
 	s.leastSigma, n.mostFree = sigmaRange*s.settings.Tolerance, math.MaxInt
 	s.progress, s.result.Violation = alm.NewStallWatch(0.9), c.Violation
@@ -135,7 +135,7 @@ func (s *factored) run(ctx context.Context, c *alm.Core) (alm.Status, error) {
 
 // purify goes from a solution to one near a vertex. A small random cost on each variable's size leaves
 // only a vertex optimal, and the proximal steps reach it as σ falls. If they fail, the first solution stands.
-func (s *factored) purify(ctx context.Context, c *alm.Core) error {
+func (s *policy) purify(ctx context.Context, c *alm.Core) error {
 	n, solution, violation := &s.newton, slices.Clone(c.X), s.result.Violation
 	n.tolerance, n.deadline = s.settings.Tolerance, s.settings.Deadline
 	c.Proximal = tiltShare * s.settings.Tolerance
@@ -149,9 +149,9 @@ func (s *factored) purify(ctx context.Context, c *alm.Core) error {
 	return err
 }
 
-func (s *factored) Precise(*alm.Core) bool { return s.newton.finished }
+func (s *policy) Precise(*alm.Core) bool { return s.newton.finished }
 
-func (s *factored) Verdict(c *alm.Core) alm.Status {
+func (s *policy) Verdict(c *alm.Core) alm.Status {
 	n, tolerance := &s.newton, s.settings.Tolerance
 	s.result.Rounds, s.result.Steps, s.result.InnerSteps = c.OuterSteps, c.InnerSteps, workset.InnerSteps{Factored: c.InnerSteps}
 	s.result.Violation = c.Violation
@@ -176,7 +176,7 @@ func (s *factored) Verdict(c *alm.Core) alm.Status {
 }
 
 // Adjust lowers σ, unless the last step fell short of what σ allowed, or is only to be repeated more exactly.
-func (s *factored) Adjust(c *alm.Core) {
+func (s *policy) Adjust(c *alm.Core) {
 	n := &s.newton
 	n.fallen = !n.exact && c.Violation <= 4*c.Proximal
 	switch {
@@ -189,8 +189,8 @@ func (s *factored) Adjust(c *alm.Core) {
 }
 
 // tilt adds a random cost, of up to the given size, on each variable's distance from zero.
-func (n *factoredNewton) tilt(c *alm.Core, size float64) {
-	n.forEachVariable(func(v *factoredVariable, index int) {
+func (n *newton) tilt(c *alm.Core, size float64) {
+	n.forEachVariable(func(v *variable, index int) {
 		v.u += math.Copysign(size*scatter(index), c.Lower[index]+c.Upper[index])
 	})
 	n.drift, n.exact = max(n.drift, size), false

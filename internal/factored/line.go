@@ -24,7 +24,7 @@ type line struct {
 type kink struct{ unclipped, rate, below, above, step, change float64 }
 
 // allAim finds how each active gradient changes along the direction.
-func (n *factoredNewton) allAim(c *alm.Core) line {
+func (n *newton) allAim(c *alm.Core) line {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].aim(n) })
 	var l line
 	for i := range n.parts {
@@ -41,7 +41,7 @@ func (n *factoredNewton) allAim(c *alm.Core) line {
 }
 
 // allSearch returns the step that minimises the dual along the direction.
-func (n *factoredNewton) allSearch(l line) float64 {
+func (n *newton) allSearch(l line) float64 {
 	if !(l.slope < 0) {
 		return 0
 	}
@@ -77,7 +77,7 @@ func (n *factoredNewton) allSearch(l line) float64 {
 }
 
 // aim sets each active variable's change. It sums the curvature of those that stay free all along the line, and lists the kinks.
-func (p *factoredPart) aim(n *factoredNewton) {
+func (p *part) aim(n *newton) {
 	var curvature, largest float64
 	p.kinks = p.kinks[:0]
 	for from := 0; from < len(p.rows); from += batchRows {
@@ -106,7 +106,7 @@ func (p *factoredPart) aim(n *factoredNewton) {
 }
 
 // tryStep sums what the kinks add to the dual's derivatives at the step t.
-func (p *factoredPart) tryStep(t float64) {
+func (p *part) tryStep(t float64) {
 	var slope, curvature float64
 	for i := range p.kinks {
 		k := &p.kinks[i]

@@ -14,7 +14,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// factoredNewton is the inner solver for a [FactoredProblem]: the semismooth Newton method on
+// newton is the inner solver for a [Problem]: the semismooth Newton method on
 // the dual of φ, whose unknowns are w, one for each column of L, and the groups' multipliers b.
 //
 // With the anchor a, u = Lw + b + q + Da is the gradient there, and x = clip(a − u/(ρ + D)) the point
@@ -27,16 +27,16 @@ import (
 // act as a tiny change of q, where dividing fresh ones by ρ would magnify them.
 //
 // Where the rows lie on several ranks, all hold the same vectors and make the same calls.
-type factoredNewton struct {
-	FactoredProblem
+type newton struct {
+	Problem
 	columns, lanes int // lanes is the variables of each row
 	pool           *parallel.Pool
 	peers          ranks
 	system         newtonSystem
 
-	groupOf   []int              // by lane: the place of its group in the vectors
-	variables []factoredVariable // row by row
-	parts     []factoredPart
+	groupOf   []int      // by lane: the place of its group in the vectors
+	variables []variable // row by row
+	parts     []part
 	meanWidth float64 // of the boxes
 	longest   float64 // ‖lᵢ‖ over all rows, or an estimate
 
@@ -62,7 +62,7 @@ type factoredNewton struct {
 type newtonSystem interface {
 	// allSolve sets n.direction to about −Hessian⁻¹·gradient, leaving at most the
 	// share forcing of the residual. It reports whether that is exact but for rounding.
-	allSolve(ctx context.Context, n *factoredNewton, c *alm.Core, forcing float64) (exact bool)
+	allSolve(ctx context.Context, n *newton, c *alm.Core, forcing float64) (exact bool)
 }
 
 const (
@@ -77,9 +77,9 @@ const (
 	newtonForcing, predictorForcing = 0.2, 0.04 // a prediction gets no second try
 )
 
-// Start returns a core that stands at p.X.
-func (n *factoredNewton) Start(ctx context.Context, p FactoredProblem, tier simd.Tier, memoryBytes int) *alm.Core {
-	n.FactoredProblem, n.columns, n.lanes = p, p.Factor.Columns(), len(p.X)/len(p.Rows)
+// start returns a core that stands at p.X.
+func (n *newton) start(ctx context.Context, p Problem, tier simd.Tier, memoryBytes int) *alm.Core {
+	n.Problem, n.columns, n.lanes = p, p.Factor.Columns(), len(p.X)/len(p.Rows)
 	n.pool, n.peers = parallel.From(ctx), ranksOf(ctx)
 	vec.Zeros(n.columns+p.Groups, &n.point, &n.gradient, &n.direction, &n.unseen, &n.sum)
 	c := &alm.Core{X: p.X, Lower: p.Lower, Upper: p.Upper, Anchor: make([]float64, len(p.X))}
@@ -101,13 +101,13 @@ func (n *factoredNewton) Start(ctx context.Context, p FactoredProblem, tier simd
 		}
 	}
 	copy(n.point[n.columns:], c.Y)
-	n.forEachVariable(func(v *factoredVariable, index int) { v.u += c.Y[index*p.Groups/len(p.X)] })
+	n.forEachVariable(func(v *variable, index int) { v.u += c.Y[index*p.Groups/len(p.X)] })
 	n.drift = math.Inf(1)
 	return c
 }
 
 // Minimise solves the subproblem on the rows that lie near a kink, and then looks at all.
-func (n *factoredNewton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
+func (n *newton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 	n.pose(c)
 	if n.fallen && n.free < n.peers.AllReduceCount(len(n.Rows))/fewFree {
 		n.allPredict(ctx, c)
@@ -141,12 +141,12 @@ func (n *factoredNewton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy
 	n.allReview(c)
 }
 
-func (n *factoredNewton) isPastDeadline() bool {
+func (n *newton) isPastDeadline() bool {
 	return !n.deadline.IsZero() && time.Now().After(n.deadline)
 }
 
 // pose sets the penalties, and chooses the active rows.
-func (n *factoredNewton) pose(c *alm.Core) {
+func (n *newton) pose(c *alm.Core) {
 	penalty := factoredPenalty
 	if n.exact {
 		penalty = exactPenalty
@@ -159,7 +159,7 @@ func (n *factoredNewton) pose(c *alm.Core) {
 
 // allPredict takes the step that would solve the new subproblem if the free variables stayed free.
 // At the old w, a lower σ throws most of them against their bounds, and Newton's method frees them again only slowly.
-func (n *factoredNewton) allPredict(ctx context.Context, c *alm.Core) {
+func (n *newton) allPredict(ctx context.Context, c *alm.Core) {
 	n.setSumGradients(c)
 	gradient := slices.Clone(n.gradient)
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].anchor(n, c, true) })
@@ -173,7 +173,7 @@ func (n *factoredNewton) allPredict(ctx context.Context, c *alm.Core) {
 }
 
 // setSumGradients gives b its gradient at the anchor.
-func (n *factoredNewton) setSumGradients(c *alm.Core) {
+func (n *newton) setSumGradients(c *alm.Core) {
 	for g, residual := range c.Residual {
 		n.gradient[n.columns+g] = (n.point[n.columns+g]-c.Y[g])/c.Penalty[g] - residual
 	}
@@ -181,14 +181,14 @@ func (n *factoredNewton) setSumGradients(c *alm.Core) {
 
 // allAdvance takes the step. It returns the most that the proximal term holds back of a
 // gradient, and how many variables have met a bound or left one.
-func (n *factoredNewton) allAdvance(c *alm.Core, t float64) (held float64, crossed int) {
+func (n *newton) allAdvance(c *alm.Core, t float64) (held float64, crossed int) {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].advance(n, t, c.Proximal) })
 	n.move(c, t)
 	return n.allTakeInMoves(c)
 }
 
 // move adds t times the direction to the point, and to the gradient as far as the variables have no part in it.
-func (n *factoredNewton) move(c *alm.Core, t float64) {
+func (n *newton) move(c *alm.Core, t float64) {
 	floats.AddScaled(n.point, t, n.direction)
 	floats.AddScaled(n.unseen, t, n.direction)
 	floats.AddScaled(n.gradient[:n.columns], t, n.direction[:n.columns])
@@ -198,14 +198,14 @@ func (n *factoredNewton) move(c *alm.Core, t float64) {
 }
 
 // allAnchor gives the active variables the steps that the present point asks for.
-func (n *factoredNewton) allAnchor(c *alm.Core) {
+func (n *newton) allAnchor(c *alm.Core) {
 	n.setSumGradients(c)
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].anchor(n, c, false) })
 	n.allTakeInMoves(c)
 }
 
 // allTakeInMoves updates the gradient by the variables' last moves.
-func (n *factoredNewton) allTakeInMoves(c *alm.Core) (held float64, crossed int) {
+func (n *newton) allTakeInMoves(c *alm.Core) (held float64, crossed int) {
 	var free, crossings float64
 	for i := range n.parts {
 		p := &n.parts[i]
@@ -221,7 +221,7 @@ func (n *factoredNewton) allTakeInMoves(c *alm.Core) (held float64, crossed int)
 }
 
 // allSumParts sets n.sum to the sum of the vectors of all parts, in a fixed order.
-func (n *factoredNewton) allSumParts() {
+func (n *newton) allSumParts() {
 	const entriesPerTask = 4096
 	n.pool.Ranges(len(n.sum), entriesPerTask, func(from, to int) {
 		copy(n.sum[from:to], n.parts[0].sum[from:])
@@ -233,7 +233,7 @@ func (n *factoredNewton) allSumParts() {
 }
 
 // moveCore gives the core the present point, with the bounds met exactly.
-func (n *factoredNewton) moveCore(c *alm.Core) {
+func (n *newton) moveCore(c *alm.Core) {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].moveCore(n, c) })
 	copy(c.Estimate, n.point[n.columns:])
 }

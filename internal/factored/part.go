@@ -7,8 +7,8 @@ import (
 	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
-// A factoredVariable fills one cache line.
-type factoredVariable struct {
+// A variable fills one cache line.
+type variable struct {
 	u            float64 // the gradient at the anchor, given w and b
 	step         float64 // from the anchor: clip(−u·give)
 	below, above float64 // the box, from the anchor
@@ -18,11 +18,11 @@ type factoredVariable struct {
 	anchored     float64 // u as the outer step began
 }
 
-func (v *factoredVariable) isFree() bool { return v.below < v.step && v.step < v.above }
+func (v *variable) isFree() bool { return v.below < v.step && v.step < v.above }
 
-// A factoredPart is consecutive rows, which one thread goes through. The parts follow
+// A part is consecutive rows, which one thread goes through. The parts follow
 // from the problem alone, and their sums are added in order, so the threads change nothing.
-type factoredPart struct {
+type part struct {
 	from, to int     // in Rows
 	active   []int32 // of those; the variables of the others stay at their bounds for one outer step
 	rows     []int32 // the factor's rows for the active ones
@@ -64,19 +64,19 @@ func (b *rowBatch) flush(l Factor, sum []float64) {
 }
 
 // divide makes the parts, and starts each u at q + Dx.
-func (n *factoredNewton) divide() {
+func (n *newton) divide() {
 	const mostParts, cyclesPerPart, cyclesPerColumn = 32, 50_000, 128
 	rows, count := len(n.Rows), 1
 	dot, _ := n.Factor.Cycles()
 	for count < mostParts && float64(rows)*dot >= float64(2*count*(cyclesPerPart+cyclesPerColumn*n.columns)) {
 		count *= 2
 	}
-	n.parts, n.variables = make([]factoredPart, count), make([]factoredVariable, len(n.X))
+	n.parts, n.variables = make([]part, count), make([]variable, len(n.X))
 	for p := range n.parts {
 		size := (rows + count - 1) / count
-		n.parts[p] = factoredPart{from: min(p*size, rows), to: min((p+1)*size, rows), sum: make([]float64, len(n.sum)), ends: make([]gradientEnds, n.Groups)}
+		n.parts[p] = part{from: min(p*size, rows), to: min((p+1)*size, rows), sum: make([]float64, len(n.sum)), ends: make([]gradientEnds, n.Groups)}
 	}
-	n.forEachVariable(func(v *factoredVariable, index int) { v.u = n.Linear[index] + n.diagonal(index%rows)*n.X[index] })
+	n.forEachVariable(func(v *variable, index int) { v.u = n.Linear[index] + n.diagonal(index%rows)*n.X[index] })
 	var widths, movable float64
 	for index, lower := range n.Lower {
 		if n.Upper[index] > lower {
@@ -87,7 +87,7 @@ func (n *factoredNewton) divide() {
 	n.meanWidth = widths / max(movable, 1)
 }
 
-func (n *factoredNewton) diagonal(item int) float64 {
+func (n *newton) diagonal(item int) float64 {
 	if n.Diagonal == nil {
 		return 0
 	}
@@ -95,9 +95,9 @@ func (n *factoredNewton) diagonal(item int) float64 {
 }
 
 // at returns the variables of one of Rows. That of a lane has the index lane·len(Rows) + item.
-func (n *factoredNewton) at(item int) []factoredVariable { return n.variables[item*n.lanes:][:n.lanes] }
+func (n *newton) at(item int) []variable { return n.variables[item*n.lanes:][:n.lanes] }
 
-func (n *factoredNewton) forEachVariable(visit func(v *factoredVariable, index int)) {
+func (n *newton) forEachVariable(visit func(v *variable, index int)) {
 	n.pool.For(len(n.parts), func(p int) {
 		for item := n.parts[p].from; item < n.parts[p].to; item++ {
 			for lane := range n.lanes {
@@ -108,7 +108,7 @@ func (n *factoredNewton) forEachVariable(visit func(v *factoredVariable, index i
 }
 
 // pose chooses the active rows: those with a variable that is within band of leaving its bound.
-func (p *factoredPart) pose(n *factoredNewton, c *alm.Core, band float64) {
+func (p *part) pose(n *newton, c *alm.Core, band float64) {
 	p.active, p.rows = p.active[:0], p.rows[:0]
 	for item := p.from; item < p.to; item++ {
 		variables, near := n.at(item), false
@@ -125,7 +125,7 @@ func (p *factoredPart) pose(n *factoredNewton, c *alm.Core, band float64) {
 
 // anchor starts the active variables at the steps that u asks for, and sums those. For a
 // prediction, the variables that are free at the anchor lose their bounds, and the others stay.
-func (p *factoredPart) anchor(n *factoredNewton, c *alm.Core, predicting bool) {
+func (p *part) anchor(n *newton, c *alm.Core, predicting bool) {
 	clear(p.sum)
 	for i, item := range p.active {
 		variables, diagonal, moved := n.at(int(item)), n.diagonal(int(item)), 0.0
@@ -151,7 +151,7 @@ func (p *factoredPart) anchor(n *factoredNewton, c *alm.Core, predicting bool) {
 }
 
 // jump moves each active gradient by the whole direction.
-func (p *factoredPart) jump(n *factoredNewton) {
+func (p *part) jump(n *newton) {
 	for from := 0; from < len(p.rows); from += batchRows {
 		items := p.active[from:min(from+batchRows, len(p.rows))]
 		n.Factor.Times(p.batch.values[:], p.rows[from:][:len(items)], n.direction[:n.columns])
@@ -164,7 +164,7 @@ func (p *factoredPart) jump(n *factoredNewton) {
 }
 
 // advance takes the step t, and sums the moves of the variables.
-func (p *factoredPart) advance(n *factoredNewton, t, sigma float64) {
+func (p *part) advance(n *newton, t, sigma float64) {
 	clear(p.sum)
 	var held float64
 	var free, crossed int
@@ -197,7 +197,7 @@ func (p *factoredPart) advance(n *factoredNewton, t, sigma float64) {
 }
 
 // moveCore adds the steps to the core's point, which is the next anchor.
-func (p *factoredPart) moveCore(n *factoredNewton, c *alm.Core) {
+func (p *part) moveCore(n *newton, c *alm.Core) {
 	for _, item := range p.active {
 		variables := n.at(int(item))
 		for lane := range variables {

@@ -25,7 +25,7 @@ func (e *gradientEnds) include(gradient, x, lower, upper float64) {
 }
 
 // allReview brings the inactive rows up to date, and measures the violation as it would be if w were Lᵀx.
-func (n *factoredNewton) allReview(c *alm.Core) []gradientEnds {
+func (n *newton) allReview(c *alm.Core) []gradientEnds {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].review(n, c) })
 	clear(n.unseen)
 	n.drift, n.free = 0, 0
@@ -42,7 +42,7 @@ func (n *factoredNewton) allReview(c *alm.Core) []gradientEnds {
 	return ends
 }
 
-func (n *factoredNewton) allEnds() (ends []gradientEnds, violation float64) {
+func (n *newton) allEnds() (ends []gradientEnds, violation float64) {
 	for g := range n.Groups {
 		minusLowest, highest := math.Inf(-1), math.Inf(-1)
 		for i := range n.parts {
@@ -55,13 +55,13 @@ func (n *factoredNewton) allEnds() (ends []gradientEnds, violation float64) {
 }
 
 // allTimesTransposed sets n.sum to Lᵀx, and the sums of x's groups.
-func (n *factoredNewton) allTimesTransposed(x []float64) {
+func (n *newton) allTimesTransposed(x []float64) {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].sumAll(n, x) })
 	n.allSumParts()
 }
 
 // allCheck returns the violation from scratch, with what restoring the sums may add. It mends the running gradient.
-func (n *factoredNewton) allCheck(c *alm.Core) float64 {
+func (n *newton) allCheck(c *alm.Core) float64 {
 	n.allTimesTransposed(c.X)
 	floats.SubTo(n.gradient, n.point, n.sum)
 	floats.SubTo(c.Residual, n.sum[n.columns:], c.RowLower)
@@ -74,7 +74,7 @@ func (n *factoredNewton) allCheck(c *alm.Core) float64 {
 }
 
 // allError returns the most by which an active row's gradient is off, because w is not yet Lᵀx.
-func (n *factoredNewton) allError() (largest float64) {
+func (n *newton) allError() (largest float64) {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].largestProduct(n, n.gradient[:n.columns]) })
 	for i := range n.parts {
 		largest = max(largest, n.parts[i].largest)
@@ -83,14 +83,14 @@ func (n *factoredNewton) allError() (largest float64) {
 	return largest + vec.Peak(n.gradient[n.columns:])*n.longest*n.longest
 }
 
-func (n *factoredNewton) allSpreadOfLinear() float64 {
+func (n *newton) allSpreadOfLinear() float64 {
 	highest, minusLowest := floats.Max(n.Linear), -floats.Min(n.Linear)
 	n.peers.AllReduceMax(&highest, &minusLowest)
 	return highest + minusLowest
 }
 
 // review gives the inactive rows the moves that they have missed, and finds the ends of the gradients.
-func (p *factoredPart) review(n *factoredNewton, c *alm.Core) {
+func (p *part) review(n *newton, c *alm.Core) {
 	var items [batchRows]int
 	b, active := &p.batch, p.active
 	catchUp := func() {
@@ -133,12 +133,12 @@ func (p *factoredPart) review(n *factoredNewton, c *alm.Core) {
 	p.largest, p.free = drift, free
 }
 
-func (p *factoredPart) clearEnds() {
+func (p *part) clearEnds() {
 	copy(p.ends, slices.Repeat([]gradientEnds{noEnds()}, len(p.ends)))
 }
 
 // sumAll sums Lᵀx and x over all the part's rows.
-func (p *factoredPart) sumAll(n *factoredNewton, x []float64) {
+func (p *part) sumAll(n *newton, x []float64) {
 	clear(p.sum)
 	for item := p.from; item < p.to; item++ {
 		total := 0.0
@@ -153,7 +153,7 @@ func (p *factoredPart) sumAll(n *factoredNewton, x []float64) {
 }
 
 // check finds the ends of the gradients from scratch, given Lᵀx in n.sum.
-func (p *factoredPart) check(n *factoredNewton, c *alm.Core) {
+func (p *part) check(n *newton, c *alm.Core) {
 	p.clearEnds()
 	for from := p.from; from < p.to; from += batchRows {
 		rows := n.Rows[from:min(from+batchRows, p.to)]
@@ -168,7 +168,7 @@ func (p *factoredPart) check(n *factoredNewton, c *alm.Core) {
 }
 
 // largestProduct finds that of w with an active row.
-func (p *factoredPart) largestProduct(n *factoredNewton, w []float64) {
+func (p *part) largestProduct(n *newton, w []float64) {
 	p.largest = 0
 	for rows := range slices.Chunk(p.rows, batchRows) {
 		n.Factor.Times(p.batch.values[:], rows, w)

@@ -131,7 +131,7 @@ func (h *cached[T]) Block(ctx context.Context, set []int32, b *workset.Block) er
 	if err := h.fetch(ctx, set); err != nil {
 		return err
 	}
-	values, stride := workset.BlockHessian[T](b)
+	values, stride := workset.Hessian[T](b)
 	parallel.From(ctx).Ranges(len(set), 64, func(from, to int) {
 		for i := from; i < to; i++ {
 			end := len(set)

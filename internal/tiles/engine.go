@@ -117,7 +117,7 @@ func (e *engine[T]) store(ctx context.Context, rows []int32, line func(i int) []
 
 // block fills the Hessian of b with the values among the rows. With lowerOnly, it may leave out what a [simd.Symmetric] matrix lacks.
 func (e *engine[T]) block(ctx context.Context, rows []int32, b *workset.Block, lowerOnly bool) error {
-	values, stride := workset.BlockHessian[T](b)
+	values, stride := workset.Hessian[T](b)
 	e.pack(ctx, e.matrix, rows)
 	c := &e.columns
 	if !lowerOnly || !c.panelled() {

@@ -53,7 +53,7 @@ type sources[T simd.Float] struct {
 	spread   spread[T]
 }
 
-// ForOwnSolver says whether blocks go straight to a [workset.BlockSolver], which reads only the lower triangle of one in float32.
+// ForOwnSolver says whether blocks go straight to a [workset.Solver], which reads only the lower triangle of one in float32.
 func (s *Sources) ForOwnSolver(straight bool) { s.view.forOwnSolver = straight }
 
 // Open returns the quickest source for the request. It ends the use of the last one.

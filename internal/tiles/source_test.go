@@ -134,7 +134,7 @@ func TestABlockForTheOwnSolverHasItsLowerTriangle(t *testing.T) {
 				if err := sources.Open(t.Context(), g, Request{Rows: all, CacheBytes: cacheBytes}, true).Block(t.Context(), all, b); err != nil {
 					t.Fatal(err)
 				}
-				return workset.BlockHessian[float32](b)
+				return workset.Hessian[float32](b)
 			}
 			whole, stride := form(false)
 			lower, _ := form(true)

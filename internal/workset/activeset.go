@@ -18,7 +18,7 @@ import (
 // other variable, and those of the face so that this stays true. It ends at a bound, or where that variable joins the face.
 type activeSet struct {
 	*Block
-	face blockFace
+	face face
 
 	start      []float64
 	rise, fall []float64 // 0 where a variable can move that way, else +Inf and −Inf: the scans then seldom branch

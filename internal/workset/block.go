@@ -8,7 +8,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// A Block is a [BlockProblem] restricted to a working set. Its slices have one
+// A Block is a [Problem] restricted to a working set. Its slices have one
 // entry for each variable of the set.
 type Block struct {
 	X, Gradient  []float64
@@ -24,10 +24,10 @@ type Block struct {
 	double  denseBlock[float64]
 }
 
-// BlockHessian returns the memory for the block's Hessian in the precision of
+// Hessian returns the memory for the block's Hessian in the precision of
 // the caller's choice. Entry (i, j) belongs at values[i·stride + j]. The rest of
 // each row is scratch space.
-func BlockHessian[T float32 | float64](b *Block) (values []T, stride int) {
+func Hessian[T float32 | float64](b *Block) (values []T, stride int) {
 	if b == nil {
 		return nil, 0
 	}

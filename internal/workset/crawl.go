@@ -87,7 +87,7 @@ func (w *crawlWatch) crawls(size int, tolerance float64) bool {
 }
 
 // takeAllFree makes the next set all free variables, for Newton's method, from when the rounds crawl. It reports whether it has.
-func (s *BlockSolver) takeAllFree(tolerance float64, variables, mostInNewton int) bool {
+func (s *Solver) takeAllFree(tolerance float64, variables, mostInNewton int) bool {
 	ladder, newton, wanted := &s.subproblem.ladder, &s.subproblem.newton, min(s.crawl.wanted(), variables)
 	if ladder.rung > onNewton || ladder.inner == FPGM || !newton.holdsAllFree && (wanted > mostInNewton || !s.crawl.crawls(s.size, tolerance)) {
 		return false
@@ -111,7 +111,7 @@ func (s *BlockSolver) takeAllFree(tolerance float64, variables, mostInNewton int
 }
 
 // returnToSets undoes takeAllFree, and gathers its evidence anew.
-func (s *BlockSolver) returnToSets() {
+func (s *Solver) returnToSets() {
 	s.subproblem.ladder.rung, s.subproblem.newton.holdsAllFree = s.exit.rung, false
 	s.set, s.kept, s.size = s.set[:0], 0, s.exit.size
 	s.crawl.totals = append(s.crawl.totals[:0], crawlTotals{free: s.crawl.free})

@@ -47,8 +47,8 @@ func TestOnlyASettledCrawlCallsForAllFreeVariables(t *testing.T) {
 }
 
 // crawling returns a solver whose rounds have gained nothing for long.
-func crawling() *BlockSolver {
-	s := new(BlockSolver)
+func crawling() *Solver {
+	s := new(Solver)
 	s.restart(10*crawlFree, Auto)
 	for round := range 400 {
 		goRound(&s.crawl, crawlFree, true, 1, math.Pow(0.9, float64(round)))

@@ -3,7 +3,7 @@ package workset
 // keepYoungestFree cuts the set down to at most limit free variables, and
 // returns how many were free. Keeping some stops successive sets from undoing
 // each other's work.
-func (s *BlockSolver) keepYoungestFree(limit int) (free int) {
+func (s *Solver) keepYoungestFree(limit int) (free int) {
 	// The set is those kept last time, youngest first, and then the newcomers.
 	s.spare = s.spare[:0]
 	for i := range s.set {
@@ -24,7 +24,7 @@ const (
 
 // worthKeeping lowers the usual number of kept variables where those of the last round hardly moved.
 // The Hessian is then nearly diagonal, as with a narrow kernel, and their columns would be computed for nothing.
-func (s *BlockSolver) worthKeeping(usual int) int {
+func (s *Solver) worthKeeping(usual int) int {
 	if s.block.NeedsFloat64 || s.kept == 0 || s.kept >= len(s.set) {
 		return usual
 	}

@@ -7,7 +7,7 @@ func TestVariablesAreKeptAsFarAsTheyMove(t *testing.T) {
 		keptStep, newStep float64
 		want              int
 	}{{1, 1, 100}, {0.25, 1, 50}, {0, 1, 10}, {1, 0, 100}, {0, 0, 100}} {
-		s := BlockSolver{set: make([]int, 3), kept: 1}
+		s := Solver{set: make([]int, 3), kept: 1}
 		s.block.X = []float64{c.keptStep, c.newStep, -c.newStep}
 		s.subproblem.start, s.subproblem.metric = []float64{0, 0, 0}, []float64{1, 1, 1}
 		if got := s.worthKeeping(100); got != c.want {

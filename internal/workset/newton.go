@@ -11,13 +11,13 @@ import (
 	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
-// blockNewton is the inner solver for blocks on which FPGM is slow: the
+// newton is the inner solver for blocks on which FPGM is slow: the
 // semismooth Newton method on the dual of φ. It is its own policy.
 //
 // Let H be the block plus the penalties, w a step from the anchor, u the gradient
 // there without the proximal term, and β(w) = clip(−u/ρ) the step that u asks for.
 // φ is least where w = β(w). The weight ρ is per variable, in FPGM's metric.
-type blockNewton struct {
+type newton struct {
 	*subproblem
 	block  *denseBlock[float64]
 	factor freeFactor
@@ -54,7 +54,7 @@ const (
 )
 
 // solve runs the core on a posed subproblem, and ends with handOver if the block is not convex.
-func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBlock[float64]) alm.Status {
+func (n *newton) solve(ctx context.Context, s *subproblem, block *denseBlock[float64]) alm.Status {
 	c := &s.core
 	n.subproblem, n.block = s, block
 	vec.Zeros(len(c.X), &n.rho, &n.w, &n.u, &n.direction, &n.change, &n.below, &n.above)
@@ -72,9 +72,9 @@ func (n *blockNewton) solve(ctx context.Context, s *subproblem, block *denseBloc
 	return status
 }
 
-func (n *blockNewton) Precise(*alm.Core) bool { return n.finished }
+func (n *newton) Precise(*alm.Core) bool { return n.finished }
 
-func (n *blockNewton) Verdict(c *alm.Core) alm.Status {
+func (n *newton) Verdict(c *alm.Core) alm.Status {
 	switch {
 	case n.leastWeight > concaveWeight:
 		return alm.HandOver
@@ -89,7 +89,7 @@ func (n *blockNewton) Verdict(c *alm.Core) alm.Status {
 }
 
 // Adjust lowers ρ, unless only the equalities are left to meet, or a dear factor still gains well: it then serves again.
-func (n *blockNewton) Adjust(c *alm.Core) {
+func (n *newton) Adjust(c *alm.Core) {
 	fall := float64(weightFall)
 	if c.InnerSteps-n.firstStep <= easySteps {
 		fall = weightLeap
@@ -104,7 +104,7 @@ func (n *blockNewton) Adjust(c *alm.Core) {
 }
 
 // Minimise leaves the core at its anchor if it cannot finish, and raises ρ for the next try.
-func (n *blockNewton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
+func (n *newton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 	n.finished, n.firstStep = false, c.InnerSteps
 	for g := range c.Y {
 		c.Estimate[g] = c.Y[g] + c.Penalty[g]*c.Rows[g]
@@ -135,7 +135,7 @@ func (n *blockNewton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 
 // findDirection sets d so that w + d is β(w) where that is clipped, and stationary
 // elsewhere, and change to Hd. It reports whether the matrix had a factor.
-func (n *blockNewton) findDirection(ctx context.Context, c *alm.Core) bool {
+func (n *newton) findDirection(ctx context.Context, c *alm.Core) bool {
 	n.free = n.free[:0]
 	for i, w := range n.w {
 		step := -n.u[i] / n.rho[i]
@@ -160,7 +160,7 @@ func (n *blockNewton) findDirection(ctx context.Context, c *alm.Core) bool {
 }
 
 // entriesOfH fills line with the given columns of row i.
-func (n *blockNewton) entriesOfH(line []float64, i int32, columns []int32) {
+func (n *newton) entriesOfH(line []float64, i int32, columns []int32) {
 	row, group := n.block.Values[int(i)*n.block.Stride:], n.group[i]
 	penalty, line := n.core.Penalty[group], line[:len(columns)]
 	if len(n.members) == 1 {
@@ -174,7 +174,7 @@ func (n *blockNewton) entriesOfH(line []float64, i int32, columns []int32) {
 	}
 }
 
-func (n *blockNewton) timesH(dst, x []float64, c *alm.Core) {
+func (n *newton) timesH(dst, x []float64, c *alm.Core) {
 	n.TimesQ(dst, x)
 	for g, member := range n.members {
 		floats.AddScaled(dst, c.Penalty[g]*floats.Dot(member, x), member)
@@ -182,7 +182,7 @@ func (n *blockNewton) timesH(dst, x []float64, c *alm.Core) {
 }
 
 // fullStepIsOptimal reports whether w + d minimises φ, but for a small share of what the proximal term holds back.
-func (n *blockNewton) fullStepIsOptimal() bool {
+func (n *newton) fullStepIsOptimal() bool {
 	held, miss, outside := 0.0, 0.0, 0.0
 	for i, d := range n.direction {
 		step := n.w[i] + d
@@ -199,7 +199,7 @@ func (n *blockNewton) fullStepIsOptimal() bool {
 }
 
 // derivatives returns the dual's slope (Hd)ᵀ(w + td − β(w + td)) along the direction, and its curvature.
-func (n *blockNewton) derivatives(t float64) (slope, curvature float64) {
+func (n *newton) derivatives(t float64) (slope, curvature float64) {
 	for i, change := range n.change {
 		step := -(n.u[i] + t*change) / n.rho[i]
 		slope += change * (n.w[i] + t*n.direction[i] - vec.Clip(step, n.below[i], n.above[i]))
@@ -212,7 +212,7 @@ func (n *blockNewton) derivatives(t float64) (slope, curvature float64) {
 }
 
 // moveCore takes the full step, and measures the violation there without the proximal term.
-func (n *blockNewton) moveCore(c *alm.Core) {
+func (n *newton) moveCore(c *alm.Core) {
 	for i, d := range n.direction {
 		x := vec.Clip(c.X[i]+n.w[i]+d, c.Lower[i], c.Upper[i])
 		if step := -n.u[i] / n.rho[i]; step <= n.below[i] {

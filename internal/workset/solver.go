@@ -15,7 +15,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// A BlockProblem is a QP whose Hessian is too large to form:
+// A Problem is a QP whose Hessian is too large to form:
 //
 //	minimise ½xᵀQx + qᵀx  subject to  lower ≤ x ≤ upper,
 //
@@ -24,23 +24,23 @@ import (
 //
 // The violation of optimality is the largest gᵢ − gⱼ over variables of one group
 // with xᵢ above its lower bound and xⱼ below its upper.
-type BlockProblem interface {
+type Problem interface {
 	// Violators returns the violation, and set with the worst violators appended
 	// up to the given size. A violation within the tolerance ends the solve, so
 	// it must then be exact.
 	Violators(ctx context.Context, set []int, size int, tolerance float64) ([]int, float64, error)
-	// Block fills b for the variables of set, calling [BlockHessian].
+	// Block fills b for the variables of set, calling [Hessian].
 	Block(ctx context.Context, set []int, b *Block) error
 	// Apply gives the variables of set new values, and updates the gradient.
 	Apply(ctx context.Context, set []int, x []float64) error
 }
 
-// BlockSettings control a [BlockSolver]. The zero value works.
-type BlockSettings struct {
-	Tolerance float64           // on the violation; zero means 0.001
-	MaxSteps  int               // of the inner solver in all rounds; zero means 10⁷
-	Threads   int               // zero means one for each core
-	Progress  func(BlockResult) // called before each round, if not nil
+// Settings control a [Solver]. The zero value works.
+type Settings struct {
+	Tolerance float64      // on the violation; zero means 0.001
+	MaxSteps  int          // of the inner solver in all rounds; zero means 10⁷
+	Threads   int          // zero means one for each core
+	Progress  func(Result) // called before each round, if not nil
 
 	// Inner solves the blocks. Auto is FPGM until that is slow, and then Newton; an active-set method takes the
 	// place of that on a small problem, and where it fails. Newton leaves a block that is not convex to FPGM. CG is not offered.
@@ -49,12 +49,12 @@ type BlockSettings struct {
 	// Deadline, unless zero, ends the solve with the status TimeLimit. The first round is always made.
 	Deadline time.Time
 	// MemoryBytes limits the growth of the working set under Newton's method, and
-	// the Hessian that [SolveFactored] may factorise. Zero means 100 MB.
+	// the Hessian that factored.Solve may factorise. Zero means 100 MB.
 	MemoryBytes int
 }
 
-// A BlockResult describes a solve. The solution stays in the problem.
-type BlockResult struct {
+// A Result describes a solve. The solution stays in the problem.
+type Result struct {
 	Status    alm.Status
 	Violation float64
 	Rounds    int // working sets solved
@@ -67,7 +67,7 @@ type BlockResult struct {
 type InnerSteps struct {
 	FPGM      int
 	Newton    int // on working sets
-	Factored  int // Newton steps of [SolveFactored]
+	Factored  int // Newton steps of factored.Solve
 	ActiveSet int
 }
 
@@ -79,34 +79,34 @@ func (s InnerSteps) Plus(other InnerSteps) InnerSteps {
 }
 
 // WithDefaults fills in what is zero, or returns an error if a setting is out of range.
-func (s BlockSettings) WithDefaults() (BlockSettings, error) {
+func (s Settings) WithDefaults() (Settings, error) {
 	s.Tolerance, s.MaxSteps, s.MemoryBytes = cmp.Or(s.Tolerance, 1e-3), cmp.Or(s.MaxSteps, 10_000_000), cmp.Or(s.MemoryBytes, 100<<20)
 	switch {
 	case !(s.Tolerance > 0) || s.MaxSteps < 0 || s.Threads < 0 || s.MemoryBytes < 0:
-		return s, fmt.Errorf("qp: tolerance %v, step limit %d, threads %d and memory %d must not be negative", s.Tolerance, s.MaxSteps, s.Threads, s.MemoryBytes)
+		return s, fmt.Errorf("workset: tolerance %v, step limit %d, threads %d and memory %d must not be negative", s.Tolerance, s.MaxSteps, s.Threads, s.MemoryBytes)
 	case s.Inner != Auto && s.Inner != FPGM && s.Inner != Newton:
-		return s, fmt.Errorf("qp: Inner is %v, but blocks are solved by %v, %v or %v", s.Inner, Auto, FPGM, Newton)
+		return s, fmt.Errorf("workset: Inner is %v, but blocks are solved by %v, %v or %v", s.Inner, Auto, FPGM, Newton)
 	}
 	return s, nil
 }
 
 // untilDeadline returns a context that ends at the deadline too.
-func (s BlockSettings) untilDeadline(ctx context.Context) (context.Context, context.CancelFunc) {
+func (s Settings) untilDeadline(ctx context.Context) (context.Context, context.CancelFunc) {
 	if s.Deadline.IsZero() {
 		return ctx, func() {}
 	}
 	return context.WithDeadline(ctx, s.Deadline)
 }
 
-func (s BlockSettings) Report(r BlockResult) {
+func (s Settings) Report(r Result) {
 	if s.Progress != nil {
 		s.Progress(r)
 	}
 }
 
-// A BlockSolver minimises a [BlockProblem] over one working set after another,
+// A Solver minimises a [Problem] over one working set after another,
 // each by AL-FPGM, or by a second-order method once that is slow. The zero value is ready, and reuse saves allocations.
-type BlockSolver struct {
+type Solver struct {
 	block      Block
 	subproblem subproblem
 	set, spare []int
@@ -136,16 +136,16 @@ const (
 var doublesFrom = map[int]int{smallestSet: 2048, 2 * smallestSet: 100_000}
 
 // Solve minimises p, which has the given number of variables.
-func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, settings BlockSettings) (BlockResult, error) {
+func (s *Solver) Solve(ctx context.Context, p Problem, variables int, settings Settings) (Result, error) {
 	settings, err := settings.WithDefaults()
 	err = cmp.Or(err, argument.NotNil("solver", s), argument.NotNil("context", ctx), argument.NotNil("problem", p))
 	if err != nil {
-		return BlockResult{}, err
+		return Result{}, err
 	}
 	tolerance := settings.Tolerance
 	tier, err := simd.Selected()
 	if err != nil {
-		return BlockResult{}, err
+		return Result{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
@@ -153,7 +153,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 	inTime, cancel := settings.untilDeadline(ctx)
 	defer cancel()
 
-	var result BlockResult
+	var result Result
 	watch := newRoundWatch()
 	s.restart(variables, settings.Inner)
 	mostInNewton := int(math.Sqrt(float64(settings.MemoryBytes) / newtonBytesPerEntry))
@@ -175,7 +175,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		s.set, result.Violation, err = p.Violators(ctx, s.set, s.size, demand)
 		if err != nil {
-			return BlockResult{}, err
+			return Result{}, err
 		}
 		if result.Violation <= tolerance {
 			result.Status = alm.Solved
@@ -196,7 +196,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 		}
 		fall, err := s.round(ctx, limited, tier, p, target)
 		if err != nil {
-			return BlockResult{}, err
+			return Result{}, err
 		}
 		result.Rounds++
 		result.Steps += s.subproblem.steps.total()
@@ -216,7 +216,7 @@ func (s *BlockSolver) Solve(ctx context.Context, p BlockProblem, variables int, 
 }
 
 // patience is the argument of [roundWatch.lingers] that ends the solve.
-func (s *BlockSolver) patience(variables int) float64 {
+func (s *Solver) patience(variables int) float64 {
 	switch {
 	case s.subproblem.ladder.rung != onActiveSet:
 		return lastPatience
@@ -226,7 +226,7 @@ func (s *BlockSolver) patience(variables int) float64 {
 	return 3 * exactPatience
 }
 
-func (s *BlockSolver) restart(variables int, inner Inner) {
+func (s *Solver) restart(variables int, inner Inner) {
 	s.set, s.kept, s.size, s.rate = s.set[:0], 0, smallestSet, convergenceRate{}
 	if variables > largeProblem {
 		s.size *= 2
@@ -238,7 +238,7 @@ func (s *BlockSolver) restart(variables int, inner Inner) {
 }
 
 // nextSet cuts the set down to what the next round keeps, and returns that round's size. The violation last halved idle rounds ago.
-func (s *BlockSolver) nextSet(size, variables, mostInNewton, idle int) int {
+func (s *Solver) nextSet(size, variables, mostInNewton, idle int) int {
 	if s.subproblem.ladder.rung == onActiveSet {
 		mostInNewton = min(mostInNewton, mostInActiveSet)
 		size = min(size, mostInActiveSet)
@@ -258,9 +258,9 @@ func (s *BlockSolver) nextSet(size, variables, mostInNewton, idle int) int {
 }
 
 // round minimises over the working set while limited lasts, and returns the fall in the objective.
-func (s *BlockSolver) round(ctx, limited context.Context, tier simd.Tier, p BlockProblem, target float64) (float64, error) {
+func (s *Solver) round(ctx, limited context.Context, tier simd.Tier, p Problem, target float64) (float64, error) {
 	if len(s.set) == 0 {
-		return 0, errors.New("qp: the problem is not solved, but offers no violators")
+		return 0, errors.New("workset: the problem is not solved, but offers no violators")
 	}
 	s.block.resize(len(s.set))
 	s.block.NeedsFloat64 = s.subproblem.ladder.needsFloat64()

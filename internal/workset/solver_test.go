@@ -20,7 +20,7 @@ import (
 
 func TestMain(m *testing.M) { testenv.Main(m) }
 
-// explicit is a BlockProblem that holds its whole Hessian.
+// explicit is a Problem that holds its whole Hessian.
 type explicit struct {
 	hessian            *mat.Dense
 	linear             []float64
@@ -63,7 +63,7 @@ func (p *explicit) Violators(_ context.Context, set []int, size int, _ float64) 
 }
 
 func (p *explicit) Block(_ context.Context, set []int, b *workset.Block) error {
-	values, stride := workset.BlockHessian[float64](b)
+	values, stride := workset.Hessian[float64](b)
 	g := p.gradient()
 	for i, v := range set {
 		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i] = p.x[v], g[v], p.lower[v], p.upper[v], p.group[v]
@@ -111,13 +111,13 @@ func randomProblem(seed uint64, n, rank, groups int, width, concavity float64) *
 }
 
 func TestBlockSolverReachesOptimality(t *testing.T) {
-	var solver workset.BlockSolver
+	var solver workset.Solver
 	rapid.Check(t, func(t *rapid.T) {
 		p := randomProblem(rapid.Uint64().Draw(t, "seed"), rapid.SampledFrom([]int{1, 2, 3, 9, 40, 70, 300}).Draw(t, "n"),
 			rapid.IntRange(1, 30).Draw(t, "rank"), rapid.IntRange(1, 3).Draw(t, "groups"),
 			rapid.SampledFrom([]float64{1e-6, 1, 30}).Draw(t, "width"), rapid.SampledFrom([]float64{0, 0, 0.1, 2}).Draw(t, "concavity"))
 		before := p.sums()
-		result, err := solver.Solve(context.Background(), p, len(p.x), workset.BlockSettings{Tolerance: 1e-6})
+		result, err := solver.Solve(context.Background(), p, len(p.x), workset.Settings{Tolerance: 1e-6})
 		if violation := slices.Max(p.violations()); err != nil || result.Status != qp.Solved || violation > 1e-6 {
 			t.Fatalf("%+v, %v: violation %g", result, err, violation)
 		}
@@ -135,18 +135,18 @@ func TestBlockSolverReachesOptimality(t *testing.T) {
 }
 
 func TestBlockSolverSaysWhyItStopped(t *testing.T) {
-	for want, settings := range map[qp.Status]workset.BlockSettings{
+	for want, settings := range map[qp.Status]workset.Settings{
 		qp.IterationLimit: {MaxSteps: 1, Tolerance: 1e-9},
 		qp.Stalled:        {Tolerance: 1e-30},
 	} {
 		p := randomProblem(1, 40, 30, 1, 1, 0)
-		result, err := new(workset.BlockSolver).Solve(t.Context(), p, len(p.x), settings)
+		result, err := new(workset.Solver).Solve(t.Context(), p, len(p.x), settings)
 		if err != nil || result.Status != want || result.Violation != slices.Max(p.violations()) {
 			t.Errorf("%+v, %v; want %v", result, err, want)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err := new(workset.BlockSolver).Solve(ctx, randomProblem(1, 40, 30, 1, 1, 0), 40, workset.BlockSettings{Progress: func(workset.BlockResult) { cancel() }})
+	_, err := new(workset.Solver).Solve(ctx, randomProblem(1, 40, 30, 1, 1, 0), 40, workset.Settings{Progress: func(workset.Result) { cancel() }})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("error %v after cancelling", err)
 	}
@@ -164,7 +164,7 @@ func TestBlockSolverDoesNotMindAGradedHessian(t *testing.T) {
 		}
 		p.hessian.Apply(func(i, j int, entry float64) float64 { return entry * (lengths[i] * lengths[j]) }, p.hessian)
 		clear(p.x)
-		result, err := new(workset.BlockSolver).Solve(context.Background(), p, len(p.x), workset.BlockSettings{Tolerance: 1e-5})
+		result, err := new(workset.Solver).Solve(context.Background(), p, len(p.x), workset.Settings{Tolerance: 1e-5})
 		if violation := slices.Max(p.violations()); err != nil || result.Status != qp.Solved || violation > 1e-5 || result.Rounds > 12 {
 			t.Fatalf("%+v, %v: violation %g", result, err, violation)
 		}

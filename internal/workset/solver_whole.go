@@ -10,16 +10,16 @@ import (
 )
 
 // SolveBlock moves b.X towards a violation within the tolerance by the active-set method alone, and returns the steps taken.
-// It is for the many problems that are so small that a round of [BlockSolver.Solve] costs more than their solution.
+// It is for the many problems that are so small that a round of [Solver.Solve] costs more than their solution.
 //
-// The caller fills all of b, and its [BlockHessian] in float64. The gradient is left as it was. Rounding can
+// The caller fills all of b, and its [Hessian] in float64. The gradient is left as it was. Rounding can
 // end the method early, so the caller must compute the new gradient and check it.
-func (s *BlockSolver) SolveBlock(ctx context.Context, b *Block, tolerance float64) (steps int, err error) {
+func (s *Solver) SolveBlock(ctx context.Context, b *Block, tolerance float64) (steps int, err error) {
 	if err := cmp.Or(argument.NotNil("solver", s), argument.NotNil("context", ctx), argument.NotNil("block", b)); err != nil {
 		return 0, err
 	}
 	if !b.isFilled() || !(tolerance >= 0) {
-		return 0, errors.New("qp: a block needs a value within its bounds, a gradient and a group for each variable, a Hessian in float64, and a tolerance that is not negative")
+		return 0, errors.New("workset: a block needs a value within its bounds, a gradient and a group for each variable, a Hessian in float64, and a tolerance that is not negative")
 	}
 	tier, err := simd.Selected()
 	if err != nil {

@@ -28,7 +28,7 @@ func roundFractionOf(size int) float64 {
 }
 
 // nextStarterSet is nextSet for a starter set.
-func (s *BlockSolver) nextStarterSet(variables, idle int) int {
+func (s *Solver) nextStarterSet(variables, idle int) int {
 	free := s.keepYoungestFree(s.worthKeeping(s.size * 45 / 100))
 	switch {
 	case s.subproblem.ladder.needsFloat64() || idle >= starterPatience+variables/lastStarterSet/4:

@@ -21,7 +21,7 @@ type subproblem struct {
 	blockHessian
 	core   alm.Core
 	inner  alm.FPGM
-	newton blockNewton
+	newton newton
 	last   activeSet
 
 	ladder ladder
@@ -65,7 +65,7 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 		return 0, err
 	}
 	c := &s.core
-	s.Minimise(ctx, b)
+	s.minimise(ctx, b)
 	promised := -(floats.Dot(c.X, s.initial) + floats.Dot(c.X, c.Gradient)) / 2
 	s.takeStep(b)
 	fall = s.fallAt(b.X)
@@ -90,8 +90,8 @@ func (s *subproblem) restart(inner Inner, variables int) {
 	s.damping, s.newton.weight, s.newton.holdsAllFree, s.ladder = 0, 0, false, newLadder(inner, variables)
 }
 
-// Minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
-func (s *subproblem) Minimise(ctx context.Context, b *Block) {
+// minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
+func (s *subproblem) minimise(ctx context.Context, b *Block) {
 	c := &s.core
 	if block, ok := b.hessian.(*denseBlock[float64]); ok && b.NeedsFloat64 {
 		s.ladder.afterNewton(s.newton.solve(ctx, s, block))
@@ -113,7 +113,7 @@ func (s *subproblem) Minimise(ctx context.Context, b *Block) {
 
 func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {
 	if b.hessian == nil {
-		return errors.New("qp: the problem's Block method did not call BlockHessian")
+		return errors.New("workset: the problem's Block method did not call Hessian")
 	}
 	c, n, groups := &s.core, len(b.X), slices.Max(b.Group)+1
 	c.Resize(n, groups)
@@ -139,7 +139,7 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	// Where the Hessian is too small to matter, the box sets the scale of a step.
 	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, min(target/width, 1e250), s.damping)
 	if !(eigenvalue+vec.Peak(c.Gradient) <= math.MaxFloat64) {
-		return errors.New("qp: a block holds values that are too large, or not numbers")
+		return errors.New("workset: a block holds values that are too large, or not numbers")
 	}
 	diagonal := floats.Sum(metric) / float64(n)
 	for g, member := range s.members {

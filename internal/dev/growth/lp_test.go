@@ -19,7 +19,9 @@ func BenchmarkGrowthLP(b *testing.B) {
 		direction{"quadratic-terms", 5000, func(n int) string {
 			return lp("[ "+joined(n, " + ", func(i int) string { return fmt.Sprintf("2 x%d * x%d", i/200, i%200) })+" ] / 2", "x1 >= 1", "")
 		}},
-		direction{"bounds", 5000, func(n int) string { return lp(numbered(n, " + ", "x%d"), "x1 >= 1", numbered(n, "\n", " -1 <= x%d <= 4")) }},
+		direction{"bounds", 5000, func(n int) string {
+			return lp(numbered(n, " + ", "x%d"), "x1 >= 1", numbered(n, "\n", " -1 <= x%d <= 4"))
+		}},
 		direction{"name-length", 10000, func(n int) string { return lp(numbered(10, " + ", longName(n)+"%d"), longName(n)+": x >= 1", "") }},
 	)
 }

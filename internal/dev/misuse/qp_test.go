@@ -81,21 +81,21 @@ func (*rampFactor) AddSquares(diagonal []float64, rows []int32, x []float64) {
 }
 
 func blockCalls(ctx context.Context, set *data.Set) []call {
-	settings := workset.BlockSettings{Threads: 1, MaxSteps: 100}
-	whole := func() workset.WholeProblem {
-		return workset.WholeProblem{X: []float64{1, 0}, Linear: []float64{0, -1}, Lower: []float64{0, 0}, Upper: []float64{1, 1}, Groups: 1}
+	settings := workset.Settings{Threads: 1, MaxSteps: 100}
+	whole := func() workset.Whole {
+		return workset.Whole{X: []float64{1, 0}, Linear: []float64{0, -1}, Lower: []float64{0, 0}, Upper: []float64{1, 1}, Groups: 1}
 	}
 	return []call{
-		with(workset.InnerSteps.Plus, workset.InnerSteps{}, workset.InnerSteps{}), with(workset.BlockHessian[float64], &workset.Block{X: []float64{0, 0}}),
+		with(workset.InnerSteps.Plus, workset.InnerSteps{}, workset.InnerSteps{}), with(workset.Hessian[float64], &workset.Block{X: []float64{0, 0}}),
 		{workset.SolvePublished, func() []any { return []any{ctx, whole(), identity, settings} }},
-		{factored.SolveFactored, func() []any {
-			return []any{ctx, factored.FactoredProblem{WholeProblem: whole(), Factor: new(rampFactor), Rows: []int32{0, 1}, Diagonal: []float64{1, 1}}, settings}
+		{factored.Solve, func() []any {
+			return []any{ctx, factored.Problem{Whole: whole(), Factor: new(rampFactor), Rows: []int32{0, 1}, Diagonal: []float64{1, 1}}, settings}
 		}},
-		{(*workset.BlockSolver).SolveBlock, func() []any {
+		{(*workset.Solver).SolveBlock, func() []any {
 			b := &workset.Block{X: []float64{0, 0}, Gradient: []float64{-1, 1}, Lower: []float64{0, -1}, Upper: []float64{1, 0}, Group: []int{0, 0}}
-			hessian, stride := workset.BlockHessian[float64](b)
+			hessian, stride := workset.Hessian[float64](b)
 			hessian[0], hessian[stride+1] = 1, 1
-			return []any{new(workset.BlockSolver), ctx, b, 0.1}
+			return []any{new(workset.Solver), ctx, b, 0.1}
 		}},
 	}
 }

@@ -1,6 +1,6 @@
 package lowrank
 
-// What a solve by factored.SolveFactored takes, roughly, whatever the rows are.
+// What a solve by factored.Solve takes, roughly, whatever the rows are.
 const (
 	newtonSteps = 50
 	dotPasses   = 30  // over all rows

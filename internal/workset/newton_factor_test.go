@@ -25,7 +25,7 @@ func followRandomChanges(t *testing.T, size, turns, changes int) {
 
 	s := &subproblem{group: make([]int, size), members: [][]float64{make([]float64, size), make([]float64, size)}}
 	s.core.Penalty = []float64{penalty, penalty}
-	n := &blockNewton{subproblem: s, weight: weight, rho: make([]float64, size), w: make([]float64, size)}
+	n := &newton{subproblem: s, weight: weight, rho: make([]float64, size), w: make([]float64, size)}
 	n.block = &denseBlock[float64]{Matrix: simd.Matrix[float64]{Tier: simd.Portable, Values: q.RawMatrix().Data, Stride: size}}
 	isFree := make([]bool, size)
 	for i := range size {

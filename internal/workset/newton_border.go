@@ -33,7 +33,7 @@ func (b *freeBorder) reset(f *freeFactor) {
 }
 
 // follow takes in the factor's leaving and joining variables. It reports false if a new factorisation is cheaper, or needed.
-func (b *freeBorder) follow(pool *parallel.Pool, f *freeFactor, n *blockNewton) bool {
+func (b *freeBorder) follow(pool *parallel.Pool, f *freeFactor, n *newton) bool {
 	changes := slices.Concat(f.joining, f.leaving)
 	b.fresh = slices.DeleteFunc(append(b.fresh[:0], changes...), func(i int32) bool { return b.slot[i] >= 0 })
 	if (b.Slots()+len(b.fresh))*rowsPerBorder > len(f.variables) {

@@ -16,28 +16,28 @@ import (
 	"github.com/alfpgm/alsvm/svm"
 )
 
-// BenchmarkLadder goes from the published method to the default, one departure at a time. docs/training.md has its table.
-func BenchmarkLadder(b *testing.B) {
+// BenchmarkVariants goes from the published method to the default, one departure at a time. docs/training.md has its table.
+func BenchmarkVariants(b *testing.B) {
 	set := synthetic.Overlapping(1000, 8, 2)
 	const gamma = 0.01
 	k := storedKernel(set, gamma)
 	for _, cost := range []float64{1, 1e4} {
 		settings := svm.Settings{Cost: cost, Gamma: gamma, Threads: 1}
-		for _, rung := range []struct {
+		for _, variant := range []struct {
 			name  string
-			solve func(context.Context, *data.Set, svm.Settings) (workset.BlockResult, error)
+			solve func(context.Context, *data.Set, svm.Settings) (workset.Result, error)
 		}{
-			{"published", onWholeDual(k, workset.Rung{})},
-			{"restart", onWholeDual(k, workset.Rung{Restart: true})},
-			{"adaptive L", onWholeDual(k, workset.Rung{Restart: true, AdaptiveL: true})},
-			{"small proximal term", onWholeDual(k, workset.Rung{Restart: true, AdaptiveL: true, SmallProximal: true})},
+			{"published", onWholeDual(k, workset.Variant{})},
+			{"restart", onWholeDual(k, workset.Variant{Restart: true})},
+			{"adaptive L", onWholeDual(k, workset.Variant{Restart: true, AdaptiveL: true})},
+			{"small proximal term", onWholeDual(k, workset.Variant{Restart: true, AdaptiveL: true, SmallProximal: true})},
 			{"fpgm", byMethod(svm.MethodFPGM)},
 			{"auto", byMethod(svm.MethodAuto)},
 		} {
-			b.Run(fmt.Sprint("C=", cost, "/", rung.name), func(b *testing.B) {
+			b.Run(fmt.Sprint("C=", cost, "/", variant.name), func(b *testing.B) {
 				for b.Loop() {
 					ctx, cancel := context.WithTimeout(b.Context(), 10*time.Second)
-					result, err := rung.solve(ctx, set, settings)
+					result, err := variant.solve(ctx, set, settings)
 					cancel()
 					if err != nil || result.Status != qp.Solved {
 						b.Skip(result, err)
@@ -49,14 +49,14 @@ func BenchmarkLadder(b *testing.B) {
 	}
 }
 
-func byMethod(m svm.Method) func(context.Context, *data.Set, svm.Settings) (workset.BlockResult, error) {
-	return func(ctx context.Context, set *data.Set, settings svm.Settings) (workset.BlockResult, error) {
+func byMethod(m svm.Method) func(context.Context, *data.Set, svm.Settings) (workset.Result, error) {
+	return func(ctx context.Context, set *data.Set, settings svm.Settings) (workset.Result, error) {
 		settings.Method = m
 		result, err := svm.Train(ctx, set, settings)
 		if err != nil {
-			return workset.BlockResult{}, err
+			return workset.Result{}, err
 		}
-		return workset.BlockResult{Status: result.Status, Steps: result.Steps}, nil
+		return workset.Result{Status: result.Status, Steps: result.Steps}, nil
 	}
 }
 
@@ -72,16 +72,16 @@ func storedKernel(set *data.Set, gamma float64) simd.Matrix[float64] {
 }
 
 // onWholeDual multiplies by K as the cache does.
-func onWholeDual(k simd.Matrix[float64], rung workset.Rung) func(context.Context, *data.Set, svm.Settings) (workset.BlockResult, error) {
-	return func(ctx context.Context, set *data.Set, settings svm.Settings) (workset.BlockResult, error) {
+func onWholeDual(k simd.Matrix[float64], variant workset.Variant) func(context.Context, *data.Set, svm.Settings) (workset.Result, error) {
+	return func(ctx context.Context, set *data.Set, settings svm.Settings) (workset.Result, error) {
 		n := len(set.Rows)
-		p := workset.WholeProblem{X: make([]float64, n), Groups: 1}
+		p := workset.Whole{X: make([]float64, n), Groups: 1}
 		for _, label := range set.Labels {
 			sign := 3 - 2*label
 			p.Linear, p.Lower, p.Upper = append(p.Linear, -sign), append(p.Lower, min(sign*settings.Cost, 0)), append(p.Upper, max(sign*settings.Cost, 0))
 		}
 		sums, moved, weights := make([]float64, k.Stride), make([]int32, n), make([]float64, n)
-		return rung.Solve(ctx, p, func(dst, x []float64) {
+		return variant.Solve(ctx, p, func(dst, x []float64) {
 			moved, weights = moved[:0], weights[:0]
 			for i, value := range x {
 				if value != 0 {

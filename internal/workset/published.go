@@ -16,15 +16,15 @@ import (
 // published is AL-FPGM as in Figures 1 to 3 of Griva's paper: the proximal term 1/k, a fixed L, no
 // restart, and the schedule of ε and k. It is the core's matrices, inner solver and policy.
 type published struct {
-	WholeProblem
+	Whole
 	rule     alm.PublishedRule
 	fpgm     alm.FPGM
-	settings BlockSettings
+	settings Settings
 	product  func(dst, x []float64)
 	norm     float64 // ‖Q‖
 
 	inner, outer alm.StallWatch // of the subproblem's violation by step, and of the problem's by outer step
-	result       BlockResult
+	result       Result
 }
 
 // The paper leaves k, ε, θ and δ open. With a smaller θ, subproblems are solved far beyond what the outer steps can use.
@@ -42,21 +42,21 @@ const (
 )
 
 // SolvePublished minimises p by AL-FPGM exactly as published, with one product by Q in each step.
-// A round is an outer step. It is far slower than a [BlockSolver], and is there for comparison.
-func SolvePublished(ctx context.Context, p WholeProblem, timesQ func(dst, x []float64), settings BlockSettings) (BlockResult, error) {
+// A round is an outer step. It is far slower than a [Solver], and is there for comparison.
+func SolvePublished(ctx context.Context, p Whole, timesQ func(dst, x []float64), settings Settings) (Result, error) {
 	settings, err := settings.WithDefaults()
 	tier, tierErr := simd.Selected()
 	if err := errors.Join(err, tierErr, argument.NotNil("context", ctx), p.Validate()); err != nil {
-		return BlockResult{}, err
+		return Result{}, err
 	}
 	if timesQ == nil {
-		return BlockResult{}, errors.New("qp: the product by Q is missing")
+		return Result{}, errors.New("workset: the product by Q is missing")
 	}
 	inTime, cancel := settings.untilDeadline(ctx)
 	defer cancel()
 
-	s := &published{WholeProblem: p, settings: settings, product: timesQ, outer: alm.NewStallWatch(0.9)}
-	c := s.Start(inTime, tier)
+	s := &published{Whole: p, settings: settings, product: timesQ, outer: alm.NewStallWatch(0.9)}
+	c := s.start(inTime, tier)
 	s.result.Status, err = c.Run(inTime, s, s)
 	if err != nil {
 		s.result.Status = alm.TimeLimit
@@ -64,7 +64,7 @@ func SolvePublished(ctx context.Context, p WholeProblem, timesQ func(dst, x []fl
 	return s.result, ctx.Err()
 }
 
-func (s *published) Start(ctx context.Context, tier simd.Tier) *alm.Core {
+func (s *published) start(ctx context.Context, tier simd.Tier) *alm.Core {
 	n, c := len(s.X), new(alm.Core)
 	c.Resize(n, s.Groups)
 	c.Matrices, c.X, c.Lower, c.Upper = s, s.X, s.Lower, s.Upper

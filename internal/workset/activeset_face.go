@@ -10,9 +10,9 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// A blockFace is an activeSet's free variables. One of each group is its reference, which keeps the sum:
+// A face is an activeSet's free variables. One of each group is its reference, which keeps the sum:
 // the others move along eᵢ − e_reference. It holds the Cholesky factor L of the Hessian in those directions.
-type blockFace struct {
+type face struct {
 	hessian    simd.Matrix[float64]
 	diagonals  []float64
 	group      []int
@@ -27,7 +27,7 @@ type blockFace struct {
 // referenceSlack bounds a reference's diagonal over a member's, whose entries would otherwise cancel.
 const referenceSlack = 1e4
 
-func (f *blockFace) reset(hessian simd.Matrix[float64], group []int, groups int) {
+func (f *face) reset(hessian simd.Matrix[float64], group []int, groups int) {
 	f.hessian, f.group, f.diagonals = hessian, group, f.diagonals[:0]
 	for i := range group {
 		f.diagonals = append(f.diagonals, hessian.Values[i*hessian.Stride+i])
@@ -37,7 +37,7 @@ func (f *blockFace) reset(hessian simd.Matrix[float64], group []int, groups int)
 }
 
 // forget empties the face. Its variables stay where they are, and join again as their slopes call for it.
-func (f *blockFace) forget() {
+func (f *face) forget() {
 	f.members, f.factor.Order = f.members[:0], 0
 	clear(f.has)
 	for g := range f.references {
@@ -45,18 +45,18 @@ func (f *blockFace) forget() {
 	}
 }
 
-func (f *blockFace) line(i int32) []float64 { return f.hessian.Values[int(i)*f.hessian.Stride:] }
+func (f *face) line(i int32) []float64 { return f.hessian.Values[int(i)*f.hessian.Stride:] }
 
-func (f *blockFace) diagonal(i int32) float64 { return math.Abs(f.diagonals[i]) }
+func (f *face) diagonal(i int32) float64 { return math.Abs(f.diagonals[i]) }
 
 // entry is the Hessian's between the directions of i and j.
-func (f *blockFace) entry(i, j int32) float64 {
+func (f *face) entry(i, j int32) float64 {
 	own, reference, other := f.line(i), f.line(f.references[f.group[i]]), f.references[f.group[j]]
 	return (own[j] - own[other]) - (reference[j] - reference[other])
 }
 
 // solve sets the rates to −(LLᵀ)⁻¹ times the given entries, and the column to L⁻¹ times them.
-func (f *blockFace) solve(entry func(member int32) float64) {
+func (f *face) solve(entry func(member int32) float64) {
 	f.column = f.column[:0]
 	for _, i := range f.members {
 		f.column = append(f.column, entry(i))
@@ -68,7 +68,7 @@ func (f *blockFace) solve(entry func(member int32) float64) {
 
 // conjugate sets the rates that keep the members' slopes while another variable
 // rises by 1. It returns the curvature along that step, and its rounding error.
-func (f *blockFace) conjugate(entering int32) (curvature, noise float64) {
+func (f *face) conjugate(entering int32) (curvature, noise float64) {
 	f.solve(func(member int32) float64 { return f.entry(entering, member) })
 	size := func(i int32) float64 { return f.diagonal(i) + f.diagonal(f.references[f.group[i]]) }
 	noise = size(entering)
@@ -79,7 +79,7 @@ func (f *blockFace) conjugate(entering int32) (curvature, noise float64) {
 }
 
 // add makes a member of the variable that conjugate was last given.
-func (f *blockFace) add(entering int32, curvature float64) {
+func (f *face) add(entering int32, curvature float64) {
 	k, group := len(f.members), f.group[entering]
 	f.factor.Push(f.column, curvature)
 	f.members, f.has[entering] = append(f.members, entering), true
@@ -90,7 +90,7 @@ func (f *blockFace) add(entering int32, curvature float64) {
 }
 
 // factorise builds L again. It leaves out any member that adds no curvature.
-func (f *blockFace) factorise() {
+func (f *face) factorise() {
 	candidates := f.members
 	f.members, f.factor.Order = f.members[:0], 0
 	for _, i := range candidates {
@@ -104,7 +104,7 @@ func (f *blockFace) factorise() {
 }
 
 // dropBounded takes out the variables that have met a bound.
-func (f *blockFace) dropBounded(b *Block) {
+func (f *face) dropBounded(b *Block) {
 	for k := len(f.members) - 1; k >= 0; k-- {
 		if !b.free(int(f.members[k])) {
 			f.remove(k)
@@ -117,7 +117,7 @@ func (f *blockFace) dropBounded(b *Block) {
 	}
 }
 
-func (f *blockFace) replaceReference(group int) {
+func (f *face) replaceReference(group int) {
 	first := slices.IndexFunc(f.members, func(i int32) bool { return f.group[i] == group })
 	if first < 0 {
 		f.references[group] = -1
@@ -146,7 +146,7 @@ func (f *blockFace) replaceReference(group int) {
 	f.remove(first)
 }
 
-func (f *blockFace) remove(at int) {
+func (f *face) remove(at int) {
 	f.has[f.members[at]] = false
 	f.members = slices.Delete(f.members, at, at+1)
 	f.factor.Remove(at)

@@ -9,8 +9,8 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// A Rung is the published method with some of the default's departures from it.
-type Rung struct {
+// A Variant is the published method with some of the default's departures from it.
+type Variant struct {
 	Restart, AdaptiveL bool
 	// SmallProximal takes the blocks' ρ and their fixed k, and ties the precision to the residual.
 	SmallProximal bool
@@ -18,15 +18,15 @@ type Rung struct {
 	*published
 }
 
-// Solve is [SolvePublished] on this rung.
-func (r Rung) Solve(ctx context.Context, p WholeProblem, timesQ func(dst, x []float64)) (BlockResult, error) {
-	settings, err := BlockSettings{}.WithDefaults()
+// Solve is [SolvePublished] on this variant.
+func (r Variant) Solve(ctx context.Context, p Whole, timesQ func(dst, x []float64)) (Result, error) {
+	settings, err := Settings{}.WithDefaults()
 	tier, tierErr := simd.Selected()
 	if err := errors.Join(err, tierErr); err != nil {
-		return BlockResult{}, err
+		return Result{}, err
 	}
-	r.published = &published{WholeProblem: p, settings: settings, product: timesQ, outer: alm.NewStallWatch(1)}
-	c := r.Start(ctx, tier)
+	r.published = &published{Whole: p, settings: settings, product: timesQ, outer: alm.NewStallWatch(1)}
+	c := r.start(ctx, tier)
 	r.fpgm.NoRestart, r.fpgm.Fixed = !r.Restart, !r.AdaptiveL
 	if r.SmallProximal {
 		c.Penalty[0], c.Proximal = r.norm/float64(len(p.X)), blockProximal*r.norm
@@ -35,7 +35,7 @@ func (r Rung) Solve(ctx context.Context, p WholeProblem, timesQ func(dst, x []fl
 	return r.result, err
 }
 
-func (r Rung) Minimise(ctx context.Context, c *alm.Core, p alm.Policy) {
+func (r Variant) Minimise(ctx context.Context, c *alm.Core, p alm.Policy) {
 	if !r.SmallProximal {
 		r.published.Minimise(ctx, c, p)
 		return
@@ -44,21 +44,21 @@ func (r Rung) Minimise(ctx context.Context, c *alm.Core, p alm.Policy) {
 	r.fpgm.Minimise(ctx, c, p)
 }
 
-func (r Rung) Precise(c *alm.Core) bool {
+func (r Variant) Precise(c *alm.Core) bool {
 	if !r.SmallProximal {
 		return r.published.Precise(c)
 	}
 	return c.Violation <= max(c.Penalty[0]*math.Abs(c.Residual[0]), r.rule.Floor)
 }
 
-func (r Rung) Verdict(c *alm.Core) alm.Status {
+func (r Variant) Verdict(c *alm.Core) alm.Status {
 	if status := r.published.Verdict(c); status == alm.Solved || !r.SmallProximal {
 		return status
 	}
 	return 0 // outer steps are now many and short, so the published patience does not apply
 }
 
-func (r Rung) Adjust(c *alm.Core) {
+func (r Variant) Adjust(c *alm.Core) {
 	if !r.SmallProximal {
 		r.published.Adjust(c)
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// freeFactor is the Cholesky factor of H + diag(ρ) on a blockNewton's free variables.
+// freeFactor is the Cholesky factor of H + diag(ρ) on a newton's free variables.
 // Most steps free or clip only a few, and then it is updated.
 type freeFactor struct {
 	dense      ldl.Dense
@@ -30,7 +30,7 @@ const (
 )
 
 // follow brings the factor to n's free variables and weight, and reports whether there is one.
-func (f *freeFactor) follow(ctx context.Context, n *blockNewton) bool {
+func (f *freeFactor) follow(ctx context.Context, n *newton) bool {
 	if f.weight == n.weight && f.update(ctx, n) {
 		return true
 	}
@@ -59,7 +59,7 @@ func (f *freeFactor) follow(ctx context.Context, n *blockNewton) bool {
 }
 
 // update reports false if a new factorisation is cheaper, or needed.
-func (f *freeFactor) update(ctx context.Context, n *blockNewton) bool {
+func (f *freeFactor) update(ctx context.Context, n *newton) bool {
 	f.leaving, f.joining = f.leaving[:0], f.joining[:0]
 	free := n.free
 	for i, row := range f.row {
