@@ -30,7 +30,8 @@ type File struct {
 
 // Settings control reading. The zero value works.
 type Settings struct {
-	Relax bool // read integer variables as continuous ones, instead of refusing them
+	Relax    bool   // read integer variables as continuous ones, instead of refusing them
+	Encoding string // a name of the WHATWG Encoding Standard, such as "windows-1252"; "" is UTF-8
 }
 
 // ErrInteger is the cause of the error for an integer variable.
@@ -51,7 +52,7 @@ func Read(r io.Reader, settings Settings) (*File, error) {
 	if err := argument.NotNil("reader", r); err != nil {
 		return nil, err
 	}
-	source, err := text.NewReader(r)
+	source, err := text.NewDataReader(r, settings.Encoding)
 	if err != nil {
 		return nil, err
 	}

@@ -12,13 +12,14 @@ const autoHelp = `Makes a good model of DATA, a table or a LIBSVM-format file, a
 cannot help, fills missing cells, finds the task, scales, searches, and says what it decided. Without --label it
 takes a column that is named as one, or else the last. Every other flag overrides a choice.`
 
-func auto(ctx context.Context, arguments []string) error {
-	f := newFlags("auto", "DATA [MODEL]", autoHelp)
-	o, err := parseSearch(f, svm.Search{Quick: true}, arguments)
-	if err == nil {
-		err = o.checkPaths(ctx)
-	}
-	if err != nil {
+func auto(f *flags) action {
+	o := &tuneOptions{search: svm.Search{Quick: true}}
+	o.addSearchFlags(f)
+	return func(ctx context.Context, files []string) error { return o.auto(ctx, f, files) }
+}
+
+func (o *tuneOptions) auto(ctx context.Context, f *flags, files []string) error {
+	if err := o.settleSearch(ctx, f, files); err != nil {
 		return err
 	}
 	if !f.Changed("tolerance") {
@@ -45,8 +46,5 @@ func auto(ctx context.Context, arguments []string) error {
 		return err
 	}
 	report := newAutoReport(result, training, f.Changed("label"))
-	if err := printReport(reportStream(o.model), o.json, report, o.text(training, func(*trainReport) string { return report.summary() })); err != nil {
-		return err
-	}
-	return o.trained(training)
+	return o.conclude(training, report, report.summary())
 }

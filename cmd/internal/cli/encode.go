@@ -15,15 +15,14 @@ or standard output. They suit the plain model of "alsvm export". A row without a
 // encodedLineEnd has a tab, which LIBSVM skips. It tells encoded rows, which may be replaced, from a user's data.
 const encodedLineEnd = "\t\n"
 
-func encode(ctx context.Context, arguments []string) error {
-	var o predictOptions
-	f := newFlags("encode", "DATA MODEL [OUT]", encodeHelp)
+func encode(f *flags) action {
+	o := new(predictOptions)
 	o.addForce(f)
 	o.addTableFlags(f)
-	files, err := f.parse(arguments)
-	if err != nil {
-		return err
-	}
+	return o.encode
+}
+
+func (o *predictOptions) encode(ctx context.Context, files []string) error {
 	o.data, o.output = files[0], cmp.Or(files[2], standard)
 	if err := o.check(ctx, files[:2], output{o.output, encodedKind}); err != nil {
 		return err

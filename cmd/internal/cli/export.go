@@ -13,15 +13,14 @@ const exportHelp = `Writes MODEL as the PLAIN model that LIBSVM reads, which tak
 numbers of the features and classes. Any scaling goes to a RANGE file (by default PLAIN plus .range),
 with which svm-scale -r can scale rows that are already in LIBSVM's format.`
 
-func export(ctx context.Context, arguments []string) error {
-	var o outputs
-	f := newFlags("export", "MODEL PLAIN [RANGE]", exportHelp)
+func export(f *flags) action {
+	o := new(outputs)
 	quiet := f.BoolP("quiet", "q", false, "print nothing")
 	o.addForce(f)
-	files, err := f.parse(arguments)
-	if err != nil {
-		return err
-	}
+	return func(ctx context.Context, files []string) error { return o.export(ctx, files, *quiet) }
+}
+
+func (o *outputs) export(ctx context.Context, files []string, quiet bool) error {
 	plain, ranges := output{files[1], modelKind}, output{cmp.Or(files[2], files[1]+".range"), rangeKind}
 	if err := o.check(ctx, files[:1], plain); err != nil {
 		return err
@@ -50,7 +49,7 @@ func export(ctx context.Context, arguments []string) error {
 	if err == nil || ranges.path == standard {
 		err = cmp.Or(o.write(ctx, plain.path, model.Plain().Write), err)
 	}
-	if err == nil && !*quiet && ranges.path != standard {
+	if err == nil && !quiet && ranges.path != standard {
 		err = printText(reportStream(plain.path), summary)
 	}
 	return err

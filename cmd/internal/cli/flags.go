@@ -4,63 +4,98 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
 
-// flags is a command's flag set, with its file arguments and its help.
+// flags is a command's flag set.
 type flags struct {
 	*pflag.FlagSet
-	files       []string // their names in the usage, optional ones in brackets
-	description string
-	threads     int
+	command *cobra.Command
+	respell func(arguments []string) []string // if set, it rewrites forms that pflag has no way to say
+	files   []string
+	threads int
 }
 
 const maxThreads = 1024
 
-func newFlags(name, files, description string) *flags {
-	f := &flags{FlagSet: pflag.NewFlagSet(name, pflag.ContinueOnError), files: strings.Fields(files), description: description}
+func newFlags(name, files, help string) *flags {
+	f := &flags{command: &cobra.Command{Use: name + " [flags] " + files, Long: help}, files: strings.Fields(files)}
+	f.FlagSet = f.command.Flags()
 	f.SortFlags = false
-	f.SetOutput(io.Discard)
-	f.Usage = func() {}
 	return f
+}
+
+// bind completes the command, once all flags are declared.
+func (f *flags) bind(run action) {
+	f.VisitAll(func(flag *pflag.Flag) {
+		if choice, ok := flag.Value.(*choice); ok {
+			f.suggest(flag.Name, choice.names...)
+		} else if value, _ := pflag.UnquoteUsage(flag); value != "FILE" {
+			f.suggest(flag.Name)
+		}
+		flag.Value, flag.DefValue = decimal{flag.Value}, strings.Trim(flag.DefValue, "[]")
+	})
+	f.command.SetHelpFunc(printHelp)
+	f.command.RunE = func(command *cobra.Command, given []string) error {
+		files, usage := f.files, command.UseLine()
+		switch {
+		case command.DisableFlagParsing:
+			return run(command.Context(), given)
+		case len(given) > len(files):
+			return fmt.Errorf("unexpected argument %q; usage: %s", given[len(files)], usage)
+		case len(given) < len(files) && !strings.HasPrefix(files[len(given)], "["):
+			return fmt.Errorf("%s is missing; usage: %s", files[len(given)], usage)
+		case slices.Contains(given, ""):
+			return fmt.Errorf("a file name is empty; usage: %s", usage)
+		case f.threads < 0 || f.threads > maxThreads:
+			return fmt.Errorf("--threads is %d, but must be from 1 to %d", f.threads, maxThreads)
+		case f.threads > 0:
+			runtime.GOMAXPROCS(f.threads) // which reading and writing follow too
+		}
+		return run(command.Context(), append(given, make([]string, len(files)-len(given))...))
+	}
+}
+
+// suggest has the shell complete a flag with the words, and not with files. Only the first call for a flag counts.
+func (f *flags) suggest(name string, words ...string) {
+	_ = f.command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func (f *flags) addThreads() {
 	f.IntVar(&f.threads, "threads", 0, "use `N` threads (default: one for each core)")
 }
 
-// parse returns one entry for each file of the usage, empty where an optional one is left out.
-func (f *flags) parse(arguments []string) ([]string, error) {
-	usage := fmt.Sprintf("alsvm %s [flags] %s", f.Name(), strings.Join(f.files, " "))
-	if err := f.ParseAll(arguments, f.set); errors.Is(err, pflag.ErrHelp) {
-		const boolMark = "[=true|false]" // pflag's, after every flag that takes no value
-		list := strings.ReplaceAll(f.FlagUsages(), boolMark, strings.Repeat(" ", len(boolMark)))
-		fmt.Printf("Usage: %s\n\n%s\n\nFlags:\n%s", usage, f.description, list)
-		return nil, err
-	} else if err != nil {
-		return nil, fmt.Errorf(`%w; see "alsvm help %s"`, err, f.Name())
+func (f *flags) addEncoding(name *string) {
+	f.StringVar(name, "encoding", "", "the `NAME` of the data's encoding, such as windows-1252 (default: UTF-8)")
+	f.suggest("encoding", "utf-8", "utf-16le", "windows-1250", "windows-1251", "windows-1252", "macintosh", "shift_jis", "gbk", "big5", "euc-kr")
+}
+
+// addWords adds a flag that takes one of some words.
+func (f *flags) addWords(name, usage string, words []string, choose func(i int)) {
+	f.Func(name, usage, func(token string) error {
+		at := slices.Index(words, strings.ToLower(token))
+		if at < 0 {
+			return fmt.Errorf("must be one of %s", strings.Join(words, ", "))
+		}
+		choose(at)
+		return nil
+	})
+	f.suggest(name, words...)
+}
+
+// namesUpTo lists an enumeration that starts at 0.
+func namesUpTo[T ~int | ~uint8](last T) (names []string) {
+	for value := T(0); value <= last; value++ {
+		names = append(names, fmt.Sprint(value))
 	}
-	given := f.Args()
-	switch {
-	case len(given) > len(f.files):
-		return nil, fmt.Errorf("unexpected argument %q; usage: %s", given[len(f.files)], usage)
-	case len(given) < len(f.files) && !strings.HasPrefix(f.files[len(given)], "["):
-		return nil, fmt.Errorf("%s is missing; usage: %s", f.files[len(given)], usage)
-	case slices.Contains(given, ""):
-		return nil, fmt.Errorf("a file name is empty; usage: %s", usage)
-	case f.threads < 0 || f.threads > maxThreads:
-		return nil, fmt.Errorf("--threads is %d, but must be from 1 to %d", f.threads, maxThreads)
-	case f.threads > 0:
-		runtime.GOMAXPROCS(f.threads) // which reading and writing follow too
-	}
-	return append(given, make([]string, len(f.files)-len(given))...), nil
+	return names
 }
 
 // A choice is a flag that takes one of some names, or LIBSVM's number for it.

@@ -21,21 +21,20 @@ import (
 const infoHelp = `Describes a data file (its rows, classes and ranges, and what needs scaling) or a model,
 with w and b if its kernel is linear.`
 
-func info(_ context.Context, arguments []string) error {
-	f := newFlags("info", "FILE", infoHelp)
-	var o tableOptions
+func info(f *flags) action {
+	o := new(tableOptions)
 	all := f.Bool("all", false, "list every feature, class and weight")
 	o.addTableFlags(f)
-	files, err := f.parse(arguments)
-	if err != nil {
-		return err
-	}
+	return func(_ context.Context, files []string) error { return o.describe(files[0], *all) }
+}
+
+func (o *tableOptions) describe(path string, all bool) error {
 	o.FillMissing = true // so that such cells are reported, and not refused
 	d := description{most: 30}
-	if *all {
+	if all {
 		d.most = 1 << 30
 	}
-	_, err = readInput(files[0], func(r io.Reader) (*description, error) { return &d, d.read(&o, files[0], r) })
+	_, err := readInput(path, func(r io.Reader) (*description, error) { return &d, d.read(o, path, r) })
 	if err == nil {
 		warn(o.notices)
 		err = printText(os.Stdout, d.String())

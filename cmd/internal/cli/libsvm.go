@@ -98,12 +98,12 @@ func excuseUnused(options []option) {
 }
 
 // main warns of a missed tolerance and exits with 0, as LIBSVM does.
-func (d dialect) main(arguments []string, command func(context.Context, []string) error) int {
+func (d dialect) main(command string, arguments []string) int {
 	speaksLIBSVM = true
 	return run("ERROR:", func(ctx context.Context) error {
 		translated, err := d.translate(arguments)
 		if err == nil {
-			err = command(ctx, translated)
+			err = dispatch(ctx, "alsvm", commands, append([]string{command}, translated...))
 		}
 		if missed, ok := errors.AsType[unfinished](err); ok {
 			warnf("%w", missed)
@@ -129,23 +129,7 @@ func SVMTrain(arguments []string) int {
 	for _, letter := range []byte("stdgrcnpmehbwv") {
 		d.values[letter] = 1
 	}
-	return d.main(arguments, func(ctx context.Context, arguments []string) error {
-		o, err := parseTrain(arguments)
-		if err != nil {
-			return err
-		}
-		o.settings.AsLIBSVM = true
-		if !o.quiet {
-			o.transcript = new(transcript.Transcript)
-			ctx = transcript.With(ctx, o.transcript)
-		}
-		return o.run(ctx, func(report *trainReport) string {
-			if m := report.result.Model; m.Type.IsRegressor() && m.HasProbabilities() {
-				return laplaceNotice(m, " ")
-			}
-			return ""
-		})
-	})
+	return d.main("train", arguments)
 }
 
 // equivalentNames are what LIBSVM calls the sister type's parameter.
@@ -216,13 +200,7 @@ func SVMPredict(arguments []string) int {
 	return dialect{least: 3, most: 3, ignoresExcess: true, values: map[byte]int{'b': 1, 'q': 0}, usage: `Usage: svm-predict [options] test_file model_file output_file
   -b 0|1  write probabilities
   -q      print nothing
-`}.main(arguments, func(ctx context.Context, arguments []string) error {
-		o, err := parsePredict(arguments)
-		if err != nil {
-			return err
-		}
-		return o.run(ctx)
-	})
+`}.main("predict", arguments)
 }
 
 // SVMScale runs svm-scale, and returns its exit code.
@@ -231,5 +209,5 @@ func SVMScale(arguments []string) int {
   -l LOWER (-1)  -u UPPER (1)  limits of the features
   -y LOWER UPPER               scale the labels too
   -s FILE, -r FILE             save or restore the ranges
-`}.main(arguments, scale)
+`}.main("scale", arguments)
 }

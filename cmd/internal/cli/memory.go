@@ -30,8 +30,12 @@ var heapPrepared sync.Once
 // prepareHeap gives the heap huge pages and puts off the first collection, before an input that is
 // large enough to repay it. That saves up to a tenth of a run that takes under a second.
 func prepareHeap(path string) {
-	const leastInput, heapBytes, firstGOGC = 256 << 10, 64 << 20, 800
-	if info, err := os.Stat(path); err != nil || info.Size() <= leastInput || memory.Spare() < 8*heapBytes {
+	const leastInput, largeInput, heapBytes, firstGOGC = 256 << 10, 32 << 20, 64 << 20, 800
+	info, err := os.Stat(path)
+	if err == nil && info.Size() > largeInput && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25) // the rows stay to the end, so room for as much garbage is waste
+	}
+	if err != nil || info.Size() <= leastInput || memory.Spare() < 8*heapBytes {
 		return
 	}
 	heapPrepared.Do(func() {

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -28,17 +27,15 @@ func parseWhole(token string) (int64, error) {
 	return int64(value), nil
 }
 
-// set stands between the arguments and pflag's own kinds of number. It reads those as Go source, where 010 is 8 and 1_0 is 10.
-func (f *flags) set(flag *pflag.Flag, token string) error {
-	plain, err := plainNumbers(flag.Value.Type(), token)
-	if err == nil {
-		return f.Set(flag.Name, plain)
+// A decimal stands before pflag's own kinds of number, which read Go source, where 010 is 8 and 1_0 is 10.
+type decimal struct{ pflag.Value }
+
+func (d decimal) Set(token string) error {
+	plain, err := plainNumbers(d.Type(), token)
+	if err != nil {
+		return err
 	}
-	name := "--" + flag.Name
-	if flag.Shorthand != "" {
-		name = "-" + flag.Shorthand + ", " + name
-	}
-	return fmt.Errorf("invalid argument %q for %q flag: %w", token, name, err)
+	return d.Value.Set(plain)
 }
 
 // plainNumbers respells the value of a flag of pflag's given type, if that is numeric.

@@ -27,8 +27,8 @@ type predictOptions struct {
 	delimiter                rune // of the output, or 0 for LIBSVM's format
 }
 
-func parsePredict(arguments []string) (o predictOptions, err error) {
-	f := newFlags("predict", "DATA MODEL [OUT]", predictHelp)
+func predict(f *flags) action {
+	o := new(predictOptions)
 	probabilities := addSwitch(f, "probability", "b", 0, "write probabilities too, `0|1`")
 	f.BoolVar(&o.decisions, "decisions", false, "write the decision values too")
 	f.BoolVar(&o.report, "report", false, "print the confusion matrix with precision, recall, F1 and AUC, or the regression errors")
@@ -37,20 +37,13 @@ func parsePredict(arguments []string) (o predictOptions, err error) {
 	o.addForce(f)
 	o.addTableFlags(f)
 	f.addThreads()
-	files, err := f.parse(arguments)
-	if err == nil {
+	return func(ctx context.Context, files []string) error {
 		o.data, o.model, o.output, o.probabilities = files[0], files[1], cmp.Or(files[2], standard), probabilities.on()
+		if !speaksLIBSVM {
+			o.delimiter = map[string]rune{"csv": ',', "tsv": '\t'}[extension(o.output)]
+		}
+		return o.run(ctx)
 	}
-	return o, err
-}
-
-func predict(ctx context.Context, arguments []string) error {
-	o, err := parsePredict(arguments)
-	if err != nil {
-		return err
-	}
-	o.delimiter = map[string]rune{"csv": ',', "tsv": '\t'}[extension(o.output)]
-	return o.run(ctx)
 }
 
 func (o *predictOptions) run(ctx context.Context) error {

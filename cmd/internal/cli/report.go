@@ -15,7 +15,7 @@ import (
 )
 
 // printReport prints a command's report as JSON, or else its text.
-func printReport[R any](w io.Writer, asJSON bool, report R, summary string) error {
+func printReport(w io.Writer, asJSON bool, report any, summary string) error {
 	if !asJSON {
 		return printText(w, summary)
 	}

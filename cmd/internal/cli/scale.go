@@ -15,53 +15,66 @@ const scaleHelp = `Scales each feature of DATA to a range, and writes the rows i
 output. Save the training data's ranges with -s, and apply them to test data with -r.
 To scale a table as a model does, use "alsvm encode".`
 
-func scale(ctx context.Context, arguments []string) error {
-	f := newFlags("scale", "DATA", scaleHelp)
-	var to data.Interval
-	f.Float64VarP(&to.Min, "lower", "l", -1, "lower limit `L` of the features")
-	f.Float64VarP(&to.Max, "upper", "u", 1, "upper limit `U` of the features")
-	labels := f.Float64SliceP("labels", "y", nil, "scale the labels too, to `LOWER UPPER`")
-	save := f.StringP("save", "s", "", "save the ranges to `FILE`")
-	restore := f.StringP("restore", "r", "", "take the ranges and limits from `FILE`")
-	drop := f.Bool("drop", false, "with -r, leave out the features that lie past the file's last")
-	var out outputs
-	out.addForce(f)
-	var o tableOptions
+type scaleOptions struct {
+	tableOptions
+	outputs
+	to            data.Interval
+	labels        []float64
+	save, restore string
+	drop          bool
+}
+
+func scale(f *flags) action {
+	o := new(scaleOptions)
+	f.Float64VarP(&o.to.Min, "lower", "l", -1, "lower limit `L` of the features")
+	f.Float64VarP(&o.to.Max, "upper", "u", 1, "upper limit `U` of the features")
+	f.Float64SliceVarP(&o.labels, "labels", "y", nil, "scale the labels too, to `LOWER UPPER`")
+	f.StringVarP(&o.save, "save", "s", "", "save the ranges to `FILE`")
+	f.StringVarP(&o.restore, "restore", "r", "", "take the ranges and limits from `FILE`")
+	f.BoolVar(&o.drop, "drop", false, "with -r, leave out the features that lie past the file's last")
+	o.addForce(f)
 	o.addTableFlags(f)
+	f.respell = joinLabelLimits
+	return o.run
+}
+
+// joinLabelLimits makes one argument of the two after -y.
+func joinLabelLimits(arguments []string) []string {
 	if at := slices.IndexFunc(arguments, func(a string) bool { return a == "-y" || a == "--labels" }); at >= 0 && at+2 < len(arguments) {
-		arguments = slices.Concat(arguments[:at+1], []string{arguments[at+1] + "," + arguments[at+2]}, arguments[at+3:])
+		return slices.Concat(arguments[:at+1], []string{arguments[at+1] + "," + arguments[at+2]}, arguments[at+3:])
 	}
-	files, err := f.parse(arguments)
+	return arguments
+}
+
+func (o *scaleOptions) run(ctx context.Context, files []string) error {
 	valid := func(lower, upper float64) bool { return lower < upper && upper-lower < 1e300 }
 	switch {
-	case err != nil:
-		return err
-	case !valid(to.Min, to.Max) || *labels != nil && (len(*labels) != 2 || !valid((*labels)[0], (*labels)[1])):
+	case !valid(o.to.Min, o.to.Max) || o.labels != nil && (len(o.labels) != 2 || !valid(o.labels[0], o.labels[1])):
 		return errors.New("each lower limit must be below its upper limit")
-	case *save != "" && *restore != "":
+	case o.save != "" && o.restore != "":
 		return errors.New("-s and -r cannot be used together")
 	}
-	if err := out.check(ctx, []string{files[0], *restore}, output{*save, rangeKind}); err != nil {
+	if err := o.check(ctx, []string{files[0], o.restore}, output{o.save, rangeKind}); err != nil {
 		return err
 	}
 	set, err := o.readData(files[0])
 	if err != nil {
 		return err
 	}
-	s := data.FitScaling(set, to)
-	if *labels != nil {
-		s.ScalesLabels, s.LabelsTo = true, data.Interval{Min: (*labels)[0], Max: (*labels)[1]}
+	s := data.FitScaling(set, o.to)
+	if o.labels != nil {
+		s.ScalesLabels, s.LabelsTo = true, data.Interval{Min: o.labels[0], Max: o.labels[1]}
 	}
-	if *restore != "" {
-		s, err = restoreScaling(*restore, set, s, *drop || speaksLIBSVM)
-	} else if *save != "" {
-		err = out.write(ctx, *save, s.Write)
+	if o.restore != "" {
+		s, err = restoreScaling(o.restore, set, s, o.drop || speaksLIBSVM)
+	} else if o.save != "" {
+		err = o.write(ctx, o.save, s.Write)
 	}
 	if err != nil {
 		return err
 	}
 	warn(o.notices)
-	return out.stream(ctx, standard, func(w *bufio.Writer) error {
+	return o.stream(ctx, standard, func(w *bufio.Writer) error {
 		added, err := writeScaled(w, set, s, 6, "\n") // as svm-scale does
 		if added > 0 {
 			warnf("scaling added %d nonzeros; if the features are sparse and not negative, -l 0 keeps them sparse", added)

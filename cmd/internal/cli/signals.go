@@ -2,8 +2,11 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
+	"slices"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -12,27 +15,23 @@ import (
 // A shell reports a death by a signal as this plus the signal's number.
 const exitBySignal = 128
 
-// watchSignals returns a context that the first signal to end the program cancels. stop ends the
-// watch, and returns that signal or 0. Further ones are dropped, since timeout and a closing terminal send two.
-func watchSignals() (ctx context.Context, stop func() syscall.Signal) {
+var endingSignals = []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP}
+
+// notifyContext leaves out the signals that are ignored, as under nohup. Until stop, those after the
+// first are dropped, since timeout and a closing terminal send two.
+func notifyContext() (ctx context.Context, stop func()) {
 	signal.Ignore(syscall.SIGPIPE) // so that a closed pipe is an error like any other
-	signals, first := make(chan os.Signal, 1), make(chan syscall.Signal)
-	for _, s := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
-		if !signal.Ignored(s) { // as under nohup
-			signal.Notify(signals, s)
+	return signal.NotifyContext(context.Background(), slices.DeleteFunc(slices.Clone(endingSignals), signal.Ignored)...)
+}
+
+// signalOf returns the signal that ended the context, which its cause names, or 0.
+func signalOf(ctx context.Context) syscall.Signal {
+	for _, s := range endingSignals {
+		if strings.HasPrefix(fmt.Sprint(context.Cause(ctx)), s.String()) {
+			return s.(syscall.Signal)
 		}
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	go func() {
-		caught, _ := (<-signals).(syscall.Signal)
-		cancel()
-		first <- caught
-	}()
-	return ctx, func() syscall.Signal {
-		signal.Stop(signals)
-		close(signals)
-		return <-first
-	}
+	return 0
 }
 
 // checkpointing is set once a run keeps a checkpoint, and writing while it writes an output, when that is saved already.

@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
@@ -26,21 +24,9 @@ func (o *tableOptions) addTableFlags(f *flags) {
 	f.BoolVar(&o.SkipUnlabelled, "skip-unlabelled", false, "leave out a table's rows that have no label, except in predicting")
 	orders := []string{"auto", "dmy", "mdy", "ymd"}
 	f.addWords("dates", "the `ORDER` in a date such as 3/4/2024: auto, dmy, mdy or ymd", orders, func(i int) { o.Dates = strings.TrimPrefix(orders[i], "auto") })
-	f.StringVar(&o.Encoding, "encoding", "", "the `NAME` of the data's encoding, such as windows-1252 (default: UTF-8)")
+	f.addEncoding(&o.Encoding)
 	f.addWords("header", "`WHETHER` a table's first row names the columns: auto, yes or no", []string{"auto", "yes", "no"}, func(i int) { o.Header, o.NoHeader = i == 1, i == 2 })
 	f.addWords("decimal", "a table's decimal `MARK`: auto, point or comma", []string{"auto", "point", "comma"}, func(i int) { o.Decimal = "\x00.,"[i] })
-}
-
-// addWords adds a flag that takes one of some words.
-func (f *flags) addWords(name, usage string, words []string, choose func(i int)) {
-	f.Func(name, usage, func(token string) error {
-		at := slices.Index(words, strings.ToLower(token))
-		if at < 0 {
-			return fmt.Errorf("must be one of %s", strings.Join(words, ", "))
-		}
-		choose(at)
-		return nil
-	})
 }
 
 // forModel makes later tables be matched to a model's columns. A model without any takes them in order.

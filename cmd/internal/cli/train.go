@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
@@ -28,40 +30,39 @@ type trainOptions struct {
 	transcript *transcript.Transcript // of svm-train, unless it is quiet
 }
 
-func parseTrain(arguments []string) (o trainOptions, err error) {
-	f := newFlags("train", "DATA [MODEL]", trainHelp)
+func train(f *flags) action {
+	o := new(trainOptions)
 	f.IntVarP(&o.folds, "folds", "v", 0, "cross-validate with `N` folds, and save no model")
 	o.addRunFlags(f)
-	switch err := o.parse(f, arguments); {
-	case err != nil:
-		return o, err
-	case f.Changed("folds") && o.folds < 2:
-		return o, errors.New("-v needs at least 2 folds")
-	case o.folds > 0 && o.test != "":
-		return o, errors.New("-v trains no model for --test")
-	case o.folds > 0 && o.vectors != "":
-		return o, errors.New("-v trains no model for --vectors")
-	case o.folds > 0 && o.model != "" && !speaksLIBSVM:
-		return o, fmt.Errorf("-v trains no model for %s; leave out that name, or -v", o.model)
-	case o.folds > 0:
-		if o.model != "" {
-			o.warnings = append(o.warnings, diag.New("idle-flag", "-v saves no model, so %s is not written; train without -v for that", o.model))
+	o.addProblemFlags(f)
+	return func(ctx context.Context, files []string) error {
+		switch err := o.settle(f, files); {
+		case err != nil:
+			return err
+		case f.Changed("folds") && o.folds < 2:
+			return errors.New("-v needs at least 2 folds")
+		case o.folds > 0 && o.test != "":
+			return errors.New("-v trains no model for --test")
+		case o.folds > 0 && o.vectors != "":
+			return errors.New("-v trains no model for --vectors")
+		case o.folds > 0 && o.model != "" && !speaksLIBSVM:
+			return fmt.Errorf("-v trains no model for %s; leave out that name, or -v", o.model)
+		case o.folds > 0:
+			if o.model != "" {
+				o.warnings = append(o.warnings, diag.New("idle-flag", "-v saves no model, so %s is not written; train without -v for that", o.model))
+			}
+			o.model = standard // nothing is written
 		}
-		o.model = standard // nothing is written
+		if speaksLIBSVM && !o.quiet {
+			o.transcript = new(transcript.Transcript)
+			ctx = transcript.With(ctx, o.transcript)
+		}
+		return o.run(ctx)
 	}
-	return o, o.nameModel()
 }
 
-func train(ctx context.Context, arguments []string) error {
-	o, err := parseTrain(arguments)
-	if err != nil {
-		return err
-	}
-	return o.run(ctx, (*trainReport).summary)
-}
-
-// run trains or cross-validates. describe words the summary.
-func (o trainOptions) run(ctx context.Context, describe func(*trainReport) string) error {
+// run trains or cross-validates.
+func (o *trainOptions) run(ctx context.Context) error {
 	if err := o.checkPaths(ctx); err != nil {
 		return err
 	}
@@ -93,14 +94,15 @@ func (o trainOptions) run(ctx context.Context, describe func(*trainReport) strin
 	if err := printTranscript(reportStream(o.model), o.transcript, o.settings.Type); err != nil {
 		return err
 	}
-	if err := printReport(reportStream(o.model), o.json, report, o.text(report, describe)); err != nil {
-		return err
-	}
-	return o.trained(report)
+	return o.conclude(report, report, report.summary())
 }
 
-// checkPaths looks at all files before any is read.
+// checkPaths fills in the default MODEL, and looks at all files before any is read.
 func (o *trainOptions) checkPaths(ctx context.Context) error {
+	if o.model == "" && o.data == standard {
+		return errors.New("name a MODEL when DATA is standard input")
+	}
+	o.model, o.isModelUnnamed = cmp.Or(o.model, filepath.Base(o.data)+".model"), o.model == ""
 	err := o.check(ctx, []string{o.data, o.weights, o.test},
 		output{o.model, modelKind}, output{o.settings.Checkpoint, checkpointKind}, output{o.vectors, vectorsKind}, output{o.plot, plotKind})
 	if err != nil {
@@ -202,18 +204,16 @@ func (o *trainOptions) score(ctx context.Context, model *models.Model, test *dat
 	return p.report(), nil
 }
 
-func (o *trainOptions) text(report *trainReport, describe func(*trainReport) string) (text string) {
-	if !o.quiet {
-		text = describe(report)
+// conclude prints a command's report, or else its summary and the score of the test.
+func (o *trainOptions) conclude(training *trainReport, report any, summary string) error {
+	if o.quiet {
+		summary = ""
 	}
-	if report.Test != nil {
-		text += report.Test.summary() + report.Test.metricLine(o.metric)
+	if training.Test != nil {
+		summary += training.Test.summary() + training.Test.metricLine(o.metric)
 	}
-	return text
-}
-
-func (o *trainOptions) trained(report *trainReport) error {
-	return o.verdict(report.result.Status, report.result.Violation, "; the model was saved")
+	err := printReport(reportStream(o.model), o.json, report, summary)
+	return cmp.Or(err, o.verdict(training.result.Status, training.result.Violation, "; the model was saved"))
 }
 
 func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {

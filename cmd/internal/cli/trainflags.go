@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -34,6 +33,8 @@ type problemOptions struct {
 	tableOptions
 	outputs
 	settings                   svm.Settings
+	modelType, kernelType      choice
+	shrinking, probabilities   *choice
 	classWeights               classWeights
 	data, model, weights, test string
 	vectors                    string
@@ -42,13 +43,7 @@ type problemOptions struct {
 	warnings                   []*diag.Message
 }
 
-func typeChoice() choice {
-	c := choice{short: shortTypes}
-	for t := range models.NuSVR + 1 {
-		c.names = append(c.names, t.String())
-	}
-	return c
-}
+func typeChoice() choice { return choice{names: namesUpTo(models.NuSVR), short: shortTypes} }
 
 func kernelChoice() choice {
 	c := choice{chosen: slices.Index(kernelsByNumber, kernel.RBF), short: shortKernels}
@@ -58,13 +53,12 @@ func kernelChoice() choice {
 	return c
 }
 
-// parse adds the shared flags to a command's own, and reads them with DATA and MODEL.
-func (o *problemOptions) parse(f *flags, arguments []string) error {
+func (o *problemOptions) addProblemFlags(f *flags) {
 	s := &o.settings
 	s.Cost, s.Nu, s.Tolerance, o.classWeights = 1, 0.5, defaultTolerance, classWeights{}
-	modelType, kernelType := typeChoice(), kernelChoice()
-	f.VarP(&modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
-	f.VarP(&kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed")
+	o.modelType, o.kernelType = typeChoice(), kernelChoice()
+	f.VarP(&o.modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
+	f.VarP(&o.kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed")
 	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
 	f.VarP(gammaFlag{s}, "gamma", "g", "gamma `G` of the kernel, or scale for 1/(features x variance) (default 1/largest feature index)")
 	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
@@ -75,18 +69,24 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	f.StringVar(&o.weights, "weights", "", "weigh the rows by `FILE`, one number a line")
 	f.VarP((*positive)(&s.Tolerance), "tolerance", "e", "allow a violation of optimality of `E`")
 	f.VarP(unlimited{(*positive)(&s.CacheMB)}, "cache", "m", "`MB` for a class pair's kernel values, and again for its Newton steps; by default 100, and more where that pays")
-	shrinking := addSwitch(f, "shrinking", "h", 1, "set settled rows aside, `0|1`; -h alone is help")
-	probabilities := addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
+	o.shrinking = addSwitch(f, "shrinking", "h", 1, "set settled rows aside, `0|1`; -h alone is help")
+	o.probabilities = addSwitch(f, "probability", "b", 0, "fit probabilities too, `0|1`")
 	f.BoolVarP(&o.quiet, "quiet", "q", false, "print no summary and no progress")
 	f.BoolVar(&o.json, "json", false, "print the report as one JSON object")
 	o.addTableFlags(f)
 	f.addThreads()
-	files, err := f.parse(respellTrain(arguments))
-	if err != nil {
-		return err
-	}
+	f.Bool("help", false, "print this help") // cobra's own would take -h
+	f.suggest("gamma", "scale")
+	f.suggest("class-weight", "balanced")
+	f.respell = respellTrain
+}
+
+// settle turns the flags that were given into settings, and takes DATA and MODEL.
+func (o *problemOptions) settle(f *flags, files []string) error {
+	s := &o.settings
 	o.data, o.model = files[0], files[1]
-	s.Type, s.Kernel, s.NoShrinking, s.Probabilities = models.Type(modelType.chosen), kernelsByNumber[kernelType.chosen], !shrinking.on(), probabilities.on()
+	s.Type, s.Kernel = models.Type(o.modelType.chosen), kernelsByNumber[o.kernelType.chosen]
+	s.NoShrinking, s.Probabilities, s.AsLIBSVM = !o.shrinking.on(), o.probabilities.on(), speaksLIBSVM
 	s.Degree, s.Epsilon = cmp.Or(s.Degree, svm.Zero), cmp.Or(s.Epsilon, svm.Zero)
 	o.warnings = idleFlags(f, *s)
 	if s.Checkpoint == standard || s.Checkpoint == "" && (f.Changed("checkpoint") || f.Changed("checkpoint-every")) {
@@ -104,20 +104,10 @@ func (o *problemOptions) parse(f *flags, arguments []string) error {
 	return s.Validate()
 }
 
-func scaleMethods() (names []string) {
-	for m := range data.ScaleMixed + 1 {
-		names = append(names, m.String())
-	}
-	return names
-}
-
 // addRunFlags adds those of the commands that train.
 func (o *problemOptions) addRunFlags(f *flags) {
-	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, mixed, maxabs or none (default: minmax for a table only)", scaleMethods(), func(i int) { o.settings.Scale = data.ScaleMethod(i) })
-	var solvers []string
-	for _, m := range svm.Methods() {
-		solvers = append(solvers, m.String())
-	}
+	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, mixed, maxabs or none (default: minmax for a table only)", namesUpTo(data.ScaleMixed), func(i int) { o.settings.Scale = data.ScaleMethod(i) })
+	solvers := namesUpTo(slices.Max(svm.Methods()))
 	f.addWords("method", "solve by `METHOD`: "+strings.Join(solvers, ", ")+" (default auto)", solvers, func(i int) { o.settings.Method = svm.Method(i) })
 	f.Var((*positive)(&o.settings.FactorMB), "factor-memory", "`MB` for low-rank factors of the kernel matrix (default: a quarter of the free memory)")
 	f.StringVar(&o.test, "test", "", "print the score on `FILE` after training")
@@ -127,15 +117,6 @@ func (o *problemOptions) addRunFlags(f *flags) {
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")
 	f.StringVar(&o.settings.Checkpoint, "checkpoint", "", "keep the state in `FILE`, and resume from it if it exists")
 	f.Var((*duration)(&o.settings.CheckpointEvery), "checkpoint-every", "write that file every `TIME` (default 1m)")
-}
-
-// nameModel fills in the default MODEL.
-func (o *problemOptions) nameModel() error {
-	if o.model == "" && o.data == standard {
-		return errors.New("name a MODEL when DATA is standard input")
-	}
-	o.model, o.isModelUnnamed = cmp.Or(o.model, filepath.Base(o.data)+".model"), o.model == ""
-	return nil
 }
 
 // readSet reads DATA, unless a share of it is given, and the weights.
@@ -189,8 +170,7 @@ func idleFlags(f *flags, s svm.Settings) (warnings []*diag.Message) {
 	return warnings
 }
 
-// respellTrain rewrites the two forms of LIBSVM's that pflag has no way to say:
-// "-wLABEL W", and a -h that asks for help unless 0 or 1 follows.
+// respellTrain rewrites LIBSVM's "-wLABEL W", svm-grid's -log2c and -log2g, and a -h that asks for help unless 0 or 1 follows.
 func respellTrain(arguments []string) (respelled []string) {
 	for i := 0; i < len(arguments); i++ {
 		switch argument, last := arguments[i], i+1 == len(arguments); {
@@ -198,6 +178,8 @@ func respellTrain(arguments []string) (respelled []string) {
 			return append(respelled, arguments[i:]...)
 		case argument == "-h" && (last || !isZeroOrOne(arguments[i+1])):
 			return []string{"--help"}
+		case argument == "-log2c" || argument == "-log2g":
+			respelled = append(respelled, "-"+argument)
 		case strings.HasPrefix(argument, "-w") && !last:
 			i++
 			respelled = append(respelled, "--class-weight", argument[2:]+"="+arguments[i])

@@ -70,7 +70,12 @@ func newTrainReport(o *problemOptions, set *data.Set, r *svm.Result, took time.D
 
 func (r *trainReport) summary() string {
 	classes := ""
-	if m := r.result.Model; m.Type.IsClassifier() {
+	switch m := r.result.Model; {
+	case speaksLIBSVM && m.Type.IsRegressor() && m.HasProbabilities():
+		return laplaceNotice(m, " ")
+	case speaksLIBSVM:
+		return ""
+	case m.Type.IsClassifier():
 		classes = fmt.Sprintf(" of %d classes", len(m.Labels))
 	}
 	return fmt.Sprintf("Trained on %d rows%s in %d rounds, %d steps\n%sTotal nSV = %d\n", r.Rows, classes, r.Rounds, r.Steps, r.line(), r.Vectors) +

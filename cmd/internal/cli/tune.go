@@ -29,37 +29,30 @@ type tuneOptions struct {
 	search svm.Search
 }
 
-// parseSearch reads the flags of tune, which auto has too. The search is at first the command's default.
-func parseSearch(f *flags, search svm.Search, arguments []string) (o tuneOptions, err error) {
-	o.search = search
+// addSearchFlags adds the flags of tune, which auto has too.
+func (o *tuneOptions) addSearchFlags(f *flags) {
 	grid, searches := &o.search.Grid, []string{"full", "quick"}
 	f.addWords("search", "try the `full` grid, or make a quick search (default: full for tune, quick for auto)", searches, func(i int) { o.search.Quick = i == 1 })
 	f.Func("log2c", "try C = 2^`FIRST,LAST,STEP` (default -5,15,2)", func(token string) error { return parsePowers(&grid.Costs, token) })
 	f.Func("log2g", "try gamma = 2^`FIRST,LAST,STEP` (default -15,3,2)", func(token string) error { return parsePowers(&grid.Gammas, token) })
 	f.Float64SliceVar(&grid.Nus, "nus", nil, "try these `VALUES` of nu")
 	f.Float64SliceVar(&grid.Epsilons, "epsilons", nil, "try these `VALUES` of epsilon")
-	f.Lookup("nus").DefValue, f.Lookup("epsilons").DefValue = "", ""
 	f.IntVarP(&o.search.Folds, "folds", "v", 5, "cross-validate with `N` folds")
-	var metrics []string
-	for m := range svm.MeanSquaredError + 1 {
-		metrics = append(metrics, m.String())
-	}
-	f.addWords("metric", "compare cells by `METRIC`: accuracy, balanced_accuracy, f1, auc or mse (default: accuracy, or mse)", metrics, func(i int) { o.search.Metric = svm.Metric(i) })
+	f.addWords("metric", "compare cells by `METRIC`: accuracy, balanced_accuracy, f1, auc or mse (default: accuracy, or mse)", namesUpTo(svm.MeanSquaredError), func(i int) { o.search.Metric = svm.Metric(i) })
 	f.StringVar(&o.plot, "plot", "", "draw the heat map to `FILE`, a .png or .svg")
 	o.addRunFlags(f)
-	arguments = slices.Clone(arguments)
-	for i, argument := range arguments {
-		if argument == "-log2c" || argument == "-log2g" { // svm-grid's spelling
-			arguments[i] = "-" + argument
-		}
-	}
-	switch err := o.parse(f, arguments); {
+	o.addProblemFlags(f)
+}
+
+// settleSearch is settle for a search, in which a parameter that is not given varies.
+func (o *tuneOptions) settleSearch(ctx context.Context, f *flags, files []string) error {
+	switch err := o.settle(f, files); {
 	case err != nil:
-		return o, err
+		return err
 	case o.search.Folds < 2:
-		return o, errors.New("-v needs at least 2 folds")
+		return errors.New("-v needs at least 2 folds")
 	case o.plot != "" && !slices.Contains([]string{"png", "svg"}, extension(o.plot)):
-		return o, fmt.Errorf("the plot %s must be named .png or .svg", o.plot)
+		return fmt.Errorf("the plot %s must be named .png or .svg", o.plot)
 	}
 	s := &o.settings
 	o.search.KeepKernel = f.Changed("kernel") || f.Changed("log2g")
@@ -70,10 +63,10 @@ func parseSearch(f *flags, search svm.Search, arguments []string) (o tuneOptions
 		if !f.Changed(axis.fixed) {
 			*axis.setting = 0
 		} else if f.Changed(axis.varied) {
-			return o, fmt.Errorf("--%s fixes what --%s varies; give one of them", axis.fixed, axis.varied)
+			return fmt.Errorf("--%s fixes what --%s varies; give one of them", axis.fixed, axis.varied)
 		}
 	}
-	return o, o.nameModel()
+	return o.checkPaths(ctx)
 }
 
 func parsePowers(powers *[]float64, token string) error {
@@ -98,12 +91,14 @@ func parsePowers(powers *[]float64, token string) error {
 	return nil
 }
 
-func tune(ctx context.Context, arguments []string) error {
-	o, err := parseSearch(newFlags("tune", "DATA [MODEL]", tuneHelp), svm.Search{}, arguments)
-	if err == nil {
-		err = o.checkPaths(ctx)
-	}
-	if err != nil {
+func tune(f *flags) action {
+	o := new(tuneOptions)
+	o.addSearchFlags(f)
+	return func(ctx context.Context, files []string) error { return o.tune(ctx, f, files) }
+}
+
+func (o *tuneOptions) tune(ctx context.Context, f *flags, files []string) error {
+	if err := o.settleSearch(ctx, f, files); err != nil {
 		return err
 	}
 	set, test, err := o.readSets(ctx, nil)
@@ -126,10 +121,7 @@ func tune(ctx context.Context, arguments []string) error {
 		return err
 	}
 	report.warningsReport, report.Label = report.Training.warningsReport, report.Training.Label
-	if err := printReport(reportStream(o.model), o.json, report, o.text(report.Training, (*trainReport).summary)); err != nil {
-		return err
-	}
-	return o.trained(report.Training)
+	return o.conclude(report.Training, report, report.Training.summary())
 }
 
 func (o *trainOptions) writePlot(ctx context.Context, tuning *svm.Tuning) error {

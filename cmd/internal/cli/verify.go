@@ -17,11 +17,15 @@ const verifyHelp = `Checks in float64 that MODEL, from any trainer, is optimal f
 Give the flags that it was trained with: a model does not record -c, -n, -p, -w or -e.
 Its type, kernel and scaling are its own. The exit code is 3 if the model misses the tolerance.`
 
-func verify(ctx context.Context, arguments []string) error {
-	var o problemOptions
-	f := newFlags("verify", "DATA MODEL", verifyHelp)
-	f.addWords("scale", "the `METHOD` that training was given; it changes nothing, since the model has its scaling", scaleMethods(), func(int) {})
-	if err := o.parse(f, arguments); err != nil {
+func verify(f *flags) action {
+	o := new(problemOptions)
+	f.addWords("scale", "the `METHOD` that training was given; it changes nothing, since the model has its scaling", namesUpTo(data.ScaleMixed), func(int) {})
+	o.addProblemFlags(f)
+	return func(ctx context.Context, files []string) error { return o.verify(ctx, f, files) }
+}
+
+func (o *problemOptions) verify(ctx context.Context, f *flags, files []string) error {
+	if err := o.settle(f, files); err != nil {
 		return err
 	}
 	if err := checkInputs(o.data, o.model, o.weights); err != nil {

@@ -10,11 +10,12 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// version prints the module's version, which Go takes from the tag or the commit that was built.
-func version(_ context.Context, arguments []string) error {
-	if _, err := newFlags("version", "", "Prints the version, and the vector code in use.").parse(arguments); err != nil {
-		return err
-	}
+const versionHelp = "Prints the version, and the vector code in use."
+
+func version(*flags) action { return printVersion }
+
+// printVersion prints the module's version, which Go takes from the tag or the commit that was built.
+func printVersion(context.Context, []string) error {
 	tier, err := simd.Selected()
 	if err != nil {
 		return err
