@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 )
@@ -39,6 +38,8 @@ var commands = []command{
 func dispatch(ctx context.Context, program string, commands []command, arguments []string) error {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{Use: program, SilenceErrors: true, SilenceUsage: true, DisableSuggestions: true}
+	root.PersistentFlags().Bool("help", false, "") // cobra's own would take -h from LIBSVM's shrinking; where that is free, pflag takes it for help
+	root.PersistentFlags().Lookup("help").Hidden = true
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf(`%w; see "%s --help"`, err, c.CommandPath())
 	})
@@ -60,10 +61,4 @@ func dispatch(ctx context.Context, program string, commands []command, arguments
 	}
 	root.SetArgs(arguments)
 	return root.ExecuteContext(ctx)
-}
-
-func printHelp(c *cobra.Command, _ []string) {
-	const boolMark = "[=true|false]" // pflag's, after every flag that takes no value
-	list := strings.ReplaceAll(c.Flags().FlagUsages(), boolMark, strings.Repeat(" ", len(boolMark)))
-	fmt.Printf("Usage: %s\n\n%s\n\nFlags:\n%s", c.UseLine(), c.Long, list)
 }

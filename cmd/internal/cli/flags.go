@@ -42,7 +42,6 @@ func (f *flags) bind(run action) {
 		}
 		flag.Value, flag.DefValue = decimal{flag.Value}, strings.Trim(flag.DefValue, "[]")
 	})
-	f.command.SetHelpFunc(printHelp)
 	f.command.RunE = func(command *cobra.Command, given []string) error {
 		files, usage := f.files, command.UseLine()
 		switch {

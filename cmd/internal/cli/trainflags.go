@@ -75,7 +75,6 @@ func (o *problemOptions) addProblemFlags(f *flags) {
 	f.BoolVar(&o.json, "json", false, "print the report as one JSON object")
 	o.addTableFlags(f)
 	f.addThreads()
-	f.Bool("help", false, "print this help") // cobra's own would take -h
 	f.suggest("gamma", "scale")
 	f.suggest("class-weight", "balanced")
 	f.respell = respellTrain
