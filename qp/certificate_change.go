@@ -2,11 +2,11 @@ package qp
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/alm"
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/internal/linalg/vec"
@@ -19,8 +19,8 @@ const (
 	leastSingularValue = 1e-12
 
 	// Conjugate gradients stop after this many steps without a better residual, with a factor and without.
-	preconditionedPatience, plainPatience = 4, 200
-	changeGain                            = 1e-12 // the most that is asked of one solve
+	preconditionedStall, plainStall = 4, 200
+	changeGain                      = 1e-12 // the most that is asked of one solve
 )
 
 // leastChange returns the shortest change of v's nonzero entries that makes the held entries of Mv zero.
@@ -44,35 +44,35 @@ func (s *Solver) leastChange(ctx context.Context, c *cone, v []float64, held []i
 			scales[j] = 1 / sum
 		}
 	}
-	precondition, patience := func(dst, r []float64) { copy(dst, r) }, plainPatience
+	precondition, stallSteps := func(dst, r []float64) { copy(dst, r) }, plainStall
 	if solve := s.factoriseChange(ctx, c.matrix.stored, weights, scales); solve != nil {
-		precondition, patience = solve, preconditionedPatience
+		precondition, stallSteps = solve, preconditionedStall
 	}
-	var change, best, direction, columns, image, rows, preconditioned []float64
-	vec.Zeros(len(v), &change, &best, &direction, &columns)
+	var change, best, normal, columns, image, rows, preconditioned []float64
+	vec.Zeros(len(v), &change, &best, &normal, &columns)
 	vec.Zeros(len(weights), &image, &rows, &preconditioned)
-	least, target := math.Inf(1), max(c.level()/8, changeGain*vec.Peak(residual))
+	watch, target := alm.NewStallWatch(0.99), max(c.level()/8, changeGain*vec.Peak(residual))
 	precondition(preconditioned, residual)
-	for idle, last := 0, 1.0; idle < patience && least > target && ctx.Err() == nil; idle++ {
-		transposed.mul(columns, floats.MulTo(rows, preconditioned, weights))
-		floats.Mul(columns, scales)
-		squares := floats.Dot(columns, columns)
-		floats.AddScaledTo(direction, columns, squares/last, direction)
-		c.matrix.mul(image, floats.MulTo(columns, direction, scales))
+	// As in CGLS, the normal equations' residual and curvature come from B's own, which loses fewer digits.
+	var g alm.CG
+	g.Start(change, normal)
+	for step := 0; watch.Idle(step) < stallSteps && watch.Record > target && ctx.Err() == nil; step++ {
+		transposed.mul(normal, floats.MulTo(rows, preconditioned, weights))
+		floats.Mul(normal, scales)
+		g.Aim()
+		c.matrix.mul(image, floats.MulTo(columns, g.Direction, scales))
 		floats.Mul(image, weights)
 		precondition(rows, image)
-		length := squares / floats.Dot(rows, image)
-		if !(length > 0 && leastSingularValue*vec.Peak(direction) < vec.Peak(image)) {
+		length := g.Squares / floats.Dot(rows, image)
+		if !(length > 0 && leastSingularValue*vec.Peak(g.Direction) < vec.Peak(image)) {
 			break
 		}
-		floats.AddScaled(change, length, direction)
+		g.Advance(length)
 		floats.AddScaled(residual, -length, image)
 		floats.AddScaled(preconditioned, -length, rows)
-		if size := floats.Norm(residual, 2); size < 0.99*least {
-			least, idle = size, 0
+		if watch.Observe(step, floats.Norm(residual, 2), false) {
 			copy(best, change)
 		}
-		last = squares
 	}
 	return floats.MulTo(best, best, scales)
 }

@@ -22,8 +22,9 @@ type cg struct {
 	free    []float64 // 1 on the face, 0 off it
 	weights []float64 // k on the active rows, 0 on the others
 
-	step, residual, conjugate, product, scratch []float64
-	rows                                        []float64
+	recurrence                             alm.CG
+	step, residual, move, product, scratch []float64
+	rows                                   []float64
 }
 
 func (s *Solver) newCG(m *model, published bool) *cg {
@@ -31,7 +32,7 @@ func (s *Solver) newCG(m *model, published bool) *cg {
 	if m.q.stored == nil || len(m.q.stored.Value) > 0 {
 		g.preconditioner = s.settings.Preconditioner
 	}
-	vec.Zeros(m.n, &g.slope, &g.free, &g.step, &g.residual, &g.conjugate, &g.product, &g.scratch)
+	vec.Zeros(m.n, &g.slope, &g.free, &g.step, &g.residual, &g.move, &g.product, &g.scratch)
 	vec.Zeros(m.m, &g.weights, &g.rows)
 	return g
 }
@@ -93,31 +94,28 @@ func (g *cg) publish(c *alm.Core) {
 // given fraction. With a fraction of 1 that is one step, along the scaled gradient.
 func (g *cg) direction(ctx context.Context, c *alm.Core, p alm.Policy, precondition bool, forcing float64) {
 	clear(g.step)
-	clear(g.conjugate)
+	r := &g.recurrence
+	r.Times = func(dst, x []float64) {
+		c.TimesHessian(dst, x, g.weights, g.rows, g.scratch)
+		floats.Mul(dst, g.free)
+	}
+	r.Precondition = func(dst, residual []float64) { floats.DivTo(dst, residual, g.metric) }
+	if precondition && g.preconditioner != nil {
+		r.Precondition = g.applyPreconditioner
+	}
 	target := forcing * c.ViolationNorm
-	for last := 1.0; ; {
+	for r.Start(g.step, g.residual); ; {
 		c.InnerSteps++
-		if precondition && g.preconditioner != nil {
-			g.applyPreconditioner(g.scratch, g.residual)
-		} else {
-			floats.DivTo(g.scratch, g.residual, g.metric)
-		}
-		squares := floats.Dot(g.scratch, g.residual)
-		if !(squares > 0) {
+		if !(r.Aim() > 0) {
 			return
 		}
-		floats.AddScaledTo(g.conjugate, g.scratch, squares/last, g.conjugate)
-		c.TimesHessian(g.product, g.conjugate, g.weights, g.rows, g.scratch)
-		floats.Mul(g.product, g.free)
 		// Without the proximal term φ can be flat, and the step merely long.
-		length := min(squares/max(floats.Dot(g.conjugate, g.product), 0), 1e8*(1+vec.Peak(c.X))/vec.Peak(g.conjugate))
-		floats.AddScaled(g.step, length, g.conjugate)
-		floats.AddScaled(g.residual, -length, g.product)
+		length := min(r.Squares/max(r.Curvature(), 0), 1e8*(1+vec.Peak(c.X))/vec.Peak(r.Direction))
+		r.Advance(length)
 		for i, change := range g.rows {
 			c.Residual[i] += length * change / c.Penalty[i]
 		}
 		g.publish(c)
-		last = squares
 		if forcing == 1 || c.ViolationNorm <= target || c.Pause(ctx, p) {
 			return
 		}
@@ -134,7 +132,7 @@ func (g *cg) applyPreconditioner(dst, r []float64) {
 
 // search backtracks along the projection of step until φ falls enough, and moves there.
 func (g *cg) search(c *alm.Core) {
-	next, move := g.scratch, g.conjugate
+	next, move := g.scratch, g.move
 	for t := 1.0; t > 1e-20; t /= 3 {
 		for j, x := range c.X {
 			next[j] = vec.Clip(x+t*g.step[j], c.Lower[j], c.Upper[j])

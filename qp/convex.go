@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/alm"
 	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/internal/linalg/vec"
@@ -197,21 +198,17 @@ const cheapFactorisation = 1e10
 // findsNegativeCurvature runs conjugate gradients on Q + shift·I, which break
 // down as soon as their Krylov space holds a direction of negative curvature.
 func findsNegativeCurvature(ctx context.Context, n int, times func(dst, x []float64), shift float64) bool {
-	residual, direction, product := vec.Probe(n, 1), make([]float64, n), make([]float64, n)
-	for step, last := 0, 1.0; step < 50 && shift > 0 && ctx.Err() == nil; step++ {
-		squares := floats.Dot(residual, residual)
-		if squares < 1e-20 {
-			break
-		}
-		floats.AddScaledTo(direction, residual, squares/last, direction)
-		times(product, direction)
-		floats.AddScaled(product, shift, direction)
-		curvature := floats.Dot(direction, product)
+	g := alm.CG{Times: func(dst, x []float64) {
+		times(dst, x)
+		floats.AddScaled(dst, shift, x)
+	}}
+	g.Start(make([]float64, n), vec.Probe(n, 1))
+	for step := 0; step < 50 && shift > 0 && ctx.Err() == nil && g.Aim() >= 1e-20; step++ {
+		curvature := g.Curvature()
 		if curvature <= 0 {
 			return true
 		}
-		floats.AddScaled(residual, -squares/curvature, product)
-		last = squares
+		g.Advance(g.Squares / curvature)
 	}
 	return false
 }

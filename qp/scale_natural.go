@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/alfpgm/alsvm/internal/alm"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
@@ -127,9 +128,9 @@ func (f *logFit) times(dst, x []float64) {
 
 // solve is conjugate gradients, preconditioned by the diagonal and by one slow mode: the common unit of x, which A does not see.
 func (f *logFit) solve(ctx context.Context) {
-	var inverse, common, direction, scaled, product []float64
+	var inverse, common, product []float64
 	last := f.n + f.m
-	vec.Carve(last+1, &inverse, &common, &direction, &scaled, &product)
+	vec.Carve(last+1, &inverse, &common, &product)
 	for i, entry := range f.diagonal {
 		if entry > 0 {
 			inverse[i], common[i] = 1/entry, math.Copysign(1, float64(f.n-1-i))
@@ -138,21 +139,15 @@ func (f *logFit) solve(ctx context.Context) {
 	common[last] = -floats.Sum(f.coupling) * inverse[last]
 	f.times(product, common)
 	stiffness := floats.Dot(common, product)
-	for step, before := 0, 1.0; step < unitSteps && ctx.Err() == nil; step++ {
-		floats.MulTo(scaled, f.residual, inverse)
+	g := alm.CG{Times: f.times, Precondition: func(dst, r []float64) {
+		floats.MulTo(dst, r, inverse)
 		if stiffness > 1e-6 {
-			floats.AddScaled(scaled, floats.Dot(common, f.residual)/stiffness, common)
+			floats.AddScaled(dst, floats.Dot(common, r)/stiffness, common)
 		}
-		if !(vec.Peak(scaled) > unitPrecision) {
-			break
-		}
-		squares := floats.Dot(scaled, f.residual)
-		floats.AddScaledTo(direction, scaled, squares/before, direction)
-		f.times(product, direction)
-		length := squares / floats.Dot(direction, product)
-		floats.AddScaled(f.exponents, length, direction)
-		floats.AddScaled(f.residual, -length, product)
-		before = squares
+	}}
+	g.Start(f.exponents, f.residual)
+	for step := 0; step < unitSteps && ctx.Err() == nil && g.Aim() > 0 && vec.Peak(g.Scaled) > unitPrecision; step++ {
+		g.Advance(g.Squares / g.Curvature())
 	}
 }
 

@@ -1,5 +1,5 @@
 // Package alm is the augmented Lagrangian method that all of alsvm's solvers stand on:
-// the outer loop, FPGM, the published penalty rules, the line search and the stall watch.
+// the outer loop, FPGM, the published penalty rules, the line search, CG and the stall watch.
 package alm
 
 import (

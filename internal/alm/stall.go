@@ -11,11 +11,13 @@ type StallWatch struct {
 
 func NewStallWatch(share float64) StallWatch { return StallWatch{Share: share, Record: math.Inf(1)} }
 
-// Observe takes in the measure's value. gained says that there was progress of another kind.
-func (w *StallWatch) Observe(now int, value float64, gained bool) {
-	if value < w.Share*w.Record || gained {
+// Observe takes in the measure's value, and reports whether that is progress. gained says that there was some of another kind.
+func (w *StallWatch) Observe(now int, value float64, gained bool) bool {
+	gained = gained || value < w.Share*w.Record
+	if gained {
 		w.Record, w.LastGain = min(w.Record, value), now
 	}
+	return gained
 }
 
 // Idle returns the time since the last progress.

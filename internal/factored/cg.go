@@ -13,8 +13,9 @@ import (
 
 // conjugateSystem finds the direction by conjugate gradients on the free rows, with the Hessian's diagonal as preconditioner.
 type conjugateSystem struct {
-	free                                 []freeRows // by part
-	diagonal, residual, search, adjusted []float64
+	free               []freeRows // by part
+	diagonal, residual []float64
+	cg                 alm.CG
 }
 
 // freeRows lists the factor's row and 1/(ρ + D) for each free variable, by group.
@@ -34,31 +35,31 @@ const (
 func (s *conjugateSystem) allSolve(ctx context.Context, n *newton, c *alm.Core, forcing float64) bool {
 	if s.free == nil {
 		s.free = make([]freeRows, len(n.parts))
-		vec.Zeros(len(n.direction), &s.diagonal, &s.residual, &s.search, &s.adjusted)
+		vec.Zeros(len(n.direction), &s.diagonal, &s.residual)
 	}
 	n.pool.For(len(n.parts), func(p int) { s.free[p].list(n, &n.parts[p]) })
 	n.allSumParts()
 	sums := slices.Clone(n.sum[n.columns:])
 	// The Hessian is the identity on what no free row touches. The full diagonal at a small σ would spread that cluster too far.
 	floats.Scale(min(1, c.Proximal/(leastDiagonalSigma*n.firstSigma)), n.sum)
-	vec.Fill(s.search, 1)
-	s.addOwnCurvature(n, c)
+	vec.Fill(s.diagonal, 1)
+	n.addOwnCurvature(c, s.diagonal)
 	copy(s.diagonal, n.sum)
 
 	clear(n.direction)
 	floats.ScaleTo(s.residual, -1, n.gradient)
-	size := floats.Dot(s.residual, floats.DivTo(s.search, s.residual, s.diagonal))
-	enough := forcing * forcing * size
-	for step := 0; step < mostCGSteps && size > enough && !allMustStop(ctx, n, step); step++ {
-		n.pool.For(len(n.parts), func(p int) { s.free[p].timesHessian(n, &n.parts[p], s.search) })
+	s.cg.Precondition = func(dst, r []float64) { floats.DivTo(dst, r, s.diagonal) }
+	s.cg.Times = func(dst, x []float64) {
+		n.pool.For(len(n.parts), func(p int) { s.free[p].timesHessian(n, &n.parts[p], x) })
 		n.allSumParts()
-		s.addOwnCurvature(n, c)
-		length := size / floats.Dot(s.search, n.sum)
-		floats.AddScaled(n.direction, length, s.search)
-		floats.AddScaled(s.residual, -length, n.sum)
-		last := size
-		size = floats.Dot(s.residual, floats.DivTo(s.adjusted, s.residual, s.diagonal))
-		floats.AddScaledTo(s.search, s.adjusted, size/last, s.search)
+		n.addOwnCurvature(c, x)
+		copy(dst, n.sum)
+	}
+	s.cg.Start(n.direction, s.residual)
+	enough := forcing * forcing * s.cg.Aim()
+	for step := 0; step < mostCGSteps && s.cg.Squares > enough && !allMustStop(ctx, n, step); step++ {
+		s.cg.Advance(s.cg.Squares / s.cg.Curvature())
+		s.cg.Aim()
 	}
 	// The sums are met exactly, since a small error in one counts for much.
 	for g, curvature := range sums {
@@ -73,11 +74,11 @@ func allMustStop(ctx context.Context, n *newton, step int) bool {
 	return step%stepsPerLook == stepsPerLook-1 && n.peers.AllReduceAny(ctx.Err() != nil || n.isPastDeadline())
 }
 
-// addOwnCurvature adds diag(I, 1/k) times the search direction to n.sum.
-func (s *conjugateSystem) addOwnCurvature(n *newton, c *alm.Core) {
-	floats.Add(n.sum[:n.columns], s.search[:n.columns])
+// addOwnCurvature adds diag(I, 1/k) times x to n.sum.
+func (n *newton) addOwnCurvature(c *alm.Core, x []float64) {
+	floats.Add(n.sum[:n.columns], x[:n.columns])
 	for g, penalty := range c.Penalty {
-		n.sum[n.columns+g] += s.search[n.columns+g] / penalty
+		n.sum[n.columns+g] += x[n.columns+g] / penalty
 	}
 }
 

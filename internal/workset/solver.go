@@ -175,7 +175,7 @@ func (s *Solver) Solve(ctx context.Context, p Problem, variables int, settings S
 		}
 		s.set, result.Violation, err = p.Violators(ctx, s.set, s.size, demand)
 		if err != nil {
-			return Result{}, err
+			return result, err
 		}
 		if result.Violation <= tolerance {
 			result.Status = alm.Solved
