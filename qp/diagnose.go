@@ -122,6 +122,9 @@ func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answ
 		unit.add(scale)
 	}
 	d.distanceWeight = math.Exp2(2 * math.Round(unit.sum/max(unit.count, 1))) // a typical k is then 1
+	if !scaled {
+		d.distanceWeight *= 256 // the lightest rows must outweigh the proximal term too
+	}
 	d.score = func(p *point) float64 {
 		m := d.meter
 		user.measure(p, d.inner != Newton, d.inner == Newton)
