@@ -29,7 +29,7 @@ const (
 )
 
 // guess sets the sides, and reports whether all are decided.
-func (p *polisher) guess() (isClear bool) {
+func (p *polisher) guess(balance float64) (isClear bool) {
 	ip := p.ip
 	p.sides = append(p.sides[:0], make([]int8, len(ip.kinds))...)
 	for i, kind := range ip.kinds {
@@ -41,10 +41,12 @@ func (p *polisher) guess() (isClear bool) {
 	for i := range ip.sides {
 		s := &ip.sides[i]
 		slack, multiplier := s.s*(s.z-ip.dualStep*s.dz), s.z*(s.s-ip.primalStep*s.ds)
+		if slack <= decidedRatio*multiplier && multiplier <= decidedRatio*slack { // as after a step that left μ alone
+			isClear, slack, multiplier = false, s.s*balance, s.z
+		}
 		if slack < multiplier {
 			p.sides[s.constraint] = int8(s.sign)
 		}
-		isClear = isClear && (slack > decidedRatio*multiplier || multiplier > decidedRatio*slack)
 	}
 	return isClear
 }
@@ -55,13 +57,13 @@ func (p *polisher) try(ctx context.Context, d *driver, isSolved bool) *point {
 	if len(ip.sides) == 0 || ip.primalStep == 0 || !isSolved && (ip.mu*ripeFall > ip.lastMu || p.guesses >= mostGuesses) {
 		return nil
 	}
-	if isClear := p.guess(); !isSolved && (!isClear || slices.Equal(p.sides, p.tried)) {
+	balance := ip.model.balance(c)
+	if isClear := p.guess(balance); !isSolved && (!isClear || slices.Equal(p.sides, p.tried)) {
 		return nil
 	}
 	p.tried, p.guesses = append(p.tried[:0], p.sides...), p.guesses+1
 	p.point.copyFrom(&d.current)
 	n, x, y, weights := len(c.X), p.point.x, p.point.y, ip.kkt.weights
-	balance := ip.model.balance(c)
 	for i, side := range p.sides {
 		switch lower, upper := ip.model.bounds(i); {
 		case i < n && side != 0:
