@@ -17,7 +17,6 @@ type batch struct {
 	first       pair
 	pairs, rows int // the latter summed over the pairs
 	isSmall     bool
-	tally       tally
 }
 
 const (
@@ -25,40 +24,42 @@ const (
 	mostBatchValues = 1 << 13 // of the kernel between its classes, which then stay in the cache
 )
 
-func (b *batch) pair(number int) pair {
-	return pair{number, b.first.positive, b.first.negative + number - b.first.number}
-}
-
-func (t *trainer) listBatches() {
-	t.batches = nil
+func (ps *pairs) batches() (batches []batch) {
 	var b *batch
 	values := 0
-	for p := range t.pairs.all {
-		size, across := t.pairs.size(p), len(t.pairs.members[p.positive])*len(t.pairs.members[p.negative])
-		isSmall := t.pairs.count > 1 && size <= dual.MostSmallRows
+	for p := range ps.all {
+		size, across := ps.size(p), len(ps.members[p.positive])*len(ps.members[p.negative])
+		isSmall := ps.count > 1 && size <= dual.MostSmallRows
 		joins := isSmall && b != nil && b.isSmall && b.first.positive == p.positive
-		if !joins || b.pairs >= t.pairs.count/leastBatches || values+across > mostBatchValues {
-			t.batches = append(t.batches, batch{first: p, isSmall: isSmall})
-			b, values = &t.batches[len(t.batches)-1], 0
+		if !joins || b.pairs >= ps.count/leastBatches || values+across > mostBatchValues {
+			batches = append(batches, batch{first: p, isSmall: isSmall})
+			b, values = &batches[len(batches)-1], 0
 		}
 		b.pairs, b.rows, values = b.pairs+1, b.rows+size, values+across
 	}
+	return batches
 }
 
-func (t *trainer) batchOf(pair int) *batch {
-	return &t.batches[sort.Search(len(t.batches), func(i int) bool { return t.batches[i].first.number > pair })-1]
+// batchOf returns the place of the batch that has the pair of this number.
+func (p *problem) batchOf(number int) int {
+	return sort.Search(len(p.batches), func(i int) bool { return p.batches[i].first.number > number }) - 1
+}
+
+func (p *problem) pairAt(number int) pair {
+	first := p.batches[p.batchOf(number)].first
+	return pair{number, first.positive, first.negative + number - first.number}
 }
 
 // spans lists the tasks of each batch. The folds of a large pair are worth a thread each.
 // The largest go first, so that the threads finish together.
-func (t *trainer) spans() (spans []jobs.Span) {
-	bySize, each := split.All(len(t.batches)), t.pairs.tasksOfEach()
+func (p *problem) spans() (spans []jobs.Span) {
+	bySize, each := split.All(len(p.batches)), p.pairs.tasksOfEach()
 	slices.SortStableFunc(bySize, func(i, j int) int {
-		a, b := &t.batches[i], &t.batches[j]
+		a, b := &p.batches[i], &p.batches[j]
 		return b.rows/b.pairs - a.rows/a.pairs
 	})
 	for _, i := range bySize {
-		b := &t.batches[i]
+		b := &p.batches[i]
 		from, to := b.first.number*each, (b.first.number+b.pairs)*each
 		length := 1
 		if b.isSmall {
@@ -72,39 +73,40 @@ func (t *trainer) spans() (spans []jobs.Span) {
 }
 
 // prepareSmallPairs computes the kernel values that they share, if the method is free to solve them directly.
-func (t *trainer) prepareSmallPairs(ctx context.Context) (err error) {
-	if t.settings.Method != MethodAuto || !slices.ContainsFunc(t.batches, func(b batch) bool { return b.isSmall }) {
+func (p *problem) prepareSmallPairs(ctx context.Context) (err error) {
+	if p.settings.Method != MethodAuto || !slices.ContainsFunc(p.batches, func(b batch) bool { return b.isSmall }) {
 		return nil
 	}
-	ofRow := make([]int, len(t.merged.rows))
-	for r, row := range t.merged.first {
-		ofRow[r] = t.classes.ofRow[row]
+	ofRow := make([]int, len(p.merged.rows))
+	for r, row := range p.merged.first {
+		ofRow[r] = p.classes.ofRow[row]
 	}
-	t.smallClasses, err = dual.NewClasses(ctx, t.gram, ofRow)
+	p.smallClasses, err = dual.NewClasses(ctx, p.gram, ofRow)
 	return err
 }
 
-// solveSmall tries the direct way on the workspace's sample, and reports whether w.small has the solution.
-func (t *trainer) solveSmall(ctx context.Context, w *workspace, p *problem) (bool, error) {
-	b := p.batch
-	if t.smallClasses == nil || b == nil || !b.isSmall {
+// solveSmall gives a small pair straight to the active-set method, and reports whether s.small has its solution.
+func (s *solver) solveSmall(ctx context.Context) (bool, error) {
+	b := &s.batches[s.batchOf(s.pair.number)]
+	if s.smallClasses == nil || !b.isSmall {
 		return false, nil
 	}
-	isFirst := w.loaded != b
+	isFirst := s.loaded != b
 	if isFirst {
-		w.loaded = nil
-		if err := w.small.Load(ctx, t.smallClasses, b.first.positive, b.first.negative, b.first.negative+b.pairs-1); err != nil {
+		s.loaded = nil
+		if err := s.small.Load(ctx, s.smallClasses, b.first.positive, b.first.negative, b.first.negative+b.pairs-1); err != nil {
 			return false, err
 		}
-		w.loaded = b
+		s.loaded = b
 	}
-	small := dual.SmallProblem{Sample: &w.sample, Negative: p.pair.negative, Tolerance: t.tolerance(p.calibrating), OrdinaryScale: ordinaryScaleOf(p.calibrating)}
-	if t.settings.Type == models.NuSVC {
-		small.Nu = t.withAllowedNu(*p).settings.nu()
+	small := dual.SmallProblem{Sample: &s.sample, Negative: s.pair.negative}
+	small.Tolerance, small.OrdinaryScale = s.tolerance()
+	if s.settings.Type == models.NuSVC {
+		small.Nu = s.settings.nu()
 	}
-	solved, err := w.small.Solve(ctx, small)
+	solved, err := s.small.Solve(ctx, small)
 	if solved && isFirst {
-		t.report(w.small.Result)
+		s.progress.round(s.small.Result)
 	}
-	return solved && !t.isUnresolved(w.small.Solution, p.calibrating), err
+	return solved && !s.isUnresolved(s.small.Solution), err
 }

@@ -116,28 +116,28 @@ var codeJournal = wire.List(func(c *wire.Codec, e *journalEntry) {
 	c.Require(!math.IsNaN(e.value))
 })
 
-// keepJournal lets the checkpoint follow the workspace's dual. One that is fresh starts where the checkpoint left off.
-func (t *trainer) keepJournal(ctx context.Context, w *workspace, fresh bool) error {
+// keepJournal lets the checkpoint follow the dual. Unless that is warm, it starts where the checkpoint left off.
+func (s *solver) keepJournal(ctx context.Context) error {
 	note := checkpoint.From(ctx)
-	w.dual.Watch = nil
+	s.dual.Watch = nil
 	if note == nil {
 		return nil
 	}
-	rows, names := w.sample.Rows, make([]uint64, w.dual.Variables())
+	rows, names := s.sample.Rows, make([]uint64, s.dual.Variables())
 	for v := range names {
-		names[v] = t.merged.hashes[t.merged.first[rows[v%len(rows)]]] + uint64(v/len(rows))
+		names[v] = s.merged.hashes[s.merged.first[rows[v%len(rows)]]] + uint64(v/len(rows))
 	}
-	if saved, _ := note.Value(); fresh && len(saved) > 0 {
+	if saved, _ := note.Value(); !s.warm && len(saved) > 0 {
 		start, err := startFrom(saved, names)
 		if err == nil {
-			err = w.dual.StartAt(start)
+			err = s.dual.StartAt(start)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	j := &journal{names: gatherNames(ctx, names)}
-	w.dual.Watch = func(variables []int, values []float64) {
+	j := &journal{names: s.gatherNames(names)}
+	s.dual.Watch = func(variables []int, values []float64) {
 		if j.record(variables, values) {
 			note.Follow(j.encode)
 		}

@@ -69,6 +69,15 @@ func (c classes) members() [][]int {
 	return members
 }
 
+// weights sums those of each class's rows.
+func (c classes) weights(set *data.Set) []float64 {
+	sums := make([]float64, max(len(c.labels), 1))
+	for row, class := range c.ofRow {
+		sums[class] += set.Weight(row)
+	}
+	return sums
+}
+
 func (c classes) warnings(weights map[float64]float64) (warnings []*diag.Message) {
 	absent := slices.DeleteFunc(slices.Sorted(maps.Keys(weights)), func(label float64) bool { return slices.Contains(c.labels, label) })
 	for _, label := range absent[:min(len(absent), namedClasses)] {

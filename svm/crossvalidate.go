@@ -56,7 +56,7 @@ func crossValidate(ctx context.Context, set *data.Set, folds int, settings Setti
 	more, err := settings.checkpointed(ctx, set, fmt.Sprintf("cross-validation in %d folds", len(held)), func(ctx context.Context) (err error) {
 		err = c.drawInOrder(random)
 		if err == nil {
-			outcomes, err = jobs.Tasks[outcome]{Order: split.All(len(held)), Code: (&trainer{set: set}).codeOutcome, Deadline: c.settings.deadline, Planned: c.progress.plan, Run: c.predictFold}.All(ctx)
+			outcomes, err = jobs.Tasks[outcome]{Order: split.All(len(held)), Code: outcomeCode(len(set.Rows)), Deadline: c.settings.deadline, Planned: c.progress.plan, Run: c.predictFold}.All(ctx)
 		}
 		return err
 	})
@@ -102,13 +102,13 @@ func drawFolds(set *data.Set, count int, settings Settings, random *split.Shuffl
 }
 
 type validator struct {
-	set        *data.Set
-	settings   Settings
-	kernel     kernel.Kernel
-	held       split.Folds
-	random     []split.Shuffler // as each fold finds it
-	progress   *progressSum
-	workspaces workspaces
+	set      *data.Set
+	settings Settings
+	kernel   kernel.Kernel
+	held     split.Folds
+	random   []split.Shuffler // as each fold finds it
+	progress *progressSum
+	solvers  solverPool
 }
 
 // drawInOrder lets the folds draw their random numbers one after the other, whichever runs first.
@@ -116,26 +116,27 @@ func (c *validator) drawInOrder(random *split.Shuffler) (err error) {
 	for fold := 0; fold < len(c.held) && err == nil; fold++ {
 		c.random = append(c.random, *random)
 		if c.settings.Probabilities {
-			_, _, err = c.trainerFor(fold, random)
+			_, _, err = c.problemOf(fold, random)
 		}
 	}
 	return err
 }
 
-func (c *validator) trainerFor(fold int, random *split.Shuffler) (t *trainer, test *data.Set, err error) {
+func (c *validator) problemOf(fold int, random *split.Shuffler) (p *problem, test *data.Set, err error) {
 	settings := c.settings
 	settings.Progress = c.progress.part(fold)
 	rest, test := c.held.Sets(c.set, fold)
-	t, err = newTrainer(rest, settings, c.kernel, random)
-	return t, test, err
+	p, err = newProblem(rest, settings, c.kernel, random)
+	return p, test, err
 }
 
 func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err error) {
-	t, test, err := c.trainerFor(fold, &c.random[fold])
+	rest, test, err := c.problemOf(fold, &c.random[fold])
 	if err != nil {
 		return o, err
 	}
-	t.workspaces, t.isFold = &c.workspaces, true
+	rest.isFold = true
+	t := newTrainer(rest, &c.solvers)
 	result, err := t.train(ctx)
 	if err != nil {
 		return o, err
@@ -145,9 +146,9 @@ func (c *validator) predictFold(ctx context.Context, fold int) (o outcome, err e
 		return o, test.Locate(err)
 	}
 	o.Status, o.Violation, o.values = result.Status, result.Violation, p.Values
-	if t.total.lacksMargin {
-		o.Equivalent = math.Inf(1)
+	if t.solved.total().lacksMargin {
+		o.equivalent = math.Inf(1)
 	}
-	t.transcribe(ctx, fold, result)
+	t.solved.transcribe(ctx, fold, result)
 	return o, nil
 }

@@ -59,7 +59,7 @@ func TestFactoredAndWorkingSetsAgree(t *testing.T) {
 			Tolerance: rapid.SampledFrom([]float64{1e-3, 1e-6}).Draw(t, "tolerance"), Method: svm.MethodNewton, Threads: 1,
 		}
 		want, err := svm.Train(t.Context(), set, settings)
-		if err != nil || len(want.Warnings) > 0 || want.Status != qp.Solved || settings.Type == models.NuSVC && want.Parts[0].Equivalent > 10 {
+		if err != nil || len(want.Warnings) > 0 || want.Status != qp.Solved || settings.Type == models.NuSVC && equivalentCost(want.Model) > 10 {
 			t.Skip("nu is infeasible, or leaves hardly any margin")
 		}
 		settings.Method = svm.MethodFactored

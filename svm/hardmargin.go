@@ -1,6 +1,7 @@
 package svm
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/alfpgm/alsvm/data/diag"
@@ -15,42 +16,35 @@ func (s Settings) isHard() bool {
 	return s.hasCost() && s.Type != models.NuSVR && s.Cost > largestSetting
 }
 
-// errNoHardSolution is the end of a dual that is unbounded, or whose solution is beyond float64.
-func (s Settings) errNoHardSolution() error {
+// checkSeparated tells a solution, if only to the rounding of huge targets, from the end of a dual that is unbounded.
+func (s *solver) checkSeparated(ended qp.Status, solution dual.Solution) error {
+	const nearly = 1e-3
+	if ended == qp.TimeLimit || solution.Violation <= max(s.settings.tolerance(), min(nearly*s.targetScale, 1000*solution.Resolution)) {
+		return nil
+	}
 	cause := "the kernel does not separate the classes"
-	if s.Type == models.EpsilonSVR {
+	if s.settings.Type == models.EpsilonSVR {
 		cause = "no function of this kernel is within epsilon of every target"
 	}
 	return diag.New("not-separable", "%s, as far as float64 can tell, so %v must be finite", cause, setting.Cost)
 }
 
-// hasHardSolution tells a solution, if only to the rounding of huge targets, from the end of a dual that is unbounded.
-func (t *trainer) hasHardSolution(s dual.Solution) bool {
-	const nearly = 1e-3
-	return s.Violation <= t.settings.tolerance() || s.Violation <= nearly*t.targetScale && s.Violation <= 1000*s.Resolution
-}
-
-// trySamples solves a problem with an infinite cost on ever more of its rows. If some
+// trySeparatingSamples solves a dual with an infinite cost on ever more of its rows. If some
 // of them have no solution, neither have all, and that shows far sooner on a few.
-func (t *trainer) trySamples(ctx context.Context, w *workspace, p problem) error {
+func (s *solver) trySeparatingSamples(ctx context.Context) error {
+	if !s.settings.isHard() || s.peers != nil {
+		return nil
+	}
 	const firstRows, growth = 128, 3
-	all := p.rows
-	for count := firstRows; count*growth/2 < len(all); count *= growth {
-		p.rows = nil
-		for _, i := range split.Even(len(all), count) {
-			p.rows = append(p.rows, all[i])
-		}
-		t.sample(w, &p)
-		w.dual.Watch = nil
-		if err := w.build(p); err != nil {
+	for count := firstRows; count*growth/2 < len(s.rows); count *= growth {
+		s.merge(split.Among(s.rows, count))
+		s.dual.Watch = nil
+		if err := s.dual.Build(s.sample, s.machine()); err != nil {
 			return err
 		}
-		r, solution, err := t.solveToScale(ctx, w, false)
-		if err != nil || r.Status == qp.TimeLimit {
+		r, solution, err := s.solveToScale(ctx)
+		if err := cmp.Or(err, s.checkSeparated(r.Status, solution)); err != nil || r.Status == qp.TimeLimit {
 			return err
-		}
-		if !t.hasHardSolution(solution) {
-			return t.settings.errNoHardSolution()
 		}
 	}
 	return nil

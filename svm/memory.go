@@ -10,21 +10,20 @@ import (
 )
 
 // fitCaches shrinks the caches and the factor's memory to what the process can spare, which costs time but not accuracy.
-func (t *trainer) fitCaches(ctx context.Context) {
+func (p *problem) fitCaches(ctx context.Context) {
 	const bytesPerValue, bytesPerRow = 12, 300 // of the packed rows in both precisions, and of a dual's vectors
 	needed := 0.0
-	for _, row := range t.merged.rows {
+	for _, row := range p.merged.rows {
 		needed += float64(bytesPerValue*len(row.Values) + bytesPerRow)
 	}
-	rivals := max(t.settings.rivals, 1)
+	rivals := max(p.settings.rivals, 1)
 	threads := (parallel.From(ctx).Threads() + rivals - 1) / rivals
 	ofNeighbours := memory.Available() * (1 - 1/float64(cluster.OnNode(ctx)))
-	shortfall, minusFactorMB := needed-(memory.Spare()-ofNeighbours)/float64(rivals), -t.settings.factorMB(ctx)
-	cluster.RowGroup(ctx).AllReduceMax(&shortfall, &minusFactorMB) // the ranks must choose alike
-	t.settings.FactorMB = -minusFactorMB
-	t.settings = t.settings.within(-shortfall, min(threads, max(t.pairs.count, 1)))
-	if t.pairs.count*t.pairs.tasksOfEach() > 1 || t.isFold { // what each could have would depend on the threads
-		t.settings.mostCacheMB = 0
+	shortfall := p.allMax(needed - (memory.Spare()-ofNeighbours)/float64(rivals)) // the ranks must choose alike
+	p.settings.FactorMB = -p.allMax(-p.settings.factorMB(ctx))
+	p.settings = p.settings.within(-shortfall, min(threads, max(p.pairs.count, 1)))
+	if p.pairs.count*p.pairs.tasksOfEach() > 1 || p.isFold { // what each could have would depend on the threads
+		p.settings.mostCacheMB = 0
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 func TestRanksOnOneNodeShareItsMemory(t *testing.T) {
 	const ranks = 8
 	ctx, shareMB := cluster.Alone(cluster.WithNode(t.Context(), ranks)), memory.Available()/ranks/(1<<20)
-	byDefault, greedy := new(trainer), &trainer{settings: Settings{CacheMB: 1e9, FactorMB: 1e9}}
+	byDefault, greedy := new(problem), &problem{settings: Settings{CacheMB: 1e9, FactorMB: 1e9}}
 	byDefault.fitCaches(ctx)
 	greedy.fitCaches(ctx)
 	if got := byDefault.settings.FactorMB; got > max(shareMB/4, 1) {

@@ -2,7 +2,6 @@ package svm
 
 import (
 	"fmt"
-	"time"
 )
 
 // A Method is a way to solve the dual problems. With a convex kernel, all aim at the same optimum.
@@ -43,5 +42,3 @@ func Methods() []Method {
 	}
 	return all
 }
-
-func hasPassed(deadline time.Time) bool { return !deadline.IsZero() && time.Now().After(deadline) }

@@ -17,20 +17,18 @@ import (
 // solvePath returns the fits for each C of the path, C by C and then pair by pair. A pair goes through all C at once.
 // If the trainer ends overdue, only those of the first C are all there.
 func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, error) {
-	if err := t.scale(); err != nil {
-		return nil, err
-	}
-	if err := t.prepare(ctx); err != nil {
+	ctx, err := t.prepare(ctx)
+	if err != nil {
 		return nil, err
 	}
 	fits := make([]fit, len(path)*t.pairs.count)
-	t.progress.Pairs = len(fits)
+	t.progress.plan(len(fits))
 	return fits, jobs.ForEach(ctx, len(t.batches), func(ctx context.Context, i int) error {
-		b, w := &t.batches[i], t.workspaces.take(t.settings)
-		defer t.workspaces.put(w)
+		b, s := t.batches[i], t.solvers.take(t.problem, &t.progress)
+		defer t.solvers.put(s)
 		for number := b.first.number; number < b.first.number+b.pairs; number++ {
-			if err := t.followPath(ctx, w, b, b.pair(number), path, fits); err != nil {
-				return t.inPair(b.pair(number), err)
+			if err := t.followPath(ctx, s, t.pairAt(number), path, fits); err != nil {
+				return t.inPair(t.pairAt(number), err)
 			}
 		}
 		return nil
@@ -38,18 +36,21 @@ func (t *trainer) solvePath(ctx context.Context, path []Parameters) ([]fit, erro
 }
 
 // followPath fills in the fits of one pair.
-func (t *trainer) followPath(ctx context.Context, w *workspace, b *batch, p pair, path []Parameters, fits []fit) (err error) {
-	w.rows = t.pairs.appendRows(w.rows[:0], p)
+func (t *trainer) followPath(ctx context.Context, s *solver, p pair, path []Parameters, fits []fit) (err error) {
 	warm := false
-	cells := jobs.Tasks[fit]{Code: t.codeFit, Deadline: t.settings.deadline, Run: func(ctx context.Context, at int) (fit, error) {
-		f, err := t.solveIn(ctx, w, problem{settings: t.settings.with(path[at/t.pairs.count]), batch: b, pair: p, rows: w.rows, warm: warm})
+	cells := jobs.Tasks[fit]{Code: fitCode(len(t.set.Rows)), Deadline: t.settings.deadline, Run: func(ctx context.Context, at int) (f fit, err error) {
+		if settings := t.settings.with(path[at/t.pairs.count]); warm {
+			f, err = s.raiseCost(ctx, settings)
+		} else {
+			f, err = s.solvePair(ctx, p, settings)
+		}
 		f.coefficients, warm = slices.Clone(f.coefficients), true
 		return f, err
 	}}
 	for i := 0; i < len(path) && err == nil && (i == 0 || !t.isOverdue()); i++ {
 		at := i*t.pairs.count + p.number
 		fits[at], err = cells.One(ctx, at)
-		t.pairsDone(1)
+		t.progress.finish(1)
 	}
 	return err
 }
@@ -63,7 +64,7 @@ func (t *trainer) expand(ctx context.Context, fits []fit) (*kernel.Expansion, er
 			place[c.row] = 1
 		}
 	}
-	for _, members := range t.classes.members() { // class by class, so that a panel serves few pairs
+	for _, members := range t.pairs.members { // class by class, so that a panel serves few pairs
 		for _, row := range members {
 			if place[row] != 0 {
 				vectors, weights = append(vectors, t.vector(row)), append(weights, data.Row{})

@@ -1,12 +1,44 @@
 package svm
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/alfpgm/alsvm/internal/workset"
+)
 
 // Progress describes a run that is under way.
 type Progress struct {
 	Pairs, PairsDone int     // of classes
 	Rounds           int     // so far, in the pair that is reporting
 	Violation        float64 // in that pair
+}
+
+// A reporter passes on the progress of one training, from one goroutine at a time.
+type reporter struct {
+	mutex  sync.Mutex
+	now    Progress
+	report func(Progress)
+}
+
+func (r *reporter) plan(pairs int) { r.now.Pairs = pairs }
+
+func (r *reporter) round(of workset.Result) {
+	r.update(func() { r.now.Rounds, r.now.Violation = of.Rounds, of.Violation })
+}
+
+func (r *reporter) finish(pairs int) {
+	if pairs > 0 {
+		r.update(func() { r.now.PairsDone += pairs })
+	}
+}
+
+func (r *reporter) update(change func()) {
+	if r.report != nil {
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		change()
+		r.report(r.now)
+	}
 }
 
 // A progressSum reports several trainings of equal size as one.

@@ -1,6 +1,7 @@
 package svm_test
 
 import (
+	"math"
 	"strings"
 	"testing"
 
@@ -41,7 +42,15 @@ func TestNuSVCWithOnlyNoiseForAMarginIsRefused(t *testing.T) {
 
 func TestATinyMarginIsResolved(t *testing.T) {
 	r := mustTrain(t, synthetic.Overlapping(300, 4, 2), svm.Settings{Type: models.NuSVC, Nu: 0.05, Gamma: 0.05})
-	if margin := 1 / r.Parts[0].Equivalent; margin > 1e-5 || r.Violation > margin/4 {
+	if margin := 1 / equivalentCost(r.Model); margin > 1e-5 || r.Violation > margin/4 {
 		t.Errorf("a violation of %g, and a margin of %g", r.Violation, margin)
 	}
+}
+
+// equivalentCost is the C of a two-class ν-SVC on rows of weight 1 that has a vector at its bound: 1 over its margin.
+func equivalentCost(m *models.Model) (cost float64) {
+	for _, c := range m.Coefficients {
+		cost = max(cost, math.Abs(c[0]))
+	}
+	return cost
 }

@@ -8,31 +8,31 @@ import (
 // A heavy row is held out whole, since its repeats in other folds would give its label away. Random folds then
 // differ so much that the sigmoid comes out too flat, so those of rows with unequal weights are stratified.
 
-func (t *trainer) stratifies() bool {
-	weights := t.set.Weights
-	return t.settings.Type.IsClassifier() && slices.ContainsFunc(weights, func(w float64) bool { return w != weights[0] })
+func (p *problem) stratifies() bool {
+	weights := p.set.Weights
+	return p.settings.Type.IsClassifier() && slices.ContainsFunc(weights, func(w float64) bool { return w != weights[0] })
 }
 
-// holdOutStratified is [trainer.holdOut] that deals out each class in its order along the line between the classes' means.
-func (t *trainer) holdOutStratified(memory []int, p pair, fold int) (held, rest []int) {
+// holdOutStratified is [problem.holdOut] that deals out each class in its order along the line between the classes' means.
+func (p *problem) holdOutStratified(memory []int, of pair, fold int) (held, rest []int) {
 	direction := map[int32]float64{}
 	addMean := func(sign float64, rows []int) {
 		for _, row := range rows {
-			for i, index := range t.set.Rows[row].Indices {
-				direction[index] += sign * t.set.Rows[row].Values[i] / float64(len(rows))
+			for i, index := range p.set.Rows[row].Indices {
+				direction[index] += sign * p.set.Rows[row].Values[i] / float64(len(rows))
 			}
 		}
 	}
-	addMean(1, t.pairs.members[p.positive])
-	addMean(-1, t.pairs.members[p.negative])
-	rows, along := slices.Clone(t.pairs.shuffled[p.number]), map[int]float64{}
+	addMean(1, p.pairs.members[of.positive])
+	addMean(-1, p.pairs.members[of.negative])
+	rows, along := slices.Clone(p.pairs.shuffled[of.number]), map[int]float64{}
 	for _, row := range rows {
-		for i, index := range t.set.Rows[row].Indices {
-			along[row] += direction[index] * t.set.Rows[row].Values[i]
+		for i, index := range p.set.Rows[row].Indices {
+			along[row] += direction[index] * p.set.Rows[row].Values[i]
 		}
 	}
 	slices.SortStableFunc(rows, func(a, b int) int {
-		return cmp.Or(t.classes.ofRow[a]-t.classes.ofRow[b], cmp.Compare(along[a], along[b]))
+		return cmp.Or(p.classes.ofRow[a]-p.classes.ofRow[b], cmp.Compare(along[a], along[b]))
 	})
 	rest = memory[:0]
 	for i, row := range rows {

@@ -15,23 +15,23 @@ const roundingSkew = 1e-5
 
 // symmetrise puts (K + Kᵀ)/2 in the place of a precomputed or custom kernel that is not symmetric.
 // The dual sees only that part of K, and a gradient from any other never settles.
-func (t *trainer) symmetrise() {
+func (p *problem) symmetrise() {
 	var skew, largest float64
-	switch t.kernel.Type {
+	switch p.kernel.Type {
 	case kernel.Precomputed:
-		skew, largest = t.averageRows()
+		skew, largest = p.averageRows()
 	case kernel.Custom:
-		skew, largest = t.averageFunction()
+		skew, largest = p.averageFunction()
 	default:
 	}
 	if skew > roundingSkew*largest {
-		t.notices = append(t.notices, diag.New("asymmetric-kernel", "the kernel is not symmetric: K(x, z) and K(z, x) differ by up to %.3g; training uses their mean", skew))
+		p.notices = append(p.notices, diag.New("asymmetric-kernel", "the kernel is not symmetric: K(x, z) and K(z, x) differ by up to %.3g; training uses their mean", skew))
 	}
 }
 
 // averageRows leaves malformed rows as they are, for the kernel to refuse.
-func (t *trainer) averageRows() (skew, largest float64) {
-	given, k := t.set.Rows, t.kernel
+func (p *problem) averageRows() (skew, largest float64) {
+	given, k := p.set.Rows, p.kernel
 	rows, isOwn := slices.Clone(given), make([]bool, len(given))
 	set := func(i, j int, value float64) {
 		if !isOwn[i] {
@@ -64,9 +64,9 @@ func (t *trainer) averageRows() (skew, largest float64) {
 		}
 	}
 	if skew > 0 {
-		averaged := *t.set
+		averaged := *p.set
 		averaged.Rows = rows
-		t.set = &averaged
+		p.set = &averaged
 	}
 	return skew, largest
 }
@@ -76,17 +76,17 @@ func isNumbered(r data.Row) bool {
 }
 
 // averageFunction tries the function on a few rows.
-func (t *trainer) averageFunction() (skew, largest float64) {
+func (p *problem) averageFunction() (skew, largest float64) {
 	const tried = 8
-	given, sample := t.kernel.Func, split.Even(len(t.set.Rows), tried)
+	given, sample := p.kernel.Func, split.Even(len(p.set.Rows), tried)
 	for at, i := range sample {
 		for _, j := range sample[:at] {
-			a, b := given(t.set.Rows[i], t.set.Rows[j]), given(t.set.Rows[j], t.set.Rows[i])
+			a, b := given(p.set.Rows[i], p.set.Rows[j]), given(p.set.Rows[j], p.set.Rows[i])
 			skew, largest = max(skew, math.Abs(a-b)), max(largest, math.Abs(a), math.Abs(b))
 		}
 	}
 	if skew > 1e-12*largest {
-		t.kernel.Func = func(x, z data.Row) float64 { return given(x, z)/2 + given(z, x)/2 }
+		p.kernel.Func = func(x, z data.Row) float64 { return given(x, z)/2 + given(z, x)/2 }
 	}
 	return skew, largest
 }

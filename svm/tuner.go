@@ -20,9 +20,9 @@ type tuner struct {
 	nuLimit  nuLimit // of the whole set, which the best cell must train on
 	pairs    int     // of classes
 
-	plan       search.Plan
-	folds      []foldOf
-	workspaces *workspaces
+	plan    search.Plan
+	folds   []foldOf
+	solvers *solverPool
 
 	// Of the present call.
 	paths    [][]Parameters
@@ -40,7 +40,7 @@ func (t *tuner) heldOut(fold int) []int { return t.folds[fold].draw[t.folds[fold
 
 // scorer returns a copy of the tuner that has the plan's folds.
 func (t tuner) scorer(plan search.Plan) (s search.Scorer, err error) {
-	t.plan, t.workspaces, t.settings.Probabilities = plan, new(workspaces), false
+	t.plan, t.solvers, t.settings.Probabilities = plan, new(solverPool), false
 	for i := range uint32(plan.Draws) {
 		var draw split.Folds
 		draw, s.Warnings, err = drawFolds(plan.Set, t.search.Folds, t.settings, split.NewShuffler(t.settings.Seed+i<<20))
@@ -118,11 +118,12 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 		return trials, nil
 	}
 	rest, test := t.folds[fold].draw.Sets(t.plan.Set, t.folds[fold].number)
-	trainer, err := newTrainer(rest, settings, settings.kernelFor(largestIndex(t.plan.Set.Rows)), nil)
+	p, err := newProblem(rest, settings, settings.kernelFor(largestIndex(t.plan.Set.Rows)), nil)
 	if err != nil {
 		return nil, err
 	}
-	trainer.workspaces, trainer.isFold = t.workspaces, true
+	p.isFold = true
+	trainer := newTrainer(p, t.solvers)
 	fits, err := trainer.solvePath(ctx, path)
 	if err == nil && trainer.isOverdue() {
 		if task != t.first {
@@ -143,7 +144,7 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 			if f.Status != qp.Solved {
 				trials[i].Status = f.Status
 			}
-			if f.lacksMargin() || settings.Type == models.NuSVC && f.Status == qp.Solved && f.hasNarrowMargin() {
+			if f.lacksMargin() || settings.Type == models.NuSVC && f.isNoise(settings.Type) {
 				trials[i].Fault = errNoMargin.Error()
 			}
 		}

@@ -51,13 +51,13 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	t, err := newTrainer(set, settings, model.Kernel, nil)
+	p, err := newProblem(set, settings, model.Kernel, nil)
 	if err != nil {
 		return nil, err
 	}
-	t.balanceClasses()
-	t.symmetrise()
-	v := &verifier{trainer: t, model: model}
+	p.balanceClasses()
+	p.symmetrise()
+	v := &verifier{problem: p, model: model}
 	if err := v.findPoints(ctx); err != nil {
 		return nil, err
 	}
@@ -90,7 +90,7 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 }
 
 type verifier struct {
-	*trainer
+	*problem
 	model  *models.Model
 	points []point
 }
@@ -148,7 +148,7 @@ func (v *verifier) findPoints(ctx context.Context) error {
 		if len(p.copies) == 0 || p.copies[len(p.copies)-1].target != v.targets[row] {
 			p.copies = append(p.copies, copyOf{target: v.targets[row]})
 		}
-		p.copies[len(p.copies)-1].bound += v.settings.bound(set, row)
+		p.copies[len(p.copies)-1].bound += v.settings.cost(set.Labels[row]) * set.Weight(row)
 	}
 	for _, p := range v.points {
 		slices.SortFunc(p.copies, func(a, b copyOf) int { return cmp.Compare(a.target, b.target) })

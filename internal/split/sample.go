@@ -25,6 +25,15 @@ func Even(n, count int) []int {
 	return sample
 }
 
+// Among returns at most count of the rows, evenly spaced.
+func Among(rows []int, count int) []int {
+	sample := Even(len(rows), count)
+	for i, at := range sample {
+		sample[i] = rows[at]
+	}
+	return sample
+}
+
 // Samples are random samples of a set, each of which holds the smaller ones. All have a few rows even of the rarest stratum.
 type Samples struct {
 	set   *data.Set

@@ -1,12 +1,15 @@
 package svm
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -14,7 +17,9 @@ import (
 // too few rows of one class for ν, and then gets the largest ν that it allows. Or it may
 // leave no margin, and then its larger class wins everywhere.
 
-// nuRounding is how far ν may exceed its limit, as package kernel has it.
+var errNoMargin = errors.New("nu-SVC leaves no margin between the classes; use a larger nu")
+
+// nuRounding is how far ν may exceed its limit, as package formulation has it.
 const nuRounding = 2e-12
 
 // largestNu is what ν-SVC allows for two classes of the given weights.
@@ -27,17 +32,11 @@ type nuLimit struct {
 }
 
 func findNuLimit(set *data.Set, t models.Type) nuLimit {
-	if t != models.NuSVC {
-		return nuLimit{most: 1}
-	}
 	c, err := findClasses(set, t)
-	if err != nil { // which training reports
+	if t != models.NuSVC || err != nil { // which training reports
 		return nuLimit{most: 1}
 	}
-	weights := make([]float64, len(c.labels))
-	for row, class := range c.ofRow {
-		weights[class] += set.Weight(row)
-	}
+	weights := c.weights(set)
 	present := slices.DeleteFunc(slices.Clone(weights), func(w float64) bool { return w == 0 })
 	if len(present) < 2 {
 		return nuLimit{most: 1}
@@ -47,34 +46,27 @@ func findNuLimit(set *data.Set, t models.Type) nuLimit {
 }
 
 func (l nuLimit) check(nu float64) error {
-	if l.pair != "" && nu > l.most+nuRounding {
+	if nu > l.most+nuRounding {
 		return fmt.Errorf("classes %s: specified nu is infeasible: the smaller class allows at most %.4g", l.pair, l.most)
 	}
 	return nil
 }
 
-// classBounds sums the bounds of a problem's positive rows, and those of its negative ones.
-func (t *trainer) classBounds(p problem) (positive, negative float64) {
-	for _, row := range p.rows {
-		if t.classes.ofRow[row] == p.pair.positive {
-			positive += p.settings.bound(t.set, row)
-		} else {
-			negative += p.settings.bound(t.set, row)
-		}
+// classBounds sums the bounds of the positive rows, and those of the negative ones.
+func (s *solver) classBounds() (positive, negative float64) {
+	var sums [2]float64
+	costs := s.costs()
+	for _, row := range s.rows {
+		sums[s.side(row)] += costs[s.side(row)] * s.set.Weight(row)
 	}
-	return positive, negative
+	return sums[0], sums[1]
 }
 
-func (t *trainer) isNuFold(p problem) bool {
-	return t.settings.Type == models.NuSVC && (t.isFold || p.calibrating)
-}
-
-// withAllowedNu cuts a fold's ν to what it allows.
-func (t *trainer) withAllowedNu(p problem) problem {
-	if t.isNuFold(p) {
-		p.settings.Nu = min(p.settings.nu(), largestNu(t.classBounds(p)))
+// limitNu cuts a fold's ν to what it allows.
+func (s *solver) limitNu() {
+	if s.settings.Type == models.NuSVC && (s.isFold || s.calibrating) {
+		s.settings.Nu = min(s.settings.nu(), largestNu(s.classBounds()))
 	}
-	return p
 }
 
 // constantRho makes a decision function without vectors vote for the class with the larger sum of bounds.
@@ -85,14 +77,47 @@ func constantRho(positive, negative float64) float64 {
 	return 1
 }
 
-// withoutMargin is the fit of a fold that has none. Its C, which is 1 over the margin, is infinite.
-func (t *trainer) withoutMargin(f fit, p problem) fit {
-	f.coefficients, f.Vectors, f.BoundedVectors, f.Objective, f.Gap = nil, 0, 0, 0, 0
-	f.rho, f.Equivalent = constantRho(t.classBounds(p)), math.Inf(1)
-	return f
+// scaleToMargin turns a ν-SVC solution into the C-SVC one that has its margin at 1.
+func (s *solver) scaleToMargin(ctx context.Context, f *fit, margin float64) error {
+	margin = math.Abs(margin) // an indefinite kernel can make it negative, and that alone must not turn the classes round
+	switch {
+	case margin > 1e-100:
+	case s.isFold || s.calibrating:
+		f.coefficients, f.Vectors, f.bounded, f.Objective, f.Gap = nil, 0, 0, 0, 0
+		f.rho, f.equivalent = constantRho(s.classBounds()), math.Inf(1)
+		return nil
+	case s.pairs.count == 1:
+		return errNoMargin
+	default: // one such pair must not cost the others their model
+		margin = s.settings.tolerance() * 1e-6
+		f.Violation += 2 * margin
+	}
+	f.divide(margin)
+	f.Objective, f.ObjectiveError, f.Gap, f.equivalent = f.Objective/(margin*margin), f.ObjectiveError/(margin*margin), f.Gap/(margin*margin), 1/margin
+	if f.stall.margin < 0 && s.peers == nil {
+		return s.orient(ctx, f)
+	}
+	return nil
 }
 
-func (f fit) lacksMargin() bool { return math.IsInf(f.Equivalent, 1) }
+// lacksMargin reports whether the fit is that of a fold without one. Its C, which is 1 over the margin, is infinite.
+func (f *fit) lacksMargin() bool { return math.IsInf(f.equivalent, 1) }
+
+// orient turns a fit round if most rows are then on their own side. With a negative margin, either way can be the better one.
+func (s *solver) orient(ctx context.Context, f *fit) error {
+	const tried = 512
+	rows, right := split.Among(s.rows, tried), 0
+	values, err := s.decisionValues(ctx, f, rows)
+	for i, value := range values {
+		if value > 0 == (s.side(rows[i]) == 0) {
+			right++
+		}
+	}
+	if 2*right < len(values) {
+		f.divide(-1)
+	}
+	return err
+}
 
 // nuWarnings count the folds that could not be trained as asked.
 func (c *validator) nuWarnings(outcomes []outcome) (warnings []*diag.Message) {

@@ -17,28 +17,30 @@ const (
 	grace     = 100 * time.Millisecond
 )
 
+func hasPassed(deadline time.Time) bool { return !deadline.IsZero() && time.Now().After(deadline) }
+
 func (s Settings) isOverdue(pairs int) bool {
 	return pairs > manyPairs && !s.deadline.IsZero() && time.Since(s.deadline) > grace
 }
 
-func (t *trainer) isOverdue() bool { return t.settings.isOverdue(t.pairs.count) }
+func (p *problem) isOverdue() bool { return p.settings.isOverdue(p.pairs.count) }
 
 // untrained is the fit of a pair whose coefficients are all 0. Every gradient of C-SVC is then ±1, and the
 // primal objective is the loss of 2 on each row of the smaller class. For ν-SVC that point is not even feasible.
-func (t *trainer) untrained(p problem) (f fit) {
-	positive, negative := t.classBounds(p)
-	f.Status, f.rho, f.Equivalent = qp.TimeLimit, constantRho(positive, negative), math.NaN()
+func (s *solver) untrained() (f fit) {
+	positive, negative := s.classBounds()
+	f.Status, f.rho, f.equivalent = qp.TimeLimit, constantRho(positive, negative), math.NaN()
 	f.Violation, f.Gap = 2, 2*min(positive, negative)
-	if t.settings.Type == models.NuSVC {
+	if s.settings.Type == models.NuSVC {
 		f.Violation, f.Gap = math.Inf(1), math.Inf(1)
 	}
 	return f
 }
 
 // checkAllPairsBegun refuses a model in which some pairs would vote without a look at the row.
-func (t *trainer) checkAllPairsBegun() error {
-	if t.total.untrained == 0 || t.pairs.count <= manyPairs || t.settings.mayBeRough {
+func (p *problem) checkAllPairsBegun(total summary) error {
+	if total.untrained == 0 || p.pairs.count <= manyPairs || p.settings.mayBeRough {
 		return nil
 	}
-	return diag.New("time-limit", "the time limit left %d of %d class pairs untrained; use a longer %v", t.total.untrained, t.pairs.count, setting.TimeLimit)
+	return diag.New("time-limit", "the time limit left %d of %d class pairs untrained; use a longer %v", total.untrained, p.pairs.count, setting.TimeLimit)
 }
