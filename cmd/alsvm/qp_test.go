@@ -174,7 +174,10 @@ func TestTinyObjectivesAreMinimised(t *testing.T) {
 		if a.Status != "solved" || !(math.Abs(a.Objective/want-1) <= 1e-7) {
 			t.Errorf("%s: %s at %v, want %v", name, a.Status, a.Objective, want)
 		}
-		if held := floats.Count(func(x float64) bool { return x != 0 }, a.X); strings.HasPrefix(name, "min-variance") && held != 46 {
+		if !strings.HasPrefix(name, "min-variance") {
+			continue
+		}
+		if held := floats.Count(func(x float64) bool { return x != 0 }, a.X[:500]); held != 46 { // three factors follow the assets
 			t.Errorf("%d holdings, want 46", held)
 		}
 	}
