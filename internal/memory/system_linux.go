@@ -40,7 +40,7 @@ func readLimits() (limits []limit, unused float64) {
 	return limits, unused
 }
 
-// A usage is what proc_pid_readUsage().writable counts, in bytes. It is zero without that file.
+// A usage is what /proc/self/statm counts, in bytes. It is zero without that file.
 type usage struct{ size, resident, writable float64 }
 
 func readUsage() usage {

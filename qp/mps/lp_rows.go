@@ -69,13 +69,8 @@ func (p *lpParser) readLeftSide(isName bool) (left leftSide, err error) {
 // readSides sets the limits around what has just been read, of which constant is a part.
 func (p *lpParser) readSides(lower, upper *float64, left leftSide, constant float64) error {
 	s, hasLeft := &p.scanner, left.comparison != endOfFile
-	switch left.comparison {
-	case atMost:
-		*lower = left.value - constant
-	case atLeast:
-		*upper = left.value - constant
-	case equals:
-		*lower, *upper = left.value-constant, left.value-constant
+	if hasLeft {
+		limit(upper, lower, left.comparison, left.value-constant) // seen from the terms, it points the other way
 	}
 	switch comparison := s.peek(0); {
 	case !comparison.isComparison() && hasLeft:

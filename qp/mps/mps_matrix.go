@@ -7,8 +7,6 @@ import (
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
 )
 
-func (p *parser) knows(name string) bool { return p.isRow(name) || p.isColumn(name) }
-
 func (p *parser) isNumber(token string) bool {
 	_, err := p.number(token, true)
 	return err == nil

@@ -138,7 +138,7 @@ func isComment(word string) bool { return word[0] == '$' || word[0] == '*' }
 
 func (p *parser) record(fields []string) error {
 	for i := 2; i < len(fields); i++ {
-		if isComment(fields[i]) && !p.knows(fields[i]) {
+		if isComment(fields[i]) && !p.isRow(fields[i]) && !p.isColumn(fields[i]) {
 			fields = fields[:i]
 		}
 	}

@@ -8,9 +8,7 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 
-	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/transcript"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -142,7 +140,15 @@ func printTranscript(w io.Writer, record *transcript.Transcript, kind models.Typ
 		return nil
 	}
 	out, name := bufio.NewWriterSize(w, 32<<10), equivalentNames[kind]
-	describe := func(d transcript.Dual) { _, _ = out.Write(appendDual(out.AvailableBuffer(), d, name)) } // Flush has any error
+	describe := func(d transcript.Dual) { // Flush has any error
+		_, _ = fmt.Fprintf(out, "*\noptimization finished, #iter = %d\n", d.Steps)
+		if math.IsInf(d.Equivalent, 1) {
+			_, _ = fmt.Fprintf(out, "%s = inf\n", name)
+		} else if !math.IsNaN(d.Equivalent) {
+			_, _ = fmt.Fprintf(out, "%s = %f\n", name, d.Equivalent)
+		}
+		_, _ = fmt.Fprintf(out, "obj = %f, rho = %f\nnSV = %d, nBSV = %d\n", d.Objective, d.Rho, d.Vectors, d.BoundedVectors)
+	}
 	total := func(vectors int) {
 		if kind.IsClassifier() {
 			_, _ = fmt.Fprintf(out, "Total nSV = %d\n", vectors)
@@ -165,29 +171,7 @@ func printTranscript(w io.Writer, record *transcript.Transcript, kind models.Typ
 		}
 		total(training.Vectors)
 	}
-	if err := out.Flush(); err != nil {
-		return text.InFile("cannot write to standard output", err)
-	}
-	return nil
-}
-
-func appendDual(lines []byte, d transcript.Dual, equivalentName string) []byte {
-	count := func(before string, n int) { lines = strconv.AppendInt(append(lines, before...), int64(n), 10) }
-	number := func(before string, x float64) { lines = strconv.AppendFloat(append(lines, before...), x, 'f', 6, 64) }
-	count("*\noptimization finished, #iter = ", d.Steps)
-	if !math.IsNaN(d.Equivalent) {
-		lines = append(append(lines, '\n'), equivalentName...)
-		if math.IsInf(d.Equivalent, 1) {
-			lines = append(lines, " = inf"...)
-		} else {
-			number(" = ", d.Equivalent)
-		}
-	}
-	number("\nobj = ", d.Objective)
-	number(", rho = ", d.Rho)
-	count("\nnSV = ", d.Vectors)
-	count(", nBSV = ", d.BoundedVectors)
-	return append(lines, '\n')
+	return printFault(out.Flush())
 }
 
 // laplaceNotice takes the gap after "sigma=", which LIBSVM's two programs differ in.

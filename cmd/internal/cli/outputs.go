@@ -105,7 +105,11 @@ func (o *outputs) write(ctx context.Context, path string, produce func(io.Writer
 }
 
 func printOutput(ctx context.Context, produce func(io.Writer) error) error {
-	if err := produce(interruptible{ctx, os.Stdout}); err != nil {
+	return printFault(produce(interruptible{ctx, os.Stdout}))
+}
+
+func printFault(err error) error {
+	if err != nil {
 		return text.InFile("cannot write to standard output", err)
 	}
 	return nil

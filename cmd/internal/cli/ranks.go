@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 )
@@ -62,14 +63,14 @@ func checkOnRanks(ctx context.Context, inputs ...string) error {
 		if path == "" || group.Size() == 1 {
 			continue
 		}
-		if info, err := os.Stat(path); path == standard || err == nil && !info.Mode().IsRegular() {
+		if isStream(path) {
 			return fmt.Errorf("every rank reads %s, so it must be a plain file", displayName(path))
 		}
-		switch sum, err := hashFile(path); {
+		switch sum, err := text.Load(path, hash); {
 		case err != nil && group.Rank() > 0:
 			return fmt.Errorf("%s on rank %d: %w", path, group.Rank(), errors.Unwrap(err))
 		case err != nil:
-			return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+			return err
 		case cluster.Broadcast(group, sum, wire.String) != sum:
 			return fmt.Errorf("%s differs between rank 0 and rank %d", path, group.Rank())
 		}
@@ -77,15 +78,10 @@ func checkOnRanks(ctx context.Context, inputs ...string) error {
 	return group.Err()
 }
 
-func hashFile(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return string(hash.Sum(nil)), err
+func hash(file io.Reader) (string, error) {
+	sum := sha256.New()
+	_, err := io.Copy(sum, file)
+	return string(sum.Sum(nil)), err
 }
 
 // A trafficReport is what rank 0 has exchanged with the others.

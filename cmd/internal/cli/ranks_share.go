@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"hash/crc32"
@@ -69,30 +70,27 @@ func firstLabels(labels []float64) (found []float64) {
 // A shareReader empties the lines of other ranks, so that the rest keep their
 // numbers. It hashes a line's text and not its row, so that no rank parses another's.
 type shareReader struct {
-	source       *text.Reader
-	group        *cluster.Group
-	table        *crc32.Table
-	block, ready []byte
-	taken        int
+	source *text.Reader
+	group  *cluster.Group
+	table  *crc32.Table
+	block  []byte
+	ready  bytes.Buffer
 }
 
 func (r *shareReader) Read(p []byte) (n int, err error) {
-	if r.taken == len(r.ready) {
+	if r.ready.Len() == 0 {
 		r.block, err = r.source.Block(r.block)
 		if err != nil {
 			return 0, err
 		}
-		r.ready, r.taken = r.ready[:0], 0
-		for line, rest := []byte(nil), r.block; len(rest) > 0; r.ready = append(r.ready, '\n') {
+		for line, rest := []byte(nil), r.block; len(rest) > 0; r.ready.WriteByte('\n') {
 			line, rest = text.CutLine(rest)
 			if r.group.Owner(uint64(crc32.Checksum(line, r.table))) == r.group.Rank() {
-				r.ready = append(r.ready, line...)
+				r.ready.Write(line)
 			}
 		}
 	}
-	n = copy(p, r.ready[r.taken:])
-	r.taken += n
-	return n, nil
+	return r.ready.Read(p)
 }
 
 // allWriteModel writes the model of a report. Where each rank has kept its own vectors, all format them, and the report counts them all.

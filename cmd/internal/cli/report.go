@@ -9,21 +9,16 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
 )
 
 // printReport prints a command's report as JSON, or else its text.
 func printReport(w io.Writer, asJSON bool, report any, summary string) error {
-	if !asJSON {
-		return printText(w, summary)
+	if asJSON {
+		return printFault(writeJSON(w, report))
 	}
-	var line strings.Builder
-	if err := writeJSON(&line, report); err != nil {
-		return err
-	}
-	return printText(w, line.String())
+	return printText(w, summary)
 }
 
 func writeJSON(w io.Writer, report any) error {
@@ -36,10 +31,11 @@ func writeJSON(w io.Writer, report any) error {
 
 // printText writes to standard output, or to standard error, whose failure nobody would see.
 func printText(w io.Writer, content string) error {
-	if _, err := io.WriteString(w, escape(content)); err != nil && content != "" {
-		return text.InFile("cannot write to standard output", err)
+	if content == "" {
+		return nil
 	}
-	return nil
+	_, err := io.WriteString(w, escape(content))
+	return printFault(err)
 }
 
 // A figure is a number that JSON shows as null where it has no value.

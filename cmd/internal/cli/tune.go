@@ -8,14 +8,12 @@ import (
 	"io"
 	"math"
 	"os"
-	"runtime"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
-	"github.com/alfpgm/alsvm/internal/parameter"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/svm"
 	"github.com/alfpgm/alsvm/svm/heatmap"
@@ -147,21 +145,9 @@ func (o *tuneOptions) showSearch(set *data.Set) *statusLine {
 
 // mayTakeMinutes takes the rows to be noisy, which costs some thousands of cycles for each pair of them on the default grid.
 func (o *tuneOptions) mayTakeMinutes(rows int) bool {
-	const slowRows = 2500 // with the default grid and five folds, on two threads
-	used, grid, s := parameter.UsedBy(o.settings.Type, o.settings.Kernel), o.search.Grid, o.settings
-	share := float64(o.search.Folds) / 5 * 2 / float64(runtime.GOMAXPROCS(0))
-	for _, axis := range []struct {
-		varied          bool
-		given, standard int
-	}{{used.Cost && s.Cost == 0 || used.Nu && s.Nu == 0, len(grid.Costs), 11}, {used.Gamma && s.Gamma == 0 && !s.ScaleGamma, len(grid.Gammas), 10}} {
-		if !axis.varied {
-			share /= float64(axis.standard)
-		} else if axis.given > 0 {
-			share *= float64(axis.given) / float64(axis.standard)
-		}
+	const slowRows, slowLinearRows = 2500, 1_000_000 // on two threads
+	if s, grid := o.settings, o.search.Grid; s.Cost != 0 || s.Gamma != 0 || s.ScaleGamma || grid.Costs != nil || grid.Gammas != nil {
+		return false // the user has chosen the grid
 	}
-	if s.Kernel == kernel.Linear { // whose time is linear in the rows
-		return share*float64(rows) > 50*slowRows
-	}
-	return share*float64(rows)*float64(rows) > slowRows*slowRows
+	return rows > slowLinearRows || rows > slowRows && o.settings.Kernel != kernel.Linear
 }

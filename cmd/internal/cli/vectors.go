@@ -1,9 +1,9 @@
 package cli
 
 import (
+	"bufio"
 	"cmp"
 	"context"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,24 +46,22 @@ func (o *outputs) allWriteVectors(ctx context.Context, path string, set *data.Se
 		return err
 	}
 	slices.SortFunc(entries, func(a, b vectorEntry) int { return cmp.Compare(a.line, b.line) })
-	return o.write(ctx, path, func(w io.Writer) error {
-		delimiter := ','
-		if extension(path) == "tsv" {
-			delimiter = '\t'
-		}
-		var table strings.Builder
+	delimiter := ","
+	if extension(path) == "tsv" {
+		delimiter = "\t"
+	}
+	return o.stream(ctx, path, func(w *bufio.Writer) error {
 		writeRow := func(cells []string) {
 			for i, cell := range cells {
 				cells[i] = tableCell(cell)
 			}
-			table.WriteString(strings.Join(cells, string(delimiter)) + "\n")
+			_, _ = w.WriteString(strings.Join(cells, delimiter) + "\n") // stream has any error
 		}
 		writeRow(vectorHeader(result.Model))
 		for _, e := range entries {
 			writeRow(e.cells(result.Model))
 		}
-		_, err := io.WriteString(w, table.String())
-		return err
+		return nil
 	})
 }
 

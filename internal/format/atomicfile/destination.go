@@ -2,6 +2,7 @@ package atomicfile
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -54,7 +55,7 @@ func (d destination) checkWritable() error {
 		return nil
 	}
 	if d.old.Mode()&0o222 == 0 {
-		return readOnlyError{}
+		return fmt.Errorf("the file is read-only: %w", fs.ErrPermission)
 	}
 	file, err := d.openOld(d.old.Mode())
 	if err != nil {
@@ -79,11 +80,6 @@ func (d destination) suits(file *os.File) bool {
 	info, err := file.Stat()
 	return err == nil && d.readers.excess(file.Name(), info) == 0
 }
-
-type readOnlyError struct{}
-
-func (readOnlyError) Error() string { return "the file is read-only" }
-func (readOnlyError) Unwrap() error { return fs.ErrPermission }
 
 // passOnIdentity gives a new file the old one's owner, group and mode, and reports whether it can then take its place.
 func (d destination) passOnIdentity(file *os.File) bool {

@@ -163,24 +163,19 @@ func (b *Block) parsePair(token string) (cause string) {
 
 // sortPairs orders a row by index. It returns the position of a repeat, or −1.
 func sortPairs(indices []int32, values []float64) int {
-	rising := true
-	for i := 1; i < len(indices) && rising; i++ {
-		rising = indices[i-1] < indices[i]
-	}
-	if rising {
-		return -1
-	}
-	type pair struct {
-		index int32
-		value float64
-	}
-	pairs := make([]pair, len(indices))
-	for i := range pairs {
-		pairs[i] = pair{indices[i], values[i]}
-	}
-	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(a.index, b.index) })
-	for i, p := range pairs {
-		indices[i], values[i] = p.index, p.value
+	if !slices.IsSorted(indices) {
+		type pair struct {
+			index int32
+			value float64
+		}
+		pairs := make([]pair, len(indices))
+		for i := range pairs {
+			pairs[i] = pair{indices[i], values[i]}
+		}
+		slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(a.index, b.index) })
+		for i, p := range pairs {
+			indices[i], values[i] = p.index, p.value
+		}
 	}
 	for i := 1; i < len(indices); i++ {
 		if indices[i] == indices[i-1] {
