@@ -110,7 +110,7 @@ func (k Kernel) operator(ctx context.Context, rows []data.Row, size int) (mat.Ma
 	if err != nil {
 		return nil, err
 	}
-	product := tiles.NewProduct(ctx, gram, tiles.CountTo(nil, len(rows)), cacheBytes)
+	product := new(tiles.Sources).Product(ctx, gram, tiles.CountTo(nil, len(rows)), cacheBytes)
 	var mutex sync.Mutex
 	multiply := func(dst, x []float64) {
 		mutex.Lock()

@@ -173,8 +173,8 @@ func farColumns(offset, spread float64) *data.Set {
 	return set
 }
 
-func TestFarAndLargeColumnsConverge(t *testing.T) {
-	for _, c := range []struct{ offset, spread float64 }{{1e6, 1}, {1e9, 1}, {9e7, 1e7}, {0, math.Pi * 3e7}} {
+func TestFarColumnsConverge(t *testing.T) {
+	for _, c := range []struct{ offset, spread float64 }{{1e6, 1}, {1e9, 1}} {
 		for _, kind := range []models.Type{models.CSVC, models.EpsilonSVR} {
 			t.Run(fmt.Sprint(c, kind), func(t *testing.T) {
 				set, settings := farColumns(c.offset, c.spread), svm.Settings{Type: kind, Kernel: kernel.Linear}
@@ -192,19 +192,24 @@ func TestFarAndLargeColumnsConverge(t *testing.T) {
 	}
 }
 
-// ν-SVC divides its coefficients by the margin, which rounds them again.
-func TestCoefficientsThatAreRoundedAgainAreNotCertified(t *testing.T) {
-	r := must(svm.Train(t.Context(), farColumns(9e7, 1e7), svm.Settings{Type: models.NuSVC, Kernel: kernel.Linear, Nu: 0.8}))(t)
-	if r.Status != qp.Stalled {
-		t.Errorf("%v with %+v", r.Status, r.Certificate)
+// With a feature that spreads over 10⁷, one unit in a coefficient's last place moves the decision values by more than the tolerance.
+func TestHugeColumnsStallWithAWarningAndConvergeOnceScaled(t *testing.T) {
+	for _, set := range []*data.Set{farColumns(9e7, 1e7), farColumns(0, math.Pi*3e7)} {
+		for _, kind := range []models.Type{models.CSVC, models.NuSVC, models.EpsilonSVR} {
+			settings := svm.Settings{Type: kind, Kernel: kernel.Linear, Nu: 0.8}
+			r := must(svm.Train(t.Context(), set, settings))(t)
+			if r.Status != qp.Stalled || r.Violation <= 1e-3 || !hasWarning(r.Warnings, "scale them") {
+				t.Errorf("%v: %v with %+v and the warnings %q", kind, r.Status, r.Certificate, r.Warnings)
+			}
+			settings.Scale = data.ScaleMinMax
+			mustTrain(t, set, settings)
+		}
 	}
 }
 
-func TestTheReportedFarColumnsConverge(t *testing.T) {
-	for _, name := range []string{"offset.txt", "big-columns.txt"} {
-		set, settings := load(t, testenv.Shared(t, "faults/svm/"+name)), svm.Settings{Kernel: kernel.Linear}
-		mustBeOptimal(t, set, settings, mustTrain(t, set, settings), nil)
-	}
+func TestTheReportedFarColumnConverges(t *testing.T) {
+	set, settings := load(t, testenv.Shared(t, "faults/svm/offset.txt")), svm.Settings{Kernel: kernel.Linear}
+	mustBeOptimal(t, set, settings, mustTrain(t, set, settings), nil)
 }
 
 func TestAFactoredSolveResumes(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/split"
+	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -35,7 +36,7 @@ type problem struct {
 	scaling      *data.Scaling
 	targetScale  float64 // the size of the dual's linear term, or 1 where it has none
 	merged       merged
-	gram         *dual.Gram
+	gram         *tiles.Gram
 	batches      []batch
 	smallClasses *dual.Classes   // nil unless small pairs are solved directly
 	notices      []*diag.Message // warnings about the input
@@ -76,7 +77,7 @@ func (p *problem) prepare(ctx context.Context) (_ context.Context, err error) {
 	}
 	p.merged = mergeEqualRows(p.set.Rows, p.targets, parallel.From(ctx))
 	p.fitCaches(ctx)
-	p.gram, err = dual.NewGram(ctx, p.kernel, p.merged.rows)
+	p.gram, err = p.kernel.Tiles(ctx, p.merged.rows)
 	if fault, ok := errors.AsType[*data.RowError](err); ok {
 		fault.Row = p.merged.first[fault.Row]
 	}

@@ -4,47 +4,41 @@ import "context"
 
 // A cacheWatch counts the columns of K that the rounds have used, and tells when a larger cache would repay its pages.
 type cacheWatch struct {
+	mostBytes       int
 	hasMoved        []bool // by variable; nil unless the cache may grow
 	fresh, repeated int    // first moves, and later ones
-	grown           bool
 }
 
-// leastRepeats of columns show a habit, if they are as many as the fresh ones.
-const leastRepeats = 1024
-
-func (d *Dual) watchCache() {
-	if d.cache.hasMoved == nil && d.gram.tiles.GainsByCache(len(d.row), d.CacheBytes, d.MostCacheBytes) {
-		d.cache.hasMoved = make([]bool, len(d.beta))
+func (w *cacheWatch) reset(g *gradient, mostBytes int) {
+	*w = cacheWatch{mostBytes: mostBytes}
+	if g.gram.GainsByCache(len(g.row), g.request.CacheBytes, mostBytes) {
+		w.hasMoved = make([]bool, len(g.beta))
 	}
 }
 
-func (w *cacheWatch) record(variable int) {
-	switch {
-	case w.hasMoved == nil:
-	case w.hasMoved[variable]:
-		w.repeated++
-	default:
-		w.hasMoved[variable], w.fresh = true, w.fresh+1
+// record counts the variables that a step is about to move.
+func (w *cacheWatch) record(g *gradient, set []int, values []float64) {
+	for i, v := range set {
+		switch {
+		case w.hasMoved == nil || values[i] == g.beta[v]:
+		case w.hasMoved[v]:
+			w.repeated++
+		default:
+			w.hasMoved[v], w.fresh = true, w.fresh+1
+		}
 	}
 }
 
-func (d *Dual) cacheBytes() int {
-	if d.cache.grown {
-		return d.MostCacheBytes
+// grow opens the source again with the larger cache, once the same columns are wanted over and over.
+func (w *cacheWatch) grow(ctx context.Context, g *gradient, tolerance float64) error {
+	const leastRepeats = 1024 // and as many as the first moves
+	if w.repeated < max(w.fresh, leastRepeats) || g.violation() <= nearEnd*tolerance {
+		return nil
 	}
-	return d.CacheBytes
-}
-
-// growCache opens the source again with MostCacheBytes, once the same columns are wanted over and over.
-func (d *Dual) growCache(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
-	w, inFloat32 := &d.cache, d.source.Traits().Float32Blocks
-	if w.grown || w.repeated < max(w.fresh, leastRepeats) || violation <= reopenAt*tolerance {
-		return false, nil
+	if err := g.unshrink(ctx); err != nil {
+		return err
 	}
-	if err := d.unshrink(ctx); err != nil {
-		return false, err
-	}
-	w.grown = true
-	d.openSource(ctx, inFloat32)
-	return true, nil
+	g.request.CacheBytes, *w = w.mostBytes, cacheWatch{}
+	g.openSource(ctx, g.source.Traits().Float32Blocks)
+	return nil
 }

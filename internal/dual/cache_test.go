@@ -28,7 +28,7 @@ func TestTheCacheGrowsOnlyWhereCostlyColumnsRepeat(t *testing.T) {
 	} {
 		random := rand.New(rand.NewPCG(5, 6))
 		rows, k := synthetic.Gaussian(random, n, c.features, 1), kernel.Kernel{Gamma: 0.2 / float64(c.features)}
-		gram, err := NewGram(t.Context(), k, rows)
+		gram, err := k.Tiles(t.Context(), rows)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -37,7 +37,7 @@ func TestTheCacheGrowsOnlyWhereCostlyColumnsRepeat(t *testing.T) {
 		if err := d.Build(Sample{Gram: gram, Rows: all, Targets: costs, Bounds: slices.Repeat([]float64{c.cost}, n)}, formulation.Machine{}); err != nil {
 			t.Fatal(err)
 		}
-		result, err := new(workset.Solver).Solve(t.Context(), &d, n, workset.Settings{})
+		result, err := d.Solve(t.Context(), Auto, workset.Settings{Tolerance: 1e-3})
 		if err != nil {
 			t.Fatal(err)
 		}

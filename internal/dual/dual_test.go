@@ -77,7 +77,7 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			k := kernel.Kernel{Gamma: c.gamma}
-			gram, err := NewGram(t.Context(), k, c.rows)
+			gram, err := k.Tiles(t.Context(), c.rows)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -88,7 +88,7 @@ func TestEveryPathReachesTheTolerance(t *testing.T) {
 				t.Fatal(err)
 			}
 			shrank := false
-			result, err := new(workset.Solver).Solve(t.Context(), &d, len(all), workset.Settings{
+			result, err := d.Solve(t.Context(), Auto, workset.Settings{
 				Tolerance: c.tolerance, Progress: func(workset.Result) { shrank = shrank || d.active < len(all) },
 			})
 			if err != nil || result.Status != qp.Solved {
@@ -111,7 +111,7 @@ func TestAStartIsMadeFeasible(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		rows := synthetic.Gaussian(random, rapid.IntRange(1, 30).Draw(t, "rows"), 3, 1)
-		gram, err := NewGram(t.Context(), kernel.Kernel{Gamma: 1}, rows)
+		gram, err := kernel.Kernel{Gamma: 1}.Tiles(t.Context(), rows)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -131,7 +131,7 @@ func TestAStartIsMadeFeasible(t *testing.T) {
 // The solver sizes its sets by this count, and knows by it when one set is the whole problem.
 func TestARegressionHasTwoVariablesForEachRow(t *testing.T) {
 	rows := synthetic.Gaussian(rand.New(rand.NewPCG(1, 2)), 50, 3, 1)
-	gram, err := NewGram(t.Context(), kernel.Kernel{Gamma: 1}, rows)
+	gram, err := kernel.Kernel{Gamma: 1}.Tiles(t.Context(), rows)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,14 +10,15 @@ import (
 	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/testenv/synthetic"
+	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/qp"
 )
 
-func noisyDual(t interface{ Fatal(...any) }, gram *Gram, random *rand.Rand, cost float64) *Dual {
+func noisyDual(t interface{ Fatal(...any) }, gram *tiles.Gram, random *rand.Rand, cost float64) *Dual {
 	s := Sample{Gram: gram}
-	for r := range gram.tiles.Rows {
+	for r := range gram.Rows {
 		s.Rows, s.Targets, s.Bounds = append(s.Rows, r), append(s.Targets, random.NormFloat64()), append(s.Bounds, cost)
 	}
 	d := new(Dual)
@@ -35,11 +36,11 @@ func TestTheBoundIsNeverBelowTheError(t *testing.T) {
 			Type: rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Polynomial}).Draw(t, "kernel"), Degree: rapid.IntRange(1, 5).Draw(t, "degree"),
 			Gamma: math.Pow(10, rapid.Float64Range(-5, 1).Draw(t, "log gamma")), Coef0: float64(rapid.IntRange(0, 1).Draw(t, "coef0")),
 		}
-		gram, err := NewGram(t.Context(), k, rows)
+		gram, err := k.Tiles(t.Context(), rows)
 		if err != nil {
 			t.Fatal(err)
 		}
-		a, err := gram.tiles.Cholesky.Grow(t.Context(), rapid.IntRange(1, 10).Draw(t, "slabs"))
+		a, err := gram.Cholesky.Grow(t.Context(), rapid.IntRange(1, 10).Draw(t, "slabs"))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -50,7 +51,7 @@ func TestTheBoundIsNeverBelowTheError(t *testing.T) {
 				d.set(v, (d.lower[v]+d.upper[v])*random.Float64())
 			}
 		}
-		for i, bound := range d.allModelProducts(t.Context(), a) {
+		for i, bound := range d.approximateProducts(t.Context(), a) {
 			var want exactsum.Sum
 			for j, beta := range d.beta {
 				want.AddProduct(beta, k.Eval(rows[i], rows[j]))
@@ -65,13 +66,13 @@ func TestTheBoundIsNeverBelowTheError(t *testing.T) {
 func TestAFineFactorNeedsNoWorkingSetsAndACoarseOneDoes(t *testing.T) {
 	for features, fine := range map[int]bool{2: true, 20: false} {
 		random := rand.New(rand.NewPCG(1, 2))
-		gram, err := NewGram(t.Context(), kernel.Kernel{Type: kernel.RBF, Gamma: 0.05}, synthetic.Gaussian(random, 12_000/features, features, 1))
+		gram, err := kernel.Kernel{Type: kernel.RBF, Gamma: 0.05}.Tiles(t.Context(), synthetic.Gaussian(random, 12_000/features, features, 1))
 		if err != nil {
 			t.Fatal(err)
 		}
 		d := noisyDual(t, gram, random, 1)
-		r, err := d.SolveFactored(t.Context(), new(workset.Solver), workset.Settings{})
-		if err != nil || r.Status != qp.Solved || d.certified != fine || r.InnerSteps.FPGM == 0 != fine {
+		r, err := d.Solve(t.Context(), Factored, workset.Settings{Tolerance: 1e-3})
+		if err != nil || r.Status != qp.Solved || d.precision.certified != fine || r.InnerSteps.FPGM == 0 != fine {
 			t.Errorf("%d features: %+v, %v", features, r, err)
 		}
 	}
@@ -79,31 +80,31 @@ func TestAFineFactorNeedsNoWorkingSetsAndACoarseOneDoes(t *testing.T) {
 
 func TestBoundsThatFailCertifyNothing(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	gram, err := NewGram(t.Context(), kernel.Kernel{Type: kernel.RBF, Gamma: 0.05}, synthetic.Gaussian(random, 500, 20, 1))
+	gram, err := kernel.Kernel{Type: kernel.RBF, Gamma: 0.05}.Tiles(t.Context(), synthetic.Gaussian(random, 500, 20, 1))
 	if err != nil {
 		t.Fatal(err)
 	}
 	d := noisyDual(t, gram, random, 1)
-	a, err := gram.tiles.Cholesky.Grow(t.Context(), 1)
+	a, err := gram.Cholesky.Grow(t.Context(), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for v := range d.beta {
 		d.set(v, (d.lower[v]+d.upper[v])/2)
 	}
-	tooSmall := make([]float64, len(d.allModelProducts(t.Context(), a)))
-	if _, known, err := d.allCheckWithin(t.Context(), tooSmall, math.Inf(1)); known || err != nil {
+	tooSmall := make([]float64, len(d.approximateProducts(t.Context(), a)))
+	if _, known, err := d.checkWithin(t.Context(), tooSmall, math.Inf(1)); known || err != nil {
 		t.Errorf("known: %v, error: %v", known, err)
 	}
 }
 
 func TestDualsOfOneGramShareItsFactor(t *testing.T) {
-	gram, err := NewGram(t.Context(), kernel.Kernel{Type: kernel.RBF, Gamma: 0.5}, synthetic.Gaussian(rand.New(rand.NewPCG(1, 2)), 500, 6, 1))
+	gram, err := kernel.Kernel{Type: kernel.RBF, Gamma: 0.5}.Tiles(t.Context(), synthetic.Gaussian(rand.New(rand.NewPCG(1, 2)), 500, 6, 1))
 	if err != nil {
 		t.Fatal(err)
 	}
-	large, errLarge := gram.tiles.Cholesky.Grow(t.Context(), 4)
-	small, errSmall := gram.tiles.Cholesky.Grow(t.Context(), 2)
+	large, errLarge := gram.Cholesky.Grow(t.Context(), 4)
+	small, errSmall := gram.Cholesky.Grow(t.Context(), 2)
 	if errLarge != nil || errSmall != nil || len(small.L) != 2 || &small.L[1].Values[0] != &large.L[1].Values[0] || !(large.Mean < small.Mean) {
 		t.Errorf("%d and %d slabs leave %g and %g: %v, %v", len(small.L), len(large.L), small.Mean, large.Mean, errSmall, errLarge)
 	}

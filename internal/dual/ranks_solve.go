@@ -17,16 +17,17 @@ import (
 // spread is the [workset.Problem] of a dual whose rows lie on several ranks. Rank 0
 // solves it, and orders all ranks to take each step on their own part.
 type spread struct {
-	part  *Dual
+	part  *rounds
 	peers *cluster.Group
 	first []int // by rank, and one more: where its variables begin among all
 
-	mine     []int // this rank's variables in the working set,
-	places   []int // and where they are in it
-	offered  Dual
-	gathered cluster.Gathering[[]member]
-	blocks   tiles.GatheredBlocks
-	formed   time.Time // the last block
+	mine      []int // this rank's variables in the working set,
+	places    []int // and where they are in it
+	offered   variables
+	selection selection // among those
+	gathered  cluster.Gathering[[]member]
+	blocks    tiles.GatheredBlocks
+	formed    time.Time // the last block
 }
 
 // An order names a method of the problem, and its arguments.
@@ -57,31 +58,20 @@ func codeOrder(c *wire.Codec, o *order) {
 	wire.Int(c, &o.result.Status)
 }
 
-// allSolveInRounds is [Dual.solveInRounds] on the rows of all ranks.
-func (d *Dual) allSolveInRounds(ctx context.Context, solver *workset.Solver, settings workset.Settings) (result workset.Result, err error) {
-	d.tolerance, d.blindness = toleranceOf(settings), blindness{}
-	defer func() {
-		if d.blindness.isHopeless {
-			d.allConclude(&result, d.precision.violation, toleranceOf(settings))
-			d.certified, d.blindness = false, blindness{}
-		}
-	}()
-	if d.gram.peers.Group == nil {
-		return d.solveInRounds(ctx, solver, d, d.watchedValues(), d.movableVariables(), settings)
-	}
-	s := &spread{part: d, peers: d.gram.peers.Group, first: []int{0}}
-	for rank, count := range cluster.AllGather(s.peers, len(d.beta), wire.Int) {
+// solveOnRanks runs the solver on rank 0, which the others serve. All of them see the same end of [rounds.prepare].
+func (r *rounds) solveOnRanks(ctx context.Context, settings workset.Settings) (workset.Result, error) {
+	s := &spread{part: r, peers: r.peers, first: []int{0}}
+	for rank, count := range cluster.AllGather(s.peers, len(r.beta), wire.Int) {
 		s.first = append(s.first, s.first[rank]+count)
 	}
-	variables := s.peers.AllReduceCount(d.movableVariables())
-	starts := cluster.Gather(s.peers, d.watchedValues(), wire.Floats)
+	movable := s.peers.AllReduceCount(r.movableVariables())
 	if err := s.peers.Err(); err != nil {
 		return workset.Result{}, err
 	}
 	if s.peers.Rank() > 0 {
 		return s.serve(ctx)
 	}
-	result, err = d.solveInRounds(ctx, solver, s, slices.Concat(starts...), variables, settings)
+	result, err := r.solver.Solve(ctx, r.watched(s), movable, settings)
 	if err == nil {
 		s.issue(order{call: endSolve, result: result})
 		err = s.peers.Err()
@@ -137,12 +127,12 @@ var codeOffers = wire.List(func(c *wire.Codec, o *offer) {
 // offer returns to rank 0 enough violators from each rank to fill the set alone.
 func (s *spread) offer(ctx context.Context, o order) (offers []offer, violation float64, err error) {
 	d := s.part
-	violation, err = d.review(ctx, o.size, o.tolerance)
+	violation, err = d.prepare(ctx, o.size, o.tolerance)
 	if err != nil || violation <= o.tolerance {
 		return nil, violation, err
 	}
-	candidates := d.appendViolators(s.mine, len(s.mine)+o.size-len(o.set))
-	d.allMakeShortlist(candidates, o.size, violation, o.tolerance)
+	candidates := d.selection.appendViolators(&d.variables, s.mine, len(s.mine)+o.size-len(o.set))
+	d.makeShortlist(candidates, o.size, violation, o.tolerance)
 	for _, v := range candidates[len(s.mine):] {
 		l, p := d.locate(v)
 		offers = append(offers, offer{s.first[s.peers.Rank()] + v, l.group, d.product[p] + d.linear[v], d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
@@ -157,7 +147,7 @@ func (s *spread) Violators(ctx context.Context, set []int, size int, tolerance f
 		return set, violation, err
 	}
 	d := &s.offered
-	d.reset(Sample{Rows: make([]int, len(offers))}, s.part.groups, s.part.groups)
+	d.reset(make([]int, len(offers)), s.part.groups, s.part.groups)
 	for i, o := range offers {
 		d.product[i] = o.gradient
 		for group, l := range d.lanes {
@@ -170,7 +160,7 @@ func (s *spread) Violators(ctx context.Context, set []int, size int, tolerance f
 			}
 		}
 	}
-	for _, v := range d.appendViolators(nil, size-len(set)) {
+	for _, v := range s.selection.appendViolators(d, nil, size-len(set)) {
 		set = append(set, offers[v%len(offers)].variable)
 	}
 	return set, violation, nil
@@ -197,7 +187,7 @@ func (s *spread) members() []member {
 	d, mine := s.part, make([]member, len(s.mine))
 	for i, v := range s.mine {
 		l, p := d.locate(v)
-		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.tiles.Rows[d.row[p]]}
+		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.Rows[d.row[p]]}
 	}
 	return slices.Concat(s.gathered.Gather(s.peers, mine, codeMembers)...)
 }
@@ -213,7 +203,7 @@ func (s *spread) Block(ctx context.Context, set []int, b *workset.Block) error {
 	if s.peers.Err() != nil {
 		return s.peers.Err()
 	}
-	return s.blocks.Block(ctx, d.gram.tiles, d.source.Traits(), rows, b)
+	return s.blocks.Block(ctx, d.gram, d.source.Traits(), rows, b)
 }
 
 func (s *spread) Apply(ctx context.Context, _ []int, x []float64) error {

@@ -20,42 +20,42 @@ const (
 	shortlistSample = 1024 // positions, which show where to cut
 )
 
-// allMakeShortlist does so around the next set, unless there is one or it would leave out less than half of the active rows.
-func (d *Dual) allMakeShortlist(set []int, size int, violation, tolerance float64) {
-	s := &d.shrinking
-	if s.shortlist.roundsLeft > 0 || d.NoShrinking || d.source.Traits().FixedPositions || d.gram.tiles.IsLinear() || violation <= reopenAt*tolerance {
+// makeShortlist does so around the next set, unless there is one or it would leave out less than half of the active rows.
+func (g *gradient) makeShortlist(set []int, size int, violation, tolerance float64) {
+	s := &g.shrinking
+	if s.shortlist.roundsLeft > 0 || s.off || g.source.Traits().FixedPositions || g.gram.IsLinear() || violation <= nearEnd*tolerance {
 		return
 	}
-	share := float64(setsInShortlist*size) / float64(d.gram.peers.AllReduceCount(d.active))
+	share := float64(setsInShortlist*size) / float64(g.peers.AllReduceCount(g.active))
 	if share > 0.5 {
 		return
 	}
-	s.staying = d.appendReaching(s.staying[:0], d.worstShare(share))
-	if spacing := len(s.staying) / (int(share*float64(d.active)) + 1); spacing > 1 { // many gradients are equal, as at the start
+	s.staying = g.appendReaching(s.staying[:0], g.worstShare(share))
+	if spacing := len(s.staying) / (int(share*float64(g.active)) + 1); spacing > 1 { // many gradients are equal, as at the start
 		for i := range len(s.staying) / spacing {
 			s.staying[i] = s.staying[i*spacing]
 		}
 		s.staying = s.staying[:len(s.staying)/spacing]
 	}
-	d.setOthersAside()
+	g.setOthersAside()
 	for _, v := range set {
-		if p := int(d.positionOf(v)); p >= d.active && p < s.epochs[len(s.epochs)-1].end {
-			d.swap(d.active, p)
-			d.active++
+		if p := int(g.positionOf(v)); p >= g.active && p < s.epochs[len(s.epochs)-1].end {
+			g.swap(g.active, p)
+			g.active++
 		}
 	}
 	s.shortlist = shortlist{shortlistRounds, violation}
 }
 
 // worstShare returns ends that about this share of the active rows reach, in equal numbers from each end of each group.
-func (d *Dual) worstShare(share float64) (ends [2]extremes) {
-	s, spacing := &d.selection, d.active/shortlistSample+1
-	rank := int(share*float64(d.active/spacing))/(2*d.groups) + 1
+func (g *gradient) worstShare(share float64) (ends [2]extremes) {
+	s, spacing := &g.shrinking, g.active/shortlistSample+1
+	rank := int(share*float64(g.active/spacing))/(2*g.groups) + 1
 	for group := range ends {
 		s.rising, s.falling = s.rising[:0], s.falling[:0]
-		for _, l := range d.lanes {
-			for p := 0; p < d.active && l.group == group; p += spacing {
-				s.rising, s.falling = append(s.rising, candidate{key: d.product[p] + l.rise[p]}), append(s.falling, candidate{key: -d.product[p] - l.fall[p]})
+		for _, l := range g.lanes {
+			for p := 0; p < g.active && l.group == group; p += spacing {
+				s.rising, s.falling = append(s.rising, candidate{key: g.product[p] + l.rise[p]}), append(s.falling, candidate{key: -g.product[p] - l.fall[p]})
 			}
 		}
 		ends[group] = extremes{highest: keyAt(s.rising, rank), lowest: -keyAt(s.falling, rank)}
@@ -72,19 +72,18 @@ func keyAt(c []candidate, rank int) float64 {
 	return lowestKeys(c, rank)[rank-1].key
 }
 
-// endShortlist brings back the other rows once its time is over. It is collective.
-func (d *Dual) endShortlist(ctx context.Context, violation, tolerance float64) (changed bool, err error) {
-	s := &d.shrinking
+// ageShortlist counts a round, and brings back the other rows once the time is over. It returns how many came back.
+func (g *gradient) ageShortlist(ctx context.Context, tolerance float64) (rows int, err error) {
+	s := &g.shrinking
 	if s.shortlist.roundsLeft == 0 {
-		return false, nil
+		return 0, nil
 	}
 	s.shortlist.roundsLeft--
-	if s.shortlist.roundsLeft > 0 && violation > max(shortlistFall*s.shortlist.violation, reopenAt*tolerance) {
-		return false, nil
+	if s.shortlist.roundsLeft > 0 && g.violation() > max(shortlistFall*s.shortlist.violation, nearEnd*tolerance) {
+		return 0, nil
 	}
 	s.shortlist, s.rounds = shortlist{}, -1 // so that shrinking follows
-	listed := d.active
-	err = d.catchUp(ctx, 1)
-	d.countValues(d.active-listed, len(d.columns))
-	return true, err
+	listed := g.active
+	err = g.catchUp(ctx, 1)
+	return g.active - listed, err
 }

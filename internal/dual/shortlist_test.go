@@ -1,6 +1,7 @@
 package dual
 
 import (
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -17,7 +18,7 @@ func TestRowsLeftOffAShortlistCatchUp(t *testing.T) {
 	const n, tolerance = 4200, 1e-3
 	random := rand.New(rand.NewPCG(3, 4))
 	rows := synthetic.Gaussian(random, n, 3, 1)
-	gram, err := NewGram(t.Context(), kernel.Kernel{Gamma: 0.5}, rows)
+	gram, err := kernel.Kernel{Gamma: 0.5}.Tiles(t.Context(), rows)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -29,11 +30,11 @@ func TestRowsLeftOffAShortlistCatchUp(t *testing.T) {
 		"nu-SVC":      func() error { return d.Build(sample, formulation.Machine{Type: formulation.NuSVC, Nu: 0.2}) },
 		"epsilon-SVR": func() error { return d.Build(sample, formulation.Machine{Type: formulation.EpsilonSVR, Epsilon: 0.5}) },
 	} {
-		if err := build(); err != nil {
+		if err := errors.Join(build(), d.begin(t.Context(), true, false)); err != nil {
 			t.Fatal(err)
 		}
 		lists := 0
-		result, err := new(workset.Solver).Solve(t.Context(), &d, n, workset.Settings{Tolerance: tolerance, Progress: func(workset.Result) {
+		result, err := d.solver.Solve(t.Context(), &rounds{Dual: &d}, n, workset.Settings{Tolerance: tolerance, Progress: func(workset.Result) {
 			lists += boolCount(d.shrinking.shortlist.roundsLeft == shortlistRounds)
 		}})
 		if err != nil || result.Status != qp.Solved || lists == 0 {

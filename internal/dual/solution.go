@@ -2,7 +2,11 @@ package dual
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
 
@@ -28,14 +32,16 @@ type Solution struct {
 	Scale float64
 }
 
-// Solution returns the present point, once a solve has ended. That of a dual that has not been built is empty.
-func (d *Dual) Solution() Solution {
-	if !d.isBuilt() {
-		return Solution{}
-	}
-	s := Solution{Coefficients: make([]float64, len(d.position)), Fragility: d.precision.fragility, Resolution: d.precision.floor}
+// Solution returns the present point, once a solve has ended.
+func (d *Dual) Solution() Solution { return d.solutionIn(nil) }
+
+// solutionIn reuses the given memory for the coefficients.
+func (d *Dual) solutionIn(memory []float64) Solution {
+	memory = resize(memory, len(d.position))
+	clear(memory)
+	s := Solution{Coefficients: memory, Fragility: d.precision.fragility, Resolution: d.precision.floor}
 	d.cancelTwins()
-	dropped := d.allDropRemnants()
+	dropped := d.dropRemnants(d.tolerance)
 	multipliers := [2]fixedsum.Level{fixedsum.NewLevel(), fixedsum.NewLevel()}
 	cancelled := 0.0 // rows of a regression with both variables in use
 	for v, beta := range d.beta {
@@ -46,14 +52,11 @@ func (d *Dual) Solution() Solution {
 		s.Coefficients[d.item[p]] += beta
 		multipliers[l.group].Include(beta, d.lower[v], d.upper[v], d.product[p]+d.linear[v])
 	}
-	d.gram.peers.AllReduceSum(&cancelled)
-	s.Objective, s.ObjectiveError = d.allObjectiveWithError()
-	s.Scale = d.allScale()
-	levels := d.allReduceLevels(multipliers)
-	s.Rho = levels[0]
-	if d.groups == 2 {
-		s.Rho, s.Margin = (levels[0]+levels[1])/2, (levels[0]-levels[1])/2
-	}
+	d.peers.AllReduceSum(&cancelled)
+	s.Objective, s.ObjectiveError = d.objective()
+	s.Scale = d.scale()
+	levels := d.combineLevels(multipliers)
+	s.Rho, s.Margin = formulation.Offsets(levels[:d.groups])
 	if cancelled > 0 { // only a tube without width allows that, and the model keeps no trace of it
 		levels = [2]float64{s.Rho, s.Rho}
 	}
@@ -62,46 +65,82 @@ func (d *Dual) Solution() Solution {
 	return s
 }
 
-func (d *Dual) allObjectiveWithError() (objective, estimate float64) {
+func (g *gradient) objective() (objective, estimate float64) {
 	var terms, size, sensitive float64
-	for item, p := range d.position {
-		c, n := d.coefficient(item), len(d.position)
-		if c == 0 && d.beta[item] == 0 {
+	for item, p := range g.position {
+		c, n := g.coefficient(item), len(g.position)
+		if c == 0 && g.beta[item] == 0 {
 			continue
 		}
-		term := c * (d.product[p]/2 + d.linear[item])
-		if len(d.lanes) == 2 { // written so that equal variables of either sign cancel exactly
-			term += d.beta[item+n] * (d.linear[item+n] - d.linear[item])
+		term := c * (g.product[p]/2 + g.linear[item])
+		if len(g.lanes) == 2 { // written so that equal variables of either sign cancel exactly
+			term += g.beta[item+n] * (g.linear[item+n] - g.linear[item])
 		}
 		size += math.Abs(c)
-		objective, terms, sensitive = objective+term, terms+math.Abs(c)*(math.Abs(d.product[p])+math.Abs(d.linear[item])), sensitive+math.Sqrt(d.roundingSquare(item, c))
+		objective, terms, sensitive = objective+term, terms+math.Abs(c)*(math.Abs(g.product[p])+math.Abs(g.linear[item])), sensitive+math.Sqrt(g.roundingSquare(item, c))
 	}
-	d.gram.peers.AllReduceSum(&objective, &terms, &size, &sensitive)
-	estimate = d.precision.objectiveError + 0x1p-48*terms
-	if d.certified && d.gram.tiles.IsLinear() { // whose sums are exact
-		estimate += d.precision.floor * size
+	g.peers.AllReduceSum(&objective, &terms, &size, &sensitive)
+	estimate = g.precision.objectiveError + 0x1p-48*terms
+	if g.precision.certified && g.gram.IsLinear() { // whose sums are exact
+		estimate += g.precision.floor * size
 	} else if sensitive > 0 {
-		estimate += d.precision.float64Estimate() * sensitive / d.gram.tiles.LargestSensitivity()
+		estimate += g.precision.float64Estimate() * sensitive / g.gram.LargestSensitivity()
 	}
 	return objective, estimate
 }
 
 // certify measures the gradients against their groups' levels.
-func (d *Dual) certify(levels [2]float64) (gap, violation float64) {
+func (g *gradient) certify(levels [2]float64) (gap, violation float64) {
 	var above, below float64
-	largest := d.allLargest()
-	for v, beta := range d.beta {
-		l, p := d.locate(v)
+	largest := g.largest()
+	for v, beta := range g.beta {
+		l, p := g.locate(v)
 		if math.Abs(beta) == fixedsum.FarBound { // which is no bound of the problem
 			above = math.Inf(1)
 		}
-		if r := d.product[p] + d.linear[v] - levels[l.group]; r > 0 && beta > d.lower[v] {
-			above, gap = max(above, r), gap+r*fixedsum.ToBound(beta, d.lower[v], largest)
-		} else if r < 0 && beta < d.upper[v] {
-			below, gap = max(below, -r), gap-r*fixedsum.ToBound(beta, d.upper[v], largest)
+		if r := g.product[p] + g.linear[v] - levels[l.group]; r > 0 && beta > g.lower[v] {
+			above, gap = max(above, r), gap+r*fixedsum.ToBound(beta, g.lower[v], largest)
+		} else if r < 0 && beta < g.upper[v] {
+			below, gap = max(below, -r), gap-r*fixedsum.ToBound(beta, g.upper[v], largest)
 		}
 	}
-	d.gram.peers.AllReduceSum(&gap)
-	d.gram.peers.AllReduceMax(&above, &below)
-	return gap, above + below + d.precision.floor
+	g.peers.AllReduceSum(&gap)
+	g.peers.AllReduceMax(&above, &below)
+	return gap, above + below + g.precision.floor
+}
+
+// scale returns the spread of Kβ. Where the optimum is a constant function, that is only what is left of the
+// violation, so it is raised to a share of the spread that these coefficients would give with random signs.
+func (g *gradient) scale() float64 {
+	highest, minusLowest := floats.Max(g.product), -floats.Min(g.product)
+	g.peers.AllReduceMax(&highest, &minusLowest)
+	spread := highest + minusLowest
+	if spread >= 1 {
+		return spread
+	}
+	share, squares := 1e-2, 0.0
+	if g.spreadOfLinear() == 0 { // the decision function is then of use however far its terms cancel
+		share = 1e-6
+	}
+	for item := range g.position {
+		squares += g.coefficient(item) * g.coefficient(item)
+	}
+	g.peers.AllReduceSum(&squares)
+	return max(spread, share*math.Sqrt(squares)*g.typicalDistance())
+}
+
+// typicalDistance is the median of K(x, x) + K(z, z) − 2K(x, z) over a few pairs of rows.
+func (g *gradient) typicalDistance() float64 {
+	const pairs = 5
+	n := len(g.position)
+	var distances [pairs]float64
+	for i := range distances {
+		item := i * n / pairs
+		x, z := g.row[g.position[item]], g.row[g.position[(item+(n+1)/2)%n]]
+		distances[i] = math.Abs(g.gram.Value(x, x) + g.gram.Value(z, z) - 2*g.gram.Value(x, z))
+	}
+	slices.Sort(distances[:])
+	median := distances[pairs/2]
+	g.peers.AllReduceMax(&median)
+	return median
 }

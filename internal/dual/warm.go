@@ -4,28 +4,23 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
-	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
 
 // RaiseBounds turns a solved problem into the one with higher bounds, all in one
 // proportion, as for a larger C. The next solve starts near the old solution, and
 // keeps the stored kernel values.
 func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
-	if err := d.checkCall(ctx); err != nil {
-		return err
-	}
 	n := len(d.position)
-	if d.source == nil && !d.certified || len(bounds) != n || d.active != n {
-		return errors.New("kernel: raising the bounds needs a solved problem, and a bound for each of its rows")
+	if d.source == nil && !d.precision.certified || len(bounds) != n || d.active != n {
+		return errors.New("raising the bounds needs a solved problem, and a bound for each of its rows")
 	}
 	factor := bounds[0] / max(d.upper[0]-d.lower[0], d.upper[len(d.beta)-n]-d.lower[len(d.beta)-n])
 	if !(factor >= 1 && floats.Max(bounds) <= 1e300) {
-		return fmt.Errorf("kernel: the bounds would change by a factor of %v", factor)
+		return fmt.Errorf("the bounds would change by a factor of %v", factor)
 	}
 	// Scaling β keeps its variables at their bounds. Where few are, it is better left as it is.
 	var bounded, free int
@@ -57,13 +52,13 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 			d.sums[group] = exactsum.Sum{High: factor * sum.High, Low: factor * sum.Low}
 		}
 		p.squares *= factor * factor
-		p.inherited, p.seen, p.bias, p.nearMended = p.inherited*factor, p.seen*factor, p.bias*factor, false
+		p.inherited, p.seen, p.bias, p.nearRepaired = p.inherited*factor, p.seen*factor, p.bias*factor, false
 	}
 	d.shrinking.reset(len(d.beta))
 	p.checks, p.probedAt = 0, 0
-	if d.certified {
+	if p.certified {
 		d.restartAt(d.beta)
-	} else if d.source.Traits().Float32Blocks && !d.allSuitFloat32() {
+	} else if d.source.Traits().Float32Blocks && !d.suitsFloat32() {
 		return d.moveToFloat64(ctx)
 	}
 	return nil
@@ -72,34 +67,9 @@ func (d *Dual) RaiseBounds(ctx context.Context, bounds []float64) error {
 // StartAt moves a problem that has just been built to the given values, such as
 // [Dual.Watch] has seen. It changes them as far as the bounds and the fixed sums require.
 func (d *Dual) StartAt(values []float64) error {
-	if !d.isBuilt() || d.source != nil || d.certified || len(values) != len(d.beta) || floats.HasNaN(values) {
-		return errors.New("kernel: a start needs a problem that has just been built, and a number for each variable")
+	if d.source != nil || d.precision.certified || len(values) != len(d.beta) || floats.HasNaN(values) {
+		return errors.New("a start needs a problem that has just been built, and a number for each variable")
 	}
 	d.moveTo(values)
 	return nil
-}
-
-// moveTo gives the variables the nearest values that keep the bounds and the fixed sums. It leaves the product as it is.
-func (d *Dual) moveTo(values []float64) {
-	const roundingShare = 1e-13 // of the largest value, up to which a sum is left as it is
-	for v, value := range values {
-		d.beta[v] = min(max(value, d.lower[v]), d.upper[v])
-	}
-	excess, largest := d.allExcess()
-	for group := range d.groups {
-		if math.Abs(excess[group]) > roundingShare*largest {
-			variables := d.group(group)
-			variables.Absorb(d.allReduceShare(variables, excess[group]), nil)
-		}
-	}
-	for v, beta := range d.beta {
-		d.set(v, beta)
-	}
-}
-
-// group returns the variables of one fixed sum, which lie side by side.
-func (d *Dual) group(group int) fixedsum.Group {
-	size := len(d.beta) / d.groups
-	from, to := group*size, (group+1)*size
-	return fixedsum.Group{X: d.beta[from:to], Lower: d.lower[from:to], Upper: d.upper[from:to]}
 }

@@ -33,7 +33,7 @@ const fewVectors = 4
 
 // NewBasis takes valid rows, and keeps them.
 func NewBasis(ctx context.Context, k Kernel, tier simd.Tier, vectors []data.Row) *Basis {
-	s := newSpace(k, vectors, tier, parallel.From(ctx), ranks{})
+	s := newSpace(k, vectors, tier, parallel.From(ctx), nil)
 	if s.isLinear() && (s.layout == dense || len(vectors) < fewVectors) { // so that a row costs only its nonzeros
 		s.layout = sparse
 		if len(vectors) < fewVectors {

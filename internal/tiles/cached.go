@@ -50,7 +50,7 @@ func cachedLines[T simd.Float](s *space, r Request) int {
 func (g *Gram) GainsByCache(rows, smallerBytes, largerBytes int) bool {
 	const leastShare, leastCost = 1.0 / 3, 2 * leastCachedCost // a new page costs about as much as a cheaper value
 	whole := float64(rows) * float64(rows) * float64(simd.SizeOf[float32]())
-	return g.space.cost >= leastCost && !g.space.isLinear() && !g.peers.areSeveral() &&
+	return g.space.cost >= leastCost && !g.space.isLinear() && g.Peers == nil &&
 		float64(smallerBytes) < min(whole, float64(largerBytes)) && float64(largerBytes) >= leastShare*whole
 }
 
@@ -135,7 +135,7 @@ func (h *cached[T]) Block(ctx context.Context, set []int32, b *workset.Block) er
 	parallel.From(ctx).Ranges(len(set), 64, func(from, to int) {
 		for i := from; i < to; i++ {
 			end := len(set)
-			if h.lowerOnly() {
+			if h.inFloat32() {
 				end = min(end, simd.BandEnd(i))
 			}
 			gather(values[i*stride:], h.line(h.slots[i]), set[:end])

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/linalg/lowrank"
 	"github.com/alfpgm/alsvm/internal/simd"
@@ -21,7 +22,7 @@ const SlabColumns = lowrank.PanelWidth
 // Its first slabs never change, so what one user sees does not depend on the others.
 type Cholesky struct {
 	encoded func() *matrix[float64]
-	peers   ranks
+	peers   *cluster.Group
 	threads int
 
 	mutex  sync.Mutex

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -15,7 +16,7 @@ type countScale struct {
 }
 
 // findCounts lets the float32 tiles use bytes, if the rows allow it. The space then serves no other rows. It is collective.
-func (s *space) findCounts(rows []data.Row, peers ranks) {
+func (s *space) findCounts(rows []data.Row, peers *cluster.Group) {
 	if s.Kind != RBF || s.layout != sparse || s.features > simd.MostCountFeatures {
 		return
 	}

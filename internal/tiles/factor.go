@@ -33,7 +33,7 @@ func (g *Gram) prepareFactors(threads int) {
 		m.encode(g.space, evenSample(g.Rows, SampledRows), nil)
 		return m
 	}
-	g.Cholesky = &Cholesky{encoded: g.double, peers: g.peers, threads: threads}
+	g.Cholesky = &Cholesky{encoded: g.double, peers: g.Peers, threads: threads}
 	g.Sample = &Cholesky{encoded: sync.OnceValue(sample), threads: 1}
 	g.Centred = sync.OnceValue(g.allCentre)
 }
@@ -107,7 +107,7 @@ func (g *Gram) allCentre() CentredRows {
 		}
 		deviations[s.features]++
 	}
-	g.peers.AllReduceVector(deviations)
+	g.Peers.AllReduceVector(deviations)
 	centre := make([]float64, s.features)
 	for f, mean := range s.fullMeans {
 		if math.Abs(mean) > farOffset*math.Sqrt(deviations[f]/deviations[s.features]) {
@@ -133,15 +133,15 @@ func (g *Gram) allCentre() CentredRows {
 func (g *Gram) AllLinearProducts(ctx context.Context, dst []float64, rows []int32, weights []float64) float64 {
 	m := g.double()
 	sums, size := sumExactly(parallel.From(ctx), m, rows, weights), floats.Norm(weights, 1)
-	w, factor := g.peers.allReduceExactly(sums), asFactor(m, m.values)
+	w, factor := allReduceExactly(g.Peers, sums), asFactor(m, m.values)
 	parallel.From(ctx).Ranges(len(rows), 8*rowsPerTask, func(from, to int) { factor.Times(dst[from:to], rows[from:to], w) })
 
 	const epsilon = 0x1p-52
-	g.peers.AllReduceSum(&size)
+	g.Peers.AllReduceSum(&size)
 	terms := floats.Norm(w, 2) * math.Sqrt(m.largestNorm) // the most that those of a dot product can sum to
 	if epsilon*terms > negligibleError {
 		terms = largestTerms(m, rows, w)
-		g.peers.AllReduceMax(&terms)
+		g.Peers.AllReduceMax(&terms)
 	}
 	return epsilon * (4*terms + 64*epsilon*size*m.largestNorm)
 }

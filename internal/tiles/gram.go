@@ -6,31 +6,34 @@ import (
 	"sync"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
 // A Gram is the kernel matrix of a list of rows, which is never formed. Any number of sources may use it at once.
 type Gram struct {
-	Rows []data.Row
+	Rows  []data.Row
+	Peers *cluster.Group // the ranks that have the other rows, or nil
 	factors
 
 	space         *space
 	sensitivities []float64 // by row
-	peers         ranks
+	engines       sync.Pool // for Values
 	single        func() *matrix[float32]
 	double        func() *matrix[float64]
 }
 
 // NewGram prepares valid rows, which must not change afterwards. It is collective.
 func NewGram(ctx context.Context, k Kernel, rows []data.Row, tier simd.Tier) (*Gram, error) {
-	pool, peers := parallel.From(ctx), ranksOf(ctx)
+	pool, peers := parallel.From(ctx), cluster.RowGroup(ctx)
 	s := newSpace(k, rows, tier, pool, peers)
 	s.findCounts(rows, peers)
-	if simd.GridIsFaster(tier) && !peers.areSeveral() {
+	if simd.GridIsFaster(tier) && peers == nil {
 		s.findGrid(rows, pool)
 	}
-	g := &Gram{Rows: rows, space: s, peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
+	g := &Gram{Rows: rows, space: s, Peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
+	g.engines.New = func() any { return new(engine[float64]) }
 	g.sensitivities = make([]float64, len(rows))
 	for r, norm := range s.norms {
 		g.sensitivities[r] = s.sensitivity(norm)
@@ -86,4 +89,16 @@ func CountTo(numbers []int32, n int) []int32 {
 		numbers = append(numbers, int32(len(numbers)))
 	}
 	return numbers
+}
+
+// Value returns K(a, b) of two rows, from the definition.
+func (g *Gram) Value(a, b int32) float64 { return g.space.Eval(g.Rows[a], g.Rows[b]) }
+
+// Values sets dst[i·len(columns) + j] to K(rows[i], columns[j]), in float64. The columns are packed, so they should be the fewer.
+func (g *Gram) Values(ctx context.Context, dst []float64, rows, columns []int32) error {
+	e, width := g.engines.Get().(*engine[float64]), len(columns)
+	defer g.engines.Put(e)
+	e.matrix = g.double()
+	e.pack(ctx, e.matrix, columns)
+	return e.store(ctx, rows, func(i int) []float64 { return dst[i*width:][:width] })
 }

@@ -43,7 +43,7 @@ func TestOnlyRowsOnAGridGoIntoIntegers(t *testing.T) {
 		"another kernel":    {testKernels[3], pixels(100, 1e7), false},
 	} {
 		for _, tier := range simd.Supported() {
-			s := newSpace(c.kernel, c.rows, tier, nil, ranks{})
+			s := newSpace(c.kernel, c.rows, tier, nil, nil)
 			s.findGrid(c.rows, nil)
 			if got := onGrid[float32](s); got != c.want {
 				t.Fatalf("%s: on a grid %v, want %v", name, got, c.want)

@@ -14,9 +14,9 @@ type Product struct {
 	columns       []int32
 }
 
-// NewProduct takes rows of the Gram.
-func NewProduct(ctx context.Context, g *Gram, rows []int32, cacheBytes int) *Product {
-	source := new(Sources).Open(ctx, g, Request{Rows: rows, CacheBytes: cacheBytes, Repeats: true}, false)
+// Product takes rows of the Gram. It ends the use of the last source.
+func (s *Sources) Product(ctx context.Context, g *Gram, rows []int32, cacheBytes int) *Product {
+	source := s.Open(ctx, g, Request{Rows: rows, CacheBytes: cacheBytes, Repeats: true}, false)
 	return &Product{source: source, sums: make([]float64, len(rows))}
 }
 

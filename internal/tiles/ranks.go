@@ -11,13 +11,6 @@ import (
 	"github.com/alfpgm/alsvm/internal/workset"
 )
 
-// ranks are those among which a Gram's rows are spread. The zero value is this rank alone.
-type ranks struct{ *cluster.Group }
-
-func ranksOf(ctx context.Context) ranks { return ranks{cluster.RowGroup(ctx)} }
-
-func (r ranks) areSeveral() bool { return r.Group != nil }
-
 // A delivery is some of one rank's columns.
 type delivery struct {
 	rows    []data.Row
@@ -87,12 +80,12 @@ func (s *spread[T]) addInFloat64(ctx context.Context, sums []float64, rows, colu
 // allGatherColumns visits the columns of all ranks. They come a few at a time, so no rank holds many.
 func (s *spread[T]) allGatherColumns(positions []int32, weights []float64, use func(delivery) error) error {
 	const leastPerRank = 128
-	peers, columns := s.gram.peers, s.columnsAt(positions)
+	peers, columns := s.gram.Peers, s.columnsAt(positions)
 	for more := true; more; {
 		count := min(max(columnsPerBatch/peers.Size(), leastPerRank), len(columns))
 		s.mine = delivery{s.gram.appendRows(s.mine.rows[:0], columns[:count]), weights[:count], count < len(columns)}
 		all := delivery{rows: s.all.rows[:0], weights: s.all.weights[:0]}
-		for _, part := range s.deliveries.AllGather(peers.Group, s.mine, codeDelivery) {
+		for _, part := range s.deliveries.AllGather(peers, s.mine, codeDelivery) {
 			all = delivery{append(all.rows, part.rows...), append(all.weights, part.weights...), all.more || part.more}
 		}
 		s.all, columns, weights, more = all, columns[count:], weights[count:], all.more
@@ -127,8 +120,8 @@ func (t *transient[T]) block(ctx context.Context, s *space, rows []data.Row, b *
 }
 
 // allReduceFeatures makes s number the features of all ranks, and adds up their counts and sums.
-func (r ranks) allReduceFeatures(s *space, counts, sums []float64) (allCounts, allSums []float64) {
-	if !r.areSeveral() {
+func allReduceFeatures(r *cluster.Group, s *space, counts, sums []float64) (allCounts, allSums []float64) {
+	if r == nil {
 		return counts, sums
 	}
 	code := func(c *wire.Codec, t *[2]data.Row) {
@@ -136,7 +129,7 @@ func (r ranks) allReduceFeatures(s *space, counts, sums []float64) (allCounts, a
 		rowcode.Row(c, &t[1])
 	}
 	indices := s.indices()
-	total := cluster.AllReduce(r.Group, [2]data.Row{{Indices: indices, Values: counts}, {Indices: indices, Values: sums}}, code, code, func(all [][2]data.Row) (total [2]data.Row) {
+	total := cluster.AllReduce(r, [2]data.Row{{Indices: indices, Values: counts}, {Indices: indices, Values: sums}}, code, code, func(all [][2]data.Row) (total [2]data.Row) {
 		union, rows := new(space), make([]data.Row, len(all))
 		for rank := range all {
 			rows[rank] = all[rank][0]

@@ -33,7 +33,7 @@ func (c *Cholesky) allChoosePivots(ctx context.Context, a Approximation) (pivots
 		return pivots{}, c.peers.Err()
 	}
 	var err error
-	p := cluster.AllReduce(c.peers.Group, c.draw(a, space), codeCandidates, codePivots, func(all [][]candidate) (p pivots) {
+	p := cluster.AllReduce(c.peers, c.draw(a, space), codeCandidates, codePivots, func(all [][]candidate) (p pivots) {
 		p, err = c.choosePivots(ctx, slices.Concat(all...), space)
 		return p
 	})
@@ -41,12 +41,12 @@ func (c *Cholesky) allChoosePivots(ctx context.Context, a Approximation) (pivots
 }
 
 // allReduceExactly returns the sums over all ranks, rounded once.
-func (r ranks) allReduceExactly(mine []exactsum.Sum) []float64 {
+func allReduceExactly(r *cluster.Group, mine []exactsum.Sum) []float64 {
 	code := wire.List(func(c *wire.Codec, s *exactsum.Sum) {
 		wire.Float(c, &s.High)
 		wire.Float(c, &s.Low)
 	})
-	return cluster.AllReduce(r.Group, mine, code, wire.Floats, func(all [][]exactsum.Sum) []float64 {
+	return cluster.AllReduce(r, mine, code, wire.Floats, func(all [][]exactsum.Sum) []float64 {
 		totals := make([]float64, len(mine))
 		for f := range totals {
 			var total exactsum.Sum

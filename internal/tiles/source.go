@@ -10,7 +10,7 @@ import (
 // A Source gives one dual the kernel values among its rows, which it names by position.
 // Where the rows lie on several ranks, the three sums are collective.
 type Source interface {
-	// Block fills the Hessian of b, in float64 if b needs that.
+	// Block fills the Hessian of b, in float64 if b needs that. In float32 it may leave out what a [simd.Symmetric] matrix lacks.
 	Block(ctx context.Context, set []int32, b *workset.Block) error
 	// Add adds Σⱼ weights[j]·K(first+i, columns[j]) to each sums[i].
 	Add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error
@@ -53,9 +53,6 @@ type sources[T simd.Float] struct {
 	spread   spread[T]
 }
 
-// ForOwnSolver says whether blocks go straight to a [workset.Solver], which reads only the lower triangle of one in float32.
-func (s *Sources) ForOwnSolver(straight bool) { s.view.forOwnSolver = straight }
-
 // Open returns the quickest source for the request. It ends the use of the last one.
 func (s *Sources) Open(ctx context.Context, g *Gram, r Request, inFloat32 bool) Source {
 	s.view.reset(g, r.Rows, inFloat32)
@@ -68,7 +65,7 @@ func (s *Sources) Open(ctx context.Context, g *Gram, r Request, inFloat32 bool) 
 func (s *sources[T]) choose(ctx context.Context, v *view, encoded func() *matrix[T], r Request) Source {
 	base := s.streamed.open(v, encoded)
 	switch lines := cachedLines[T](v.gram.space, r); {
-	case v.gram.peers.areSeveral():
+	case v.gram.Peers != nil:
 		return s.spread.open(base)
 	case v.gram.space.isLinear():
 		return s.linear.open(base)

@@ -121,27 +121,22 @@ func TestClassPairsShareValuesWithoutChangingThem(t *testing.T) {
 	}
 }
 
-func TestABlockForTheOwnSolverHasItsLowerTriangle(t *testing.T) {
+func TestABlockInFloat32HasItsLowerTriangle(t *testing.T) {
 	const n = 150
 	random := rand.New(rand.NewPCG(5, 6))
 	for _, density := range []float64{1, 0.2} {
 		g := mustGram(t, testKernels[0], synthetic.Gaussian(random, n, 200, density))
 		for _, cacheBytes := range []int{0, 1 << 20} {
-			form := func(straight bool) ([]float32, int) {
-				var sources Sources
-				sources.ForOwnSolver(straight)
-				b, all := &workset.Block{X: make([]float64, n)}, CountTo(nil, n)
-				if err := sources.Open(t.Context(), g, Request{Rows: all, CacheBytes: cacheBytes}, true).Block(t.Context(), all, b); err != nil {
-					t.Fatal(err)
-				}
-				return workset.Hessian[float32](b)
+			b, all := &workset.Block{X: make([]float64, n)}, CountTo(nil, n)
+			if err := new(Sources).Open(t.Context(), g, Request{Rows: all, CacheBytes: cacheBytes}, true).Block(t.Context(), all, b); err != nil {
+				t.Fatal(err)
 			}
-			whole, stride := form(false)
-			lower, _ := form(true)
+			values, stride := workset.Hessian[float32](b)
 			for i := range n {
-				end := min(simd.BandEnd(i), n)
-				if !slices.Equal(lower[i*stride:][:end], whole[i*stride:][:end]) || math.Abs(float64(whole[i*stride+n-1])-g.space.Eval(g.Rows[i], g.Rows[n-1])) > 1e-5 {
-					t.Fatalf("density %v, cache %d: row %d is wrong", density, cacheBytes, i)
+				for j := range min(simd.BandEnd(i), n) {
+					if !(math.Abs(float64(values[i*stride+j])-g.Value(int32(i), int32(j))) <= 32*0x1p-24*g.LargestSensitivity()) {
+						t.Fatalf("density %v, cache %d: entry %d, %d is wrong", density, cacheBytes, i, j)
+					}
 				}
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -58,7 +59,7 @@ const (
 )
 
 // newSpace is collective: all ranks get the same space.
-func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, peers ranks) *space {
+func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, peers *cluster.Group) *space {
 	s := &space{Kernel: k, form: k.tileForm(), tier: tier}
 	if k.Kind == Opaque {
 		s.layout, s.cost, s.norms = pairwise, math.Inf(1), make([]float64, len(rows))
@@ -79,7 +80,7 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, pe
 			}
 		}
 	}
-	counts, sums = peers.allReduceFeatures(s, counts, sums)
+	counts, sums = allReduceFeatures(peers, s, counts, sums)
 	total := float64(max(peers.AllReduceCount(len(rows)), 1))
 	s.chooseLayout(counts, total)
 	if s.layout == dense && k.Kind == RBF {

@@ -34,15 +34,12 @@ func (s *streamed[T]) ready() *engine[T] {
 // tooCoarse reports whether the block needs more precision than T has.
 func (s *streamed[T]) tooCoarse(b *workset.Block) bool { return b.NeedsFloat64 && s.inFloat32() }
 
-// lowerOnly reports whether a block of T needs only its lower triangle.
-func (s *streamed[T]) lowerOnly() bool { return s.forOwnSolver && s.inFloat32() }
-
 func (s *streamed[T]) Block(ctx context.Context, set []int32, b *workset.Block) error {
 	if s.tooCoarse(b) {
 		s.exact.matrix = s.gram.double()
 		return s.exact.block(ctx, s.rowsAt(set), b, false)
 	}
-	return s.ready().block(ctx, s.rowsAt(set), b, s.lowerOnly())
+	return s.ready().block(ctx, s.rowsAt(set), b, s.inFloat32())
 }
 
 func (s *streamed[T]) Add(ctx context.Context, sums []float64, first int, columns []int32, weights []float64) error {

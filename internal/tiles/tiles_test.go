@@ -51,7 +51,7 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 			for _, l := range []layout{dense, sparse, inverted, pairwise} {
 				t.Run(fmt.Sprint(tier, "/", k.Kind, "/", l), func(t *testing.T) {
 					rows := synthetic.Gaussian(random, 131, 11, map[bool]float64{true: 0.9, false: 0.25}[l == dense])
-					s := newSpace(k, rows, tier, nil, ranks{})
+					s := newSpace(k, rows, tier, nil, nil)
 					s.layout = l
 					compareTiles[float32](t, s, rows, random, 0x1p-24)
 					compareTiles[float64](t, s, rows, random, 0x1p-53)
@@ -64,7 +64,7 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 func TestLongRowsAreInvertedInParts(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	rows := synthetic.Gaussian(random, 20, 5*len(matches[float32]{}), 0.4)
-	s := newSpace(testKernels[2], rows, simd.Portable, nil, ranks{})
+	s := newSpace(testKernels[2], rows, simd.Portable, nil, nil)
 	s.layout = inverted
 	compareTiles[float64](t, s, rows, random, 0x1p-53)
 }
@@ -80,7 +80,7 @@ func TestTextKeepsItsCommonWordsInPanels(t *testing.T) {
 	}
 	for _, tier := range simd.Supported() {
 		for _, k := range testKernels {
-			s, want := newSpace(k, rows, tier, nil, ranks{}), commonWords
+			s, want := newSpace(k, rows, tier, nil, nil), commonWords
 			if tier == simd.Portable || k.Kind == Linear {
 				want = 0
 			}
@@ -145,11 +145,11 @@ func TestLayoutFollowsTheData(t *testing.T) {
 		"dense": {synthetic.Gaussian(random, 50, 20, 0.9), dense}, "sparse": {synthetic.Gaussian(random, 200, 100, 0.1), sparse},
 		"text": {synthetic.Gaussian(random, 500, 2000, 0.005), inverted}, "far from 0": {offset, dense}, "huge range": {spread, pairwise},
 	} {
-		if got := newSpace(testKernels[0], c.rows, simd.Portable, nil, ranks{}).layout; got != c.want {
+		if got := newSpace(testKernels[0], c.rows, simd.Portable, nil, nil).layout; got != c.want {
 			t.Errorf("%s: layout %d, want %d", name, got, c.want)
 		}
 	}
-	s := newSpace(testKernels[0], []data.Row{{Indices: []int32{1, 2000000000}, Values: []float64{1, 1}}}, simd.Portable, nil, ranks{})
+	s := newSpace(testKernels[0], []data.Row{{Indices: []int32{1, 2000000000}, Values: []float64{1, 1}}}, simd.Portable, nil, nil)
 	if s.features != 2 || s.table != nil || s.feature(2000000000) != 1 || s.feature(7) != -1 {
 		t.Errorf("a large index made %d features and a table of %d", s.features, len(s.table))
 	}
@@ -179,7 +179,7 @@ func TestManySparseRowsAreEncodedAsFewAre(t *testing.T) {
 	rows := synthetic.Gaussian(rand.New(rand.NewPCG(1, 2)), manyRows, 20, 0.1)
 	for _, last := range []float64{1, 0} { // a stored zero is left out
 		rows[len(rows)-1] = data.Row{Indices: []int32{0}, Values: []float64{last}}
-		s := newSpace(Kernel{Kind: RBF, Gamma: 0.5}, rows, simd.Portable, nil, ranks{})
+		s := newSpace(Kernel{Kind: RBF, Gamma: 0.5}, rows, simd.Portable, nil, nil)
 		var alone, shared matrix[float32]
 		alone.encode(s, rows, nil)
 		shared.encode(s, rows, pool)

@@ -14,8 +14,6 @@ type view struct {
 	gram *Gram
 	rows []int32 // position → row of the Gram
 
-	forOwnSolver bool // see [Sources.ForOwnSolver]
-
 	pickedRows, pickedColumns []int32
 
 	exact engine[float64]

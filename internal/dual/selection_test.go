@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/alfpgm/alsvm/internal/simd"
 )
 
 func TestGatherKeepsTheLowestKeys(t *testing.T) {
@@ -24,7 +26,7 @@ func TestGatherKeepsTheLowestKeys(t *testing.T) {
 				want = append(want, -product[p])
 			}
 		}
-		for _, c := range lowestKeys(s.gather(nil, product, offset, -1, 0, count), count) {
+		for _, c := range lowestKeys(s.gather(simd.Portable, nil, product, offset, -1, 0, count), count) {
 			if s.taken[c.place] || c.key != -product[c.place] {
 				t.Fatalf("%+v is taken, or has another's key", c)
 			}
