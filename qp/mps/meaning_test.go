@@ -3,6 +3,7 @@ package mps_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -123,6 +124,19 @@ func TestFilesWithTwoMeaningsAreRefused(t *testing.T) {
 	} {
 		if _, err := readLines(text); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%s: error %v, want %s", text, err, want)
+		}
+	}
+}
+
+func TestNamesKeepTheirEncoding(t *testing.T) {
+	const file = "\\ \xff\nMinimize\n caf\xe9 + caf\xe8\nEnd\n"
+	f, err := mps.Read(strings.NewReader(file), mps.Settings{Encoding: "windows-1252"})
+	if err != nil || !slices.Equal(f.ColumnNames, []string{"café", "cafè"}) {
+		t.Errorf("read %v, %v", f, err)
+	}
+	for _, encoding := range []string{"", "shift_jis"} { // the second would make one name of the two
+		if _, err := mps.Read(strings.NewReader(file), mps.Settings{Encoding: encoding}); err == nil || !strings.Contains(err.Error(), "line 3: some bytes do not fit") {
+			t.Errorf("%q gives %v", encoding, err)
 		}
 	}
 }

@@ -2,6 +2,7 @@
 package mps
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"strings"
@@ -63,6 +64,9 @@ func Read(r io.Reader, settings Settings) (*File, error) {
 			break
 		} else if err != nil {
 			return nil, err
+		}
+		if content, _, _ := bytes.Cut(line, []byte{'\\'}); !source.Fits(content) && content[0] != '*' { // a comment may hold anything
+			return nil, &text.Error{Line: source.Lines(), Err: text.ErrMisfit}
 		}
 		lines = append(lines, strings.TrimRight(string(line), " \t\x1a"))
 	}

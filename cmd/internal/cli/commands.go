@@ -30,7 +30,7 @@ var commands = []command{
 	{"export", "MODEL PLAIN [RANGE]", "Write a model and its scaling for LIBSVM", exportHelp, export, false},
 	{"encode", "DATA MODEL [OUT]", "Write rows as a model sees them, in LIBSVM's format", encodeHelp, encode, false},
 	{"scale", "DATA", "Scale the features to a range", scaleHelp, scale, false},
-	{"qp", "FILE", "Solve a quadratic or linear program", qpHelp, adaptQP, false},
+	{"qp", "FILE", "Solve a quadratic or linear program", qpHelp, solveQP, false},
 	{"version", "", "Print the version and the SIMD tier", versionHelp, version, true},
 }
 
@@ -47,9 +47,7 @@ func dispatch(ctx context.Context, program string, commands []command, arguments
 		arguments = []string{"version"}
 	}
 	for _, c := range commands {
-		f := newFlags(c.name, c.files, c.help)
-		f.command.Short = c.summary
-		f.bind(c.declare(f))
+		f := newFlags(c)
 		root.AddCommand(f.command)
 		if len(arguments) > 0 && arguments[0] == c.name && f.respell != nil {
 			arguments = append([]string{c.name}, f.respell(arguments[1:])...)

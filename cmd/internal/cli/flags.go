@@ -19,21 +19,16 @@ type flags struct {
 	*pflag.FlagSet
 	command *cobra.Command
 	respell func(arguments []string) []string // if set, it rewrites forms that pflag has no way to say
-	files   []string
 	threads int
 }
 
 const maxThreads = 1024
 
-func newFlags(name, files, help string) *flags {
-	f := &flags{command: &cobra.Command{Use: name + " [flags] " + files, Long: help}, files: strings.Fields(files)}
+func newFlags(c command) *flags {
+	f := &flags{command: &cobra.Command{Use: c.name + " [flags] " + c.files, Short: c.summary, Long: c.help}}
 	f.FlagSet = f.command.Flags()
 	f.SortFlags = false
-	return f
-}
-
-// bind completes the command, once all flags are declared.
-func (f *flags) bind(run action) {
+	run := c.declare(f)
 	f.VisitAll(func(flag *pflag.Flag) {
 		if choice, ok := flag.Value.(*choice); ok {
 			f.suggest(flag.Name, choice.names...)
@@ -43,10 +38,8 @@ func (f *flags) bind(run action) {
 		flag.Value, flag.DefValue = decimal{flag.Value}, strings.Trim(flag.DefValue, "[]")
 	})
 	f.command.RunE = func(command *cobra.Command, given []string) error {
-		files, usage := f.files, command.UseLine()
+		files, usage := strings.Fields(c.files), command.UseLine()
 		switch {
-		case command.DisableFlagParsing:
-			return run(command.Context(), given)
 		case len(given) > len(files):
 			return fmt.Errorf("unexpected argument %q; usage: %s", given[len(files)], usage)
 		case len(given) < len(files) && !strings.HasPrefix(files[len(given)], "["):
@@ -60,6 +53,7 @@ func (f *flags) bind(run action) {
 		}
 		return run(command.Context(), append(given, make([]string, len(files)-len(given))...))
 	}
+	return f
 }
 
 // suggest has the shell complete a flag with the words, and not with files. Only the first call for a flag counts.

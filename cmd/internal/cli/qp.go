@@ -17,8 +17,15 @@ may be packed. An infeasible problem gets the smallest shift of its rows, and an
 one a direction. The exit code is 3 after a limit or a stall, 4 if infeasible and 5 if unbounded.
 "-" is standard input.`
 
-func solveQP(ctx context.Context, arguments []string) error {
-	f, settings := newFlags("qp", "FILE", qpHelp), qp.Settings{}
+type qpOptions struct {
+	settings          qp.Settings
+	reading           mps.Settings
+	multipliers, json bool
+}
+
+func solveQP(f *flags) action {
+	o := new(qpOptions)
+	settings := &o.settings
 	inner := choice{names: []string{qp.Auto.String(), qp.FPGM.String(), qp.CG.String(), qp.Newton.String()}}
 	f.Var((*positive)(&settings.Tolerance), "eps", "absolute tolerance `E` on both residuals and the gap; without it, the tolerance has no units")
 	f.Var((*positive)(&settings.RelativeTolerance), "eps-relative", "also accept a measure that is at most `E` times the terms that it sums")
@@ -26,14 +33,18 @@ func solveQP(ctx context.Context, arguments []string) error {
 	f.Var((*duration)(&settings.TimeLimit), "time-limit", "stop after `TIME`, such as 60s or 5m")
 	f.Var(&inner, "inner", "inner `SOLVER`: auto, fpgm, cg or newton")
 	f.addThreads()
-	relax := f.Bool("relax", false, "treat integer variables as continuous")
-	multipliers := f.Bool("multipliers", false, "also list the rows' activities, and the multipliers of rows and bounds")
-	asJSON := f.Bool("json", false, "print one JSON object")
-	files, err := f.parse(arguments)
-	if err != nil {
-		return err
+	f.addEncoding(&o.reading.Encoding)
+	f.BoolVar(&o.reading.Relax, "relax", false, "treat integer variables as continuous")
+	f.BoolVar(&o.multipliers, "multipliers", false, "also list the rows' activities, and the multipliers of rows and bounds")
+	f.BoolVar(&o.json, "json", false, "print one JSON object")
+	return func(ctx context.Context, files []string) error {
+		settings.Inner, settings.Threads = qp.Inner(inner.chosen), f.threads
+		return o.run(ctx, files)
 	}
-	file, err := readInput(files[0], func(r io.Reader) (*mps.File, error) { return mps.Read(r, mps.Settings{Relax: *relax}) })
+}
+
+func (o *qpOptions) run(ctx context.Context, files []string) error {
+	file, err := readInput(files[0], func(r io.Reader) (*mps.File, error) { return mps.Read(r, o.reading) })
 	if errors.Is(err, mps.ErrInteger) {
 		return fmt.Errorf("%w; --relax drops the integrality", err)
 	} else if err != nil {
@@ -43,8 +54,7 @@ func solveQP(ctx context.Context, arguments []string) error {
 		warnf("%s: %w", displayName(files[0]), warning)
 	}
 
-	line := newStatusLine(false)
-	settings.Inner, settings.Threads = qp.Inner(inner.chosen), f.threads
+	line, settings := newStatusLine(false), o.settings
 	if line != nil {
 		settings.Progress = func(p qp.Progress) {
 			line.show(func() string {
@@ -61,12 +71,12 @@ func solveQP(ctx context.Context, arguments []string) error {
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", displayName(files[0]), err)
 	}
-	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), multipliers: *multipliers}
+	report := qpReport{Result: result, file: file, seconds: time.Since(start).Seconds(), multipliers: o.multipliers}
 	if file.Maximise {
 		result.Objective = 0 - result.Objective
 	}
 	write := report.writeText
-	if *asJSON {
+	if o.json {
 		write = report.writeJSON
 	}
 	if err := printOutput(ctx, write); err != nil {

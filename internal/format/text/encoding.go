@@ -43,13 +43,18 @@ func NewDataReader(source io.Reader, encoding string) (*Reader, error) {
 	return r, nil
 }
 
-// TextLine is [Reader.Line], but refuses bytes that do not fit the encoding. A decoder has put U+FFFD for them.
+// TextLine is [Reader.Line], but refuses bytes that do not fit the encoding.
 func (r *Reader) TextLine() ([]byte, error) {
 	line, err := r.Line()
-	if !utf8.Valid(line) || r.decoded && bytes.Contains(line, []byte("\ufffd")) {
+	if !r.Fits(line) {
 		return nil, &Error{Line: r.lines, Err: ErrMisfit}
 	}
 	return line, err
+}
+
+// Fits reports whether text that was read fits the encoding. A decoder has put U+FFFD for bytes that do not.
+func (r *Reader) Fits(text []byte) bool {
+	return utf8.Valid(text) && (!r.decoded || !bytes.Contains(text, []byte("\ufffd")))
 }
 
 // ErrMisfit is the cause of an [Error] for bytes that do not fit the encoding.
