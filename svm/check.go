@@ -11,7 +11,6 @@ import (
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/text"
-	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/setting"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
@@ -26,7 +25,7 @@ func (s Settings) checkCall(ctx context.Context, set *data.Set) error {
 		return err
 	}
 	for _, label := range slices.Sorted(maps.Keys(s.ClassWeights)) {
-		if !cluster.RowGroup(ctx).AllReduceAny(slices.Contains(set.Labels, label)) {
+		if !allFindLabel(ctx, set, label) {
 			return diag.New("absent-class", "a weight is given for the class %s, but no row has that label; correct %v", text.Show(set.Schema.LabelName(label)), setting.ClassWeights)
 		}
 	}

@@ -80,14 +80,6 @@ func describeFunction(k func(x, z data.Row) float64, rows []data.Row) string {
 	return fmt.Sprintf("kernel function %08x", hash.Sum32())
 }
 
-// lineOf is where a row stands among those of all ranks.
-func lineOf(set *data.Set, row int) int {
-	if len(set.Lines) == len(set.Rows) {
-		return set.Lines[row]
-	}
-	return row + 1
-}
-
 // fingerprint is a sum over the rows, so it does not depend on how they are spread.
 func fingerprint(set *data.Set) (sum uint64) {
 	for i, row := range set.Rows {

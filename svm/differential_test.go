@@ -28,22 +28,22 @@ import (
 func TestOddCasesAgainstLIBSVM(t *testing.T) {
 	program, folder := testenv.Need(t, "svm-train"), t.TempDir()
 	const noticeable = 50 * time.Millisecond
-	cases, patience := 40, 100*time.Millisecond
+	cases, timeout := 40, 100*time.Millisecond
 	if testenv.Long() {
 		cases = 300
 	}
 	if asked, err := strconv.Atoi(os.Getenv("ALSVM_CASES")); err == nil {
-		cases, patience = asked, 500*time.Millisecond
+		cases, timeout = asked, 500*time.Millisecond
 	}
 	for seed := range cases {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {
 			c := drawOddCase(uint64(seed))
 			c.settings.AsLIBSVM = true // LIBSVM refuses no model as noise
-			theirs, theirTime := c.trainWithLIBSVM(t, program, folder, patience)
+			theirs, theirTime := c.trainWithLIBSVM(t, program, folder, timeout)
 			start := time.Now()
 			ours, err := svm.Train(t.Context(), c.set, c.settings)
 			took := time.Since(start)
-			if theirTime >= patience && took > theirTime && testing.Verbose() {
+			if theirTime >= timeout && took > theirTime && testing.Verbose() {
 				_, theirTime = c.trainWithLIBSVM(t, program, folder, took)
 			}
 			if took > theirTime+noticeable {
@@ -61,8 +61,8 @@ func TestOddCasesAgainstLIBSVM(t *testing.T) {
 	}
 }
 
-// trainWithLIBSVM returns no model if LIBSVM refuses the case, saves numbers that are not finite, or takes longer than the patience.
-func (c oddCase) trainWithLIBSVM(t *testing.T, program, folder string, patience time.Duration) (*models.Model, time.Duration) {
+// trainWithLIBSVM returns no model if LIBSVM refuses the case, saves numbers that are not finite, or takes longer than the timeout.
+func (c oddCase) trainWithLIBSVM(t *testing.T, program, folder string, timeout time.Duration) (*models.Model, time.Duration) {
 	var content bytes.Buffer
 	dataPath, modelPath := filepath.Join(folder, "data"), filepath.Join(folder, "model")
 	if err := c.set.Write(&content); err != nil {
@@ -71,7 +71,7 @@ func (c oddCase) trainWithLIBSVM(t *testing.T, program, folder string, patience 
 	if err := os.WriteFile(dataPath, content.Bytes(), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), timeout)
 	defer cancel()
 	start := time.Now()
 	err := exec.CommandContext(ctx, program, append(c.flags(), "-q", dataPath, modelPath)...).Run()

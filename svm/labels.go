@@ -26,22 +26,22 @@ func checkLabelColumn(set *data.Set, t models.Type) error {
 	case t.IsRegressor() || len(schema.Classes) > 0:
 		return nil
 	}
-	if tally := tallyLabels(set.Labels); tally.looksContinuous() {
+	if counts := countLabels(set.Labels); counts.looksContinuous() {
 		return diag.New("label-kind", "the label column %v looks continuous, with %d different values such as %s in %d rows; use %v for regression, %v for another column, or %s if they are classes",
-			schema.Label, len(tally.rows), schema.LabelName(set.Labels[0]), tally.total, setting.EpsilonSVR, setting.Label, setting.Categorical.Column(schema.Label.Position))
+			schema.Label, len(counts.rows), schema.LabelName(set.Labels[0]), counts.total, setting.EpsilonSVR, setting.Label, setting.Categorical.Column(schema.Label.Position))
 	}
 	return nil
 }
 
-// A labelTally counts the rows of each label.
-type labelTally struct {
+// labelCounts has the rows of each label.
+type labelCounts struct {
 	rows  map[float64]int
 	total int
 	whole bool // all are whole numbers
 }
 
-func tallyLabels(labels []float64) labelTally {
-	t := labelTally{map[float64]int{}, len(labels), true}
+func countLabels(labels []float64) labelCounts {
+	t := labelCounts{map[float64]int{}, len(labels), true}
 	for _, label := range labels {
 		t.rows[label]++
 		t.whole = t.whole && label == math.Trunc(label)
@@ -50,14 +50,14 @@ func tallyLabels(labels []float64) labelTally {
 }
 
 // looksContinuous reports whether the labels are too many to be classes.
-func (t labelTally) looksContinuous() bool {
+func (t labelCounts) looksContinuous() bool {
 	count, rows := len(t.rows), t.total
 	return !t.whole && (count > 10 || count > 2 && 2*count > rows) || count > 20 && 5*count > rows || count > 200 && 20*count > rows || count > 8 && count == rows
 }
 
 // looksLikeCounts reports whether the labels are many whole numbers whose frequencies thin
 // out at an end, as those of an age or a count do. Numbered classes have no such tail.
-func (t labelTally) looksLikeCounts() bool {
+func (t labelCounts) looksLikeCounts() bool {
 	const mostClasses, thinTail = 10, 5 // the latter: times rarer than the mean
 	if len(t.rows) <= mostClasses {
 		return false
@@ -69,7 +69,7 @@ func (t labelTally) looksLikeCounts() bool {
 }
 
 // looksLikeAmounts reports whether the labels are years, or too few of each to be classes and not numbered as classes are.
-func (t labelTally) looksLikeAmounts() bool {
+func (t labelCounts) looksLikeAmounts() bool {
 	values := slices.Sorted(maps.Keys(t.rows))
 	count, first, last := len(values), values[0], values[len(values)-1]
 	areYears := count > 10 && first >= 1700 && last <= 2100
@@ -81,7 +81,7 @@ func findType(set *data.Set) models.Type {
 	if set.Schema != nil && set.Schema.Label.Position == 0 {
 		return models.OneClass
 	}
-	if tally := tallyLabels(set.Labels); (set.Schema == nil || len(set.Schema.Classes) == 0) && (tally.looksContinuous() || tally.looksLikeCounts() || tally.looksLikeAmounts()) {
+	if counts := countLabels(set.Labels); (set.Schema == nil || len(set.Schema.Classes) == 0) && (counts.looksContinuous() || counts.looksLikeCounts() || counts.looksLikeAmounts()) {
 		return models.EpsilonSVR
 	}
 	return models.CSVC
@@ -92,9 +92,9 @@ func labelAdvice(set *data.Set, t models.Type) []*diag.Message {
 	if set.Schema == nil || len(set.Schema.Classes) > 0 || !t.IsClassifier() {
 		return nil
 	}
-	tally := tallyLabels(set.Labels)
-	if !tally.looksLikeCounts() {
+	counts := countLabels(set.Labels)
+	if !counts.looksLikeCounts() {
 		return nil
 	}
-	return []*diag.Message{diag.New("label-kind", "the label column %v looks like counts or amounts, but each of its %d values is taken as a class; %v predicts it as a number", set.Schema.Label, len(tally.rows), setting.EpsilonSVR)}
+	return []*diag.Message{diag.New("label-kind", "the label column %v looks like counts or amounts, but each of its %d values is taken as a class; %v predicts it as a number", set.Schema.Label, len(counts.rows), setting.EpsilonSVR)}
 }

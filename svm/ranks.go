@@ -67,6 +67,14 @@ func (p *problem) useLabels(labels []float64) {
 	p.pairs = listPairs(p.classes, p.settings, nil)
 }
 
+// lineOf is where a row stands among those of all ranks.
+func lineOf(set *data.Set, row int) int {
+	if len(set.Lines) == len(set.Rows) {
+		return set.Lines[row]
+	}
+	return row + 1
+}
+
 // A sentRow is a row on its way to another rank.
 type sentRow struct {
 	class, line, origin int
@@ -156,6 +164,11 @@ func allReduceLargestIndex(ctx context.Context, rows []data.Row) float64 {
 	largest := largestIndex(rows)
 	cluster.RowGroup(ctx).AllReduceMax(&largest)
 	return largest
+}
+
+// allFindLabel reports whether a row of any rank has the label.
+func allFindLabel(ctx context.Context, set *data.Set, label float64) bool {
+	return cluster.RowGroup(ctx).AllReduceAny(slices.Contains(set.Labels, label))
 }
 
 // allMax returns the largest of the ranks' values.

@@ -67,23 +67,7 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 	if err := v.placeVectors(); err != nil {
 		return nil, err
 	}
-	result, condition := new(Verification), v.condition()
-	members := make([][]*point, max(len(model.Labels), 2))
-	for i := range v.points {
-		members[v.points[i].class] = append(members[v.points[i].class], &v.points[i])
-	}
-	v.eachPair(func(pair, i, j int) {
-		a := audit{settings: settings, rho: model.Rho[pair], condition: condition, isLinear: model.Kernel.Type == kernel.Linear}
-		for _, p := range members[i] {
-			a.entries = append(a.entries, p.entry(j-1, 1))
-		}
-		for _, p := range members[j] {
-			a.entries = append(a.entries, p.entry(i, -1))
-		}
-		a.run()
-		result.include(a.Certificate)
-		result.Infeasibility = max(result.Infeasibility, a.infeasibility)
-	})
+	result := v.audit()
 	result.Feasible = result.Infeasibility <= 10*atBound
 	result.Converged = result.Feasible && result.Violation <= settings.tolerance()
 	return result, nil
@@ -91,8 +75,9 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 
 type verifier struct {
 	*problem
-	model  *models.Model
-	points []point
+	model   *models.Model
+	points  []point
+	ofModel pairs // with the classes in its order, and points for members
 }
 
 // A point is all rows with the same features and class. The model cannot tell them apart.
@@ -108,18 +93,24 @@ type point struct {
 // A copyOf is the rows of a point that have one target.
 type copyOf struct{ target, bound float64 }
 
-func (p *point) entry(column int, sign float64) entry {
-	return entry{copies: p.copies, sign: sign, decision: p.decisions[column], length: p.length, coefficients: p.coefficients[column]}
-}
-
-func (v *verifier) eachPair(visit func(pair, i, j int)) {
-	for pair, i, j := 0, 0, 1; pair < len(v.model.Rho); pair++ {
-		visit(pair, i, j)
-		j++
-		if j == len(v.model.Labels) {
-			i, j = i+1, i+2
+// audit sums up the audits of the model's decision functions.
+func (v *verifier) audit() *Verification {
+	result, condition := new(Verification), v.condition()
+	for p := range v.ofModel.all {
+		a := audit{settings: v.settings, rho: v.model.Rho[p.number], condition: condition, isLinear: v.kernel.Type == kernel.Linear}
+		for _, member := range v.ofModel.appendRows(nil, p) {
+			point := &v.points[member]
+			column, sign := p.column(point.class), 1.0
+			if point.class == p.negative {
+				sign = -1
+			}
+			a.entries = append(a.entries, entry{point.copies, sign, point.decisions[column], point.length, point.coefficients[column]})
 		}
+		a.run()
+		result.include(a.Certificate)
+		result.Infeasibility = max(result.Infeasibility, a.infeasibility)
 	}
+	return result
 }
 
 func (v *verifier) findPoints(ctx context.Context) error {
@@ -135,12 +126,15 @@ func (v *verifier) findPoints(ctx context.Context) error {
 		}
 	}
 	v.merged = mergeEqualRows(set.Rows, classOf, parallel.From(ctx))
-	for _, row := range v.merged.first {
+	v.ofModel = pairs{count: len(v.model.Rho), members: make([][]int, max(len(v.model.Labels), 2))}
+	for i, row := range v.merged.first {
+		class := int(classOf[row])
+		v.ofModel.members[class] = append(v.ofModel.members[class], i)
 		length := math.Sqrt(math.Abs(v.kernel.Eval(set.Rows[row], set.Rows[row])))
 		if v.kernel.Type == kernel.Sigmoid { // which is not small for a short row, nor is its error
 			length = 1
 		}
-		v.points = append(v.points, point{class: int(classOf[row]), first: row, length: length, decisions: make([]float64, width), coefficients: make([]signedSums, width)})
+		v.points = append(v.points, point{class: class, first: row, length: length, decisions: make([]float64, width), coefficients: make([]signedSums, width)})
 	}
 	for row, r := range v.merged.ofRow {
 		p := &v.points[r]
@@ -179,15 +173,12 @@ func (v *verifier) decide(ctx context.Context) error {
 			return part.Locate(err)
 		}
 		for r := range part.Rows {
-			p := &v.points[from+r]
-			v.eachPair(func(pair, i, j int) {
-				switch p.class {
-				case i:
-					p.decisions[j-1] = predictions.Decisions.At(r, pair)
-				case j:
-					p.decisions[i] = predictions.Decisions.At(r, pair)
+			point := &v.points[from+r]
+			for p := range v.ofModel.all {
+				if point.class == p.positive || point.class == p.negative {
+					point.decisions[p.column(point.class)] = predictions.Decisions.At(r, p.number)
 				}
-			})
+			}
 		}
 	}
 	return nil

@@ -160,11 +160,11 @@ func (o *svmOptions) alternate(w workshop, trials []*trial, step func(*trial) (*
 }
 
 func (o *svmOptions) wantsRun(s series, rival bool) bool {
-	const patience = 3 // seconds, beyond which the noise of a start no longer matters
+	const enough = 3 // seconds, beyond which the noise of a start no longer matters
 	if len(s) == 0 {
 		return true
 	}
-	return !s[len(s)-1].over && (s.total() < o.fill.Seconds() || len(s) < o.runs && (!rival || s.total() < patience))
+	return !s[len(s)-1].over && (s.total() < o.fill.Seconds() || len(s) < o.runs && (!rival || s.total() < enough))
 }
 
 // runOneDAL leaves the limit and the repeats to the script, since its reading does not count.
