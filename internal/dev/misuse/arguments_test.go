@@ -27,6 +27,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/testenv"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/svm"
 	"github.com/alfpgm/alsvm/svm/golearn"
 	"github.com/alfpgm/alsvm/svm/heatmap"
@@ -81,6 +82,7 @@ func dataCalls(set *data.Set, path string) []call {
 		{(*data.Reader).Next, func() []any { return []any{must(read.NewReader(strings.NewReader(table)))} }},
 		with(data.NewRecordEncoder, set.Schema), with((*data.RecordEncoder).AppendRow, must(data.NewRecordEncoder(set.Schema)), data.Row{}, map[string]string{"x": "1", "sky": "sun"}),
 		with((*data.RowError).Error, fault), with((*data.RowError).Unwrap, fault), with((*data.TableError).Error, &data.TableError{Problems: []*diag.Message{diag.New("a", "a"), diag.New("b", "b")}}),
+		with((*data.TableError).Unwrap, &data.TableError{Problems: []*diag.Message{diag.New("a", "a")}}),
 		with(data.ScaleMethod.String, data.ScaleMixed), with(data.ScaleMethod.Fit, data.ScaleMixed, set), with(data.ScaleMethod.Fit, data.ScaleDefault, set), with(data.FitScaling, set, scaling.To),
 		with((*data.Scaling).Apply, scaling, set), with((*data.Scaling).Row, scaling, row), with((*data.Scaling).AppendRow, scaling, data.Row{}, row), with((*data.Scaling).Outsized, scaling),
 		with((*data.Scaling).Keeps, scaling, int32(1)), with((*data.Scaling).Label, scaling, 1.0), with((*data.Scaling).Write, scaling, new(bytes.Buffer)),
@@ -92,7 +94,10 @@ func dataCalls(set *data.Set, path string) []call {
 
 func kernelCalls(ctx context.Context, set *data.Set) []call {
 	k, rows, weights := kernel.Kernel{Gamma: 1}, set.Rows[:2], []data.Row{{Indices: []int32{0}, Values: []float64{1}}, {}}
+	machine, two := kernel.Machine{Kernel: k}, set.Subset([]int{0, 2})
+	dual := must(machine.Dual(ctx, two))
 	return []call{
+		with(kernel.Machine.Dual, machine, ctx, two), with(kernel.Machine.Decision, machine, dual, must(qp.Solve(ctx, dual, qp.Settings{}))),
 		with(kernel.ParseType, "rbf"), with(kernel.Type.String, kernel.Linear), with(kernel.Kernel.Validate, k), with(kernel.Kernel.Eval, k, rows[0], rows[1]),
 		with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Precomputed}, rows[0], rows[1]), with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Custom, Func: k.Eval}, rows[0], rows[1]),
 		with(kernel.Kernel.Tiles, k, ctx, rows), with(kernel.NewExpansion, ctx, k, rows, weights, 1),
