@@ -3,13 +3,10 @@ package factored
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/internal/alm"
-	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
 	"github.com/alfpgm/alsvm/internal/simd"
 	"github.com/alfpgm/alsvm/internal/workset"
@@ -43,29 +40,12 @@ type Problem struct {
 	Diagonal []float64
 }
 
-func (p Problem) validate() error {
-	if err := p.Whole.Validate(); err != nil {
-		return err
-	}
-	n := len(p.Rows)
-	if argument.NotNil("factor", p.Factor) != nil || n == 0 || len(p.X)/p.Groups%n != 0 || p.Diagonal != nil && len(p.Diagonal) != n {
-		return errors.New("factored: a factored problem needs a factor, rows that divide each group evenly, and a diagonal for all of them or none")
-	}
-	if slices.Min(p.Rows) < 0 {
-		return fmt.Errorf("factored: the factor has no row %d", slices.Min(p.Rows))
-	}
-	if at := slices.IndexFunc(p.Diagonal, func(d float64) bool { return !(d >= 0 && d <= math.MaxFloat64) }); at >= 0 {
-		return fmt.Errorf("factored: entry %d of the diagonal is %v", at, p.Diagonal[at])
-	}
-	return nil
-}
-
 // Solve minimises p by the proximal augmented Lagrangian method, with Newton's method on the
 // factor's columns inside. It takes some tens of steps, each linear in the rows. A round is an outer step.
 func Solve(ctx context.Context, p Problem, settings workset.Settings) (workset.Result, error) {
-	settings, err := settings.WithDefaults()
-	tier, tierErr := simd.Selected()
-	if err := errors.Join(err, tierErr, argument.NotNil("context", ctx), p.validate()); err != nil {
+	settings = settings.WithDefaults()
+	tier, err := simd.Selected()
+	if err != nil {
 		return workset.Result{}, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
@@ -105,9 +85,9 @@ const (
 	sigmaFall  = 4  // after an outer step,
 	sigmaLeap  = 16 // and after an easy one
 
-	sigmaRange       = 1e-6 // of the tolerance, below which σ does not fall
-	factoredPatience = 8    // outer steps
-	mostFailures     = 3
+	sigmaRange      = 1e-6 // of the tolerance, below which σ does not fall
+	stallOuterSteps = 8
+	mostFailures    = 3
 
 	manyFree  = 2        // times those of a vertex, from which it pays to look for one
 	tiltShare = 1.0 / 16 // of the tolerance
@@ -155,7 +135,7 @@ func (s *policy) Verdict(c *alm.Core) alm.Status {
 	n, tolerance := &s.newton, s.settings.Tolerance
 	s.result.Rounds, s.result.Steps, s.result.InnerSteps = c.OuterSteps, c.InnerSteps, workset.InnerSteps{Factored: c.InnerSteps}
 	s.result.Violation = c.Violation
-	s.settings.Report(s.result)
+	s.settings.Progress(s.result)
 	s.progress.Observe(c.OuterSteps, c.Violation, c.Proximal > s.leastSigma && n.fallen)
 	nearEnd := c.Violation <= tolerance/2 && (n.free <= n.mostFree || c.Proximal <= s.leastSigma)
 	switch {
@@ -168,7 +148,7 @@ func (s *policy) Verdict(c *alm.Core) alm.Status {
 	case n.late:
 		return alm.TimeLimit
 	}
-	if s.failures == mostFailures || math.IsNaN(c.Violation) || !n.finished || s.progress.Idle(c.OuterSteps) > factoredPatience {
+	if s.failures == mostFailures || math.IsNaN(c.Violation) || !n.finished || s.progress.Idle(c.OuterSteps) > stallOuterSteps {
 		return alm.Stalled
 	}
 	n.exact = nearEnd

@@ -26,18 +26,18 @@ type activeSet struct {
 	moved      []int32   // the variables of a step,
 	direction  []float64 // and their rates
 	steps      int
-	blurred    int // steps that rounding has spoilt
+	inexact    int // steps that rounding has spoilt
 }
 
 const (
 	activeStepsPerVariable = 20
-	mostBlurredSteps       = 16
+	mostInexactSteps       = 16
 )
 
 // solve moves b.X until its violation is within the tolerance or ctx ends, and returns the fall in the objective.
-func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, hessian *denseBlock[float64], tolerance float64) (fall float64) {
-	n, groups := len(b.X), slices.Max(b.Group)+1
-	hessian.Tier, a.Block, a.steps, a.blurred = tier, b, 0, 0
+func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, tolerance float64) (fall float64) {
+	n, groups, hessian := len(b.X), slices.Max(b.Group)+1, &b.double
+	hessian.Tier, a.Block, a.steps, a.inexact = tier, b, 0, 0
 	a.face.reset(hessian.Matrix, b.Group, groups)
 	vec.Zeros(hessian.Stride, &a.gradient)
 	a.start = append(a.start[:0], b.X...)
@@ -53,7 +53,7 @@ func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, hessian
 			}
 		}
 	}
-	for a.steps < activeStepsPerVariable*n && a.blurred < mostBlurredSteps && ctx.Err() == nil {
+	for a.steps < activeStepsPerVariable*n && a.inexact < mostInexactSteps && ctx.Err() == nil {
 		group, riser, faller := a.worstPair(groups, tolerance)
 		if group < 0 {
 			break
@@ -74,7 +74,7 @@ func (a *activeSet) solve(ctx context.Context, tier simd.Tier, b *Block, hessian
 			break // rounding hides the way down
 		} else if !(gain > 0) {
 			a.face.forget()
-			a.blurred += mostBlurredSteps / 2
+			a.inexact += mostInexactSteps / 2
 		}
 		fall += gain
 	}
@@ -199,7 +199,7 @@ func (a *activeSet) bringIn(entering int32) (gain float64) {
 		before := math.Abs(a.slope(entering))
 		length, blocked := a.move(least)
 		if !blocked && math.Abs(a.slope(entering)) > before/2 {
-			a.blurred++
+			a.inexact++
 		}
 		gain += length * (math.Abs(slope) - length*curvature/2)
 		if !blocked && curvature > noise && a.free(int(entering)) {
@@ -215,7 +215,7 @@ func (a *activeSet) bringIn(entering int32) (gain float64) {
 
 // settle takes out what rounding has left of the slopes within the face.
 func (a *activeSet) settle() (gain float64) {
-	a.steps, a.blurred = a.steps+1, a.blurred+1
+	a.steps, a.inexact = a.steps+1, a.inexact+1
 	a.face.solve(a.slope)
 	a.aim(-1)
 	slope := a.slopeOfStep()

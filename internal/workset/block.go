@@ -28,9 +28,6 @@ type Block struct {
 // the caller's choice. Entry (i, j) belongs at values[i·stride + j]. The rest of
 // each row is scratch space.
 func Hessian[T float32 | float64](b *Block) (values []T, stride int) {
-	if b == nil {
-		return nil, 0
-	}
 	b.hessian = &b.double
 	if simd.SizeOf[T]() == 4 {
 		b.hessian = &b.single

@@ -34,7 +34,6 @@ func (h *denseBlock[T]) project(tier simd.Tier, pool *parallel.Pool, group []int
 	}
 	vec.Zeros(h.Stride, &h.sums)
 	vec.Zeros(n, &h.metric, &h.share)
-	h.triangle.backward = false
 	clear(h.Values[n*h.Stride : h.paddedRows(n)*h.Stride])
 	for i := range n {
 		clear(h.Values[i*h.Stride:][min(n, h.rowEnd(i)):h.rowEnd(i)])

@@ -10,8 +10,6 @@ import (
 type triangleProduct struct {
 	x    []float32
 	sums [2][]float32 // of the upper rows, and of the lower
-	// backward alternates, so that a sweep begins with the rows that the last one left in the cache.
-	backward bool
 }
 
 // From so many rows on, a triangle is two parts of equal area. Each can stay in the cache of one core.
@@ -20,7 +18,7 @@ const leastSplitTriangle = 384
 // multiply gives the same bits with any number of threads.
 func (p *triangleProduct) multiply(dst []float64, m simd.Symmetric, x []float64, pool *parallel.Pool) {
 	rows := simd.BandEnd(len(x) - 1)
-	p.x, p.backward = simd.Resize(p.x, rows), !p.backward
+	p.x = simd.Resize(p.x, rows)
 	simd.Narrow(m.Tier, p.x, x)
 	clear(p.x[len(x):])
 	clear(dst)
@@ -31,19 +29,10 @@ func (p *triangleProduct) multiply(dst []float64, m simd.Symmetric, x []float64,
 		return
 	}
 	bounds := [...]int{0, simd.BandEnd(rows * 7 / 10), rows}
-	pool.For(len(p.sums), func(part int) { p.sweep(part, m, bounds[part], bounds[part+1]) })
+	pool.For(len(p.sums), func(part int) {
+		p.sums[part] = simd.Zeros(p.sums[part], bounds[part+1])
+		m.AddProduct(p.sums[part], p.x, bounds[part], bounds[part+1])
+	})
 	simd.AddWidened(m.Tier, dst[:bounds[1]], p.sums[0])
 	simd.AddWidened(m.Tier, dst, p.sums[1])
-}
-
-func (p *triangleProduct) sweep(part int, m simd.Symmetric, from, to int) {
-	sums := simd.Zeros(p.sums[part], to)
-	p.sums[part] = sums
-	if !p.backward {
-		m.AddProduct(sums, p.x, from, to)
-		return
-	}
-	for ; to > from; to -= simd.BandRows {
-		m.AddProduct(sums, p.x, to-simd.BandRows, to)
-	}
 }

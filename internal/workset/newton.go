@@ -28,22 +28,20 @@ type newton struct {
 	below, above                 []float64 // the box, from the anchor
 	free                         []int32
 
-	// holdsAllFree says that a factor is dear, and that the next block will be much like this one.
+	// holdsAllFree says that a factor is costly, and that the next block will be much like this one.
 	holdsAllFree  bool
 	lastViolation float64
 
-	finished  bool
-	firstStep int            // of this outer step
-	merit     alm.StallWatch // by outer step
+	finished bool
+	merit    alm.StallWatch // by outer step
 }
 
 const (
 	firstWeight    = 1e-3
 	weightFall     = 3    // after an outer step,
-	weightLeap     = 10   // and after an easy one
-	easySteps      = 2    // make an outer step easy
+	weightLeap     = 10   // and where each fall costs the factor of all free variables
 	weightRecovery = 1000 // from one block to the next
-	keptGain       = 1.5  // in an outer step, for which a dear factor is kept
+	keptGain       = 1.5  // in an outer step, for which a costly factor is kept
 	newtonPenalty  = 4    // times the mean of the metric
 	inexact        = 0.1  // see fullStepIsOptimal
 
@@ -53,14 +51,11 @@ const (
 	newtonStepsPerBlock = 400   // for one block
 )
 
-// solve runs the core on a posed subproblem, and ends with handOver if the block is not convex.
+// solve runs the core on a posed subproblem, and ends with HandOver if the block is not convex.
 func (n *newton) solve(ctx context.Context, s *subproblem, block *denseBlock[float64]) alm.Status {
 	c := &s.core
 	n.subproblem, n.block = s, block
 	vec.Zeros(len(c.X), &n.rho, &n.w, &n.u, &n.direction, &n.change, &n.below, &n.above)
-	if n.weight == 0 {
-		n.weight = firstWeight
-	}
 	if !n.holdsAllFree {
 		n.weight = min(n.weight*weightRecovery, firstWeight)
 	}
@@ -82,18 +77,15 @@ func (n *newton) Verdict(c *alm.Core) alm.Status {
 		return 0
 	}
 	n.merit.Observe(c.OuterSteps, max(c.Violation, vec.Peak(c.Residual)*n.residualWeight), n.weight > n.leastWeight)
-	if n.merit.Idle(c.OuterSteps) == patience {
+	if n.merit.Idle(c.OuterSteps) == stallOuterSteps {
 		return alm.Stalled
 	}
 	return n.subproblem.Verdict(c)
 }
 
-// Adjust lowers ρ, unless only the equalities are left to meet, or a dear factor still gains well: it then serves again.
+// Adjust lowers ρ, unless only the equalities are left to meet, or a costly factor still gains well: it then serves again.
 func (n *newton) Adjust(c *alm.Core) {
 	fall := float64(weightFall)
-	if c.InnerSteps-n.firstStep <= easySteps {
-		fall = weightLeap
-	}
 	isFast := n.holdsAllFree && c.Violation < n.lastViolation/keptGain
 	if n.holdsAllFree {
 		n.lastViolation, fall = c.Violation, weightLeap
@@ -105,7 +97,7 @@ func (n *newton) Adjust(c *alm.Core) {
 
 // Minimise leaves the core at its anchor if it cannot finish, and raises ρ for the next try.
 func (n *newton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
-	n.finished, n.firstStep = false, c.InnerSteps
+	n.finished = false
 	for g := range c.Y {
 		c.Estimate[g] = c.Y[g] + c.Penalty[g]*c.Rows[g]
 	}
@@ -115,7 +107,7 @@ func (n *newton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 	floats.SubTo(n.below, c.Lower, c.X)
 	floats.SubTo(n.above, c.Upper, c.X)
 	clear(n.w)
-	for c.InnerSteps-n.firstStep < newtonStepsPerTurn && ctx.Err() == nil {
+	for step := 0; step < newtonStepsPerTurn && ctx.Err() == nil; step++ {
 		c.InnerSteps++
 		if !n.findDirection(ctx, c) {
 			n.leastWeight = 10 * n.weight

@@ -11,11 +11,7 @@ import (
 )
 
 func TestFreeFactorFollowsTheFreeVariables(t *testing.T) {
-	t.Run("by updates", func(t *testing.T) { followRandomChanges(t, 128, 200, 3) })
-	t.Run("by a border", func(t *testing.T) { followRandomChanges(t, 640, 20, 60) })
-}
-
-func followRandomChanges(t *testing.T, size, turns, changes int) {
+	const size, turns, changes = 128, 200, 3
 	const rank, weight, penalty = 7, 0.01, 3
 	random := rand.New(rand.NewPCG(1, 2))
 	points := mat.NewDense(size, rank, nil)
@@ -52,7 +48,7 @@ func followRandomChanges(t *testing.T, size, turns, changes int) {
 		if !n.factor.follow(t.Context(), n) {
 			t.Fatalf("turn %d: no factor", turn)
 		}
-		if len(n.factor.removed)+len(n.factor.border.changed) > 0 {
+		if len(n.factor.removed) > 0 {
 			updates++
 		}
 		n.factor.solve(x)

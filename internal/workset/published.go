@@ -2,13 +2,11 @@ package workset
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/alm"
-	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
@@ -35,8 +33,8 @@ const (
 	normMargin = 1.05 // which they underestimate
 
 	// FPGM without restarts makes progress in waves, which grow longer as it goes on.
-	leastStepPatience = 20_000
-	outerPatience     = 200 // k grows 10⁸ times in these
+	leastStallSteps          = 20_000
+	publishedStallOuterSteps = 200 // k grows 10⁸ times in these
 
 	stepsPerReport = 64
 )
@@ -44,13 +42,10 @@ const (
 // SolvePublished minimises p by AL-FPGM exactly as published, with one product by Q in each step.
 // A round is an outer step. It is far slower than a [Solver], and is there for comparison.
 func SolvePublished(ctx context.Context, p Whole, timesQ func(dst, x []float64), settings Settings) (Result, error) {
-	settings, err := settings.WithDefaults()
-	tier, tierErr := simd.Selected()
-	if err := errors.Join(err, tierErr, argument.NotNil("context", ctx), p.Validate()); err != nil {
+	settings = settings.WithDefaults()
+	tier, err := simd.Selected()
+	if err != nil {
 		return Result{}, err
-	}
-	if timesQ == nil {
-		return Result{}, errors.New("workset: the product by Q is missing")
 	}
 	inTime, cancel := settings.untilDeadline(ctx)
 	defer cancel()
@@ -107,7 +102,7 @@ func (s *published) Minimise(ctx context.Context, c *alm.Core, p alm.Policy) {
 func (s *published) Precise(c *alm.Core) bool {
 	if c.InnerSteps/stepsPerReport > s.result.Steps/stepsPerReport {
 		s.count(c)
-		s.settings.Report(s.result)
+		s.settings.Progress(s.result)
 	}
 	s.inner.Observe(c.InnerSteps, c.Violation, false)
 	if s.subproblemStalled(c) {
@@ -117,7 +112,7 @@ func (s *published) Precise(c *alm.Core) bool {
 }
 
 func (s *published) subproblemStalled(c *alm.Core) bool {
-	return s.inner.Idle(c.InnerSteps) > leastStepPatience+s.inner.LastGain/4
+	return s.inner.Idle(c.InnerSteps) > leastStallSteps+s.inner.LastGain/4
 }
 
 func (s *published) count(c *alm.Core) {
@@ -142,12 +137,12 @@ func (s *published) Verdict(c *alm.Core) alm.Status {
 	s.count(c)
 	accuracy := s.accuracy(c)
 	s.result.Violation = 2 * accuracy
-	s.settings.Report(s.result)
+	s.settings.Progress(s.result)
 	s.outer.Observe(c.OuterSteps, accuracy, false)
 	switch {
 	case accuracy <= s.settings.Tolerance/4:
 		return alm.Solved
-	case math.IsNaN(accuracy) || s.subproblemStalled(c) || s.outer.Idle(c.OuterSteps) > outerPatience:
+	case math.IsNaN(accuracy) || s.subproblemStalled(c) || s.outer.Idle(c.OuterSteps) > publishedStallOuterSteps:
 		return alm.Stalled
 	}
 	return 0

@@ -19,13 +19,15 @@ import (
 // block's X: minimise ½dᵀHd + gᵀd, with Σd = 0 in each group and X + d in the box.
 type subproblem struct {
 	blockHessian
-	core   alm.Core
-	inner  alm.FPGM
-	newton newton
-	last   activeSet
+	core      alm.Core
+	fpgm      alm.FPGM
+	newton    newton
+	activeSet activeSet
 
-	ladder ladder
-	steps  InnerSteps // on the last block
+	tier      simd.Tier
+	variables int        // of the whole problem
+	target    float64    // the violation at which a block's solve stops
+	steps     InnerSteps // on the last block
 
 	group          []int
 	members        [][]float64 // the rows of A: 1 on a group, 0 elsewhere
@@ -49,26 +51,59 @@ const (
 	// FPGM's first 100 + 1.5n steps cost about what Newton's method needs for a block of n.
 	fpgmSteps, fpgmStepsPerVariable = 100, 1.5
 
-	stepsPerBlock = 3000 // a new working set is then the better use of time
-	leastDamping  = 1.0 / 1024
-	patience      = 10 // outer steps
+	stepsPerBlock   = 3000 // a new working set is then the better use of time
+	leastDamping    = 1.0 / 1024
+	stallOuterSteps = 10
 )
 
-// solve moves b.X until its violation is about target or ctx ends, and returns the fall in the objective.
-func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target float64) (fall float64, err error) {
-	if block, ok := b.hessian.(*denseBlock[float64]); ok && s.ladder.rung == onActiveSet {
-		fall = s.last.solve(ctx, tier, b, block, target)
-		s.steps = InnerSteps{ActiveSet: s.last.steps}
-		return fall, nil
+// restart readies s for another problem.
+func (s *subproblem) restart(variables int) {
+	s.variables, s.damping, s.newton.weight, s.newton.holdsAllFree = variables, 0, firstWeight, false
+}
+
+// Each method moves b.X until its violation is about the target or ctx ends, and returns the fall in the objective.
+
+func (s *subproblem) byActiveSet(ctx context.Context, b *Block) (float64, alm.Status, error) {
+	fall := s.activeSet.solve(ctx, s.tier, b, s.target)
+	s.steps = InnerSteps{ActiveSet: s.activeSet.steps}
+	return fall, alm.Solved, nil
+}
+
+func (s *subproblem) byNewton(ctx context.Context, b *Block) (float64, alm.Status, error) {
+	if err := s.pose(ctx, b); err != nil {
+		return 0, 0, err
 	}
-	if err := s.pose(ctx, tier, b, target); err != nil {
-		return 0, err
+	status := s.newton.solve(ctx, s, &b.double)
+	s.steps = InnerSteps{Newton: s.core.InnerSteps}
+	return s.finish(b), status, nil
+}
+
+func (s *subproblem) byBriefFPGM(ctx context.Context, b *Block) (float64, alm.Status, error) {
+	n := max(len(b.X), min(s.variables, usualSet)) // Newton's method would not stay on a starter set
+	return s.runFPGM(ctx, b, fpgmSteps+int(fpgmStepsPerVariable*float64(n)))
+}
+
+func (s *subproblem) byFPGM(ctx context.Context, b *Block) (float64, alm.Status, error) {
+	fall, _, err := s.runFPGM(ctx, b, stepsPerBlock)
+	return fall, alm.Solved, err // an unfinished block is no failure
+}
+
+func (s *subproblem) runFPGM(ctx context.Context, b *Block, steps int) (float64, alm.Status, error) {
+	if err := s.pose(ctx, b); err != nil {
+		return 0, 0, err
 	}
+	s.core.PauseAt, s.core.MaxInnerSteps = steps, steps
+	status, _ := s.core.Run(ctx, &s.fpgm, s) // at the end of ctx, the point is still of use
+	s.steps = InnerSteps{FPGM: s.core.InnerSteps}
+	return s.finish(b), status, nil
+}
+
+// finish gives b the core's step, unless that does harm, and returns the fall in the objective.
+func (s *subproblem) finish(b *Block) float64 {
 	c := &s.core
-	s.minimise(ctx, b)
 	promised := -(floats.Dot(c.X, s.initial) + floats.Dot(c.X, c.Gradient)) / 2
 	s.takeStep(b)
-	fall = s.fallAt(b.X)
+	fall := s.fallAt(b.X)
 
 	// Where H is not convex, the multipliers can cycle, and restoring the sums can undo the gain.
 	switch {
@@ -82,44 +117,41 @@ func (s *subproblem) solve(ctx context.Context, tier simd.Tier, b *Block, target
 	if fall < -s.noise {
 		copy(b.X, s.start)
 	}
-	return max(fall, 0), nil
+	return max(fall, 0)
 }
 
-// restart readies s for another problem.
-func (s *subproblem) restart(inner Inner, variables int) {
-	s.damping, s.newton.weight, s.newton.holdsAllFree, s.ladder = 0, 0, false, newLadder(inner, variables)
-}
-
-// minimise runs the core, whose only error is the end of ctx. The point that it leaves is then still of use.
-func (s *subproblem) minimise(ctx context.Context, b *Block) {
+// takeStep sets b.X to the start plus d, landing exactly on the bounds that d has
+// reached, and restores each group's sum.
+//
+// FPGM leaves a degenerate variable a hair off its bound. Those go to the bound
+// too, for as long as the sum of their effects on the gradient is negligible.
+func (s *subproblem) takeStep(b *Block) {
 	c := &s.core
-	if block, ok := b.hessian.(*denseBlock[float64]); ok && b.NeedsFloat64 {
-		s.ladder.afterNewton(s.newton.solve(ctx, s, block))
-		s.steps = InnerSteps{Newton: c.InnerSteps}
-		return
+	clear(c.Residual)
+	allowance := s.tolerance / 2
+	for i, d := range c.X {
+		x, bound, gap := s.start[i]+d, b.Lower[i], d-c.Lower[i]
+		if c.Upper[i]-d < gap {
+			bound, gap = b.Upper[i], c.Upper[i]-d
+		}
+		effect := gap * s.metric[i]
+		if gap == 0 || gap <= 1e-4*(b.Upper[i]-b.Lower[i]) && effect <= min(s.tolerance/32, allowance) && c.Violation <= s.tolerance {
+			x, allowance = bound, allowance-effect
+		}
+		x = min(max(x, b.Lower[i]), b.Upper[i])
+		c.Residual[b.Group[i]] += x - s.start[i]
+		b.X[i] = x
 	}
-	if s.ladder.rung == onFirstFPGM {
-		// Newton's method would not stay on a starter set.
-		n := max(len(b.X), min(s.ladder.variables, smallestSet))
-		c.PauseAt = fpgmSteps + int(fpgmStepsPerVariable*float64(n))
-		c.MaxInnerSteps = c.PauseAt
-	}
-	status, _ := c.Run(ctx, &s.inner, s)
-	s.steps = InnerSteps{FPGM: c.InnerSteps}
-	if s.ladder.rung == onFirstFPGM {
-		s.ladder.afterFPGM(status)
+	for g, excess := range c.Residual {
+		fixedsum.Group{X: b.X, Lower: b.Lower, Upper: b.Upper, Of: b.Group, Number: g}.Absorb(excess, c.Gradient)
 	}
 }
 
-func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target float64) error {
-	if b.hessian == nil {
-		return errors.New("workset: the problem's Block method did not call Hessian")
-	}
+func (s *subproblem) pose(ctx context.Context, b *Block) error {
 	c, n, groups := &s.core, len(b.X), slices.Max(b.Group)+1
 	c.Resize(n, groups)
 	vec.Zeros(n, &s.step, &s.product)
 	c.Matrices, s.blockHessian, s.group = s, b.hessian, b.Group
-	c.PauseAt, c.MaxInnerSteps = stepsPerBlock, stepsPerBlock
 	s.members = slices.Grow(s.members[:0], groups)[:groups]
 	for g := range s.members {
 		vec.Zeros(n, &s.members[g])
@@ -137,7 +169,7 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 	s.start, s.initial = append(s.start[:0], b.X...), append(s.initial[:0], c.Gradient...)
 
 	// Where the Hessian is too small to matter, the box sets the scale of a step.
-	metric, eigenvalue := s.project(tier, parallel.From(ctx), b.Group, s.members, min(target/width, 1e250), s.damping)
+	metric, eigenvalue := s.project(s.tier, parallel.From(ctx), b.Group, s.members, min(s.target/width, 1e250), s.damping)
 	if !(eigenvalue+vec.Peak(c.Gradient) <= math.MaxFloat64) {
 		return errors.New("workset: a block holds values that are too large, or not numbers")
 	}
@@ -146,9 +178,9 @@ func (s *subproblem) pose(ctx context.Context, tier simd.Tier, b *Block, target 
 		c.Penalty[g] = blockPenalty * eigenvalue / max(floats.Sum(floats.DivTo(s.step, member, metric)), 1/diagonal)
 	}
 	c.Proximal = blockProximal * eigenvalue * slices.Min(metric)
-	s.metric, s.tolerance, s.residualWeight = metric, target/2, max(diagonal/4, vec.Peak(c.Penalty))
+	s.metric, s.tolerance, s.residualWeight = metric, s.target/2, max(diagonal/4, vec.Peak(c.Penalty))
 	s.halving, s.noise = alm.NewStallWatch(0.5), 1e-13*width*vec.Peak(s.initial)
-	s.inner.Start(c, tier, metric, firstLipschitz*eigenvalue)
+	s.fpgm.Start(c, s.tier, metric, firstLipschitz*eigenvalue)
 	return nil
 }
 
@@ -205,7 +237,7 @@ func (s *subproblem) Verdict(c *alm.Core) alm.Status {
 // Adjust raises the penalties when the residual stays put, as it can on a block that is not convex.
 func (s *subproblem) Adjust(c *alm.Core) {
 	s.halving.Observe(c.OuterSteps, vec.Peak(c.Residual), false)
-	if s.halving.Idle(c.OuterSteps) == patience {
+	if s.halving.Idle(c.OuterSteps) == stallOuterSteps {
 		s.halving.Record, s.halving.LastGain = math.Inf(1), c.OuterSteps
 		floats.Scale(2, c.Penalty)
 	}

@@ -2,7 +2,6 @@ package workset
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/alfpgm/alsvm/internal/alm"
@@ -20,12 +19,11 @@ type Variant struct {
 
 // Solve is [SolvePublished] on this variant.
 func (r Variant) Solve(ctx context.Context, p Whole, timesQ func(dst, x []float64)) (Result, error) {
-	settings, err := Settings{}.WithDefaults()
-	tier, tierErr := simd.Selected()
-	if err := errors.Join(err, tierErr); err != nil {
+	tier, err := simd.Selected()
+	if err != nil {
 		return Result{}, err
 	}
-	r.published = &published{Whole: p, settings: settings, product: timesQ, outer: alm.NewStallWatch(1)}
+	r.published = &published{Whole: p, settings: Settings{}.WithDefaults(), product: timesQ, outer: alm.NewStallWatch(1)}
 	c := r.start(ctx, tier)
 	r.fpgm.NoRestart, r.fpgm.Fixed = !r.Restart, !r.AdaptiveL
 	if r.SmallProximal {
@@ -55,7 +53,7 @@ func (r Variant) Verdict(c *alm.Core) alm.Status {
 	if status := r.published.Verdict(c); status == alm.Solved || !r.SmallProximal {
 		return status
 	}
-	return 0 // outer steps are now many and short, so the published patience does not apply
+	return 0 // outer steps are now many and short, so the published limit on a stall does not apply
 }
 
 func (r Variant) Adjust(c *alm.Core) {

@@ -1,10 +1,6 @@
 package workset
 
 import (
-	"errors"
-	"fmt"
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/linalg/vec"
@@ -21,19 +17,6 @@ type Whole struct {
 	X, Linear    []float64
 	Lower, Upper []float64 // finite
 	Groups       int
-}
-
-func (p Whole) Validate() error {
-	n := len(p.X)
-	if n == 0 || len(p.Linear) != n || len(p.Lower) != n || len(p.Upper) != n || p.Groups < 1 || n%p.Groups != 0 {
-		return errors.New("workset: a whole problem needs variables in groups of one length, with a linear term and two bounds for each")
-	}
-	for i, x := range p.X {
-		if !(p.Lower[i] <= x && x <= p.Upper[i] && p.Upper[i]-p.Lower[i]+math.Abs(p.Linear[i]) <= math.MaxFloat64) {
-			return fmt.Errorf("workset: variable %d is %v, with the bounds %v and %v and the linear term %v", i, x, p.Lower[i], p.Upper[i], p.Linear[i])
-		}
-	}
-	return nil
 }
 
 // part returns a group's entries of a vector.

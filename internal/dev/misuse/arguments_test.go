@@ -225,7 +225,7 @@ func TestNoExportedFunctionPanics(t *testing.T) {
 	acceptNil := []string{"data.RowError.Unwrap", "data.Set.Locate", "data.Scaling.Apply", "qp.Solver.SetMatrices"}
 
 	for _, c := range slices.Concat(dataCalls(set, path), kernelCalls(ctx, set), modelCalls(ctx, set, m), trainingCalls(ctx, set, path, m), otherModelCalls(ctx), golearnCalls(m),
-		matrixCalls(), solverCalls(ctx), blockCalls(ctx, set), problemFileCalls(), nonlinearCalls(ctx)) {
+		matrixCalls(), solverCalls(ctx), problemFileCalls(), nonlinearCalls(ctx)) {
 		untried = slices.DeleteFunc(untried, func(name string) bool { return name == c.name() })
 		t.Run(c.name(), func(t *testing.T) {
 			if canFail, err := c.try(t, "good arguments", c.values()); canFail && err != nil && !slices.Contains(acceptNil, c.name()) {

@@ -8,9 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/factored"
-	"github.com/alfpgm/alsvm/internal/workset"
 	"github.com/alfpgm/alsvm/qp"
 	"github.com/alfpgm/alsvm/qp/mps"
 	"github.com/alfpgm/alsvm/qp/pdal"
@@ -49,54 +46,6 @@ func solverCalls(ctx context.Context) []call {
 		onSolver((*qp.Solver).Solve, ctx), onSolver((*qp.Solver).SolveInto, ctx, &qp.Result{X: []float64{1, 2}}),
 		onSolver((*qp.Solver).SetLinear, high), onSolver((*qp.Solver).SetBounds, low, high), onSolver((*qp.Solver).SetRowBounds, low, high),
 		onSolver((*qp.Solver).SetStart, high, high), onSolver((*qp.Solver).SetMatrices, dense, dense),
-	}
-}
-
-// rampFactor has one column, and the value i in row i.
-type rampFactor struct{}
-
-func (*rampFactor) Columns() int                 { return 1 }
-func (*rampFactor) Cycles() (dot, outer float64) { return 1, 1 }
-
-func (*rampFactor) Times(dst []float64, rows []int32, w []float64) {
-	for at, i := range rows {
-		dst[at] = float64(i) * w[0]
-	}
-}
-
-func (*rampFactor) AddTransposed(w []float64, rows []int32, x []float64) {
-	for at, i := range rows {
-		w[0] += float64(i) * x[at]
-	}
-}
-
-func (f *rampFactor) AddOuter(_ context.Context, h []float64, _ int, rows []int32, x []float64) {
-	f.AddSquares(h, rows, x)
-}
-
-func (*rampFactor) AddSquares(diagonal []float64, rows []int32, x []float64) {
-	for at, i := range rows {
-		diagonal[0] += float64(i*i) * x[at]
-	}
-}
-
-func blockCalls(ctx context.Context, set *data.Set) []call {
-	settings := workset.Settings{Threads: 1, MaxSteps: 100}
-	whole := func() workset.Whole {
-		return workset.Whole{X: []float64{1, 0}, Linear: []float64{0, -1}, Lower: []float64{0, 0}, Upper: []float64{1, 1}, Groups: 1}
-	}
-	return []call{
-		with(workset.InnerSteps.Plus, workset.InnerSteps{}, workset.InnerSteps{}), with(workset.Hessian[float64], &workset.Block{X: []float64{0, 0}}),
-		{workset.SolvePublished, func() []any { return []any{ctx, whole(), identity, settings} }},
-		{factored.Solve, func() []any {
-			return []any{ctx, factored.Problem{Whole: whole(), Factor: new(rampFactor), Rows: []int32{0, 1}, Diagonal: []float64{1, 1}}, settings}
-		}},
-		{(*workset.Solver).SolveBlock, func() []any {
-			b := &workset.Block{X: []float64{0, 0}, Gradient: []float64{-1, 1}, Lower: []float64{0, -1}, Upper: []float64{1, 0}, Group: []int{0, 0}}
-			hessian, stride := workset.Hessian[float64](b)
-			hessian[0], hessian[stride+1] = 1, 1
-			return []any{new(workset.Solver), ctx, b, 0.1}
-		}},
 	}
 }
 

@@ -8,7 +8,7 @@ func TestALongSolveIsGivenLongerToImprove(t *testing.T) {
 		for round := range improving {
 			watch.record(1/float64(round+1), 0, 0)
 		}
-		for ; !watch.stalled(); idle++ {
+		for ; !watch.stalled(1); idle++ {
 			watch.record(1, 0, 0)
 		}
 		if idle != want {
