@@ -75,7 +75,8 @@ func (s *Solver) isSemidefinite(ctx context.Context, q *sparse.Matrix, mayBeRoun
 	for j := range scales {
 		scales[j] = 1 / math.Sqrt(max(q.At(j, j), floor))
 	}
-	unit, diagonal, norm, dominant := q.Scaled(1, scales, scales), make([]float64, q.Rows), 0.0, true
+	unit, diagonal, norm, dominant := q.Clone(), make([]float64, q.Rows), 0.0, true
+	unit.Scale(1, scales, scales)
 	for j := range diagonal {
 		_, values := unit.Row(j)
 		sum := floats.Norm(values, 1)

@@ -30,6 +30,7 @@ type driver struct {
 
 	current, best point
 	bestScore     float64
+	lastScores    scores // when the run was last watched for trouble
 
 	inner        Inner
 	monitor      *rateMonitor // nil unless FPGM may hand over
@@ -61,7 +62,8 @@ func (s *Solver) newDriver(m *model, start *point) *driver {
 
 // rewind forgets the points of the last solve.
 func (d *driver) rewind(start *point) {
-	d.bestScore, d.meter.allowed.uses, d.meter.allowed.due = math.Inf(1), 0, 0
+	a := &d.meter.allowed
+	d.bestScore, a.uses, a.due, a.lengths = math.Inf(1), 0, 0, lengths{}
 	d.best.copyFrom(start)
 	d.best.scores = scores{gap: math.Inf(1)}
 	d.current.copyFrom(start)

@@ -18,6 +18,11 @@ func (d *driver) watchForTrouble(ctx context.Context, c *alm.Core, a *answer) St
 	if d.inner != Newton && c.InnerSteps < 20 || c.OuterSteps < 3 && d.inner == Newton {
 		return 0
 	}
+	last := d.lastScores
+	d.lastScores = p.scores
+	if d.inner == Newton && p.scores.primal <= max(last.primal/2, 1) && p.scores.dual <= max(last.dual/2, 1) {
+		return 0 // both residuals are on their way to zero
+	}
 	if m.recedes(c.LastStep(), 1e-6) {
 		return alm.Suspect
 	}

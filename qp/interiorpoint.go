@@ -58,8 +58,8 @@ const (
 )
 
 func newInteriorPoint(m *model, k *kkt) *interiorPoint {
-	ip := &interiorPoint{model: m, kkt: k, kinds: make([]constraintKind, m.n+m.m)}
-	vec.Zeros(m.n+m.m, &ip.values, &ip.multipliers, &ip.slope, &ip.offset, &ip.rhs, &ip.step)
+	ip := &interiorPoint{model: m, kkt: k, kinds: make([]constraintKind, m.n+m.m), sides: make([]side, 0, m.n+m.m)}
+	vec.Carve(m.n+m.m, &ip.values, &ip.multipliers, &ip.slope, &ip.offset, &ip.rhs, &ip.step)
 	vec.Zeros(m.n, &ip.dual)
 	for i := range ip.kinds {
 		lower, upper := m.bounds(i)

@@ -28,7 +28,7 @@ func (ip *interiorPoint) findFirstPoint(ctx context.Context, c *alm.Core) {
 	if ip.factorise(ctx, c) != nil {
 		return
 	}
-	ip.solve(c, preciseSolve)
+	ip.solve(c, roughSolve)
 	ip.move(c, 1, 0)
 	for i := range ip.sides {
 		s := &ip.sides[i]
@@ -40,7 +40,7 @@ func (ip *interiorPoint) findFirstPoint(ctx context.Context, c *alm.Core) {
 	if vec.Peak(ip.dual) > 0 {
 		copy(ip.values[len(c.X):], c.RowLower) // so that the equalities stay as they are
 		clear(ip.offset)
-		ip.solve(c, preciseSolve)
+		ip.solve(c, roughSolve)
 		for i := range ip.sides {
 			ip.sides[i].z = ip.sides[i].sign * ip.valueChange(ip.sides[i].constraint)
 		}

@@ -45,7 +45,7 @@ func newKKT(ctx context.Context, m *model, tier simd.Tier, limits ldl.Limits) (*
 		return nil, err
 	}
 	k := &kkt{n: m.n, offDiagonal: s, factor: factor}
-	vec.Zeros(s.Rows, &k.weights, &k.diagonal, &k.residual, &k.scratch)
+	vec.Carve(s.Rows, &k.weights, &k.diagonal, &k.residual, &k.scratch)
 	return k, nil
 }
 
@@ -106,7 +106,7 @@ const (
 
 	// Precisions, as residuals relative to the right-hand side. A step needs nearly all
 	// digits, since its small entries matter as much as its large ones.
-	preciseSolve, roughSolve = 1e-13, 1e-5
+	preciseSolve, roughSolve = 1e-12, 1e-5
 	trustedSolve             = roughSolve / 100
 )
 
@@ -162,9 +162,6 @@ func (k *kkt) solve(x, b []float64) { k.solveWithin(x, b, preciseSolve) }
 // Errors grow slowly from one step to the next. So a rough solve, which only guides a
 // precise one, goes unchecked while the last one that was checked had digits to spare.
 func (k *kkt) solveWithin(x, b []float64, precision float64) {
-	if k.directions[0] == nil {
-		k.reserveRefinement()
-	}
 	k.factor.Solve(x, b)
 	if precision >= roughSolve && k.trusted {
 		return
@@ -174,6 +171,7 @@ func (k *kkt) solveWithin(x, b []float64, precision float64) {
 	k.trusted = size <= trustedSolve*scale
 	target, slow := precision*scale, 0
 	for step := 0; step < refineSteps && size > target && slow < slowRefineSteps; step++ {
+		k.reserveRefinement(step + 1)
 		direction, image := k.directions[step], k.images[step]
 		k.factor.Solve(direction, k.residual)
 		k.multiply(image, direction)
@@ -202,11 +200,11 @@ func (k *kkt) solveWithin(x, b []float64, precision float64) {
 	}
 }
 
-func (k *kkt) reserveRefinement() {
-	size := len(k.weights)
-	all := make([]float64, 2*refineSteps*size)
-	for step := range refineSteps {
-		k.directions[step], k.images[step] = all[2*step*size:][:size], all[(2*step+1)*size:][:size]
+func (k *kkt) reserveRefinement(steps int) {
+	for step := range steps {
+		if k.directions[step] == nil {
+			vec.Carve(len(k.weights), &k.directions[step], &k.images[step])
+		}
 	}
 }
 

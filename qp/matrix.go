@@ -69,16 +69,29 @@ func (l *linearMap) t() linearMap {
 	return linearMap{l.transposed, l.stored, Operator{o.Columns, o.Rows, o.MulTransposed, o.Mul}, l.right, l.left, nil}
 }
 
-// scaled returns factor·diag(left)·M·diag(right). An operator can be scaled only once.
-func (l *linearMap) scaled(factor float64, left, right []float64) linearMap {
+// scale makes M factor·diag(left)·M·diag(right). An operator can be scaled only once.
+func (l *linearMap) scale(factor float64, left, right []float64) {
 	if l.stored == nil {
-		return linearMap{operator: l.operator, left: floats.ScaleTo(make([]float64, len(left)), factor, left), right: right}
+		l.left, l.right = floats.ScaleTo(make([]float64, len(left)), factor, left), right
+		return
 	}
-	stored := l.stored.Scaled(factor, left, right)
-	if l.transposed == l.stored {
-		return linearMap{stored: stored, transposed: stored}
+	l.stored.Scale(factor, left, right)
+	if l.transposed != l.stored {
+		l.transposed.Scale(factor, right, left)
 	}
-	return linearMap{stored: stored, transposed: l.transposed.Scaled(factor, right, left)}
+}
+
+// clone returns a map with values of its own.
+func (l linearMap) clone() linearMap {
+	switch {
+	case l.stored == nil:
+	case l.transposed == l.stored:
+		l.stored = l.stored.Clone()
+		l.transposed = l.stored
+	default:
+		l.stored, l.transposed = l.stored.Clone(), l.transposed.Clone()
+	}
+	return l
 }
 
 // addProduct adds the product with x to sums, in twice the precision if asked and able.

@@ -49,7 +49,8 @@ func newModel(ctx context.Context, p Problem, scale bool) (*model, error) {
 		return nil, err
 	}
 	m := &model{n: n, m: rows, costScale: 1, constant: p.Constant}
-	m.allocate()
+	vec.Carve(m.n, &m.linear, &m.lower, &m.upper, &m.columnScale, &m.diagonal)
+	vec.Carve(m.m, &m.rowLower, &m.rowUpper, &m.rowScale, &m.rowNorms)
 	vec.Fill(m.columnScale, 1)
 	vec.Fill(m.rowScale, 1)
 	if err := m.setMatrices(p); err != nil {
@@ -61,16 +62,12 @@ func newModel(ctx context.Context, p Problem, scale bool) (*model, error) {
 	m.measureMatrices()
 	switch {
 	case !scale || ctx.Err() != nil:
-		return m, nil
 	case m.stored():
-		return m.inUnits(m.equilibrated(ctx, m.naturalUnits(ctx, false))), nil
+		m.rescale(m.equilibrated(ctx, m.naturalUnits(ctx, false)))
+	default:
+		m.rescale(m.operatorUnits(ctx))
 	}
-	return m.inUnits(m.operatorUnits(ctx)), nil
-}
-
-func (m *model) allocate() {
-	vec.Carve(m.n, &m.linear, &m.lower, &m.upper, &m.columnScale, &m.diagonal)
-	vec.Carve(m.m, &m.rowLower, &m.rowUpper, &m.rowScale, &m.rowNorms)
+	return m, nil
 }
 
 func (m *model) setMatrices(p Problem) (err error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,19 +18,30 @@ type units struct {
 	cost          float64
 }
 
-// inUnits returns the model, scaled further.
+// rescale scales the model further.
+func (m *model) rescale(u units) {
+	m.q.scale(u.cost, u.columns, u.columns)
+	m.a.scale(1, u.rows, u.columns)
+	floats.Scale(u.cost, floats.MulTo(m.linear, m.linear, u.columns))
+	floats.Div(m.lower, u.columns)
+	floats.Div(m.upper, u.columns)
+	floats.Mul(m.rowLower, u.rows)
+	floats.Mul(m.rowUpper, u.rows)
+	floats.Mul(m.columnScale, u.columns)
+	floats.Mul(m.rowScale, u.rows)
+	m.costScale *= u.cost
+	m.measureMatrices()
+}
+
+// inUnits returns a copy of the model, scaled further.
 func (m *model) inUnits(u units) *model {
-	s := &model{n: m.n, m: m.m, q: m.q.scaled(u.cost, u.columns, u.columns), a: m.a.scaled(1, u.rows, u.columns), costScale: m.costScale * u.cost, constant: m.constant}
-	s.allocate()
-	floats.Scale(u.cost, floats.MulTo(s.linear, m.linear, u.columns))
-	floats.DivTo(s.lower, m.lower, u.columns)
-	floats.DivTo(s.upper, m.upper, u.columns)
-	floats.MulTo(s.rowLower, m.rowLower, u.rows)
-	floats.MulTo(s.rowUpper, m.rowUpper, u.rows)
-	floats.MulTo(s.columnScale, m.columnScale, u.columns)
-	floats.MulTo(s.rowScale, m.rowScale, u.rows)
-	s.measureMatrices()
-	return s
+	s := *m
+	s.q, s.a = m.q.clone(), m.a.clone()
+	for _, v := range []*[]float64{&s.linear, &s.lower, &s.upper, &s.columnScale, &s.diagonal, &s.rowLower, &s.rowUpper, &s.rowScale, &s.rowNorms} {
+		*v = slices.Clone(*v)
+	}
+	s.rescale(u)
+	return &s
 }
 
 const (
@@ -83,7 +95,8 @@ func (m *model) normalised(u units) units {
 		u.columns[j], curvature, cost = scale, curvature+scale*scale*math.Abs(m.diagonal[j]), cost+scale*math.Abs(m.linear[j])
 	}
 	if m.q.stored == nil {
-		q := m.q.scaled(1, u.columns, u.columns)
+		q := m.q
+		q.scale(1, u.columns, u.columns)
 		curvature = float64(m.n) * vec.LargestEigenvalue(m.n, 2, q.mul)
 	}
 	for i, scale := range u.rows {

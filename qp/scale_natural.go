@@ -18,8 +18,8 @@ const (
 	smallTermBits = 3
 	reweightings  = 3
 
-	unitSteps     = 300  // of conjugate gradients, at most
-	unitPrecision = 0.05 // in bits
+	unitSteps     = 300 // of conjugate gradients, at most
+	unitPrecision = 0.1 // in bits
 )
 
 // naturalUnits brings the logarithms of all entries, costs and bounds as near to zero as
@@ -31,9 +31,11 @@ const (
 func (m *model) naturalUnits(ctx context.Context, rowsOnly bool) units {
 	f := &logFit{model: m, rowsOnly: rowsOnly}
 	size := m.n + m.m + 1
-	vec.Carve(size, &f.exponents, &f.diagonal, &f.coupling, &f.residual)
+	vec.Carve(size, &f.exponents, &f.diagonal, &f.coupling, &f.residual, &f.inverse, &f.common, &f.cg.Scaled, &f.cg.Direction, &f.cg.Product)
 	for round := 0; round <= reweightings && f.weigh(round > 0); round++ {
-		f.solve(ctx)
+		if moved := f.solve(ctx); round > 0 && !moved {
+			break
+		}
 	}
 	for i, exponent := range f.exponents {
 		f.exponents[i] = roughExp2(exponent)
@@ -49,6 +51,9 @@ type logFit struct {
 
 	exponents, diagonal, coupling, residual []float64
 	weights                                 sparse.Matrix
+
+	cg              alm.CG
+	inverse, common []float64 // the preconditioner's two parts
 }
 
 // weigh sets up the equations, and reports whether they are worth solving: at first, or if some term is far too small.
@@ -62,7 +67,9 @@ func (f *logFit) weigh(robust bool) (worth bool) {
 		worth = worth || bits < -2*smallTermBits
 		return smallTermBits * smallTermBits / (bits * bits)
 	}
-	vec.Zeros(last+1, &f.diagonal, &f.coupling, &f.residual)
+	clear(f.diagonal)
+	clear(f.coupling)
+	clear(f.residual)
 	if !robust {
 		f.weights = *f.a.stored
 		f.weights.Value = make([]float64, len(f.weights.Value))
@@ -127,28 +134,29 @@ func (f *logFit) times(dst, x []float64) {
 }
 
 // solve is conjugate gradients, preconditioned by the diagonal and by one slow mode: the common unit of x, which A does not see.
-func (f *logFit) solve(ctx context.Context) {
-	var inverse, common, product []float64
-	last := f.n + f.m
-	vec.Carve(last+1, &inverse, &common, &product)
+// It reports whether the exponents were off by more than a bit.
+func (f *logFit) solve(ctx context.Context) (moved bool) {
+	last, g, largest := f.n+f.m, &f.cg, 0.0
 	for i, entry := range f.diagonal {
 		if entry > 0 {
-			inverse[i], common[i] = 1/entry, math.Copysign(1, float64(f.n-1-i))
+			f.inverse[i], f.common[i] = 1/entry, math.Copysign(1, float64(f.n-1-i))
+			largest = atLeast(largest, math.Abs(f.residual[i])*f.inverse[i])
 		}
 	}
-	common[last] = -floats.Sum(f.coupling) * inverse[last]
-	f.times(product, common)
-	stiffness := floats.Dot(common, product)
-	g := alm.CG{Times: f.times, Precondition: func(dst, r []float64) {
-		floats.MulTo(dst, r, inverse)
+	f.common[last] = -floats.Sum(f.coupling) * f.inverse[last]
+	f.times(g.Product, f.common)
+	stiffness := floats.Dot(f.common, g.Product)
+	g.Times, g.Precondition = f.times, func(dst, r []float64) {
+		floats.MulTo(dst, r, f.inverse)
 		if stiffness > 1e-6 {
-			floats.AddScaled(dst, floats.Dot(common, r)/stiffness, common)
+			floats.AddScaled(dst, floats.Dot(f.common, r)/stiffness, f.common)
 		}
-	}}
+	}
 	g.Start(f.exponents, f.residual)
 	for step := 0; step < unitSteps && ctx.Err() == nil && g.Aim() > 0 && vec.Peak(g.Scaled) > unitPrecision; step++ {
 		g.Advance(g.Squares / g.Curvature())
 	}
+	return largest > 1
 }
 
 // roughExp2 is the inverse of roughLog2, within 2^±300.

@@ -82,6 +82,7 @@ type allowances struct {
 	rows, columns []allowance
 	tightest      float64 // aim of any column
 	objective     float64 // its least size
+	lengths       lengths
 	uses, due     int
 }
 
@@ -122,7 +123,7 @@ func (m *meter) score(p *point, g goal) {
 			return
 		}
 	}
-	a.due = a.uses + a.uses/2 + 1
+	a.due = 2*a.uses + 1
 	m.setAllowances(p, g)
 	m.compare(p)
 }
@@ -161,7 +162,10 @@ func (m *meter) setAllowances(p *point, g goal) {
 	vec.Zeros(m.n, &m.gradientTerms)
 	var length, firmest, slope, gradient float64
 	if g.relative > 0 {
-		l := m.lengths()
+		if a.lengths.largest == 0 {
+			a.lengths = m.lengths()
+		}
+		l := a.lengths
 		length, firmest = vec.Clip(vec.Peak(p.x), l.least, farthest*l.largest), l.firmest
 		m.a.terms(m.byRow, p.x)
 		m.q.terms(m.gradientTerms, p.x)

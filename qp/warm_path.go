@@ -26,6 +26,7 @@ func (s *Solver) answerWarmly(ctx context.Context) (answer, error) {
 		return answer{}, nil
 	}
 	if p.inner == nil || p.inner.kkt != system {
+		system.reserveRefinement(refineSteps)
 		p.driver, p.inner, p.rule = s.newDriver(m, &s.start), newNewton(m, system), newtonRule{model: m, noProximal: s.settings.NoProximal}
 	}
 	s.convex, s.feasible = true, false

@@ -118,16 +118,20 @@ func (m *Matrix) At(i, j int) float64 {
 	return 0
 }
 
-// Scaled returns factor·diag(left)·m·diag(right), which shares m's pattern.
-func (m *Matrix) Scaled(factor float64, left, right []float64) *Matrix {
-	s := *m
-	s.Value = make([]float64, len(m.Value))
+// Clone returns a matrix with values of its own, which shares m's pattern.
+func (m *Matrix) Clone() *Matrix {
+	c := *m
+	c.Value = slices.Clone(m.Value)
+	return &c
+}
+
+// Scale makes m factor·diag(left)·m·diag(right).
+func (m *Matrix) Scale(factor float64, left, right []float64) {
 	for i := range m.Rows {
 		columns, values := m.Row(i)
-		scaled, scale := s.Value[m.Start[i]:][:len(columns)], factor*left[i]
+		scale := factor * left[i]
 		for at, column := range columns {
-			scaled[at] = scale * values[at] * right[column]
+			values[at] = scale * values[at] * right[column]
 		}
 	}
-	return &s
 }

@@ -62,7 +62,9 @@ func TestNewTransposeAndScaledAgreeWithDense(t *testing.T) {
 		left, right := []float64{1, 2, -3, 4, 5, 6}[:m.Rows], []float64{7, -1, 0.25, 3, 2, 9}[:m.Columns]
 		var scaled mat.Dense
 		scaled.Apply(func(i, j int, value float64) float64 { return 0.5 * left[i] * value * right[j] }, dense)
-		expectSame(t, m.Scaled(0.5, left, right), &scaled)
+		other := m.Clone()
+		other.Scale(0.5, left, right)
+		expectSame(t, other, &scaled)
 		expectSame(t, m.Transpose(), dense.T())
 		expectSame(t, m, dense)
 	})

@@ -13,6 +13,14 @@ import (
 
 // Zeros makes each vector n zeros, reusing its memory.
 func Zeros(n int, vectors ...*[]float64) {
+	if cap(*vectors[0]) < n { // one allocation, with each vector on a cache line of its own
+		stride := (n + 8) &^ 7
+		values := simd.Zeros[float64](nil, stride*len(vectors))
+		for i, v := range vectors {
+			*v = values[i*stride:][:n:n]
+		}
+		return
+	}
 	for _, v := range vectors {
 		*v = simd.Zeros(*v, n)
 	}
