@@ -19,6 +19,7 @@ type firstOrderRule struct {
 	floorShare     float64 // of the least dual residual that is aimed at
 	lastResidual   []float64
 	growth         float64 // of k so far
+	persists       bool    // the last residual kept the direction and length of the one before
 }
 
 const (
@@ -88,7 +89,8 @@ func (r *firstOrderRule) Precise(c *alm.Core) bool {
 
 // Adjust doubles k while the residual keeps its direction and most of its length.
 // One that changes direction is the noise of inexact solves, which a larger k makes worse.
-// k comes down again once the rows are met far better than is asked.
+// With few rows, noise keeps its direction by chance, so it must do so twice, and turning about halves k.
+// So does meeting the rows far better than is asked.
 func (r *firstOrderRule) Adjust(c *alm.Core) {
 	force := r.force(c)
 	if c.Violation <= r.floor && force <= floorReach*r.floor {
@@ -102,10 +104,12 @@ func (r *firstOrderRule) Adjust(c *alm.Core) {
 		now, before, overlap = now+k*residual*residual, before+k*last*last, overlap+k*residual*last
 		primal = max(primal, math.Abs(residual)/r.meter.allowed.rows[i].aim)
 	}
-	factor := 1.0
-	if now > before/2 && overlap > sameDirection*math.Sqrt(now*before) && primal*raiseMargin > 1 && r.growth < mostGrowth {
+	factor, aligned := 1.0, now > before/2 && math.Abs(overlap) > sameDirection*math.Sqrt(now*before)
+	persisted := r.persists
+	r.persists = aligned && overlap > 0
+	if persisted && r.persists && primal*raiseMargin > 1 && r.growth < mostGrowth {
 		factor = 2
-	} else if primal*lowerMargin < 1 && r.growth > 1 {
+	} else if (aligned && overlap < 0 || primal*lowerMargin < 1) && r.growth > 1 {
 		factor = 0.5
 	}
 	floats.Scale(factor, c.Penalty)

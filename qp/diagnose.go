@@ -74,14 +74,15 @@ func (s *Solver) findSlightContradiction(ctx context.Context) (answer, error) {
 
 // closest replaces the nearest point of an infeasible problem's answer by the solution of the closest feasible problem.
 func (s *Solver) closest(ctx context.Context, a answer, lastStep []float64) (answer, error) {
-	defer s.limitEffort()()
 	nearest := a.point
 	best, score, err := s.solveClosest(ctx, nearest, a, false)
 	a.point = best
 	if score <= 1 || err != nil {
 		return a, err
 	}
+	restore := s.limitEffort()
 	a.direction, _, err = s.findDirection(ctx, lastStep)
+	restore()
 	if a.direction != nil || err != nil {
 		a.point = s.model.pointAt(nearest.x)
 		return a, err
@@ -189,6 +190,7 @@ func (s *Solver) closestScore(m *meter, p *point) float64 {
 // solveClosest solves the problem with its rows shifted, as it stands or on the face
 // of the nearest points. ray is one of those, with the distance's multipliers.
 func (s *Solver) solveClosest(ctx context.Context, ray *point, a answer, onFace bool) (best *point, score float64, err error) {
+	defer s.limitEffort()()
 	shifted, tolerance := s.model.shifted(a.shift), s.settings.tolerance()
 	face, tight := shifted, []pinned(nil)
 	if onFace {
@@ -220,6 +222,7 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, a answer, onFace 
 // distance. Each minimiser solves the problem for its own shift, which tends to the
 // smallest. The last that is solved, and near enough, replaces the given answer.
 func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) {
+	defer s.limitEffort()()
 	m := newMeter(s.model)
 	length := m.userNorm(a.shift)
 	m.TimesQ(m.byColumn, a.point.x)

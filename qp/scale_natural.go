@@ -19,7 +19,7 @@ const (
 	reweightings  = 3
 
 	unitSteps     = 300 // of conjugate gradients, at most
-	unitPrecision = 0.1 // in bits
+	unitPrecision = 0.05 // in bits
 )
 
 // naturalUnits brings the logarithms of all entries, costs and bounds as near to zero as
