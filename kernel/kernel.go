@@ -1,16 +1,14 @@
 // Package kernel evaluates kernel functions, and builds the dual QP of a support
 // vector machine.
 //
-// [Kernel] is the function itself. [Gram] prepares training rows for it, and
-// [Dual] is the QP over them that package qp solves. [Expansion] evaluates the
-// weighted sums of kernel values that a trained model consists of.
+// [Kernel] is the function itself. [Machine.Dual] states the dual of any of the five types as a
+// problem for package qp, and [Machine.Decision] turns its solution into coefficients and a bias.
 package kernel
 
 import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/simd"
@@ -32,24 +30,48 @@ const (
 	Custom // Func(x, z)
 )
 
-var typeNames = []string{RBF: "rbf", Linear: "linear", Polynomial: "polynomial", Sigmoid: "sigmoid", Precomputed: "precomputed", Custom: "custom"}
+// A family is all that this package knows of a type.
+type family struct {
+	name string // in a model file
+	// value is the kernel's, given xᵀz and ‖x − z‖².
+	value func(k Kernel, dot, distance float64) float64
+	// kind names the vector code for many values at once. With [tiles.Opaque], they all come from value.
+	kind tiles.Kind
+}
 
-func (t Type) known() bool { return t >= 0 && int(t) < len(typeNames) }
+// families has a line for each type. A new kernel needs a constant above and a line here. For speed, it then needs a [tiles.Kind].
+var families = [...]family{
+	RBF:         {"rbf", func(k Kernel, _, distance float64) float64 { return math.Exp(-k.Gamma * distance) }, tiles.RBF},
+	Linear:      {"linear", func(_ Kernel, dot, _ float64) float64 { return dot }, tiles.Linear},
+	Polynomial:  {"polynomial", func(k Kernel, dot, _ float64) float64 { return simd.IntegerPower(k.Gamma*dot+k.Coef0, k.Degree) }, tiles.Polynomial},
+	Sigmoid:     {"sigmoid", func(k Kernel, dot, _ float64) float64 { return math.Tanh(k.Gamma*dot + k.Coef0) }, tiles.Sigmoid},
+	Precomputed: {"precomputed", nil, tiles.Opaque},
+	Custom:      {"custom", nil, tiles.Opaque},
+}
+
+func (t Type) known() bool { return t >= 0 && int(t) < len(families) }
 
 // String returns the type's name in a model file.
 func (t Type) String() string {
 	if !t.known() {
 		return fmt.Sprintf("Type(%d)", int(t))
 	}
-	return typeNames[t]
+	return families[t].name
 }
 
 // ParseType is the inverse of [Type.String].
 func ParseType(name string) (Type, error) {
-	if t := Type(slices.Index(typeNames, name)); t.known() && t != Custom {
-		return t, nil
+	var names []string
+	for t, f := range families {
+		if Type(t) == Custom { // which a name cannot describe
+			continue
+		}
+		if f.name == name {
+			return Type(t), nil
+		}
+		names = append(names, f.name)
 	}
-	return 0, fmt.Errorf("the kernel is not one of %v", typeNames[:Custom])
+	return 0, fmt.Errorf("the kernel is not one of %v", names)
 }
 
 // A Kernel is a kernel function. It ignores the parameters that its type lacks.
@@ -106,20 +128,5 @@ func (k Kernel) Eval(x, z data.Row) float64 {
 		}
 		dot, distance = dot+a*b, distance+(a-b)*(a-b)
 	}
-	switch k.Type {
-	case Linear:
-		return dot
-	case Polynomial:
-		return simd.IntegerPower(k.Gamma*dot+k.Coef0, k.Degree)
-	case Sigmoid:
-		return math.Tanh(k.Gamma*dot + k.Coef0)
-	default:
-		return math.Exp(-k.Gamma * distance)
-	}
-}
-
-// forTiles describes k to the code that computes many values at once.
-func (k Kernel) forTiles() tiles.Kernel {
-	kinds := [...]tiles.Kind{RBF: tiles.RBF, Linear: tiles.Linear, Polynomial: tiles.Polynomial, Sigmoid: tiles.Sigmoid, Precomputed: tiles.Opaque, Custom: tiles.Opaque}
-	return tiles.Kernel{Kind: kinds[k.Type], Degree: k.Degree, Gamma: k.Gamma, Coef0: k.Coef0, Eval: k.Eval}
+	return families[k.Type].value(k, dot, distance)
 }

@@ -38,9 +38,9 @@ func TestExpansionMatchesThePlainLoop(t *testing.T) {
 		const outputs = 10 // synthetic.Gaussian uses indices 0, 3, 6 and 9
 		weights := synthetic.Gaussian(random, len(vectors), 4, rapid.Float64Range(0, 1).Draw(t, "density"))
 		rows := synthetic.Gaussian(random, rapid.IntRange(0, 60).Draw(t, "rows"), features+2, 8/float64(features+2))
-		e, err := NewExpansion(context.Background(), k, vectors, weights, outputs)
+		basis, err := k.Basis(context.Background(), vectors)
 		got := make([]float64, len(rows)*outputs)
-		if err != nil || e.Eval(got, rows) != nil {
+		if err != nil || basis.Expansion(context.Background(), weights, outputs).Eval(got, rows) != nil {
 			t.Fatal("failed: ", err)
 		}
 		for i, row := range rows {

@@ -10,7 +10,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/decision"
 	"github.com/alfpgm/alsvm/internal/jobs"
-	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -56,7 +56,7 @@ func (t *trainer) followPath(ctx context.Context, s *solver, p pair, path []Para
 }
 
 // expand makes the fits into one expansion, since they have most of their support vectors in common.
-func (t *trainer) expand(ctx context.Context, fits []fit) (*kernel.Expansion, error) {
+func (t *trainer) expand(ctx context.Context, fits []fit) (*tiles.Expansion, error) {
 	var vectors, weights []data.Row
 	place := make([]int, len(t.set.Rows)) // 1 + that among the vectors
 	for _, f := range fits {
@@ -78,7 +78,11 @@ func (t *trainer) expand(ctx context.Context, fits []fit) (*kernel.Expansion, er
 			w.Indices, w.Values = append(w.Indices, int32(output)), append(w.Values, c.value)
 		}
 	}
-	return kernel.NewExpansion(ctx, t.kernel, vectors, weights, len(fits))
+	basis, err := t.kernel.Basis(ctx, vectors)
+	if err != nil {
+		return nil, err
+	}
+	return basis.Expansion(ctx, weights, len(fits)), ctx.Err()
 }
 
 // scorePath scores the given number of models, whose fits are those of solvePath.

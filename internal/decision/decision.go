@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/kernel"
+	"github.com/alfpgm/alsvm/internal/tiles"
 )
 
 // A Type is a models.Type.
@@ -24,7 +24,7 @@ func BatchRows(outputs int) int {
 }
 
 // Values returns the expansion's values less rho, row by row, in the given memory.
-func Values(memory []float64, e *kernel.Expansion, rho []float64, rows []data.Row) ([]float64, error) {
+func Values(memory []float64, e *tiles.Expansion, rho []float64, rows []data.Row) ([]float64, error) {
 	values := slices.Grow(memory[:0], len(rows)*len(rho))[:len(rows)*len(rho)]
 	err := e.Eval(values, rows)
 	for i := range rows {

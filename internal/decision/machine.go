@@ -57,7 +57,7 @@ type Machine struct {
 	basis *tiles.Basis // nil for a linear machine
 
 	preparing sync.Once
-	expansion *kernel.Expansion
+	expansion *tiles.Expansion
 	many      *ManyClasses // in its place
 
 	screening sync.Once
@@ -66,11 +66,11 @@ type Machine struct {
 
 // NewMachine keeps the vectors and the pairs.
 func NewMachine(ctx context.Context, k kernel.Kernel, vectors []data.Row, pairs Pairs) (*Machine, error) {
-	empty, err := kernel.NewExpansion(ctx, k, vectors, make([]data.Row, len(vectors)), 0) // which packs nothing
+	basis, err := k.Basis(ctx, vectors)
 	if err != nil {
 		return nil, err
 	}
-	m := &Machine{pairs: pairs, basis: (*tiles.Expansion)(empty).Basis()}
+	m := &Machine{pairs: pairs, basis: basis}
 	if hasManyClasses(pairs) {
 		m.many = newManyClasses(m.basis, pairs)
 	}
@@ -83,8 +83,11 @@ func NewLinearMachine(ctx context.Context, normals []data.Row, pairs Pairs) (*Ma
 	for pair := range weights {
 		weights[pair] = data.Row{Indices: []int32{int32(pair)}, Values: []float64{1}}
 	}
-	expansion, err := kernel.NewExpansion(ctx, kernel.Kernel{Type: kernel.Linear}, normals, weights, len(normals))
-	return &Machine{pairs: pairs, expansion: expansion}, err
+	basis, err := kernel.Kernel{Type: kernel.Linear}.Basis(ctx, normals)
+	if err != nil {
+		return nil, err
+	}
+	return &Machine{pairs: pairs, expansion: basis.Expansion(ctx, weights, len(normals))}, ctx.Err()
 }
 
 // Prepare packs the vectors in float64, the first time. It must come before any use but the [Screen].
@@ -93,7 +96,7 @@ func (m *Machine) Prepare(ctx context.Context) {
 		if m.many != nil {
 			m.basis.Pack(ctx)
 		} else if m.expansion == nil {
-			m.expansion = (*kernel.Expansion)(m.basis.Expansion(ctx, m.pairs.Weights(), len(m.pairs.Rho)))
+			m.expansion = m.basis.Expansion(ctx, m.pairs.Weights(), len(m.pairs.Rho))
 		}
 	})
 }

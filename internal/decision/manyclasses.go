@@ -50,10 +50,8 @@ func newManyClasses(basis *tiles.Basis, p Pairs) *ManyClasses {
 
 // eachLine visits the kernel values of each row, unless some row is not valid.
 func (m *ManyClasses) eachLine(rows []data.Row, visit func(w *manyWorkspace, r int, line []float64) (finite bool)) error {
-	for r, row := range rows {
-		if err := row.Validate(); err != nil {
-			return &data.RowError{Row: r, Err: err}
-		}
+	if err := tiles.ValidateRows(rows); err != nil {
+		return err
 	}
 	w, n := m.workspaces.Get().(*manyWorkspace), len(m.Coefficients)
 	defer m.workspaces.Put(w)

@@ -52,10 +52,8 @@ func (s *Screen) Winners(winners []int, rows []data.Row) {
 	for r := range rows {
 		winners[r] = InDoubt
 	}
-	for _, row := range rows {
-		if row.Validate() != nil {
-			return
-		}
+	if tiles.ValidateRows(rows) != nil {
+		return
 	}
 	w := s.workspaces.Get().(*screenWorkspace)
 	defer s.workspaces.Put(w)

@@ -90,3 +90,13 @@ func (b *Basis) KernelValues(values []float64, rows []data.Row) {
 		}
 	})
 }
+
+// ValidateRows returns a [data.RowError] for the first row that is not valid.
+func ValidateRows(rows []data.Row) error {
+	for r, row := range rows {
+		if err := row.Validate(); err != nil {
+			return &data.RowError{Row: r, Err: err}
+		}
+	}
+	return nil
+}

@@ -90,7 +90,7 @@ func (c *Cholesky) allAddStage(ctx context.Context) error {
 }
 
 func diagonalOf(m *matrix[float64], pool *parallel.Pool) []float64 {
-	if m.Kind == RBF {
+	if m.isRadial() {
 		return slices.Repeat([]float64{1}, len(m.source))
 	}
 	diagonal := make([]float64, len(m.source))

@@ -55,7 +55,7 @@ const partialTiles = 8
 // ClassSums takes the number of vectors in each class, and width coefficients for each vector.
 // It returns nil where float32 gains little, or its error has no useful bound.
 func (b *Basis) ClassSums(ctx context.Context, counts []int, coefficients [][]float64, width int) *ClassSums {
-	if s := b.space; !s.panelled() || s.isLinear() || !s.hasRoundingBound() {
+	if s := b.space; !s.panelled() || !s.hasRoundingBound() {
 		return nil
 	}
 	c := &ClassSums{numbers: CountTo(nil, max(len(b.vectors), width, Lanes)), width: width}

@@ -2,6 +2,7 @@ package tiles
 
 import (
 	"context"
+	"math"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/simd"
@@ -46,16 +47,11 @@ func (b *Basis) Expansion(ctx context.Context, weights []data.Row, outputs int) 
 	return e
 }
 
-// Basis returns what the expansion was made from.
-func (e *Expansion) Basis() *Basis { return e.basis }
-
-// Outputs returns the number of functions.
-func (e *Expansion) Outputs() int { return e.outputs }
-
-// Eval sets values[i·outputs + o] to fₒ(rows[i]), in the caller's goroutine.
-func (e *Expansion) Eval(values []float64, rows []data.Row) {
-	if e.outputs == 0 {
-		return
+// Eval sets values[i·outputs + o] to fₒ(rows[i]), in the caller's goroutine. It is quickest on about a hundred
+// rows at a time. A row that is not valid, or on which the kernel overflows, gives a [data.RowError].
+func (e *Expansion) Eval(values []float64, rows []data.Row) error {
+	if err := ValidateRows(rows); err != nil || e.outputs == 0 {
+		return err
 	}
 	w, n := e.basis.encode(rows), len(rows)
 	defer e.basis.workspaces.Put(w)
@@ -75,4 +71,10 @@ func (e *Expansion) Eval(values []float64, rows []data.Row) {
 			values[i*e.outputs+o] = w.sums[o*n+i]
 		}
 	}
+	for at, value := range values {
+		if !(math.Abs(value) <= math.MaxFloat64) {
+			return e.basis.Overflow(at/e.outputs, rows[at/e.outputs])
+		}
+	}
+	return nil
 }

@@ -54,10 +54,7 @@ func evenSample(rows []data.Row, count int) (sample []data.Row) {
 func (g *Gram) IsLinear() bool { return g.space.isLinear() }
 
 // IsSemidefinite reports whether K is positive semidefinite whatever the rows are.
-func (g *Gram) IsSemidefinite() bool {
-	s := g.space
-	return s.Kind == Linear || s.Kind == RBF || s.Kind == Polynomial && s.Coef0 >= 0
-}
+func (g *Gram) IsSemidefinite() bool { return g.space.isSemidefinite() }
 
 // ValueCycles estimates what one kernel value costs in float32.
 func (g *Gram) ValueCycles() float64 {

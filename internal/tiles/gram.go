@@ -29,9 +29,6 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row, tier simd.Tier) (*G
 	pool, peers := parallel.From(ctx), cluster.RowGroup(ctx)
 	s := newSpace(k, rows, tier, pool, peers)
 	s.findCounts(rows, peers)
-	if simd.GridIsFaster(tier) && peers == nil {
-		s.findGrid(rows, pool)
-	}
 	g := &Gram{Rows: rows, space: s, Peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
 	g.engines.New = func() any { return new(engine[float64]) }
 	g.sensitivities = make([]float64, len(rows))
@@ -69,7 +66,7 @@ func InFloat32Range(size float64) bool { return 1e-12 < size && size < 1e12 }
 func (g *Gram) SuitsFloat32() bool {
 	const largestError = 1e-4 // in a value of at most 1
 	s, largest := g.space, g.LargestSensitivity()
-	if g.IsPairwise() || (s.Kind == RBF || s.Kind == Sigmoid) && largest*0x1p-24 > largestError {
+	if g.IsPairwise() || s.isBounded() && largest*0x1p-24 > largestError {
 		return false
 	}
 	return InFloat32Range(largest) && InFloat32Range(max(s.largestNorm, 1))

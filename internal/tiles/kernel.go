@@ -5,13 +5,15 @@
 package tiles
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// A Kind is a family of kernel functions.
+// A Kind is a family of kernel functions. This file has all that a new one must supply: its
+// [tileForm], whose shape is vector code in package simd, its sensitivity, and the three traits below.
 type Kind int
 
 // The kinds. An Opaque kernel has no formula in dot products.
@@ -29,6 +31,17 @@ type Kernel struct {
 	Degree       int
 	Gamma, Coef0 float64
 	Eval         func(x, z data.Row) float64 // one value, from the definition
+}
+
+// isRadial reports whether the kernel depends on ‖x − z‖ alone, and is 1 where that is 0.
+func (k Kernel) isRadial() bool { return k.Kind == RBF }
+
+// isBounded reports whether no value is larger than 1.
+func (k Kernel) isBounded() bool { return k.isRadial() || k.Kind == Sigmoid }
+
+// isSemidefinite reports whether K is positive semidefinite whatever the rows are.
+func (k Kernel) isSemidefinite() bool {
+	return k.Kind == Linear || k.Kind == RBF || k.Kind == Polynomial && k.Coef0 >= 0
 }
 
 // A tileForm writes a kernel as shape(gain·(x̃ᵀz̃ + term(x) + term(z))), with
@@ -51,7 +64,7 @@ func (k Kernel) tileForm() tileForm {
 		f.shape = simd.Power
 	case Sigmoid:
 		f.shape, factor = simd.Tanh, 2*math.Log2E
-	default:
+	case RBF:
 		f.shape, factor, offset, f.normFactor = simd.Exp2, 2*math.Log2E, 0, -0.5
 	}
 	f.gain = 1
@@ -61,4 +74,24 @@ func (k Kernel) tileForm() tileForm {
 	}
 	f.constant = factor * offset / f.gain / 2
 	return f
+}
+
+// sensitivity estimates the rounding error of a kernel value, in units of the
+// precision, when one of the two rows has ‖x̃‖² = norm.
+func (s *space) sensitivity(norm float64) float64 {
+	dot := s.form.gain * math.Sqrt(norm) * math.Sqrt(s.largestNorm)
+	switch {
+	case s.Kind == Linear:
+		return dot
+	case s.Kind == Opaque: // a diagonal of zeros, as a matrix of distances has, says nothing
+		return cmp.Or(dot, s.largestNorm, 1)
+	case s.Kind == Polynomial:
+		return float64(max(s.Degree, 1)) * simd.IntegerPower(dot+math.Abs(s.Coef0), s.Degree)
+	case s.layout == pairwise:
+		return 1
+	case s.Kind == Sigmoid:
+		return 1 + dot + math.Abs(s.Coef0)
+	default: // the value is near 0 unless the other row is as long
+		return 1 + s.form.gain*norm
+	}
 }

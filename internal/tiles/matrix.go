@@ -12,44 +12,17 @@ import (
 // A matrix holds rows in a space's coordinates, ready to stream past columns.
 type matrix[T simd.Float] struct {
 	*space
-	source      []data.Row
-	terms       []T
-	nonzeros[T]               // the dense layout has only the values, with zeros too
-	common      nonzeros[T]   // inverted layout: those of the common features, by their own numbers
-	counted     simd.Counts   // in place of the nonzeros, where the tiles use bytes
-	classes     classCache[T] // of a Gram's matrix, whose rows never change
+	source  []data.Row
+	terms   []T
+	values  []T           // the nonzeros, row after row; in the dense layout the zeros too
+	present []int32       // the feature of each nonzero
+	start   []int         // where each row begins
+	counted simd.Counts   // in place of the nonzeros, where the tiles use bytes
+	classes classCache[T] // of a Gram's matrix, whose rows never change
 }
 
-// nonzeros holds sparse rows one after another.
-type nonzeros[T simd.Float] struct {
-	values  []T
-	present []int32 // the feature of each value
-	start   []int   // where each row begins
-}
-
-// reset leaves so many rows without entries. Row r's count then goes to start[r+1].
-func (z *nonzeros[T]) reset(rows int) {
-	z.start = append(z.start[:0], make([]int, rows+1)...)
-}
-
-// allot turns those counts into starts, and makes room for the entries.
-func (z *nonzeros[T]) allot() {
-	entries := 0
-	for r, count := range z.start {
-		entries += count
-		z.start[r] = entries
-	}
-	z.values = simd.Resize(z.values, entries)
-	if entries > cap(z.present) {
-		memory.Expect(4 * entries)
-		z.present = slices.Grow(z.present[:0], entries)
-		memory.PreferHugePages(z.present)
-	}
-	z.present = z.present[:entries]
-}
-
-func (z *nonzeros[T]) sparseRow(r int32) (features []int32, values []T) {
-	return z.present[z.start[r]:z.start[r+1]], z.values[z.start[r]:z.start[r+1]]
+func (m *matrix[T]) sparseRow(r int32) (features []int32, values []T) {
+	return m.present[m.start[r]:m.start[r+1]], m.values[m.start[r]:m.start[r+1]]
 }
 
 // encode fills m with the rows, reusing its memory. Features that the space
@@ -60,9 +33,6 @@ func (m *matrix[T]) encode(s *space, rows []data.Row, pool *parallel.Pool) {
 	case s.layout == pairwise:
 	case inCounts[T](s):
 		m.encodeCounts()
-	case onGrid[T](s):
-		m.values = simd.Resize(m.values, len(rows)*simd.GridWords(s.features))
-		pool.Ranges(len(rows), rowsPerTask, m.encodeGridRows)
 	case s.layout == dense:
 		m.values = simd.Resize(m.values, len(rows)*s.features)
 		if pool == nil { // a closure would allocate
@@ -123,67 +93,57 @@ func encodeDense[T simd.Float](s *space, row data.Row, line []T) (norm float64) 
 // encodeSparse counts each row's entries first, so that all threads can then write theirs.
 func (m *matrix[T]) encodeSparse(pool *parallel.Pool) {
 	rows := len(m.source)
-	m.reset(rows)
-	m.common.reset(rows * min(m.commonFeatures, 1))
+	m.start = append(m.start[:0], make([]int, rows+1)...)
 	if pool == nil { // a closure would allocate
 		m.countSparseRows(0, rows)
-	} else {
-		pool.Ranges(rows, rowsPerTask, m.countSparseRows)
-	}
-	m.allot()
-	m.common.allot()
-	if pool == nil {
+		m.allot()
 		m.encodeSparseRows(0, rows)
-	} else {
-		pool.Ranges(rows, rowsPerTask, m.encodeSparseRows)
+		return
 	}
+	pool.Ranges(rows, rowsPerTask, m.countSparseRows)
+	m.allot()
+	pool.Ranges(rows, rowsPerTask, m.encodeSparseRows)
 }
 
-// place returns an entry's feature, or −1 if it is not kept, and says whether that is a number among the common ones.
-func (s *space) place(index int32, value float64) (feature int32, isCommon bool) {
-	f := s.feature(index)
-	switch {
-	case value == 0:
-		return -1, false
-	case uint(f) < uint(len(s.commonNumber)) && s.commonNumber[f] >= 0:
-		return s.commonNumber[f], true
-	}
-	return f, false
-}
-
+// countSparseRows puts row r's count in start[r+1].
 func (m *matrix[T]) countSparseRows(from, to int) {
 	for r := from; r < to; r++ {
-		row, own, common := m.source[r], 0, 0
+		row, count := m.source[r], 0
 		for i, index := range row.Indices {
-			if f, isCommon := m.place(index, row.Values[i]); isCommon {
-				common++
-			} else if f >= 0 {
-				own++
+			if row.Values[i] != 0 && m.feature(index) >= 0 {
+				count++
 			}
 		}
-		m.start[r+1] = own
-		if common > 0 {
-			m.common.start[r+1] = common
-		}
+		m.start[r+1] = count
 	}
+}
+
+// allot turns those counts into starts, and makes room for the entries.
+func (m *matrix[T]) allot() {
+	entries := 0
+	for r, count := range m.start {
+		entries += count
+		m.start[r] = entries
+	}
+	m.values = simd.Resize(m.values, entries)
+	if entries > cap(m.present) {
+		memory.Expect(4 * entries)
+		m.present = slices.Grow(m.present[:0], entries)
+		memory.PreferHugePages(m.present)
+	}
+	m.present = m.present[:entries]
 }
 
 func (m *matrix[T]) encodeSparseRows(from, to int) {
-	s, own, common := m.space, m.start[from], 0
-	if s.commonFeatures > 0 {
-		common = m.common.start[from]
-	}
+	s, at := m.space, m.start[from]
 	for r := from; r < to; r++ {
 		row, norm := m.source[r], 0.0
 		for i, index := range row.Indices {
 			value := T(s.form.scale * row.Values[i])
 			norm += float64(value) * float64(value)
-			if f, isCommon := s.place(index, row.Values[i]); isCommon {
-				m.common.present[common], m.common.values[common] = f, value
-				common++
-			} else if f >= 0 {
-				m.present[own], m.values[own] = f, value
-				own++
+			if f := s.feature(index); f >= 0 && row.Values[i] != 0 {
+				m.present[at], m.values[at] = f, value
+				at++
 			}
 		}
 		m.setTerm(r, norm)

@@ -11,8 +11,8 @@ type columns[T simd.Float] struct {
 	*space
 	terms []T // padded to whole panels
 
-	panels []T              // of all features, or of the inverted layout's common ones
-	index  invertedIndex[T] // of that layout's other nonzeros
+	panels []T              // dense and sparse layouts
+	index  invertedIndex[T] // inverted layout
 	source []data.Row       // pairwise layout
 }
 
@@ -31,12 +31,10 @@ func panelSize[T simd.Float](s *space) int {
 	switch {
 	case inCounts[T](s):
 		return simd.CountPanelBytes(s.features) / simd.SizeOf[T]()
-	case onGrid[T](s):
-		return simd.GridWords(s.features) * simd.Width[T]()
 	case s.panelled():
 		return s.features * simd.Width[T]()
 	}
-	return s.commonFeatures * simd.Width[T]()
+	return 0
 }
 
 // packedBytes returns about how much memory the rows take as columns.
@@ -67,9 +65,7 @@ func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 		return
 	case inverted:
 		c.index.build(m, rows)
-		if c.commonFeatures == 0 {
-			return
-		}
+		return
 	}
 	width := simd.Width[T]()
 	c.panels = simd.Resize(c.panels, c.panelCount()*panelSize[T](c.space))
@@ -89,12 +85,8 @@ func (c *columns[T]) packPanel(panel []T, m *matrix[T], rows []int32) {
 		simd.PackDense(c.tier, panel, m.values, len(panel)/width, rows)
 		return
 	}
-	source := &m.nonzeros
-	if c.layout == inverted {
-		source = &m.common
-	}
 	for j := range rows {
-		features, values := source.sparseRow(rows[j])
+		features, values := m.sparseRow(rows[j])
 		for i, f := range features {
 			panel[int(f)*width+j] = values[i]
 		}

@@ -33,8 +33,10 @@ type extent struct {
 	mixesSigns bool    // the weights of some sum do
 }
 
+// hasRoundingBound reports whether sumError holds. Any other kernel is predicted in float64 alone.
 func (s *space) hasRoundingBound() bool {
-	return s.largestNorm < huge && float64(s.features)*unit < smallError && (s.Kind != Polynomial || float64(s.Degree)*unit < smallError)
+	isKnown := s.Kind == RBF || s.Kind == Sigmoid || s.Kind == Polynomial && float64(s.Degree)*unit < smallError
+	return isKnown && s.largestNorm < huge && float64(s.features)*unit < smallError
 }
 
 // length returns ‖x̃‖ of a row, or a little more if that is tiny.

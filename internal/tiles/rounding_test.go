@@ -99,7 +99,10 @@ func checkClassSums(t *rapid.T) (bounded int) {
 	}
 	got, want := make([]Sums, len(counts)), make([]float64, len(rows)*len(counts)*width)
 	c.Eval(got, rows)
-	basis.Expansion(t.Context(), weights, len(counts)*width).Eval(want, rows)
+	basis.Overflow = func(int, data.Row) error { return nil } // such a row must have no bound
+	if err := basis.Expansion(t.Context(), weights, len(counts)*width).Eval(want, rows); err != nil {
+		t.Fatal(err)
+	}
 	for at, exact := range want {
 		r, s := at/width/len(counts), got[at/width%len(counts)]
 		if value := s.Values[at%width][r]; !slices.ContainsFunc(got, func(s Sums) bool { return math.IsInf(s.Absolute[r], 1) }) {

@@ -1,7 +1,6 @@
 package tiles
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -35,12 +34,7 @@ type space struct {
 	lookup   map[int32]int32 // the same as a map
 	centre   []float64       // subtracted from dense rows, so that distances cancel less
 
-	// The inverted layout keeps its common features in panels too.
-	commonFeatures int
-	commonNumber   []int32 // feature → its number among those, or −1; nil if there are none
-
 	counts *countScale // nil unless the float32 tiles use bytes
-	grid   *grid       // or 16-bit integers
 
 	nonzeros  float64   // of a row, in the mean
 	fullMeans []float64 // for the linear kernel: the mean of each feature that all rows have, else 0
@@ -83,7 +77,7 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, pe
 	counts, sums = allReduceFeatures(peers, s, counts, sums)
 	total := float64(max(peers.AllReduceCount(len(rows)), 1))
 	s.chooseLayout(counts, total)
-	if s.layout == dense && k.Kind == RBF {
+	if s.layout == dense && k.isRadial() {
 		s.centre = sums
 		for f := range sums {
 			s.centre[f] /= total
@@ -97,11 +91,8 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, pe
 	}
 	s.measureRows(rows, pool)
 	peers.AllReduceMax(&s.largestNorm)
-	if (k.Kind == RBF && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
+	if (k.isRadial() && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
 		s.layout, s.cost = pairwise, math.Inf(1)
-	}
-	if s.layout == inverted && !s.isLinear() && tier != simd.Portable {
-		s.numberCommonFeatures(counts, total)
 	}
 	return s
 }
@@ -198,19 +189,6 @@ func (s *space) chooseLayout(counts []float64, rows float64) {
 	}
 }
 
-// A feature in this share of the rows costs about as much in a list as in a panel's vectors.
-const commonShare = 0.1
-
-func (s *space) numberCommonFeatures(counts []float64, rows float64) {
-	numbers := slices.Repeat([]int32{-1}, s.features)
-	for f, count := range counts {
-		if count >= commonShare*rows {
-			s.commonNumber, numbers[f] = numbers, int32(s.commonFeatures)
-			s.commonFeatures++
-		}
-	}
-}
-
 func (s *space) measureRows(rows []data.Row, pool *parallel.Pool) {
 	scale := s.form.scale
 	s.norms = make([]float64, len(rows))
@@ -228,27 +206,5 @@ func (s *space) measureRows(rows []data.Row, pool *parallel.Pool) {
 	})
 	for _, norm := range s.norms {
 		s.largestNorm = max(s.largestNorm, norm)
-	}
-}
-
-// sensitivity estimates the rounding error of a kernel value, in units of the
-// precision, when one of the two rows has ‖x̃‖² = norm.
-func (s *space) sensitivity(norm float64) float64 {
-	dot := s.form.gain * math.Sqrt(norm) * math.Sqrt(s.largestNorm)
-	switch {
-	case s.Kind == Linear:
-		return dot
-	case s.Kind == Opaque: // a diagonal of zeros, as a matrix of distances has, says nothing
-		return cmp.Or(dot, s.largestNorm, 1)
-	case s.Kind == Polynomial:
-		return float64(max(s.Degree, 1)) * simd.IntegerPower(dot+math.Abs(s.Coef0), s.Degree)
-	case s.layout == pairwise:
-		return 1
-	case s.Kind == Sigmoid:
-		return 1 + dot + math.Abs(s.Coef0)
-	case s.grid != nil:
-		return max(1+s.form.gain*norm, 1+s.grid.sensitivity)
-	default: // the value is near 0 unless the other row is as long
-		return 1 + s.form.gain*norm
 	}
 }

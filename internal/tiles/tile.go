@@ -38,9 +38,6 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 	if c.layout == pairwise || inCounts[T](c.space) { // these give the kernel's own values
 		t.function.Shape = simd.Identity
 	}
-	if onGrid[T](c.space) {
-		t.function.Gain = T(c.grid.gain(c.Gamma))
-	}
 	deliver := func(p int) {
 		t.column, t.function.ColumnTerms = p*width, c.terms[p*width:]
 		visit(t)
@@ -64,14 +61,7 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 	for t.row = 0; t.row < len(rows); t.row += height {
 		t.Rows = rows[t.row:min(t.row+height, len(rows))]
 		s.values = simd.Resize(s.values, len(t.Rows)*t.Stride)
-		if c.commonFeatures > 0 {
-			for p := from; p < to; p++ {
-				t.Values = s.values[p*width:]
-				t.SparseDots(m.common.start, m.common.present, m.common.values, c.panel(p))
-			}
-		} else {
-			clear(s.values)
-		}
+		clear(s.values)
 		for i, r := range t.Rows {
 			c.wholeLine(s.values[i*t.Stride:][:t.Stride], m, r, s)
 		}
@@ -87,8 +77,6 @@ func (c *columns[T]) fill(t *tile[T], m *matrix[T], panel []T) {
 	switch {
 	case inCounts[T](c.space):
 		t.Decays(&m.counted, simd.Reinterpret[uint8](panel), c.counts.decay)
-	case onGrid[T](c.space):
-		t.GridDistances(m.values, simd.GridWords(c.features), panel)
 	case c.layout == dense:
 		t.DenseDots(m.values, c.features, panel)
 	default:
@@ -96,7 +84,7 @@ func (c *columns[T]) fill(t *tile[T], m *matrix[T], panel []T) {
 	}
 }
 
-// wholeLine completes row r's products with every column, in a line that has only what the panels gave.
+// wholeLine writes row r's products with every column to a line of zeros.
 func (c *columns[T]) wholeLine(line []T, m *matrix[T], r int32, s *scratch[T]) {
 	if c.layout == pairwise {
 		for j, column := range c.source {

@@ -69,7 +69,7 @@ func TestLongRowsAreInvertedInParts(t *testing.T) {
 	compareTiles[float64](t, s, rows, random, 0x1p-53)
 }
 
-func TestTextKeepsItsCommonWordsInPanels(t *testing.T) {
+func TestTextWithCommonWordsIsInverted(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	const words, commonWords = 3000, 5
 	rows := synthetic.Gaussian(random, 300, words, 0.003)
@@ -80,12 +80,9 @@ func TestTextKeepsItsCommonWordsInPanels(t *testing.T) {
 	}
 	for _, tier := range simd.Supported() {
 		for _, k := range testKernels {
-			s, want := newSpace(k, rows, tier, nil, nil), commonWords
-			if tier == simd.Portable || k.Kind == Linear {
-				want = 0
-			}
-			if s.layout != inverted || s.commonFeatures != want {
-				t.Fatalf("%v, %v: layout %d with %d common features, want %d", tier, k.Kind, s.layout, s.commonFeatures, want)
+			s := newSpace(k, rows, tier, nil, nil)
+			if s.layout != inverted {
+				t.Fatalf("%v, %v: layout %d", tier, k.Kind, s.layout)
 			}
 			compareTiles[float32](t, s, rows, random, 0x1p-24)
 			compareTiles[float64](t, s, rows, random, 0x1p-53)

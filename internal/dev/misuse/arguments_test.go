@@ -93,15 +93,14 @@ func dataCalls(set *data.Set, path string) []call {
 }
 
 func kernelCalls(ctx context.Context, set *data.Set) []call {
-	k, rows, weights := kernel.Kernel{Gamma: 1}, set.Rows[:2], []data.Row{{Indices: []int32{0}, Values: []float64{1}}, {}}
+	k, rows := kernel.Kernel{Gamma: 1}, set.Rows[:2]
 	machine, two := kernel.Machine{Kernel: k}, set.Subset([]int{0, 2})
 	dual := must(machine.Dual(ctx, two))
 	return []call{
 		with(kernel.Machine.Dual, machine, ctx, two), with(kernel.Machine.Decision, machine, dual, must(qp.Solve(ctx, dual, qp.Settings{}))),
 		with(kernel.ParseType, "rbf"), with(kernel.Type.String, kernel.Linear), with(kernel.Kernel.Validate, k), with(kernel.Kernel.Eval, k, rows[0], rows[1]),
 		with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Precomputed}, rows[0], rows[1]), with(kernel.Kernel.Eval, kernel.Kernel{Type: kernel.Custom, Func: k.Eval}, rows[0], rows[1]),
-		with(kernel.Kernel.Tiles, k, ctx, rows), with(kernel.NewExpansion, ctx, k, rows, weights, 1),
-		with((*kernel.Expansion).Eval, must(kernel.NewExpansion(ctx, k, rows, weights, 1)), []float64{0, 0}, rows),
+		with(kernel.Kernel.Tiles, k, ctx, rows), with(kernel.Kernel.Basis, k, ctx, rows),
 	}
 }
 

@@ -34,6 +34,5 @@ func main() {
 	target{vectorBytes: 32, elementBytes: 4}.symmetricProduct()
 	integers := target{vectorBytes: 32, elementBytes: 4}
 	integers.decays()
-	integers.gridDistances()
 	build.Generate()
 }

@@ -38,6 +38,22 @@ func (k Kernel) Tiles(ctx context.Context, rows []data.Row) (*tiles.Gram, error)
 	return prepared, ctx.Err()
 }
 
+// Basis prepares a model's vectors for this module's predictions.
+func (k Kernel) Basis(ctx context.Context, vectors []data.Row) (*tiles.Basis, error) {
+	tier, err := validate(ctx, k, vectors, false)
+	if err != nil {
+		return nil, err
+	}
+	basis := tiles.NewBasis(ctx, k.forTiles(), tier, vectors)
+	basis.Overflow = func(r int, row data.Row) error { return overflow(k, r, row) }
+	return basis, ctx.Err()
+}
+
+// forTiles describes k to the code that computes many values at once.
+func (k Kernel) forTiles() tiles.Kernel {
+	return tiles.Kernel{Kind: families[k.Type].kind, Degree: k.Degree, Gamma: k.Gamma, Coef0: k.Coef0, Eval: k.Eval}
+}
+
 // validate checks all that the tiles rely on, and returns the tier that they run on.
 func validate(ctx context.Context, k Kernel, rows []data.Row, training bool) (simd.Tier, error) {
 	if err := argument.NotNil("context", ctx); err != nil {
@@ -61,21 +77,12 @@ func validateManyRows(pool *parallel.Pool, rows []data.Row) error {
 	const rowsPerTask = 4096
 	var faulty atomic.Bool
 	pool.Ranges(len(rows), rowsPerTask, func(from, to int) {
-		if validateRows(rows[from:to]) != nil {
+		if tiles.ValidateRows(rows[from:to]) != nil {
 			faulty.Store(true)
 		}
 	})
 	if faulty.Load() {
-		return validateRows(rows)
-	}
-	return nil
-}
-
-func validateRows(rows []data.Row) error {
-	for r, row := range rows {
-		if err := row.Validate(); err != nil {
-			return &data.RowError{Row: r, Err: err}
-		}
+		return tiles.ValidateRows(rows)
 	}
 	return nil
 }
