@@ -56,6 +56,7 @@ func (d *Dual) choose(method Method, deadline time.Time) (solver, workset.Inner)
 //	working sets → factored      when that is cheaper, or they end a linear problem badly
 //	factored     → working sets  when the factor is too coarse for the tolerance, or K may be indefinite
 func (d *Dual) Solve(ctx context.Context, method Method, settings workset.Settings) (result workset.Result, err error) {
+	settings = settings.WithDefaults()
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
 	var first solver
@@ -92,12 +93,9 @@ func (d *Dual) Solve(ctx context.Context, method Method, settings workset.Settin
 
 // after returns the settings for a solve that goes on from an earlier one.
 func after(earlier workset.Result, settings workset.Settings) workset.Settings {
-	if report := settings.Progress; report != nil {
-		settings.Progress = func(r workset.Result) { report(followedBy(earlier, r)) }
-	}
-	if settings.MaxSteps > 0 {
-		settings.MaxSteps = max(settings.MaxSteps-earlier.Steps, 1)
-	}
+	report := settings.Progress
+	settings.Progress = func(r workset.Result) { report(followedBy(earlier, r)) }
+	settings.MaxSteps = max(settings.MaxSteps-earlier.Steps, 1)
 	return settings
 }
 

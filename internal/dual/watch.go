@@ -47,9 +47,7 @@ func observed(settings workset.Settings, observe func(workset.Result)) workset.S
 	report := settings.Progress
 	settings.Progress = func(r workset.Result) {
 		observe(r)
-		if report != nil {
-			report(r)
-		}
+		report(r)
 	}
 	return settings
 }
