@@ -4,6 +4,7 @@ package factored
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/alfpgm/alsvm/internal/alm"
@@ -172,15 +173,7 @@ func (s *policy) Adjust(c *alm.Core) {
 // tilt adds a random cost, of up to the given size, on each variable's distance from zero.
 func (n *newton) tilt(c *alm.Core, size float64) {
 	n.forEachVariable(func(v *variable, index int) {
-		v.u += math.Copysign(size*scatter(index), c.Lower[index]+c.Upper[index])
+		v.u += math.Copysign(size*rand.New(rand.NewPCG(uint64(index), 0)).Float64(), c.Lower[index]+c.Upper[index])
 	})
 	n.drift, n.exact = max(n.drift, size), false
-}
-
-// scatter returns a number in [0, 1) that looks random. It is the mixing step of SplitMix64.
-func scatter(i int) float64 {
-	x := uint64(i+1) * 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return float64(x>>11) * 0x1p-53
 }

@@ -65,6 +65,7 @@ func (b *rowBatch) flush(l Factor, sum []float64) {
 
 // divide makes the parts, and starts each u at q + Dx.
 func (n *newton) divide() {
+	// A part must repay its start on another thread, and the adding of its vector of sums.
 	const mostParts, cyclesPerPart, cyclesPerColumn = 32, 50_000, 128
 	rows, count := len(n.Rows), 1
 	dot, _ := n.Factor.Cycles()

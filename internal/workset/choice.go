@@ -57,7 +57,7 @@ type choice struct {
 // handOver moves on from a method that has stalled, or has met a block that is not convex. It reports whether there is another.
 func (c *choice) handOver(notConvex bool) bool {
 	switch {
-	case c.inner == Newton && notConvex:
+	case c.inner == Newton && c.method == semismoothNewton && notConvex:
 		c.method = fullFPGM
 	case c.inner != Auto || c.method == primalActiveSet:
 		return false

@@ -16,7 +16,7 @@ import (
 	"github.com/alfpgm/alsvm/svm"
 )
 
-// BenchmarkVariants goes from the published method to the default, one departure at a time. docs/training.md has its table.
+// BenchmarkVariants goes from the published method to the default, one departure at a time.
 func BenchmarkVariants(b *testing.B) {
 	set := synthetic.Overlapping(1000, 8, 2)
 	const gamma = 0.01

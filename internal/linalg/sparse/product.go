@@ -1,45 +1,23 @@
 package sparse
 
 import (
-	"math"
-
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
-	"github.com/alfpgm/alsvm/internal/simd"
 )
-
-// longRow entries repay a call, and a test for a row without gaps.
-const longRow = 12
 
 // Mul sets dst to m·x.
 func (m *Matrix) Mul(dst, x []float64) {
-	for i := m.mulShortRows(dst, x, 0); i < m.Rows; i = m.mulShortRows(dst, x, i) {
-		columns, values := m.Row(i)
-		if int(columns[len(columns)-1]-columns[0]) == len(columns)-1 {
-			i += m.mulBlock(dst, x, i)
-		} else {
-			dst[i] = longDot(columns, values, x)
-			i++
-		}
-	}
-}
-
-// mulShortRows goes from the given row up to the next long one, which it returns.
-//
-//go:noinline
-func (m *Matrix) mulShortRows(dst, x []float64, from int) int {
-	index, value, at, ends := m.Index, m.Value[:len(m.Index)], m.Start[from], m.Start[from+1:]
-	dst = dst[from:][:len(ends)]
-	for i, end := range ends {
-		if end-at >= longRow {
-			return from + i
-		}
+	const longRow = 12 // entries, which repay a call
+	index, value, at := m.Index, m.Value[:len(m.Index)], 0
+	for i, end := range m.Start[1:] {
 		sum := 0.0
+		if end-at >= longRow {
+			sum, at = longDot(index[at:end], value[at:end], x), end
+		}
 		for ; at < end; at++ {
 			sum += value[at] * x[index[at]]
 		}
 		dst[i] = sum
 	}
-	return m.Rows
 }
 
 // longDot keeps four sums, so that no addition waits for the one before it.
@@ -59,37 +37,14 @@ func longDot(columns []int32, values, x []float64) float64 {
 	return (a + b) + (c + d)
 }
 
-var blockRows = [...]int32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
-
-// mulBlock takes a row without gaps, and the next rows that have the same columns, as a dense block. It returns their number.
-func (m *Matrix) mulBlock(dst, x []float64, first int) (rows int) {
-	start := m.Start[first]
-	width, column := m.Start[first+1]-start, m.Index[start]
-	for rows = 1; rows < len(blockRows) && first+rows < m.Rows; rows++ {
-		next, _ := m.Row(first + rows)
-		if len(next) != width || next[0] != column || int(next[width-1]-column) != width-1 {
-			break
-		}
-	}
-	tier, _ := simd.Selected() // portable after an error, which the solvers report
-	sums := dst[first:][:rows]
-	clear(sums)
-	simd.AddDots(sums, simd.Matrix[float64]{Tier: tier, Values: m.Value[start:][:rows*width], Stride: width}, blockRows[:rows], x[column:][:width])
-	return rows
-}
-
 // AddProduct adds m·x to sums.
 func (m *Matrix) AddProduct(sums []exactsum.Sum, x []float64) {
 	index, value, at := m.Index, m.Value[:len(m.Index)], 0
 	for i, end := range m.Start[1:] {
-		high, low := sums[i].High, sums[i].Low
+		sum := sums[i]
 		for ; at < end; at++ {
-			a, b := value[at], x[index[at]]
-			product := float64(a * b)
-			sum := high + product
-			part := sum - high
-			high, low = sum, low+(math.FMA(a, b, -product)+((high-(sum-part))+(product-part)))
+			sum.AddProduct(value[at], x[index[at]])
 		}
-		sums[i] = exactsum.Sum{High: high, Low: low}
+		sums[i] = sum
 	}
 }
