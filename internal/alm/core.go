@@ -109,6 +109,7 @@ func (c *Core) RowTerms(i int, value float64) (estimate, residual float64) {
 	return PenaltyTerms(c.Y[i], c.Penalty[i], value-c.RowUpper[i], value-c.RowLower[i])
 }
 
+// PenaltyTerms is [Core.RowTerms] for a row with the given excesses over its bounds.
 func PenaltyTerms(y, k, aboveUpper, aboveLower float64) (estimate, residual float64) {
 	if estimate := y + k*aboveUpper; estimate > 0 {
 		return estimate, aboveUpper

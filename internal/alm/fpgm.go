@@ -45,6 +45,7 @@ func (f *FPGM) Start(c *Core, tier simd.Tier, metric []float64, lipschitz float6
 	f.Lipschitz, f.Floor, f.t = lipschitz, 1e-12*lipschitz, 1
 }
 
+// SetMetric changes the diagonal metric of the steps.
 func (f *FPGM) SetMetric(metric []float64) {
 	f.step.Metric = metric
 	for i, entry := range metric {
@@ -52,6 +53,7 @@ func (f *FPGM) SetMetric(metric []float64) {
 	}
 }
 
+// ForgetMomentum makes the next step a plain projected gradient step.
 func (f *FPGM) ForgetMomentum() { f.t, f.step.Momentum = 1, 0 }
 
 // Minimise keeps the momentum of the last call, since the next φ is much like the last.

@@ -46,6 +46,7 @@ type PublishedRule struct {
 	lastNorm        float64 // of what the Gilbert rules watch
 }
 
+// Start sets the first penalties and proximal weight.
 func (r *PublishedRule) Start(c *Core) {
 	r.K, r.epsilon, r.eta = cmp.Or(r.Schedule.Penalty, 1), cmp.Or(r.Schedule.Precision, 1), 1
 	r.Floor = r.Tolerance / 10
@@ -65,6 +66,7 @@ func (r *PublishedRule) apply(c *Core) {
 	}
 }
 
+// Precise is the rule's test for the end of a subproblem.
 func (r *PublishedRule) Precise(c *Core) bool {
 	switch {
 	case c.Violation <= r.Floor:
@@ -77,6 +79,7 @@ func (r *PublishedRule) Precise(c *Core) bool {
 	return false
 }
 
+// Adjust is the rule's change of k and of the precision.
 func (r *PublishedRule) Adjust(c *Core) {
 	norm, rate := floats.Norm(c.Residual, 2), cmp.Or(r.Schedule.Rate, 0.1)
 	switch r.Rule {

@@ -9,6 +9,7 @@ type StallWatch struct {
 	LastGain int
 }
 
+// NewStallWatch returns a watch that has seen no value.
 func NewStallWatch(share float64) StallWatch { return StallWatch{Share: share, Record: math.Inf(1)} }
 
 // Observe takes in the measure's value, and reports whether that is progress. gained says that there was some of another kind.

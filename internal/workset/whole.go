@@ -32,6 +32,7 @@ func (p Whole) TimesA(dst, x []float64) {
 	}
 }
 
+// TimesATransposed gives each variable its group's entry of y.
 func (p Whole) TimesATransposed(dst, y []float64) {
 	for g, value := range y {
 		vec.Fill(p.part(dst, g), value)

@@ -34,8 +34,10 @@ func Carve(n int, vectors ...*[]float64) {
 	}
 }
 
+// Ones returns a new vector of ones.
 func Ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
+// Fill sets every entry to value.
 func Fill(v []float64, value float64) {
 	for i := range v {
 		v[i] = value
@@ -51,6 +53,7 @@ func Peak(v []float64) float64 {
 	return math.Float64frombits(largest)
 }
 
+// Clip returns the nearest number to value within the bounds. NaN stays NaN.
 func Clip(value, lower, upper float64) float64 {
 	if value < lower {
 		return lower
