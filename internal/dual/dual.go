@@ -8,6 +8,9 @@ package dual
 import (
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/alfpgm/alsvm/internal/formulation"
 	"github.com/alfpgm/alsvm/internal/tiles"
@@ -20,7 +23,8 @@ import (
 //
 // Set the exported fields, and then call [Dual.Build], [Dual.Solve] and [Dual.Solution].
 type Dual struct {
-	// CacheBytes is the memory for stored kernel values, which are kept only for wide rows.
+	// CacheBytes is the memory for stored kernel values, which are kept only for
+	// wide rows; class pairs keep as much again in their Gram.
 	CacheBytes int
 	// MostCacheBytes, if it is more, replaces CacheBytes once the rounds keep computing the same costly values.
 	MostCacheBytes int
@@ -47,6 +51,15 @@ type Sample struct {
 	Targets, Bounds []float64
 }
 
+// firstClass counts the positive rows if all others follow them, and if the Gram has more rows. Otherwise it returns 0.
+func (s Sample) firstClass() int {
+	count := slices.IndexFunc(s.Targets, func(y float64) bool { return y <= 0 })
+	if count < 0 || len(s.Rows) >= len(s.Gram.Rows) || floats.Max(s.Targets[count:]) > 0 {
+		return 0
+	}
+	return count
+}
+
 // Build makes d the machine's dual on the sample. Building again reuses the memory.
 func (d *Dual) Build(s Sample, m formulation.Machine) error {
 	for i, row := range s.Rows {
@@ -58,6 +71,9 @@ func (d *Dual) Build(s Sample, m formulation.Machine) error {
 	d.reset(s.Rows, m.Type.Groups(), max(m.Type.Groups(), m.Type.PerRow()))
 	d.forget()
 	d.request = tiles.Request{Rows: d.row, CacheBytes: d.CacheBytes}
+	if m.Type == formulation.CSVC || m.Type == formulation.NuSVC {
+		d.request.FirstClass = s.firstClass()
+	}
 	d.handOver = handOver{gradient: &d.gradient, factorBytes: d.FactorBytes}
 	d.cache.reset(&d.gradient, d.MostCacheBytes)
 	return m.Formulate(formulation.Rows{Targets: s.Targets, Bounds: s.Bounds, Peers: d.peers}, d.define)

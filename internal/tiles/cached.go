@@ -14,8 +14,9 @@ import (
 // cached is the [Source] that keeps whole columns of the kernel matrix. That pays where a value
 // costs more to compute than to load, or where all of them stay near the core.
 type cached[T simd.Float] struct {
-	*streamed[T]           // for the products that pass the cache by
-	filler       engine[T] // has every row packed
+	*streamed[T]              // for the products that pass the cache by
+	filler       engine[T]    // has every row packed
+	shared       classPair[T] // or, where it has classes, those do
 	lines        lineStore[T]
 	slot         []int32 // position → line, or −1
 	owner        []int32 // line → position
@@ -53,10 +54,13 @@ func (g *Gram) GainsByCache(rows, smallerBytes, largerBytes int) bool {
 		float64(smallerBytes) < min(whole, float64(largerBytes)) && float64(largerBytes) >= leastShare*whole
 }
 
-func (h *cached[T]) open(ctx context.Context, base *streamed[T], lines int) *cached[T] {
+func (h *cached[T]) open(ctx context.Context, base *streamed[T], lines int, r Request) *cached[T] {
 	m := base.encoded()
 	h.streamed, h.filler.matrix = base, m
-	h.filler.pack(ctx, m, h.rows)
+	h.shared.join(m, h.rows, r.FirstClass, r.CacheBytes)
+	if h.shared.classes == nil {
+		h.filler.pack(ctx, m, h.rows)
+	}
 	stride := simd.Padded[T](len(h.rows))
 	h.lines.reset(m.tier, lines, stride, &base.cache)
 	h.slot, h.owner = slices.Repeat([]int32{-1}, len(h.rows)), slices.Repeat([]int32{-1}, lines)
@@ -94,6 +98,9 @@ func (h *cached[T]) fetch(ctx context.Context, columns []int32) error {
 			h.slot[p], h.missing = h.claim(p), append(h.missing, p)
 		}
 		h.slots = append(h.slots, h.slot[p])
+	}
+	if h.shared.classes != nil {
+		return h.fillByClass(ctx)
 	}
 	h.targets = h.targets[:0]
 	for _, p := range h.missing {

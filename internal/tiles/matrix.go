@@ -14,10 +14,11 @@ type matrix[T simd.Float] struct {
 	*space
 	source  []data.Row
 	terms   []T
-	values  []T         // the nonzeros, row after row; in the dense layout the zeros too
-	present []int32     // the feature of each nonzero
-	start   []int       // where each row begins
-	counted simd.Counts // in place of the nonzeros, where the tiles use bytes
+	values  []T           // the nonzeros, row after row; in the dense layout the zeros too
+	present []int32       // the feature of each nonzero
+	start   []int         // where each row begins
+	counted simd.Counts   // in place of the nonzeros, where the tiles use bytes
+	classes classCache[T] // of a Gram's matrix, whose rows never change
 }
 
 func (m *matrix[T]) sparseRow(r int32) (features []int32, values []T) {

@@ -37,6 +37,19 @@ func panelSize[T simd.Float](s *space) int {
 	return 0
 }
 
+// packedBytes returns about how much memory the rows take as columns.
+func packedBytes[T simd.Float](m *matrix[T], rows []int32) int {
+	values := simd.Padded[T](len(rows)) / simd.Width[T]() * (simd.Width[T]() + panelSize[T](m.space))
+	if m.layout == inverted {
+		entries := 0
+		for _, r := range rows {
+			entries += m.start[r+1] - m.start[r]
+		}
+		values += m.features/16 + 2*min(m.features, entries) + 2*entries
+	}
+	return values * simd.SizeOf[T]()
+}
+
 // pack fills c with the given rows of m, reusing its memory.
 func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 	c.space, c.terms = m.space, simd.Zeros(c.terms, simd.Padded[T](len(rows)))

@@ -31,7 +31,9 @@ type Traits struct {
 // A Request describes the source that a dual wants.
 type Request struct {
 	// Rows has the Gram's row at each position. The source sees any later change of their order.
-	Rows       []int32
+	Rows []int32
+	// FirstClass counts the rows of one class, if those of another follow and the Gram has more classes.
+	FirstClass int
 	CacheBytes int
 	// Repeats says that the same columns are wanted in step after step, so that even cheap ones are worth keeping.
 	Repeats bool
@@ -68,7 +70,7 @@ func (s *sources[T]) choose(ctx context.Context, v *view, encoded func() *matrix
 	case v.gram.space.isLinear():
 		return s.linear.open(base)
 	case lines > 0:
-		return s.cached.open(ctx, base, lines)
+		return s.cached.open(ctx, base, lines, r)
 	}
 	return base
 }

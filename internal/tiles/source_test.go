@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/alfpgm/alsvm/data"
@@ -77,7 +78,7 @@ func TestEverySourceSumsTheKernel(t *testing.T) {
 func TestCacheEvictsWithoutMixingColumnsUp(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	g, r := mustGram(t, testKernels[0], synthetic.Gaussian(random, 40, 4, 1)), Request{Rows: CountTo(nil, 40)}
-	h := new(cached[float64]).open(t.Context(), new(Sources).Open(t.Context(), g, r, false).(*streamed[float64]), 8)
+	h := new(cached[float64]).open(t.Context(), new(Sources).Open(t.Context(), g, r, false).(*streamed[float64]), 8, r)
 	for range 200 {
 		columns, weights := someColumns(random, 20, 8)
 		sums := make([]float64, len(r.Rows))
@@ -85,6 +86,38 @@ func TestCacheEvictsWithoutMixingColumnsUp(t *testing.T) {
 			t.Fatal(err)
 		}
 		mustMatchEval(t, g, r.Rows, sums, columns, weights, 1e-13)
+	}
+}
+
+func TestClassPairsShareValuesWithoutChangingThem(t *testing.T) {
+	const cacheBytes = 1 << 30
+	random, ends := rand.New(rand.NewPCG(7, 8)), []int{0, 70, 200, 201, 330}
+	for name, rows := range map[string][]data.Row{"dense": synthetic.Gaussian(random, 330, 60, 1), "sparse": synthetic.Gaussian(random, 330, 300, 0.2)} {
+		for _, budget := range []int{400 << 10, 1 << 29} {
+			shared, alone, all := mustGram(t, testKernels[0], rows), mustGram(t, testKernels[0], rows), CountTo(nil, len(rows))
+			shared.single().classes.bytes.Store(int64(cacheBytes - budget))
+			alone.single().classes.bytes.Store(cacheBytes)
+			for i, pair := range [][2]int{{0, 1}, {1, 2}, {0, 3}, {3, 1}, {1, 0}} {
+				first := all[ends[pair[0]]:ends[pair[0]+1]]
+				r := Request{Rows: slices.Concat(first, all[ends[pair[1]]:ends[pair[1]+1]]), FirstClass: len(first), CacheBytes: cacheBytes}
+				columns, weights := someColumns(random, len(r.Rows), len(r.Rows))
+				add := func(g *Gram) (sums []float64, shares bool) {
+					s, sums := new(Sources).Open(t.Context(), g, r, true).(*cached[float32]), make([]float64, len(r.Rows))
+					if err := s.Add(t.Context(), sums, 0, columns, weights); err != nil {
+						t.Fatal(err)
+					}
+					return sums, s.shared.classes != nil
+				}
+				got, shares := add(shared)
+				want, sharesAlone := add(alone)
+				if !slices.Equal(got, want) || sharesAlone || !shares && (i == 0 || budget > 1<<20) {
+					t.Errorf("%s, %d bytes, classes %v: shares %v and %v, sums %v and %v", name, budget, pair, shares, sharesAlone, got[0], want[0])
+				}
+			}
+			if used := shared.single().classes.bytes.Load(); used > cacheBytes {
+				t.Errorf("%s: the classes are %d bytes over their budget", name, used-cacheBytes)
+			}
+		}
 	}
 }
 
