@@ -143,7 +143,7 @@ func (m Machine) Decision(dual qp.Problem, solution *qp.Result) (coefficients []
 	if m.Formulation != NuSVC {
 		return coefficients, -rho, nil
 	}
-	if !(margin > solution.Residuals.Dual && solution.Objective > solution.Gap) {
+	if !(margin > solution.Dual && solution.Objective > solution.Gap) {
 		return nil, 0, errors.New("the margin of nu-SVC is within the errors of the solution; use a larger nu, or a smaller tolerance")
 	}
 	floats.Scale(1/margin, coefficients)

@@ -158,7 +158,9 @@ func TestExpansionMatchesEval(t *testing.T) {
 		vectors, rows := synthetic.Gaussian(random, rapid.IntRange(1, 70).Draw(t, "vectors"), 5, 0.7), synthetic.Gaussian(random, 9, 6, 0.7)
 		weights := slices.Repeat([]data.Row{{Indices: []int32{0}, Values: []float64{1}}}, len(vectors))
 		got := make([]float64, len(rows))
-		NewBasis(t.Context(), k, rapid.SampledFrom(simd.Supported()).Draw(t, "tier"), vectors).Expansion(t.Context(), weights, 1).Eval(got, rows)
+		if err := NewBasis(t.Context(), k, rapid.SampledFrom(simd.Supported()).Draw(t, "tier"), vectors).Expansion(t.Context(), weights, 1).Eval(got, rows); err != nil {
+			t.Fatal(err)
+		}
 		for i, miss := range got {
 			for _, vector := range vectors {
 				miss -= k.Eval(vector, rows[i])
