@@ -23,14 +23,11 @@ func (s *Solver) answer(ctx context.Context) (answer, error) {
 		return answer{point: &s.start}, err
 	}
 	s.feasible, s.bounded, s.lastInner = false, false, s.next
-	if !s.convex {
-		if err := s.checkConvex(ctx); err != nil {
-			return answer{point: &s.start}, err
-		}
-		s.convex = true
+	if err := s.checkConvex(ctx); err != nil {
+		return answer{point: &s.start}, err
 	}
 	a, err := s.attempt(ctx)
-	if err != nil || a.status != Stalled || s.settings.Rule != Adaptive || s.lastInner != Newton && a.point.scores.accepted {
+	if err != nil || a.status != Stalled || s.settings.Rule != Adaptive || s.lastInner.isFirstOrder() && a.point.scores.accepted {
 		return a, err
 	}
 	return s.retry(ctx, a)
@@ -97,9 +94,9 @@ func (s *Solver) attempt(ctx context.Context) (a answer, err error) {
 	if resumed {
 		a.status, err = d.resume(ctx)
 	} else {
-		a.status, err = d.solve(ctx, s.settings.Rule, s.warm)
+		a.status, err = d.solve(ctx, s.settings.Rule)
 	}
-	if err != nil || a.status != alm.Suspect && a.status != Stalled || d.inner != Newton && a.status == Stalled && d.best.scores.accepted {
+	if err != nil || a.status != alm.Suspect && a.status != Stalled || d.inner.isFirstOrder() && a.status == Stalled && d.best.scores.accepted {
 		return a, err
 	}
 	found, err := s.diagnose(ctx, d)
@@ -113,7 +110,7 @@ func (s *Solver) attempt(ctx context.Context) (a answer, err error) {
 		a.status = Solved
 	} else if a.status == alm.Suspect {
 		d.watch = nil
-		a.status, err = d.solve(ctx, s.settings.Rule, false)
+		a.status, err = d.solve(ctx, s.settings.Rule)
 	}
 	return a, err
 }

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,7 +32,11 @@ const (
 
 // checkConvex returns an error for a Q that is not convex, or repairs it if the settings allow.
 func (s *Solver) checkConvex(ctx context.Context) error {
+	if s.convex {
+		return nil
+	}
 	if ctx.Err() != nil || s.isConvex(ctx) {
+		s.convex = ctx.Err() == nil
 		return ctx.Err()
 	}
 	ridge, norm := s.leastRidge(ctx)
@@ -45,7 +50,7 @@ func (s *Solver) checkConvex(ctx context.Context) error {
 		return diag.New("not-convex", "%w; if that comes of rounded data, %v adds %.3g to its diagonal", notConvex, setting.RepairConvexity, ridge)
 	}
 	s.model.addRidge(ridge)
-	s.ridge += ridge
+	s.ridge, s.convex = s.ridge+ridge, true
 	clear(s.systems)
 	return nil
 }
@@ -237,4 +242,20 @@ func checkOperators(m *model) error {
 		}
 	}
 	return nil
+}
+
+// showsConvexity reports whether Q, with its diagonal raised by little more than rounding, has a Cholesky factor.
+func (k *kkt) showsConvexity(ctx context.Context, m *model) bool {
+	const raise = computedSlack
+	diagonal, least := k.scratch, raise*leastCurvature*cmp.Or(vec.Peak(m.diagonal), 1)
+	vec.Fill(diagonal, -dropped)
+	for j, entry := range m.diagonal {
+		if entry < 0 {
+			return false
+		}
+		diagonal[j] = (1+raise)*entry + least
+	}
+	k.valid = false
+	replaced, err := k.factor.Factorise(ctx, diagonal, least/2)
+	return replaced == 0 && err == nil
 }

@@ -32,7 +32,7 @@ func (s *Solver) diagnose(ctx context.Context, main *driver) (answer, error) {
 	}
 	s.feasible = true
 	direction, suspected, err := s.findDirection(ctx, main.core.LastStep())
-	s.bounded = direction == nil && err == nil && main.inner == Newton && s.counts.Steps < s.maxSteps()
+	s.bounded = direction == nil && err == nil && !main.inner.isFirstOrder() && s.counts.Steps < s.maxSteps()
 	switch {
 	case direction != nil:
 		return answer{status: Unbounded, point: s.model.pointAt(a.point.x), direction: direction}, nil
@@ -128,7 +128,7 @@ func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answ
 	}
 	d.score = func(p *point) float64 {
 		m := d.meter
-		user.measure(p, d.inner != Newton, d.inner == Newton)
+		user.measure(p, d.inner.isFirstOrder(), !d.inner.isFirstOrder())
 		user.score(p, g)
 		p.scores.accepted = p.scores.feasible
 		if p.scores.primal <= 1 {
@@ -142,7 +142,7 @@ func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answ
 		return min(max(m.stationarity(p.x, miss)/(shiftAccuracy*length), (1-bound/length)/boundAccuracy), unproved/2)
 	}
 	a.point = &d.best
-	a.status, err = d.solve(ctx, Adaptive, false)
+	a.status, err = d.solve(ctx, Adaptive)
 	if d.bestScore == 0 && d.best.scores.primal <= 1 || err != nil {
 		return a, err
 	}
@@ -213,7 +213,7 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, a answer, onFace 
 		}
 		return 0
 	}
-	_, err = d.solve(ctx, Adaptive, false)
+	_, err = d.solve(ctx, Adaptive)
 	return &d.best, d.bestScore, err
 }
 
@@ -233,10 +233,10 @@ func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) 
 		d.distanceWeight = weight
 		d.score = func(p *point) float64 {
 			shifted.model = s.model.shifted(d.meter.shift())
-			shifted.measure(p, d.inner != Newton, false)
+			shifted.measure(p, d.inner.isFirstOrder(), false)
 			return max(s.closestScore(shifted, p), d.meter.stationarity(p.x, d.meter.miss())/(2*closestAccuracy*length))
 		}
-		if _, err := d.solve(ctx, Adaptive, false); err != nil || d.bestScore > 100 {
+		if _, err := d.solve(ctx, Adaptive); err != nil || d.bestScore > 100 {
 			return a, err
 		}
 		m.measure(&d.best, false, true)

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -22,8 +23,6 @@ type driver struct {
 	score func(p *point) float64
 	// watch may end the run early, with a status of its own.
 	watch func(c *alm.Core) Status
-	// polish, if set, may offer a better point than the present one, which it has measured.
-	polish func(isSolved bool) *point
 	// A distanceWeight keeps y at zero, and k at that value in the user's units. The
 	// driver then minimises the objective plus k/2 times the squared distance from the rows' bounds.
 	distanceWeight float64
@@ -32,15 +31,19 @@ type driver struct {
 	bestScore     float64
 	lastScores    scores // when the run was last watched for trouble
 
-	inner        Inner
-	monitor      *rateMonitor // nil unless FPGM may hand over
-	patience     func(stepsAtLastGain int) int
+	stage    stage
+	inner    Inner // the stage's
+	running  alm.InnerSolver
+	system   *kkt
+	polisher *polisher   // of the interior-point method's points, or nil
+	monitor  rateMonitor // of FPGM
+
+	newton     *newton // kept with its rule, so that a re-solve allocates nothing
+	newtonRule newtonRule
+
 	measures     [5]alm.StallWatch // the score, the residuals and the slacks' error, by step
 	descent      alm.StallWatch    // the score, from its highest since the last record
 	highestScore float64
-
-	running        alm.InnerSolver
-	resumedMonitor rateMonitor // goes on from one short solve to the next
 }
 
 // A rule is the part of a policy that the papers differ in.
@@ -71,11 +74,11 @@ func (d *driver) rewind(start *point) {
 
 // optimality is the score of an ordinary solve.
 func (d *driver) optimality(p *point) float64 {
-	return d.meter.optimality(p, d.solver.goal(), d.inner != Newton)
+	return d.meter.optimality(p, d.solver.goal(), d.inner.isFirstOrder())
 }
 
 // restart puts the core at a point, ready for an inner solver.
-func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) {
+func (d *driver) restart(p *point) {
 	c := &d.core
 	for j, x := range p.x {
 		c.X[j] = vec.Clip(x, c.Lower[j], c.Upper[j])
@@ -83,10 +86,6 @@ func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) 
 	copy(c.Y, p.y)
 	c.Z = append(c.Z[:0], p.z...)
 	d.refresh()
-	d.inner, d.rule, d.patience = inner, r, patience
-	if d.distanceWeight > 0 {
-		d.rule = &leastSquaresRule{model: d.meter.model, weight: d.distanceWeight}
-	}
 	for i := range d.measures {
 		d.measures[i] = alm.NewStallWatch(0.9)
 	}
@@ -95,6 +94,16 @@ func (d *driver) restart(p *point, inner Inner, r rule, patience func(int) int) 
 	c.MaxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
 	d.schedulePause()
 	d.Start(c)
+}
+
+// run takes the present stage to its end.
+func (d *driver) run(ctx context.Context) (Status, error) {
+	status, err := d.core.Run(ctx, d.running, d)
+	s := d.solver
+	s.counts.OuterSteps += d.core.OuterSteps
+	s.counts.Steps += d.core.InnerSteps
+	s.lastInner = d.inner
+	return status, err
 }
 
 // refresh recomputes what the inner solvers update step by step.
@@ -109,20 +118,20 @@ func (d *driver) refresh() {
 // A published rule is left alone for longer, since a pause moves the anchor.
 func (d *driver) schedulePause() {
 	c, length := &d.core, 25
-	if _, published := d.rule.(*alm.PublishedRule); published && d.monitor == nil {
+	if _, published := d.rule.(*alm.PublishedRule); published && d.solver.next != Auto {
 		length = 10_000
 	}
 	c.PauseAt = min(c.InnerSteps+max(length, c.InnerSteps/8), c.MaxInnerSteps)
 }
 
-func (d *driver) Verdict(c *alm.Core) Status {
+func (d *driver) Verdict(ctx context.Context, c *alm.Core) Status {
 	p := &d.current
 	copy(p.y, c.Estimate)
 	copy(p.z, c.Z)
 	for j, x := range c.X {
 		p.x[j] = vec.Clip(x, c.Lower[j], c.Upper[j])
 	}
-	d.meter.measure(p, d.inner != Newton, false)
+	d.meter.measure(p, d.inner.isFirstOrder(), false)
 	score := d.score(p)
 	if accepted := p.scores.accepted; score <= 1 || accepted && !d.best.scores.accepted || accepted == d.best.scores.accepted && score < d.bestScore {
 		d.bestScore = score
@@ -130,7 +139,7 @@ func (d *driver) Verdict(c *alm.Core) Status {
 	}
 	d.solver.report(d)
 	if score <= 1 {
-		d.takePolished(true)
+		d.takePolished(ctx, true)
 		return Solved
 	}
 	if math.IsNaN(score) || d.stalled(score) {
@@ -141,10 +150,10 @@ func (d *driver) Verdict(c *alm.Core) Status {
 			return status
 		}
 	}
-	if d.monitor != nil && d.monitor.tooSlow(c.InnerSteps, d.bestScore) {
+	if d.handsOver(ctx) {
 		return alm.HandOver
 	}
-	if d.takePolished(false) {
+	if d.takePolished(ctx, false) {
 		return Solved
 	}
 	d.refresh()
@@ -153,11 +162,11 @@ func (d *driver) Verdict(c *alm.Core) Status {
 }
 
 // takePolished makes a polished point the best, if there is one that ends the solve.
-func (d *driver) takePolished(isSolved bool) bool {
-	if d.polish == nil {
+func (d *driver) takePolished(ctx context.Context, isSolved bool) bool {
+	if d.polisher == nil {
 		return false
 	}
-	p := d.polish(isSolved)
+	p := d.polisher.try(ctx, d, isSolved)
 	if p == nil {
 		return false
 	}
@@ -185,8 +194,8 @@ func (d *driver) stalled(score float64) bool {
 		d.highestScore, d.descent = score, alm.StallWatch{Share: 0.5, Record: score / 5}
 	}
 	d.descent.Observe(steps, score, false)
-	if d.inner == Newton {
+	if !d.inner.isFirstOrder() {
 		lastGain = max(lastGain, d.descent.LastGain)
 	}
-	return steps-lastGain > d.patience(lastGain)
+	return steps-lastGain > d.idleSteps(lastGain)
 }

@@ -15,12 +15,12 @@ import (
 // reach the closest feasible problem (Chiche and Gilbert), so it gets none.
 func (d *driver) watchForTrouble(ctx context.Context, c *alm.Core, a *answer) Status {
 	m, p, tolerance := d.meter, &d.current, d.solver.settings.tolerance()
-	if d.inner != Newton && c.InnerSteps < 20 || c.OuterSteps < 3 && d.inner == Newton {
+	if d.inner.isFirstOrder() && c.InnerSteps < 20 || c.OuterSteps < 3 && !d.inner.isFirstOrder() {
 		return 0
 	}
 	last := d.lastScores
 	d.lastScores = p.scores
-	if d.inner == Newton && p.scores.primal <= max(last.primal/2, 1) && p.scores.dual <= max(last.dual/2, 1) {
+	if !d.inner.isFirstOrder() && p.scores.primal <= max(last.primal/2, 1) && p.scores.dual <= max(last.dual/2, 1) {
 		return 0 // both residuals are on their way to zero
 	}
 	if m.recedes(c.LastStep(), 1e-6) {
@@ -29,7 +29,7 @@ func (d *driver) watchForTrouble(ctx context.Context, c *alm.Core, a *answer) St
 	if p.scores.primal <= 1 {
 		return 0
 	}
-	if _, published := d.rule.(*alm.PublishedRule); !published || d.inner == Newton && m.hasBounds() {
+	if _, published := d.rule.(*alm.PublishedRule); !published || !d.inner.isFirstOrder() && m.hasBounds() {
 		if m.distanceBound(p.x, floats.MulTo(make([]float64, m.m), c.Residual, c.Penalty), suspectReach) > 0 {
 			return alm.Suspect
 		}

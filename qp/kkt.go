@@ -2,6 +2,7 @@ package qp
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -241,4 +242,24 @@ const (
 func (k *kkt) work() float64 {
 	products := stepProducts * productEntryCycles * float64(len(k.offDiagonal.Value))
 	return k.factor.FactoriseCycles + stepSolves*k.factor.SolveCycles + products + unknownCycles*float64(len(k.weights))
+}
+
+// system returns the driver's Newton system, or nil if it has none that fits in memory.
+func (s *Solver) system(ctx context.Context, d *driver, visits float64) (*kkt, error) {
+	if !s.model.stored() {
+		return nil, nil
+	}
+	hasQ := len(d.meter.q.stored.Value) > 0
+	system, known := s.systems[hasQ]
+	if known {
+		return system, nil
+	}
+	system, err := newKKT(ctx, d.meter.model, s.tier, ldl.Limits{Bytes: s.factorBytes(), Visits: visits, Threads: s.settings.Threads})
+	if err == nil {
+		system.counts = &s.counts
+	} else if !errors.Is(err, ldl.ErrTooLarge) {
+		return nil, err
+	}
+	s.systems[hasQ] = system
+	return system, nil
 }

@@ -67,8 +67,8 @@ func (s *Solver) reload(q, a mat.Matrix) bool {
 		forA.transpose(m.a.transposed.Value, m.a.transposed.Start)
 	}
 	m.measureMatrices()
-	if s.dense.inner != nil {
-		s.dense.inner.valid = false
+	if s.activeSet != nil {
+		s.activeSet.valid = false
 	}
 	hasQ := m.stored() && len(m.q.stored.Value) > 0
 	if system := s.systems[hasQ]; system != nil {

@@ -18,7 +18,7 @@ const (
 	smallTermBits = 3
 	reweightings  = 3
 
-	unitSteps     = 300 // of conjugate gradients, at most
+	unitSteps     = 300  // of conjugate gradients, at most
 	unitPrecision = 0.05 // in bits
 )
 

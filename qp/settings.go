@@ -22,13 +22,19 @@ const (
 	FPGM
 	// CG is gradient projection, with conjugate gradients on each face of the box.
 	CG
-	// Newton works on an LDLᵀ factor: by an interior-point method from a cold start,
-	// and by semismooth Newton steps from a warm one and for the last digits. If the
-	// factor would not fit in memory, CG runs in its place.
+	// Newton is the semismooth Newton method, on an LDLᵀ factor. It runs from a warm start
+	// and for the last digits. As a setting, it leaves a cold start to InteriorPoint,
+	// and a factor that would not fit in memory to CG.
 	Newton
+	// InteriorPoint is a primal-dual interior-point method on the same factor. It is only reported, and not a setting.
+	InteriorPoint
+	// ActiveSet is the dense dual active-set method that Auto tries first on a small problem. It is only reported.
+	ActiveSet
 )
 
-var innerNames = []string{Auto: "auto", FPGM: "fpgm", CG: "cg", Newton: "newton"}
+var innerNames = []string{Auto: "auto", FPGM: "fpgm", CG: "cg", Newton: "newton", InteriorPoint: "interior-point", ActiveSet: "active-set"}
+
+func (i Inner) isFirstOrder() bool { return i < Newton }
 
 func (i Inner) String() string {
 	if i < 0 || int(i) >= len(innerNames) {

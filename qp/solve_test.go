@@ -235,14 +235,14 @@ func TestHandOverAndLimits(t *testing.T) {
 		status   qp.Status
 		inner    qp.Inner
 	}{
-		"small":       {chain(3), qp.Settings{}, qp.Solved, qp.Newton},
-		"hard":        {p, qp.Settings{}, qp.Solved, qp.Newton},
+		"small":       {chain(3), qp.Settings{}, qp.Solved, qp.ActiveSet},
+		"hard":        {p, qp.Settings{}, qp.Solved, qp.InteriorPoint},
 		"matrix-free": {matrixFree, qp.Settings{}, qp.Solved, qp.CG},
 		"no memory":   {p, qp.Settings{Inner: qp.Newton, FactorMB: 0.001}, qp.Solved, qp.CG},
-		"few steps":   {p, qp.Settings{MaxSteps: 5}, qp.IterationLimit, qp.Newton},
+		"few steps":   {p, qp.Settings{MaxSteps: 5}, qp.IterationLimit, qp.InteriorPoint},
 		"no factor":   {chain(3), qp.Settings{FactorMB: 1e-6}, qp.Solved, qp.FPGM},
 		"no time":     {p, qp.Settings{TimeLimit: time.Nanosecond, Inner: qp.CG}, qp.TimeLimit, qp.CG},
-		"too tight":   {p, qp.Settings{Tolerance: 1e-20}, qp.Stalled, qp.Newton},
+		"too tight":   {p, qp.Settings{Tolerance: 1e-20}, qp.Stalled, qp.InteriorPoint},
 	} {
 		if r, err := qp.Solve(t.Context(), c.problem, c.settings); err != nil || r.Status != c.status || r.Inner != c.inner {
 			t.Errorf("%s: %v with %v after %+v, %v", name, r.Status, r.Inner, r.Counts, err)

@@ -44,24 +44,24 @@ type Solver struct {
 	tier     simd.Tier
 	model    *model
 
-	scaledFor    [2]float64 // the model's dataSizes when it was scaled
-	convex       bool
-	convexByRows bool          // only where the equalities hold
-	ridge        float64       // added to Q by RepairConvexity
-	feasible     bool          // this solve has found a feasible point
-	bounded      bool          // and has searched in vain for a ray
-	systems      map[bool]*kkt // by whether Q has entries; nil if there can be none
-	next         Inner         // what Auto has settled on
-	dense        densePath
-	warmPath     warmPath
-	loaders      [2]loader // for Q and A
-	start        point
-	warm         bool
-	paused       *driver // of the last solve, if a limit ended it and the problem is unchanged
+	scaledFor       [2]float64 // the model's dataSizes when it was scaled
+	convex          bool
+	convexByRows    bool          // only where the equalities hold
+	ridge           float64       // added to Q by RepairConvexity
+	feasible        bool          // this solve has found a feasible point
+	bounded         bool          // and has searched in vain for a ray
+	systems         map[bool]*kkt // by whether Q has entries; nil if there can be none
+	next            Inner         // what Auto has settled on
+	kept            *driver
+	activeSet       *activeSet
+	activeSetMisses int       // solves in a row that it has left to the other solvers, which then ended well
+	loaders         [2]loader // for Q and A
+	start           point
+	warm            bool
+	paused          *driver // of the last solve, if a limit ended it and the problem is unchanged
 
 	counts    Counts
 	lastInner Inner
-	lipschitz *float64
 	shown     point // in the user's units, for Progress
 }
 
@@ -168,7 +168,6 @@ func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
 	}
 	s.counts = Counts{}
 	answer, err := s.answerSoonest(ctx)
-	s.warmPath.isOpen = answer.status == Solved
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) && errors.Is(context.Cause(ctx), errTimeLimit) {
 		answer.status, err = TimeLimit, nil
 	}
@@ -186,23 +185,6 @@ func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
 		s.start = s.model.origin()
 	}
 	return nil
-}
-
-// answerSoonest tries the short ways first. They can only solve a problem, and never diagnose one.
-func (s *Solver) answerSoonest(ctx context.Context) (a answer, err error) {
-	a, err = s.answerDensely(ctx)
-	if a.status != 0 || err != nil {
-		s.dense.misses = 0
-		return a, err
-	}
-	a, err = s.answerWarmly(ctx)
-	if a.status == 0 && err == nil {
-		a, err = s.answer(ctx)
-	}
-	if a.status == Solved && s.dense.inner != nil {
-		s.dense.misses++
-	}
-	return a, err
 }
 
 func (m *model) scale(dst, p *point) {
@@ -230,8 +212,8 @@ func (s *Solver) report(d *driver) {
 	s.model.unscale(&s.shown, &d.current)
 	p := Progress{Residuals: s.shown.Residuals, Counts: s.counts, Inner: d.inner, Penalty: vec.Peak(d.core.Penalty), X: s.shown.x, Y: s.shown.y}
 	p.OuterSteps, p.Steps = p.OuterSteps+d.core.OuterSteps, p.Steps+d.core.InnerSteps
-	if d.inner == FPGM {
-		p.Lipschitz = *s.lipschitz
+	if f, ok := d.running.(*modelFPGM); ok {
+		p.Lipschitz = f.Lipschitz
 	}
 	s.settings.Progress(p)
 }

@@ -2,145 +2,184 @@ package qp
 
 import (
 	"context"
-	"errors"
 
 	"github.com/alfpgm/alsvm/internal/alm"
-	"github.com/alfpgm/alsvm/internal/linalg/ldl"
 )
 
-// A solver's patience is how many steps it may take without progress, before it
-// counts as stalled and gives way to the next.
+// This file alone chooses the inner solver. cost.go has the estimates that it compares.
+// To add one, give it a stage, a case in driver.begin, and a place in driver.successor.
+
+// A stage is one run of an inner solver on the core.
+type stage int
+
 const (
-	warmPatience          = 10   // a good start needs only a few semismooth steps
-	interiorPointPatience = 15   // it gains at almost every step, until rounding stops it
-	finishPatience        = 30   // the last semismooth steps have no successor
-	publishedPatience     = 1000 // a published rule may raise k slowly
-
-	// In a least-squares solve, the distance can creep down for long before it proves anything.
-	distancePatience = 4 * interiorPointPatience
-
-	// First-order methods are slow and not monotone. They get leastPatience steps,
-	// and patienceGrowth more for each step up to their last gain.
-	leastPatience, patienceGrowth = 100_000, 3
-	acceptedPatience              = 1000 // once only the last digits are missing
+	noStage stage = iota
+	activeSetStage
+	warmStage
+	fpgmStage
+	cgStage
+	interiorPointStage
+	distanceStage
+	finalStage
+	publishedStage
 )
 
-// gapMargin is how far below the tolerance the interior-point method may drive its gap.
-const gapMargin = 100
+var stages = [...]struct {
+	inner     Inner
+	idleSteps int // without progress, after which the stage has stalled
+}{
+	activeSetStage:     {ActiveSet, 4},
+	warmStage:          {Newton, 10},    // a good start needs only a few steps
+	fpgmStage:          {FPGM, 100_000}, // first-order methods are slow, and not monotone
+	cgStage:            {CG, 100_000},
+	interiorPointStage: {InteriorPoint, 15}, // it gains at almost every step, until rounding stops it
+	distanceStage:      {InteriorPoint, 60}, // a distance can creep down for long before it proves anything
+	finalStage:         {Newton, 30},        // for the last digits
+	publishedStage:     {Newton, 1000},      // a published rule may raise k slowly
+}
 
-// solve takes the problem through the inner solvers that the settings allow.
-func (d *driver) solve(ctx context.Context, r Rule, warm bool) (Status, error) {
-	s, start := d.solver, &d.best
+// answerSoonest tries the two stages that allocate nothing in a re-solve. They can solve a problem, but never diagnose one.
+func (s *Solver) answerSoonest(ctx context.Context) (a answer, err error) {
+	const mostMisses = 2
+	if err := ctx.Err(); err != nil {
+		s.lastInner = s.next
+		return answer{point: &s.start}, err
+	}
+	isFresh := s.paused == nil && s.settings.Rule == Adaptive && s.model.stored()
+	if isFresh && s.activeSetMisses < mostMisses && (s.activeSet != nil || s.suitsActiveSet()) {
+		if a, err = s.answerByActiveSet(ctx); a.status != 0 || err != nil {
+			s.activeSetMisses = 0
+			return a, err
+		}
+	}
+	if isFresh && s.warm && s.settle(ctx, s.keptDriver(), Adaptive) == Newton {
+		a, err = s.answerFromWarmStart(ctx)
+	}
+	if a.status == 0 && err == nil {
+		a, err = s.answer(ctx)
+	}
+	if a.status == Solved && s.activeSet != nil {
+		s.activeSetMisses++
+	}
+	return a, err
+}
+
+// settle returns the solver to begin with. Auto skips FPGM where a factor costs less than the steps that FPGM needs at best.
+func (s *Solver) settle(ctx context.Context, d *driver, r Rule) Inner {
 	if s.next == Auto && r == Adaptive && s.successorSteps(ctx, d) < leastFPGMSteps {
 		s.next = Newton
 	}
-	if s.next == Auto || s.next == FPGM {
-		if s.next == Auto {
-			d.monitor = &rateMonitor{successorSteps: func() float64 { return s.successorSteps(ctx, d) }}
-		}
-		status, err := d.runFirstOrder(ctx, FPGM, r, start)
-		d.monitor = nil
-		if err != nil || s.next == FPGM || status != alm.HandOver && status != Stalled {
-			return status, err
-		}
-		s.next, start, warm = Newton, &d.current, false
-	}
-	if s.next == Newton {
-		system, err := s.system(ctx, d, 0)
-		if err != nil {
-			return 0, err
-		}
-		if system != nil {
-			return d.runNewton(ctx, system, r, start, warm)
-		}
-	}
-	return d.runFirstOrder(ctx, CG, r, start)
+	return s.next
 }
 
-func (d *driver) run(ctx context.Context, inner alm.InnerSolver) (Status, error) {
-	d.running = inner
-	status, err := d.core.Run(ctx, inner, d)
+// successor returns the stage that follows one that has stalled or handed over, or else the first.
+func (d *driver) successor(ctx context.Context, r Rule) (next stage, err error) {
 	s := d.solver
-	s.counts.OuterSteps += d.core.OuterSteps
-	s.counts.Steps += d.core.InnerSteps
-	s.lastInner = d.inner
+	switch {
+	case d.stage == interiorPointStage, d.stage == distanceStage:
+		return finalStage, nil
+	case d.stage == fpgmStage && s.settings.Inner == Auto:
+		s.next = Newton
+	case d.stage != noStage && d.stage != warmStage:
+		return noStage, nil
+	}
+	switch s.settle(ctx, d, r) {
+	case Auto, FPGM:
+		return fpgmStage, nil
+	case CG:
+		return cgStage, nil
+	}
+	d.system, err = s.system(ctx, d, 0)
+	switch {
+	case d.system == nil:
+		return cgStage, err
+	case r != Adaptive:
+		return publishedStage, nil
+	case d.distanceWeight > 0:
+		return distanceStage, nil
+	}
+	return interiorPointStage, nil
+}
+
+// solve takes the problem through the stages, from the first.
+func (d *driver) solve(ctx context.Context, r Rule) (Status, error) {
+	d.stage = noStage
+	return d.carryOn(ctx, r, Stalled, nil)
+}
+
+// carryOn runs one stage after another, for as long as each stalls or hands over.
+func (d *driver) carryOn(ctx context.Context, r Rule, status Status, err error) (Status, error) {
+	for err == nil && (status == Stalled || status == alm.HandOver) {
+		var next stage
+		if next, err = d.successor(ctx, r); next == noStage || err != nil {
+			return Stalled, err
+		}
+		d.begin(next, r)
+		status, err = d.run(ctx)
+	}
 	return status, err
 }
 
-func (d *driver) runFirstOrder(ctx context.Context, inner Inner, r Rule, start *point) (Status, error) {
-	s, m := d.solver, d.meter.model
-	d.meter.setAllowances(start, s.goal())
-	var chosen rule = &firstOrderRule{meter: d.meter, noProximal: s.settings.NoProximal}
-	if r != Adaptive {
-		chosen = s.settings.publishedRule()
+// begin sets up a stage's solver and rule, at the best point so far.
+func (d *driver) begin(next stage, r Rule) {
+	s, m, start := d.solver, d.meter.model, &d.best
+	if d.stage == fpgmStage {
+		start = &d.current
 	}
-	d.restart(start, inner, chosen, func(steps int) int {
-		if d.best.scores.accepted {
-			return acceptedPatience + steps/2
+	d.stage, d.inner, d.polisher, d.monitor = next, stages[next].inner, nil, rateMonitor{}
+	switch d.inner {
+	case ActiveSet:
+		d.running, d.rule = s.activeSet, s.activeSet
+	case FPGM:
+		d.running = s.newFPGM(&d.core, m, r != Adaptive)
+	case CG:
+		d.running = s.newCG(m, r != Adaptive)
+	case InteriorPoint:
+		ip := newInteriorPoint(m, d.system)
+		d.running, d.rule, ip.equalSteps = ip, ip, next == distanceStage
+		if !ip.equalSteps {
+			const gapMargin = 100 // how far below the tolerance the gap may be driven
+			ip.leastGap, d.polisher = func() float64 { return d.meter.wantedGap(&d.current) / gapMargin }, &polisher{ip: ip}
 		}
-		return leastPatience + patienceGrowth*steps
-	})
-	if inner == CG {
-		return d.run(ctx, s.newCG(m, r != Adaptive))
+	default:
+		if d.newton == nil || d.newton.kkt != d.system {
+			d.newton = newNewton(m, d.system)
+		}
+		d.newtonRule = newtonRule{model: m, noProximal: s.settings.NoProximal}
+		d.running, d.rule = d.newton, &d.newtonRule
 	}
-	f := s.newFPGM(&d.core, m, r != Adaptive)
-	s.lipschitz = &f.Lipschitz
-	return d.run(ctx, f)
+	if d.inner.isFirstOrder() {
+		d.meter.setAllowances(start, s.goal())
+		d.rule = &firstOrderRule{meter: d.meter, noProximal: s.settings.NoProximal}
+	}
+	switch {
+	case d.distanceWeight > 0:
+		d.rule = &leastSquaresRule{model: m, weight: d.distanceWeight}
+	case r != Adaptive:
+		d.rule = s.settings.publishedRule()
+	}
+	d.restart(start)
 }
 
-// runNewton uses the interior-point method, and semismooth Newton where the active
-// set is about right: at a warm start, and for the last digits.
-func (d *driver) runNewton(ctx context.Context, system *kkt, r Rule, start *point, warm bool) (Status, error) {
-	s, m := d.solver, d.meter.model
-	semismooth := func(start *point, r rule, patience int) (Status, error) {
-		d.restart(start, Newton, r, func(int) int { return patience })
-		return d.run(ctx, newNewton(m, system))
+// handsOver reports whether the stage should end before it stalls.
+func (d *driver) handsOver(ctx context.Context) bool {
+	const mostActiveSetOuterSteps = 40
+	s := d.solver
+	if d.stage == activeSetStage {
+		return s.activeSet.failed || d.core.OuterSteps >= mostActiveSetOuterSteps
 	}
-	if r != Adaptive {
-		return semismooth(start, s.settings.publishedRule(), publishedPatience)
-	}
-	if warm {
-		if status, err := semismooth(start, &newtonRule{model: m, noProximal: s.settings.NoProximal}, warmPatience); err != nil || status != Stalled {
-			return status, err
-		}
-	}
-	ip := newInteriorPoint(m, system)
-	patience := interiorPointPatience
-	ip.equalSteps = d.distanceWeight > 0
-	if ip.equalSteps {
-		patience = distancePatience
-	} else {
-		ip.leastGap = func() float64 { return d.meter.wantedGap(&d.current) / gapMargin }
-	}
-	d.restart(start, Newton, ip, func(int) int { return patience })
-	if !ip.equalSteps {
-		p := &polisher{ip: ip}
-		d.polish = func(isSolved bool) *point { return p.try(ctx, d, isSolved) }
-	}
-	status, err := d.run(ctx, ip)
-	d.polish = nil
-	if err != nil || status != Stalled {
-		return status, err
-	}
-	return semismooth(&d.best, &newtonRule{model: m, noProximal: s.settings.NoProximal}, finishPatience)
+	return d.stage == fpgmStage && s.settings.Inner == Auto &&
+		d.monitor.tooSlow(d.core.InnerSteps, d.bestScore, func() float64 { return s.successorSteps(ctx, d) })
 }
 
-// system returns the driver's Newton system, or nil if it has none that fits in memory.
-func (s *Solver) system(ctx context.Context, d *driver, visits float64) (*kkt, error) {
-	if !s.model.stored() {
-		return nil, nil
+// idleSteps returns how long the stage may go without progress. A first-order method gets longer, the longer it has taken.
+func (d *driver) idleSteps(lastGain int) int {
+	const lastDigitsSteps = 1000
+	switch {
+	case !d.inner.isFirstOrder():
+		return stages[d.stage].idleSteps
+	case d.best.scores.accepted:
+		return lastDigitsSteps + lastGain/2
 	}
-	hasQ := len(d.meter.q.stored.Value) > 0
-	system, known := s.systems[hasQ]
-	if known {
-		return system, nil
-	}
-	system, err := newKKT(ctx, d.meter.model, s.tier, ldl.Limits{Bytes: s.factorBytes(), Visits: visits, Threads: s.settings.Threads})
-	if err == nil {
-		system.counts = &s.counts
-	} else if !errors.Is(err, ldl.ErrTooLarge) {
-		return nil, err
-	}
-	s.systems[hasQ] = system
-	return system, nil
+	return stages[d.stage].idleSteps + 3*lastGain
 }

@@ -125,7 +125,7 @@ func (s *Solver) findDirection(ctx context.Context, lastStep []float64) (directi
 		}
 		return p.worst() / projector.settings.Tolerance
 	}
-	_, err = d.solve(ctx, Adaptive, false)
+	_, err = d.solve(ctx, Adaptive)
 	s.counts = projector.counts
 	if last := floats.MulTo(make([]float64, m.n), d.best.x, projector.model.columnScale); direction == nil && d.best.worst() < floats.Norm(last, 2)/100 {
 		try(last)

@@ -62,7 +62,7 @@ type Policy interface {
 	// Precise reports whether the inner solver may stop at the present point.
 	Precise(c *Core) bool
 	// Verdict returns how the solve ends, or zero to go on.
-	Verdict(c *Core) Status
+	Verdict(ctx context.Context, c *Core) Status
 	// Adjust sets the next penalties and proximal weight.
 	Adjust(c *Core)
 }
@@ -77,7 +77,7 @@ func (c *Core) Run(ctx context.Context, inner InnerSolver, p Policy) (Status, er
 			copy(c.Y, c.Estimate)
 			c.OuterSteps++
 		}
-		if status := p.Verdict(c); status != 0 {
+		if status := p.Verdict(ctx, c); status != 0 {
 			return status, nil
 		}
 		if err := ctx.Err(); err != nil {

@@ -133,7 +133,7 @@ func (s *policy) purify(ctx context.Context, c *alm.Core) error {
 
 func (s *policy) Precise(*alm.Core) bool { return s.newton.finished }
 
-func (s *policy) Verdict(c *alm.Core) alm.Status {
+func (s *policy) Verdict(_ context.Context, c *alm.Core) alm.Status {
 	n, tolerance := &s.newton, s.settings.Tolerance
 	s.result.Rounds, s.result.Steps, s.result.InnerSteps = c.OuterSteps, c.InnerSteps, workset.InnerSteps{Factored: c.InnerSteps}
 	s.result.Violation = c.Violation

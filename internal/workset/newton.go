@@ -69,7 +69,7 @@ func (n *newton) solve(ctx context.Context, s *subproblem, block *denseBlock[flo
 
 func (n *newton) Precise(*alm.Core) bool { return n.finished }
 
-func (n *newton) Verdict(c *alm.Core) alm.Status {
+func (n *newton) Verdict(ctx context.Context, c *alm.Core) alm.Status {
 	switch {
 	case n.leastWeight > concaveWeight:
 		return alm.HandOver
@@ -80,7 +80,7 @@ func (n *newton) Verdict(c *alm.Core) alm.Status {
 	if n.merit.Idle(c.OuterSteps) == stallOuterSteps {
 		return alm.Stalled
 	}
-	return n.subproblem.Verdict(c)
+	return n.subproblem.Verdict(ctx, c)
 }
 
 // Adjust lowers ρ, unless only the equalities are left to meet, or a costly factor still gains well: it then serves again.

@@ -132,7 +132,7 @@ func (s *published) accuracy(c *alm.Core) float64 {
 }
 
 // Verdict asks for a quarter of the tolerance: a violation spans two gradients, and the residual may move both.
-func (s *published) Verdict(c *alm.Core) alm.Status {
+func (s *published) Verdict(_ context.Context, c *alm.Core) alm.Status {
 	s.refresh(c)
 	s.count(c)
 	accuracy := s.accuracy(c)

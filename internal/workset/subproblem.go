@@ -220,7 +220,7 @@ func (s *subproblem) Precise(c *alm.Core) bool {
 }
 
 // Verdict asks for a residual whose removal can spoil neither the gradient nor the step.
-func (s *subproblem) Verdict(c *alm.Core) alm.Status {
+func (s *subproblem) Verdict(_ context.Context, c *alm.Core) alm.Status {
 	residual := vec.Peak(c.Residual)
 	if c.Violation <= s.tolerance && residual*s.residualWeight <= s.tolerance && residual <= floats.Norm(c.X, 1)/16 {
 		return alm.Solved

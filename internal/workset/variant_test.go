@@ -49,8 +49,8 @@ func (r Variant) Precise(c *alm.Core) bool {
 	return c.Violation <= max(c.Penalty[0]*math.Abs(c.Residual[0]), r.rule.Floor)
 }
 
-func (r Variant) Verdict(c *alm.Core) alm.Status {
-	if status := r.published.Verdict(c); status == alm.Solved || !r.SmallProximal {
+func (r Variant) Verdict(ctx context.Context, c *alm.Core) alm.Status {
+	if status := r.published.Verdict(ctx, c); status == alm.Solved || !r.SmallProximal {
 		return status
 	}
 	return 0 // outer steps are now many and short, so the published limit on a stall does not apply

@@ -13,13 +13,13 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// dense is the inner solver for small problems: a dual active-set method in the manner of Goldfarb and
+// activeSet is the inner solver for small problems: a dual active-set method in the manner of Goldfarb and
 // Idnani. It minimises φ with infinite penalties, so the rows hold exactly. It is its own rule.
 //
 // It keeps multipliers of the right sign on a set of independent constraints, and the Cholesky factor of their
 // images' Gram matrix. A violated constraint joins the set, and one whose multiplier reaches zero leaves it.
 // All is computed in increments from the anchor, so each outer step also refines the last.
-type dense struct {
+type activeSet struct {
 	images images
 	gram   vec.Triangle
 	valid  bool // images belongs to the model's matrices
@@ -59,8 +59,8 @@ const (
 	stepsPerConstraint = 5
 )
 
-func newDense(m *model, tier simd.Tier, g goal) *dense {
-	s := &dense{goal: g, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]exactsum.Sum, m.n)}
+func newActiveSet(m *model, tier simd.Tier, g goal) *activeSet {
+	s := &activeSet{goal: g, members: make([]int32, 0, m.n+1), isMember: make([]bool, m.n+m.m), sums: make([]exactsum.Sum, m.n)}
 	s.images.allocate(m, tier)
 	s.gram.Reserve(m.n)
 	vec.Carve(m.n+1, &s.sides, &s.multipliers, &s.miss, &s.change)
@@ -70,13 +70,13 @@ func newDense(m *model, tier simd.Tier, g goal) *dense {
 	return s
 }
 
-func (s *dense) empty() {
+func (s *activeSet) empty() {
 	s.members, s.sides, s.multipliers, s.miss, s.gram.Order = s.members[:0], s.sides[:0], s.multipliers[:0], s.miss[:0], 0
 	clear(s.isMember)
 }
 
 // prepare factorises the Hessian, and reports as [images.factorise] does.
-func (s *dense) prepare(ctx context.Context) (ok, convex bool) {
+func (s *activeSet) prepare(ctx context.Context) (ok, convex bool) {
 	m := s.images.model
 	s.empty()
 	vec.Fill(s.inverseNorms, 1)
@@ -87,11 +87,11 @@ func (s *dense) prepare(ctx context.Context) (ok, convex bool) {
 	return s.valid, convex
 }
 
-func (s *dense) Start(*alm.Core)        { s.failed = false }
-func (s *dense) Precise(*alm.Core) bool { return !s.failed }
-func (s *dense) Adjust(*alm.Core)       {}
+func (s *activeSet) Start(*alm.Core)        { s.failed = false }
+func (s *activeSet) Precise(*alm.Core) bool { return !s.failed }
+func (s *activeSet) Adjust(*alm.Core)       {}
 
-func (s *dense) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
+func (s *activeSet) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 	m := s.images.model
 	for j, x := range c.X {
 		s.below[j], s.above[j] = c.Lower[j]-x, c.Upper[j]-x
@@ -124,7 +124,7 @@ func (s *dense) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 }
 
 // takeUp makes the set the equalities and the constraints with a multiplier, and w the step that is best for those multipliers.
-func (s *dense) takeUp(c *alm.Core) {
+func (s *activeSet) takeUp(c *alm.Core) {
 	multipliers := s.values
 	copy(multipliers[copy(multipliers, c.Z):], c.Y)
 	belongs := func(i int32) bool {
@@ -154,7 +154,7 @@ func (s *dense) takeUp(c *alm.Core) {
 }
 
 // downhill returns minus the Lagrangian's gradient. An outer step after the first is there for the last digits, so it sums in twice the precision.
-func (s *dense) downhill(c *alm.Core) []float64 {
+func (s *activeSet) downhill(c *alm.Core) []float64 {
 	m, slopes := s.images.model, s.values[:len(c.X)]
 	if c.OuterSteps == 0 {
 		c.TimesATransposed(slopes, c.Estimate)
@@ -174,7 +174,7 @@ func (s *dense) downhill(c *alm.Core) []float64 {
 	return slopes
 }
 
-func (s *dense) handOut(c *alm.Core) {
+func (s *activeSet) handOut(c *alm.Core) {
 	clear(c.Z)
 	clear(c.Estimate)
 	for k, i := range s.members {
@@ -187,7 +187,7 @@ func (s *dense) handOut(c *alm.Core) {
 }
 
 // measureMisses finds how far w is from the members' bounds.
-func (s *dense) measureMisses() {
+func (s *activeSet) measureMisses() {
 	s.images.dots(s.miss, s.members, s.w)
 	for k, i := range s.members {
 		s.miss[k] -= activeBound(s.sides[k], s.below[i], s.above[i])
@@ -195,7 +195,7 @@ func (s *dense) measureMisses() {
 }
 
 // meetSet moves towards the point where all members hold. It reports whether it has arrived; otherwise a member has left.
-func (s *dense) meetSet() bool {
+func (s *activeSet) meetSet() bool {
 	s.change = append(s.change[:0], s.miss...)
 	s.gram.Forward(s.change)
 	s.gram.Backward(s.change)
@@ -209,7 +209,7 @@ func (s *dense) meetSet() bool {
 }
 
 // firstToVanish returns how much of the change, up to longest, the multipliers' signs allow, and the member that sets that limit, or −1.
-func (s *dense) firstToVanish(longest float64) (length float64, member int) {
+func (s *activeSet) firstToVanish(longest float64) (length float64, member int) {
 	length, member = longest, -1
 	for k, change := range s.change {
 		if side := s.sides[k]; side*change < 0 && side*(s.multipliers[k]+length*change) < 0 {
@@ -219,13 +219,13 @@ func (s *dense) firstToVanish(longest float64) (length float64, member int) {
 	return length, member
 }
 
-func (s *dense) moveMultipliers(length float64) {
+func (s *activeSet) moveMultipliers(length float64) {
 	floats.AddScaled(s.multipliers, length, s.change)
 	floats.Scale(-length, s.change)
 	s.images.Combine(s.w, s.members, s.change)
 }
 
-func (s *dense) remove(k int) {
+func (s *activeSet) remove(k int) {
 	s.isMember[s.members[k]] = false
 	s.gram.Remove(k)
 	s.members, s.sides = slices.Delete(s.members, k, k+1), slices.Delete(s.sides, k, k+1)
@@ -233,7 +233,7 @@ func (s *dense) remove(k int) {
 }
 
 // join makes a member of a constraint, unless it depends on the set. It then leaves in change L⁻¹ times its column.
-func (s *dense) join(i int32, side, multiplier float64) bool {
+func (s *activeSet) join(i int32, side, multiplier float64) bool {
 	image := s.images.of(i)
 	s.change = s.change[:len(s.members)]
 	s.images.dots(s.change, s.members, image)
@@ -252,7 +252,7 @@ func (s *dense) join(i int32, side, multiplier float64) bool {
 }
 
 // addViolator brings a violated constraint into the set, and reports false if there is none.
-func (s *dense) addViolator(c *alm.Core) bool {
+func (s *activeSet) addViolator(c *alm.Core) bool {
 	for isFresh := false; ; {
 		if len(s.candidates) == 0 && !isFresh {
 			s.price(c)
@@ -272,7 +272,7 @@ func (s *dense) addViolator(c *alm.Core) bool {
 
 // exchange makes a member of a violator. While that depends on the set, its multiplier grows at the others' cost until
 // one of them leaves. If none can, the rows contradict each other; it reports false if they do so only within the tolerance.
-func (s *dense) exchange(c *alm.Core, i int32, miss float64) bool {
+func (s *activeSet) exchange(c *alm.Core, i int32, miss float64) bool {
 	side, multiplier := math.Copysign(1, miss), 0.0
 	for !s.join(i, side, multiplier) {
 		s.gram.Backward(s.change)
@@ -302,7 +302,7 @@ func (s *dense) exchange(c *alm.Core, i int32, miss float64) bool {
 const denseMargin = 1000
 
 // slack is the violation of a constraint that is ignored: little beside the tolerance, or within rounding.
-func (s *dense) slack(c *alm.Core, i int) float64 {
+func (s *activeSet) slack(c *alm.Core, i int) float64 {
 	m := s.images.model
 	var unit, value float64
 	if i < m.n {
@@ -314,7 +314,7 @@ func (s *dense) slack(c *alm.Core, i int) float64 {
 }
 
 // price computes all constraints' values, and lists the worst violators, worst first.
-func (s *dense) price(c *alm.Core) {
+func (s *activeSet) price(c *alm.Core) {
 	n := len(c.X)
 	s.images.stepOf(s.values[:n], s.w)
 	c.TimesA(s.values[n:], s.values[:n])

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"context"
 	"math"
 )
@@ -8,16 +9,13 @@ import (
 // A rateMonitor decides, from FPGM's rate of convergence, when it should hand over.
 // It counts operations and not seconds, so that a solve is repeatable.
 type rateMonitor struct {
-	// successorSteps returns how many FPGM steps cost as much as a solve by the next solver.
-	successorSteps func() float64
-
 	lastSteps int
 	lastScore float64
 }
 
 // tooSlow measures the rate whenever the steps have doubled. At that rate, the score
 // reaches 1 in span·ln(score)/fall more steps, which must not cost more than the successor.
-func (m *rateMonitor) tooSlow(steps int, score float64) bool {
+func (m *rateMonitor) tooSlow(steps int, score float64, successorSteps func() float64) bool {
 	if steps < 2*m.lastSteps+10 {
 		return false
 	}
@@ -27,7 +25,7 @@ func (m *rateMonitor) tooSlow(steps int, score float64) bool {
 		return false
 	}
 	// Early rates are noisy, so FPGM may always use a tenth of its successor's time.
-	budget := m.successorSteps()
+	budget := successorSteps()
 	return float64(steps) > budget || float64(steps) > budget/10 && !(span*math.Log(score) <= budget*fall)
 }
 
@@ -61,4 +59,38 @@ func (s *Solver) successorSteps(ctx context.Context, d *driver) float64 {
 		return stepsBeforeCG
 	}
 	return newtonSteps * system.work() / stepCycles
+}
+
+// suitsActiveSet compares the cycles of the active-set method with the least that the interior-point method could take.
+func (s *Solver) suitsActiveSet() bool {
+	const mostVariables, mostMB = 1500, 256
+	m := s.model
+	if s.settings.Inner != Auto || s.settings.NoProximal || m.n > mostVariables {
+		return false
+	}
+	var equalities, inequalities, flat float64
+	for i := range m.n + m.m {
+		if lower, upper := m.bounds(i); lower == upper {
+			equalities++
+		} else if !math.IsInf(lower, 0) || !math.IsInf(upper, 0) {
+			inequalities++
+		}
+		if i < m.n && m.diagonal[i] == 0 {
+			flat++
+		}
+	}
+	n, inQ, inA := float64(m.n), float64(len(m.q.stored.Value)), float64(len(m.a.stored.Value))
+	if 8*n*(3*n+float64(m.m)) > cmp.Or(s.settings.FactorMB, mostMB)*(1<<20) {
+		return false
+	}
+	// Half of the inequalities are taken to end up active, and a variable without curvature to need one, by a detour.
+	members := min(equalities+inequalities/2, n)
+	steps := members + 2*min(flat, inequalities)
+	const productsPerCycle, leastNewtonSteps = 3, 8
+	dense := (n*n*math.Sqrt(inQ)/3 + steps*(members*(n+members)+n*inA/float64(m.m+1)+(n*n+3*inA)/4)) / productsPerCycle
+	unknowns, entries := n+float64(m.m), inQ/2+inA
+	// Those are the terms of kkt.work, for a factor without fill. Its passes and solves visit each entry about a dozen times.
+	const entryCycles, solveCycles = 20, 50
+	newton := leastNewtonSteps * (entries*entries/unknowns/2/productsPerCycle + entryCycles*entries + (unknownCycles+solveCycles)*unknowns)
+	return dense < 2*newton
 }

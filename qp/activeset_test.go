@@ -72,7 +72,7 @@ func TestSmallProblemsAreSolvedDensely(t *testing.T) {
 			t.Fatalf("%+v, %v; want the objective %v", r, err, p.objective)
 		}
 		all++
-		if r.Factorisations == 0 && r.Inner == qp.Newton {
+		if r.Factorisations == 0 && r.Inner == qp.ActiveSet {
 			dense++
 		}
 	})
