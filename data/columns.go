@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/table"
@@ -42,14 +45,28 @@ func (r *tableReader) column(at int) Column {
 	return Column{Name: r.Names[at], Position: at + 1}
 }
 
-// A directory finds columns by their exact names, or else without letter case and spacing.
-type directory struct{ exact, folded map[string][]int }
+// A directory finds columns by their exact names, or else without letter case and spacing, or as R renames them.
+type directory struct{ exact, folded, dotted map[string][]int }
+
+// dottedName is R's make.names, in lower case: leaf.length for "leaf length", and x2020 for "2020".
+func dottedName(name string) string {
+	if first, _ := utf8.DecodeRuneInString(name); name != "" && !unicode.IsLetter(first) && first != '.' {
+		name = "x" + name
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' {
+			return unicode.ToLower(r)
+		}
+		return '.'
+	}, name)
+}
 
 func (r *tableReader) directory() directory {
-	d := directory{map[string][]int{}, map[string][]int{}}
+	d := directory{map[string][]int{}, map[string][]int{}, map[string][]int{}}
 	for at, name := range r.Names {
 		if r.roles[at] != ignored {
 			d.exact[name], d.folded[table.Fold(name)] = append(d.exact[name], at), append(d.folded[table.Fold(name)], at)
+			d.dotted[dottedName(name)] = append(d.dotted[dottedName(name)], at)
 		}
 	}
 	return d
@@ -60,6 +77,12 @@ func (d directory) find(name string) (int, error) {
 	found := d.exact[name]
 	if len(found) == 0 {
 		found = d.folded[table.Fold(name)]
+	}
+	if len(found) == 0 { // one of the two names must be R's already, or "price $" would match "price €"
+		found = d.folded[table.Fold(dottedName(name))]
+	}
+	if len(found) == 0 && strings.EqualFold(name, dottedName(name)) {
+		found = d.dotted[dottedName(name)]
 	}
 	switch len(found) {
 	case 0:
@@ -141,87 +164,4 @@ func (r *tableReader) featureColumns() (columns []int) {
 		}
 	}
 	return columns
-}
-
-// match finds a model's columns in this table.
-func (r *tableReader) match(s *Schema) (err error) {
-	if err := s.Validate(); err != nil {
-		return err
-	}
-	switch {
-	case len(s.Columns) == 0:
-		if r.settings.FillMissing {
-			return errors.New("the model was not trained on a table, so it has no means for missing cells")
-		}
-		s, r.sources = &Schema{Width: r.Width}, r.featureColumns()
-		for _, at := range r.sources {
-			c := r.column(at)
-			c.Means = []float64{0}
-			s.Columns = append(s.Columns, c)
-		}
-	case r.Names != nil && slices.ContainsFunc(s.Columns, func(c Column) bool { return c.Name != "" }):
-		err = r.matchNames(s)
-	default:
-		err = r.matchPositions(s)
-	}
-	r.adopt(*s)
-	return err
-}
-
-func (r *tableReader) matchNames(s *Schema) (err error) {
-	d := r.directory()
-	for _, c := range s.Columns {
-		at, err := d.find(c.Name)
-		if c.Name == "" && (err != nil || at < 0) && c.Position <= r.Width && r.Names[c.Position-1] == "" {
-			at, err = c.Position-1, nil
-		}
-		if err != nil {
-			return err
-		}
-		if at < 0 || at == r.label {
-			return diag.New("no-column", "the model needs the column %v; %w", c, r.listColumns())
-		}
-		r.sources = append(r.sources, at)
-	}
-	if r.settings.Label == "" && s.Label.Position > 0 {
-		r.label, err = d.find(s.Label.Name)
-		if slices.Contains(r.sources, r.label) {
-			r.label = -1
-		}
-	}
-	return err
-}
-
-// matchPositions takes the training table's layout, that without its label, or the features alone.
-func (r *tableReader) matchPositions(s *Schema) error {
-	rest := r.featureColumns()
-	lacksLabel := len(rest) == s.Width-1 && s.Label.Position > 0
-	lacksUnused := len(s.Unused) > 0 && len(rest) == len(s.Columns)+1 && s.Label.Position > 0 && r.settings.Label == ""
-	switch {
-	case len(rest) == len(s.Columns):
-		r.sources = rest
-	case r.Width == s.Width && r.label < 0:
-		rest, lacksLabel = nil, false
-		for at := range r.Width {
-			rest = append(rest, at)
-		}
-		if r.settings.Label == "" {
-			r.label = s.Label.Position - 1
-		}
-	case lacksUnused && lacksLabel:
-		r.otherLayout = withoutUnused(s, rest)
-	case lacksUnused:
-		l := withoutUnused(s, rest)
-		r.sources, r.label = l.sources, l.label
-	case !lacksLabel:
-		return fmt.Errorf("the table has %d columns, but the model was trained on %d, of which %d are features; without names on both sides they are matched by position", r.Width, s.Width, len(s.Columns))
-	}
-	for _, c := range s.Columns[len(r.sources):] {
-		at := c.Position - 1
-		if lacksLabel && c.Position > s.Label.Position {
-			at--
-		}
-		r.sources = append(r.sources, rest[at])
-	}
-	return nil
 }

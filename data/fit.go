@@ -28,65 +28,78 @@ func (m ScaleMethod) String() string {
 	return [...]string{"default", "none", "minmax", "standard", "maxabs", "mixed"}[m]
 }
 
-// Fit returns the method's scaling of a set, or nil if it leaves the set as it is.
-// Each method maps an interval to [−1, 1], so that a range file can hold it. A table's
-// indicators are scaled but not shifted, so they cost only their nonzeros. A faulty set is taken as in [FitScaling].
+// Fit returns the method's scaling of a set, or nil if it leaves the set as it is. Each method maps an
+// interval to [−1, 1], so that a range file can hold it. A faulty set is taken as in [FitScaling].
+//
+// A table's features are scaled as their [FeatureScale] says. The edges of a measured one
+// leave out the cells that lie far from all others, so that a slip cannot squeeze the rest together.
 func (m ScaleMethod) Fit(set *Set) *Scaling {
 	unit := Interval{-1, 1}
 	switch {
 	case m < ScaleDefault || m > ScaleMixed:
 		return &Scaling{fault: fmt.Errorf("unknown %v", m)}
-	case set == nil && m != ScaleNone:
+	case m == ScaleNone || m == ScaleDefault && set != nil && set.Schema == nil:
+		return nil
+	case set.validateShape() != nil:
 		return FitScaling(set, unit)
-	case m == ScaleMinMax || m == ScaleDefault && set.Schema != nil:
-		return keepZeros(FitScaling(set, unit), set.Schema, false)
-	case m == ScaleStandard || m == ScaleMixed:
-		return keepZeros(fit(set, unit, func(t *tally) Interval {
-			deviation := math.Sqrt(t.squares / t.weight)
-			return Interval{t.mean - deviation, t.mean + deviation}
-		}), set.Schema, m == ScaleMixed)
-	case m == ScaleMaxAbs:
-		return fit(set, unit, func(t *tally) Interval { return Interval{min(t.Min, -t.Max), max(t.Max, -t.Min)} })
 	}
-	return nil
-}
-
-// keepZeros moves the range of each indicator to lie around zero. Rows then stay
-// sparse, at the same distances from each other. With unscaled set, an indicator keeps its size too.
-func keepZeros(s *Scaling, schema *Schema, unscaled bool) *Scaling {
-	if schema == nil {
-		return s
-	}
-	isIndicator := []bool{false} // by feature, from 1
-	for _, c := range schema.Columns {
-		isIndicator = append(isIndicator, slices.Repeat([]bool{len(c.Categories) > 0}, len(c.Means))...)
-	}
+	features := set.Schema.Features()
+	s := fit(set, unit, edgesOfFeatures(set.Rows, features), m.interval)
 	for i, f := range s.Features {
-		if f.Index >= 0 && int(f.Index) < len(isIndicator) && isIndicator[f.Index] {
-			half := (f.Max - f.Min) / 2
-			if unscaled {
-				half = 1
-			}
-			s.Features[i].Interval = Interval{-half, half}
+		if f.Index < 1 || int(f.Index) > len(features) {
+			continue
+		}
+		switch scale := features[f.Index-1].Scale; {
+		case scale == Prescaled || scale == Indicator && m == ScaleMixed:
+			s.Features[i].Interval = unit
+		case scale == Indicator && m != ScaleMaxAbs: // around zero, rows stay sparse at the same distances from each other
+			s.Features[i].Interval = Interval{(f.Min - f.Max) / 2, (f.Max - f.Min) / 2}
 		}
 	}
 	return s
 }
 
+// interval returns what the method maps to [−1, 1].
+func (m ScaleMethod) interval(t *tally) Interval {
+	switch m {
+	case ScaleStandard, ScaleMixed:
+		deviation := math.Sqrt(t.squares / t.weight)
+		return Interval{t.mean - deviation, t.mean + deviation}
+	case ScaleMaxAbs:
+		return Interval{min(t.Min, -t.Max), max(t.Max, -t.Min)}
+	default:
+		return t.Interval
+	}
+}
+
+// edgesOfFeatures returns those of the measured ones.
+func edgesOfFeatures(rows []Row, features []Feature) map[int32]Interval {
+	var measured []int32
+	for i, f := range features {
+		if f.Scale == Measured && len(rows) > 0 {
+			measured = append(measured, int32(i+1))
+		}
+	}
+	edges := map[int32]Interval{}
+	for i, values := range byIndex(rows, measured) {
+		edges[measured[i]] = edgesOf(values, len(rows)-len(values))
+	}
+	return edges
+}
+
 // FitScaling finds the ranges of a set's features and any labels. An absent value counts as 0, and a constant
 // feature gets no entry. If the set is nil or its parts do not fit, [Scaling.Apply] and [Scaling.Write] give the cause.
-func FitScaling(set *Set, to Interval) *Scaling {
-	return fit(set, to, func(t *tally) Interval { return t.Interval })
-}
+func FitScaling(set *Set, to Interval) *Scaling { return fit(set, to, nil, ScaleMinMax.interval) }
 
 // A tally is a feature's range, and its moments by West's update.
 type tally struct {
-	Interval
+	FeatureRange
 	rows                  int
 	weight, mean, squares float64
 }
 
 func (t *tally) add(value, weight float64) {
+	value = t.clamp(value)
 	t.Interval, t.rows = t.with(value), t.rows+1
 	if weight > 0 {
 		t.weight += weight
@@ -96,7 +109,7 @@ func (t *tally) add(value, weight float64) {
 	}
 }
 
-func fit(set *Set, to Interval, from func(*tally) Interval) *Scaling {
+func fit(set *Set, to Interval, edges map[int32]Interval, from func(*tally) Interval) *Scaling {
 	if err := set.validateShape(); err != nil {
 		return &Scaling{fault: fmt.Errorf("the scaling could not be fitted: %w", err)}
 	}
@@ -110,7 +123,7 @@ func fit(set *Set, to Interval, from func(*tally) Interval) *Scaling {
 		for i, index := range row.Indices {
 			t := tallies[index]
 			if t == nil {
-				t = &tally{Interval: empty}
+				t = &tally{FeatureRange: FeatureRange{index, empty, edges[index]}}
 				tallies[index] = t
 			}
 			t.add(row.Values[i], set.Weight(r))
@@ -122,7 +135,7 @@ func fit(set *Set, to Interval, from func(*tally) Interval) *Scaling {
 			t.add(0, weight-t.weight)
 		}
 		if interval := from(t); t.Min < t.Max && interval.Min < interval.Max {
-			s.Features = append(s.Features, FeatureRange{index, interval})
+			s.Features = append(s.Features, FeatureRange{index, interval, t.Edges})
 		}
 	}
 	return s

@@ -40,9 +40,7 @@ func FuzzTable(f *testing.F) {
 }
 
 func FuzzTableForAModel(f *testing.F) {
-	schema := &data.Schema{Width: 3, Label: data.Column{Name: "class", Position: 3}, Classes: []string{"no", "yes"}, FillMissing: true, Columns: []data.Column{
-		{Name: "a", Position: 1, Means: []float64{1}}, {Name: "b", Position: 2, Categories: []string{"x", "y"}, Means: []float64{0.5, 0.5}},
-	}}
+	schema := must(readTable(data.ReadSettings{FillMissing: true}, "a,b,class\n0,x,no\n2,y,yes\n")).Schema
 	testenv.Fuzz(f, readsValidRows(data.ReadSettings{Schema: schema}), tableSeeds...)
 }
 

@@ -13,13 +13,17 @@ const leastIdentifiers = 8
 
 // namesRows reports whether nearly every row has a text of its own.
 func (s *survey) namesRows() bool {
-	different, rows := len(s.categories), s.values()
+	different, rows := len(s.categories), s.count()
 	return different == rows && rows >= leastIdentifiers || different > 20 && 2*different > rows
 }
 
 // hasRareValues reports whether a column has many texts, with too few rows of each to learn from.
 func (s *survey) hasRareValues() bool {
-	return len(s.categories) > 100 && 5*len(s.categories) > s.values()
+	return len(s.categories) > 100 && 5*len(s.categories) > s.count()
+}
+
+func (s *survey) hasTooManyValues() bool {
+	return s.namesRows() || s.hasRareValues() || len(s.categories) > maxCategories
 }
 
 // isProse reports whether the texts have four words or more, on average.
@@ -33,7 +37,7 @@ func (s *survey) isProse() bool {
 
 // areDifferentIntegers reports whether each row has a whole number of its own.
 func (s *survey) areDifferentIntegers() bool {
-	return !s.isText && len(s.integers) == s.numbers && s.numbers >= leastIdentifiers
+	return !s.Kind.isWords() && len(s.integers) == s.numbers && s.numbers >= leastIdentifiers
 }
 
 func (s *survey) integerRange() (lowest, span float64) {
@@ -53,21 +57,21 @@ func (s *survey) hasNeighbours() bool {
 }
 
 // numbersRows reports whether the values are different whole numbers, and either consecutive or named "id".
-func (s *survey) numbersRows(name string) bool {
+func (s *survey) numbersRows() bool {
 	if !s.areDifferentIntegers() {
 		return false
 	}
-	folded := table.Fold(name)
+	folded := table.Fold(s.Name)
 	_, span := s.integerRange()
-	return folded == "id" || strings.HasSuffix(folded, " id") || strings.HasSuffix(name, "Id") || s.numbers >= 20 && span == float64(s.numbers)
+	return folded == "id" || strings.HasSuffix(folded, " id") || strings.HasSuffix(s.Name, "Id") || s.numbers >= 20 && span == float64(s.numbers)
 }
 
 // seemsToNumberRows also finds row numbers that a shuffle or a split has left with gaps.
-func (s *survey) seemsToNumberRows(c Column) bool {
-	if namesAnIdentifier(c.Name) { // which a row that was entered twice repeats
-		return !s.isText && len(s.integers) >= leastIdentifiers && 10*len(s.integers) >= 9*s.numbers
+func (s *survey) seemsToNumberRows() bool {
+	if namesAnIdentifier(s.Name) { // which a row that was entered twice repeats
+		return !s.Kind.isWords() && len(s.integers) >= leastIdentifiers && 10*len(s.integers) >= 9*s.numbers
 	}
-	if !s.areDifferentIntegers() || s.missing.count > 0 || namesAQuantity(c.Name) {
+	if !s.areDifferentIntegers() || s.missing.count > 0 || namesAQuantity(s.Name) {
 		return false
 	}
 	rows := float64(s.numbers)
@@ -79,16 +83,16 @@ func (s *survey) seemsToNumberRows(c Column) bool {
 	switch {
 	case !crowded || areYears || !s.hasNeighbours():
 		return false
-	case span == rows || namesASerial(c.Name) || c.Position == 1 && c.Name == "":
+	case span == rows || namesASerial(s.Name) || s.Position == 1 && s.Name == "":
 		return true
 	}
-	return fromStart && (c.Position == 1 && 5*rows >= span || 3*rows >= 2*span)
+	return fromStart && (s.Position == 1 && 5*rows >= span || 3*rows >= 2*span)
 }
 
 // isIndex recognises the unnamed first column in which R and pandas write the rows' names.
-func (r *tableReader) isIndex(s *survey, at int) bool {
-	if at != 0 || r.Names == nil || r.Names[0] != "" {
+func (r *inference) isIndex(s *survey) bool {
+	if s.at() != 0 || r.Names == nil || r.Names[0] != "" {
 		return false
 	}
-	return r.RowNames || s.areDifferentIntegers() || s.isText && len(s.categories) == s.values() && s.values() >= leastIdentifiers
+	return r.RowNames || s.areDifferentIntegers() || s.Kind.isWords() && len(s.categories) == s.count() && s.count() >= leastIdentifiers
 }

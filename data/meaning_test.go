@@ -155,8 +155,8 @@ func TestTidyDecides(t *testing.T) {
 	if got := fmt.Sprint(set.Dropped); got != dropped || set.Skipped != 2 || len(set.Rows) != 59 || !slices.Equal(set.Schema.Classes, []string{"yes", "No"}) {
 		t.Errorf("dropped %s, skipped %d, with %+v", got, set.Skipped, set.Schema)
 	}
-	if !slices.Equal(set.Rows[1].Values, []float64{550.0 / 58, 1.5}) || !slices.Equal(set.Filled[1], []int32{1}) || set.Filled[0] != nil || set.Labels[2] != 1 {
-		t.Errorf("read %v, filled %v; %s", set.Rows[:3], set.Filled[:3], said)
+	if !floats.EqualApprox(set.Rows[1].Values, []float64{550.0 / 58, 1, 1.5, 1}, 1e-14) || set.Labels[2] != 1 {
+		t.Errorf("read %v; %s", set.Rows[:3], said)
 	}
 	for _, raw := range []string{content, "sky,size,size.2\nsun,0,0.5\n,lost,1.5\n"} {
 		if got := must(readTable(data.ReadSettings{Schema: set.Schema}, raw)); !slices.Equal(got.Rows[1].Values, set.Rows[1].Values) {

@@ -2,8 +2,8 @@ package data
 
 import (
 	"errors"
+	"maps"
 	"slices"
-	"strings"
 
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/cell"
@@ -11,117 +11,95 @@ import (
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
-// areFew reports whether some cells of a column are few enough to be slips.
-func (s *survey) areFew(cells int) bool {
-	return cells <= max(s.values()/20, 1) && 4*cells <= s.values()
-}
-
-// findNotation makes numbers of a column's words, if they are dates, measurements or amounts.
-func (r *tableReader) findNotation(s *survey, at int) {
-	var c Column
-	var meaning string
-	switch {
-	case s.words == 0 || r.isDeclaredText(at) || s.notation.hasNotation():
-	case at != r.label && s.holdsDates():
-		c.Dates, meaning = r.dateOrder(s, at), "dates, which are read as numbers of days"
-	case r.holdsAmounts(s):
-		c.Accounting, meaning = true, "amounts, in which a dash is read as 0 and brackets as a minus sign"
-	default:
-		c.Unit = r.findUnit(s, at)
-		meaning = "measurements, which are read as numbers of " + text.Quote(c.Unit)
-		if c.Unit == cell.Ones {
-			meaning = "numbers with k, M or bn, which are read as thousands, millions and billions"
-		}
-	}
-	if !c.hasNotation() {
-		return
-	}
-	read := *s
-	read.notation, read.words, read.texts, read.integers, read.different = c, 0, lexicon{}, nil, slices.Clone(s.different)
-	if c.Dates != "" { // among which a plain number is a slip
-		read.words, read.numbers, read.sum, read.different = s.numbers, 0, 0, nil
-	}
-	for _, word := range s.texts.seen {
-		value, _, err := numberReader(r.number).read(&c, word.text)
-		if err != nil {
-			read.words, read.texts.seen = read.words+word.count, append(read.texts.seen, word)
+// findNotation makes numbers of a column's words, if they are dates, durations, measurements or amounts. It reports whether they are.
+func (r *inference) findNotation(s *survey) bool {
+	for _, kind := range writtenKinds {
+		c, found := kind.rules().find(r, s)
+		if !found {
 			continue
 		}
-		for range word.count {
-			read.addNumber(value)
+		read := s.readAs(c)
+		if s.at() == r.label && r.roles[s.at()] != numeric && len(read.different) <= 2*fewNumbers { // classes, such as "6 months"
+			return false
 		}
-	}
-	first := text.Quote(s.texts.seen[0].text)
-	switch {
-	case at == r.label && r.roles[at] != numeric && len(read.different) <= 2*fewNumbers: // classes, such as "6 months"
-	case read.words == 0 || r.settings.Tidy && read.hasStrayWords():
+		if read.words > 0 && !read.hasStrayWords() {
+			return false
+		}
+		r.tellOf(s, diag.New("notation", "column %v holds the like of %s, which is read as a number %s; %s keeps it as text", c, text.Quote(s.texts[0].text), meaningOf(&c), setting.Categorical.Column(s.Position)))
 		*s = read
-		r.tell(diag.New("notation", "column %v holds %s; %s keeps the like of %s as text", r.column(at), meaning, setting.Categorical.Column(at+1), first))
-	case s.areFew(read.words) && len(read.texts.seen) > 0:
-		odd := read.texts.seen[0]
-		r.tell(r.fault(odd.line, at, odd.text, diag.New("stray-word", "unlike %s, this is no date or number, so the whole column counts as text", first)))
+		return true
 	}
+	return false
 }
 
-func (s *survey) holdsDates() bool {
-	dates, others := 0, 0
-	for i := 0; i < len(s.texts.seen) && others <= dates+fewNumbers; i++ {
-		if _, err := cell.Days(s.texts.seen[i].text, cell.Unsettled); errors.Is(err, cell.ErrNotDate) {
-			others++
+// readAs returns the survey of a column once its words are read in a notation.
+func (s *survey) readAs(c Column) survey {
+	read := *s
+	read.Column, read.words, read.texts, read.integers, read.different = c, 0, nil, nil, slices.Clone(s.different)
+	if c.Kind != Number { // among which a plain number is a slip
+		read.words, read.numberTally, read.fault = s.numbers, numberTally{}, nil
+	}
+	read.values, read.written = maps.Clone(s.values), slices.Clip(s.written)
+	for _, word := range s.texts {
+		value, err := c.Kind.rules().read(&c, word.text, c.decimalMark())
+		if errors.Is(err, cell.ErrAmbiguous) {
+			read.addUnusable(word, err)
+		} else if err != nil {
+			read.words, read.texts = read.words+word.count, append(read.texts, word)
+			continue
+		}
+		read.values[word.token], read.written = value, append(read.written, word)
+		read.addNumber(value, word.line, word.count)
+	}
+	return read
+}
+
+// hasStrayWords reports whether a column is numbers, but for some slips or a few ways to say "unknown".
+func (s *survey) hasStrayWords() bool {
+	if len(s.different) > fewNumbers {
+		return s.areFew(s.words) || len(s.texts) <= 3 || 5*s.words <= s.count() && len(s.texts) <= fewNumbers
+	}
+	const often = 5 // a word that recurs among a few numbers, as in 0, 1, 2 and 3+, is a category
+	return s.areFew(s.words) && s.words < often
+}
+
+// mostlyAre reports whether most of a column's different words pass a test. It gives up early on prose.
+func (s *survey) mostlyAre(passes func(sighting) bool) bool {
+	lead := 0
+	for i := 0; i < len(s.texts) && lead >= -fewNumbers; i++ {
+		if passes(s.texts[i]) {
+			lead++
 		} else {
-			dates++
+			lead--
 		}
 	}
-	return dates > others && s.areFew(s.numbers)
+	return lead > 0
 }
 
-// dateOrder returns the order of day and month that the whole column allows, or "" if there is none.
-func (r *tableReader) dateOrder(s *survey, at int) string {
-	misfit := func(order string) int {
-		return slices.IndexFunc(s.texts.seen, func(word sighting) bool {
-			_, err := cell.Days(word.text, order)
-			return errors.Is(err, cell.ErrOrder)
-		})
+// findDurations leaves a column of 5 h and 30 min to be measurements, which keep their unit.
+func (r *inference) findDurations(s *survey) (Column, bool) {
+	c, compound := s.Column, false
+	c.Kind = Duration
+	return c, s.areFew(s.numbers) && s.mostlyAre(func(word sighting) bool {
+		_, parts, err := cell.Duration(word.text)
+		compound = compound || parts > 1
+		return err == nil
+	}) && compound
+}
+
+func (r *inference) findQuantities(s *survey) (Column, bool) {
+	c := s.Column
+	c.Accounting = r.holdsAmounts(s)
+	if !c.Accounting {
+		c.Unit = r.findUnit(s)
 	}
-	orders := []string{cell.DayFirst, cell.MonthFirst, cell.YearFirst}
-	if r.settings.Dates != "" {
-		orders = []string{r.settings.Dates}
-	}
-	first, doubtful := orders[0], misfit(cell.Unsettled)
-	orders = slices.DeleteFunc(orders, func(order string) bool { return misfit(order) >= 0 })
-	example := s.texts.seen[max(doubtful, 0)]
-	if len(orders) == 2 && orders[1] == cell.YearFirst && !strings.Contains(example.text, "-") { // as nobody writes 24/01/31
-		orders = orders[:1]
-	}
-	switch {
-	case len(orders) == 1:
-		return orders[0]
-	case len(orders) == 0:
-		example = s.texts.seen[misfit(first)]
-		r.refuse(at, "mixes orders of day and month", r.fault(example.line, at, example.text,
-			diag.New("date-order", "the column's dates are not all in the order %s; correct them, or use %s", first, setting.Ignore.Column(at+1))))
-		return ""
-	case doubtful < 0:
-		return cell.Unsettled
-	}
-	guess := orders[0]
-	if slices.Contains(orders, cell.MonthFirst) && strings.Contains(example.text, "/") {
-		guess = cell.MonthFirst
-	}
-	names := map[string]diag.Setting{cell.DayFirst: setting.DayFirst, cell.MonthFirst: setting.MonthFirst, cell.YearFirst: setting.YearFirst}
-	doubt := r.fault(example.line, at, example.text, diag.New("date-order", "no date in the column shows the order of day and month; say it with %v or %v", names[orders[0]], names[orders[1]]))
-	if r.settings.Tidy {
-		r.tell(diag.New("date-order", "%v (%s was assumed)", doubt, guess))
-	} else {
-		r.problems.add(doubt, names[guess])
-	}
-	return guess
+	return c, c.Accounting || c.Unit != ""
 }
 
 // holdsAmounts does not take a few dashes among plain numbers for zeros, since they more often mean "unknown".
-func (r *tableReader) holdsAmounts(s *survey) bool {
+func (r *inference) holdsAmounts(s *survey) bool {
 	dashes, negatives := 0, 0
-	for _, word := range s.texts.seen {
+	for _, word := range s.texts {
 		if cell.IsDash(word.text) {
 			dashes += word.count
 		} else if amount, ok := cell.CutBrackets(word.text); ok && r.IsNumber(amount) {
@@ -129,45 +107,99 @@ func (r *tableReader) holdsAmounts(s *survey) bool {
 		}
 	}
 	hasZeros := s.nonzero < s.numbers
-	return len(s.different)+negatives >= 3 && (negatives > 0 || 2*dashes > s.values() || 4*dashes > s.values() && !hasZeros)
+	return len(s.different)+negatives >= 3 && (negatives > 0 || 2*dashes > s.count() || 4*dashes > s.count() && !hasZeros)
 }
 
 // findUnit returns the commonest unit of a column of measurements, if the others can be converted to it.
-func (r *tableReader) findUnit(s *survey, at int) string {
-	counts, commonest, others := map[string]int{}, "", 0
-	var measurements []string
-	for i := 0; i < len(s.texts.seen) && others <= len(measurements)+fewNumbers; i++ {
-		word := s.texts.seen[i]
+func (r *inference) findUnit(s *survey) string {
+	counts, commonest := map[string]int{}, ""
+	var measurements []sighting
+	areMeasurements := s.mostlyAre(func(word sighting) bool {
 		number, unit, ok := cell.CutUnit(word.text)
 		if !ok || !r.IsNumber(number) {
-			others++
-			continue
+			return false
 		}
-		measurements, counts[unit] = append(measurements, word.text), counts[unit]+word.count
+		measurements, counts[unit] = append(measurements, word), counts[unit]+word.count
 		if counts[unit] > counts[commonest] {
 			commonest = unit
 		}
-	}
+		return true
+	})
 	_, isCount := cell.Factor(commonest, cell.Ones)
 	switch different := len(measurements) + len(s.different); {
-	case len(measurements) <= others || different < 3:
+	case !areMeasurements || different < 3:
 		return ""
 	case isCount && different > fewNumbers:
 		return cell.Ones
-	case isCount, !cell.IsUnit(commonest) && (len(measurements) <= fewNumbers || 2*counts[commonest] <= s.values()):
+	case isCount, !cell.IsUnit(commonest) && (len(measurements) <= fewNumbers || 2*counts[commonest] <= s.count()):
 		return ""
 	case s.numbers > counts[commonest]: // too few cells to say what the bare numbers are in
 		return ""
 	}
-	for _, measurement := range measurements {
-		_, unit, _ := cell.CutUnit(measurement)
-		if factor, converts := cell.Factor(unit, commonest); !converts && !s.areFew(s.words-counts[commonest]) {
-			r.tell(diag.New("mixed-units", "column %v mixes the units %s and %s, which cannot be converted", r.column(at), text.Quote(commonest), text.Quote(unit)))
-			return ""
-		} else if converts && factor != 1 {
-			r.tell(diag.New("converted-units", "column %v mixes units, so the like of %s is converted to %s", r.column(at), text.Quote(measurement), text.Quote(commonest)))
-			break
+	var converted, others sighting
+	for _, m := range measurements {
+		_, unit, _ := cell.CutUnit(m.text)
+		if factor, converts := cell.Factor(unit, commonest); !converts {
+			others.add(m)
+		} else if factor != 1 {
+			converted.add(m)
 		}
 	}
+	switch {
+	case others.count > 0 && !s.areFew(others.count):
+		if len(measurements) > fewNumbers { // a few, such as doses of 5 mg and 10 ml, are categories
+			r.refuseMixed(s, others, "the column's commonest unit is "+text.Quote(commonest))
+		}
+		return ""
+	case converted.count > 0:
+		r.tellOf(s, diag.New("converted-units", "column %v mixes units, so the like of %s is converted to %s", s.Column, text.Quote(converted.text), text.Quote(commonest)))
+	}
 	return commonest
+}
+
+func (r *inference) refuseMixed(s *survey, odd sighting, usual string) {
+	cause := diag.New("mixed-units", "%s, and this cannot be converted; write all in one, or use %s", usual, setting.Ignore.Column(s.Position))
+	r.report(s, r.fault(odd.line, s.at(), odd.text, cause), setting.Ignore.Column(s.Position))
+}
+
+// findSign notes a column's currency or percent sign. It refuses several, and percentages among plain numbers.
+func (r *inference) findSign(s *survey) {
+	var first sighting
+	signed := 0
+	for _, word := range s.written {
+		switch sign := cell.Sign(word.text); {
+		case sign == "":
+		case s.Sign == "" || sign == s.Sign:
+			s.Sign = sign
+			first.add(word)
+			if s.values[word.token] != 0 {
+				signed += word.count
+			}
+		default:
+			r.refuseMixed(s, word, "the column has "+text.Quote(first.text)+" too")
+			return
+		}
+	}
+	if s.Sign == cell.Percent && signed < s.nonzero && !r.IsSheet() && max(-s.extent.Min, s.extent.Max) > 1 { // or the others are fractions
+		r.refuseMixed(s, first, "the column has numbers without a percent sign too")
+	}
+}
+
+// finishNumbers notes how a column of numbers marks a missing cell, and the range of the others.
+func (r *inference) finishNumbers(s *survey) {
+	r.findSign(s)
+	for _, word := range s.texts {
+		s.Missing = append(s.Missing, word.text)
+	}
+	e := &s.extent
+	areClasses := s.at() == r.label && len(s.different) <= fewNumbers // among which 99 is one more
+	if e.hasSentinel() && len(s.different) > 3 && !areClasses && s.Kind == Number && r.roles[s.at()] != numeric {
+		s.Sentinel, s.numbers = e.nines, s.numbers-e.seen.count
+		s.missing.add(e.seen)
+		r.tellOf(s, diag.New("nines", "column %v has %.0f in %d rows, and its other numbers lie from %g to %g, so that counts as missing; %s keeps it",
+			s.Column, e.nines, e.seen.count, e.Min, e.Max, setting.Numeric.Column(s.Position)))
+	} else if e.seen.count > 0 {
+		e.widen(e.nines)
+	}
+	s.Range = &Interval{e.Min, e.Max}
 }

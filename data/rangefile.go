@@ -98,7 +98,7 @@ func (p *rangeParser) take(words []string) (err error) {
 	default:
 		p.lastIndex = numbers[0]
 		if numbers[1] < numbers[2] {
-			p.Features = append(p.Features, FeatureRange{int32(numbers[0]), Interval{numbers[1], numbers[2]}})
+			p.Features = append(p.Features, FeatureRange{Index: int32(numbers[0]), Interval: Interval{numbers[1], numbers[2]}})
 		}
 	}
 	return nil

@@ -41,9 +41,12 @@ func (s ReadSettings) Read(r io.Reader) (*Set, error) {
 // except that a table without a given Schema comes as one batch, and that
 // a workbook is held whole.
 type Reader struct {
-	format  interface{ read(all bool) (*Set, error) }
+	format  format
 	started bool
 }
+
+// A format returns its next rows, or all that are left, or io.EOF.
+type format interface{ read(all bool) (*Set, error) }
 
 // blocksPerBatch makes a batch about 2 MB of text.
 const blocksPerBatch = 8

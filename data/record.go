@@ -15,9 +15,10 @@ import (
 
 // A RecordEncoder turns named fields into a row, as a table's cells would be. It is safe for concurrent use.
 type RecordEncoder struct {
-	encoder *encoder
-	names   []string // of the features' columns, and then of those that are known but not needed
-	index   vocabulary
+	cells *cellReader
+	first []int32  // by column: its first feature
+	names []string // of the features' columns, and then of those that are known but not needed
+	index vocabulary
 }
 
 // NewRecordEncoder prepares for records with the schema's columns. One without a name goes by its number.
@@ -28,7 +29,7 @@ func NewRecordEncoder(s *Schema) (*RecordEncoder, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	e := &RecordEncoder{encoder: newEncoder(s, recordNumber, "")}
+	e := &RecordEncoder{cells: newCellReader(s, new(table.Table), ReadSettings{}), first: s.firstFeatures()}
 	taken := map[string]bool{}
 	for i, c := range slices.Concat(s.Columns, s.Unused, []Column{s.Label}) {
 		name := cmp.Or(c.Name, strconv.Itoa(c.Position))
@@ -36,22 +37,14 @@ func NewRecordEncoder(s *Schema) (*RecordEncoder, error) {
 			e.names, taken[name] = append(e.names, name), true
 		}
 	}
-	e.index = newVocabulary(e.names)
+	e.index = newVocabulary(e.names, likeness, dottedName)
 	return e, nil
-}
-
-// recordNumber takes a point for the decimal mark, since one record cannot show another.
-func recordNumber(value string) (float64, error) {
-	if number, end, ok := text.ScanDecimal([]byte(value), 0); ok && end == len(value) {
-		return number, nil
-	}
-	return new(table.Table).Number(value)
 }
 
 // AppendRow appends a record's features to dst. Names match without regard to case or
 // spacing. It is an error if one is unknown, or if a column that the schema needs is absent.
 func (e *RecordEncoder) AppendRow(dst Row, record map[string]string) (Row, error) {
-	if e == nil || e.encoder == nil {
+	if e == nil || e.cells == nil {
 		return dst, errors.New("the encoder was not made by NewRecordEncoder")
 	}
 	if !e.isExact(record) {
@@ -61,18 +54,24 @@ func (e *RecordEncoder) AppendRow(dst Row, record map[string]string) (Row, error
 			return dst, err
 		}
 	}
-	for i, name := range e.names[:len(e.encoder.columns)] {
+	schema := e.cells.schema
+	isKnown := schema.Lenient
+	for i, name := range e.names[:len(schema.Columns)] {
 		value, found := record[name]
 		if !found {
 			return dst, fmt.Errorf("the record lacks the field %s", text.Quote(name))
 		}
-		note, err := e.encoder.add(&dst, i, strings.TrimSpace(value))
+		c, note, err := e.cells.read(i, strings.TrimSpace(value))
 		if note == strayWord { // there is no warning to tell of a lost measurement
 			err = errors.New("the value is not written as its column's are")
 		}
 		if err != nil {
 			return dst, fmt.Errorf("field %s: %s: %w", text.Quote(name), text.Quote(value), err)
 		}
+		dst, isKnown = schema.Transform[i].append(dst, e.first[i], c), isKnown || e.cells.informs(i, c)
+	}
+	if !isKnown {
+		return dst, errNothingKnown
 	}
 	return dst, nil
 }
@@ -97,7 +96,7 @@ func (e *RecordEncoder) respell(record map[string]string) (map[string]string, er
 			i, known = e.index.findAlike(name)
 		}
 		if !known {
-			return nil, fmt.Errorf("the model knows no field %s; it needs %s", text.Quote(name), listSome(e.encoder.columns))
+			return nil, fmt.Errorf("the model knows no field %s; it needs %s", text.Quote(name), listSome(e.cells.columns))
 		}
 		if _, twice := respelled[e.names[i]]; twice {
 			return nil, fmt.Errorf("the record has the field %s twice", text.Quote(e.names[i]))

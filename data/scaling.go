@@ -3,6 +3,7 @@ package data
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"sync"
 
@@ -29,7 +30,18 @@ func (from Interval) mapTo(value float64, to Interval) float64 {
 type FeatureRange struct {
 	Index int32
 	Interval
+	// Edges, unless they are the zero interval, bound the values: one beyond them counts as the nearer.
+	Edges Interval
 }
+
+func (f *FeatureRange) clamp(value float64) float64 {
+	if f.Edges == (Interval{}) {
+		return value
+	}
+	return f.Edges.clamp(value)
+}
+
+func (f *FeatureRange) scale(value float64, to Interval) float64 { return f.mapTo(f.clamp(value), to) }
 
 // A Scaling maps each feature's range to one interval, as svm-scale does. It
 // must not be changed once it has scaled a row. A nil Scaling leaves all as it is.
@@ -41,12 +53,13 @@ type Scaling struct {
 	ScalesLabels         bool
 	LabelsFrom, LabelsTo Interval
 
-	once   sync.Once
-	shifts []FeatureRange
-	fault  error // of the set that it was fitted to
+	once        sync.Once
+	shifts      []FeatureRange
+	withoutZero []int32 // the features whose edges exclude 0
+	fault       error   // of the set that it was fitted to
 }
 
-// Row returns the scaled row, without its zeros. Values outside a range are not clipped.
+// Row returns the scaled row, without its zeros.
 // A row whose indices and values differ in number stays so, for the next call to refuse.
 func (s *Scaling) Row(row Row) Row { return s.AppendRow(Row{}, row) }
 
@@ -56,10 +69,7 @@ func (s *Scaling) AppendRow(dst, row Row) Row {
 		return Row{append(dst.Indices, row.Indices...), append(dst.Values, row.Values...)}
 	}
 	put := func(f *FeatureRange, value float64) {
-		value = f.mapTo(value, s.To)
-		if value != 0 {
-			dst.Indices, dst.Values = append(dst.Indices, f.Index), append(dst.Values, value)
-		}
+		dst = dst.with(f.Index, f.scale(value, s.To))
 	}
 	shifted := s.shifted()
 	for i, index := range row.Indices {
@@ -82,7 +92,12 @@ func (s *Scaling) AppendRow(dst, row Row) Row {
 // shifted returns the features that are not zero, once scaled, where a row lacks them.
 func (s *Scaling) shifted() []FeatureRange {
 	s.once.Do(func() {
-		s.shifts = slices.DeleteFunc(slices.Clone(s.Features), func(f FeatureRange) bool { return f.mapTo(0, s.To) == 0 })
+		s.shifts = slices.DeleteFunc(slices.Clone(s.Features), func(f FeatureRange) bool { return f.scale(0, s.To) == 0 })
+		for _, f := range s.Features {
+			if f.clamp(0) != 0 {
+				s.withoutZero = append(s.withoutZero, f.Index)
+			}
+		}
 	})
 	return s.shifts
 }
@@ -107,19 +122,38 @@ func (s *Scaling) Apply(set *Set) (*Set, error) {
 		return nil, err
 	}
 	scaled := *set
-	scaled.Rows, scaled.Labels = make([]Row, len(set.Rows)), slices.Clone(set.Labels)
+	scaled.Rows, scaled.Labels, scaled.Frame = make([]Row, len(set.Rows)), slices.Clone(set.Labels), nil
 	for r, label := range set.Labels {
 		scaled.Labels[r] = s.Label(label)
 	}
 	var buffer Row
+	var blocks packer
 	for r, row := range set.Rows {
-		buffer = s.AppendRow(Row{buffer.Indices[:0], buffer.Values[:0]}, row)
+		buffer = s.AppendRow(buffer.emptied(), row)
 		if err := buffer.Validate(); err != nil {
 			return nil, set.Locate(&RowError{Row: r, Err: fmt.Errorf("after scaling, %w", err)})
 		}
-		scaled.Rows[r] = Row{slices.Clone(buffer.Indices), slices.Clone(buffer.Values)}
+		scaled.Rows[r] = blocks.pack(buffer)
+		if blocks.err != nil {
+			return nil, blocks.err
+		}
 	}
 	return &scaled, nil
+}
+
+// Beyond yields the features of a row that lie beyond their edges.
+func (s *Scaling) Beyond(row Row) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		if s == nil || row.isRagged() {
+			return
+		}
+		s.shifted()
+		for index, value := range row.including(s.withoutZero) {
+			if at, found := s.find(index); found && s.Features[at].clamp(value) != value && !yield(index) {
+				return
+			}
+		}
+	}
 }
 
 // Label returns the scaled label.
@@ -140,6 +174,9 @@ func (s *Scaling) Keeps(index int32) bool {
 }
 
 func (s *Scaling) find(index int32) (at int, found bool) {
+	if index >= 1 && int(index) <= len(s.Features) && s.Features[index-1].Index == index {
+		return int(index - 1), true
+	}
 	return slices.BinarySearchFunc(s.Features, index, func(f FeatureRange, index int32) int { return cmp.Compare(f.Index, index) })
 }
 

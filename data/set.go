@@ -4,7 +4,10 @@
 //	label index:value index:value …
 //
 // Rows are sparse, so memory follows the number of stored values and not the
-// largest index.
+// largest index. Rows may share their memory, above all their indices.
+//
+// A table is read into a [Frame] of typed columns. A [Transform], fitted to some of its
+// rows, turns them into features. A model keeps both how the cells are read and the transform, as its [Schema].
 package data
 
 import (
@@ -66,8 +69,8 @@ type Set struct {
 	// Schema, if the rows came from a table, says what the features and labels stand for.
 	Schema *Schema
 
-	// Filled, if not nil, lists for each row the numeric features whose cells were missing, and hold their column's mean.
-	Filled [][]int32
+	// Frame, if the rows came from a table, has the cells of which the schema's transform made them.
+	Frame *Frame
 
 	// Dropped lists the columns that the reader chose to leave out, but not those that it was told to ignore.
 	Dropped []DroppedColumn
@@ -113,8 +116,6 @@ func (s *Set) validateLengths(rows int) error {
 		return s.labelCountError()
 	case s.Weights != nil && len(s.Weights) != rows:
 		return fmt.Errorf("the data set has %d weights for %d rows", len(s.Weights), rows)
-	case s.Filled != nil && len(s.Filled) != rows:
-		return fmt.Errorf("the data set has %d lists of filled cells for %d rows", len(s.Filled), rows)
 	}
 	return nil
 }
@@ -153,8 +154,6 @@ func (s *Set) validateRows() error {
 			err = fmt.Errorf("the label is %v", s.Labels[i])
 		} else if weight := s.Weight(i); weight < 0 || !finite(weight) {
 			err = fmt.Errorf("the weight is %v", weight)
-		} else if len(s.Filled) > 0 && len(s.Filled[i]) > 0 && slices.Min(s.Filled[i]) < 0 {
-			err = errors.New("a filled feature has a negative index")
 		}
 		if err != nil {
 			return s.Locate(&RowError{Row: i, Err: err})
@@ -188,18 +187,21 @@ func (s *Set) Subset(rows []int) *Set {
 	if fault != nil {
 		return &Set{Schema: s.Schema, Source: s.Source, fault: fault}
 	}
-	subset := &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Filled: pick(s.Filled, rows), Source: s.Source, Readers: s.Readers}
+	subset := &Set{Rows: pick(s.Rows, rows), Labels: pick(s.Labels, rows), Weights: pick(s.Weights, rows), Schema: s.Schema, Source: s.Source, Readers: s.Readers}
 	if len(s.Lines) == count {
 		subset.Lines = pick(s.Lines, rows)
+	}
+	if s.Frame != nil && s.Frame.Len() == count {
+		subset.Frame = s.Frame.subset(rows)
 	}
 	return subset
 }
 
-func pick[T any](values []T, rows []int) (picked []T) {
-	for i := 0; i < len(rows) && len(values) > 0; i++ {
-		picked = append(picked, values[rows[i]])
+func pick[T any](values []T, rows []int) []T {
+	if len(values) == 0 || len(rows) == 0 {
+		return nil
 	}
-	return picked
+	return convert(rows, func(row int) T { return values[row] })
 }
 
 // A RowError is a fault in one of a list of rows.

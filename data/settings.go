@@ -13,16 +13,16 @@ type ReadSettings struct {
 	Categorical []string // columns of text, even if they look like numbers or identifiers
 	Numeric     []string // columns of numbers, even if they look like identifiers
 
-	// Tidy decides what would otherwise be refused. It finds the label by its name, drops
-	// identifiers, free text, and constant or empty columns, fills missing cells, and
-	// leaves out a row of totals and rows without a label. The other settings override it.
+	// Tidy decides what would otherwise be refused, where the data settles it. It finds the label by
+	// its name, drops identifiers, free text, and constant or empty columns, fills missing
+	// cells, and leaves out rows without a label. The other settings override it.
 	Tidy bool
 	// SkipUnlabelled leaves out the rows that have no label. With a Schema, Tidy does not imply it.
 	SkipUnlabelled bool
 
-	FillMissing      bool // give a cell without a value its column's mean
+	FillMissing      bool // give a cell without a value its column's mean, and mark it by a feature
 	Header, NoHeader bool // by default the first row is compared with those below it
-	Decimal          byte // '.' or ','; by default the one that the numbers show
+	Decimal          byte // '.' or ','; by default the Schema's, or the one that the numbers show
 	// Dates is the order in the like of 3/4/2024: "dmy", "mdy" or "ymd". By default it is
 	// the Schema's, or the one that the whole column shows.
 	Dates string

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/format/cell"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -13,174 +14,213 @@ import (
 // fewNumbers is the most different numbers that are likelier to be codes than measurements.
 const fewNumbers = 10
 
-// A sighting is a cell, where it first came, and how often.
-type sighting struct {
-	text        string
-	line, count int
-}
-
-// A lexicon lists different texts as they first appear.
-type lexicon struct {
-	seen   []sighting
-	places map[string]int
-}
-
-func (t *lexicon) add(line int, value string) {
-	if at, found := t.places[value]; found {
-		t.seen[at].count++
-		return
-	}
-	if t.places == nil {
-		t.places = map[string]int{}
-	}
-	t.places[value], t.seen = len(t.seen), append(t.seen, sighting{value, line, 1})
-}
-
-// A survey is what one column holds.
+// A survey is what one column holds, and how it is read as far as that has been decided.
 type survey struct {
-	numbers, words int
-	sum            float64
-	nonzero        int       // of the numbers
-	different      []float64 // the first numbers, up to twice fewNumbers and one
-	padded         bool      // a whole number has a leading zero
-	extent         extent
-
-	texts    lexicon
+	Column
+	numberTally
+	words    int
+	texts    []sighting // the different words
+	written  []sighting // the different numbers that are not plain digits
 	missing  sighting
 	unusable sighting // numbers, such as infinity
 	fault    error    // of the first of those
 
-	integers   map[float64]bool // nil once a value is not whole, or too many are repeated
-	mayRepeat  bool             // the column is named as identifiers
-	notation   Column           // only how its numbers are written
-	isText     bool
-	categories []sighting // of a column of text
+	values     map[token]float64 // of the words, or of all cells if they are kept as words; one that is absent is missing
+	categories []sighting        // of a column that is kept as words
 }
 
-func (s *survey) values() int { return s.numbers + s.words }
+func (s *survey) at() int { return s.Position - 1 }
 
-func (s *sighting) add(line int, value string) {
-	if s.count == 0 {
-		s.line, s.text = line, value
+func (s *survey) count() int { return s.numbers + s.words }
+
+// areFew reports whether some cells of a column are few enough to be slips.
+func (s *survey) areFew(cells int) bool {
+	return cells <= max(s.count()/20, 1) && 4*cells <= s.count()
+}
+
+// value returns a cell as a frame holds it.
+func (s *survey) value(t token) float64 {
+	value, found := 0.0, true
+	if t.isWord() || s.categories != nil {
+		value, found = s.values[t]
+	} else { // a plain number is no date or duration, unless a frame says so
+		value, found = t.number(s.decimalMark()), s.Kind == Number || len(s.written) == 0
 	}
-	s.count++
+	if !found || value == s.Sentinel && value != 0 {
+		return math.NaN()
+	}
+	return value
 }
 
-func (r *tableReader) survey(records []table.Record) ([]survey, error) {
-	surveys := make([]survey, r.Width)
+// A numberTally sums up the numbers of a column.
+type numberTally struct {
+	numbers, nonzero int
+	sum              float64
+	different        []float64 // the first ones, up to twice fewNumbers and one
+	extent           extent
+	integers         map[float64]bool // nil once a value is not whole, or too many are repeated
+	mayRepeat        bool             // the column is named as identifiers
+}
+
+// addNumber takes a value that comes so many times, first on the given line.
+func (n *numberTally) addNumber(value float64, line, count int) {
+	n.numbers, n.sum = n.numbers+count, n.sum+value*float64(count)
+	n.extent.add(value, line, count)
+	if value != 0 {
+		n.nonzero += count
+	}
+	if len(n.different) <= 2*fewNumbers && !slices.Contains(n.different, value) {
+		n.different = append(n.different, value)
+	}
+	if n.integers != nil && (value != math.Trunc(value) || (count > 1 || n.integers[value]) && !n.mayRepeat) {
+		n.integers = nil
+	} else if n.integers != nil {
+		n.integers[value] = true
+	}
+}
+
+func (r *inference) survey() []survey {
+	surveys, words, stored := make([]survey, r.Width), make([][]sighting, r.Width), make([]int, r.Width)
 	for at := range surveys {
-		surveys[at].integers, surveys[at].mayRepeat = map[float64]bool{}, namesAnIdentifier(r.column(at).Name)
+		s := &surveys[at]
+		s.Column, s.values, words[at] = r.column(at), map[token]float64{}, make([]sighting, len(r.words[at].texts))
+		s.integers, s.mayRepeat = map[float64]bool{}, namesAnIdentifier(s.Name)
+		if r.marks[at] != 0 {
+			s.Decimal = string(r.marks[at])
+		}
 	}
-	skipsZeros := func(at int) bool { return r.OmitsZeros(at) && !r.isDeclaredText(at) }
-	err := r.eachCell(records, func(at int) bool { return r.roles[at] != ignored }, skipsZeros, func(line, at int, cell string) {
-		r.classify(&surveys[at], line, at, cell)
-	})
+	for i, row := range r.rows {
+		for k, index := range row.Indices {
+			at, t := index-1, tokenOf(row.Values[k])
+			stored[at]++
+			if t.isWord() {
+				words[at][t.digits()].add(sighting{t.spelling(&r.words[at]), r.lines[i], 1, t})
+				continue
+			}
+			if r.marks[at] == 0 && t.isAmbiguous() {
+				surveys[at].addUnusable(sighting{t.spelling(nil), r.lines[i], 1, t}, cell.ErrAmbiguous)
+			}
+			surveys[at].addNumber(t.number(r.marks[at]), r.lines[i], 1)
+		}
+	}
 	for at := range surveys {
-		if s := &surveys[at]; r.roles[at] != ignored && skipsZeros(at) {
-			s.addZeros(len(records) - s.values() - s.missing.count)
+		if zeros := len(r.rows) - stored[at]; zeros > 0 {
+			surveys[at].addNumber(0, 0, zeros)
+		}
+		for _, word := range words[at] {
+			if word.count > 0 {
+				r.classify(&surveys[at], word)
+			}
 		}
 	}
-	return surveys, err
+	return surveys
 }
 
-// eachCell visits the wanted columns of each row. For those that may skip them, it passes over the zeros that sparse rows leave out.
-func (r *tableReader) eachCell(records []table.Record, wanted, skipsZeros func(at int) bool, visit func(line, at int, cell string)) error {
-	columns := newSelection(r.Width)
-	for at := range r.Width {
-		if wanted(at) {
-			columns.add(at, at, skipsZeros(at))
-		}
+func (s *survey) addUnusable(cells sighting, fault error) {
+	if s.fault == nil || cells.line < s.unusable.line {
+		s.fault = fault
 	}
-	for i := 0; i < len(records) && len(columns.all) > 0; i++ {
-		cells, err := r.Cells(records[i])
-		if err != nil {
-			return err
-		}
-		for _, at := range columns.inRow(r.Table) {
-			visit(records[i].Line, at, cells[at])
-		}
-	}
-	return nil
+	s.unusable.add(cells)
 }
 
-// isDeclaredText reports whether the settings or the file say that a column is text.
-func (r *tableReader) isDeclaredText(at int) bool {
-	return r.roles[at] == categorical || r.roles[at] == inferred && at < len(r.IsText) && r.IsText[at]
+// isDeclaredText reports whether the settings, the file or the frame say that a column is text.
+func (r *inference) isDeclaredText(at int) bool {
+	return r.roles[at] == categorical || r.roles[at] != numeric && (at < len(r.IsText) && r.IsText[at] || r.declared != nil && r.declared[at].Kind.isWords())
 }
 
 // isMissing lets "NA" be a category of a column that is declared to be text.
-func (r *tableReader) isMissing(at int, cell string) bool {
+func (r *inference) isMissing(at int, word string) bool {
 	if r.isDeclaredText(at) {
-		return cell == "" || cell == "?" && r.roles[at] != categorical
+		return word == "" || word == "?" && r.roles[at] != categorical && r.declared == nil
 	}
-	return table.IsMissing(cell)
+	return table.IsMissing(word) && !(word == "NA" && at == r.label && r.classNA)
 }
 
-func (r *tableReader) classify(s *survey, line, at int, cell string) {
-	if r.isMissing(at, cell) {
-		s.missing.add(line, cell)
+func (r *inference) classify(s *survey, word sighting) {
+	if r.isMissing(s.at(), word.text) {
+		s.missing.add(word)
 		return
 	}
 	value, err := 0.0, text.ErrNotNumber
-	if _, isWord := s.texts.places[cell]; !isWord && !r.isDeclaredText(at) {
-		value, err = r.number(cell)
+	if !r.isDeclaredText(s.at()) {
+		value, err = cell.Number(word.text, s.decimalMark())
 	}
-	if errors.Is(err, text.ErrNotNumber) || err != nil && r.settings.Tidy {
-		s.words++
-		s.texts.add(line, cell)
+	if errors.Is(err, text.ErrNotNumber) || err != nil && r.settings.Tidy && !errors.Is(err, cell.ErrAmbiguous) {
+		s.words, s.texts = s.words+word.count, append(s.texts, word)
 		return
 	}
 	if err != nil {
-		s.unusable.add(line, cell)
-		if s.fault == nil {
-			s.fault = err
-		}
+		s.addUnusable(word, err)
 	}
-	s.padded = s.padded || len(cell) > 1 && cell[0] == '0' && cell[1] != '.' && strings.Trim(cell, "0123456789") == ""
-	s.addNumber(value)
+	s.values[word.token], s.written = value, append(s.written, word)
+	s.addNumber(value, word.line, word.count)
 }
 
-func (s *survey) addNumber(value float64) {
-	s.numbers, s.sum = s.numbers+1, s.sum+value
-	s.extent.add(value)
-	if value != 0 {
-		s.nonzero++
+// spellings lists a column's different cells as they first appear, or nil if they are more than most.
+func (r *inference) spellings(at, most int) (cells []sighting) {
+	places := map[token]int{}
+	for row, line := range r.lines {
+		t := r.token(row, at)
+		place, found := places[t]
+		if !found && len(cells) == most {
+			return nil
+		} else if !found {
+			place = len(cells)
+			places[t], cells = place, append(cells, sighting{text: t.spelling(&r.words[at]), line: line, token: t})
+		}
+		cells[place].count++
 	}
-	if len(s.different) <= 2*fewNumbers && !slices.Contains(s.different, value) {
-		s.different = append(s.different, value)
+	return slices.DeleteFunc(cells, func(c sighting) bool { return r.isMissing(at, c.text) })
+}
+
+func isDigits(word string) bool { return strings.Trim(word, "0123456789") == "" }
+
+// An extent is the range of a column's numbers, apart from the largest that is all nines, such as −999.
+type extent struct {
+	Interval
+	others int
+	nines  float64
+	seen   sighting // of the nines
+}
+
+func isNines(value float64) bool {
+	size := math.Abs(value)
+	for nines := 99.0; nines <= min(size, 1e15); nines = 10*nines + 9 {
+		if nines == size {
+			return true
+		}
 	}
-	if s.integers != nil && (value != math.Trunc(value) || s.integers[value] && !s.mayRepeat) {
-		s.integers = nil
-	} else if s.integers != nil {
-		s.integers[value] = true
+	return false
+}
+
+func (e *extent) add(value float64, line, count int) {
+	switch {
+	case e.seen.count > 0 && value == e.nines:
+		e.seen.count += count
+	case math.Abs(value) <= math.Abs(e.nines) || !isNines(value):
+		e.widen(value)
+	default:
+		if e.seen.count > 0 {
+			e.widen(e.nines)
+		}
+		e.nines, e.seen = value, sighting{text: string(text.AppendFloat(nil, value)), line: line, count: count}
 	}
 }
 
-// addZeros is so many calls of addNumber, of which all but the first two only count.
-func (s *survey) addZeros(count int) {
-	for range min(count, 2) {
-		s.addNumber(0)
+func (e *extent) widen(value float64) {
+	if e.others == 0 || value < e.Min {
+		e.Min = value
 	}
-	s.numbers += max(count-2, 0)
+	if e.others == 0 || value > e.Max {
+		e.Max = value
+	}
+	e.others++
 }
 
-// countCategories lists the values of each column of text.
-func (r *tableReader) countCategories(records []table.Record, surveys []survey) error {
-	hasNumbers := func(at int) bool { return surveys[at].isText && surveys[at].numbers > 0 }
-	for at := range surveys {
-		if hasNumbers(at) { // which have not been counted as texts
-			surveys[at].texts = lexicon{}
-		}
-	}
-	err := r.eachCell(records, hasNumbers, func(int) bool { return false }, func(line, at int, cell string) {
-		if !r.isMissing(at, cell) {
-			surveys[at].texts.add(line, cell)
-		}
-	})
-	for at := range surveys {
-		if s := &surveys[at]; s.isText {
-			s.categories = r.mergeLookAlikes(at, s.texts.seen)
-		}
-	}
-	return err
+// hasSentinel reports whether the nines stand for "unknown", as in old surveys and instruments:
+// they recur, and lie far from the other numbers or are the only negative one.
+func (e *extent) hasSentinel() bool {
+	const leastSpans = 5 // between the nines and the others
+	isFar := max(e.Min-e.nines, e.nines-e.Max) > leastSpans*(e.Max-e.Min)
+	return e.seen.count >= 2 && (isFar || e.nines < 0 && e.Min >= 0)
 }

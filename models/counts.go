@@ -42,10 +42,7 @@ func (m *Model) checkSchemaCounts() error {
 	if len(s.Unused) > 0 && !s.Tidy {
 		return errors.New("the header has unused_column, but lacks tidy")
 	}
-	features, last := 0, int32(0)
-	for _, c := range s.Columns {
-		features += len(c.Means)
-	}
+	features, last := len(s.Features()), int32(0)
 	for _, vector := range m.Vectors {
 		if n := len(vector.Indices); n > 0 {
 			last = max(last, vector.Indices[n-1])

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/alfpgm/alsvm/data"
-	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/migrate"
 )
@@ -16,7 +15,7 @@ import (
 // The header lines that LIBSVM does not have come after a version, on which it refuses the file.
 const (
 	formatKey     = "alsvm_format"
-	formatVersion = 2
+	formatVersion = 3
 )
 
 // Plain returns the model without its schema and its scaling, as LIBSVM can read it; but see [Model.CheckLIBSVM].
@@ -39,10 +38,15 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 	}
 	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatVersion)
 	if s := m.Schema; s != nil {
-		lines = fmt.Appendf(lines, "table_columns %d\nlabel_column %d %q\n", s.Width, s.Label.Position, s.Label.Name)
-		lines = append(lines, notationLine(s.Label)...)
+		lines = appendColumn(fmt.Appendf(lines, "table_columns %d\n", s.Width), "label_column", s.Label)
 		for _, name := range s.Classes {
 			lines = fmt.Appendf(lines, "class %q\n", name)
+		}
+		for _, spelling := range s.Spellings {
+			lines = fmt.Appendf(lines, "label_spelling %q\n", spelling)
+		}
+		if s.Lenient {
+			lines = append(lines, "lenient\n"...)
 		}
 		if s.FillMissing {
 			lines = append(lines, "missing mean\n"...)
@@ -53,21 +57,18 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 		for _, c := range s.Unused {
 			lines = fmt.Appendf(lines, "unused_column %d %q\n", c.Position, c.Name)
 		}
-		for _, c := range s.Columns {
-			lines = fmt.Appendf(lines, "column %d %q", c.Position, c.Name)
-			for i, mean := range c.Means {
-				if len(c.Categories) > 0 {
-					lines = fmt.Appendf(lines, " %q", c.Categories[i])
-				}
-				lines = text.AppendFloat(append(lines, ' '), mean)
-			}
-			lines = append(append(lines, '\n'), notationLine(c)...)
+		for i, c := range s.Columns {
+			lines = appendBlock(fmt.Appendf(appendColumn(lines, "column", c), "step %d %s ", c.Position, s.Transform[i].Tag()), s.Transform[i])
 		}
 	}
 	if s := m.Scaling; s != nil {
 		lines = fmt.Appendf(lines, "scale_to %v %v\n", s.To.Min, s.To.Max)
 		for _, f := range s.Features {
-			lines = fmt.Appendf(lines, "scale %d %v %v\n", f.Index, f.Min, f.Max)
+			lines = fmt.Appendf(lines, "scale %d %v %v", f.Index, f.Min, f.Max)
+			if f.Edges != (data.Interval{}) {
+				lines = fmt.Appendf(lines, " %v %v", f.Edges.Min, f.Edges.Max)
+			}
+			lines = append(lines, '\n')
 		}
 	}
 	return lines
@@ -128,15 +129,7 @@ func (v *values) name() string {
 	return name
 }
 
-func (v *values) column() data.Column {
-	c := data.Column{Position: v.count()}
-	for c.Name = v.name(); !v.ended(); c.Means = append(c.Means, v.real()) {
-		if v.atName() {
-			c.Categories = append(c.Categories, v.name())
-		}
-	}
-	return c
-}
+func (v *values) column() data.Column { return data.Column{Position: v.count(), Name: v.name()} }
 
 func (v *values) interval() data.Interval {
 	lower := v.real()
@@ -150,21 +143,36 @@ var extraKeys = map[string]struct {
 }{
 	formatKey: {}, "table_columns": {formatKey, false}, "scale_to": {formatKey, false}, "scale": {"scale_to", true},
 	"label_column": {"table_columns", false}, "missing": {"table_columns", false}, "class": {"table_columns", true}, "column": {"table_columns", true},
-	"tidy": {"table_columns", false}, "unused_column": {"table_columns", true}, "notation": {"table_columns", true},
+	"tidy": {"table_columns", false}, "unused_column": {"table_columns", true}, "lenient": {"table_columns", false}, "label_spelling": {"table_columns", true},
+	"cells": {"label_column", true}, "step": {"column", true},
 }
 
-func (h *header) setExtra(key, rest string) error {
+// setExtra takes in a line of any format.
+func (h *header) setExtra(line string) error {
+	lines, err := migrate.ModelLine(h.format, line)
+	for i := 0; i < len(lines) && err == nil; i++ {
+		v := &values{rest: lines[i]}
+		err = h.setValues(v.word(), v)
+	}
+	return err
+}
+
+func (h *header) setValues(key string, v *values) error {
+	if _, known := extraKeys[key]; !known {
+		return errNoKey
+	}
 	if rule := extraKeys[key]; rule.after != "" && !h.seen[rule.after] {
 		return fmt.Errorf("the key needs %s before it", rule.after)
 	} else if h.seen[key] && !rule.repeats {
 		return errRepeated
 	}
 	h.seen[key] = true
-	m, v := h.model, &values{rest: rest}
+	m := h.model
 	switch key {
 	case formatKey:
-		if format := v.count(); v.err == nil && migrate.ModelFormat(format) != formatVersion {
-			return fmt.Errorf("the model has format %d, but this alsvm reads formats 1 to %d; use a newer one", format, formatVersion)
+		h.format = v.count()
+		if v.err == nil && (h.format < 1 || h.format > formatVersion) {
+			return fmt.Errorf("the model has format %d, but this alsvm reads formats 1 to %d; use a newer one", h.format, formatVersion)
 		}
 	case "table_columns":
 		m.Schema = &data.Schema{Width: v.count()}
@@ -176,9 +184,15 @@ func (h *header) setExtra(key, rest string) error {
 	case "tidy":
 		m.Schema.Tidy = true
 	case "unused_column":
-		m.Schema.Unused = append(m.Schema.Unused, data.Column{Position: v.count(), Name: v.name()})
-	case "notation":
-		v.notation(m.Schema)
+		m.Schema.Unused = append(m.Schema.Unused, v.column())
+	case "cells":
+		h.setCells(v)
+	case "step":
+		h.setStep(v)
+	case "lenient":
+		m.Schema.Lenient = true
+	case "label_spelling":
+		m.Schema.Spellings = append(m.Schema.Spellings, v.name())
 	case "class":
 		m.Schema.Classes = append(m.Schema.Classes, v.name())
 	case "missing":
@@ -189,8 +203,11 @@ func (h *header) setExtra(key, rest string) error {
 	case "scale_to":
 		m.Scaling = &data.Scaling{To: v.interval()}
 	default:
-		index := int32(v.count())
-		m.Scaling.Features = append(m.Scaling.Features, data.FeatureRange{Index: index, Interval: v.interval()})
+		f := data.FeatureRange{Index: int32(v.count()), Interval: v.interval()}
+		if !v.ended() {
+			f.Edges = v.interval()
+		}
+		m.Scaling.Features = append(m.Scaling.Features, f)
 	}
 	if !v.ended() {
 		return errors.New("the key has too many values")
@@ -205,7 +222,7 @@ func (m *Model) validateExtras() error {
 			return errors.New("a model's scaling needs an interval to scale to, and cannot scale labels")
 		}
 		for i, f := range s.Features {
-			if !valid(f.Interval) || f.Index < 0 || i > 0 && f.Index <= s.Features[i-1].Index {
+			if !valid(f.Interval) || f.Edges != (data.Interval{}) && !valid(f.Edges) || f.Index < 0 || i > 0 && f.Index <= s.Features[i-1].Index {
 				return fmt.Errorf("the range of feature %d is empty or out of order", f.Index)
 			}
 		}

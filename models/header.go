@@ -19,11 +19,13 @@ type header struct {
 	model            *Model
 	classes, vectors int
 	seen             map[string]bool
+	format           int
+	described        map[int]bool // the columns, by position, that have a line for their cells
 }
 
 // readHeader reads up to and including the line "SV".
 func readHeader(source *text.Reader) (*header, error) {
-	h := &header{model: new(Model), seen: map[string]bool{}}
+	h := &header{model: new(Model), seen: map[string]bool{}, described: map[int]bool{}}
 	for {
 		line, more, err := source.LinePart()
 		if key, numbers, _ := bytes.Cut(line, []byte{' '}); h.list(string(key)) != nil {
@@ -51,9 +53,8 @@ func readHeader(source *text.Reader) (*header, error) {
 			continue
 		}
 		token := words[0]
-		if _, isExtra := extraKeys[token]; isExtra {
-			_, rest, _ := strings.Cut(string(line), token)
-			err = h.setExtra(token, rest)
+		if _, isExtra := extraKeys[token]; isExtra || h.format > 0 && !h.isPlainKey(token) {
+			err = h.setExtra(string(line))
 		} else if token == "SV" && len(words) == 1 {
 			err = h.check()
 			if err == nil {
@@ -113,7 +114,15 @@ func (h *header) readList(source *text.Reader, key string, part []byte, more boo
 	return err
 }
 
-var errRepeated = errors.New("the key is repeated")
+var (
+	errRepeated = errors.New("the key is repeated")
+	errNoKey    = errors.New("not a key of a model file")
+)
+
+// isPlainKey reports whether LIBSVM has the key.
+func (h *header) isPlainKey(key string) bool {
+	return h.list(key) != nil || slices.Contains([]string{"svm_type", "kernel_type", "degree", "gamma", "coef0", "nr_class", "total_sv", "nr_sv", "SV"}, key)
+}
 
 // set takes in one line. With an error it returns the token at fault.
 func (h *header) set(key string, words []string) (token string, err error) {
@@ -126,8 +135,8 @@ func (h *header) set(key string, words []string) (token string, err error) {
 	reals := map[string]*float64{"gamma": &m.Kernel.Gamma, "coef0": &m.Kernel.Coef0}
 	counts := map[string]*int{"degree": &m.Kernel.Degree, "nr_class": &h.classes, "total_sv": &h.vectors}
 	isList := list != nil || key == "nr_sv"
-	if !isList && reals[key] == nil && counts[key] == nil && key != "svm_type" && key != "kernel_type" {
-		return key, errors.New("not a key of a model file")
+	if !h.isPlainKey(key) || key == "SV" {
+		return key, errNoKey
 	}
 	if !isList && len(words) != 1 {
 		return key, fmt.Errorf("the key takes one value, not %d", len(words))
@@ -194,6 +203,9 @@ func (h *header) check() error {
 		if !h.seen[key] {
 			return fmt.Errorf("the header lacks %s", key)
 		}
+	}
+	if m.Schema != nil && !h.described[m.Schema.Label.Position] {
+		return errors.New("the header lacks the cells of label_column")
 	}
 	if h.classes != m.classes() {
 		return fmt.Errorf("nr_class is %d, but the type and labels make it %d", h.classes, m.classes())

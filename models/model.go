@@ -73,7 +73,7 @@ type Model struct {
 	// LIBSVM's probability parameters, if the model has them.
 	ProbA, ProbB, DensityMarks []float64
 
-	// Schema, if set, describes the table that the model was trained on. Give it to
+	// Schema, if set, says how the cells of a table are read and become features. Give it to
 	// [data.ReadSettings] to read another such table.
 	Schema *data.Schema
 	// Scaling, if set, is applied to each row before it is predicted. The Vectors are already scaled.

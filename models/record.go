@@ -18,10 +18,10 @@ type records struct {
 // name, or by its number if it has none. It returns the label or value, and the class's
 // name or else the value's digits.
 //
-// Cells are read as in a file, but without warnings: a category that training did not see
-// counts as none of the known ones, and a model that fills missing cells fills those that are
-// empty or marked as NA. It is an error if a number is anything else, a name is unknown, or a column
-// that the model needs is absent. The label and the columns in [data.Schema.Unused] may be present.
+// Cells are read as in a file, but without warnings: a category that training did not see counts as a rare
+// one, a number beyond the training range as its edge, and a model that fills missing cells fills those that
+// are empty or marked as NA. It is an error if a number is anything else, no cell is known, a name is unknown, or a
+// column that the model needs is absent. The label and the columns in [data.Schema.Unused] may be present.
 func (m *Model) PredictRecord(record map[string]string) (label float64, name string, err error) {
 	if m == nil {
 		return 0, "", errNoModel

@@ -110,14 +110,22 @@ func TestFaultsOfARecord(t *testing.T) {
 
 // BenchmarkPredictRecord has eight numbers and two texts. The cost of the fields is the difference between its parts.
 func BenchmarkPredictRecord(b *testing.B) {
-	schema, record := &data.Schema{Width: 10, Classes: []string{"no", "yes"}}, map[string]string{}
-	for i := range schema.Width {
-		c, value := data.Column{Name: "column" + strconv.Itoa(i), Position: i + 1, Means: []float64{0}}, "12.5"
+	record := map[string]string{}
+	var columns []data.Series
+	for i := range 10 {
+		name := "column" + strconv.Itoa(i)
+		c, value := data.Numbers(name, []float64{1, 20}), "12.5"
 		if i >= 8 {
-			c.Categories, c.Means, value = []string{"north", "south"}, []float64{0, 0}, "south"
+			c, value = data.Categories(name, []string{"north", "south"}), "south"
 		}
-		schema.Columns, record[c.Name] = append(schema.Columns, c), value
+		columns, record[name] = append(columns, c), value
 	}
+	frame, _ := data.NewFrame(append(columns, data.Categories("label", []string{"no", "yes"}))...)
+	set, err := data.ReadSettings{}.FromFrame(frame)
+	if err != nil {
+		b.Fatal(err)
+	}
+	schema := set.Schema
 	row := data.DenseRow(12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 12.5, 0, 1, 0, 1)
 	m := &models.Model{
 		Kernel: kernel.Kernel{Type: kernel.Linear}, Schema: schema, Labels: []float64{1, 2}, Counts: []int{1, 0},

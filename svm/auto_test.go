@@ -91,22 +91,19 @@ func TestAutoWarnsOfALeakAndOfNoise(t *testing.T) {
 	}
 }
 
-func TestAQuickSearchFillsMissingCellsInEachFold(t *testing.T) {
-	score := func(fill float64) float64 {
-		set := &data.Set{Filled: make([][]int32, 40)}
-		for i := range 40 {
-			x := float64(i + 1)
-			set.Labels = append(set.Labels, x)
-			if i%4 == 0 {
-				x, set.Filled[i] = fill, []int32{1}
-			}
-			set.Rows = append(set.Rows, data.DenseRow(x))
-		}
-		search := svm.Search{Quick: true, Grid: svm.Grid{Costs: []float64{10}, Epsilons: []float64{1}}}
-		return must(svm.Tune(t.Context(), set, search, svm.Settings{Type: models.EpsilonSVR, Kernel: kernel.Linear}))(t).Cells[0].Score
+func TestEachFoldFillsFromItsOwnRows(t *testing.T) {
+	// Without row 4, the mean is 2, which gets the label 2. With it, the mean would be 4, and be cut to 3.
+	set := must(data.ReadSettings{FillMissing: true}.Read(strings.NewReader("x,y\n1,1\n2,2\n3,3\n10,10\n,4\n")))(t)
+	settings := svm.Settings{Type: models.EpsilonSVR, Kernel: kernel.Linear, Cost: 1000, Epsilon: 1e-3, Tolerance: 1e-6}
+	train, test := set.Split([]int{0, 1, 2}, []int{4})
+	if got := must(mustTrain(t, train, settings).Model.Predict(test.Rows[0]))(t); math.Abs(got-2) > 0.01 {
+		t.Errorf("the missing cell gives %v", got)
 	}
-	if a, b := score(0), score(1e6); a != b {
-		t.Errorf("the value in the filled cells changes the score from %v to %v", a, b)
+	v := must(svm.CrossValidate(t.Context(), set, 5, settings))(t)
+	squares := v.Scores.MeanSquaredError
+	tuning := must(svm.Tune(t.Context(), set, svm.Search{Grid: svm.Grid{Costs: []float64{1000}, Epsilons: []float64{1e-3}}}, settings))(t)
+	if math.Abs(v.Predictions[4]-4) > 0.01 || math.Abs(math.Abs(tuning.Cells[0].Score)/squares-1) > 1e-3 {
+		t.Errorf("the folds predict %v with the error %v, and the search's is %v", v.Predictions, squares, tuning.Cells[0].Score)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/internal/split"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -76,12 +78,40 @@ func (t labelCounts) looksLikeAmounts() bool {
 	return areYears || count > 2 && 3*count > t.total && last-first >= float64(2*count)
 }
 
+// areOrdered reports whether many whole numbers are points on a scale: a row's nearest neighbour
+// mostly has another label, but a much closer one than a row at random. Among classes, any other is as far as the next.
+func (t labelCounts) areOrdered(set *data.Set) bool {
+	const mostClasses, sampleRows, closer = 10, 500, 0.6
+	if len(t.rows) <= mostClasses || set.Schema == nil {
+		return false
+	}
+	sample := set.Subset(split.Even(len(set.Rows), sampleRows))
+	sample, err := data.ScaleMaxAbs.Fit(sample).Apply(sample)
+	if err != nil {
+		return false
+	}
+	similarity := kernel.Kernel{Type: kernel.RBF, Gamma: 1 / max(largestIndex(sample.Rows), 1)}
+	var misses, near, pairs, far float64
+	for i, row := range sample.Rows {
+		best, gap := -1.0, 0.0
+		for j, other := range sample.Rows {
+			difference := math.Abs(sample.Labels[i] - sample.Labels[j])
+			pairs, far = pairs+min(difference, 1), far+difference
+			if value := similarity.Eval(row, other); j != i && value > best {
+				best, gap = value, difference
+			}
+		}
+		misses, near = misses+min(gap, 1), near+gap
+	}
+	return 2*misses > float64(len(sample.Rows)) && near/misses < closer*far/pairs
+}
+
 // findType returns the type that the labels call for.
 func findType(set *data.Set) models.Type {
 	if set.Schema != nil && set.Schema.Label.Position == 0 {
 		return models.OneClass
 	}
-	if counts := countLabels(set.Labels); (set.Schema == nil || len(set.Schema.Classes) == 0) && (counts.looksContinuous() || counts.looksLikeCounts() || counts.looksLikeAmounts()) {
+	if counts := countLabels(set.Labels); (set.Schema == nil || len(set.Schema.Classes) == 0) && (counts.looksContinuous() || counts.looksLikeCounts() || counts.looksLikeAmounts() || counts.areOrdered(set)) {
 		return models.EpsilonSVR
 	}
 	return models.CSVC

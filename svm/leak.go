@@ -2,6 +2,7 @@ package svm
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data"
@@ -16,7 +17,7 @@ import (
 // is compared with predicting it by a row at random, so a rare class is no excuse.
 func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 	const leastRows, leakShare, mostNamed = 20, 0.01, 3 // of the random guess's error
-	if set.Schema == nil || len(set.Rows) < leastRows {
+	if set.Schema == nil || set.Frame.Len() != len(set.Rows) || len(set.Rows) < leastRows {
 		return nil
 	}
 	miss := func(a, b int) float64 {
@@ -32,12 +33,17 @@ func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 	for i, row := range shuffled {
 		chance += miss(row, shuffled[(i+1)%len(shuffled)])
 	}
-	first, keys := int32(1), make([]float64, len(set.Rows))
-	for _, column := range set.Schema.Columns {
-		for r, row := range set.Rows {
-			keys[r] = cellKey(row, first, column)
+	keys := make([]float64, len(set.Rows))
+	for at, column := range set.Frame.Columns() {
+		if _, isFeature := slices.BinarySearchFunc(set.Schema.Columns, column, func(a, b data.Column) int { return a.Position - b.Position }); !isFeature {
+			continue
 		}
-		first += int32(len(column.Means))
+		for r := range keys {
+			keys[r] = -math.MaxFloat64
+			if cell := set.Frame.Cell(r, at); !cell.Missing {
+				keys[r] = cell.Number
+			}
+		}
 		order, missed := slices.SortedStableFunc(slices.Values(shuffled), func(a, b int) int { return cmp.Compare(keys[a], keys[b]) }), 0.0
 		for i, row := range order {
 			nearer := i - 1
@@ -51,18 +57,6 @@ func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 		}
 	}
 	return warnings
-}
-
-// cellKey returns a column's number in a row, or the feature of its category. The column's features begin at first.
-func cellKey(row data.Row, first int32, column data.Column) float64 {
-	at, _ := slices.BinarySearch(row.Indices, first)
-	switch {
-	case at == len(row.Indices) || row.Indices[at] >= first+int32(len(column.Means)):
-		return 0
-	case len(column.Categories) > 0:
-		return float64(row.Indices[at])
-	}
-	return row.Values[at]
 }
 
 // repeatWarnings says so if many rows repeat others, label and all. A held-out row is then often among the training rows.

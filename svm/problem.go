@@ -1,6 +1,7 @@
 package svm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,7 +30,8 @@ type problem struct {
 	kernel   kernel.Kernel
 	classes  classes
 	pairs    pairs
-	isFold   bool // of a cross-validation or a search, which wants only a score
+	isFold   bool        // of a cross-validation or a search, which wants only a score
+	shared   *sharedFold // in a search
 
 	// These are set by prepare.
 	peers        *cluster.Group // the ranks that have the other shares of the rows, if any
@@ -91,10 +93,7 @@ func (p *problem) prepare(ctx context.Context) (_ context.Context, err error) {
 // scale scales the rows, and fits the settings that depend on them.
 func (p *problem) scale() (err error) {
 	given := p.set
-	p.scaling = p.settings.Scale.Fit(given)
-	if p.scaling != nil {
-		p.set, err = p.scaling.Apply(given)
-	}
+	p.scaling, p.set, err = cmp.Or(p.shared, new(sharedFold)).scale(given, p.settings.Scale)
 	if err == nil {
 		p.balanceClasses()
 		p.scaleGamma(given)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs"
 	"github.com/alfpgm/alsvm/internal/search"
@@ -22,6 +23,7 @@ type tuner struct {
 
 	plan    search.Plan
 	folds   []foldOf
+	shared  *sharedFolds
 	solvers *solverPool
 
 	// Of the present call.
@@ -40,7 +42,7 @@ func (t *tuner) heldOut(fold int) []int { return t.folds[fold].draw[t.folds[fold
 
 // scorer returns a copy of the tuner that has the plan's folds.
 func (t tuner) scorer(plan search.Plan) (s search.Scorer, err error) {
-	t.plan, t.solvers, t.settings.Probabilities = plan, new(solverPool), false
+	t.plan, t.shared, t.solvers, t.settings.Probabilities = plan, new(sharedFolds), new(solverPool), false
 	for i := range uint32(plan.Draws) {
 		var draw split.Folds
 		draw, s.Warnings, err = drawFolds(plan.Set, t.search.Folds, t.settings, split.NewShuffler(t.settings.Seed+i<<20))
@@ -117,12 +119,13 @@ func (t *tuner) follow(ctx context.Context, task int) ([]trial, error) {
 	if t.plan.SkipsLate && hasPassed(settings.deadline) || task != t.first && settings.isOverdue(t.pairs) {
 		return trials, nil
 	}
-	rest, test := t.folds[fold].draw.Sets(t.plan.Set, t.folds[fold].number)
+	shared := t.shared.get(fold, func() (train, test *data.Set) { return t.folds[fold].draw.Sets(t.plan.Set, t.folds[fold].number) })
+	rest, test := shared.sets()
 	p, err := newProblem(rest, settings, settings.kernelFor(largestIndex(t.plan.Set.Rows)), nil)
 	if err != nil {
 		return nil, err
 	}
-	p.isFold = true
+	p.isFold, p.shared = true, shared
 	trainer := newTrainer(p, t.solvers)
 	fits, err := trainer.solvePath(ctx, path)
 	if err == nil && trainer.isOverdue() {

@@ -4,14 +4,6 @@ package migrate
 
 import "math"
 
-// ModelFormat returns the format in which to read a model. Format 1 is format 2 without three of its keys.
-func ModelFormat(saved int) int {
-	if saved == 1 {
-		return 2
-	}
-	return saved
-}
-
 // CheckpointSettings completes the settings that a checkpoint lists. Release 1 left out the last, a kernel function's hash.
 func CheckpointSettings(saved, now []string) []string {
 	if len(saved) == len(now)-1 {

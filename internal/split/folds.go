@@ -35,16 +35,9 @@ func Random(strata [][]int, count int, random *Shuffler) (Folds, error) {
 	return folds, nil
 }
 
-// Sets returns a fold's training rows and its held-out ones. The missing cells of both get the means of the former.
+// Sets returns a fold's training rows and its held-out ones. A table's transform is fitted to the former.
 func (f Folds) Sets(set *data.Set, fold int) (train, test *data.Set) {
-	others := slices.Concat(slices.Concat(f[:fold]...), slices.Concat(f[fold+1:]...))
-	train, test = set.Subset(others), set.Subset(f[fold])
-	if set.Filled != nil {
-		means := knownMeans(train)
-		impute(train, means)
-		impute(test, means)
-	}
-	return train, test
+	return set.Split(slices.Concat(slices.Concat(f[:fold]...), slices.Concat(f[fold+1:]...)), f[fold])
 }
 
 // Share returns where part i of so many parts lies in a list.

@@ -1,8 +1,9 @@
 package golearn
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
+	"strconv"
 
 	"github.com/sjwhitworth/golearn/base"
 
@@ -42,97 +43,75 @@ func (c column) number(row int) (float64, error) {
 	return value, nil
 }
 
-// texts returns the different values as they first appear, and each row's place among them.
-func (c column) texts() (values []string, ofRow []int) {
-	_, rows := c.grid.Size()
-	places := map[string]int{}
-	for row := range rows {
-		value := c.text(row)
-		if _, seen := places[value]; !seen {
-			places[value], values = len(values), append(values, value)
+// series copies an attribute, under the name that the model has for it.
+func series(grid base.FixedDataGrid, a base.Attribute, name string) (data.Series, error) {
+	c, err := openColumn(grid, a)
+	_, rows := grid.Size()
+	var texts []string
+	var numbers []float64
+	for row := 0; row < rows && err == nil; row++ {
+		if isText(a) {
+			texts = append(texts, c.text(row))
+		} else {
+			numbers = append(numbers, 0)
+			numbers[row], err = c.number(row)
 		}
-		ofRow = append(ofRow, places[value])
 	}
-	return values, ofRow
+	if isText(a) {
+		return data.Categories(name, texts), err
+	}
+	return data.Numbers(name, numbers), err
 }
 
-func trainingSet(grid base.FixedDataGrid) (set *data.Set, err error) {
+// trainingSet keeps every attribute as the grid declares it.
+func trainingSet(grid base.FixedDataGrid) (*data.Set, error) {
 	attributes, hasHeader := inFileOrder(grid)
 	classes := grid.AllClassAttributes()
 	if len(classes) != 1 {
 		return nil, fmt.Errorf("the grid has %d class attributes, but needs one", len(classes))
 	}
-	set = &data.Set{Schema: &data.Schema{Width: len(attributes)}}
+	settings, columns := data.ReadSettings{FillMissing: true}, make([]data.Series, len(attributes))
 	for i, a := range attributes {
-		source, err := openColumn(grid, a)
+		name := ""
+		if hasHeader {
+			name = a.GetName()
+		}
+		key := cmp.Or(name, strconv.Itoa(i+1))
+		if a.Equals(classes[0]) {
+			settings.Label = key
+		}
+		if isText(a) {
+			settings.Categorical = append(settings.Categorical, key)
+		} else {
+			settings.Numeric = append(settings.Numeric, key)
+		}
+		var err error
+		columns[i], err = series(grid, a, name)
 		if err != nil {
 			return nil, err
 		}
-		c := data.Column{Position: i + 1}
-		if hasHeader {
-			c.Name = a.GetName()
-		}
-		if a.Equals(classes[0]) {
-			set.Schema.Label = c
-			if source.readLabels(set) != nil {
-				return nil, fmt.Errorf("the class attribute %q holds neither numbers nor categories", a.GetName())
-			}
-			continue
-		}
-		if isText(a) {
-			c.Categories, _ = source.texts()
-			slices.Sort(c.Categories)
-		}
-		c.Means = make([]float64, max(len(c.Categories), 1))
-		set.Schema.Columns = append(set.Schema.Columns, c)
 	}
-	set.Rows, err = features(grid, set.Schema)
+	return setOf(columns, settings)
+}
+
+func setOf(columns []data.Series, settings data.ReadSettings) (*data.Set, error) {
+	frame, err := data.NewFrame(columns...)
 	if err != nil {
 		return nil, err
 	}
-	fillMeans(set)
-	return set, nil
+	return settings.FromFrame(frame)
 }
 
-func (c column) readLabels(set *data.Set) (err error) {
-	_, rows := c.grid.Size()
-	set.Labels = make([]float64, rows)
-	if isText(c.spec.GetAttribute()) {
-		var places []int
-		set.Schema.Classes, places = c.texts()
-		for row, place := range places {
-			set.Labels[row] = float64(place + 1)
-		}
-		return nil
-	}
-	for row := 0; row < rows && err == nil; row++ {
-		set.Labels[row], err = c.number(row)
-	}
-	return err
-}
-
-func fillMeans(set *data.Set) {
-	var means []*float64 // by feature
-	for _, c := range set.Schema.Columns {
-		for i := range c.Means {
-			means = append(means, &c.Means[i])
-		}
-	}
-	for _, row := range set.Rows {
-		for i, index := range row.Indices {
-			*means[index-1] += row.Values[i] / float64(len(set.Rows))
-		}
-	}
-}
-
-// features encodes the grid's rows. A category that the schema lacks counts as none of the known ones.
+// features encodes the grid's rows.
 func features(grid base.FixedDataGrid, schema *data.Schema) ([]data.Row, error) {
-	_, count := grid.Size()
-	rows, byName, first := make([]data.Row, count), map[string][]base.Attribute{}, 1
+	if _, rows := grid.Size(); rows == 0 {
+		return nil, nil
+	}
+	byName, columns := map[string][]base.Attribute{}, make([]data.Series, len(schema.Columns))
 	for _, a := range grid.AllAttributes() {
 		byName[a.GetName()] = append(byName[a.GetName()], a)
 	}
-	for _, c := range schema.Columns {
+	for i, c := range schema.Columns {
 		name := c.Name
 		if byName[name] == nil {
 			name = attributeName(c)
@@ -140,24 +119,17 @@ func features(grid base.FixedDataGrid, schema *data.Schema) ([]data.Row, error) 
 		if found := len(byName[name]); found != 1 {
 			return nil, fmt.Errorf("the grid needs one attribute named %q, but has %d", name, found)
 		}
-		source, err := openColumn(grid, byName[name][0])
-		for r := 0; r < count && err == nil; r++ {
-			offset, value := 0, 1.0
-			if c.Categories == nil {
-				value, err = source.number(r)
-			} else {
-				offset = slices.Index(c.Categories, source.text(r))
-			}
-			if offset >= 0 && value != 0 {
-				rows[r].Indices, rows[r].Values = append(rows[r].Indices, int32(first+offset)), append(rows[r].Values, value)
-			}
-		}
+		var err error
+		columns[i], err = series(grid, byName[name][0], c.Name)
 		if err != nil {
 			return nil, err
 		}
-		first += len(c.Means)
 	}
-	return rows, nil
+	set, err := setOf(columns, data.ReadSettings{Schema: schema, Label: data.NoLabel})
+	if err != nil {
+		return nil, err
+	}
+	return set.Rows, nil
 }
 
 // predictionGrid uses the class attribute of the given grid, if that has one.

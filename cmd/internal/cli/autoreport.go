@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -124,25 +126,19 @@ func countClasses(n int) string {
 }
 
 func countColumns(columns []data.Column) string {
-	texts := 0
+	counts := map[data.Kind]int{}
 	for _, c := range columns {
-		if len(c.Categories) > 0 {
-			texts++
-		}
+		counts[c.Kind]++
 	}
-	count := func(n int, what string) string {
-		if n == 1 {
-			return "1 column of " + what
-		}
-		return fmt.Sprintf("%d columns of %s", n, what)
+	var parts []string
+	for _, kind := range slices.Sorted(maps.Keys(counts)) {
+		what := cmp.Or(map[data.Kind]string{data.Category: "categories", data.Text: "text"}[kind], kind.String()+"s")
+		parts = append(parts, fmt.Sprintf("%d %s of %s", counts[kind], map[bool]string{true: "column", false: "columns"}[counts[kind] == 1], what))
 	}
-	switch texts {
-	case 0:
-		return count(len(columns), "numbers")
-	case len(columns):
-		return count(texts, "categories")
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
 	}
-	return count(len(columns)-texts, "numbers") + " and " + count(texts, "categories")
+	return strings.Join(parts, "")
 }
 
 // mostClassesShown fit a confusion matrix on a terminal.

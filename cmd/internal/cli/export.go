@@ -69,12 +69,5 @@ func numbering(m *models.Model) (lines string) {
 	if unit := m.Schema.Label.Unit; unit != "" {
 		lines += fmt.Sprintf("label: column %v in %s\n", m.Schema.Label, text.Quote(unit))
 	}
-	for i, feature := 0, 1; i < len(m.Schema.Columns) && m.Schema.Tidy; i++ {
-		c := m.Schema.Columns[i]
-		if c.Categories == nil {
-			lines += fmt.Sprintf("a missing feature %d: %v\n", feature, c.Means[0])
-		}
-		feature += len(c.Means)
-	}
 	return lines
 }

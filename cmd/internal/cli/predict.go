@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -25,6 +26,7 @@ type predictOptions struct {
 	probabilities, decisions bool
 	quiet, report, json      bool
 	delimiter                rune // of the output, or 0 for LIBSVM's format
+	beyond                   beyondRange
 }
 
 func predict(f *flags) action {
@@ -89,6 +91,7 @@ func readModel(path string) (*models.Model, error) {
 }
 
 func (o *predictOptions) printScores(report *scoreReport, notice string) error {
+	report.Beyond = o.beyond.count
 	summary := ""
 	if !o.quiet {
 		summary = notice + report.summary()
@@ -134,12 +137,13 @@ func (o *predictOptions) eachBatch(ctx context.Context, model *models.Model, use
 			return err
 		}
 		unseen.add(set)
+		o.beyond.add(set, model)
 		if err := use(set); err != nil {
 			return err
 		}
 	}
 	if errors.Is(fault, io.EOF) {
-		o.notices = append(o.notices, unseen.notices(displayName(o.data))...)
+		o.notices = slices.Concat(o.notices, unseen.notices(displayName(o.data)), o.beyond.notices(displayName(o.data), model))
 		return nil
 	}
 	return fault

@@ -25,7 +25,7 @@ func newPredictionWriter(out *bufio.Writer, m *models.Model, delimiter rune, pro
 	for _, label := range m.Labels {
 		name := m.Schema.LabelName(label)
 		classes = append(classes, name)
-		if delimiter != 0 || m.Schema != nil && len(m.Schema.Classes) > 0 {
+		if delimiter != 0 || m.Schema != nil && len(m.Schema.Classes)+len(m.Schema.Spellings) > 0 {
 			w.names[label] = w.cell(name, probabilities || decisions)
 		}
 	}

@@ -110,7 +110,7 @@ func restoreScaling(path string, set *data.Set, fitted *data.Scaling, dropsAny b
 // isBareNumbers reports whether a table's features and labels are its cells by position, whatever its other rows are.
 func isBareNumbers(s *data.Schema) bool {
 	return len(s.Classes) == 0 && !s.FillMissing && !slices.ContainsFunc(s.Columns, func(c data.Column) bool {
-		return c.Name != "" || len(c.Categories) > 0 || c.Dates != "" || c.Unit != ""
+		return c.Name != "" || c.Kind != data.Number || c.Unit != ""
 	})
 }
 

@@ -14,6 +14,7 @@ import (
 type scoreReport struct {
 	Rows   int `json:"rows"`
 	Scored int `json:"scored"`
+	Beyond int `json:"beyond_range,omitempty"` // cells
 	*classifierScores
 	*regressionScores
 }

@@ -218,7 +218,7 @@ func TestNoExportedFunctionPanics(t *testing.T) {
 	t.Chdir(t.TempDir())
 	check(os.WriteFile(path, []byte(table), 0o600))
 	set := must(data.Load(path))
-	set.Weights, set.Filled = []float64{1, 1, 1, 1, 1, 1}, [][]int32{5: {1}}
+	set.Weights = []float64{1, 1, 1, 1, 1, 1}
 	m := must(svm.Train(ctx, set, svm.Settings{Kernel: kernel.Linear, Probabilities: true})).Model
 	// These return their error, or take nil for no scaling or no matrix.
 	acceptNil := []string{"data.RowError.Unwrap", "data.Set.Locate", "data.Scaling.Apply", "qp.Solver.SetMatrices"}

@@ -1,8 +1,9 @@
 // Package cell reads the numbers that people write in other ways than digits alone:
-// dates, measurements with units, and accountants' amounts.
+// dates, durations, measurements with units, and accountants' amounts.
 package cell
 
 import (
+	"cmp"
 	"errors"
 	"strconv"
 	"strings"
@@ -23,49 +24,74 @@ var (
 	ErrOrder   = errors.New("a date whose order of day and month is in doubt")
 )
 
-// Days returns the days from 1970 to a date, with any time as the fraction. The order
-// counts only for a date, such as 3/4/2024, that does not show its own.
-func Days(cell, order string) (float64, error) {
+// POSIXCentury is the first year that two digits stand for, where nothing shows another.
+const POSIXCentury = 1969
+
+// A Date is three numbers as they were written, and any time.
+type Date struct {
+	numbers, digits [3]int // a month's name has no digits
+	dashed          bool
+	fraction        float64 // of a day, in UTC
+}
+
+// ParseDate splits a cell that is a date in some order.
+func ParseDate(cell string) (Date, error) {
 	const longest = 64
 	if len(cell) > longest {
-		return 0, ErrNotDate
+		return Date{}, ErrNotDate
 	}
 	cell, fraction, ok := cutTime(cell)
 	d, isDate := splitDate(cell)
+	d.fraction = fraction
 	if !ok || !isDate {
-		return 0, ErrNotDate
+		return d, ErrNotDate
 	}
+	if _, err := d.Days(Unsettled, POSIXCentury); errors.Is(err, ErrNotDate) {
+		return d, err
+	}
+	return d, nil
+}
+
+// Days returns the days from 1970, with any time as the fraction. The order counts only for a date,
+// such as 3/4/2024, that does not show its own. A year of two digits lies in the hundred from century on.
+func (d Date) Days(order string, century int) (float64, error) {
 	if own := d.ownOrder(); own != "" {
-		if days, valid := d.days(own); valid {
-			return days + fraction, nil
+		if days, valid := d.days(own, century); valid {
+			return days, nil
 		}
 		return 0, ErrNotDate
 	}
-	if days, valid := d.days(order); valid {
-		return days + fraction, nil
+	if days, valid := d.days(order, century); valid {
+		return days, nil
 	}
-	dayFirst, isDayFirst := d.days(DayFirst)
-	monthFirst, isMonthFirst := d.days(MonthFirst)
-	_, isYearFirst := d.days(YearFirst)
+	dayFirst, isDayFirst := d.days(DayFirst, century)
+	monthFirst, isMonthFirst := d.days(MonthFirst, century)
+	_, isYearFirst := d.days(YearFirst, century)
 	switch {
 	case !isDayFirst && !isMonthFirst && !isYearFirst:
 		return 0, ErrNotDate
 	case order != Unsettled || isYearFirst && d.dashed || isDayFirst && isMonthFirst && dayFirst != monthFirst:
 	case isDayFirst:
-		return dayFirst + fraction, nil
+		return dayFirst, nil
 	case isMonthFirst:
-		return monthFirst + fraction, nil
+		return monthFirst, nil
 	}
 	return 0, ErrOrder
 }
 
-// A date is three numbers as they were written.
-type date struct {
-	numbers, digits [3]int // a month's name has no digits
-	dashed          bool
+// ShowsOrder reports whether a year of four digits at the start, or a month's name, shows the order.
+func (d Date) ShowsOrder() bool { return d.ownOrder() != "" }
+
+// ShortYear returns the year, if it has two digits.
+func (d Date) ShortYear(order string) (year int, isShort bool) {
+	at := 2
+	if cmp.Or(d.ownOrder(), order) == YearFirst {
+		at = 0
+	}
+	return d.numbers[at], d.digits[at] == 2
 }
 
-func (d date) ownOrder() string {
+func (d Date) ownOrder() string {
 	switch {
 	case d.digits[0] == 4:
 		return YearFirst
@@ -77,18 +103,18 @@ func (d date) ownOrder() string {
 	return ""
 }
 
-func (d date) days(order string) (float64, bool) {
+func (d Date) days(order string, century int) (float64, bool) {
 	y, m, n := strings.IndexByte(order, 'y'), strings.IndexByte(order, 'm'), strings.IndexByte(order, 'd')
 	if m < 0 || d.digits[y] != 2 && d.digits[y] != 4 || d.digits[m] > 2 || d.digits[n] > 2 || d.digits[n] == 0 {
 		return 0, false
 	}
 	year := d.numbers[y]
-	if d.digits[y] == 2 { // from 1969 to 2068, as in POSIX
-		year = 1969 + (year+31)%100
+	if d.digits[y] == 2 {
+		year = century + (year+100-century%100)%100
 	}
 	t := time.Date(year, time.Month(d.numbers[m]), d.numbers[n], 0, 0, 0, 0, time.UTC)
 	_, month, day := t.Date()
-	return float64(t.Unix() / secondsPerDay), year >= 1000 && year < 3000 && int(month) == d.numbers[m] && day == d.numbers[n]
+	return float64(t.Unix()/secondsPerDay) + d.fraction, year >= 1000 && year < 3000 && int(month) == d.numbers[m] && day == d.numbers[n]
 }
 
 const secondsPerDay = 24 * 60 * 60
@@ -105,7 +131,7 @@ func cutWhile(text string, kind func(byte) bool) (start, rest string) {
 	return text[:end], text[end:]
 }
 
-func splitDate(text string) (d date, ok bool) {
+func splitDate(text string) (d Date, ok bool) {
 	dotted, count := strings.Contains(text, "."), 0
 	d.dashed = strings.Contains(text, "-")
 	if len(text) > 2 && isDigit(text[0]) && !strings.ContainsAny(text, "-/.") && !strings.ContainsFunc(text, func(r rune) bool { return r >= 'A' }) {
@@ -139,8 +165,11 @@ func splitDate(text string) (d date, ok bool) {
 		d.numbers[count], d.digits[count] = number, digits
 		count++
 	}
-	if count == 2 && d.digits[0] == 0 && d.digits[1] == 4 { // March 2024
-		return date{numbers: [3]int{d.numbers[0], 1, d.numbers[1]}, digits: [3]int{0, 1, 4}}, true
+	switch months := count == 2 && !dotted; {
+	case count == 2 && d.digits == [3]int{0, 4}, months && d.digits == [3]int{2, 4}: // March 2024, 03/2024
+		return Date{numbers: [3]int{d.numbers[1], d.numbers[0], 1}, digits: [3]int{4, 2, 2}}, true
+	case months && d.digits == [3]int{4, 2}: // 2024-03
+		return Date{numbers: [3]int{d.numbers[0], d.numbers[1], 1}, digits: [3]int{4, 2, 2}}, true
 	}
 	isVersion := dotted && max(d.digits[0], d.digits[2]) < 4 && min(d.digits[0], d.digits[1]) == 1 // 1.2.10
 	return d, count == len(d.numbers) && !isVersion

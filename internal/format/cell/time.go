@@ -22,17 +22,23 @@ func cutTime(cell string) (date string, fraction float64, ok bool) {
 	seconds, ok := clockSeconds(clock)
 	rest = strings.TrimSpace(rest)
 	if half := strings.ToUpper(rest[:min(len(rest), 2)]); half == "AM" || half == "PM" {
-		const noon = secondsPerDay / 2
-		if seconds >= noon {
-			seconds -= noon
-		}
-		if half == "PM" {
-			seconds += noon
-		}
-		rest = strings.TrimSpace(rest[2:])
+		seconds, rest = inHalfOfDay(seconds, half), strings.TrimSpace(rest[2:])
 	}
 	offset, isZone := zoneSeconds(rest)
 	return cell[:start], (seconds - offset) / secondsPerDay, ok && isZone
+}
+
+const noon = secondsPerDay / 2
+
+// inHalfOfDay returns the seconds since midnight of a time on a clock of twelve hours.
+func inHalfOfDay(seconds float64, half string) float64 {
+	if seconds >= noon {
+		seconds -= noon
+	}
+	if half == "PM" {
+		seconds += noon
+	}
+	return seconds
 }
 
 // clockSeconds reads hours, and any minutes and seconds after colons.

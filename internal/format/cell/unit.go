@@ -83,17 +83,15 @@ func CutUnit(cell string) (number, name string, ok bool) {
 	return number, name, !strings.EqualFold(name, "am") && !strings.EqualFold(name, "pm")
 }
 
-const currencies = "$€£ "
-
 // IsDash reports whether a cell is the dash that accountants write for zero.
 func IsDash(cell string) bool {
-	cell = strings.Trim(cell, currencies)
+	cell = strings.Trim(cell, currencies+" ")
 	return cell == "-" || cell == "–" || cell == "—"
 }
 
 // CutBrackets returns what is inside the brackets that accountants put round a negative amount.
 func CutBrackets(cell string) (amount string, ok bool) {
-	amount, opens := strings.CutPrefix(strings.Trim(cell, currencies), "(")
+	amount, opens := strings.CutPrefix(strings.Trim(cell, currencies+" "), "(")
 	amount, closes := strings.CutSuffix(amount, ")")
 	return amount, opens && closes && !strings.Contains(amount, "-")
 }

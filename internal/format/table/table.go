@@ -230,8 +230,26 @@ func (t *Table) complete(record Record) (string, error) {
 		_, open = t.split(nil, `"`+more.Text)
 		if !open {
 			t.cells, _ = t.split(t.cells[:0], string(whole))
-			return string(whole), nil
+			return string(whole), t.checkQuotedLines(record.Line, strings.Split(string(whole), lineBreak))
 		}
 	}
 	return "", &text.Error{Line: record.Line, Token: t.cells[len(t.cells)-1], Cause: "the quote is never closed"}
+}
+
+// checkQuotedLines refuses a cell over several lines if each of them is a whole row once the quotes count as text.
+func (t *Table) checkQuotedLines(first int, lines []string) error {
+	if t.delimiter == Spaces || len(t.cells) < 2 {
+		return nil
+	}
+	sameKind := func(a, b string) bool { return t.IsNumber(a) == t.IsNumber(b) }
+	top := splitPlain(nil, lines[0], t.delimiter)
+	for _, line := range lines {
+		cells := splitPlain(nil, line, t.delimiter)
+		areAlike := slices.ContainsFunc(top, t.IsNumber) && slices.EqualFunc(top, cells, sameKind)
+		if len(cells) != len(t.cells) || len(lines) == 2 && t.delimiter != '\t' && !areAlike { // two lines of prose may have the commas by chance
+			return nil
+		}
+	}
+	return &text.Error{Line: first, Cause: fmt.Sprintf(
+		`a quote opens here and closes on line %d, but each line up to there looks like a row; remove the quotes, or double them inside a quoted cell, as in "12"" pipe"`, t.source.Lines())}
 }

@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/alfpgm/alsvm/internal/format/cell"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/testenv"
@@ -151,8 +152,8 @@ func TestNumber(t *testing.T) {
 	}{
 		{'\t', point, "1,234", 1234, nil}, {'\t', point, "1.234", 1.234, nil}, {'\t', point, "2,5", 2.5, nil},
 		{'\t', comma, "1,234", 1.234, nil}, {'\t', comma, "1.234", 1234, nil}, {'\t', comma, "-1.234,5", -1234.5, nil},
-		{'\t', unknown, "1.234", 1.234, nil}, {'\t', unknown, "1,234", 0, table.ErrAmbiguous},
-		{';', unknown, "1,234", 1.234, nil}, {';', unknown, "1.234", 0, table.ErrAmbiguous},
+		{'\t', unknown, "1.234", 1.234, nil}, {'\t', unknown, "1,234", 0, cell.ErrAmbiguous},
+		{';', unknown, "1,234", 1.234, nil}, {';', unknown, "1.234", 0, cell.ErrAmbiguous},
 		{'\t', point, "1'234'567.5", 1234567.5, nil}, {'\t', comma, "1\u00a0234,5 €", 1234.5, nil},
 		{'\t', point, "12.5%", 0.125, nil}, {'\t', point, "-$3", -3, nil}, {'\t', point, "2e3", 2000, nil},
 		{'\t', point, "0x10", 0, text.ErrNotNumber}, {'\t', point, "1,23,4", 0, text.ErrNotNumber}, {'\t', point, "$", 0, text.ErrNotNumber},

@@ -1,0 +1,50 @@
+package data
+
+import (
+	"math"
+	"slices"
+
+	"github.com/alfpgm/alsvm/internal/format/cell"
+	"github.com/alfpgm/alsvm/internal/format/table"
+)
+
+// findTotals returns the place of a row of totals at a file's end, or −1. Footnotes and other summaries may follow it.
+func (r *inference) findTotals(surveys []survey) int {
+	const mostFooters, leastRows = 6, 5
+	found := -1
+	for row := len(r.rows) - 1; row >= max(len(r.rows)-mostFooters, leastRows-1) && r.declared == nil; row-- {
+		cells := make([]string, r.Width)
+		for at := range cells {
+			cells[at] = r.spell(row, at)
+		}
+		if areTotals(cells, surveys) {
+			found = row
+		} else if !isFooter(cells) {
+			break
+		}
+	}
+	return found
+}
+
+// isFooter reports whether a row is a note in one cell, or is named as a summary.
+func isFooter(cells []string) bool {
+	filled := slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })
+	return len(filled) == 1 || len(filled) > 0 && slices.Contains([]string{"average", "mean", "median", "count", "min", "max"}, table.Fold(filled[0]))
+}
+
+// areTotals reports whether a row is the only one that is named as totals, or adds up the others.
+func areTotals(cells []string, surveys []survey) bool {
+	const leastTerms = 5
+	named, numbers, sums := false, 0, 0
+	for at, value := range cells {
+		s := &surveys[at]
+		if number, err := cell.Number(value, s.decimalMark()); err == nil && s.nonzero >= leastTerms {
+			numbers++
+			if number != 0 && math.Abs(s.sum-2*number) <= 1e-4*math.Abs(number) {
+				sums++
+			}
+		}
+		named = named || namesATotal(value) && slices.ContainsFunc(s.texts, func(word sighting) bool { return word.text == value && word.count == 1 })
+	}
+	return named && numbers > 0 || sums >= 2 && 2*sums > numbers
+}
