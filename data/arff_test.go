@@ -57,10 +57,6 @@ func TestSparseARFFReadsAsDense(t *testing.T) {
 
 func TestARFFLimits(t *testing.T) {
 	const numbers = "@attribute a real\n@attribute b real\n@data\n"
-	var categories []string
-	for i := range 2000 {
-		categories = append(categories, fmt.Sprint("c", i))
-	}
 	files := map[string]string{
 		"line 1: attribute \"d\": the date format is longer than the limit of 100 bytes": "@attribute d date '" + strings.Repeat(" ", 101) + "'\n",
 		"sparse rows leave out pass the limit of 16 MB plus 1000 times":                  "@attribute k {" + strings.Repeat("x", 1e5) + "}\n" + numbers + strings.Repeat("{}\n", 2000),
@@ -70,9 +66,8 @@ func TestARFFLimits(t *testing.T) {
 		files["line 4: the line has more than the limit of 1048576 values"] = numbers + strings.Repeat("{", 3<<20)
 		files["line 1048577: more than the limit of 1048576 columns"] = strings.Repeat("@attribute a real\n", 1<<20+1)
 		files["longer than the limit of 256 MB"] = numbers + strings.Repeat("1", 257<<20)
+		files["more than the limit of 16777216 values plus 32 for each other cell"] = strings.Repeat("@attribute k string\n", 1000) + "@data\n" + strings.Repeat("{}\n", 20000)
 	}
-	files["more than the limit of 16777216 values plus 32 for each other cell"] = "@attribute k string\n@attribute y real\n@data\n" +
-		strings.Repeat(strings.Join(categories, ",1\n")+",1\n", 2) + strings.Repeat("{}\n", 10000)
 	for want, file := range files {
 		if got := outcomeOf(data.ReadSettings{FillMissing: true}, file); !strings.Contains(got.fault, want) {
 			t.Errorf("error %s, want %s", got.fault, want)

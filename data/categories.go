@@ -75,7 +75,7 @@ func (r *inference) mergeAlike(s *survey, cells []sighting, keyOf func(string) s
 // arePostcodes reports whether whole numbers are codes of one length, which leading zeros show. Hours and months are not.
 func (r *inference) arePostcodes(s *survey) bool {
 	const leastDigits, rowsPerCode = 3, 2
-	at := slices.IndexFunc(s.written, func(word sighting) bool { return word.text[0] == '0' && isDigits(word.text) })
+	at := slices.IndexFunc(s.written, isPadded)
 	if at < 0 || len(s.written[at].text) < leastDigits {
 		return false
 	}

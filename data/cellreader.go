@@ -133,6 +133,9 @@ func (r *cellReader) markFor(c *Column, value string) byte {
 			return mark
 		}
 	}
+	if r.file.IsSheet() && files == '.' && !strings.Contains(value, ",") { // as it is stored
+		return '.'
+	}
 	if mark := c.decimalMark(); r.file.Decimal() != cell.OtherMark(mark) && (mark != '.' || files != ',') {
 		return mark
 	}

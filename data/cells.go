@@ -100,6 +100,11 @@ func otherForms(c *Column, value string, mark byte) (values []float64) {
 	if days, parts, _ := cell.Duration(value); parts > 1 {
 		values = append(values, days)
 	}
+	if date, err := cell.ParseDate(value); err == nil && c.Kind == Number {
+		if days, err := date.Days(cell.Unsettled, cell.POSIXCentury); err == nil {
+			values = append(values, days+excelEpoch)
+		}
+	}
 	switch truth, isTruth := cell.Truth(value); {
 	case c.Kind == Number && isTruth && *c.Range == Interval{0, 1}:
 		return []float64{map[bool]float64{true: 1}[truth]}

@@ -44,6 +44,7 @@ type batch struct {
 	set    *Set
 	texts  []lexicon // by column of the schema
 	row    Row
+	shares int // the features that the last row's missing categories will have
 	memory packer
 }
 
@@ -120,7 +121,7 @@ func (d *decoder) addRecord(b *batch, record table.Record) error {
 	if err := d.add(b, record.Line, func(column int) string { return cells[column] }, read); err != nil {
 		return err
 	}
-	return d.countCells(record.Line, cells, len(b.row.Values))
+	return d.countCells(record.Line, cells, len(b.row.Values)+b.shares)
 }
 
 // readFrame takes a number as it is, and any other cell by its text.
@@ -172,7 +173,7 @@ func (d *decoder) add(b *batch, line int, spell func(column int) string, read fu
 			return nil
 		}
 	}
-	b.row = b.row.emptied()
+	b.row, b.shares = b.row.emptied(), 0
 	needed := d.needed.inRow(d.Table)
 	isKnown := d.schema.Lenient || len(needed) < len(d.sources)
 	for _, i := range needed {
@@ -191,7 +192,11 @@ func (d *decoder) add(b *batch, line int, spell func(column int) string, read fu
 		if d.schema.Columns[i].Kind == Text && !c.Missing {
 			c.Number = float64(b.texts[i].add(c.Text) + 1)
 		}
-		b.row, isKnown = b.row.with(int32(i+1), c.stored()), isKnown || d.cells.informs(i, c)
+		if step, ok := d.schema.Transform[i].(*categoryStep); ok && c.Missing {
+			b.shares += len(step.Shares)
+		}
+		put(&b.row, int32(i+1), c.stored())
+		isKnown = isKnown || d.cells.informs(i, c)
 	}
 	if !isKnown {
 		return d.fault(line, d.sources[0], spell(d.sources[0]), errNothingKnown)

@@ -166,7 +166,7 @@ func NewFrame(columns ...Series) (*Frame, error) {
 			if err != nil {
 				return nil, &RowError{Row: r, Err: fmt.Errorf("column %v: %w", f.columns[i], err)}
 			}
-			row = row.with(int32(i+1), value)
+			put(&row, int32(i+1), value)
 		}
 		f.rows, f.lines = append(f.rows, memory.pack(row)), append(f.lines, r+1)
 		if memory.err != nil {

@@ -70,7 +70,7 @@ func (r *inference) gather() error {
 			if !isPlain || t != 0 && r.isDeclaredText(at) {
 				t = wordToken(r.words[at].add(cells[at]))
 			}
-			row = row.with(int32(at+1), t.stored())
+			put(&row, int32(at+1), t.stored())
 		}
 		if len(r.rows) == cap(r.rows) { // their list is about to be copied
 			err = checkRoomForRows(len(r.rows))
@@ -93,7 +93,7 @@ func (r *inference) readFrame(f *Frame) (*Set, error) {
 			if math.IsNaN(value) || f.columns[index-1].Kind.isWords() {
 				value = wordToken(r.words[index-1].add(cellOf(value, f.words[index-1]).Text)).stored()
 			}
-			row = row.with(index, value)
+			put(&row, index, value)
 		}
 		r.rows = append(r.rows, memory.pack(row))
 		if memory.err != nil {

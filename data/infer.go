@@ -215,6 +215,9 @@ func (r *inference) checkCells(surveys []survey) {
 	}
 	slices.SortStableFunc(gaps, func(a, b Column) int { return surveys[a.Position-1].missing.line - surveys[b.Position-1].missing.line })
 	s, cause := &surveys[gaps[0].Position-1], error(errMissing)
+	if s.Sentinel != 0 {
+		cause = diag.New(errMissing.Code, "a mark for a missing value, unless %v keeps it; %v fills such cells", setting.Numeric.Column(s.Position), setting.FillMissing)
+	}
 	if len(gaps) > 1 {
 		cause = fmt.Errorf("%w, here and in %s", cause, listSome(gaps[1:]))
 	}
@@ -237,7 +240,7 @@ func (r *inference) frame(surveys []survey) (*Frame, error) {
 	for i, tokens := range r.rows {
 		row = row.emptied()
 		for index, t := range tokens.including(zeros) {
-			row = row.with(index, surveys[index-1].value(tokenOf(t)))
+			put(&row, index, surveys[index-1].value(tokenOf(t)))
 		}
 		switch {
 		case len(row.Values) > len(tokens.Values):

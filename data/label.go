@@ -25,7 +25,7 @@ func (r *inference) chooseLabel(surveys []survey) error {
 			continue
 		case last < 0 || !r.cannotBeLabel(s):
 			last, constant = at, -1
-		case len(s.different)+len(s.texts) == 1:
+		case r.isOneValue(s):
 			constant = at
 		}
 		if rank := labelRank(s.Name); rank >= 0 && rank <= best && (labelNames[rank] != "y" || !hasX) { // or y is a coordinate
@@ -46,6 +46,10 @@ func (r *inference) chooseLabel(surveys []survey) error {
 	return nil
 }
 
+func (r *inference) isOneValue(s *survey) bool {
+	return len(s.different)+len(s.texts) == 1 && (s.words > 0 || !r.areCodes(s))
+}
+
 // cannotBeLabel holds for identifiers, names, dates and constants.
 func (r *inference) cannotBeLabel(s *survey) bool {
 	if s.words > s.numbers {
@@ -56,21 +60,21 @@ func (r *inference) cannotBeLabel(s *survey) bool {
 		})
 	}
 	isTime := r.declared != nil && r.declared[s.at()].Kind == Time
-	return isTime || len(s.different) == 1 && s.words == 0 || namesAnIdentifier(s.Name) && s.seemsToNumberRows()
+	return isTime || r.isOneValue(s) || namesAnIdentifier(s.Name) && s.seemsToNumberRows()
 }
 
-var likeACode = regexp.MustCompile(`^(0\d+|\d+E\d+|\d{16,})$`)
+var likeACode = regexp.MustCompile(`^(\d+E\d+|\d{16,})$`)
 
 // areCodes reports whether a label's numbers are classes that only their texts tell: 007, 1E5, twenty digits, or 1.1 beside 1.10.
 func (r *inference) areCodes(s *survey) bool {
 	const mostClasses, rowsPerClass = 200, 5
-	if slices.ContainsFunc(s.written, func(word sighting) bool { return word.text[0] == '0' && isDigits(word.text) }) {
+	if slices.ContainsFunc(s.written, isPadded) {
 		return true
 	}
 	values := map[float64]bool{}
 	for _, c := range r.spellings(s.at(), min(max(s.count()/rowsPerClass, 2*fewNumbers), mostClasses)) {
 		value := s.value(c.token)
-		if likeACode.MatchString(c.text) && c.count > 1 || values[value] && value != math.Trunc(value) {
+		if likeACode.MatchString(c.text) && c.count > 1 || values[value] && (value != math.Trunc(value) || math.Abs(value) >= 1<<53) {
 			return true
 		}
 		values[value] = true

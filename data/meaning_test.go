@@ -1,6 +1,7 @@
 package data_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -58,11 +59,28 @@ func TestWhatCellsMean(t *testing.T) {
 		said     string
 	}{
 		{cells: "80 kg|65kg|500 g|70.5 kg", want: []float64{80, 65, 0.5, 70.5}, said: `"500 g" is converted to "kg"`},
-		{cells: "80 kg|65 cm|50 cm|70 kg", said: "cannot be converted"},
-		{cells: "1|2|3|4|5|6|7|8|950|1.2k|3M", want: []float64{1, 2, 3, 4, 5, 6, 7, 8, 950, 1200, 3e6}, said: "thousands"},
+		{cells: "5 mg|10 ml|20 ml|10 mg"},
+		{cells: "1 kg|2 kg|3 kg|4 kg|5 kg|6 kg|7 kg|8 cm|9 cm|10 cm|11 cm", settings: tidy, said: "cannot be converted"},
+		{cells: "$5|€7|$6", settings: tidy, said: `line 3, column "v": "€7": the column has "$5" too`},
+		{cells: "5%|7.5|6%", settings: tidy, said: "without a percent sign"},
+		{cells: "5%|0|6%", want: []float64{0.05, 0, 0.06}},
+		{cells: "１２.５|3", want: []float64{12.5, 3}},
+		{cells: "6:00|18:00|1:30 PM|00:00", want: []float64{0.25, 0.75, 0.5625, 0}, said: "in days"},
+		{cells: "2h 24m|6h|36m", want: []float64{0.1, 0.25, 0.025}},
+		{cells: "0 days 12:00:00|2 days 06:00:00", want: []float64{0.5, 2.25}},
+		{cells: "1970-01|1970-02|1971-01", want: []float64{0, 31, 365}},
+		{cells: "01/01/1970|01/02/1970|01/03/1970|01/12/1969|01/11/1969|01/04/1970", want: []float64{0, 31, 59, -31, -61, 90}},
+		{cells: "15/06/50|15/06/70|15/06/90", want: []float64{-7140, 165, 7470}},
+		{cells: "15/06/95|15/06/05", want: []float64{9296, 12949}},
+		{cells: "8.500|1.234,5|7", want: []float64{8500, 1234.5, 7}},
+		{cells: "1,200|950|2,345", want: []float64{1200, 950, 2345}},
+		{cells: "$1,234|$2,000", want: []float64{1234, 2000}},
+		{cells: "08713|10951|08713|10951"},
+		{cells: "08|12|08|12", want: []float64{8, 12, 8, 12}},
+		{cells: "1|2|3|4|5|6|7|8|950|1.2k|3M", want: []float64{1, 2, 3, 4, 5, 6, 7, 8, 950, 1200, 3e6}, said: "multiplied out"},
 		{cells: "1st|2nd|3rd|2nd"},
 		{cells: "3A|4A|5A|3A"},
-		{cells: "-|-|-|-|12|7|5", want: []float64{0, 0, 0, 0, 12, 7, 5}, said: "a dash is read as 0"},
+		{cells: "-|-|-|-|12|7|5", want: []float64{0, 0, 0, 0, 12, 7, 5}, said: "a dash as 0"},
 		{cells: "(1,200.50)|$ -|$3.00|4", want: []float64{-1200.5, 0, 3, 4}, said: "brackets"},
 		{cells: "1|2|3|4|-", said: "a word in a column of numbers"},
 		{cells: "1|2|3|6|-", settings: tidy, want: []float64{1, 2, 3, 6, 3}, said: "counts as missing"},
@@ -70,11 +88,11 @@ func TestWhatCellsMean(t *testing.T) {
 		{cells: "2/1/1970|1/13/1970", want: []float64{31, 12}},
 		{cells: "2/1/1970|3/1/1970", said: `say it with ReadSettings.Dates = "dmy" or`},
 		{cells: "2/1/1970|3/1/1970", settings: data.ReadSettings{Dates: "dmy"}, want: []float64{1, 2}},
-		{cells: "2/1/1970|3/1/1970", settings: tidy, want: []float64{31, 59}, said: "mdy was assumed"},
+		{cells: "2/1/1970|3/1/1970", settings: tidy, said: "no date in the column shows the order"},
 		{cells: "13/1/1970|1/13/1970", said: "not all in the order"},
 		{cells: "1970-01-02|1970-01-04|", settings: tidy, want: []float64{1, 3, 2}},
 		{cells: "1970-01-02|1970-01-04", settings: data.ReadSettings{Categorical: []string{"v"}}},
-		{cells: "1,234|2,000", settings: tidy, want: []float64{1234, 2000}, said: "in thousands"},
+		{cells: "1,234|2,000", settings: tidy, said: "say which with ReadSettings.Decimal"},
 	} {
 		set, said := readWarned(c.settings, column(c.cells))
 		isNumeric := set != nil && set.Schema.Columns[0].Categories == nil
@@ -86,7 +104,7 @@ func TestWhatCellsMean(t *testing.T) {
 	}
 }
 
-func TestNinesFarFromAColumnAreReported(t *testing.T) {
+func TestNinesFarFromAColumnAreMissing(t *testing.T) {
 	for cells, want := range map[string]string{
 		"-999|18|45|-999|79|30":  `column "v" has -999 in 2 rows, and its other numbers lie from 18 to 79`,
 		"99|20|9999|9999|0.5|7":  "9999 in 2 rows, and its other numbers lie from 0.5 to 99",
@@ -96,30 +114,51 @@ func TestNinesFarFromAColumnAreReported(t *testing.T) {
 		"998|1|2|998|3|4":        "",
 		"999|0|999|1|0|1":        "",
 	} {
-		set, said := readWarned(data.ReadSettings{}, column(cells))
-		if set == nil || !strings.Contains(said, want) || want == "" && said != "" {
+		set, said := readWarned(data.ReadSettings{FillMissing: true}, column(cells))
+		if set == nil || !strings.Contains(said, want) || want == "" && said != "" || (len(set.Schema.Features()) == 2) != (want != "") {
 			t.Errorf("%s: said %q, want %q", cells, said, want)
 		}
 	}
 }
 
-func TestLabelsThatMergeAsNumbersAreReported(t *testing.T) {
+func TestAClassIsItsText(t *testing.T) {
 	for labels, want := range map[string]string{
-		"1.1|1.2|1.10|2.10|2.1":             `line 4, column "label": "1.10": the same number as "1.1", so they count as one label`,
-		"9007199254740992|9007199254740993": "the same number as",
-		"1|1.0|+1|2":                        "",
-		"1.1|1.2|1.1":                       "",
+		"1.1|1.2|1.10|2.10|2.1": "", "1.1|1.10": "", "1.10|1.20|1.10": "", "1E5|2E3|1E5": "", "007|7|008": "", "NA|EU|AS": "",
+		"9007199254740993001|9007199254740993002": "", "1234567890123456789|2234567890123456789|1234567890123456789": "",
+		"1|1.0|+1|2": "1|1|1|2", "Y|No|Yes|N": "Y|No|Y|No", "no|Yes|No": "no|Yes|no", "SMALL|big|small.": "SMALL|big|SMALL", "AA|Aa|aa": "",
 	} {
 		all := strings.Split(labels, "|")
-		content := generate("v,label", len(all), func(i int) string { return fmt.Sprintf("%d.5,%s", i, all[i]) })
-		set, said := readWarned(data.ReadSettings{}, content)
-		if set == nil || !strings.Contains(said, want) || strings.Count(said, "\n") != min(len(want), 1) {
-			t.Errorf("%s: said %q, want %q", labels, said, want)
+		content := generate("v,class", len(all), func(i int) string { return fmt.Sprintf("%d.5,%s", i, all[i]) })
+		for _, settings := range []data.ReadSettings{{}, {Tidy: true}} {
+			set := must(readTable(settings, content))
+			var names []string
+			for _, label := range set.Labels {
+				names = append(names, set.Schema.LabelName(label))
+			}
+			again := must(readTable(data.ReadSettings{Schema: set.Schema}, content))
+			if got := strings.Join(names, "|"); got != cmp.Or(want, labels) || !slices.Equal(again.Labels, set.Labels) {
+				t.Errorf("%s are %s, and at prediction %v", labels, got, again.Labels)
+			}
 		}
-		set, said = readWarned(data.ReadSettings{Categorical: []string{"label"}}, content)
-		if want != "" && (said != "" || len(set.Schema.Classes) != len(all)) {
-			t.Errorf("%s as text: said %q, with the classes %q", labels, said, set.Schema.Classes)
+	}
+}
+
+func TestALabelInDoubtIsRefused(t *testing.T) {
+	for _, c := range []struct {
+		tidy          bool
+		content, want string
+	}{
+		{true, "a,b,c\n1,u,7\n2,v,7\n", `column "c" would be the label, but it is the same in every row`},
+		{false, "label,x,site\na,1,north\nb,2,south\n", `column "label" is named as a label, but "site" is the last`},
+		{true, "x,region\n1,EMEA\n2,NA\n3,APAC\n", `line 3, column "region": "NA": a class, or a mark for none`},
+	} {
+		if set, said := readWarned(data.ReadSettings{Tidy: c.tidy}, c.content); set != nil || !strings.Contains(said, c.want) {
+			t.Errorf("%q: said %s", c.content, said)
 		}
+	}
+	nines := generate("x,t", 30, func(i int) string { return fmt.Sprintf("%d.5,%d", i, map[bool]int{false: i, true: -999}[i%10 == 0]) })
+	if set := must(readTable(data.ReadSettings{Tidy: true}, nines)); set.Skipped != 3 || slices.Min(set.Labels) != 1 {
+		t.Errorf("the labels are %v", set.Labels)
 	}
 }
 
@@ -211,9 +250,9 @@ func TestAllProblemsComeAtOnce(t *testing.T) {
 	}
 }
 
-func TestAnUnnamedIndexIsDroppedAndTotalsAreReported(t *testing.T) {
+func TestAnUnnamedIndexIsDroppedAndTotalsAreLeftOut(t *testing.T) {
 	set, said := readWarned(data.ReadSettings{}, generate(",a,label", 10, func(i int) string { return fmt.Sprintf("%d,%d,u", i*i, i%3) })+"200,9,Total\n")
-	if len(set.Dropped) != 1 || len(set.Rows) != 11 || !strings.Contains(said, "line 12 seems to hold the totals") {
+	if len(set.Dropped) != 1 || len(set.Rows) != 10 || !strings.Contains(said, "line 12 holds the totals") {
 		t.Errorf("dropped %v, and said %s", set.Dropped, said)
 	}
 }

@@ -188,6 +188,9 @@ func (r *inference) findSign(s *survey) {
 // finishNumbers notes how a column of numbers marks a missing cell, and the range of the others.
 func (r *inference) finishNumbers(s *survey) {
 	r.findSign(s)
+	if s.Kind != Number {
+		s.Decimal = ""
+	}
 	for _, word := range s.texts {
 		s.Missing = append(s.Missing, word.text)
 	}

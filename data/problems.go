@@ -32,6 +32,9 @@ func (e *TableError) Error() string {
 
 // Unwrap returns the lines of Error.
 func (e *TableError) Unwrap() (lines []error) {
+	if e == nil {
+		return nil
+	}
 	for _, problem := range e.Problems {
 		lines = append(lines, problem)
 	}

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -41,17 +42,20 @@ func NewRecordEncoder(s *Schema) (*RecordEncoder, error) {
 	return e, nil
 }
 
-// AppendRow appends a record's features to dst. Names match without regard to case or
+// AppendRow appends a record's features to a row. Names match without regard to case or
 // spacing. It is an error if one is unknown, or if a column that the schema needs is absent.
-func (e *RecordEncoder) AppendRow(dst Row, record map[string]string) (Row, error) {
+func (e *RecordEncoder) AppendRow(row *Row, record map[string]string) error {
 	if e == nil || e.cells == nil {
-		return dst, errors.New("the encoder was not made by NewRecordEncoder")
+		return errors.New("the encoder was not made by NewRecordEncoder")
+	}
+	if err := argument.NotNil("row", row); err != nil {
+		return err
 	}
 	if !e.isExact(record) {
 		var err error
 		record, err = e.respell(record)
 		if err != nil {
-			return dst, err
+			return err
 		}
 	}
 	schema := e.cells.schema
@@ -59,21 +63,22 @@ func (e *RecordEncoder) AppendRow(dst Row, record map[string]string) (Row, error
 	for i, name := range e.names[:len(schema.Columns)] {
 		value, found := record[name]
 		if !found {
-			return dst, fmt.Errorf("the record lacks the field %s", text.Quote(name))
+			return fmt.Errorf("the record lacks the field %s", text.Quote(name))
 		}
 		c, note, err := e.cells.read(i, strings.TrimSpace(value))
 		if note == strayWord { // there is no warning to tell of a lost measurement
 			err = errors.New("the value is not written as its column's are")
 		}
 		if err != nil {
-			return dst, fmt.Errorf("field %s: %s: %w", text.Quote(name), text.Quote(value), err)
+			return fmt.Errorf("field %s: %s: %w", text.Quote(name), text.Quote(value), err)
 		}
-		dst, isKnown = schema.Transform[i].append(dst, e.first[i], c), isKnown || e.cells.informs(i, c)
+		schema.Transform[i].append(row, e.first[i], c)
+		isKnown = isKnown || e.cells.informs(i, c)
 	}
 	if !isKnown {
-		return dst, errNothingKnown
+		return errNothingKnown
 	}
-	return dst, nil
+	return nil
 }
 
 // isExact reports whether the schema has each of the record's names, letter for letter.

@@ -9,12 +9,12 @@ import (
 
 func (r Row) emptied() Row { return Row{r.Indices[:0], r.Values[:0]} }
 
-// with appends a value, unless it is zero.
-func (r Row) with(index int32, value float64) Row {
-	if value == 0 {
-		return r
+// put appends a value, unless it is zero.
+func put(r *Row, index int32, value float64) {
+	if value != 0 {
+		r.Indices = append(r.Indices, index)
+		r.Values = append(r.Values, value)
 	}
-	return Row{append(r.Indices, index), append(r.Values, value)}
 }
 
 // search returns the place of the first index that is at least the given one, which a dense row shows at once.

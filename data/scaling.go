@@ -13,7 +13,10 @@ import (
 )
 
 // An Interval is the numbers from Min to Max.
-type Interval struct{ Min, Max float64 }
+type Interval struct {
+	Min float64 `json:"min"`
+	Max float64 `json:"max"`
+}
 
 // mapTo moves a value of the interval to the same place in another. The ends map exactly.
 func (from Interval) mapTo(value float64, to Interval) float64 {
@@ -68,23 +71,23 @@ func (s *Scaling) AppendRow(dst, row Row) Row {
 	if s == nil || row.isRagged() {
 		return Row{append(dst.Indices, row.Indices...), append(dst.Values, row.Values...)}
 	}
-	put := func(f *FeatureRange, value float64) {
-		dst = dst.with(f.Index, f.scale(value, s.To))
+	add := func(f *FeatureRange, value float64) {
+		put(&dst, f.Index, f.scale(value, s.To))
 	}
 	shifted := s.shifted()
 	for i, index := range row.Indices {
 		for ; len(shifted) > 0 && shifted[0].Index < index; shifted = shifted[1:] {
-			put(&shifted[0], 0)
+			add(&shifted[0], 0)
 		}
 		if len(shifted) > 0 && shifted[0].Index == index {
-			put(&shifted[0], row.Values[i])
+			add(&shifted[0], row.Values[i])
 			shifted = shifted[1:]
 		} else if at, found := s.find(index); found {
-			put(&s.Features[at], row.Values[i])
+			add(&s.Features[at], row.Values[i])
 		}
 	}
 	for i := range shifted {
-		put(&shifted[i], 0)
+		add(&shifted[i], 0)
 	}
 	return dst
 }

@@ -40,14 +40,15 @@ func (s *numberStep) features(c *Column) []Feature {
 	return features
 }
 
-func (s *numberStep) append(dst Row, first int32, c Cell) Row {
-	switch {
-	case !c.Missing:
-		return dst.with(first, c.Number)
-	case s.Indicator:
-		return dst.with(first, s.Fill).with(first+1, 1)
+func (s *numberStep) append(dst *Row, first int32, c Cell) {
+	if !c.Missing {
+		put(dst, first, c.Number)
+		return
 	}
-	return dst.with(first, s.Fill)
+	put(dst, first, s.Fill)
+	if s.Indicator {
+		put(dst, first+1, 1)
+	}
 }
 
 // meaningOf says what a column's number is, if it is not the cell as it stands.

@@ -66,29 +66,31 @@ func (s *timeStep) features(c *Column) []Feature {
 	return features
 }
 
-func (s *timeStep) append(dst Row, first int32, c Cell) Row {
-	dst = s.numberStep.append(dst, first, c)
+func (s *timeStep) append(dst *Row, first int32, c Cell) {
+	s.numberStep.append(dst, first, c)
 	if c.Missing {
-		return dst
+		return
 	}
 	next := first + 1
 	if s.Indicator {
 		next++
 	}
 	if s.Hour {
-		dst, next = appendTurn(dst, next, c.Number), next+2
+		putTurn(dst, next, c.Number)
+		next += 2
 	}
 	if s.Weekday {
-		weekday := math.Mod(math.Floor(c.Number)+float64(time.Thursday), daysPerWeek) // as 1970 began on
-		dst, next = dst.with(next+int32(weekday+daysPerWeek)%daysPerWeek, 1), next+daysPerWeek
+		weekday := math.Mod(math.Floor(c.Number)+float64(time.Thursday), daysPerWeek) // on which 1970 began
+		put(dst, next+int32(weekday+daysPerWeek)%daysPerWeek, 1)
+		next += daysPerWeek
 	}
 	if s.Year {
-		dst = appendTurn(dst, next, c.Number/daysPerYear)
+		putTurn(dst, next, c.Number/daysPerYear)
 	}
-	return dst
 }
 
-func appendTurn(dst Row, first int32, turns float64) Row {
+func putTurn(dst *Row, first int32, turns float64) {
 	sine, cosine := math.Sincos(2 * math.Pi * (turns - math.Floor(turns)))
-	return dst.with(first, cosine).with(first+1, sine)
+	put(dst, first, cosine)
+	put(dst, first+1, sine)
 }

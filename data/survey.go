@@ -175,6 +175,10 @@ func (r *inference) spellings(at, most int) (cells []sighting) {
 
 func isDigits(word string) bool { return strings.Trim(word, "0123456789") == "" }
 
+func isPadded(word sighting) bool {
+	return len(word.text) > 1 && word.text[0] == '0' && isDigits(word.text)
+}
+
 // An extent is the range of a column's numbers, apart from the largest that is all nines, such as −999.
 type extent struct {
 	Interval

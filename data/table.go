@@ -46,6 +46,9 @@ func newTableReader(t *table.Table, s ReadSettings) (*tableReader, error) {
 	if !slices.Contains([]string{"", cell.DayFirst, cell.MonthFirst, cell.YearFirst}, s.Dates) {
 		return nil, errors.New(`the setting Dates is "dmy", "mdy" or "ymd"`)
 	}
+	if t.IsSheet() && s.Decimal != 0 { // which counts only for numbers that were typed as text
+		s.Decimal = t.Decimal()
+	}
 	r := &tableReader{Table: t, settings: s}
 	if s.Schema == nil && s.Tidy || s.Schema != nil && s.Schema.Tidy {
 		r.renameDuplicates()

@@ -92,12 +92,12 @@ func TestPackedFiles(t *testing.T) {
 
 func TestColumnsAreMatchedByName(t *testing.T) {
 	train := must(readTable(data.ReadSettings{Label: "Kind", Ignore: []string{"4"}, FillMissing: true}, "kind,size,sky,note\na,1,sun,x\nb,NA,rain,y\na,5,sun,z\n"))
-	if want := must(data.FromMatrix(mat.NewDense(3, 3, []float64{1, 0, 1, 3, 1, 0, 5, 0, 1}), []float64{1, 2, 1})); !sameRows(train, want) {
+	if want := must(data.FromMatrix(mat.NewDense(3, 4, []float64{1, 0, 0, 1, 3, 1, 1, 0, 5, 0, 0, 1}), []float64{1, 2, 1})); !sameRows(train, want) {
 		t.Fatalf("read %v", train.Rows)
 	}
 	var warnings []string
 	test := must(readTable(data.ReadSettings{Schema: train.Schema, Warn: func(m *diag.Message) { warnings = append(warnings, m.Error()) }}, "SKY,other,size\nrain,q,7\nsnow,q,\n"))
-	if !slices.Equal(test.Rows[0].Values, []float64{7, 1}) || !slices.Equal(test.Rows[1].Values, []float64{3}) || !math.IsNaN(test.Labels[0]) {
+	if !slices.Equal(test.Rows[0].Values, []float64{7, 1}) || !slices.Equal(test.Rows[1].Values, []float64{3, 1}) || !math.IsNaN(test.Labels[0]) {
 		t.Errorf("read %v with the labels %v", test.Rows, test.Labels)
 	}
 	if len(warnings) != 2 || !strings.HasPrefix(warnings[1], `line 3, column "SKY": "snow": a category`) {
@@ -127,6 +127,18 @@ func TestScaleMethods(t *testing.T) {
 		got := append(method.Fit(set).Row(data.Row{}).Values, 0)[0]
 		if math.Abs(got-want) > 1e-15 {
 			t.Errorf("%v maps 0 to %v, want %v", method, got, want)
+		}
+	}
+}
+
+func TestStrayQuotesSwallowNoRows(t *testing.T) {
+	for content, isRefused := range map[string]bool{
+		"x\tnote\ty\n1\t\"big\tA\n2\tplain\tB\n3\tpipe 12\"\tA\n": true,
+		"x,note,y\n1,\"big,A\n3,pipe 12\",B\n4,plain,A\n":         true,
+		"x,note,y\n1,\"dear Sir,\nyes, we do\",A\n2,plain,B\n":    false,
+	} {
+		if _, err := readTable(data.ReadSettings{}, content); (err != nil) != isRefused || isRefused && !strings.HasPrefix(err.Error(), "line 2: a quote opens here") {
+			t.Errorf("%q: %v", content, err)
 		}
 	}
 }

@@ -18,7 +18,7 @@ type Step interface {
 	suits(*Column) bool
 	features(*Column) []Feature
 	// append adds a cell's nonzero features in rising order. The step's first feature has the given index.
-	append(dst Row, first int32, c Cell) Row
+	append(dst *Row, first int32, c Cell)
 	// marksMissing reports whether a feature tells that the cell is missing.
 	marksMissing() bool
 }
@@ -107,7 +107,9 @@ func (s *Schema) encode(f *Frame) ([]Row, error) {
 	var zeros []int32 // the cells that give features even if they are not stored
 	for i, index := range s.placesIn(f) {
 		steps[index] = i
-		if len(s.Transform[i].append(Row{}, 0, Cell{}).Values) > 0 {
+		var features Row
+		s.Transform[i].append(&features, 0, Cell{})
+		if len(features.Values) > 0 {
 			zeros = append(zeros, index)
 		}
 	}
@@ -118,7 +120,7 @@ func (s *Schema) encode(f *Frame) ([]Row, error) {
 		features = features.emptied()
 		for index, value := range f.rows[r].including(zeros) {
 			if i := steps[index]; i >= 0 {
-				features = s.Transform[i].append(features, first[i], cellOf(value, f.words[index-1]))
+				s.Transform[i].append(&features, first[i], cellOf(value, f.words[index-1]))
 			}
 		}
 		rows[r] = memory.packLike(features, f.rows[r])

@@ -56,8 +56,11 @@ func (h *header) setCells(v *values) {
 	if c.Position != position {
 		v.fail(errMisplaced)
 	}
+	if h.described[position] == v.rest {
+		v.fail(errRepeated)
+	}
+	h.described[position] = v.rest
 	v.block(c)
-	h.described[position] = true
 }
 
 func (h *header) setStep(v *values) {
@@ -65,7 +68,7 @@ func (h *header) setStep(v *values) {
 	position, tag := v.count(), v.word()
 	step := data.NewStep(tag)
 	switch last := len(s.Columns) - 1; {
-	case last != len(s.Transform) || s.Columns[last].Position != position || !h.described[position]:
+	case last != len(s.Transform) || s.Columns[last].Position != position || h.described[position] == "":
 		v.fail(fmt.Errorf("%w and its cells, once", errMisplaced))
 	case step == nil:
 		v.fail(fmt.Errorf("the step %q is unknown; use a newer alsvm", tag))

@@ -9,7 +9,7 @@ import (
 )
 
 func TestALostOrDoubledHeaderLineIsRefused(t *testing.T) {
-	for _, name := range []string{"iris-1.model", "shop-1.model", "parcels-2.model"} {
+	for _, name := range []string{"iris-1.model", "shop-1.model", "parcels-2.model", "visits-3.model"} {
 		lines := slices.Collect(strings.Lines(formatSample(t, name)))
 		for i, line := range lines[:slices.Index(lines, "SV\n")+1] {
 			if _, err := models.Read(strings.NewReader(strings.Join(slices.Insert(slices.Clone(lines), i, line), ""))); err == nil {

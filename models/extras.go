@@ -62,7 +62,7 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 		}
 	}
 	if s := m.Scaling; s != nil {
-		lines = fmt.Appendf(lines, "scale_to %v %v\n", s.To.Min, s.To.Max)
+		lines = fmt.Appendf(lines, "scale_to %v %v %d\n", s.To.Min, s.To.Max, len(s.Features))
 		for _, f := range s.Features {
 			lines = fmt.Appendf(lines, "scale %d %v %v", f.Index, f.Min, f.Max)
 			if f.Edges != (data.Interval{}) {
@@ -202,6 +202,9 @@ func (h *header) setValues(key string, v *values) error {
 		}
 	case "scale_to":
 		m.Scaling = &data.Scaling{To: v.interval()}
+		if !v.ended() {
+			h.scales = v.count()
+		}
 	default:
 		f := data.FeatureRange{Index: int32(v.count()), Interval: v.interval()}
 		if !v.ended() {

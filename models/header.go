@@ -19,13 +19,14 @@ type header struct {
 	model            *Model
 	classes, vectors int
 	seen             map[string]bool
+	scales           int // the lines that scale_to announces, if it does
 	format           int
-	described        map[int]bool // the columns, by position, that have a line for their cells
+	described        map[int]string // by position: the last block on a column's cells
 }
 
 // readHeader reads up to and including the line "SV".
 func readHeader(source *text.Reader) (*header, error) {
-	h := &header{model: new(Model), seen: map[string]bool{}, described: map[int]bool{}}
+	h := &header{model: new(Model), seen: map[string]bool{}, described: map[int]string{}}
 	for {
 		line, more, err := source.LinePart()
 		if key, numbers, _ := bytes.Cut(line, []byte{' '}); h.list(string(key)) != nil {
@@ -204,8 +205,11 @@ func (h *header) check() error {
 			return fmt.Errorf("the header lacks %s", key)
 		}
 	}
-	if m.Schema != nil && !h.described[m.Schema.Label.Position] {
+	if m.Schema != nil && h.described[m.Schema.Label.Position] == "" {
 		return errors.New("the header lacks the cells of label_column")
+	}
+	if h.scales > 0 && h.scales != len(m.Scaling.Features) {
+		return fmt.Errorf("scale_to announces %d scale lines, but the header has %d", h.scales, len(m.Scaling.Features))
 	}
 	if h.classes != m.classes() {
 		return fmt.Errorf("nr_class is %d, but the type and labels make it %d", h.classes, m.classes())

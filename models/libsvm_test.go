@@ -22,7 +22,7 @@ func TestAModelThatLIBSVMWouldMispredictWithIsMarked(t *testing.T) {
 			t.Errorf("error %v, want %q, for\n%s", err, want, content)
 		}
 		if want != "" {
-			file = "alsvm_format 2\n" + content
+			file = "alsvm_format 3\n" + content
 		}
 		if got := written(t, m); got != file || written(t, read(t, got).Plain()) != file {
 			t.Errorf("wrote\n%s\nwant\n%s", got, file)

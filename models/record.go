@@ -36,7 +36,8 @@ func (m *Model) PredictRecord(record map[string]string) (label float64, name str
 	}
 	row := r.rows.Get().(*data.Row)
 	defer r.rows.Put(row)
-	*row, err = r.encoder.AppendRow(data.Row{Indices: row.Indices[:0], Values: row.Values[:0]}, record)
+	row.Indices, row.Values = row.Indices[:0], row.Values[:0]
+	err = r.encoder.AppendRow(row, record)
 	if err == nil {
 		label, err = m.Predict(*row)
 	}

@@ -5,6 +5,8 @@ import (
 	"encoding/csv"
 	"math"
 	"os"
+	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -68,14 +70,15 @@ func TestASavedModelOfFormat2PredictsTheSame(t *testing.T) {
 	}
 	group.Wait()
 	var file bytes.Buffer
-	if err := m.Write(&file); err != nil || file.String() != formatSample(t, "parcels-2.model") {
+	err = m.Write(&file)
+	if again := read(t, file.String()); err != nil || !reflect.DeepEqual(again.Schema, m.Schema) || !slices.Equal(again.Scaling.Features, m.Scaling.Features) {
 		t.Errorf("the model is not whole when written again: %v", err)
 	}
 }
 
 func TestFaultsOfFormat2(t *testing.T) {
 	for _, c := range [][3]string{
-		{"alsvm_format 2", "alsvm_format 3", "use a newer one"},
+		{"alsvm_format 2", "alsvm_format 4", "use a newer one"},
 		{"dates \"dmy\"", "dates \"myd\"", "unknown order"},
 		{"notation 3", "notation 2", "must follow its column"},
 		{"accounting", "roman", "must be dates, unit or accounting"},
@@ -85,6 +88,36 @@ func TestFaultsOfFormat2(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s: %v", c[1], err)
 		}
+	}
+}
+
+func TestFormat3(t *testing.T) {
+	saved := formatSample(t, "visits-3.model")
+	if written(t, read(t, saved)) != saved {
+		t.Error("the model is not whole when written again")
+	}
+	for _, c := range [][3]string{
+		{"step 2 time", "step 2 season", `the step "season" is unknown`},
+		{"step 2 time", "step 3 time", "must follow its column"},
+		{`"hour":true`, `"minute":true`, "unknown field"},
+		{`"kind":"time"`, `"kind":"number"`, "does not suit"},
+		{`"kind":"time"`, `"kind":"colour"`, "kind of column"},
+		{`"count":3`, `"count":4`, "does not suit"},
+	} {
+		_, err := models.Read(strings.NewReader(strings.Replace(saved, c[0], c[1], 1)))
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%s: %v", c[1], err)
+		}
+	}
+}
+
+func TestCategoriesCannotDisturbATerminal(t *testing.T) {
+	m := read(t, formatSample(t, "visits-3.model"))
+	at := slices.IndexFunc(m.Schema.Columns, func(c data.Column) bool { return c.Kind == data.Category })
+	m.Schema.Columns[at].Categories[0] = "\x1b\u009b\u202e\U000e0001 # \"\n"
+	file := written(t, m)
+	if strings.ContainsAny(file, "\x1b\u009b\u202e\U000e0001") || !reflect.DeepEqual(read(t, file).Schema, m.Schema) {
+		t.Errorf("wrote %q", file)
 	}
 }
 

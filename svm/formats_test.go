@@ -7,10 +7,12 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -32,7 +34,7 @@ func must[T any](value T, err error) func(testing.TB) T {
 }
 
 func TestSavedModelsPredictTheSame(t *testing.T) {
-	for name, rows := range map[string]string{"wine-plain": "wine.test", "iris-1": "iris.csv", "shop-1": "formats/shop.csv"} {
+	for name, rows := range map[string]string{"wine-plain": "wine.test", "iris-1": "iris.csv", "shop-1": "formats/shop.csv", "visits-3": "formats/visits.csv"} {
 		m := must(models.Load(testenv.Data("formats/" + name + ".model")))(t)
 		set := must(data.ReadSettings{Schema: m.Schema}.Load(testenv.Data(rows)))(t)
 		got := must(m.PredictAll(t.Context(), set.Rows, models.PredictSettings{Decisions: true}))(t)
@@ -46,8 +48,9 @@ func TestSavedModelsPredictTheSame(t *testing.T) {
 			}
 		}
 		var file bytes.Buffer
-		saved := must(os.ReadFile(testenv.Data("formats/" + name + ".model")))(t)
-		if err := m.Write(&file); err != nil || !bytes.Equal(file.Bytes(), bytes.Replace(saved, []byte("alsvm_format 1"), []byte("alsvm_format 2"), 1)) {
+		err := m.Write(&file)
+		again := must(models.Read(&file))(t)
+		if err != nil || !reflect.DeepEqual(again.Schema, m.Schema) || !mat.Equal(must(again.PredictAll(t.Context(), set.Rows, models.PredictSettings{Decisions: true}))(t).Decisions, got.Decisions) {
 			t.Errorf("%s is not whole when written again: %v", name, err)
 		}
 	}

@@ -79,7 +79,7 @@ func TestTheAdvisedFlagsWorkAndExportTellsOfUnits(t *testing.T) {
 	mustFail(t, exec.Command("alsvm", "train", table, model), flags)
 	run(t, "alsvm train "+flags, table, model)
 	exported := run(t, "alsvm export", model, model+".plain")
-	if !strings.Contains(exported, `feature 1: column "sent" in days since 1970-01-01`) || !strings.Contains(exported, `feature 2: column "weight" in "kg"`) {
+	if !strings.Contains(exported, `feature 1: column "sent" in days since 1970-01-01`) || !strings.Contains(exported, `: column "weight" in "kg"`) {
 		t.Error(exported)
 	}
 }

@@ -27,7 +27,7 @@ func newDateFormat(pattern string) (dateFormat, error) {
 		return f, fmt.Errorf("the date format is longer than the limit of %d bytes", mostPatternBytes)
 	}
 	var layout strings.Builder
-	quoted := false
+	quoted, hasDate := false, false
 	for rest := pattern; rest != ""; {
 		run := rest[:1]
 		switch c := run[0]; {
@@ -46,9 +46,13 @@ func newDateFormat(pattern string) (dateFormat, error) {
 			if strings.ContainsAny(run, "Hhms") {
 				f.output = time.DateTime + ".999"
 			}
+			hasDate = hasDate || strings.ContainsAny(run, "yMd")
 			layout.WriteString(field)
 		}
 		rest = rest[len(run):]
+	}
+	if !hasDate {
+		f.output = time.TimeOnly + ".999"
 	}
 	f.layout = layout.String()
 	return f, nil

@@ -49,6 +49,7 @@ func OtherMark(mark byte) byte { return '.' + ',' - mark }
 
 // readings returns what a cell means with a decimal point, and with a decimal comma.
 func readings(cell string) (values [2]float64, errs [2]error) {
+	cell = strings.Map(narrow, cell)
 	isCode := strings.ContainsAny(cell, "xX") // more likely than hexadecimal
 	if isCode || !strings.ContainsAny(cell, "0123456789") && !strings.EqualFold(strings.TrimLeft(cell, "+-"), "inf") {
 		return values, [2]error{text.ErrNotNumber, text.ErrNotNumber}
@@ -65,6 +66,14 @@ func readings(cell string) (values [2]float64, errs [2]error) {
 		}
 	}
 	return values, errs
+}
+
+// narrow maps the full-width digits and signs of East Asian keyboards to ASCII's.
+func narrow(r rune) rune {
+	if r >= '！' && r <= '９' {
+		return r - '！' + '!'
+	}
+	return r
 }
 
 // MayBeThousands reports whether plain digits end in a point and three more.
