@@ -17,7 +17,7 @@ const maxCategories = 2000
 func (r *inference) listCategories(s *survey) {
 	cells := r.spellings(s.at(), math.MaxInt)
 	s.Column, s.categories = r.column(s.at()), cells
-	s.Kind, s.values = r.kindOfWords(s), make(map[token]float64, len(cells))
+	s.Kind, s.codes = r.kindOfWords(s), map[token]float64{}
 	keyOf := func(value string) string { return value }
 	switch {
 	case s.Kind == Text || len(cells) > 2*maxCategories || r.isDeclaredText(s.at()):
@@ -38,7 +38,11 @@ func (r *inference) listCategories(s *survey) {
 		places[keyOf(c.text)] = i + 1
 	}
 	for _, c := range cells {
-		s.values[c.token] = float64(places[keyOf(c.text)])
+		if code := float64(places[keyOf(c.text)]); c.token.isWord() {
+			s.values[c.token.digits()] = code
+		} else {
+			s.codes[c.token] = code
+		}
 	}
 }
 

@@ -85,7 +85,7 @@ func (r *inference) settle(s *survey) {
 	case r.isDeclaredText(s.at()):
 		r.listCategories(s)
 	case r.declared != nil && !r.declared[s.at()].Kind.isWords():
-		s.Kind = r.declared[s.at()].Kind
+		s.Kind, s.isDeclared = r.declared[s.at()].Kind, true
 		if s.Kind == Time {
 			s.Dates, s.Century = cmp.Or(r.settings.Dates, cell.Unsettled), cell.POSIXCentury
 		}
@@ -155,7 +155,7 @@ func (r *inference) refuseWord(s *survey) {
 		r.refuse(s, "", err)
 	}
 	for _, word := range s.texts { // so that their rows are not reported again
-		s.values[word.token] = 0
+		s.values[word.token.digits()] = 0
 	}
 }
 
@@ -231,7 +231,7 @@ func (r *inference) frame(surveys []survey) (*Frame, error) {
 	for at := range surveys {
 		s := &surveys[at]
 		f.columns, f.words = append(f.columns, s.Column), append(f.words, convert(s.categories, func(c sighting) string { return c.text }))
-		if _, isWord := s.values[0]; isWord || s.Kind != Number && s.value(0) != 0 {
+		if s.value(0) != 0 {
 			zeros = append(zeros, int32(s.Position))
 		}
 	}

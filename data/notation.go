@@ -2,7 +2,6 @@ package data
 
 import (
 	"errors"
-	"maps"
 	"slices"
 
 	"github.com/alfpgm/alsvm/data/diag"
@@ -39,7 +38,7 @@ func (s *survey) readAs(c Column) survey {
 	if c.Kind != Number { // among which a plain number is a slip
 		read.words, read.numberTally, read.fault = s.numbers, numberTally{}, nil
 	}
-	read.values, read.written = maps.Clone(s.values), slices.Clip(s.written)
+	read.values, read.written = slices.Clone(s.values), slices.Clip(s.written)
 	for _, word := range s.texts {
 		value, err := c.Kind.rules().read(&c, word.text, c.decimalMark())
 		if errors.Is(err, cell.ErrAmbiguous) {
@@ -48,7 +47,10 @@ func (s *survey) readAs(c Column) survey {
 			read.words, read.texts = read.words+word.count, append(read.texts, word)
 			continue
 		}
-		read.values[word.token], read.written = value, append(read.written, word)
+		read.values[word.token.digits()] = value
+		if c.Kind == Number {
+			read.written = append(read.written, word)
+		}
 		read.addNumber(value, word.line, word.count)
 	}
 	return read
@@ -172,7 +174,7 @@ func (r *inference) findSign(s *survey) {
 		case s.Sign == "" || sign == s.Sign:
 			s.Sign = sign
 			first.add(word)
-			if s.values[word.token] != 0 {
+			if s.value(word.token) != 0 {
 				signed += word.count
 			}
 		default:

@@ -17,6 +17,7 @@ const fewNumbers = 10
 // A survey is what one column holds, and how it is read as far as that has been decided.
 type survey struct {
 	Column
+	isDeclared bool // its kind, by a frame
 	numberTally
 	words    int
 	texts    []sighting // the different words
@@ -25,7 +26,8 @@ type survey struct {
 	unusable sighting // numbers, such as infinity
 	fault    error    // of the first of those
 
-	values     map[token]float64 // of the words, or of all cells if they are kept as words; one that is absent is missing
+	values     []float64         // of the words, by their places; NaN for one that is missing
+	codes      map[token]float64 // of the other cells, in a column that is kept as words
 	categories []sighting        // of a column that is kept as words
 }
 
@@ -40,13 +42,16 @@ func (s *survey) areFew(cells int) bool {
 
 // value returns a cell as a frame holds it.
 func (s *survey) value(t token) float64 {
-	value, found := 0.0, true
-	if t.isWord() || s.categories != nil {
-		value, found = s.values[t]
-	} else { // a plain number is no date or duration, unless a frame says so
-		value, found = t.number(s.decimalMark()), s.Kind == Number || len(s.written) == 0
+	value := math.NaN()
+	switch {
+	case t.isWord():
+		value = s.values[t.digits()]
+	case s.codes != nil:
+		value = s.codes[t]
+	case s.Kind == Number || s.isDeclared: // in a file, a plain number is no date or duration
+		value = t.number(s.decimalMark())
 	}
-	if !found || value == s.Sentinel && value != 0 {
+	if value == s.Sentinel && value != 0 {
 		return math.NaN()
 	}
 	return value
@@ -83,7 +88,7 @@ func (r *inference) survey() []survey {
 	surveys, words, stored := make([]survey, r.Width), make([][]sighting, r.Width), make([]int, r.Width)
 	for at := range surveys {
 		s := &surveys[at]
-		s.Column, s.values, words[at] = r.column(at), map[token]float64{}, make([]sighting, len(r.words[at].texts))
+		s.Column, s.values, words[at] = r.column(at), slices.Repeat([]float64{math.NaN()}, len(r.words[at].texts)), make([]sighting, len(r.words[at].texts))
 		s.integers, s.mayRepeat = map[float64]bool{}, namesAnIdentifier(s.Name)
 		if r.marks[at] != 0 {
 			s.Decimal = string(r.marks[at])
@@ -107,6 +112,7 @@ func (r *inference) survey() []survey {
 		if zeros := len(r.rows) - stored[at]; zeros > 0 {
 			surveys[at].addNumber(0, 0, zeros)
 		}
+		surveys[at].texts = words[at][:0]
 		for _, word := range words[at] {
 			if word.count > 0 {
 				r.classify(&surveys[at], word)
@@ -152,7 +158,7 @@ func (r *inference) classify(s *survey, word sighting) {
 	if err != nil {
 		s.addUnusable(word, err)
 	}
-	s.values[word.token], s.written = value, append(s.written, word)
+	s.values[word.token.digits()], s.written = value, append(s.written, word)
 	s.addNumber(value, word.line, word.count)
 }
 

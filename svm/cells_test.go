@@ -29,7 +29,7 @@ func TestAutoLearnsFromEachKindOfCell(t *testing.T) {
 			at := time.Unix(1.7e9+int64(u*1.5e7), 0).UTC()
 			return at.Format(time.DateTime), at.Weekday()%6 != 0 && at.Hour() >= 8 && at.Hour() < 18
 		}},
-		"postcodes":           {200, 1, func(_ int, u float64) (string, any) { return fmt.Sprintf("%05d", 713*int(20*u)), int(20*u)%2 == 0 }},
+		"postcodes":           {400, 1, func(_ int, u float64) (string, any) { return fmt.Sprintf("%05d", 713*int(20*u)), int(20*u)%2 == 0 }},
 		"genotypes":           {60, 1, func(i int, _ float64) (string, any) { return []string{"AA", "Aa", "aa"}[i%3], i%3 == 1 }},
 		"whole-number target": {300, 0.99, func(_ int, u float64) (string, any) { return fmt.Sprintf("%.1f", 42*u), int(42*u) + int(1e4*u)%2 }},
 	} {

@@ -43,6 +43,9 @@ func TestSavedModelsPredictTheSame(t *testing.T) {
 			t.Fatalf("%s: %d rows for %d", name, len(set.Rows), len(want.Rows))
 		}
 		for i, row := range want.Rows {
+			if len(m.Rho) == 1 { // a file of one column has only labels
+				row.Values = want.Labels[i : i+1]
+			}
 			if !floats.EqualApprox(got.Decisions.RawRowView(i), row.Values, 1e-10) {
 				t.Fatalf("%s, row %d: %v, and once %v", name, i, got.Decisions.RawRowView(i), row.Values)
 			}

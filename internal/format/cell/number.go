@@ -81,6 +81,9 @@ func MayBeThousands(digits string) bool { return len(digits) > 4 && digits[len(d
 
 // Number reads a cell. The decimal mark, which is 0 if it is not known, settles only a cell that makes sense with either.
 func Number(cell string, mark byte) (float64, error) {
+	if strings.IndexByte(cell, ':') >= 0 || strings.IndexByte(cell, '/') >= 0 { // spares a column of dates the rest
+		return 0, text.ErrNotNumber
+	}
 	if mark == '.' || !MayBeThousands(cell) {
 		if value, end, ok := text.ScanDecimal([]byte(cell), 0); ok && end == len(cell) {
 			return value, nil
