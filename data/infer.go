@@ -205,7 +205,7 @@ func (r *inference) checkCells(surveys []survey) {
 		if !s.Kind.isWords() && s.words > 0 {
 			r.note(strayWord, at, r.firstStray(s))
 		}
-		if s.missing.count > 0 && !(r.settings.Tidy && s.Kind.isWords()) {
+		if s.missing.count > 0 && (!r.settings.Tidy || !s.Kind.isWords()) {
 			gaps = append(gaps, s.Column)
 			r.note(filledCell, at, s.missing)
 		}

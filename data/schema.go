@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
@@ -45,7 +46,7 @@ func (s *Schema) Validate() error {
 	if slices.ContainsFunc(s.Unused, func(c Column) bool { return c.Position < 1 || c.Position > s.Width }) {
 		return errors.New("an unused column lies outside the table")
 	}
-	if len(s.Transform) != len(s.Columns) || slices.Contains(s.Transform, nil) {
+	if !s.hasSteps() {
 		return fmt.Errorf("%d columns need as many steps", len(s.Columns))
 	}
 	last := 0
@@ -58,11 +59,15 @@ func (s *Schema) Validate() error {
 		if err := c.validate(); err != nil {
 			return err
 		}
-		if !s.Transform[i].suits(c) {
+		if c.Kind.rules().fit == nil || !s.Transform[i].suits(c) {
 			return fmt.Errorf("the step %q does not suit column %v", s.Transform[i].Tag(), c)
 		}
 	}
 	return s.Label.validate()
+}
+
+func (s *Schema) hasSteps() bool {
+	return len(s.Transform) == len(s.Columns) && !slices.ContainsFunc(s.Transform, func(step Step) bool { return argument.NotNil("step", step) != nil })
 }
 
 // LabelName returns a label's text in the table, or else its digits. The schema may be nil.
@@ -80,8 +85,11 @@ func (s *Schema) LabelName(label float64) string {
 
 // Features lists the features from the first on. The schema may be nil.
 func (s *Schema) Features() (features []Feature) {
-	for i := 0; s != nil && i < min(len(s.Columns), len(s.Transform)) && s.Transform[i] != nil; i++ {
-		for _, f := range s.Transform[i].features(&s.Columns[i]) {
+	if s == nil || !s.hasSteps() {
+		return nil
+	}
+	for i, step := range s.Transform {
+		for _, f := range step.features(&s.Columns[i]) {
 			f.Column = &s.Columns[i]
 			features = append(features, f)
 		}

@@ -92,7 +92,8 @@ func caseMatters(texts []sighting) bool {
 	isOther := func(s sighting) bool { return !strings.EqualFold(s.text, texts[0].text) }
 	isUnpaired := func(s sighting) bool {
 		letters := strings.ToLower(s.text)
-		for ; len(letters) >= 2 && letters[0] == letters[1]; letters = letters[2:] {
+		for len(letters) >= 2 && letters[0] == letters[1] {
+			letters = letters[2:]
 		}
 		return letters != ""
 	}

@@ -139,7 +139,8 @@ func (r *inference) isMissing(at int, word string) bool {
 	if r.isDeclaredText(at) {
 		return word == "" || word == "?" && r.roles[at] != categorical && r.declared == nil
 	}
-	return table.IsMissing(word) && !(word == "NA" && at == r.label && r.classNA)
+	isClass := word == "NA" && at == r.label && r.classNA
+	return table.IsMissing(word) && !isClass
 }
 
 func (r *inference) classify(s *survey, word sighting) {

@@ -67,10 +67,10 @@ type sample struct {
 	words          []string // Cell.Text is words[Cell.Number−1]
 }
 
-// placesIn returns the index that each of the columns has in the frame's rows.
+// placesIn returns the index that each of the columns has in the frame's rows. They are too few if it is of another table.
 func (s *Schema) placesIn(f *Frame) (indices []int32) {
 	for i, c := range f.columns {
-		if n := len(indices); n < len(s.Columns) && s.Columns[n].Position == c.Position {
+		if n := len(indices); n < len(s.Columns) && s.Columns[n].Position == c.Position && s.Columns[n].Kind == c.Kind && len(s.Columns[n].Categories) == len(c.Categories) {
 			indices = append(indices, int32(i+1))
 		}
 	}

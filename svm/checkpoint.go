@@ -32,7 +32,7 @@ func (s Settings) checkpointed(ctx context.Context, set *data.Set, call string, 
 	if s.tuned {
 		stage = 1
 	}
-	identity := checkpoint.Identity{Data: allReduceHash(ctx, fingerprint(set)), Settings: append([]string{call}, s.describe()...)}
+	identity := checkpoint.Identity{Data: allReduceHash(ctx, fingerprint(set)+s.farCells(set)), Settings: append([]string{call}, s.describe()...)}
 	if s.KernelFunc != nil {
 		identity.Settings = append(identity.Settings, describeFunction(s.KernelFunc, set.Rows))
 	}
@@ -87,6 +87,20 @@ func fingerprint(set *data.Set) (sum uint64) {
 		sum += high ^ low
 	}
 	return sum
+}
+
+// farCells counts those of a table that its scaling moves to an edge, which makes its rows other rows.
+func (s Settings) farCells(set *data.Set) (count uint64) {
+	if set.Schema == nil {
+		return 0
+	}
+	scaling := s.Scale.Fit(set)
+	for _, row := range set.Rows {
+		for range scaling.Beyond(row) {
+			count++
+		}
+	}
+	return count
 }
 
 // A journal is a copy of a dual's variables, which a checkpoint can read while the solver runs.
