@@ -80,7 +80,7 @@ func dataCalls(set *data.Set, path string) []call {
 		with(data.Load, path), with(data.ReadSettings.Load, data.ReadSettings{}, path), reading(data.Read, table), reading(data.ReadWeights, "1\n"), reading(data.ReadScaling, "x\n0 1\n"),
 		reading(data.ReadSettings.Read, table, read), reading(data.ReadSettings.Read, "1,sun\n", read), reading(data.ReadSettings.NewReader, table, read),
 		{(*data.Reader).Next, func() []any { return []any{must(read.NewReader(strings.NewReader(table)))} }},
-		with(data.NewRecordEncoder, set.Schema), with((*data.RecordEncoder).AppendRow, must(data.NewRecordEncoder(set.Schema)), data.Row{}, map[string]string{"x": "1", "sky": "sun"}),
+		with(data.NewRecordEncoder, set.Schema), with((*data.RecordEncoder).AppendRow, must(data.NewRecordEncoder(set.Schema)), new(data.Row), map[string]string{"x": "1", "sky": "sun"}),
 		with((*data.RowError).Error, fault), with((*data.RowError).Unwrap, fault), with((*data.TableError).Error, &data.TableError{Problems: []*diag.Message{diag.New("a", "a"), diag.New("b", "b")}}),
 		with((*data.TableError).Unwrap, &data.TableError{Problems: []*diag.Message{diag.New("a", "a")}}),
 		with(data.ScaleMethod.String, data.ScaleMixed), with(data.ScaleMethod.Fit, data.ScaleMixed, set), with(data.ScaleMethod.Fit, data.ScaleDefault, set), with(data.FitScaling, set, scaling.To),
@@ -88,6 +88,10 @@ func dataCalls(set *data.Set, path string) []call {
 		with((*data.Scaling).Keeps, scaling, int32(1)), with((*data.Scaling).Label, scaling, 1.0), with((*data.Scaling).Write, scaling, new(bytes.Buffer)),
 		with((*data.Schema).Validate, set.Schema), with((*data.Schema).FeatureName, set.Schema, int32(1)), with((*data.Schema).FeatureNames, set.Schema), with((*data.Schema).LabelName, set.Schema, 1.0),
 		with((*data.Set).Validate, set), with((*data.Set).Locate, set, fault), with((*data.Set).Locate, set, &data.RowError{Row: -1}), with((*data.Set).Subset, set, []int{0, 5}),
+		with(data.NewFrame, data.Numbers("a", []float64{1})), with(data.ReadSettings.FromFrame, data.ReadSettings{}, set.Frame), with(data.ReadSettings.FromFrame, read, set.Frame),
+		with((*data.Frame).Cell, set.Frame, 9, -1), with((*data.Frame).Line, set.Frame, 9), with((*data.Frame).Len, set.Frame), with((*data.Frame).Columns, set.Frame),
+		with((*data.Set).Split, set, []int{0, 1}, []int{5}), with((*data.Schema).Features, set.Schema), with(data.Feature.String, set.Schema.Features()[0]), with((*data.Scaling).Beyond, scaling, row),
+		with(data.NewStep, "time"), with(data.Kind.String, data.Time), with(data.Kind.MarshalText, data.Time), with((*data.Kind).UnmarshalText, new(data.Kind), []byte("time")),
 		with((*data.Set).Weight, set, 5), with((*data.Set).Write, set, new(bytes.Buffer)),
 	}
 }
