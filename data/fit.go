@@ -82,7 +82,7 @@ func edgesOfFeatures(rows []Row, features []Feature) map[int32]Interval {
 	}
 	edges := map[int32]Interval{}
 	for i, values := range byIndex(rows, measured) {
-		edges[measured[i]] = edgesOf(values, len(rows)-len(values))
+		edges[measured[i]] = edgesOf(values, max(len(rows)-len(values), 0))
 	}
 	return edges
 }

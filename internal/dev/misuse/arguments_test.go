@@ -18,6 +18,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sjwhitworth/golearn/base"
 	"gonum.org/v1/gonum/mat"
@@ -88,7 +89,9 @@ func dataCalls(set *data.Set, path string) []call {
 		with((*data.Scaling).Keeps, scaling, int32(1)), with((*data.Scaling).Label, scaling, 1.0), with((*data.Scaling).Write, scaling, new(bytes.Buffer)),
 		with((*data.Schema).Validate, set.Schema), with((*data.Schema).FeatureName, set.Schema, int32(1)), with((*data.Schema).FeatureNames, set.Schema), with((*data.Schema).LabelName, set.Schema, 1.0),
 		with((*data.Set).Validate, set), with((*data.Set).Locate, set, fault), with((*data.Set).Locate, set, &data.RowError{Row: -1}), with((*data.Set).Subset, set, []int{0, 5}),
-		with(data.NewFrame, data.Numbers("a", []float64{1})), with(data.ReadSettings.FromFrame, data.ReadSettings{}, set.Frame), with(data.ReadSettings.FromFrame, read, set.Frame),
+		with(data.Numbers, "a", []float64{1}), with(data.Categories, "a", []string{"u"}), with(data.Texts, "a", []string{"u"}), with(data.Booleans, "a", []bool{true}),
+		with(data.Times, "a", []time.Time{{}}), with(data.Durations, "a", []time.Duration{1}), with(data.NewFrame, []data.Series{data.Numbers("a", []float64{1})}),
+		with(data.ReadSettings.FromFrame, data.ReadSettings{}, set.Frame), with(data.ReadSettings.FromFrame, read, set.Frame),
 		with((*data.Frame).Cell, set.Frame, 9, -1), with((*data.Frame).Line, set.Frame, 9), with((*data.Frame).Len, set.Frame), with((*data.Frame).Columns, set.Frame),
 		with((*data.Set).Split, set, []int{0, 1}, []int{5}), with((*data.Schema).Features, set.Schema), with(data.Feature.String, set.Schema.Features()[0]), with((*data.Scaling).Beyond, scaling, row),
 		with(data.NewStep, "time"), with(data.Kind.String, data.Time), with(data.Kind.MarshalText, data.Time), with((*data.Kind).UnmarshalText, new(data.Kind), []byte("time")),

@@ -23,7 +23,7 @@ func TestAFaultWithoutAnErrorResultIsToldByTheNextCall(t *testing.T) {
 		"row 6, but the data set has 6":   train(set.Subset([]int{0, 2, 6, 4})),
 		"row -1":                          train(set.Subset([]int{-1}).Subset(nil)),
 		"1 weights for 6 rows":            train((&data.Set{Rows: set.Rows, Labels: set.Labels, Weights: []float64{1}}).Subset([]int{0})),
-		"schema: column \"x\"":            train(&data.Set{Rows: set.Rows, Labels: set.Labels, Schema: &data.Schema{Width: 2, Columns: []data.Column{{Name: "x", Position: 1}}}}),
+		"schema: 1 columns need":          train(&data.Set{Rows: set.Rows, Labels: set.Labels, Schema: &data.Schema{Width: 2, Columns: []data.Column{{Name: "x", Position: 1}}}}),
 		"be fitted: the data set has no":  apply(data.FitScaling(nil, data.Interval{Max: 1})),
 		"be fitted: the data set has 1 l": apply(data.ScaleStandard.Fit(&data.Set{Rows: set.Rows, Labels: []float64{1}})),
 		"unknown ScaleMethod(9)":          apply(data.ScaleMethod(9).Fit(set)),
