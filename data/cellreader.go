@@ -41,6 +41,9 @@ var errMissing = diag.New("missing-value", "the value is missing; %v fills such 
 // read returns a cell of column i.
 func (r *cellReader) read(i int, value string) (Cell, remark, error) {
 	c := &r.columns[i]
+	if value == "" && r.schema.Lenient && r.file.IsText != nil { // such a model may have ARFF's mark as a category
+		value = "?"
+	}
 	if place, known := r.categories[i].exact[value]; known {
 		return Cell{Number: float64(place + 1), Text: value}, unremarkable, nil
 	}
@@ -107,6 +110,10 @@ func (r *cellReader) number(c *Column, value string) (float64, remark, error) {
 	case errors.Is(err, errPercent): // its column may be fractions, or percentages without the sign
 		if c.Range == nil || max(-c.Range.Min, c.Range.Max) <= 1 || c.isNear(number) && !c.isNear(100*number) {
 			return number, unremarkable, nil
+		}
+	case c.Range == nil && c.Kind == Number && r.file.IsSheet(): // a sheet stores a time as a number of days
+		if days, parts, _ := cell.Duration(value); parts > 1 {
+			return days, unremarkable, nil
 		}
 	case c.Range != nil:
 		if forms := slices.DeleteFunc(otherForms(c, value, r.decimal), c.isFar); len(forms) == 1 && (c.Kind == Time || c.isNear(forms[0])) {

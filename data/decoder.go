@@ -33,6 +33,9 @@ func newDecoder(r *tableReader) (*decoder, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := d.checkFormulas(append(slices.Clone(d.sources), d.label)); err != nil {
+		return nil, err
+	}
 	s := *matched
 	s.Classes, s.FillMissing = slices.Clip(s.Classes), s.FillMissing || r.settings.FillMissing
 	d.schema, d.classes, d.cells, d.unseen = &s, s.vocabularyOf(s.Classes), newCellReader(&s, r.Table, r.settings), make([]sighting, len(s.Columns))
@@ -230,6 +233,7 @@ func (d *decoder) finish(b *batch) (_ *Set, err error) {
 		}
 	}
 	set.Schema, set.Lines = &schema, slices.Clone(set.Frame.lines)
+	set.Weights = d.TakeWeights(set.Lines)
 	set.Rows, err = schema.encode(set.Frame)
 	if err != nil {
 		return nil, err

@@ -12,29 +12,29 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/workbook"
 )
 
-// open returns a file's text, and whether it is that of a workbook's sheet.
-func (s ReadSettings) open(r io.Reader) (source *text.Reader, isSheet bool, err error) {
-	if decoded, ok := r.(*text.Reader); ok {
-		return decoded, false, nil
+// detect returns a file's text and the form of its table, whose delimiter is 0 for LIBSVM's format.
+func (s ReadSettings) detect(r io.Reader) (source *text.Reader, hints table.Hints, err error) {
+	hints = table.Hints{Decimal: s.Decimal, Header: s.Header, NoHeader: s.NoHeader, Names: s.names()}
+	source, isDecoded := r.(*text.Reader)
+	if !isDecoded {
+		file := bufio.NewReader(r)
+		if workbook.Begins(file) {
+			sheet, err := workbook.Decode(file, workbook.Request{Sheet: s.Sheet, ForTraining: s.Schema == nil, Warn: s.Warn})
+			hints.Delimiter, hints.Layout = table.Sheet, sheet.Layout
+			return text.NewPlainReader(bytes.NewReader(sheet.Lines)), hints, err
+		}
+		source, err = text.NewDataReader(file, s.Encoding)
 	}
-	file := bufio.NewReader(r)
-	if workbook.Begins(file) {
-		sheet, err := workbook.Decode(file, s.Warn)
-		return text.NewPlainReader(bytes.NewReader(sheet)), true, err
+	if err == nil {
+		hints.Delimiter, err = s.delimiterOf(source)
 	}
-	source, err = text.NewDataReader(file, s.Encoding)
-	return source, false, err
+	return source, hints, err
 }
 
-// detect returns a file's text and the delimiter of its table, which is 0 for LIBSVM's format.
-func (s ReadSettings) detect(r io.Reader) (*text.Reader, byte, error) {
-	source, isSheet, err := s.open(r)
-	if err != nil || isSheet {
-		return source, table.Sheet, err
-	}
+func (s ReadSettings) delimiterOf(source *text.Reader) (byte, error) {
 	head, err := source.Head()
 	if err != nil {
-		return nil, 0, err
+		return 0, err
 	}
 	delimiter := table.Delimiter(head)
 	switch {
@@ -43,7 +43,7 @@ func (s ReadSettings) detect(r io.Reader) (*text.Reader, byte, error) {
 	case delimiter == table.Spaces && s.Schema == nil && !bytes.ContainsAny(bytes.TrimSpace(head), "\r\n"):
 		delimiter = 0 // one line is too little to train on, and more likely LIBSVM's without its indices
 	}
-	return source, delimiter, nil
+	return delimiter, nil
 }
 
 // isOneColumn reports whether each line is the one cell that a model needs, though it may hold spaces.

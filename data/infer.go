@@ -14,6 +14,9 @@ import (
 
 // infer decides how the gathered cells are read, and returns the rows to learn from.
 func (r *inference) infer() (*Set, error) {
+	if err := r.checkFormulas(append(r.featureColumns(), r.label)); err != nil {
+		return nil, err
+	}
 	r.findMarks()
 	surveys, gathered := r.survey(), len(r.rows)
 	hasNumbers := slices.ContainsFunc(surveys, func(s survey) bool { return s.numbers > 0 })
@@ -39,6 +42,7 @@ func (r *inference) infer() (*Set, error) {
 		return nil, err
 	}
 	set := &Set{Schema: schema.fitTo(frame), Frame: frame, Labels: slices.Repeat([]float64{1}, frame.Len()), Lines: slices.Clone(frame.lines), Dropped: r.dropped, Skipped: gathered - frame.Len()}
+	set.Weights = r.TakeWeights(set.Lines)
 	for row := 0; row < frame.Len() && r.label >= 0; row++ {
 		set.Labels[row] = frame.Cell(row, r.label).Number
 	}
@@ -60,11 +64,20 @@ func (r *inference) chooseRows(surveys []survey) ([]survey, error) {
 		r.rows, r.lines = r.rows[:at], r.lines[:at]
 		surveys = r.survey()
 	}
+	if found := r.findSubtotals(surveys); found != nil {
+		r.tell(diag.New("totals", "line %d sums up a group of rows above it, so it is left out (such rows: %d)", r.lines[found[0]], len(found)))
+		r.removeRows(found)
+		surveys = r.survey()
+	}
+	apart := r.setAside(surveys)
 	if r.label < 0 {
 		return surveys, nil
 	}
 	if r.settings.Label == "" {
 		if err := r.chooseLabel(surveys); err != nil {
+			return nil, err
+		}
+		if err := r.checkGuess(&surveys[r.label], apart[r.label]); err != nil {
 			return nil, err
 		}
 	}

@@ -17,12 +17,16 @@ import (
 // Without Tidy it is the last, unless another is so named.
 func (r *inference) chooseLabel(surveys []survey) error {
 	hasX := slices.ContainsFunc(r.Names, func(name string) bool { return table.Fold(name) == "x" })
+	for r.label > 0 && (surveys[r.label].isSpacer() || r.roles[r.label] == ignored) {
+		r.label--
+	}
 	last, constant, named, best := -1, -1, -1, len(labelNames)
 	for at := range surveys {
 		s := &surveys[at]
 		switch {
 		case s.count() == 0 || r.roles[at] == ignored:
 			continue
+		case r.Layout.Hidden[at]:
 		case last < 0 || !r.cannotBeLabel(s):
 			last, constant = at, -1
 		case r.isOneValue(s):

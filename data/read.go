@@ -59,17 +59,17 @@ func (s ReadSettings) NewReader(r io.Reader) (*Reader, error) {
 	if s.Header && s.NoHeader || s.Decimal != 0 && s.Decimal != '.' && s.Decimal != ',' {
 		return nil, errors.New("the settings Header and NoHeader exclude each other, and Decimal is a point or a comma")
 	}
-	source, delimiter, err := s.detect(r)
+	source, hints, err := s.detect(r)
 	if err != nil {
 		return nil, err
 	}
-	if delimiter == 0 {
+	if hints.Delimiter == 0 {
 		if cmp.Or(s.Label, NoLabel) != NoLabel || len(s.Ignore)+len(s.Categorical)+len(s.Numeric) > 0 {
 			return nil, errors.New("columns were named, but the file is not a table with commas, semicolons, tabs or spaces")
 		}
 		return &Reader{format: sparseReader{source, "label"}}, nil
 	}
-	t, err := openTable(source, delimiter, s)
+	t, err := openTable(source, hints, s)
 	if err != nil {
 		return nil, err
 	}

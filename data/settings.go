@@ -29,6 +29,8 @@ type ReadSettings struct {
 	// Encoding is a text file's, by its name on the web, such as "windows-1252". By default
 	// it is UTF-8. A byte-order mark overrides it. Bytes that do not fit are an error.
 	Encoding string
+	// Sheet is a workbook's, by its name or its number from 1. By default it is the active one.
+	Sheet string
 
 	// Schema, if set, is a model's. Columns are then matched to it, by name if both have
 	// names, and the label may be absent. An empty one takes all columns as numbers.

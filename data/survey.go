@@ -137,7 +137,7 @@ func (r *inference) isDeclaredText(at int) bool {
 // isMissing lets "NA" be a category of a column that is declared to be text.
 func (r *inference) isMissing(at int, word string) bool {
 	if r.isDeclaredText(at) {
-		return word == "" || word == "?" && r.roles[at] != categorical && r.declared == nil
+		return word == "" || table.IsError(word) && r.declared == nil
 	}
 	isClass := word == "NA" && at == r.label && r.classNA
 	return table.IsMissing(word) && !isClass

@@ -10,6 +10,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/cell"
 	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/setting"
 )
 
 // A tableReader is what training and prediction share: a table, and the roles of its columns.
@@ -24,8 +25,8 @@ type tableReader struct {
 	written, stored int64 // cells so far
 }
 
-func openTable(source *text.Reader, delimiter byte, s ReadSettings) (format, error) {
-	t, err := table.Open(source, table.Hints{Delimiter: delimiter, Decimal: s.Decimal, Header: s.Header, NoHeader: s.NoHeader, Names: s.names()})
+func openTable(source *text.Reader, hints table.Hints, s ReadSettings) (format, error) {
+	t, err := table.Open(source, hints)
 	if err != nil {
 		return nil, err
 	}
@@ -50,6 +51,9 @@ func newTableReader(t *table.Table, s ReadSettings) (*tableReader, error) {
 		s.Decimal = t.Decimal()
 	}
 	r := &tableReader{Table: t, settings: s}
+	if n := len(t.Header); n > 1 {
+		r.tell(diag.New("header-rows", "lines %d to %d are read as one header; %v takes only the first", t.Header[0].Line, t.Header[n-1].Line, setting.Header))
+	}
 	if s.Schema == nil && s.Tidy || s.Schema != nil && s.Schema.Tidy {
 		r.renameDuplicates()
 	}

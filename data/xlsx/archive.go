@@ -3,13 +3,17 @@ package xlsx
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/memory"
@@ -34,79 +38,109 @@ func limit(most, fileBytes int) int {
 // A book is an open workbook.
 type book struct {
 	*excelize.File
-	fileBytes  int
-	dateStyles map[int]bool
-	from1904   bool
+	fileBytes int
+	displays  map[int]display // by style
+	from1904  bool
+
+	calculatesOnLoad bool // the workbook asks for that
+	omitsResults     bool // some formula has not even an empty one
 }
 
 func openBook(content []byte) (*book, error) {
 	if len(content) > mostFileBytes {
 		return nil, fmt.Errorf("the workbook is larger than the limit of %d MB; save the sheet as CSV", mostFileBytes>>20)
 	}
-	if err := checkArchive(content); err != nil {
+	b := &book{fileBytes: len(content)}
+	content, err := b.unpack(content)
+	if err != nil {
 		return nil, err
 	}
 	// With this limit for a part, excelize makes no temporary file, and needs no closing.
-	opened, err := excelize.OpenReader(bytes.NewReader(content), excelize.Options{RawCellValue: true, UnzipXMLSizeLimit: mostUnpackedBytes})
+	b.File, err = excelize.OpenReader(bytes.NewReader(content), excelize.Options{RawCellValue: true, UnzipXMLSizeLimit: mostUnpackedBytes})
 	if err != nil {
 		return nil, damaged(err)
 	}
-	opened.Pkg.Range(func(name, xml any) bool {
-		opened.Pkg.Store(name, joinSurrogates(xml.([]byte)))
-		return true
-	})
-	properties, err := opened.GetWorkbookProps()
+	properties, err := b.GetWorkbookProps()
 	if err != nil {
 		return nil, damaged(err)
 	}
-	return &book{opened, len(content), dateStyles(opened), properties.Date1904 != nil && *properties.Date1904}, nil
+	b.displays, b.from1904 = displays(b.File), properties.Date1904 != nil && *properties.Date1904
+	calculation, err := b.GetCalcProps()
+	b.calculatesOnLoad = calculation.FullCalcOnLoad != nil && *calculation.FullCalcOnLoad
+	return b, err
 }
 
-// checkArchive refuses what is no workbook, passes a limit, or fails a checksum, which excelize does not look at.
-func checkArchive(content []byte) error {
+// openArchive refuses what is no workbook.
+func openArchive(content []byte) (*zip.Reader, error) {
 	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
 	if err != nil {
-		return fmt.Errorf("damaged workbook or zip archive: %s", err.Error())
+		return nil, fmt.Errorf("damaged workbook or zip archive: %s", err.Error())
 	}
 	has := func(prefix string) bool {
 		return slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.HasPrefix(part.Name, prefix) })
 	}
 	switch {
 	case has("xl/workbook.bin"):
-		return errors.New("this is an .xlsb workbook; save it as .xlsx or CSV")
+		return nil, errors.New("this is an .xlsb workbook; save it as .xlsx or CSV")
 	case has("content.xml"):
-		return errors.New("this is an OpenDocument file, such as an .ods workbook; save it as .xlsx or CSV")
+		return nil, errors.New("this is an OpenDocument file, such as an .ods workbook; save it as .xlsx or CSV")
 	case !has("xl/") && !has(`xl\`):
-		return errors.New("this is a zip archive and not a workbook; unpack the archive")
+		return nil, errors.New("this is a zip archive and not a workbook; unpack the archive")
 	}
+	return archive, nil
+}
+
+// unpack returns an archive of the same parts in a form that excelize reads. It refuses
+// one that passes a limit, or fails a checksum, which excelize does not look at.
+func (b *book) unpack(content []byte) ([]byte, error) {
+	archive, err := openArchive(content)
+	if err != nil {
+		return nil, err
+	}
+	var unpacked bytes.Buffer
+	w := zip.NewWriter(&unpacked)
 	mostBytes, size, cells := limit(mostUnpackedBytes, len(content)), 0, 0
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > uint64(mostBytes-size) { // package zip reads no more than that
-			return fmt.Errorf("the workbook unpacks to more than the limit of %d MB for its size; save the sheet as CSV", mostBytes>>20)
+			return nil, fmt.Errorf("the workbook unpacks to more than the limit of %d MB for its size; save the sheet as CSV", mostBytes>>20)
 		}
-		xml, err := readPart(part)
+		size += int(part.UncompressedSize64)
+		xml, err := copyPart(w, part)
 		count, inOrder := countCells(xml)
 		if err != nil {
-			return damaged(err)
+			return nil, damaged(err)
 		} else if !inOrder { // excelize would pass over some
-			return damaged(fmt.Errorf("the rows of %s are out of order", text.Quote(part.Name)))
+			return nil, damaged(fmt.Errorf("the rows of %s are out of order", text.Quote(part.Name)))
 		}
-		size, cells = size+len(xml), min(cells+count, mostCells+1)
+		cells, b.omitsResults = min(cells+count, mostCells+1), b.omitsResults || bytes.Contains(xml, []byte("</f></c>"))
 	}
 	if most := limit(mostCells, len(content)); cells > most {
-		return tooManyCells(most)
+		return nil, tooManyCells(most)
 	}
 	const bytesPerCell = 400 // excelize's, and their growing lists
-	return memory.Check(2*float64(size) + bytesPerCell*float64(cells))
+	err = cmp.Or(w.Close(), memory.Check(3*float64(size)+bytesPerCell*float64(cells)))
+	return unpacked.Bytes(), err
 }
 
-func readPart(part *zip.File) ([]byte, error) {
+var declaresUTF16 = regexp.MustCompile(`^<\?xml[^>]*(?i:utf-16)[^>]*>`)
+
+// copyPart stores a part unpacked, and returns it. The standard allows UTF-16, which package xml does not read.
+func copyPart(w *zip.Writer, part *zip.File) ([]byte, error) {
 	r, err := part.Open()
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close() //nolint:errcheck // it only reads memory
-	return io.ReadAll(r)
+	xml, err := io.ReadAll(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	if err != nil {
+		return nil, err
+	}
+	xml = joinSurrogates(xml[len(declaresUTF16.Find(xml)):])
+	stored, err := w.CreateHeader(&zip.FileHeader{Name: part.Name})
+	if err == nil {
+		_, err = stored.Write(xml)
+	}
+	return xml, err
 }
 
 // countCells adds up the last columns of a part's rows, since excelize fills each row up to there, even for a cell that is only formatted.

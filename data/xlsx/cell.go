@@ -2,6 +2,7 @@ package xlsx
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -17,9 +18,15 @@ func (s *sheet) cell(column, row int) (string, error) {
 		return "", err
 	}
 	stored, err := s.GetCellValue(s.name, place)
+	if err != nil {
+		return "", err
+	}
+	if lacksResult, err := s.noteFormula(column, row, place, stored); lacksResult || err != nil {
+		return "#N/A", err
+	}
 	value, notNumber := strconv.ParseFloat(stored, 64)
-	if err != nil || notNumber != nil {
-		return strings.TrimSpace(stored), err
+	if notNumber != nil {
+		return strings.TrimSpace(stored), nil
 	}
 	kind, err := s.GetCellType(s.name, place)
 	switch {
@@ -29,8 +36,11 @@ func (s *sheet) cell(column, row int) (string, error) {
 		return stored, err
 	}
 	style, err := s.GetCellStyle(s.name, place)
-	if s.dateStyles[style] && value >= 0 && value < endOfCalendar {
+	switch shown := s.displays[style]; {
+	case shown == asDate && value >= 0 && value < endOfCalendar:
 		return isoDate(value, s.from1904)
+	case shown == asClock && math.Abs(value) < endOfCalendar:
+		return clockText(value), err
 	}
 	return s.numberText(value, stored), err
 }

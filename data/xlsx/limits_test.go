@@ -60,7 +60,7 @@ func TestLimits(t *testing.T) {
 
 func TestBlanksAreNoPartOfATable(t *testing.T) {
 	file := bytes.NewReader(withRows(t, "", `<row><c><v>1</v></c><c r="XFD1" t="str"><v> </v></c></row>`))
-	if got, err := decode(file, nil); err != nil || string(got) != "1\n" {
+	if got, err := linesOf(file); err != nil || string(got) != "1\n" {
 		t.Errorf("got %q, %v", got, err)
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/format/workbook"
 )
 
 // pack makes an archive of names and contents in turn.
@@ -43,7 +44,7 @@ const (
 	relationSpace = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 )
 
-// withSheets makes a workbook of sheets' attributes and rows in turn. Its styles 1 to 4 are two decimals, a date, a custom date and a duration.
+// withSheets makes a workbook of sheets' attributes and rows in turn. Its styles 1 to 5 are two decimals, a date, a custom date, a duration and a time.
 func withSheets(t testing.TB, properties string, sheets ...string) []byte {
 	t.Helper()
 	return pack(t, partsOf(properties, sheets...)...)
@@ -66,12 +67,17 @@ func partsOf(properties string, sheets ...string) []string {
 		"xl/workbook.xml", `<workbook `+mainSpace+` xmlns:r="`+relationSpace+`">`+properties+`<sheets>`+listed+`</sheets></workbook>`,
 		"xl/sharedStrings.xml", `<sst `+mainSpace+`><si><t>plain</t></si><si><r><rPr><b/></rPr><t>two </t></r><r><t>runs</t></r><rPh><t>sound</t></rPh></si></sst>`,
 		"xl/styles.xml", `<styleSheet `+mainSpace+`><numFmts><numFmt numFmtId="164" formatCode="[$-407]d\.m\.yy"/><numFmt numFmtId="165" formatCode="[h]:mm &quot;day&quot;"/></numFmts>`+
-			`<cellXfs><xf numFmtId="0"/><xf numFmtId="2"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`)
+			`<cellXfs><xf numFmtId="0"/><xf numFmtId="2"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="21"/></cellXfs></styleSheet>`)
 }
 
 func withRows(t testing.TB, properties, rows string) []byte {
 	t.Helper()
 	return withSheets(t, properties, `name="S"`, rows)
+}
+
+func linesOf(file io.Reader) ([]byte, error) {
+	sheet, err := decode(file, workbook.Request{Warn: func(*diag.Message) {}})
+	return sheet.Lines, err
 }
 
 func typed(s string) string { return `<c t="inlineStr"><is><t>` + s + `</t></is></c>` }
@@ -83,7 +89,13 @@ func TestCells(t *testing.T) {
 		`<c s="2"><v>45000</v></c>`:                      "2023-03-15",
 		`<c s="2"><v>1</v></c>`:                          "1900-01-01",
 		`<c s="3"><v>45000.75</v></c>`:                   "2023-03-15 18:00:00",
-		`<c s="4"><v>1.5</v></c>`:                        "1.5",
+		`<c s="4"><v>1.5</v></c>`:                        "36:00:00",
+		`<c s="4"><v>-0.0625</v></c>`:                    "-01:30:00",
+		`<c s="5"><v>0.4611111111111111</v></c>`:         "11:04:00",
+		`<c s="5"><v>0.99999999999999</v></c>`:           "24:00:00",
+		`<c s="5" t="d"><v>00:15:00</v></c>`:             "00:15:00",
+		`<c s="3"><v>45292.37500023148</v></c>`:          "2024-01-01 09:00:00.02",
+		`<c s="3"><v>45292.9999999999</v></c>`:           "2024-01-02",
 		`<c t="s"><v>1</v></c>`:                          "two runs",
 		`<c t="str" s="2"><f>A1</f><v>1.50</v></c>`:      "1.50",
 		`<c t="d" s="2"><v>2023-03-15T18:00:00Z</v></c>`: "2023-03-15T18:00:00Z",
@@ -97,18 +109,18 @@ func TestCells(t *testing.T) {
 		`<c s="2" t="inlineStr"><is><t>007</t></is></c>`: "007",
 		`<c t="inlineStr"><is><t>"a&#10;b</t></is></c>`:  "\"a\x1eb",
 	} {
-		got, err := decode(bytes.NewReader(withRows(t, "", `<row r="2">`+cell+`</row>`)), nil)
+		got, err := linesOf(bytes.NewReader(withRows(t, "", `<row r="2">`+cell+`</row>`)))
 		if err != nil || string(got) != "\n"+want+"\n" {
 			t.Errorf("%s: got %q, %v", cell, got, err)
 		}
 	}
-	got, err := decode(bytes.NewReader(withRows(t, `<workbookPr date1904="1"/>`, `<row><c s="2"><v>1</v></c></row>`)), nil)
+	got, err := linesOf(bytes.NewReader(withRows(t, `<workbookPr date1904="1"/>`, `<row><c s="2"><v>1</v></c></row>`)))
 	if err != nil || string(got) != "1904-01-02\n" {
 		t.Errorf("from 1904: got %q, %v", got, err)
 	}
 }
 
-func TestFirstVisibleSheetWithData(t *testing.T) {
+func TestAnEmptyActiveSheetGivesWayToATable(t *testing.T) {
 	must := func(err error) {
 		t.Helper()
 		if err != nil {
@@ -149,12 +161,12 @@ func TestNumbersBesideTextWithDecimalCommas(t *testing.T) {
 func TestTheStrictStandardIsRead(t *testing.T) {
 	const strict, main = "http://purl.oclc.org/ooxml/officeDocument/relationships", `xmlns:x="http://purl.oclc.org/ooxml/spreadsheetml/main"`
 	const list = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`
-	got, err := decode(bytes.NewReader(pack(t,
+	got, err := linesOf(bytes.NewReader(pack(t,
 		"_rels/.rels", list+`<Relationship Id="a" Type="`+strict+`/officeDocument" Target="/xl/book.xml"/></Relationships>`,
 		`xl\_rels\book.xml.rels`, list+`<Relationship Id="a" Target="/xl/one.xml"/></Relationships>`,
 		"xl/book.xml", `<x:workbook `+main+` xmlns:r="`+strict+`"><x:sheets><x:sheet name="S" r:id="a"/></x:sheets></x:workbook>`,
 		"xl/sharedStrings.xml", `<?xml version="1.0" encoding="ISO-8859-1"?><x:sst `+main+`><x:si><x:t>`+"caf\xe9"+`</x:t></x:si></x:sst>`,
-		"xl/one.xml", `<x:worksheet `+main+`><x:sheetData><x:row><x:c t="s"><x:v>0</x:v></x:c></x:row></x:sheetData></x:worksheet>`)), nil)
+		"xl/one.xml", `<x:worksheet `+main+`><x:sheetData><x:row><x:c t="s"><x:v>0</x:v></x:c></x:row></x:sheetData></x:worksheet>`)))
 	if err != nil || string(got) != "café\n" {
 		t.Errorf("got %q, %v", got, err)
 	}
@@ -162,7 +174,7 @@ func TestTheStrictStandardIsRead(t *testing.T) {
 
 func TestAMergedTitleStaysOneCell(t *testing.T) {
 	file := withEdit(t, "<row>"+typed("title")+"</row><row>"+typed("a")+typed("b")+"</row>", "</sheetData>", `</sheetData><mergeCells><mergeCell ref="A1:B1"/></mergeCells>`)
-	if got, err := decode(bytes.NewReader(file), nil); err != nil || string(got) != "title\na\x1fb\n" {
+	if got, err := linesOf(bytes.NewReader(file)); err != nil || string(got) != "title\na\x1fb\n" {
 		t.Errorf("got %q, %v", got, err)
 	}
 }

@@ -27,6 +27,7 @@ var (
 	DecimalComma     = diag.Setting{Name: "ReadSettings.Decimal", Value: "','"}
 	SkipUnlabelled   = diag.Setting{Name: "ReadSettings.SkipUnlabelled"}
 	Encoding         = diag.Setting{Name: "ReadSettings.Encoding"}
+	Sheet            = diag.Setting{Name: "ReadSettings.Sheet"}
 	DayFirst         = diag.Setting{Name: "ReadSettings.Dates", Value: `"dmy"`}
 	MonthFirst       = diag.Setting{Name: "ReadSettings.Dates", Value: `"mdy"`}
 	YearFirst        = diag.Setting{Name: "ReadSettings.Dates", Value: `"ymd"`}

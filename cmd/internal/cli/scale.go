@@ -61,6 +61,9 @@ func (o *scaleOptions) run(ctx context.Context, files []string) error {
 	if err != nil {
 		return err
 	}
+	if set.Weights != nil {
+		return fmt.Errorf("%s gives its rows weights, which LIBSVM's format cannot hold; train on it with --scale, or remove them", set.Source)
+	}
 	s := data.FitScaling(set, o.to)
 	if o.labels != nil {
 		s.ScalesLabels, s.LabelsTo = true, data.Interval{Min: o.labels[0], Max: o.labels[1]}

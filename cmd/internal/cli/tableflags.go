@@ -24,6 +24,7 @@ func (o *tableOptions) addTableFlags(f *flags) {
 	f.BoolVar(&o.SkipUnlabelled, "skip-unlabelled", false, "leave out a table's rows that have no label, except in predicting")
 	orders := []string{"auto", "dmy", "mdy", "ymd"}
 	f.addWords("dates", "the `ORDER` in a date such as 3/4/2024: auto, dmy, mdy or ymd", orders, func(i int) { o.Dates = strings.TrimPrefix(orders[i], "auto") })
+	f.StringVar(&o.Sheet, "sheet", "", "a workbook's `SHEET`, by name or number (default: the active one)")
 	f.addEncoding(&o.Encoding)
 	f.addWords("header", "`WHETHER` a table's first row names the columns: auto, yes or no", []string{"auto", "yes", "no"}, func(i int) { o.Header, o.NoHeader = i == 1, i == 2 })
 	f.addWords("decimal", "a table's decimal `MARK`: auto, point or comma", []string{"auto", "point", "comma"}, func(i int) { o.Decimal = "\x00.,"[i] })

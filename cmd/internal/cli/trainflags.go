@@ -127,6 +127,9 @@ func (o *problemOptions) readSet(share *data.Set) (set *data.Set, err error) {
 	if err == nil {
 		o.settings.ClassWeights, err = o.classWeights.byLabel(set.Schema)
 	}
+	if err == nil && o.weights != "" && set.Weights != nil {
+		err = fmt.Errorf("%s gives its rows weights already; remove those, or --weights", set.Source)
+	}
 	if err == nil && o.weights != "" {
 		set.Weights, err = readInput(o.weights, data.ReadWeights)
 		if err == nil && len(set.Weights) != len(set.Rows) {

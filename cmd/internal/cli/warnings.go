@@ -22,6 +22,7 @@ var flagSpellings = map[diag.Setting]string{
 	setting.DecimalComma:          "--decimal comma",
 	setting.SkipUnlabelled:        "--skip-unlabelled",
 	setting.Encoding:              "--encoding",
+	setting.Sheet:                 "--sheet",
 	setting.DayFirst:              "--dates dmy",
 	setting.MonthFirst:            "--dates mdy",
 	setting.YearFirst:             "--dates ymd",

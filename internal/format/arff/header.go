@@ -68,6 +68,7 @@ type Header struct {
 	cells  []string // of the last row
 	sparse bool     // so that all cells but the given ones are the absent values
 	given  []int
+	weight float64
 }
 
 // IsBlank reports whether a line holds no more than a comment.

@@ -9,7 +9,8 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/text"
 )
 
-const missing = "?"
+// missing is the cell for a bare ?. In quotes, that mark is a value like any other.
+const missing = ""
 
 // Cells returns a row's value for each attribute, with dates in ISO form. The caller must not
 // change them, and they last until the next call. A run of sparse rows costs only what they spell out.
@@ -18,7 +19,7 @@ func (h *Header) Cells(line string) (_ []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	tokens, err := withoutWeight(h.tokens)
+	tokens, err := h.cutWeight(h.tokens)
 	if err != nil {
 		return nil, err
 	}
@@ -53,14 +54,19 @@ func (h *Header) ImpliedBytes(line string) int {
 	return 0
 }
 
-// withoutWeight drops a final {1}. Any other weight is refused, since ignoring it would train another model.
-func withoutWeight(tokens []token) ([]token, error) {
+// Weight returns that of the last row.
+func (h *Header) Weight() float64 { return h.weight }
+
+// cutWeight takes the like of {2} off the end of a row.
+func (h *Header) cutWeight(tokens []token) (_ []token, err error) {
 	n := len(tokens)
+	h.weight = 1
 	if n < 4 || !tokens[n-3].is("{") || !tokens[n-1].is("}") {
 		return tokens, nil
 	}
-	if weight, err := text.ParseFloat(tokens[n-2].text); err != nil || weight != 1 {
-		return nil, fmt.Errorf("the row has the instance weight %s, and these are not read; remove them, and give the rows' weights separately", text.Quote(tokens[n-2].text))
+	h.weight, err = text.ParseFloat(tokens[n-2].text)
+	if err != nil || h.weight < 0 {
+		return nil, fmt.Errorf("%s: an instance's weight is a number, and not negative", text.Quote(tokens[n-2].text))
 	}
 	return tokens[:n-3], nil
 }
@@ -103,7 +109,8 @@ func (a *Attribute) cell(value token) (string, error) {
 		return "", fmt.Errorf("attribute %s: %s: %s", text.Quote(a.Name), text.Quote(value.text), cause)
 	}
 	switch {
-	case value.text == missing:
+	case value.is("?"):
+		return missing, nil
 	case a.kind == numeric:
 		if _, err := text.ParseFloat(value.text); errors.Is(err, text.ErrNotNumber) {
 			return fault("the value is not a number")

@@ -11,7 +11,7 @@ import (
 
 // openARFF reads the declarations, which leave nothing to guess.
 func (t *Table) openARFF() error {
-	t.declared, t.decimal = &arff.Header{}, '.'
+	t.declared, t.decimal, t.weights = &arff.Header{}, '.', map[int]float64{}
 	for !t.declared.Complete {
 		record, err := t.readARFF()
 		if errors.Is(err, io.EOF) {
@@ -64,7 +64,26 @@ func (t *Table) cellsARFF(record Record) ([]string, error) {
 	if err != nil {
 		return nil, &text.Error{Line: record.Line, Cause: err.Error()}
 	}
+	if weight := t.declared.Weight(); weight != 1 {
+		t.weights[record.Line] = weight
+	}
 	return cells, nil
+}
+
+// TakeWeights returns the weights of the rows on the given lines, or nil if all are 1. It forgets those of all rows so far.
+func (t *Table) TakeWeights(lines []int) (weights []float64) {
+	if len(t.weights) == 0 {
+		return nil
+	}
+	for _, line := range lines {
+		weight, given := t.weights[line]
+		if !given {
+			weight = 1
+		}
+		weights = append(weights, weight)
+	}
+	clear(t.weights)
+	return weights
 }
 
 // Given returns, in rising order, the columns that the last row from [Table.Cells] spelled out, if it was sparse.

@@ -15,8 +15,8 @@ func TestARFF(t *testing.T) {
 	const names = "top speed|k|s / "
 	dated := func(format, row string) string { return "@attribute d date " + format + "\n@data\n" + row + "\n" }
 	checkForms(t, map[string]string{
-		arffHeader + "1.5, 'a b', \"50%, {x}\" % note\n%\n?\t1\t'it\\'s\\n\\\\'\n": names + "1.5|a b|50%, {x} / ?|1|it's\n\\",
-		arffHeader + "{0 3, 2 x}\n{}\n{1 ?}, {1}\n4,1,y,{1.0}\n":                   names + "3|2|x / 0|2|? / 0|?|? / 4|1|y",
+		arffHeader + "1.5, 'a b', \"50%, {x}\" % note\n%\n?\t1\t'it\\'s\\n\\\\'\n": names + "1.5|a b|50%, {x} / |1|it's\n\\",
+		arffHeader + "{0 3, 2 x}\n{}\n{1 ?}, {1}\n4,1,y,{1.0}\n":                   names + "3|2|x / 0|2| / 0|| / 4|1|y",
 		strings.Repeat("% long, long\n", 50000) + arffHeader + "1,1,x":             names + "1|1|x",
 
 		dated("", "2001-04-03T12:12:12"):                       "d / 2001-04-03 12:12:12",
@@ -26,8 +26,9 @@ func TestARFF(t *testing.T) {
 		dated("yyyy-ww", "2001-14"):                            `line 1: attribute "d": the date format "yyyy-ww" is not supported`,
 		dated("yyyy-MM-dd", "2001-14-01"):                      `line 3: attribute "d": "2001-14-01": the value is not a date`,
 
-		arffHeader + "1,1,x,{5}\n":  `line 7: the row has the instance weight "5"`,
-		arffHeader + "{0 1},{5}\n":  `line 7: the row has the instance weight "5"`,
+		arffHeader + "1,1,x,{-5}\n": `line 7: "-5": an instance's weight is a number`,
+		arffHeader + "{0 1},{x}\n":  `line 7: "x": an instance's weight is a number`,
+		arffHeader + "'?',1,x\n":    `line 7: attribute "top speed": "?": the value is not a number`,
 		arffHeader + "1,,x\n":       "line 7: the row has 2 values",
 		arffHeader + "1,3,x\n":      `line 7: attribute "k": "3": the value is not among`,
 		arffHeader + "one,1,x\n":    `line 7: attribute "top speed": "one": the value is not a number`,

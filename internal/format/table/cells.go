@@ -32,7 +32,16 @@ func Fold(name string) string {
 // IsMissing reports whether a cell is empty, or one of the usual marks for no value.
 func IsMissing(cell string) bool {
 	switch cell {
-	case "", "?", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "null", "NULL", `\N`:
+	case "", "?", "NA", "na", "N/A", "n/a", "<NA>", "NaN", "nan", "NAN", "null", "NULL", `\N`:
+		return true
+	}
+	return IsError(cell)
+}
+
+// IsError reports whether a cell is what a spreadsheet shows for a formula that failed.
+func IsError(cell string) bool {
+	switch cell {
+	case "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!":
 		return true
 	}
 	return false

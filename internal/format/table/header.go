@@ -14,6 +14,9 @@ func (t *Table) findTop(rows [][]string, hints Hints) (first int, isHeader bool)
 	if hints.Header || !hints.NoHeader && t.isHeader(rows[first], rows[first+1:], hints.Names) {
 		return first, true
 	}
+	if rest := rows[first+1:]; !hints.NoHeader && len(rest) > 0 && areKnown(rest[0], hints.Names) && t.countHeaderRows(rows[first:]) > 1 {
+		return first, true // groups above the names
+	}
 	// Without a header, a short row of several cells is more likely damaged data.
 	return max(slices.IndexFunc(rows[:first+1], func(cells []string) bool { return len(filled(cells)) > 1 }), 0), false
 }
@@ -42,19 +45,15 @@ func (t *Table) mayBeTitle(cells []string, width int) bool {
 
 // isHeader compares each cell of the top row with the column below it.
 func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
-	names := map[string]bool{}
-	for _, name := range known {
-		names[Fold(name)] = name != ""
+	if areKnown(top, known) {
+		return true
 	}
-	var named, wordsOverNumbers, newWords, recurringWords int
+	var wordsOverNumbers, newWords, recurringWords int
 	var numbers []string
 	others := withoutCopies(below, top)
 	for c, cell := range top {
 		if IsMissing(cell) {
 			continue
-		}
-		if names[Fold(cell)] {
-			named++
 		}
 		if t.IsNumber(cell) {
 			numbers = append(numbers, cell)
@@ -69,9 +68,6 @@ func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
 			newWords++
 		}
 	}
-	if named > 0 && 2*named >= min(len(known), len(top)) {
-		return true
-	}
 	if recurringWords == 0 && t.isAxis(top, below, wordsOverNumbers, newWords) {
 		return true
 	}
@@ -79,6 +75,21 @@ func (t *Table) isHeader(top []string, below [][]string, known []string) bool {
 		return wordsOverNumbers > 0 || t.areYearsOverOthers(top, below) || recurringWords == 0 && (newWords > 0 && len(below) > 10 || numbers[0] == "0" && len(numbers) > 3)
 	}
 	return wordsOverNumbers > 0 && wordsOverNumbers+newWords > len(numbers) || len(numbers)+recurringWords == 0 && len(below) > 0 && len(known) == 0
+}
+
+// areKnown reports whether a row has at least half of the names that it could.
+func areKnown(row, known []string) bool {
+	names := foldAll(known)
+	named := count(row, func(cell string) bool { return !IsMissing(cell) && names[Fold(cell)] })
+	return named > 0 && 2*named >= min(len(known), len(row))
+}
+
+func foldAll(names []string) map[string]bool {
+	folded := map[string]bool{}
+	for _, name := range names {
+		folded[Fold(name)] = name != ""
+	}
+	return folded
 }
 
 // areYearsOverOthers reports whether a row is all years, and no cell below it is one.

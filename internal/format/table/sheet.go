@@ -5,6 +5,21 @@ import (
 	"strings"
 )
 
+// A Layout is what a workbook says of a sheet's columns, which count from 0.
+type Layout struct {
+	Hidden       map[int]bool
+	Uncalculated map[int][]int // the rising lines whose formulas have no result
+}
+
+// Uncalculated returns the first line, below any title, on which a column has a formula without a result.
+func (t *Table) Uncalculated(column int) (line int, found bool) {
+	lines := t.Layout.Uncalculated[column]
+	if at, _ := slices.BinarySearch(lines, t.topLine); at < len(lines) {
+		return lines[at], true
+	}
+	return 0, false
+}
+
 // AppendSheetRow appends a row as one line of the text that is read with the delimiter [Sheet].
 func AppendSheetRow(line []byte, cells []string) []byte {
 	for i, cell := range filled(cells) {

@@ -32,6 +32,7 @@ type Hints struct {
 	Decimal          byte // '.', ',' or 0
 	Header, NoHeader bool
 	Names            []string // that a header would have
+	Layout           Layout
 }
 
 // A Table yields the rows below any title and header.
@@ -44,21 +45,25 @@ type Table struct {
 	// IsText marks the columns that the file declares as text, even if their cells look
 	// like numbers. It is nil if the file declares no types.
 	IsText []bool
+	Layout Layout
+	// Header holds the rows that the names came from.
+	Header []Record
 
 	splitter
 	source           *text.Reader
 	decimal          byte
 	ahead            []Record
-	header           string
+	topLine          int // the first below any title
 	cells            []string
-	declared         *arff.Header // nil unless the file is ARFF
-	written, implied int64        // the bytes of ARFF so far, and those that its sparse rows stand for
+	declared         *arff.Header    // nil unless the file is ARFF
+	written, implied int64           // the bytes of ARFF so far, and those that its sparse rows stand for
+	weights          map[int]float64 // by line, other than 1
 }
 
 // Open reads the first rows, to find the width, the header and the decimal mark.
 func Open(source *text.Reader, hints Hints) (*Table, error) {
 	const mostBytes = 4 << 20
-	t := &Table{source: source, splitter: splitter{delimiter: hints.Delimiter}}
+	t := &Table{Layout: hints.Layout, source: source, splitter: splitter{delimiter: hints.Delimiter}}
 	if t.delimiter == ARFF {
 		return t, t.openARFF()
 	}
@@ -100,9 +105,14 @@ func Open(source *text.Reader, hints Hints) (*Table, error) {
 	if usual := usualWidth(rows[first:]); t.delimiter == Spaces && usual != t.Width && len(rows[first:]) > 2 && usual == len(rows[first+1]) {
 		return nil, &text.Error{Line: t.ahead[first].Line, Cause: fmt.Sprintf("the first row has %d cells, but most have %d; put quotes around a name that holds a space, and # before a title", t.Width, usual)}
 	}
+	t.topLine = t.ahead[first].Line
 	if hasHeader {
-		t.Names, t.header = rows[first][:t.Width], t.ahead[first].Text
-		first++
+		end := first + 1
+		if !hints.Header && !t.RowNames {
+			end = first + t.countHeaderRows(rows[first:])
+		}
+		t.Names, t.Header = joinHeader(rows[first:end], foldAll(hints.Names))[:t.Width], slices.Clone(t.ahead[first:end])
+		first = end
 	}
 	t.ahead = t.ahead[first:]
 	return t, nil
@@ -119,10 +129,14 @@ func (t *Table) Next() (record Record, err error) {
 		} else {
 			record, err = t.read()
 		}
-		if err != nil || record.Text != t.header {
+		if err != nil || !t.repeatsHeader(record) {
 			return record, err
 		}
 	}
+}
+
+func (t *Table) repeatsHeader(record Record) bool {
+	return slices.ContainsFunc(t.Header, func(row Record) bool { return row.Text == record.Text })
 }
 
 // Cells splits a row into Width cells, in memory that the next call reuses and the caller must not change.
@@ -201,7 +215,7 @@ func (t *Table) read() (Record, error) {
 			if err == nil && len(filled(t.cells)) == 0 {
 				continue
 			}
-			if t.Width > 0 && record.Text != t.header { // a row is split several times, but need be parsed only once
+			if t.Width > 0 && !t.repeatsHeader(record) { // a row is split several times, but need be parsed only once
 				record.Text = parsed + strings.Join(t.cells, parsed)
 			}
 			return record, err

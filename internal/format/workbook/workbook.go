@@ -8,10 +8,24 @@ import (
 	"io"
 
 	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/format/table"
 )
 
-// A Decoder returns a workbook's table as the lines that table.AppendSheetRow writes.
-type Decoder func(file io.Reader, warn func(*diag.Message)) ([]byte, error)
+// A Request says what to read.
+type Request struct {
+	Sheet       string // a name, a number from 1, or empty for the active one
+	ForTraining bool
+	Warn        func(*diag.Message)
+}
+
+// A Sheet is a workbook's table.
+type Sheet struct {
+	Lines  []byte // as table.AppendSheetRow writes them
+	Layout table.Layout
+}
+
+// A Decoder reads one sheet of a workbook.
+type Decoder func(file io.Reader, request Request) (Sheet, error)
 
 var registered Decoder
 
@@ -30,18 +44,18 @@ func Begins(file *bufio.Reader) bool {
 }
 
 // Decode reads a file for which [Begins] holds.
-func Decode(file *bufio.Reader, warn func(*diag.Message)) ([]byte, error) {
+func Decode(file *bufio.Reader, request Request) (Sheet, error) {
 	head, _ := file.Peek(128) // an OpenDocument file names its type in its first entry
 	switch {
 	case bytes.HasPrefix(head, []byte(compoundMagic)):
-		return nil, errors.New("this is an .xls workbook, or one with a password; save it as .xlsx without a password, or as CSV")
+		return Sheet{}, errors.New("this is an .xls workbook, or one with a password; save it as .xlsx without a password, or as CSV")
 	case bytes.Contains(head, []byte("application/vnd.oasis.opendocument")):
-		return nil, errors.New("this is an OpenDocument file, such as an .ods workbook; save it as .xlsx or CSV")
+		return Sheet{}, errors.New("this is an OpenDocument file, such as an .ods workbook; save it as .xlsx or CSV")
 	case registered == nil:
-		return nil, errors.New(`this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive. A program reads .xlsx if it has import _ "github.com/alfpgm/alsvm/data/xlsx"`)
+		return Sheet{}, errors.New(`this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive. A program reads .xlsx if it has import _ "github.com/alfpgm/alsvm/data/xlsx"`)
 	}
-	if warn == nil {
-		warn = func(*diag.Message) {}
+	if request.Warn == nil {
+		request.Warn = func(*diag.Message) {}
 	}
-	return registered(file, warn)
+	return registered(file, request)
 }
