@@ -17,6 +17,7 @@ type firstOrderRule struct {
 
 	floor, ceiling float64 // on the precision asked of a subproblem
 	floorShare     float64 // of the least dual residual that is aimed at
+	leastProximal  float64
 	lastResidual   []float64
 	growth         float64 // of k so far
 	persists       bool    // the last residual kept the direction and length of the one before
@@ -26,7 +27,8 @@ const (
 	// A linear program has no curvature to set k by, so it takes this share of ‖q‖∞/(1 + ‖x‖∞).
 	linearCurvature = 1e-2
 	// ρ over the curvature: enough to give φ a minimiser, and too little to slow the outer steps.
-	firstOrderProximal = 1e-7
+	// It falls while it is what holds x back, as along a direction of very little curvature.
+	firstOrderProximal, leastFirstOrderProximal = 1e-7, 1e-15
 
 	// A subproblem is solved to this share of the force, since the next multipliers undo any more.
 	forceShare = 0.3
@@ -53,7 +55,7 @@ func (r *firstOrderRule) Start(c *alm.Core) {
 	for i, norm := range m.rowNorms {
 		c.Penalty[i] = curvature / cmp.Or(norm, 1)
 	}
-	c.Proximal = firstOrderProximal * curvature
+	c.Proximal, r.leastProximal = firstOrderProximal*curvature, leastFirstOrderProximal*curvature
 	if r.noProximal {
 		c.Proximal = 0
 	}
@@ -95,6 +97,9 @@ func (r *firstOrderRule) Adjust(c *alm.Core) {
 	force := r.force(c)
 	if c.Violation <= r.floor && force <= floorReach*r.floor {
 		r.floorShare /= 2 // only digits are missing
+	}
+	if c.Proximal > r.leastProximal && c.Proximal*floats.Distance(c.X, c.Anchor, math.Inf(1)) > max(force, c.Violation, r.floor) {
+		c.Proximal /= 10
 	}
 	r.floor = r.floorShare * r.meter.allowed.tightest
 	r.ceiling = min(ceilingDecay*r.ceiling, ceilingReach*max(force, c.Violation))

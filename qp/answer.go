@@ -44,15 +44,10 @@ func (s *Solver) accepts(p *point) bool {
 	return p.scores.accepted
 }
 
-// retry follows a stall. It tries other units, and then looks for a contradiction below the tolerance.
+// retry follows a stall. It tries the units of the rows alone, and then looks for a contradiction below the tolerance.
 func (s *Solver) retry(ctx context.Context, a answer) (answer, error) {
-	var natural units
-	for _, rowsOnly := range []bool{false, true} {
-		if !s.model.stored() || rowsOnly && s.feasible {
-			break
-		}
-		natural = s.model.normalised(s.model.naturalUnits(ctx, rowsOnly))
-		second, err := s.rescaled(ctx, natural, (*Solver).attempt)
+	if s.model.stored() && !s.feasible {
+		second, err := s.attemptIn(ctx, s.model.normalised(s.model.naturalUnits(ctx, true)))
 		if err == nil && second.status < Stalled {
 			return second, nil
 		}
@@ -68,13 +63,31 @@ func (s *Solver) retry(ctx context.Context, a answer) (answer, error) {
 		return a, nil
 	}
 	found, err := s.findSlightContradiction(ctx)
-	if found.status != Infeasible && err == nil && s.model.stored() {
-		found, err = s.rescaled(ctx, natural, (*Solver).findSlightContradiction)
-	}
 	if found.status != Infeasible {
 		return a, err
 	}
 	return found, err
+}
+
+// attemptIn makes a fresh attempt in other units, and returns the answer in the model's own.
+func (s *Solver) attemptIn(ctx context.Context, u units) (answer, error) {
+	m := s.model.inUnits(u)
+	other := &Solver{settings: s.settings, tier: s.tier, model: m, systems: map[bool]*kkt{}, next: s.settings.Inner, start: m.origin(), counts: s.counts, feasible: s.feasible}
+	a, err := other.attempt(ctx)
+	s.counts, s.lastInner = other.counts, other.lastInner
+	floats.Mul(a.point.x, u.columns)
+	floats.Mul(a.point.y, u.rows)
+	floats.Div(a.point.z, u.columns)
+	floats.Scale(1/u.cost, a.point.y)
+	floats.Scale(1/u.cost, a.point.z)
+	if a.shift != nil {
+		floats.Div(a.shift, u.rows)
+		floats.Mul(a.certificate, u.rows)
+	}
+	if a.direction != nil {
+		floats.Mul(a.direction, u.columns)
+	}
+	return a, err
 }
 
 // attempt solves the model as it is scaled, and diagnoses it if that goes badly.

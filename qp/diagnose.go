@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -89,12 +88,9 @@ func (s *Solver) closest(ctx context.Context, a answer, lastStep []float64) (ans
 	}
 	onFace, faceScore, err := s.solveClosest(ctx, nearest, a, true)
 	if faceScore < score {
-		a.point, score = onFace, faceScore
+		a.point = onFace
 	}
-	if score <= 10 || err != nil || !slices.Equal(a.distance.rowScale, s.model.rowScale) {
-		return a, err
-	}
-	return s.approachClosest(ctx, a)
+	return a, err
 }
 
 const (
@@ -177,7 +173,7 @@ func (m *meter) shift() []float64 {
 // closestScore is for a problem without interior. Its multipliers may be huge, so only a looser, relative gap can be met.
 func (s *Solver) closestScore(m *meter, p *point) float64 {
 	g := s.goal()
-	g.unitFree, g.feasible = acceptedFactor*g.unitFree, true
+	g.unitFree, g.accepted, g.feasible = acceptedFactor*g.unitFree, acceptedFactor*g.unitFree, true
 	m.score(p, g)
 	unit := 1.0
 	if g.unitFree > 0 {
@@ -215,41 +211,6 @@ func (s *Solver) solveClosest(ctx context.Context, ray *point, a answer, onFace 
 	}
 	_, err = d.solve(ctx, Adaptive)
 	return &d.best, d.bestScore, err
-}
-
-// approachClosest is for a closest problem that is too ill-posed to solve as it
-// stands. It minimises the objective plus ever larger multiples of the squared
-// distance. Each minimiser solves the problem for its own shift, which tends to the
-// smallest. The last that is solved, and near enough, replaces the given answer.
-func (s *Solver) approachClosest(ctx context.Context, a answer) (answer, error) {
-	defer s.limitEffort()()
-	m := newMeter(s.model)
-	length := m.userNorm(a.shift)
-	m.TimesQ(m.byColumn, a.point.x)
-	floats.Add(m.byColumn, m.linear)
-	weight := (1 + vec.Peak(floats.DivTo(m.byColumn, m.byColumn, m.columnScale))) / (closestAccuracy * length)
-	for range 8 {
-		d, shifted := s.newDriver(s.model, a.point), newMeter(s.model)
-		d.distanceWeight = weight
-		d.score = func(p *point) float64 {
-			shifted.model = s.model.shifted(d.meter.shift())
-			shifted.measure(p, d.inner.isFirstOrder(), false)
-			return max(s.closestScore(shifted, p), d.meter.stationarity(p.x, d.meter.miss())/(2*closestAccuracy*length))
-		}
-		if _, err := d.solve(ctx, Adaptive); err != nil || d.bestScore > 100 {
-			return a, err
-		}
-		m.measure(&d.best, false, true)
-		excess := m.userNorm(m.miss())/length - 1
-		if excess <= 1e-3 && m.stationarity(d.best.x, m.miss()) <= 5*closestAccuracy*length {
-			a.point, a.shift = &d.best, m.shift()
-			if excess <= boundAccuracy {
-				break
-			}
-		}
-		weight *= 10
-	}
-	return a, nil
 }
 
 // scalesRowsApart reports whether the distance from the rows' bounds differs from the user's by more than a factor.

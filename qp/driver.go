@@ -41,9 +41,7 @@ type driver struct {
 	newton     *newton // kept with its rule, so that a re-solve allocates nothing
 	newtonRule newtonRule
 
-	measures     [5]alm.StallWatch // the score, the residuals and the slacks' error, by step
-	descent      alm.StallWatch    // the score, from its highest since the last record
-	highestScore float64
+	measures [4]alm.StallWatch // the score and the residuals, by step
 }
 
 // A rule is the part of a policy that the papers differ in.
@@ -89,7 +87,6 @@ func (d *driver) restart(p *point) {
 	for i := range d.measures {
 		d.measures[i] = alm.NewStallWatch(0.9)
 	}
-	d.highestScore, c.SlackError = 0, math.Inf(1)
 	c.OuterSteps, c.InnerSteps = 0, 0
 	c.MaxInnerSteps = d.solver.maxSteps() - d.solver.counts.Steps
 	d.schedulePause()
@@ -102,7 +99,6 @@ func (d *driver) run(ctx context.Context) (Status, error) {
 	s := d.solver
 	s.counts.OuterSteps += d.core.OuterSteps
 	s.counts.Steps += d.core.InnerSteps
-	s.lastInner = d.inner
 	return status, err
 }
 
@@ -182,20 +178,12 @@ func (d *driver) takePolished(ctx context.Context, isSolved bool) bool {
 func (d *driver) stalled(score float64) bool {
 	p, steps := &d.current, d.core.InnerSteps
 	lastGain := 0
-	for i, measure := range [...]struct{ value, score float64 }{{score, score}, {p.scores.primal, p.scores.primal}, {p.scores.dual, p.scores.dual}, {p.Gap, p.scores.gap}, {d.core.SlackError, math.Inf(1)}} {
+	for i, measure := range [...]struct{ value, score float64 }{{score, score}, {p.scores.primal, p.scores.primal}, {p.scores.dual, p.scores.dual}, {p.Gap, p.scores.gap}} {
 		watch := &d.measures[i]
 		if measure.score > 1 {
 			watch.Observe(steps, measure.value, false)
 		}
 		lastGain = max(lastGain, watch.LastGain)
-	}
-	// On the way to large multipliers the score can rise for long. Coming well down from there is progress too.
-	if score > d.highestScore || lastGain == steps {
-		d.highestScore, d.descent = score, alm.StallWatch{Share: 0.5, Record: score / 5}
-	}
-	d.descent.Observe(steps, score, false)
-	if !d.inner.isFirstOrder() {
-		lastGain = max(lastGain, d.descent.LastGain)
 	}
 	return steps-lastGain > d.idleSteps(lastGain)
 }

@@ -212,12 +212,10 @@ func (ip *interiorPoint) complementarity(primal, dual float64) float64 {
 func (ip *interiorPoint) predictAndCorrect(ctx context.Context, c *alm.Core) {
 	ip.evaluate(c)
 	clear(ip.slope)
-	c.SlackError = 0
 	for i := range ip.sides {
 		s := &ip.sides[i]
 		ip.slope[s.constraint] += s.z / s.s
 		s.residual, s.target = s.sign*(s.bound-ip.values[s.constraint])-s.s, -s.s*s.z
-		c.SlackError = atLeast(c.SlackError, math.Abs(s.residual))
 	}
 	if ip.factorise(ctx, c) != nil {
 		return

@@ -73,7 +73,7 @@ func (d *driver) resume(ctx context.Context) (Status, error) {
 	s, c := d.solver, &d.core
 	// The core's counts go on, and run adds all of them to this solve's.
 	s.counts.Steps, s.counts.OuterSteps = s.counts.Steps-c.InnerSteps, s.counts.OuterSteps-c.OuterSteps
-	c.MaxInnerSteps = s.maxSteps() - s.counts.Steps
+	c.MaxInnerSteps, s.lastInner = s.maxSteps()-s.counts.Steps, d.inner
 	d.refresh()
 	d.schedulePause()
 	if d.Precise(c) {

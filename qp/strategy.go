@@ -127,6 +127,7 @@ func (d *driver) begin(next stage, r Rule) {
 		start = &d.current
 	}
 	d.stage, d.inner, d.polisher, d.monitor = next, stages[next].inner, nil, rateMonitor{}
+	s.lastInner = d.inner
 	switch d.inner {
 	case ActiveSet:
 		d.running, d.rule = s.activeSet, s.activeSet

@@ -12,12 +12,15 @@ import (
 const (
 	ulp = 0x1p-52 // of 1
 
-	// By default a solve aims at this share of each measure's terms, and one that gets no
-	// further counts as solved within acceptedFactor times that.
+	// By default a solve aims at this share of each measure's terms. A second-order method that gets no further has met
+	// rounding, and counts as solved within acceptedFactor times that. A first-order one may just be slow.
 	unitFreeShare, acceptedFactor = 1e-8, 100
 	// Terms may all vanish at the solution. They count as at least these shares of the largest
-	// variable or slope, in equilibrated units, and of the product of the two.
+	// variable or of the gentlest slope, in equilibrated units, and of the product of the two.
 	leastTerms, leastObjective = 1e-2, 1e-4
+	// The gentlest slope may be noise, so it counts as at least this share of the steepest that no bound takes up.
+	// The steepest alone may be a penalty, which says nothing of the other variables.
+	gentlestSlope = 1e-5
 	// A variable may drift far at no cost. It counts as at most this multiple of what the data suggest.
 	farthest = 100
 
@@ -39,14 +42,18 @@ const (
 // and the one without units; or else the relative one. The last two are shares of the terms that the measure sums.
 type goal struct {
 	absolute, unitFree, relative float64 // a share of zero does not apply
+	accepted                     float64 // the share without units that is enough after a stall or a limit
 	feasible                     bool    // the rows are known to admit a point
 	bounded                      bool    // a thorough search has found no ray
 }
 
 func (s *Solver) goal() goal {
-	g := goal{s.settings.tolerance(), 0, s.settings.RelativeTolerance, s.feasible, s.bounded}
+	g := goal{s.settings.tolerance(), 0, s.settings.RelativeTolerance, 0, s.feasible, s.bounded}
 	if s.settings.Tolerance == 0 {
-		g.unitFree, g.relative = unitFreeShare, max(g.relative, roundingLevel)
+		g.unitFree, g.accepted, g.relative = unitFreeShare, unitFreeShare, max(g.relative, roundingLevel)
+		if !s.lastInner.isFirstOrder() {
+			g.accepted *= acceptedFactor
+		}
 	}
 	return g
 }
@@ -60,8 +67,8 @@ func (g goal) allow(unit, size, relative float64) allowance {
 		allowed := atLeast(relative, g.absolute*unit)
 		return allowance{allowed, allowed}
 	}
-	free := atLeast(g.unitFree*size, 1e-300)
-	return allowance{atLeast(relative, min(free, g.absolute*unit)), atLeast(relative, acceptedFactor*free)}
+	size = atLeast(size, 1e-290)
+	return allowance{atLeast(relative, min(g.unitFree*size, g.absolute*unit)), atLeast(relative, g.accepted*size)}
 }
 
 // scores are the measures over their allowances, so that 1 passes.
@@ -142,9 +149,9 @@ func (m *meter) compare(p *point) {
 	}
 	gap, allowed := math.Abs(m.gap), m.gapAllowance(p)
 	s.gap = gap / allowed.aim
-	if m.allowed.goal.unitFree > 0 { // the gap's two parts can cancel by chance
+	if g := m.allowed.goal; g.unitFree > 0 { // the gap's two parts can cancel by chance
 		gap = max(gap, math.Abs(m.slackness))
-		s.gap = max(s.gap, gap/max(allowed.aim, allowed.accepted/acceptedFactor))
+		s.gap = max(s.gap, gap/max(allowed.aim, allowed.accepted*g.unitFree/g.accepted))
 	}
 	s.accepted = s.feasible && stationary && gap <= allowed.accepted
 	p.scores = s
@@ -160,7 +167,7 @@ func (m *meter) setAllowances(p *point, g goal) {
 	a := &m.allowed
 	a.goal, a.tightest = g, math.Inf(1)
 	vec.Zeros(m.n, &m.gradientTerms)
-	var length, firmest, slope, gradient float64
+	var length, firmest, slope, gentlest, gradient float64
 	if g.relative > 0 {
 		if a.lengths.largest == 0 {
 			a.lengths = m.lengths()
@@ -175,7 +182,8 @@ func (m *meter) setAllowances(p *point, g goal) {
 			a.objective += m.gradientTerms[j] * min(math.Abs(p.x[j]), length)
 		}
 		slope = cmp.Or(max(vec.Peak(m.gradientTerms), leastTerms*length*vec.Peak(m.diagonal)), 1)
-		gradient, a.objective = slope, leastObjective*max(a.objective, slope*length)
+		gradient, gentlest = slope, min(m.gentlestSlope(p, length), slope)
+		a.objective = leastObjective * max(a.objective, gentlest*length)
 		if cost := vec.Peak(m.linear); cost > 0 {
 			m.TimesQ(m.byColumn, p.x)
 			gradient = vec.Peak(m.byColumn) + cost
@@ -199,10 +207,25 @@ func (m *meter) setAllowances(p *point, g goal) {
 		most = min(most, max(g.relative, slopeShare)*gradient)
 	}
 	for j, terms := range m.gradientTerms {
-		terms += m.byColumn[j] + floor*slope
+		terms += m.byColumn[j] + floor*gentlest
 		a.columns[j] = g.allow(m.costScale*m.columnScale[j], min(terms, gradient), min(g.relative*terms, most))
 		a.tightest = min(a.tightest, a.columns[j].aim)
 	}
+}
+
+// gentlestSlope returns the least of the gradient's terms, each with what its curvature could add, or +Inf.
+func (m *meter) gentlestSlope(p *point, length float64) float64 {
+	gentlest, steepest := math.Inf(1), 0.0
+	for j, terms := range m.gradientTerms {
+		if m.q.stored != nil {
+			terms += leastTerms * length * m.diagonal[j]
+		}
+		if terms > 0 && terms < gentlest {
+			gentlest = terms
+		}
+		steepest = atLeast(steepest, terms-math.Abs(p.z[j]))
+	}
+	return max(gentlest, gentlestSlope*steepest)
 }
 
 // objectiveSize is what the gap's tolerance without units is a share of. A constant may cancel most of the objective, but excuses nothing.

@@ -38,8 +38,6 @@ type Core struct {
 
 	// φ's projected gradient: its largest entry, and its length where the solver has that.
 	Violation, ViolationNorm float64
-	// The interior-point method's largest difference between a slack and what it stands for.
-	SlackError float64
 
 	OuterSteps, InnerSteps int
 	PauseAt, MaxInnerSteps int
