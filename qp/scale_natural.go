@@ -13,7 +13,8 @@ import (
 
 const (
 	// A bound that admits zero may be a mere safeguard, so it says less about its constraint's size.
-	looseBoundWeight = 0.01
+	// So does the cost of a row's slack, which may be a mere penalty.
+	looseWeight = 0.01
 	// A term that is smaller than its fellows by more bits than this may be noise, and loses weight.
 	smallTermBits = 3
 	reweightings  = 3
@@ -100,13 +101,17 @@ func (f *logFit) weigh(robust bool) (worth bool) {
 		bits := roughLog2(size) + power*e[i]
 		weight := weightOf(bits)
 		if !isFirm {
-			weight *= looseBoundWeight
+			weight *= looseWeight
 		}
 		f.diagonal[i], f.residual[i] = f.diagonal[i]+weight, f.residual[i]-weight*power*bits
 	}
 	for j := 0; j < n && !f.rowsOnly; j++ {
 		inA, _ := f.a.transposed.Row(j) // Q's diagonal says as much as all of those
-		for _, term := range [...]struct{ size, power, weight float64 }{{math.Abs(f.linear[j]), 1, 1}, {f.model.diagonal[j], 2, float64(max(len(inA), 1))}} {
+		costWeight := 1.0
+		if len(inA) == 1 && activeBound(-f.linear[j], f.lower[j], f.upper[j]) == 0 {
+			costWeight = looseWeight * looseWeight
+		}
+		for _, term := range [...]struct{ size, power, weight float64 }{{math.Abs(f.linear[j]), 1, costWeight}, {f.model.diagonal[j], 2, float64(max(len(inA), 1))}} {
 			if power := term.power; term.size > 0 {
 				bits := roughLog2(term.size) + power*e[j] + e[last]
 				weight := weightOf(bits) * term.weight

@@ -73,8 +73,8 @@ type Schedule = alm.Schedule
 // Settings control a solve. The zero value works.
 type Settings struct {
 	// Tolerance bounds the primal residual, the dual residual and the gap, all
-	// absolute and unscaled. Zero means 10⁻⁶, or the level of rounding where that
-	// is more: a RelativeTolerance of 1.4·10⁻¹⁴.
+	// absolute and unscaled. Zero means a tolerance without units: each must be
+	// small beside the terms that it sums, and below 10⁻⁶ where rounding allows.
 	Tolerance float64
 	// RelativeTolerance also lets the gap, and each entry of a residual, pass if it is
 	// at most this share of the terms that it sums.

@@ -232,3 +232,70 @@ func TestSecondDifferencesOnALongChain(t *testing.T) {
 		}
 	}
 }
+
+// Soft rows whose slacks cost far more than any multiplier have the hard rows' answer.
+func TestAnUnusedPenaltyChangesNothing(t *testing.T) {
+	const n, m = 12, 4
+	for seed := range uint64(9) {
+		random, penalty := rand.New(rand.NewPCG(seed, 0)), math.Pow10(3+3*int(seed%3))
+		build := func(slacks int) qp.Problem {
+			size := n + slacks*m
+			q, a := qp.NewSparse(size, size), qp.NewSparse(m, size)
+			p := qp.Problem{Q: q, A: a, Linear: make([]float64, size), Lower: make([]float64, size), Upper: slices.Repeat([]float64{math.Inf(1)}, size)}
+			for j := range n {
+				q.Add(j, j, 1e-4*(1+random.Float64()))
+				p.Lower[j], p.Upper[j] = -1, 1
+				for i := range m {
+					a.Add(i, j, random.NormFloat64())
+				}
+			}
+			for j := n; j < size; j++ {
+				a.Add((j-n)/2, j, float64(2*(j%2)-1))
+				p.Linear[j] = penalty
+			}
+			p.RowLower = []float64{1, 0, 0, 0}
+			p.RowUpper = p.RowLower
+			return p
+		}
+		hard, err := qp.Solve(t.Context(), build(0), qp.Settings{Tolerance: 1e-14})
+		if err != nil {
+			t.Fatal(err)
+		}
+		random = rand.New(rand.NewPCG(seed, 0))
+		soft := build(2)
+		for inner := range qp.Newton + 1 {
+			r, err := qp.Solve(t.Context(), soft, qp.Settings{Inner: inner, MaxSteps: 5000})
+			if err != nil {
+				t.Fatal(err)
+			}
+			mayBeSlow := inner == qp.FPGM || inner == qp.CG
+			if r.Status == qp.Solved && !(math.Abs(r.Objective/hard.Objective-1) <= 1e-5) || r.Status != qp.Solved && !mayBeSlow {
+				t.Errorf("seed %d, penalty %g, %v: %v at %v, want %v", seed, penalty, inner, r.Status, r.Objective, hard.Objective)
+			}
+		}
+	}
+}
+
+// A line is fitted to Unix times, so Q's two directions differ in curvature by about 1e9.
+func TestAFlatDirectionIsFollowedToItsEnd(t *testing.T) {
+	const slope = 1.0 / 36000
+	times, q := mat.NewDense(48, 2, nil), mat.NewDense(2, 2, nil)
+	for i := range 48 {
+		times.SetRow(i, []float64{1.7e9 + 3600*float64(i), 1})
+	}
+	q.Mul(times.T(), times)
+	multiply := func(dst, x []float64) { mat.NewVecDense(2, dst).MulVec(q, mat.NewVecDense(2, x)) }
+	linear := make([]float64, 2)
+	multiply(linear, []float64{-slope, slope*1.7e9 - 20})
+	for _, matrix := range []mat.Matrix{q, qp.Operator{Rows: 2, Columns: 2, Mul: multiply}} {
+		for inner := range qp.CG + 1 {
+			r, err := qp.Solve(t.Context(), qp.Problem{Q: matrix, Linear: linear}, qp.Settings{Inner: inner, MaxSteps: 20_000})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if r.Status == qp.Solved && !(math.Abs(r.X[0]/slope-1) <= 1e-2) || r.Status != qp.Solved && inner != qp.FPGM {
+				t.Errorf("%T with %v: %v with the slope %v, want %v", matrix, inner, r.Status, r.X[0], slope)
+			}
+		}
+	}
+}
