@@ -18,6 +18,7 @@ type firstOrderRule struct {
 	floor, ceiling float64 // on the precision asked of a subproblem
 	floorShare     float64 // of the least dual residual that is aimed at
 	leastProximal  float64
+	forceToRaise   float64
 	lastResidual   []float64
 	growth         float64 // of k so far
 	persists       bool    // the last residual kept the direction and length of the one before
@@ -37,6 +38,10 @@ const (
 	// The ceiling falls at each outer step, so that the errors have a finite sum,
 	// and stays within ceilingReach of what has been reached.
 	ceilingDecay, ceilingReach = 0.95, 10
+
+	// Where k is too small, doubling it doubles the force. Otherwise the multipliers only follow x on its way, and
+	// a larger k would slow that. So the next doubling waits for a gain in force, a demand that fades.
+	forceGain, forceDecay = 1.3, 0.97
 
 	sameDirection = 0.95 // the least cosine between two residuals that point one way
 	mostGrowth    = 1e10 // of k, past which it would drown Q in rounding
@@ -112,8 +117,9 @@ func (r *firstOrderRule) Adjust(c *alm.Core) {
 	factor, aligned := 1.0, now > before/2 && math.Abs(overlap) > sameDirection*math.Sqrt(now*before)
 	persisted := r.persists
 	r.persists = aligned && overlap > 0
-	if persisted && r.persists && primal*raiseMargin > 1 && r.growth < mostGrowth {
-		factor = 2
+	r.forceToRaise *= forceDecay
+	if persisted && r.persists && force > r.forceToRaise && primal*raiseMargin > 1 && r.growth < mostGrowth {
+		factor, r.forceToRaise = 2, forceGain*force
 	} else if (aligned && overlap < 0 || primal*lowerMargin < 1) && r.growth > 1 {
 		factor = 0.5
 	}

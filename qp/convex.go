@@ -76,7 +76,7 @@ func (s *Solver) isConvex(ctx context.Context) bool {
 // mayBeRounded is for Q itself.
 func (s *Solver) isSemidefinite(ctx context.Context, q *sparse.Matrix, mayBeRounded bool) bool {
 	// On a unit diagonal, a small variable's curvature counts as much as a large one's.
-	scales, floor := make([]float64, q.Rows), leastCurvature*vec.Peak(q.Value)
+	scales, floor := make([]float64, q.Rows), leastCurvature*cmp.Or(vec.Peak(q.Value), 1)
 	for j := range scales {
 		scales[j] = 1 / math.Sqrt(max(q.At(j, j), floor))
 	}

@@ -175,8 +175,9 @@ func isOperator(m mat.Matrix) bool {
 type loader struct {
 	pattern          *sparse.Matrix
 	values, mirrored []float64
-	next             []int // by column
-	at               int   // the place of the last entry
+	sizes, lastSizes []float64 // of each row, and then of each column
+	next             []int     // by column
+	at               int       // the place of the last entry
 	fits             bool
 	put              func(i, j int, value float64)
 }
@@ -192,13 +193,22 @@ func (l *loader) load(m mat.Matrix, pattern *sparse.Matrix, factor float64, left
 	l.pattern, l.fits = pattern, true
 	vec.Zeros(len(pattern.Value), &l.values)
 	sparse.Visit(m, l.put)
+	vec.Zeros(pattern.Rows+pattern.Columns, &l.sizes, &l.lastSizes)
 	for i := range pattern.Rows {
 		for at := pattern.Start[i]; at < pattern.Start[i+1]; at++ {
-			l.values[at] *= factor * left[i] * right[pattern.Index[at]]
+			j := int(pattern.Index[at])
+			l.values[at] *= factor * left[i] * right[j]
+			for _, line := range [...]int{i, pattern.Rows + j} {
+				l.sizes[line] += math.Abs(l.values[at])
+				l.lastSizes[line] += math.Abs(pattern.Value[at])
+			}
 		}
 	}
-	size := vec.Peak(l.values)
-	return l.fits && size <= mostDrift*max(vec.Peak(pattern.Value), 1) && size >= min(vec.Peak(pattern.Value), 1)/mostDrift
+	for line, size := range l.sizes {
+		last := l.lastSizes[line]
+		l.fits = l.fits && size <= mostDrift*max(last, 1) && (size == 0 || size >= min(last, 1)/mostDrift)
+	}
+	return l.fits
 }
 
 func (l *loader) add(i, j int, value float64) {

@@ -44,6 +44,7 @@ type Solver struct {
 	tier     simd.Tier
 	model    *model
 
+	isUsed, isStale bool       // a solve has run under this scaling; or else the data have changed before one has
 	scaledFor       [2]float64 // the model's dataSizes when it was scaled
 	convex          bool
 	convexByRows    bool          // only where the equalities hold
@@ -104,6 +105,7 @@ func (s *Solver) SetLinear(linear []float64) error {
 	if err := s.beforeChange(); err != nil {
 		return err
 	}
+	s.isStale = !s.isUsed
 	return s.model.setLinear(linear)
 }
 
@@ -112,6 +114,7 @@ func (s *Solver) SetBounds(lower, upper []float64) error {
 	if err := s.beforeChange(); err != nil {
 		return err
 	}
+	s.isStale = !s.isUsed
 	return s.model.setBounds(lower, upper)
 }
 
@@ -121,6 +124,7 @@ func (s *Solver) SetRowBounds(lower, upper []float64) error {
 		return err
 	}
 	s.convex = s.convex && !s.convexByRows
+	s.isStale = !s.isUsed
 	return s.model.setRowBounds(lower, upper)
 }
 
@@ -166,8 +170,14 @@ func (s *Solver) SolveInto(ctx context.Context, result *Result) error {
 		ctx, cancel = context.WithTimeoutCause(ctx, s.settings.TimeLimit, errTimeLimit)
 		defer cancel()
 	}
+	if s.isStale {
+		if err := s.rebuild(nil, nil); err != nil {
+			return err
+		}
+	}
 	s.counts = Counts{}
 	answer, err := s.answerSoonest(ctx)
+	s.isUsed = true
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) && errors.Is(context.Cause(ctx), errTimeLimit) {
 		answer.status, err = TimeLimit, nil
 	}

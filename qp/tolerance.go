@@ -15,12 +15,14 @@ const (
 	// By default a solve aims at this share of each measure's terms. A second-order method that gets no further has met
 	// rounding, and counts as solved within acceptedFactor times that. A first-order one may just be slow.
 	unitFreeShare, acceptedFactor = 1e-8, 100
-	// Terms may all vanish at the solution. They count as at least these shares of the largest
-	// variable or of the gentlest slope, in equilibrated units, and of the product of the two.
+	// Terms may all vanish at the solution. They count as at least these shares of the shortest
+	// length or of the gentlest slope, in equilibrated units, and of the product of the two.
 	leastTerms, leastObjective = 1e-2, 1e-4
 	// The gentlest slope may be noise, so it counts as at least this share of the steepest that no bound takes up.
 	// The steepest alone may be a penalty, which says nothing of the other variables.
 	gentlestSlope = 1e-5
+	// Likewise the least bound, beside the largest variable.
+	shortestLength = 1e-3
 	// A variable may drift far at no cost. It counts as at most this multiple of what the data suggest.
 	farthest = 100
 
@@ -167,13 +169,14 @@ func (m *meter) setAllowances(p *point, g goal) {
 	a := &m.allowed
 	a.goal, a.tightest = g, math.Inf(1)
 	vec.Zeros(m.n, &m.gradientTerms)
-	var length, firmest, slope, gentlest, gradient float64
+	var length, shortest, firmest, slope, gentlest, gradient float64
 	if g.relative > 0 {
 		if a.lengths.largest == 0 {
 			a.lengths = m.lengths()
 		}
 		l := a.lengths
 		length, firmest = vec.Clip(vec.Peak(p.x), l.least, farthest*l.largest), l.firmest
+		shortest = max(l.least, shortestLength*length)
 		m.a.terms(m.byRow, p.x)
 		m.q.terms(m.gradientTerms, p.x)
 		a.objective = 0
@@ -182,8 +185,8 @@ func (m *meter) setAllowances(p *point, g goal) {
 			a.objective += m.gradientTerms[j] * min(math.Abs(p.x[j]), length)
 		}
 		slope = cmp.Or(max(vec.Peak(m.gradientTerms), leastTerms*length*vec.Peak(m.diagonal)), 1)
-		gradient, gentlest = slope, min(m.gentlestSlope(p, length), slope)
-		a.objective = leastObjective * max(a.objective, gentlest*length)
+		gradient, gentlest = slope, min(m.gentlestSlope(p, shortest), slope)
+		a.objective = leastObjective * max(a.objective, gentlest*shortest)
 		if cost := vec.Peak(m.linear); cost > 0 {
 			m.TimesQ(m.byColumn, p.x)
 			gradient = vec.Peak(m.byColumn) + cost
@@ -199,7 +202,7 @@ func (m *meter) setAllowances(p *point, g goal) {
 	}
 	most := max(g.relative, runawayShare) * firmest
 	for i, terms := range m.byRow {
-		terms += floor * length * math.Sqrt(m.rowNorms[i])
+		terms += floor * shortest * math.Sqrt(m.rowNorms[i])
 		a.rows[i] = g.allow(m.rowScale[i], min(terms, firmest), min(g.relative*terms, most))
 	}
 	most = max(g.relative, runawayShare) * slope
