@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 	"unicode"
@@ -84,7 +85,7 @@ func (p *lpParser) checkSpelling(name string) error {
 
 // checkNames refuses a name that the rest of the file gives a second meaning.
 func (p *lpParser) checkNames() error {
-	if err := p.checkUnused(); err != nil {
+	if err := cmp.Or(p.checkUnused(), p.checkTyped()); err != nil {
 		return err
 	}
 	origin := p.scanner.origin
@@ -111,6 +112,50 @@ func (p *lpParser) checkNames() error {
 		}
 		if (origin.omitsOne || !origin.program) && p.isColumn(name) {
 			return p.faultAt(t, naming("this may be a number, or a term of the variable %s; give the variable a coefficient and a space, or spell the number in another way", name))
+		}
+	}
+	return nil
+}
+
+// These are legal names, but a person means something else: 1_000x, 5%x and $2x; x!=5; x1 + ... + x4.
+var (
+	restOfNumber = regexp.MustCompile(`^([%\p{Sc}]|[_'’]\d{3})`)
+	notEqual     = regexp.MustCompile(`[!~/]$`)
+	ellipsis     = regexp.MustCompile(`^\.+$|[^.]\.\.|…`)
+)
+
+// checkTyped refuses a person's name that may be a slip or a shorthand, unless it is declared.
+func (p *lpParser) checkTyped() error {
+	if p.scanner.origin.program {
+		return nil
+	}
+	spellings := map[string][]int{}
+	for j, name := range p.file.ColumnNames {
+		folded := strings.ToLower(name)
+		spellings[folded] = append(spellings[folded], j)
+	}
+	for j, name := range p.file.ColumnNames {
+		u, twins, cause := p.uses[j], spellings[strings.ToLower(name)], ""
+		twin := twins[0]
+		if twin == j {
+			twin = twins[len(twins)-1]
+		}
+		switch separator := strings.IndexAny(name, ",;&"); {
+		case u.declared:
+		case restOfNumber.MatchString(name):
+			cause = "a number has no unit, percent sign or separator; write the like of 1000 or 0.05"
+		case notEqual.MatchString(name):
+			cause = `the format has no "not equal"; compare with <=, >= or =`
+		case ellipsis.MatchString(name):
+			cause = "dots do not stand for terms; write each one out"
+		case separator > 0 && p.isColumn(name[:separator]):
+			cause = "this may be a list of variables; give each a row or a bound of its own"
+		case twin != j && (u.terms == 1 || !u.inRow && p.uses[twin].inRow):
+			cause = naming("this differs only in case from the variable %s; spell them alike", p.file.ColumnNames[twin])
+		}
+		if cause != "" {
+			p.line = u.line
+			return p.fault(name, cause+`, or, if this is a variable's name, list it in Bounds, with ">= 0"`)
 		}
 	}
 	return nil
@@ -173,7 +218,8 @@ func (p *lpParser) isExpression(name string) bool {
 	}
 	variables := 0
 	for _, part := range strings.FieldsFunc(inner, func(r rune) bool { return isOperator(r) || strings.ContainsRune("(),", r) }) {
-		if part = part[numberLength(part):]; p.isColumn(part) {
+		part = part[numberLength(part):]
+		if p.isColumn(part) {
 			variables++
 		} else if part != "" {
 			return false

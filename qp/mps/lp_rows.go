@@ -32,7 +32,8 @@ func (p *lpParser) readObjective() error {
 	}
 	p.file.Problem.Constant = total.constant
 	// GLPK writes the constant as a comment below the last term.
-	if p.line = s.last.line + 1; p.line <= len(s.lines) {
+	p.line = s.last.line + 1
+	if p.line <= len(s.lines) {
 		if rest, found := strings.CutPrefix(s.lines[p.line-1], `\* constant term = `); found {
 			total.constant, err = p.number(strings.TrimSuffix(rest, ` *\`), false)
 			p.file.Problem.Constant += total.constant
@@ -106,6 +107,8 @@ func (p *lpParser) readRow() error {
 	if name == "" && s.origin.spaced && strings.Contains(first.text, ":") {
 		return p.faultAt(first, "this may be a variable, or a row's name and a term; put a space after the row's name and its colon")
 	}
+	// After "x >= 10", a line "+ 5" may go on with that side.
+	mayContinue := name == "" && i > 0 && !s.origin.omitsOne && p.valueLength(0) == 2 && (s.peek(2).line > first.line || s.peek(2).isSign())
 	left, err := p.readLeftSide(p.atLoneName())
 	if err != nil {
 		return err
@@ -132,6 +135,9 @@ func (p *lpParser) readRow() error {
 	if name == "" && left.comparison != endOfFile && s.last.line > first.line {
 		return p.fault(first.text, `this row starts with a bound, so its next line may be meant as another row; give each row a name, as in "c1:"`)
 	}
+	if mayContinue && s.last.line > first.line {
+		return p.fault(first.text, `this number may belong to the right side above, or start a row; write one number on a right side, and give each row a name, as in "c1:"`)
+	}
 	if p.isRow(name) {
 		p.warn("duplicate-name", "the name %s is given to several rows, and all are kept", name)
 	} else if name != "" {
@@ -156,7 +162,8 @@ func (p *lpParser) readBound() error {
 	first, second := s.peek(0), s.peek(2)
 	isName := s.origin.spaced && first.kind == numberToken && !s.peek(3).isComparison() && p.valueLength(2) > 0
 	if isName && s.peek(1).kind == atMost && second.kind == numberToken {
-		if isName = p.isColumn(first.text); isName == p.isColumn(second.text) {
+		isName = p.isColumn(first.text)
+		if isName == p.isColumn(second.text) {
 			return p.faultAt(first, `either side may be the variable; give both its bounds, as in "0 <= x <= 5"`)
 		}
 	}
@@ -168,15 +175,33 @@ func (p *lpParser) readBound() error {
 	if err != nil {
 		return err
 	}
-	c := &p.columns[j]
-	c.boundLine = p.line
+	p.columns[j].boundLine = p.line
+	lower, upper := math.NaN(), math.NaN()
 	switch after, alone := s.peek(0), left.comparison == endOfFile; {
 	case alone && after.is("free"):
 		s.next()
-		c.lower, c.upper = math.Inf(-1), math.Inf(1)
-		return nil
+		return p.setBounds(j, math.Inf(-1), math.Inf(1))
 	case alone && !after.isComparison(), after.isSign() && s.onSameLine():
 		return p.unexpected(`a comparison or "free": a bound is on one variable`)
 	}
-	return p.readSides(&c.lower, &c.upper, left, 0)
+	if err := p.readSides(&lower, &upper, left, 0); err != nil {
+		return err
+	}
+	return p.setBounds(j, lower, upper)
+}
+
+// setBounds sets each side that is not NaN. A finite one cannot be changed, since either the last or both may be meant.
+func (p *lpParser) setBounds(j int, lower, upper float64) error {
+	c := &p.columns[j]
+	changes := func(old, bound float64) bool { return !math.IsInf(old, 0) && !math.IsNaN(bound) && bound != old }
+	if c.hasLower && changes(c.lower, lower) || changes(c.upper, upper) {
+		return p.fault(p.file.ColumnNames[j], "Bounds gives it a second, different bound on one side; keep one")
+	}
+	if !math.IsNaN(lower) {
+		c.lower, c.hasLower = lower, true
+	}
+	if !math.IsNaN(upper) {
+		c.upper = upper
+	}
+	return nil
 }
