@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"io"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -69,8 +70,8 @@ func (o *predictOptions) predictionsKind(m *models.Model) *kind {
 	}}
 }
 
-// areBarePredictions tells them from a column of data as far as that can be done. Each line has a number in
-// svm-predict's spelling, or a class: the model's own, or one of a few names that recur, and so are no header.
+// areBarePredictions tells them from a column of data as far as that can be done. Each line has one of the model's
+// classes, or what another model may have predicted: a number in svm-predict's spelling, or a name.
 func (o *predictOptions) areBarePredictions(head string, m *models.Model) bool {
 	own := map[string]bool{}
 	for _, label := range m.Labels {
@@ -78,21 +79,44 @@ func (o *predictOptions) areBarePredictions(head string, m *models.Model) bool {
 		own[lineCell(name, false)], own[lineCell(name, true)] = true, true
 	}
 	mayHaveDecisions := o.decisions || matches(` -?\d+\.\d{13}`)(head) // a table of numbers seldom has so many digits
-	lines, names := strings.Split(strings.TrimSpace(strings.ReplaceAll(head, "\r\n", "\n")), "\n"), map[string]int{}
+	lines := strings.Split(strings.TrimSpace(strings.ReplaceAll(head, "\r\n", "\n")), "\n")
+	numbers, names, named := map[string]bool{}, map[string]int{}, 0
 	for i, line := range lines {
 		words := strings.Split(line, " ")
 		if first := len(words) - len(m.Rho); mayHaveDecisions && first > 0 && !slices.ContainsFunc(words[first:], func(w string) bool { return !isSpeltWith(-1, w) }) {
 			lines[i] = strings.Join(words[:first], " ")
 		}
-		if own[lines[i]] || isSpeltWith(17, lines[i]) {
-			continue
-		}
-		if _, notNumber := text.ParseFloat(words[0]); notNumber == nil || line == "" || strings.ContainsAny(line, ",;\t") {
+		switch _, notNumber := text.ParseFloat(words[0]); {
+		case own[lines[i]]:
+		case isSpeltWith(17, lines[i]):
+			numbers[lines[i]] = true
+		case notNumber == nil || line == "" || strings.ContainsAny(line, ",;\t"):
 			return false
+		default:
+			names[lines[i]]++
+			named++
 		}
-		names[lines[i]]++
 	}
-	return names[lines[0]] != 1 && len(names) <= len(lines)/2
+	// Names of classes recur, unlike a header or a note.
+	return names[lines[0]] != 1 && len(names) <= named/2 && mayBePredicted(slices.Collect(maps.Keys(numbers)), lines, m)
+}
+
+// mayBePredicted judges the distinct numbers in the lines, other than the model's classes.
+// A regression gives many digits, or a constant. Classes are whole, and recur.
+func mayBePredicted(numbers, lines []string, m *models.Model) bool {
+	const manyDigits, fewValues = 12, 16
+	isFraction := func(number string) bool { return strings.Contains(number, ".") }
+	switch {
+	case slices.ContainsFunc(numbers, func(number string) bool { return isFraction(number) && len(number) > manyDigits }):
+		return true
+	case slices.ContainsFunc(numbers, isFraction):
+		return m.Type.IsRegressor() || len(slices.Compact(lines)) == 1
+	case speaksLIBSVM && m.Schema == nil: // a script's last data set may have had any classes
+		return true
+	case len(m.Labels) == 0: // a one-class model's signs, or an exact fit
+		return len(numbers) <= max(len(lines)/2, fewValues)
+	}
+	return len(numbers) <= len(lines)/2
 }
 
 func isSpeltWith(digits int, word string) bool {
