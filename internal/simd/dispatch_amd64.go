@@ -51,6 +51,10 @@ func (a assembly[T]) decays(t Tile[T], c *Counts, panel []uint8, table *Decay) {
 	decaysAVX2F32(raw(t.Values), 4*t.Stride, &c.start[0], unsafe.SliceData(c.lines), &c.norms[0], &t.Rows[0], len(t.Rows), &panel[0], &table.digits[0][0][0])
 }
 
+func (a assembly[T]) gridDistances(t Tile[T], values []T, words int, panel []T) {
+	gridDistancesAVX2F32(raw(t.Values), 4*t.Stride, raw(values), 4*words, 4*(words-1), &t.Rows[0], len(t.Rows), raw(panel))
+}
+
 func (a assembly[T]) finish(t Tile[T], f Function[T], weights []T, sums []float64) {
 	tile, stride, out := raw(t.Values), t.Stride*SizeOf[T](), unsafe.SliceData(sums)
 	rowTerms, columnTerms, gain, shape := raw(f.RowTerms), raw(f.ColumnTerms), (*byte)(unsafe.Pointer(&f.Gain)), int(f.Shape)

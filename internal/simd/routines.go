@@ -17,6 +17,7 @@ const (
 	denseDots routine = iota
 	sparseDots
 	decays
+	gridDistances
 	finish
 	denseSum
 	combine
@@ -39,11 +40,13 @@ const (
 // suppliers lists the tiers that have assembly for each routine. Any other tier
 // falls back to the one below it, and at last to portable Go.
 //
-// NEON has no denseSum: one row alone loads a vector for each multiply-add, where the six of denseDots share that load.
+// NEON has no gridDistances, since its SMLAL does four multiply-adds of 16-bit integers, just as FMLA does of floats.
+// Nor has it denseSum: one row alone loads a vector for each multiply-add, where the six of denseDots share that load.
 var suppliers = [routineCount][]Tier{
 	denseDots:        {AVX2, AVX512, NEON},
 	sparseDots:       {AVX2, AVX512, NEON},
 	decays:           {AVX2, NEON},
+	gridDistances:    {AVX2},
 	finish:           {AVX2, AVX512, NEON},
 	denseSum:         {AVX2},
 	combine:          {AVX2, AVX512, NEON},
@@ -104,6 +107,7 @@ const noAssembly = "simd: no assembly for this routine on this architecture"
 func (unsupplied[T]) denseDots(Tile[T], []T, int, []T)                             { panic(noAssembly) }
 func (unsupplied[T]) sparseDots(Tile[T], []int, []int32, []T, []T)                 { panic(noAssembly) }
 func (unsupplied[T]) decays(Tile[T], *Counts, []uint8, *Decay)                     { panic(noAssembly) }
+func (unsupplied[T]) gridDistances(Tile[T], []T, int, []T)                         { panic(noAssembly) }
 func (unsupplied[T]) finish(Tile[T], Function[T], []T, []float64)                  { panic(noAssembly) }
 func (unsupplied[T]) denseSum(Tile[T], []T, int, []T, Function[T], []T, []float64) { panic(noAssembly) }
 func (unsupplied[T]) combine(Matrix[T], []float64, []int32, []float64)             { panic(noAssembly) }

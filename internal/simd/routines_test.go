@@ -90,6 +90,7 @@ func TestCallsDoNotAllocate(t *testing.T) {
 			tile.SparseDots([]int{0, 1}, rows, weights[:], panel[:])
 			tile.Sum(Function[float32]{}, weights[:], sums[:])
 			tile.DenseSum(weights[:], 1, panel[:], Function[float32]{Shape: Exp2, RowTerms: weights[:], ColumnTerms: weights[:]}, weights[:], sums[:])
+			tile.GridDistances(weights[:], 1, panel[:])
 			tile.Decays(counts, countPanel, decay)
 			matrix.Combine(sums[:], rows, []float64{1})
 			matrix.Centre(0, panel[:], panel[:], weights[:], 1)

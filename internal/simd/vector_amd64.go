@@ -118,3 +118,6 @@ func symmetricProductAVX2F32(sums *float32, x *float32, matrix *float32, stride 
 
 //go:noescape
 func decaysAVX2F32(out *byte, outStride int, start *int, lines *uint16, norms *uint8, rows *int32, count int, panel *uint8, digits *uint8)
+
+//go:noescape
+func gridDistancesAVX2F32(out *byte, outStride int, values *byte, rowBytes int, pairBytes int, rows *int32, count int, panel *byte)

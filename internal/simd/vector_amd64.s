@@ -5632,3 +5632,278 @@ group_done:
 row_done:
 	VZEROUPPER
 	RET
+
+// func gridDistancesAVX2F32(out *byte, outStride int, values *byte, rowBytes int, pairBytes int, rows *int32, count int, panel *byte)
+// Requires: AVX, AVX2
+TEXT ·gridDistancesAVX2F32(SB), NOSPLIT, $0-64
+	MOVQ out+0(FP), AX
+	MOVQ rows+40(FP), CX
+	MOVQ count+48(FP), DX
+	CMPQ DX, $0x06
+	JL   many_done
+
+many:
+	MOVLQSX (CX), BX
+	IMULQ   rowBytes+24(FP), BX
+	ADDQ    values+16(FP), BX
+	MOVLQSX 4(CX), SI
+	IMULQ   rowBytes+24(FP), SI
+	ADDQ    values+16(FP), SI
+	MOVLQSX 8(CX), DI
+	IMULQ   rowBytes+24(FP), DI
+	ADDQ    values+16(FP), DI
+	MOVLQSX 12(CX), R8
+	IMULQ   rowBytes+24(FP), R8
+	ADDQ    values+16(FP), R8
+	MOVLQSX 16(CX), R9
+	IMULQ   rowBytes+24(FP), R9
+	ADDQ    values+16(FP), R9
+	MOVLQSX 20(CX), R10
+	IMULQ   rowBytes+24(FP), R10
+	ADDQ    values+16(FP), R10
+	XORQ    R11, R11
+
+strip6:
+	MOVQ   panel+56(FP), R12
+	ADDQ   R11, R12
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	XORQ   R13, R13
+	CMPQ   R13, pairBytes+32(FP)
+	JGE    feature6_done
+
+feature6:
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VBROADCASTSS (BX)(R13*1), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y0, Y0
+	VPMADDWD     Y13, Y14, Y15
+	VPADDD       Y15, Y1, Y1
+	VBROADCASTSS (SI)(R13*1), Y15
+	VPMADDWD     Y12, Y15, Y14
+	VPADDD       Y14, Y2, Y2
+	VPMADDWD     Y13, Y15, Y14
+	VPADDD       Y14, Y3, Y3
+	VBROADCASTSS (DI)(R13*1), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y4, Y4
+	VPMADDWD     Y13, Y14, Y15
+	VPADDD       Y15, Y5, Y5
+	VBROADCASTSS (R8)(R13*1), Y15
+	VPMADDWD     Y12, Y15, Y14
+	VPADDD       Y14, Y6, Y6
+	VPMADDWD     Y13, Y15, Y14
+	VPADDD       Y14, Y7, Y7
+	VBROADCASTSS (R9)(R13*1), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y8, Y8
+	VPMADDWD     Y13, Y14, Y15
+	VPADDD       Y15, Y9, Y9
+	VBROADCASTSS (R10)(R13*1), Y15
+	VPMADDWD     Y12, Y15, Y14
+	VPADDD       Y14, Y10, Y10
+	VPMADDWD     Y13, Y15, Y14
+	VPADDD       Y14, Y11, Y11
+	ADDQ         $0x00000100, R12
+	ADDQ         $0x04, R13
+	CMPQ         R13, pairBytes+32(FP)
+	JL           feature6
+
+feature6_done:
+	VBROADCASTSS (BX)(R13*1), Y12
+	VPADDD       (R12), Y12, Y13
+	VPADDD       Y0, Y0, Y0
+	VPSUBD       Y0, Y13, Y0
+	VCVTDQ2PS    Y0, Y0
+	VPADDD       32(R12), Y12, Y13
+	VPADDD       Y1, Y1, Y1
+	VPSUBD       Y1, Y13, Y1
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS (SI)(R13*1), Y12
+	VPADDD       (R12), Y12, Y13
+	VPADDD       Y2, Y2, Y2
+	VPSUBD       Y2, Y13, Y2
+	VCVTDQ2PS    Y2, Y2
+	VPADDD       32(R12), Y12, Y13
+	VPADDD       Y3, Y3, Y3
+	VPSUBD       Y3, Y13, Y3
+	VCVTDQ2PS    Y3, Y3
+	VBROADCASTSS (DI)(R13*1), Y12
+	VPADDD       (R12), Y12, Y13
+	VPADDD       Y4, Y4, Y4
+	VPSUBD       Y4, Y13, Y4
+	VCVTDQ2PS    Y4, Y4
+	VPADDD       32(R12), Y12, Y13
+	VPADDD       Y5, Y5, Y5
+	VPSUBD       Y5, Y13, Y5
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS (R8)(R13*1), Y12
+	VPADDD       (R12), Y12, Y13
+	VPADDD       Y6, Y6, Y6
+	VPSUBD       Y6, Y13, Y6
+	VCVTDQ2PS    Y6, Y6
+	VPADDD       32(R12), Y12, Y13
+	VPADDD       Y7, Y7, Y7
+	VPSUBD       Y7, Y13, Y7
+	VCVTDQ2PS    Y7, Y7
+	VBROADCASTSS (R9)(R13*1), Y12
+	VPADDD       (R12), Y12, Y13
+	VPADDD       Y8, Y8, Y8
+	VPSUBD       Y8, Y13, Y8
+	VCVTDQ2PS    Y8, Y8
+	VPADDD       32(R12), Y12, Y13
+	VPADDD       Y9, Y9, Y9
+	VPSUBD       Y9, Y13, Y9
+	VCVTDQ2PS    Y9, Y9
+	VBROADCASTSS (R10)(R13*1), Y12
+	VPADDD       (R12), Y12, Y13
+	VPADDD       Y10, Y10, Y10
+	VPSUBD       Y10, Y13, Y10
+	VCVTDQ2PS    Y10, Y10
+	VPADDD       32(R12), Y12, Y13
+	VPADDD       Y11, Y11, Y11
+	VPSUBD       Y11, Y13, Y11
+	VCVTDQ2PS    Y11, Y11
+	LEAQ         (AX)(R11*1), R12
+	VMOVUPS      Y0, (R12)
+	VMOVUPS      Y1, 32(R12)
+	ADDQ         outStride+8(FP), R12
+	VMOVUPS      Y2, (R12)
+	VMOVUPS      Y3, 32(R12)
+	ADDQ         outStride+8(FP), R12
+	VMOVUPS      Y4, (R12)
+	VMOVUPS      Y5, 32(R12)
+	ADDQ         outStride+8(FP), R12
+	VMOVUPS      Y6, (R12)
+	VMOVUPS      Y7, 32(R12)
+	ADDQ         outStride+8(FP), R12
+	VMOVUPS      Y8, (R12)
+	VMOVUPS      Y9, 32(R12)
+	ADDQ         outStride+8(FP), R12
+	VMOVUPS      Y10, (R12)
+	VMOVUPS      Y11, 32(R12)
+	ADDQ         outStride+8(FP), R12
+	ADDQ         $0x00000040, R11
+	CMPQ         R11, $0x00000100
+	JL           strip6
+	LEAQ         -192(R12), AX
+	ADDQ         $0x18, CX
+	SUBQ         $0x06, DX
+	CMPQ         DX, $0x06
+	JGE          many
+
+many_done:
+	CMPQ DX, $0x01
+	JL   one_done
+
+one:
+	MOVLQSX (CX), BX
+	IMULQ   rowBytes+24(FP), BX
+	ADDQ    values+16(FP), BX
+	XORQ    SI, SI
+
+strip1:
+	MOVQ   panel+56(FP), DI
+	ADDQ   SI, DI
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	XORQ   R8, R8
+	CMPQ   R8, pairBytes+32(FP)
+	JGE    feature1_done
+
+feature1:
+	VBROADCASTSS (BX)(R8*1), Y8
+	VPMADDWD     (DI), Y8, Y9
+	VPADDD       Y9, Y0, Y0
+	VPMADDWD     32(DI), Y8, Y9
+	VPADDD       Y9, Y1, Y1
+	VPMADDWD     64(DI), Y8, Y9
+	VPADDD       Y9, Y2, Y2
+	VPMADDWD     96(DI), Y8, Y9
+	VPADDD       Y9, Y3, Y3
+	VPMADDWD     128(DI), Y8, Y9
+	VPADDD       Y9, Y4, Y4
+	VPMADDWD     160(DI), Y8, Y9
+	VPADDD       Y9, Y5, Y5
+	VPMADDWD     192(DI), Y8, Y9
+	VPADDD       Y9, Y6, Y6
+	VPMADDWD     224(DI), Y8, Y9
+	VPADDD       Y9, Y7, Y7
+	ADDQ         $0x00000100, DI
+	ADDQ         $0x04, R8
+	CMPQ         R8, pairBytes+32(FP)
+	JL           feature1
+
+feature1_done:
+	VBROADCASTSS (BX)(R8*1), Y8
+	VPADDD       (DI), Y8, Y9
+	VPADDD       Y0, Y0, Y0
+	VPSUBD       Y0, Y9, Y0
+	VCVTDQ2PS    Y0, Y0
+	VPADDD       32(DI), Y8, Y9
+	VPADDD       Y1, Y1, Y1
+	VPSUBD       Y1, Y9, Y1
+	VCVTDQ2PS    Y1, Y1
+	VPADDD       64(DI), Y8, Y9
+	VPADDD       Y2, Y2, Y2
+	VPSUBD       Y2, Y9, Y2
+	VCVTDQ2PS    Y2, Y2
+	VPADDD       96(DI), Y8, Y9
+	VPADDD       Y3, Y3, Y3
+	VPSUBD       Y3, Y9, Y3
+	VCVTDQ2PS    Y3, Y3
+	VPADDD       128(DI), Y8, Y9
+	VPADDD       Y4, Y4, Y4
+	VPSUBD       Y4, Y9, Y4
+	VCVTDQ2PS    Y4, Y4
+	VPADDD       160(DI), Y8, Y9
+	VPADDD       Y5, Y5, Y5
+	VPSUBD       Y5, Y9, Y5
+	VCVTDQ2PS    Y5, Y5
+	VPADDD       192(DI), Y8, Y9
+	VPADDD       Y6, Y6, Y6
+	VPSUBD       Y6, Y9, Y6
+	VCVTDQ2PS    Y6, Y6
+	VPADDD       224(DI), Y8, Y9
+	VPADDD       Y7, Y7, Y7
+	VPSUBD       Y7, Y9, Y7
+	VCVTDQ2PS    Y7, Y7
+	LEAQ         (AX)(SI*1), DI
+	VMOVUPS      Y0, (DI)
+	VMOVUPS      Y1, 32(DI)
+	VMOVUPS      Y2, 64(DI)
+	VMOVUPS      Y3, 96(DI)
+	VMOVUPS      Y4, 128(DI)
+	VMOVUPS      Y5, 160(DI)
+	VMOVUPS      Y6, 192(DI)
+	VMOVUPS      Y7, 224(DI)
+	ADDQ         outStride+8(FP), DI
+	ADDQ         $0x00000100, SI
+	CMPQ         SI, $0x00000100
+	JL           strip1
+	LEAQ         (DI), AX
+	ADDQ         $0x04, CX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          one
+
+one_done:
+	VZEROUPPER
+	RET

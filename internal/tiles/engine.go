@@ -86,7 +86,7 @@ func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows []int32
 // sumPacked is accumulate for the packed columns and their weights.
 func (e *engine[T]) sumPacked(ctx context.Context, sums []float64, rows []int32) error {
 	m := e.matrix
-	if m.layout == dense {
+	if m.layout == dense && !onGrid[T](m.space) {
 		return e.visit(ctx, rows, byRowsUnfilled, func(first int, t *tile[T]) {
 			t.DenseSum(m.values, m.features, e.columns.panel(t.column/simd.Width[T]()), t.function, e.weights[t.column:], sums[first:])
 		})

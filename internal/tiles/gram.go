@@ -29,6 +29,9 @@ func NewGram(ctx context.Context, k Kernel, rows []data.Row, tier simd.Tier) (*G
 	pool, peers := parallel.From(ctx), cluster.RowGroup(ctx)
 	s := newSpace(k, rows, tier, pool, peers)
 	s.findCounts(rows, peers)
+	if simd.GridIsFaster(tier) && peers == nil {
+		s.findGrid(rows, pool)
+	}
 	g := &Gram{Rows: rows, space: s, Peers: peers, single: onDemand[float32](s, rows, pool.Threads()), double: onDemand[float64](s, rows, pool.Threads())}
 	g.engines.New = func() any { return new(engine[float64]) }
 	g.sensitivities = make([]float64, len(rows))

@@ -91,6 +91,8 @@ func (s *space) sensitivity(norm float64) float64 {
 		return 1
 	case s.Kind == Sigmoid:
 		return 1 + dot + math.Abs(s.Coef0)
+	case s.grid != nil:
+		return max(1+s.form.gain*norm, 1+s.grid.sensitivity)
 	default: // the value is near 0 unless the other row is as long
 		return 1 + s.form.gain*norm
 	}

@@ -33,6 +33,9 @@ func (m *matrix[T]) encode(s *space, rows []data.Row, pool *parallel.Pool) {
 	case s.layout == pairwise:
 	case inCounts[T](s):
 		m.encodeCounts()
+	case onGrid[T](s):
+		m.values = simd.Resize(m.values, len(rows)*simd.GridWords(s.features))
+		pool.Ranges(len(rows), rowsPerTask, m.encodeGridRows)
 	case s.layout == dense:
 		m.values = simd.Resize(m.values, len(rows)*s.features)
 		if pool == nil { // a closure would allocate

@@ -31,6 +31,8 @@ func panelSize[T simd.Float](s *space) int {
 	switch {
 	case inCounts[T](s):
 		return simd.CountPanelBytes(s.features) / simd.SizeOf[T]()
+	case onGrid[T](s):
+		return simd.GridWords(s.features) * simd.Width[T]()
 	case s.panelled():
 		return s.features * simd.Width[T]()
 	}

@@ -35,6 +35,7 @@ type space struct {
 	centre   []float64       // subtracted from dense rows, so that distances cancel less
 
 	counts *countScale // nil unless the float32 tiles use bytes
+	grid   *grid       // or 16-bit integers
 
 	nonzeros  float64   // of a row, in the mean
 	fullMeans []float64 // for the linear kernel: the mean of each feature that all rows have, else 0

@@ -38,6 +38,9 @@ func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch
 	if c.layout == pairwise || inCounts[T](c.space) { // these give the kernel's own values
 		t.function.Shape = simd.Identity
 	}
+	if onGrid[T](c.space) {
+		t.function.Gain = T(c.grid.gain(c.Gamma))
+	}
 	deliver := func(p int) {
 		t.column, t.function.ColumnTerms = p*width, c.terms[p*width:]
 		visit(t)
@@ -77,6 +80,8 @@ func (c *columns[T]) fill(t *tile[T], m *matrix[T], panel []T) {
 	switch {
 	case inCounts[T](c.space):
 		t.Decays(&m.counted, simd.Reinterpret[uint8](panel), c.counts.decay)
+	case onGrid[T](c.space):
+		t.GridDistances(m.values, simd.GridWords(c.features), panel)
 	case c.layout == dense:
 		t.DenseDots(m.values, c.features, panel)
 	default:

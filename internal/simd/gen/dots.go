@@ -17,18 +17,28 @@ const linesAhead, cacheLineBytes = 24, 64
 
 func (t target) denseDots() {
 	t.function("denseDots", "(out *byte, outStride int, values *byte, rowBytes int, rows *int32, count int, panel *byte)")
+	t.denseGroups(false)
+}
+
+// gridDistances is denseDots on pairs of 16-bit integers. The word after those is a squared norm.
+func (t target) gridDistances() {
+	t.function("gridDistances", "(out *byte, outStride int, values *byte, rowBytes, pairBytes int, rows *int32, count int, panel *byte)")
+	t.denseGroups(true)
+}
+
+func (t target) denseGroups(onGrid bool) {
 	out, rows, count := argument("out"), argument("rows"), argument("count")
 	strip := 2
 	if t.avx512() {
 		strip = 4
 	}
-	countDown("many", count, denseRows, func() { t.denseGroup(out, rows, denseRows, strip) })
-	countDown("one", count, 1, func() { t.denseGroup(out, rows, 1, t.panelVectors()) })
+	countDown("many", count, denseRows, func() { t.denseGroup(out, rows, denseRows, strip, onGrid) })
+	countDown("one", count, 1, func() { t.denseGroup(out, rows, 1, t.panelVectors(), onGrid) })
 	leave()
 }
 
 // denseGroup multiplies height rows by the panel, strip vectors at a time.
-func (t target) denseGroup(out, rows reg.Register, height, strip int) {
+func (t target) denseGroup(out, rows reg.Register, height, strip int, onGrid bool) {
 	sum := func(r, v int) Op { return t.vector(r*strip + v) }
 	address := make([]reg.Register, height)
 	for r := range address {
@@ -42,9 +52,12 @@ func (t target) denseGroup(out, rows reg.Register, height, strip int) {
 	for i := range height * strip {
 		t.zero(t.vector(i))
 	}
-	offset := zeroed()
-	countUp(fmt.Sprintf("feature%d", height), offset, inFrame("rowBytes"), t.elementBytes, func() {
-		for ahead := 0; ahead < strip*t.vectorBytes; ahead += cacheLineBytes {
+	offset, end := zeroed(), "rowBytes"
+	if onGrid {
+		end = "pairBytes"
+	}
+	countUp(fmt.Sprintf("feature%d", height), offset, inFrame(end), t.elementBytes, func() {
+		for ahead := 0; ahead < strip*t.vectorBytes && !onGrid; ahead += cacheLineBytes {
 			PREFETCHT0(Mem{Base: line, Disp: linesAhead*panelBytes + ahead})
 		}
 		next := height * strip
@@ -58,14 +71,29 @@ func (t target) denseGroup(out, rows reg.Register, height, strip int) {
 			}
 		}
 		for r := range height {
-			value := t.vector(next + r%2)
+			value, spare := t.vector(next+r%2), t.vector(next+1-r%2)
 			t.broadcast(Mem{Base: address[r], Index: offset, Scale: 1}, value)
 			for v := range strip {
-				t.addProduct(factor[v], value, sum(r, v))
+				if onGrid {
+					VPMADDWD(factor[v], value, spare)
+					VPADDD(spare, sum(r, v), sum(r, v))
+				} else {
+					t.addProduct(factor[v], value, sum(r, v))
+				}
 			}
 		}
 		ADDQ(U32(panelBytes), line)
 	})
+	for r := 0; r < height && onGrid; r++ { // ‖x‖² + ‖z‖² − 2xᵀz
+		rowNorm, norms := t.vector(height*strip), t.vector(height*strip+1)
+		t.broadcast(Mem{Base: address[r], Index: offset, Scale: 1}, rowNorm)
+		for v := range strip {
+			VPADDD(t.at(line, v), rowNorm, norms)
+			VPADDD(sum(r, v), sum(r, v), sum(r, v))
+			VPSUBD(sum(r, v), norms, sum(r, v))
+			VCVTDQ2PS(sum(r, v), sum(r, v))
+		}
+	}
 	cursor := GP64()
 	LEAQ(Mem{Base: out, Index: column, Scale: 1}, cursor)
 	for r := range height {

@@ -34,5 +34,6 @@ func main() {
 	target{vectorBytes: 32, elementBytes: 4}.symmetricProduct()
 	integers := target{vectorBytes: 32, elementBytes: 4}
 	integers.decays()
+	integers.gridDistances()
 	build.Generate()
 }
