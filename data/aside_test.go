@@ -110,3 +110,24 @@ func TestARFFWeightsMarksAndTimes(t *testing.T) {
 		}
 	}
 }
+
+func TestDatesThatLostTheirFormat(t *testing.T) {
+	read := func(settings data.ReadSettings, name string, spell func(day int) string) *data.Set {
+		file := name + ",kind\n"
+		for day := 1; day <= 28; day++ {
+			file += fmt.Sprintf("%s,%c\n", spell(day), 'a'+day%2)
+		}
+		return must(settings.Read(strings.NewReader(file)))
+	}
+	number := func(day int) string { return fmt.Sprint(45291 + day) }
+	want := read(data.ReadSettings{}, "Order date", func(day int) string { return fmt.Sprintf("2024-01-%02d", day) })
+	got := read(data.ReadSettings{}, "Order date", number)
+	if again := read(data.ReadSettings{Schema: got.Schema}, "Order date", number); fmt.Sprint(got.Rows, again.Rows) != fmt.Sprint(want.Rows, want.Rows) {
+		t.Errorf("got %v and %v, want %v", got.Rows, again.Rows, want.Rows)
+	}
+	for _, name := range []string{"income", "sales to date"} {
+		if kind := read(data.ReadSettings{}, name, number).Schema.Columns[0].Kind; kind != data.Number {
+			t.Errorf("%s is of the kind %v", name, kind)
+		}
+	}
+}

@@ -95,7 +95,6 @@ func readDuration(_ *Column, value string, _ byte) (float64, error) {
 // otherForms returns what a cell may mean that is not written as its column's kind: a spreadsheet stores a
 // date or a time as a number of days, and a number that is 0 or 1 may be saved as a word.
 func otherForms(c *Column, value string, mark byte) (values []float64) {
-	const excelEpoch = 25569 // Excel's number for 1970-01-01
 	number, notNumber := cell.Number(value, mark)
 	if days, parts, _ := cell.Duration(value); parts > 1 {
 		values = append(values, days)

@@ -103,6 +103,8 @@ func (r *inference) settle(s *survey) {
 			s.Dates, s.Century = cmp.Or(r.settings.Dates, cell.Unsettled), cell.POSIXCentury
 		}
 		r.finishNumbers(s)
+	case r.holdsDayNumbers(s):
+		r.readDayNumbers(s)
 	case r.holdsNumbers(s):
 		r.finishNumbers(s)
 	default:

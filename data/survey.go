@@ -17,7 +17,8 @@ const fewNumbers = 10
 // A survey is what one column holds, and how it is read as far as that has been decided.
 type survey struct {
 	Column
-	isDeclared bool // its kind, by a frame
+	isDeclared    bool // its kind, by a frame
+	areDayNumbers bool // its plain numbers are a spreadsheet's dates
 	numberTally
 	words    int
 	texts    []sighting // the different words
@@ -48,6 +49,8 @@ func (s *survey) value(t token) float64 {
 		value = s.values[t.digits()]
 	case s.codes != nil:
 		value = s.codes[t]
+	case s.areDayNumbers:
+		value = t.number(s.decimalMark()) - excelEpoch
 	case s.Kind == Number || s.isDeclared: // in a file, a plain number is no date or duration
 		value = t.number(s.decimalMark())
 	}

@@ -26,7 +26,7 @@ func (s *sheet) cell(column, row int) (string, error) {
 	}
 	value, notNumber := strconv.ParseFloat(stored, 64)
 	if notNumber != nil {
-		return strings.TrimSpace(stored), nil
+		return strings.TrimSpace(stored), nil //nolint:nilerr // it is a text
 	}
 	kind, err := s.GetCellType(s.name, place)
 	switch {

@@ -58,7 +58,7 @@ func (s *sheet) uncalculated() (rows map[int][]int, totals map[int]bool) {
 	}
 	for column, cells := range s.formulas {
 		for _, c := range cells {
-			if !totals[c.row] && !(c.isZero && s.hasResults[column]) {
+			if !totals[c.row] && (!c.isZero || !s.hasResults[column]) {
 				rows[column-1] = append(rows[column-1], c.row)
 			}
 		}

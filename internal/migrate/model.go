@@ -44,7 +44,7 @@ func column(position, name string, words []string) ([]string, error) {
 	var means []float64
 	for _, word := range words {
 		if category, err := strconv.Unquote(word); err == nil && strings.HasPrefix(word, `"`) {
-			categories = append(categories, category)
+			categories = append(categories, strings.TrimPrefix(category, "0000-01-01 ")) // the date that ARFF's times of day had
 			continue
 		}
 		mean, err := text.ParseFloat(word)

@@ -57,7 +57,7 @@ func newDateFormat(pattern string) (dateFormat, error) {
 			quoted = !quoted
 		case quoted || !isLetter(rune(c)):
 			f.fields = append(f.fields, dateField{letter: c})
-		case !strings.Contains(dayLetters+clockLetters+zoneLetters, run):
+		case !strings.ContainsRune(dayLetters+clockLetters+zoneLetters, rune(c)):
 			return f, fmt.Errorf("the date format %s is not supported: it holds %s", text.Quote(pattern), text.Quote(run))
 		default:
 			run = rest[:len(rest)-len(strings.TrimLeft(rest, run))]
