@@ -48,11 +48,13 @@ func (r *inference) listCategories(s *survey) {
 
 func (r *inference) kindOfWords(s *survey) Kind {
 	switch isInferred := r.roles[s.at()] != categorical && s.at() != r.label; {
+	case r.roles[s.at()] == prose:
+		return Text
 	case isInferred && r.declared != nil && r.declared[s.at()].Kind.isWords():
 		return r.declared[s.at()].Kind
 	case areTruths(s.categories):
 		return Boolean
-	case isInferred && s.hasTooManyValues() && s.isProse():
+	case isInferred && s.hasTooManyValues() && s.isProse(len(r.featureColumns()) == 1):
 		return Text
 	}
 	return Category

@@ -51,6 +51,9 @@ func (r *cellReader) read(i int, value string) (Cell, remark, error) {
 	case c.isMissing(value):
 		return r.missing(i)
 	case c.Kind == Text:
+		if step, ok := r.schema.Transform[i].(*textStep); ok && !step.knows(value) {
+			return Cell{Text: value}, unseenText, nil
+		}
 		return Cell{Text: value}, unremarkable, nil
 	case c.Categories != nil:
 		if place, found := r.categories[i].findAlike(value); found {
@@ -78,7 +81,7 @@ func (r *cellReader) missing(i int) (Cell, remark, error) {
 	switch {
 	case !r.schema.FillMissing:
 		return Cell{}, unremarkable, errMissing
-	case r.columns[i].Categories != nil && r.schema.Tidy:
+	case r.columns[i].Kind.isWords() && r.schema.Tidy:
 		return Cell{Missing: true}, unremarkable, nil
 	}
 	return Cell{Missing: true}, filledCell, nil
@@ -154,10 +157,13 @@ func (r *cellReader) informs(i int, c Cell) bool {
 	if c.Missing {
 		return r.schema.Transform[i].marksMissing()
 	}
+	if step, isText := r.schema.Transform[i].(*textStep); isText {
+		return step.Unknown > 0 || step.knows(c.Text) // as with a missing cell, training may have met the like
+	}
 	return c.Number != 0 || r.columns[i].Categories == nil
 }
 
-var errNothingKnown = diag.New("unknown-row", "each cell that the model needs is missing, or a category that training did not see, so there is nothing to predict from; correct or remove the row")
+var errNothingKnown = diag.New("unknown-row", "each cell that the model needs is missing, or words or a category that training did not see, so there is nothing to predict from; correct or remove the row")
 
 // stored returns a cell as a frame holds it.
 func (c Cell) stored() float64 {

@@ -23,11 +23,12 @@ const (
 	ignored
 	categorical
 	numeric
+	prose
 )
 
 // names lists those that the table's header should have.
 func (s ReadSettings) names() (names []string) {
-	for _, name := range slices.Concat([]string{s.Label}, s.Ignore, s.Categorical, s.Numeric) {
+	for _, name := range slices.Concat([]string{s.Label}, s.Ignore, s.Categorical, s.Numeric, s.Text) {
 		if _, err := strconv.Atoi(name); err != nil && name != "" && name != NoLabel {
 			names = append(names, name)
 		}
@@ -124,7 +125,7 @@ func (r *tableReader) assignRoles() (err error) {
 	s := r.settings
 	r.roles, r.label = make([]role, r.Width), -1
 	d := r.directory()
-	for kind, names := range [][]string{ignored: s.Ignore, categorical: s.Categorical, numeric: s.Numeric} {
+	for kind, names := range [][]string{ignored: s.Ignore, categorical: s.Categorical, numeric: s.Numeric, prose: s.Text} {
 		for _, name := range names {
 			at, err := r.lookUp(d, name)
 			if err != nil {
@@ -142,9 +143,11 @@ func (r *tableReader) assignRoles() (err error) {
 		r.label, err = r.lookUp(d, s.Label)
 		if err == nil && r.roles[r.label] == ignored {
 			err = fmt.Errorf("column %v is both the label and ignored", r.column(r.label))
+		} else if err == nil && r.roles[r.label] == prose {
+			err = fmt.Errorf("column %v is both the label and prose", r.column(r.label))
 		}
 	case s.Schema == nil || len(s.Schema.Columns) == 0:
-		if rest := r.featureColumns(); len(rest) > 0 {
+		if rest := slices.DeleteFunc(r.featureColumns(), func(at int) bool { return r.roles[at] == prose }); len(rest) > 0 {
 			r.label = rest[len(rest)-1]
 		}
 	}

@@ -23,7 +23,7 @@ type decoder struct {
 
 	needed *selection // of the schema's columns, once the layout is settled
 	rows   int
-	unseen []sighting // categories, by column of the schema
+	unseen []sighting // categories or texts, by column of the schema
 	ended  bool
 }
 
@@ -188,7 +188,7 @@ func (d *decoder) add(b *batch, line int, spell func(column int) string, read fu
 		if note != unremarkable {
 			seen := sighting{text: spell(source), line: line, count: 1}
 			d.note(note, source, seen)
-			if note == unseenCategory {
+			if note == unseenCategory || note == unseenText {
 				d.unseen[i].add(seen)
 			}
 		}
@@ -214,9 +214,14 @@ func (d *decoder) add(b *batch, line int, spell func(column int) string, read fu
 func (d *decoder) end() error {
 	const leastCells = 5
 	for i, unseen := range d.unseen {
-		if step, ok := d.schema.Transform[i].(*categoryStep); ok && unseen.count >= leastCells && 2*unseen.count > d.rows && !step.expectsNew() && !d.schema.Lenient {
+		step, ok := d.schema.Transform[i].(interface{ expectsNew() bool })
+		switch c := &d.schema.Columns[i]; {
+		case !ok || unseen.count < leastCells || 2*unseen.count <= d.rows || step.expectsNew() || d.schema.Lenient:
+		case c.Kind == Text:
+			return d.fault(unseen.line, d.sources[i], unseen.text, diag.New("unknown-column", "the model knows no word of this text, nor of those in %d of the %d rows in all; train on such texts, or without the column", unseen.count, d.rows))
+		default:
 			return d.fault(unseen.line, d.sources[i], unseen.text, diag.New("unknown-column", "training did not see this category, nor those of %d of the %d rows in all; write them as it did, such as %s, or train without the column",
-				unseen.count, d.rows, text.Quote(d.schema.Columns[i].Categories[0])))
+				unseen.count, d.rows, text.Quote(c.Categories[0])))
 		}
 	}
 	d.warn()

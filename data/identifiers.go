@@ -26,15 +26,6 @@ func (s *survey) hasTooManyValues() bool {
 	return s.namesRows() || s.hasRareValues() || len(s.categories) > maxCategories
 }
 
-// isProse reports whether the texts have four words or more, on average.
-func (s *survey) isProse() bool {
-	spaces := 0
-	for _, category := range s.categories {
-		spaces += strings.Count(category.text, " ")
-	}
-	return spaces >= 3*len(s.categories)
-}
-
 // areDifferentIntegers reports whether each row has a whole number of its own.
 func (s *survey) areDifferentIntegers() bool {
 	return !s.Kind.isWords() && len(s.integers) == s.numbers && s.numbers >= leastIdentifiers

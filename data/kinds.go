@@ -32,7 +32,7 @@ type kindRules struct {
 	find func(*inference, *survey) (Column, bool)
 	// read returns the number that a cell stands for. It is nil where find is.
 	read func(c *Column, value string, decimalMark byte) (float64, error)
-	// fit makes the column's step. A kind without one cannot be a feature.
+	// fit makes the column's step.
 	fit func(*Column, sample) Step
 }
 
@@ -46,6 +46,8 @@ func (k Kind) rules() kindRules {
 		return kindRules{find: (*inference).findDurations, read: readDuration, fit: fitNumbers}
 	case Boolean, Category:
 		return kindRules{fit: fitCategories}
+	case Text:
+		return kindRules{fit: fitText}
 	default:
 		return kindRules{}
 	}

@@ -24,7 +24,7 @@ func (r *inference) chooseLabel(surveys []survey) error {
 	for at := range surveys {
 		s := &surveys[at]
 		switch {
-		case s.count() == 0 || r.roles[at] == ignored:
+		case s.count() == 0 || r.roles[at] == ignored || r.roles[at] == prose:
 			continue
 		case r.Layout.Hidden[at]:
 		case last < 0 || !r.cannotBeLabel(s):

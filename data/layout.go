@@ -121,7 +121,7 @@ func (d *decoder) misfit(sources []int, records []table.Record) (sum float64) {
 		cells, err := d.Cells(record)
 		for i := 0; i < len(sources) && err == nil; i++ {
 			c, note, err := d.cells.read(i, cells[sources[i]])
-			if err != nil || note == strayWord || note == unseenCategory {
+			if err != nil || note == strayWord || note == unseenCategory || note == unseenText {
 				sum++
 			} else if step, ok := d.schema.Transform[i].(*numberStep); ok && !c.Missing && c.Number != step.Fill {
 				sum += math.Abs(c.Number-step.Fill) / (math.Abs(c.Number) + math.Abs(step.Fill))

@@ -184,13 +184,13 @@ func TestTidyDecides(t *testing.T) {
 		case 1:
 			size = "lost"
 		}
-		return fmt.Sprintf("%d,%s,we met on day %d,7,,%s,%d.5,%s", i*37%71, label, i, size, i, []string{"sun", "", "Sun", "rain"}[i%4])
+		return fmt.Sprintf("%d,%s,%d Mill Lane in Upper Stow,7,,%s,%d.5,%s", i*37%71, label, i, size, i, []string{"sun", "", "Sun", "rain"}[i%4])
 	}) + "Total,,,,,,,\n"
 	set, said := readWarned(data.ReadSettings{Tidy: true}, strings.Replace(content, "Total,,,,,", "Total,,,,,569", 1))
 	if set == nil {
 		t.Fatal(said)
 	}
-	dropped := "[{1 n identifies the row} {3 note free text} {4 same the same in every row} {5 empty has no values}]"
+	dropped := "[{1 n identifies the row} {3 note identifies the row} {4 same the same in every row} {5 empty has no values}]"
 	if got := fmt.Sprint(set.Dropped); got != dropped || set.Skipped != 2 || len(set.Rows) != 59 || !slices.Equal(set.Schema.Classes, []string{"yes", "No"}) {
 		t.Errorf("dropped %s, skipped %d, with %+v", got, set.Skipped, set.Schema)
 	}

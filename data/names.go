@@ -50,6 +50,12 @@ func namesAQuantity(name string) bool {
 		"temperature", "temp", "dose", "size", "length", "height", "weight", "depth", "distance", "area", "speed", "price", "income", "amount", "score", "rank")
 }
 
+// namesAPersonOrPlace recognises the like of "FullName" and "billing address".
+func namesAPersonOrPlace(name string) bool {
+	parts := words(name)
+	return len(parts) > 0 && hasAny(parts[len(parts)-1:], "name", "fullname", "surname", "author", "authors", "address", "addr", "street")
+}
+
 func namesATotal(cell string) bool {
 	return slices.Contains([]string{"total", "totals", "grand total", "sum", "gesamt", "summe"}, strings.Join(words(cell), " "))
 }

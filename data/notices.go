@@ -15,6 +15,7 @@ const (
 	filledCell
 	strayWord
 	unseenCategory
+	unseenText
 	respelledCategory
 	bareNumber
 	otherForm
@@ -28,6 +29,7 @@ var remarkTexts = [remarks]struct{ code, text string }{
 	filledCell:        {"missing-value", "missing, so it is filled"},
 	strayWord:         {"stray-word", "not a value of the column's kind, so it counts as missing and is filled"},
 	unseenCategory:    {"unseen-category", "a category that training did not see, so it counts as a rare one"},
+	unseenText:        {"unseen-text", "a text without a word that the model knows"},
 	respelledCategory: {"spellings", "taken as another spelling of a known category"},
 	bareNumber:        {"no-unit", "a number without a unit, so it is taken to have its column's"},
 	otherForm:         {"notation", "written otherwise than in training, and read in the one way that fits the training range"},

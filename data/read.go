@@ -64,7 +64,7 @@ func (s ReadSettings) NewReader(r io.Reader) (*Reader, error) {
 		return nil, err
 	}
 	if hints.Delimiter == 0 {
-		if cmp.Or(s.Label, NoLabel) != NoLabel || len(s.Ignore)+len(s.Categorical)+len(s.Numeric) > 0 {
+		if cmp.Or(s.Label, NoLabel) != NoLabel || len(s.Ignore)+len(s.Categorical)+len(s.Numeric)+len(s.Text) > 0 {
 			return nil, errors.New("columns were named, but the file is not a table with commas, semicolons, tabs or spaces")
 		}
 		return &Reader{format: sparseReader{source, "label"}}, nil

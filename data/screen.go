@@ -16,11 +16,9 @@ func (r *inference) screen(s *survey, isOnlyFeature bool) {
 		r.roles[s.at()] = ignored
 	case s.count() == 0 || !c.Kind.isWords() && s.numbers == 0 && tidy:
 		r.refuse(s, "has no values", diag.New("empty-column", "column %v has no values; drop it with %s", c, ignore))
-	case c.Kind.rules().fit == nil:
-		r.refuse(s, "free text", diag.New("identifiers", "column %v looks like free text, with %d different texts such as %s in %d rows; drop it with %s",
-			c, len(s.categories), text.Quote(s.categories[0].text), s.count(), ignore))
 	case c.Kind == Category && len(s.categories) > maxCategories:
-		r.refuse(s, s.whyTooMany(), diag.New("identifiers", "column %v has more than the limit of %d different texts, so it looks like identifiers; drop it with %s", c, maxCategories, ignore))
+		r.refuse(s, s.whyTooMany(), diag.New("identifiers", "column %v has more than the limit of %d different texts, so it looks like identifiers; drop it with %s, or read it as prose with %s",
+			c, maxCategories, ignore, setting.Text.Column(c.Position)))
 	case r.roles[s.at()] != inferred:
 	case r.isIndex(s) && (r.RowNames || !isOnlyFeature):
 		r.drop(s, identifiesRow)

@@ -10,11 +10,12 @@ const NoLabel = "none"
 type ReadSettings struct {
 	Label       string // by default the last column that is not ignored
 	Ignore      []string
-	Categorical []string // columns of text, even if they look like numbers or identifiers
+	Categorical []string // columns of categories, even if they look like numbers or identifiers
 	Numeric     []string // columns of numbers, even if they look like identifiers
+	Text        []string // columns of prose, whatever they look like
 
 	// Tidy decides what would otherwise be refused, where the data settles it. It finds the label by
-	// its name, drops identifiers, free text, and constant or empty columns, fills missing
+	// its name, drops identifiers, and constant or empty columns, fills missing
 	// cells, and leaves out rows without a label. The other settings override it.
 	Tidy bool
 	// SkipUnlabelled leaves out the rows that have no label. With a Schema, Tidy does not imply it.

@@ -134,7 +134,7 @@ func (s *survey) addUnusable(cells sighting, fault error) {
 
 // isDeclaredText reports whether the settings, the file or the frame say that a column is text.
 func (r *inference) isDeclaredText(at int) bool {
-	return r.roles[at] == categorical || r.roles[at] != numeric && (at < len(r.IsText) && r.IsText[at] || r.declared != nil && r.declared[at].Kind.isWords())
+	return r.roles[at] == categorical || r.roles[at] == prose || r.roles[at] != numeric && (at < len(r.IsText) && r.IsText[at] || r.declared != nil && r.declared[at].Kind.isWords())
 }
 
 // isMissing lets "NA" be a category of a column that is declared to be text.

@@ -25,7 +25,7 @@ type Step interface {
 
 // NewStep returns an empty step for a model's reader to fill, or nil if none has the tag.
 func NewStep(tag string) Step {
-	for _, step := range []Step{new(numberStep), new(categoryStep), new(timeStep)} {
+	for _, step := range []Step{new(numberStep), new(categoryStep), new(timeStep), new(textStep)} {
 		if step.Tag() == tag {
 			return step
 		}

@@ -14,8 +14,8 @@ func (m *Model) checkCounts() error {
 	if err := m.checkSchemaCounts(); err != nil {
 		return err
 	}
-	for j := 0; j < len(m.Vectors) && m.Scaling != nil; j++ {
-		for _, index := range m.Vectors[j].Indices {
+	for j, rows := 0, m.storedRows(); j < len(rows) && m.Scaling != nil; j++ {
+		for _, index := range rows[j].Indices {
 			if !m.Scaling.Keeps(index) {
 				return fmt.Errorf("a support vector has feature %d, but no scale line does", index)
 			}
@@ -43,7 +43,7 @@ func (m *Model) checkSchemaCounts() error {
 		return errors.New("the header has unused_column, but lacks tidy")
 	}
 	features, last := len(s.Features()), int32(0)
-	for _, vector := range m.Vectors {
+	for _, vector := range m.storedRows() {
 		if n := len(vector.Indices); n > 0 {
 			last = max(last, vector.Indices[n-1])
 		}

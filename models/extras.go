@@ -26,7 +26,7 @@ func (m *Model) Plain() *Model {
 	}
 	return &Model{
 		Type: m.Type, Kernel: m.Kernel, Labels: m.Labels, Counts: m.Counts, Vectors: m.Vectors, Coefficients: m.Coefficients,
-		Rho: m.Rho, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks, Readers: m.Readers,
+		Rho: m.Rho, Weights: m.Weights, ByClass: m.ByClass, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks, Readers: m.Readers,
 	}
 }
 
@@ -60,6 +60,9 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 		for i, c := range s.Columns {
 			lines = appendBlock(fmt.Appendf(appendColumn(lines, "column", c), "step %d %s ", c.Position, s.Transform[i].Tag()), s.Transform[i])
 		}
+	}
+	if m.Weights != nil {
+		lines = fmt.Appendf(lines, "weights %s\n", weightsWords[m.ByClass])
 	}
 	if s := m.Scaling; s != nil {
 		lines = fmt.Appendf(lines, "scale_to %v %v %d\n", s.To.Min, s.To.Max, len(s.Features))
@@ -144,7 +147,7 @@ var extraKeys = map[string]struct {
 	formatKey: {}, "table_columns": {formatKey, false}, "scale_to": {formatKey, false}, "scale": {"scale_to", true},
 	"label_column": {"table_columns", false}, "missing": {"table_columns", false}, "class": {"table_columns", true}, "column": {"table_columns", true},
 	"tidy": {"table_columns", false}, "unused_column": {"table_columns", true}, "lenient": {"table_columns", false}, "label_spelling": {"table_columns", true},
-	"cells": {"label_column", true}, "step": {"column", true},
+	"cells": {"label_column", true}, "step": {"column", true}, "weights": {"table_columns", false},
 }
 
 // setExtra takes in a line of any format.
@@ -189,6 +192,8 @@ func (h *header) setValues(key string, v *values) error {
 		h.setCells(v)
 	case "step":
 		h.setStep(v)
+	case "weights":
+		h.setWeights(v)
 	case "lenient":
 		m.Schema.Lenient = true
 	case "label_spelling":

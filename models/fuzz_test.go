@@ -45,13 +45,13 @@ func FuzzModel(f *testing.F) {
 			return
 		}
 		again, err := models.Read(&file)
-		if err != nil || len(again.Vectors) != len(m.Vectors) {
+		if err != nil || len(again.Vectors) != len(m.Vectors) && !m.SavesWeights() {
 			t.Fatalf("reading it back: %v", err)
 		}
 		if !reflect.DeepEqual(again.Schema, m.Schema) {
 			t.Fatalf("%#v was read back as %#v", m.Schema, again.Schema)
 		}
-	}, "formats/iris-1.model", "formats/parcels-2.model",
+	}, "formats/iris-1.model", "formats/parcels-2.model", "formats/notes-3.model",
 		"alsvm_format 2\ntable_columns 1048576\nscale_to 0 1\nscale 2147483647 1 2\nsvm_type nu_svr\nkernel_type linear\nnr_class 2\ntotal_sv 2147483647\nrho 1\nSV\n1 1:1\n",
 		"alsvm_format 2\ntable_columns 4\nlabel_column 4 \"y\"\nnotation 4 unit \"$\"\nmissing mean\ntidy\nunused_column 1 \"id\"\ncolumn 2 \"d\" 1\nnotation 2 dates \"any\"\ncolumn 3 \"k\" \"a\" 0.5 \"b\" 0.5\n"+
 			"svm_type epsilon_svr\nkernel_type linear\nnr_class 2\ntotal_sv 1\nrho 1\nSV\n1 1:1\n",

@@ -195,7 +195,10 @@ func (h *header) check() error {
 	m := h.model
 	required := append([]string{"svm_type", "kernel_type", "nr_class", "total_sv", "rho"}, kernelKeys(m.Kernel.Type)...)
 	if m.Type.IsClassifier() {
-		required = append(required, "label", "nr_sv")
+		required = append(required, "label")
+	}
+	if m.Type.IsClassifier() && m.Weights == nil {
+		required = append(required, "nr_sv")
 	}
 	if m.Schema != nil {
 		required = append(required, "label_column")

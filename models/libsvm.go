@@ -18,6 +18,13 @@ func (m *Model) CheckLIBSVM() error {
 	if err := m.validate(); err != nil {
 		return err
 	}
+	if m.Weights != nil {
+		vectors, err := m.asVectors()
+		if err != nil {
+			return err
+		}
+		m = vectors
+	}
 	return m.allCheckLIBSVM(nil)
 }
 
@@ -28,7 +35,7 @@ func (m *Model) allCheckLIBSVM(peers *cluster.Group) error {
 			return fmt.Errorf("label %s is not a 32-bit integer", m.Schema.LabelName(label))
 		}
 	}
-	if m.Kernel.Type != kernel.Linear { // only there are our sums more precise
+	if m.Kernel.Type != kernel.Linear || m.Weights != nil { // only there are our sums more precise
 		return nil
 	}
 	const harmless = 1e-3 // the default tolerance: of a margin, or of a regression's largest values

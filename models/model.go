@@ -70,6 +70,11 @@ type Model struct {
 	Coefficients [][]float64
 	Rho          []float64
 
+	// Weights, if set, take the place of Counts, Vectors and Coefficients in a linear model. They are the w of each
+	// decision value wᵀx − rho. With ByClass there is one for each class, and a pair's is the first's less the second's.
+	Weights []data.Row
+	ByClass bool
+
 	// LIBSVM's probability parameters, if the model has them.
 	ProbA, ProbB, DensityMarks []float64
 
@@ -108,6 +113,9 @@ func (m *Model) validate() error {
 	if err := m.validateHeader(len(m.Vectors)); err != nil {
 		return err
 	}
+	if err := m.validateWeights(); err != nil {
+		return err
+	}
 	if len(m.Coefficients) != len(m.Vectors) {
 		return fmt.Errorf("%d lists of coefficients for %d vectors", len(m.Coefficients), len(m.Vectors))
 	}
@@ -136,7 +144,7 @@ func (m *Model) validateHeader(vectors int) error {
 	case !allFinite(m.Labels, m.Rho, m.ProbA, m.ProbB, m.DensityMarks):
 		return errors.New("a label, rho or probability parameter is not finite")
 	}
-	if m.Type.IsClassifier() {
+	if m.Type.IsClassifier() && m.Weights == nil {
 		total := 0
 		for _, count := range m.Counts {
 			total += count

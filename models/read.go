@@ -36,6 +36,9 @@ func Read(r io.Reader) (*Model, error) {
 		return nil, err
 	}
 	m, width := h.model, h.classes-1
+	if m.Weights != nil {
+		width = 1
+	}
 	headerEnd := source.Lines()
 	lastLine := headerEnd
 	blocks, err := sparseline.Format{Leading: width, Name: "coefficient"}.Read(source, 0)
@@ -64,6 +67,11 @@ func Read(r io.Reader) (*Model, error) {
 	}
 	if lastLineLooksCut(blocks, m.Vectors) {
 		return nil, &text.Error{Line: lastLine, Cause: "the model looks truncated inside its last line; if it is whole, end that line with a newline"}
+	}
+	if m.Weights != nil {
+		if err := m.takeWeights(); err != nil {
+			return nil, &text.Error{Line: headerEnd, Cause: err.Error()}
+		}
 	}
 	if err := m.checkCounts(); err != nil {
 		return nil, &text.Error{Line: headerEnd, Cause: "a line above was lost or doubled: " + err.Error()}

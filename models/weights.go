@@ -34,7 +34,11 @@ func (m *Model) pairs() decision.Pairs {
 
 // newMachine takes the vectors and weights that predict soonest.
 func (m *Model) newMachine(ctx context.Context) (*decision.Machine, error) {
-	if m.Kernel.Type == kernel.Linear && len(m.Rho) < len(m.Vectors) {
+	if m.ByClass {
+		return decision.NewMachine(ctx, m.Kernel, m.Weights, m.classPairs())
+	}
+	// A table's model is saved as its normals, and must then give the same bits.
+	if m.Kernel.Type == kernel.Linear && (len(m.Rho) < len(m.Vectors) || m.Weights != nil || m.SavesWeights()) {
 		// If a normal is not finite, some rows may still have finite values.
 		if normals := m.normals(); !slices.ContainsFunc(normals, func(w data.Row) bool { return !allFinite(w.Values) }) {
 			return decision.NewLinearMachine(ctx, normals, m.pairs())
@@ -46,40 +50,48 @@ func (m *Model) newMachine(ctx context.Context) (*decision.Machine, error) {
 // normals sums each decision value's weighted vectors, in twice the precision: the terms of a feature
 // near 10⁸ cancel by eight digits, and a prediction multiplies what is left by as much again.
 func (m *Model) normals() []data.Row {
+	if m.Weights != nil && !m.ByClass {
+		return m.Weights
+	}
+	vectors, pairs := m.Vectors, m.pairs()
+	if m.ByClass {
+		vectors, pairs = m.Weights, m.classPairs()
+	}
 	type term struct {
 		vector int
 		weight float64
 	}
 	terms := make([][]term, len(m.Rho))
-	for j, w := range m.pairs().Weights() {
+	for j, w := range pairs.Weights() {
 		for i, output := range w.Indices {
 			terms[output] = append(terms[output], term{j, w.Values[i]})
 		}
 	}
-	places, count := placeFeatures(m.Vectors)
-	normals, sums, at := make([]data.Row, len(terms)), make([]exactsum.Sum, count), map[int32]int32{}
+	places, count := placeFeatures(vectors)
+	normals, sums, indexOf := make([]data.Row, len(terms)), make([]exactsum.Sum, count), make([]int32, count)
 	seen := make([]bool, count)
 	for output := range normals {
 		w := &normals[output]
 		for _, t := range terms[output] {
-			vector := m.Vectors[t.vector]
+			vector := vectors[t.vector]
 			for i, place := range places[t.vector] {
 				sums[place].AddProduct(t.weight, vector.Values[i])
 				if !seen[place] {
-					seen[place], at[vector.Indices[i]], w.Indices = true, place, append(w.Indices, vector.Indices[i])
+					seen[place], indexOf[place], w.Indices = true, vector.Indices[i], append(w.Indices, place)
 				}
 			}
 		}
 		slices.Sort(w.Indices)
-		for _, index := range w.Indices {
-			place := at[index]
-			w.Values, sums[place], seen[place] = append(w.Values, sums[place].Value()), exactsum.Sum{}, false
+		w.Values = slices.Grow(w.Values, len(w.Indices))
+		for i, place := range w.Indices {
+			w.Indices[i], w.Values = indexOf[place], append(w.Values, sums[place].Value())
+			sums[place], seen[place] = exactsum.Sum{}, false
 		}
 	}
 	return normals
 }
 
-// placeFeatures gives each index of the rows a place below count: itself, unless that would waste memory.
+// placeFeatures gives each index of the rows a place below count, in their order: itself, unless that would waste memory.
 func placeFeatures(rows []data.Row) (places [][]int32, count int) {
 	entries, largest := 0, -1
 	for _, row := range rows {

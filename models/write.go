@@ -26,6 +26,8 @@ func (m *Model) Save(path string) error {
 // Write writes the model in LIBSVM's format, with digits that read back exactly. A
 // schema or a scaling adds header lines, and LIBSVM then refuses the file; see [Model.Plain].
 // It is also made to refuse a model that it would mispredict with; see [Model.CheckLIBSVM].
+//
+// A linear model with a schema is written as its [Model.Weights], without any training row.
 func (m *Model) Write(w io.Writer) error {
 	if err := cmp.Or(m.validate(), argument.NotNil("writer", w)); err != nil {
 		return err
@@ -35,6 +37,16 @@ func (m *Model) Write(w io.Writer) error {
 	}
 	if m.Kernel.Type == kernel.Custom {
 		return errors.New("a model with a custom kernel function cannot be written; train on precomputed values instead")
+	}
+	if m.SavesWeights() {
+		return m.writeWeights(w)
+	}
+	if m.Weights != nil {
+		vectors, err := m.asVectors()
+		if err != nil {
+			return err
+		}
+		return vectors.Write(w)
 	}
 	if shared, ok := w.(sparseline.SharedFile); ok {
 		return m.allWrite(shared)

@@ -121,11 +121,14 @@ func withoutRepeats(messages []*diag.Message) (kept []*diag.Message) {
 	return kept
 }
 
-// chosenFor fills in the type, the scaling and the tolerance.
+// chosenFor fills in the type, the kernel, the scaling and the tolerance.
 func (a AutoSettings) chosenFor(set *data.Set) Settings {
 	s := a.Train
 	if s.Type == models.CSVC && !a.KeepType {
 		s.Type = findType(set)
+	}
+	if isTextAlone(set.Schema) && s.Kernel == kernel.RBF && s.Gamma == 0 && !s.ScaleGamma && !a.Search.KeepKernel && len(a.Search.Grid.Gammas) == 0 && s.Type != models.OneClass {
+		s.Kernel = kernel.Linear // among so many features another gains next to nothing, and would keep the texts
 	}
 	if s.Scale == data.ScaleDefault && s.Kernel != kernel.Precomputed {
 		s.Scale = scaleMethodFor(set)
@@ -134,6 +137,10 @@ func (a AutoSettings) chosenFor(set *data.Set) Settings {
 		s.Tolerance = cmp.Or(s.Tolerance, math.Pow10(int(math.Round(math.Log10(search.LabelUnit(set))))-3))
 	}
 	return s
+}
+
+func isTextAlone(s *data.Schema) bool {
+	return s.HasText() && !slices.ContainsFunc(s.Columns, func(c data.Column) bool { return c.Kind != data.Text })
 }
 
 // scaleMethodFor leaves the rows of a LIBSVM-format file as they are if they lie in [−1, 1], and sparse if they are so.

@@ -28,8 +28,8 @@ func (ps *pairs) batches() (batches []batch) {
 	var b *batch
 	values := 0
 	for p := range ps.all {
-		size, across := ps.size(p), len(ps.members[p.positive])*len(ps.members[p.negative])
-		isSmall := ps.count > 1 && size <= dual.MostSmallRows
+		size, across := ps.size(p), len(ps.members[p.positive])*len(ps.negatives(p))
+		isSmall := ps.count > 1 && !ps.againstRest && size <= dual.MostSmallRows
 		joins := isSmall && b != nil && b.isSmall && b.first.positive == p.positive
 		if !joins || b.pairs >= ps.count/leastBatches || values+across > mostBatchValues {
 			batches = append(batches, batch{first: p, isSmall: isSmall})

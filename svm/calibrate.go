@@ -24,6 +24,7 @@ const calibrationFolds = 5
 type calibration struct {
 	*solutions
 	probA, probB []float64
+	heldOut      [][]float64 // by class and row, if each class is against the rest
 
 	mutex      sync.Mutex
 	unfinished map[int]*pairOutcomes
@@ -36,7 +37,7 @@ type pairOutcomes struct {
 }
 
 func newCalibration(s *solutions) *calibration {
-	return &calibration{solutions: s, probA: make([]float64, s.pairs.count), probB: make([]float64, s.pairs.count), unfinished: map[int]*pairOutcomes{}}
+	return &calibration{solutions: s, probA: make([]float64, s.pairs.count), probB: make([]float64, s.pairs.count), heldOut: make([][]float64, len(s.classes.labels)), unfinished: map[int]*pairOutcomes{}}
 }
 
 // take keeps the outcome of one of a pair's tasks. With the last, it calibrates and records the pair.
@@ -74,8 +75,10 @@ func (c *calibration) calibrate(p pair, f *fit, folds []outcome) error {
 	shuffled := c.pairs.shuffled[p.number]
 	values, rows := make([]float64, 0, len(shuffled)), make([]int, 0, len(shuffled))
 	for i, fold := range folds {
-		if all := c.transcribed.Folds; all != nil && c.isSolvable(c.holdOut(nil, p, i)) {
-			all[p.number] = append(all[p.number], fold.transcribed())
+		if all := c.transcribed.Folds; all != nil {
+			if held, others := c.holdOut(nil, p, i); c.isSolvable(p, held, others) {
+				all[p.number] = append(all[p.number], fold.transcribed())
+			}
 		}
 		values, rows = append(values, fold.values...), fold.appendHeld(rows, shuffled, i)
 		if fold.Status != qp.Solved {
@@ -85,6 +88,16 @@ func (c *calibration) calibrate(p pair, f *fit, folds []outcome) error {
 	if len(values) != len(rows) || len(rows) == 0 {
 		return errMisfit
 	}
+	if p.negative == allOthers {
+		c.keepHeldOut(p.positive, rows, values)
+	} else {
+		c.probA[p.number], c.probB[p.number] = c.fitPair(p, rows, values, c.noiseOf(f, folds))
+	}
+	return nil
+}
+
+// fitPair takes the decision values of some rows, and their noise.
+func (c *calibration) fitPair(p pair, rows []int, values []float64, noise float64) (a, b float64) {
 	positive, weights := make([]bool, len(values)), c.repeats(rows)
 	for i, row := range rows {
 		positive[i] = c.classes.ofRow[row] == p.positive
@@ -93,16 +106,14 @@ func (c *calibration) calibrate(p pair, f *fit, folds []outcome) error {
 		}
 	}
 	if c.settings.Type.IsRegressor() {
-		c.probA[p.number] = fitLaplace(values, weights)
-		return nil
+		return fitLaplace(values, weights), 0
 	}
-	a, b := fitStretched(values, weights, positive, c.noiseOf(f, folds))
+	a, b = fitStretched(values, weights, positive, noise)
 	if a > 0 { // which would contradict the decision values; the loss is convex, so the best a ≤ 0 is then 0
 		clear(values)
 		a, b = fitSigmoid(values, weights, positive)
 	}
-	c.probA[p.number], c.probB[p.number] = a, b
-	return nil
+	return a, b
 }
 
 // appendHeld lists the rows that a fold held out: those that it names, or else its share of the shuffled ones.
@@ -151,11 +162,12 @@ func (p *problem) holdOut(memory []int, of pair, fold int) (held, rest []int) {
 }
 
 // isSolvable reports whether LIBSVM trains on such a fold. For a classifier it does so even if no row is held out.
-func (p *problem) isSolvable(held, rest []int) bool {
+func (p *problem) isSolvable(of pair, held, rest []int) bool {
 	if !p.settings.Type.IsClassifier() {
 		return len(held) > 0 && len(rest) > 0
 	}
-	return slices.ContainsFunc(rest, func(row int) bool { return p.classes.ofRow[row] != p.classes.ofRow[rest[0]] })
+	isPositive := func(row int) bool { return p.classes.ofRow[row] == of.positive }
+	return slices.ContainsFunc(rest, func(row int) bool { return isPositive(row) != isPositive(rest[0]) })
 }
 
 func (s *solver) predictHeldOut(ctx context.Context, p pair, fold int) (o outcome, err error) {
@@ -169,7 +181,7 @@ func (s *solver) predictHeldOut(ctx context.Context, p pair, fold int) (o outcom
 	switch {
 	case len(rest) == 0, len(held) == 0 && transcript.From(ctx) == nil:
 		return o, nil
-	case !s.isSolvable(held, rest):
+	case !s.isSolvable(p, held, rest):
 		floats.AddConst(map[bool]float64{true: 1, false: -1}[s.classes.ofRow[rest[0]] == p.positive], o.values)
 		return o, nil
 	case s.isOverdue():
@@ -210,6 +222,9 @@ func (t *trainer) addProbabilities(ctx context.Context, r *Result) error {
 	m := r.Model
 	if m.Type == models.OneClass {
 		return t.addDensityMarks(ctx, r)
+	}
+	if t.pairs.againstRest {
+		t.calibration.fitDifferences(r.Violation)
 	}
 	m.ProbA = t.calibration.probA // not nil, even for a single class
 	if m.Type.IsClassifier() && t.pairs.count > 0 {
@@ -258,13 +273,18 @@ func (p *problem) addDensityMarks(ctx context.Context, r *Result) error {
 	return nil
 }
 
-func (p *problem) decisionValues(ctx context.Context, f *fit, rows []int) ([]float64, error) {
-	m := &models.Model{Type: models.EpsilonSVR, Kernel: p.kernel, Rho: []float64{f.rho}} // which predicts the decision value
+// decisionModel returns a model that predicts the fit's decision value.
+func (p *problem) decisionModel(f *fit) *models.Model {
+	m := &models.Model{Type: models.EpsilonSVR, Kernel: p.kernel, Rho: []float64{f.rho}}
 	for _, c := range f.coefficients {
 		m.Vectors, m.Coefficients = append(m.Vectors, p.vector(c.row)), append(m.Coefficients, []float64{c.value})
 	}
+	return m
+}
+
+func (p *problem) decisionValues(ctx context.Context, f *fit, rows []int) ([]float64, error) {
 	part := p.set.Subset(rows)
-	predictions, err := m.PredictAll(ctx, part.Rows, models.PredictSettings{})
+	predictions, err := p.decisionModel(f).PredictAll(ctx, part.Rows, models.PredictSettings{})
 	if err != nil {
 		return nil, part.Locate(err)
 	}

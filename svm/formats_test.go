@@ -34,7 +34,7 @@ func must[T any](value T, err error) func(testing.TB) T {
 }
 
 func TestSavedModelsPredictTheSame(t *testing.T) {
-	for name, rows := range map[string]string{"wine-plain": "wine.test", "iris-1": "iris.csv", "shop-1": "formats/shop.csv", "visits-3": "formats/visits.csv"} {
+	for name, rows := range map[string]string{"wine-plain": "wine.test", "iris-1": "iris.csv", "shop-1": "formats/shop.csv", "visits-3": "formats/visits.csv", "notes-3": "formats/notes.csv"} {
 		m := must(models.Load(testenv.Data("formats/" + name + ".model")))(t)
 		set := must(data.ReadSettings{Schema: m.Schema}.Load(testenv.Data(rows)))(t)
 		got := must(m.PredictAll(t.Context(), set.Rows, models.PredictSettings{Decisions: true}))(t)

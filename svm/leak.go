@@ -35,7 +35,7 @@ func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 	}
 	keys := make([]float64, len(set.Rows))
 	for at, column := range set.Frame.Columns() {
-		if _, isFeature := slices.BinarySearchFunc(set.Schema.Columns, column, func(a, b data.Column) int { return a.Position - b.Position }); !isFeature {
+		if _, isFeature := slices.BinarySearchFunc(set.Schema.Columns, column, func(a, b data.Column) int { return a.Position - b.Position }); !isFeature || column.Kind == data.Text {
 			continue
 		}
 		for r := range keys {

@@ -57,7 +57,7 @@ func (s *solver) classBounds() (positive, negative float64) {
 	var sums [2]float64
 	costs := s.costs()
 	for _, row := range s.rows {
-		sums[s.side(row)] += costs[s.side(row)] * s.set.Weight(row)
+		sums[s.side(row)] += costs[s.classes.ofRow[row]] * s.set.Weight(row)
 	}
 	return sums[0], sums[1]
 }

@@ -87,6 +87,9 @@ func (t *trainer) expand(ctx context.Context, fits []fit) (*tiles.Expansion, err
 
 // scorePath scores the given number of models, whose fits are those of solvePath.
 func (t *trainer) scorePath(ctx context.Context, fits []fit, count int, test *data.Set, withDecisions bool) ([]*models.Scorer, error) {
+	if t.pairs.againstRest {
+		return t.scoreByClass(ctx, fits, test, withDecisions)
+	}
 	expansion, err := t.expand(ctx, fits)
 	if err == nil && t.scaling != nil {
 		test, err = t.scaling.Apply(test)

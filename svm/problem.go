@@ -126,6 +126,9 @@ func (p *problem) largestKernelValue() (largest float64) {
 
 // inPair names the classes in any error.
 func (p *problem) inPair(of pair, err error) error {
+	if err != nil && of.negative == allOthers {
+		return fmt.Errorf("class %s against the rest: %w", p.classes.name(of.positive), err)
+	}
 	if err != nil && p.settings.Type.IsClassifier() {
 		return fmt.Errorf("classes %s and %s: %w", p.classes.name(of.positive), p.classes.name(of.negative), err)
 	}

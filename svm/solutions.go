@@ -16,7 +16,7 @@ import (
 // Different batches may be recorded at once.
 type solutions struct {
 	*problem
-	width        int       // the classes less one, or 1
+	width        int       // the pairs that a row is in
 	coefficients []float64 // so many for each row of the set
 	summaries    []summary // by batch
 
@@ -55,6 +55,9 @@ func (s *summary) add(later summary) {
 func newSolutions(ctx context.Context, p *problem) *solutions {
 	count := p.pairs.count
 	s := &solutions{problem: p, width: max(len(p.classes.labels)-1, 1), summaries: make([]summary, len(p.batches)), rho: slices.Grow([]float64(nil), count)[:count]}
+	if p.pairs.againstRest {
+		s.width = count
+	}
 	memory.Expect(8 * s.width * len(p.set.Rows))
 	s.coefficients = make([]float64, s.width*len(p.set.Rows))
 	if !p.settings.OmitParts && !p.isFold && count > 0 {

@@ -28,10 +28,11 @@ type solver struct {
 	calibrating bool // it is a fold for probabilities
 	warm        bool // dual holds its solution for a smaller C
 
-	sample dual.Sample
-	bounds []float64 // by place in rows
-	item   []int     // by merged row: 1 + its place in the sample, or 0
-	dual   dual.Dual
+	sample     dual.Sample
+	classCosts []float64
+	bounds     []float64 // by place in rows
+	item       []int     // by merged row: 1 + its place in the sample, or 0
+	dual       dual.Dual
 
 	small    dual.SmallSolver
 	loaded   *batch // whose kernel values that has
@@ -105,7 +106,7 @@ func (s *solver) merge(rows []int) {
 			sample.Rows, sample.Targets, sample.Bounds = append(sample.Rows, r), append(sample.Targets, target), append(sample.Bounds, 0)
 			s.item[r] = len(sample.Rows)
 		}
-		bound := costs[s.side(row)] * s.set.Weight(row)
+		bound := costs[s.classes.ofRow[row]] * s.set.Weight(row)
 		s.bounds = append(s.bounds, bound)
 		sample.Bounds[s.item[r]-1] += bound
 	}
@@ -119,12 +120,20 @@ func (s *solver) side(row int) int {
 	return 1
 }
 
-// costs returns the bound of a row of weight 1 on each side.
-func (s *solver) costs() [2]float64 {
-	if !s.settings.Type.IsClassifier() {
-		return [2]float64{s.settings.cost(0)}
+// costs returns the bound of a row of weight 1 in each class that the pair has. It lasts until the next call.
+func (s *solver) costs() []float64 {
+	s.classCosts = slices.Grow(s.classCosts[:0], len(s.pairs.members))[:len(s.pairs.members)]
+	switch labels := s.classes.labels; {
+	case !s.settings.Type.IsClassifier():
+		s.classCosts[0] = s.settings.cost(0)
+	case s.pair.negative == allOthers:
+		for class, label := range labels {
+			s.classCosts[class] = s.settings.cost(label)
+		}
+	default:
+		s.classCosts[s.pair.positive], s.classCosts[s.pair.negative] = s.settings.cost(labels[s.pair.positive]), s.settings.cost(labels[s.pair.negative])
 	}
-	return [2]float64{s.settings.cost(s.classes.labels[s.pair.positive]), s.settings.cost(s.classes.labels[s.pair.negative])}
+	return s.classCosts
 }
 
 // minimise solves the dual of the sample.
@@ -197,7 +206,7 @@ func (s *solver) equivalent(solution dual.Solution) float64 {
 	switch kind, costs := s.settings.Type, s.costs(); {
 	case kind == models.NuSVR:
 		return 0 - solution.Margin
-	case kind == models.EpsilonSVR, kind == models.CSVC && costs[0] == costs[1]:
+	case kind == models.EpsilonSVR, kind == models.CSVC && s.pair.negative != allOthers && costs[s.pair.positive] == costs[s.pair.negative]:
 		return s.allSpentShare(solution)
 	}
 	return math.NaN()

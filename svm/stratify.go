@@ -24,7 +24,7 @@ func (p *problem) holdOutStratified(memory []int, of pair, fold int) (held, rest
 		}
 	}
 	addMean(1, p.pairs.members[of.positive])
-	addMean(-1, p.pairs.members[of.negative])
+	addMean(-1, p.pairs.negatives(of))
 	rows, along := slices.Clone(p.pairs.shuffled[of.number]), map[int]float64{}
 	for _, row := range rows {
 		for i, index := range p.set.Rows[row].Indices {

@@ -25,8 +25,10 @@ import (
 type Result struct {
 	// Model shares its vectors' memory with the training set.
 	Model *models.Model
-	// VectorRows has, for each of the model's vectors, its row in the training set, counted from 0.
+	// VectorRows has, for each support vector, its row in the training set, counted from 0.
 	VectorRows []int
+	// Coefficients are those of the same rows: the model's, or one for each class if that is [models.Model.ByClass].
+	Coefficients [][]float64
 
 	// Part sums up the class pairs. Its Status is Solved if every pair, and every fold for probabilities, met the tolerance.
 	Part
@@ -65,7 +67,7 @@ func (c *Certificate) include(pair Certificate) {
 }
 
 // Train fits a support vector machine. A classifier of more than two classes is
-// trained one against one. If the tolerance cannot be reached, Train returns the
+// trained one against one, or each class against the rest if it is a linear C-SVC of a table with text. If the tolerance cannot be reached, Train returns the
 // best model so far and says so in the result's Status. A model that would be mere noise is an error.
 func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, error) {
 	if err := settings.checkCall(ctx, set); err != nil {
@@ -118,6 +120,13 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	model, vectorRows := t.solved.model()
+	coefficients := model.Coefficients
+	if t.pairs.againstRest {
+		model, err = t.modelByClass(ctx, t.solved.byClass(vectorRows))
+		if err != nil {
+			return nil, err
+		}
+	}
 	result := &Result{Model: model, Part: total.Part, Parts: t.solved.parts, Warnings: t.classes.warnings(t.settings.ClassWeights)}
 	if !t.isFold {
 		if err := t.refuseOrWarn(result, t.checkResolved(total)); err != nil {
@@ -126,7 +135,10 @@ func (t *trainer) train(ctx context.Context) (*Result, error) {
 		result.Warnings = append(result.Warnings, t.allAdvice(ctx, model, total)...)
 	}
 	result.VectorRows, err = t.gatherVectors(ctx, model, vectorRows)
-	result.Vectors = len(model.Vectors)
+	result.Vectors, result.Coefficients = len(result.VectorRows), model.Coefficients
+	if t.pairs.againstRest {
+		result.Coefficients = coefficients
+	}
 	if err == nil && t.settings.Probabilities {
 		err = t.addProbabilities(ctx, result)
 	}

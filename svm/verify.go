@@ -23,6 +23,8 @@ type Verification struct {
 	Infeasibility float64
 	Feasible      bool // that is only rounding
 	Converged     bool // the model is feasible, and its violation within the tolerance
+	// Difference is, for a model that has only weights, the largest between its decision values and a fresh training's.
+	Difference float64
 }
 
 // Verify certifies any model against the data that it was trained on. It takes the decision values
@@ -31,6 +33,9 @@ type Verification struct {
 //
 // The type, the kernel and the scaling are the model's. The settings give what a model does not
 // record: the cost, the class weights and their balance, ν, ε and the tolerance.
+//
+// A model that has only [models.Model.Weights] lacks the coefficients that a certificate needs. It is trained
+// afresh, and the violation is then at least the largest difference of the two models' decision values.
 func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Settings) (*Verification, error) {
 	if err := errors.Join(argument.NotNil("context", ctx), argument.NotNil("model", model)); err != nil {
 		return nil, err
@@ -51,6 +56,9 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
+	if model.Weights != nil {
+		return verifyWeights(ctx, set, model, settings)
+	}
 	p, err := newProblem(set, settings, model.Kernel, nil)
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ const (
 	Ignore      List = "ReadSettings.Ignore"
 	Categorical List = "ReadSettings.Categorical"
 	Numeric     List = "ReadSettings.Numeric"
+	Text        List = "ReadSettings.Text"
 )
 
 // Column advises putting one column in the list, counted from 1.

@@ -92,10 +92,14 @@ func Run(t testing.TB, program string, arguments ...string) string {
 // Judge fails the test unless the named script in the reference folder's judge passes.
 func Judge(t testing.TB, script string, arguments ...string) {
 	t.Helper()
-	const python = "/usr/bin/python3"
-	path := Shared(t, filepath.Join("judge", script))
+	Python(t, append([]string{Shared(t, filepath.Join("judge", script))}, arguments...)...)
+}
+
+// Python returns what Debian's Python prints. It needs scikit-learn.
+func Python(t testing.TB, arguments ...string) string {
+	t.Helper()
 	if _, err := os.Stat("/usr/lib/python3/dist-packages/sklearn"); err != nil {
 		missing(t, "Debian's python3-sklearn")
 	}
-	Run(t, python, append([]string{path}, arguments...)...)
+	return Run(t, "/usr/bin/python3", arguments...)
 }

@@ -176,7 +176,11 @@ func (r *autoReport) describeModel() string {
 	if !r.Training.Converged {
 		verdict = "is not finished (" + r.result.Status.String() + ")"
 	}
-	description := fmt.Sprintf("The model was trained on all rows with %s, and keeps %d of them.\nIt %s.\n", r.Flags, r.Training.Vectors, verdict)
+	kept := fmt.Sprint(r.Training.Vectors)
+	if r.result.Model.SavesWeights() {
+		kept = "none"
+	}
+	description := fmt.Sprintf("The model was trained on all rows with %s, and keeps %s of them.\nIt %s.\n", r.Flags, kept, verdict)
 	if r.Model == standard {
 		return description
 	}

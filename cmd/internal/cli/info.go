@@ -155,7 +155,11 @@ func (d *description) ranges(schema *data.Schema, s *data.Scaling) {
 
 func (d *description) model(m *models.Model) {
 	k := m.Kernel
-	d.printf("A %v model with %d support vectors\nKernel: %v%s\n", m.Type, len(m.Vectors), k.Type, map[kernel.Type]string{
+	holds := fmt.Sprintf("%d support vectors", len(m.Vectors))
+	if m.Weights != nil {
+		holds = "weights, and no training rows"
+	}
+	d.printf("A %v model with %s\nKernel: %v%s\n", m.Type, holds, k.Type, map[kernel.Type]string{
 		kernel.Polynomial: fmt.Sprintf(", degree %d, gamma %v, coef0 %v", k.Degree, k.Gamma, k.Coef0),
 		kernel.RBF:        fmt.Sprintf(", gamma %v", k.Gamma),
 		kernel.Sigmoid:    fmt.Sprintf(", gamma %v, coef0 %v", k.Gamma, k.Coef0),
@@ -173,9 +177,19 @@ func (d *description) model(m *models.Model) {
 	for i, label := range m.Labels[:min(len(m.Labels), len(m.Counts))] {
 		lines = append(lines, []string{text.Show(m.Schema.LabelName(label)), fmt.Sprint(m.Counts[i])})
 	}
+	if m.Weights != nil {
+		lines = [][]string{{"class"}}
+		for _, label := range m.Labels {
+			lines = append(lines, []string{text.Show(m.Schema.LabelName(label))})
+		}
+	}
 	d.list(lines)
-	if s := cmp.Or(m.Scaling, new(data.Scaling)); len(s.Features) > 0 {
+	s, features := cmp.Or(m.Scaling, new(data.Scaling)), m.Schema.Features()
+	ranges := slices.DeleteFunc(slices.Clone(s.Features), func(f data.FeatureRange) bool {
+		return f.Index >= 1 && int(f.Index) <= len(features) && features[f.Index-1].Column.Kind == data.Text
+	})
+	if len(ranges) > 0 {
 		d.printf("\nThese ranges are scaled to [%v, %v]:", s.To.Min, s.To.Max)
-		d.ranges(m.Schema, s)
+		d.ranges(m.Schema, &data.Scaling{Features: ranges})
 	}
 }

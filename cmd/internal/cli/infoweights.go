@@ -17,8 +17,27 @@ type featureWeight struct {
 	raw, scaled float64
 }
 
+const featuresForPair = 5 // so the short form has the six pairs of four classes
+
+// classWeights shows w and b of each class. Only the differences of b count, so the first is 0.
+func (d *description) classWeights(m *models.Model) {
+	d.WriteString("\nThe class with the largest w·x + b wins, where x has the features in their raw units\n")
+	shown, names, offsets := min(len(m.Weights), d.most/featuresForPair), m.Schema.FeatureNames(), append([]float64{0}, m.Rho...)
+	for class, w := range m.Weights[:shown] {
+		d.printf("\nClass %s: ", text.Show(m.Schema.LabelName(m.Labels[class])))
+		d.hyperplane(w, offsets[class], m.Scaling, names)
+	}
+	if shown < len(m.Weights) {
+		d.printf("\nand %d more classes; --all lists them\n", len(m.Weights)-shown)
+	}
+}
+
 // weights shows w and b of each decision value of a linear model.
 func (d *description) weights(m *models.Model) error {
+	if m.ByClass {
+		d.classWeights(m)
+		return nil
+	}
 	normals, err := m.LinearWeights()
 	if err != nil || len(normals) == 0 {
 		return err
@@ -30,7 +49,6 @@ func (d *description) weights(m *models.Model) error {
 	if m.Scaling != nil && m.Schema != nil && !m.Schema.Lenient {
 		d.WriteString("A number beyond its training range counts as the edge of that\n")
 	}
-	const featuresForPair = 5 // so the short form has the six pairs of four classes
 	shown, names := min(len(normals), d.most/featuresForPair), m.Schema.FeatureNames()
 	for pair, first, second := 0, 0, 1; pair < shown; pair++ {
 		d.WriteByte('\n')

@@ -18,8 +18,9 @@ type tableOptions struct {
 func (o *tableOptions) addTableFlags(f *flags) {
 	f.StringVar(&o.Label, "label", "", "a table's label `COLUMN`, by name or number, or none (default: the last)")
 	f.StringSliceVar(&o.Ignore, "ignore", nil, "drop these `COLUMNS`")
-	f.StringSliceVar(&o.Categorical, "categorical", nil, "take these `COLUMNS` as text")
+	f.StringSliceVar(&o.Categorical, "categorical", nil, "take these `COLUMNS` as categories")
 	f.StringSliceVar(&o.Numeric, "numeric", nil, "take these `COLUMNS` as numbers")
+	f.StringSliceVar(&o.Text, "text", nil, "take these `COLUMNS` as prose")
 	f.addWords("missing", "`WHAT` an empty or NA cell gives: error, or its column's mean", []string{"error", "mean"}, func(i int) { o.FillMissing = i == 1 })
 	f.BoolVar(&o.SkipUnlabelled, "skip-unlabelled", false, "leave out a table's rows that have no label, except in predicting")
 	orders := []string{"auto", "dmy", "mdy", "ymd"}

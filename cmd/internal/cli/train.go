@@ -124,7 +124,7 @@ func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test
 		return nil, nil, fmt.Errorf("%s is the model of data with other columns; name a MODEL, or replace it with --force", o.model)
 	}
 	if o.test != "" {
-		o.Label, o.Ignore, o.Categorical, o.Numeric = "", nil, nil, nil // the schema has these
+		o.Label, o.Ignore, o.Categorical, o.Numeric, o.Text = "", nil, nil, nil, nil // the schema has these
 		o.forModel(set.Schema)
 		test, err = o.readData(o.test)
 	}

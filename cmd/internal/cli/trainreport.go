@@ -58,7 +58,7 @@ func newTrainReport(o *problemOptions, set *data.Set, r *svm.Result, took time.D
 		return partReport{statusWord(p.Status), newCertificateReport(p.Certificate, p.Status == qp.Solved, o.settings.Tolerance), p.Vectors, p.Rounds, p.Steps, innerStepsReport(p.InnerSteps)}
 	}
 	report := &trainReport{
-		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: len(r.Model.Vectors), Rounds: r.Rounds, Steps: r.Steps, InnerSteps: r.InnerSteps}),
+		partReport: describe(svm.Part{Status: r.Status, Certificate: r.Certificate, Vectors: r.Vectors, Rounds: r.Rounds, Steps: r.Steps, InnerSteps: r.InnerSteps}),
 		Method:     o.settings.Method.String(), Label: labelName(set.Schema), Rows: len(set.Rows), Seconds: took.Seconds(), Model: o.model, result: r,
 		warningsReport: newWarningsReport(o.notices, o.warnings, r.Warnings), Parts: []partReport{},
 	}

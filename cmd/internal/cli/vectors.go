@@ -37,7 +37,7 @@ func (o *outputs) allWriteVectors(ctx context.Context, path string, set *data.Se
 		if len(set.Lines) == len(set.Rows) {
 			line = set.Lines[row]
 		}
-		entries = append(entries, vectorEntry{line, set.Labels[row], result.Model.Coefficients[i]})
+		entries = append(entries, vectorEntry{line, set.Labels[row], result.Coefficients[i]})
 	}
 	if cluster.KeepsModelSpread(ctx) {
 		entries = slices.Concat(cluster.Gather(cluster.RowGroup(ctx), entries, codeVectorEntries)...)
@@ -70,8 +70,12 @@ func vectorHeader(m *models.Model) []string {
 	if len(m.Labels) <= 2 {
 		return append(header, "coefficient")
 	}
+	prefix := "coefficient_vs_"
+	if m.ByClass {
+		prefix = "coefficient_for_"
+	}
 	for _, label := range m.Labels {
-		header = append(header, "coefficient_vs_"+m.Schema.LabelName(label))
+		header = append(header, prefix+m.Schema.LabelName(label))
 	}
 	return header
 }
@@ -85,7 +89,7 @@ func (e vectorEntry) cells(m *models.Model) []string {
 	for _, coefficient := range e.coefficients {
 		cells = append(cells, string(text.AppendFloat(nil, coefficient)))
 	}
-	if len(m.Labels) > 2 { // a vector has none against its own class
+	if len(m.Labels) > 2 && !m.ByClass { // a vector has none against its own class
 		cells = slices.Insert(cells, 2+slices.Index(m.Labels, e.label), "")
 	}
 	return cells

@@ -15,7 +15,8 @@ import (
 
 const verifyHelp = `Checks in float64 that MODEL, from any trainer, is optimal for its training DATA.
 Give the flags that it was trained with: a model does not record -c, -n, -p, -w or -e.
-Its type, kernel and scaling are its own. The exit code is 3 if the model misses the tolerance.`
+Its type, kernel and scaling are its own. A table's linear model has only w, and is held against a fresh training.
+The exit code is 3 if the model misses the tolerance.`
 
 func verify(f *flags) action {
 	o := new(problemOptions)
@@ -58,6 +59,8 @@ func (o *problemOptions) verify(ctx context.Context, f *flags, files []string) e
 	switch {
 	case err != nil || v.Converged:
 		return err
+	case v.Difference == v.Violation:
+		return unfinished{fmt.Errorf("the model has only w, whose decision values are up to %.2g from those of a fresh training; give the rows, in their order, and the flags that it was trained with", v.Difference)}
 	case !v.Feasible:
 		return unfinished{fmt.Errorf("the coefficients miss their bounds or sums by %.2g times the bound; give the -c, -n and weights that the model was trained with%s", v.Infeasibility, costHint(model, set, o.settings))}
 	}

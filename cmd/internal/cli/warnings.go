@@ -16,6 +16,7 @@ var flagSpellings = map[diag.Setting]string{
 	setting.Ignore.Column(0):      "--ignore",
 	setting.Categorical.Column(0): "--categorical",
 	setting.Numeric.Column(0):     "--numeric",
+	setting.Text.Column(0):        "--text",
 	setting.FillMissing:           "--missing mean",
 	setting.Header:                "--header yes",
 	setting.DecimalPoint:          "--decimal point",

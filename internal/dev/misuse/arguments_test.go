@@ -87,7 +87,7 @@ func dataCalls(set *data.Set, path string) []call {
 		with(data.ScaleMethod.String, data.ScaleMixed), with(data.ScaleMethod.Fit, data.ScaleMixed, set), with(data.ScaleMethod.Fit, data.ScaleDefault, set), with(data.FitScaling, set, scaling.To),
 		with((*data.Scaling).Apply, scaling, set), with((*data.Scaling).Row, scaling, row), with((*data.Scaling).AppendRow, scaling, data.Row{}, row), with((*data.Scaling).Outsized, scaling),
 		with((*data.Scaling).Keeps, scaling, int32(1)), with((*data.Scaling).Label, scaling, 1.0), with((*data.Scaling).Write, scaling, new(bytes.Buffer)),
-		with((*data.Schema).Validate, set.Schema), with((*data.Schema).FeatureName, set.Schema, int32(1)), with((*data.Schema).FeatureNames, set.Schema), with((*data.Schema).LabelName, set.Schema, 1.0),
+		with((*data.Schema).Validate, set.Schema), with((*data.Schema).FeatureName, set.Schema, int32(1)), with((*data.Schema).FeatureNames, set.Schema), with((*data.Schema).HasText, set.Schema), with((*data.Schema).LabelName, set.Schema, 1.0),
 		with((*data.Set).Validate, set), with((*data.Set).Locate, set, fault), with((*data.Set).Locate, set, &data.RowError{Row: -1}), with((*data.Set).Subset, set, []int{0, 5}),
 		with(data.Numbers, "a", []float64{1}), with(data.Categories, "a", []string{"u"}), with(data.Texts, "a", []string{"u"}), with(data.Booleans, "a", []bool{true}),
 		with(data.Times, "a", []time.Time{{}}), with(data.Durations, "a", []time.Duration{1}), with(data.NewFrame, []data.Series{data.Numbers("a", []float64{1})}),
@@ -120,7 +120,7 @@ func modelCalls(ctx context.Context, set *data.Set, m *models.Model) []call {
 		with(models.Type.String, m.Type), with(models.Type.IsClassifier, m.Type), with(models.Type.IsRegressor, m.Type), with(models.Load, "model"),
 		{models.Read, func() []any { return []any{bytes.NewReader(file.Bytes())} }},
 		with((*models.Model).Predict, m, set.Rows[0]), with((*models.Model).Decide, m, make([]float64, 3), set.Rows[0]), with((*models.Model).PredictAll, m, ctx, set.Rows, all),
-		with((*models.Model).PredictRecord, m, map[string]string{"x": "1", "sky": "sun"}), with((*models.Model).HasProbabilities, m), with((*models.Model).LinearWeights, m),
+		with((*models.Model).PredictRecord, m, map[string]string{"x": "1", "sky": "sun"}), with((*models.Model).HasProbabilities, m), with((*models.Model).SavesWeights, m), with((*models.Model).LinearWeights, m),
 		with((*models.Model).Plain, m), with((*models.Model).CheckLIBSVM, m), with((*models.Model).Write, m, new(bytes.Buffer)), with((*models.Model).Save, m.Plain(), "saved"), with((*models.Model).NewScorer, m),
 		with((*models.Scorer).Add, m.NewScorer(), set.Labels, must(m.PredictAll(ctx, set.Rows, all))), with((*models.Scorer).Scores, m.NewScorer()),
 	}
