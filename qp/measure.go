@@ -100,10 +100,10 @@ func (m *meter) measure(p *point, deriveZ, exactly bool) {
 //
 // With a large objective, rounding x and y to float64 alone leaves a gap above a
 // small tolerance. The gap is linear in y, so y's last digits are then chosen to
-// close it, as far as the dual residual has room.
+// close it, as far as the dual residual has room. A margin is left for the rounding of the user's own check.
 func (m *meter) certify(p *point, deriveZ bool, tolerance float64) {
 	m.measure(p, deriveZ, true)
-	if p.Gap <= tolerance || p.Primal > tolerance || p.Dual > tolerance || m.a.stored == nil {
+	if p.Gap <= tolerance/4 || p.Primal > tolerance || p.Dual > tolerance || m.a.stored == nil {
 		return
 	}
 	size := math.Abs(floats.Dot(m.linear, p.x)) + math.Abs(p.objective*m.costScale)

@@ -50,10 +50,11 @@ func (s *Solver) answerFromWarmStart(ctx context.Context) (a answer, err error) 
 	if known := s.systems[len(s.model.q.stored.Value) > 0]; known != nil && !s.convex {
 		s.convex = known.showsConvexity(ctx, s.model)
 	}
-	if err = s.checkConvex(ctx); err == nil {
+	a.point, err = &d.best, s.checkConvex(ctx)
+	if err == nil {
 		d.system, err = s.system(ctx, d, 0)
 	}
-	if a.point = &d.best; err != nil || d.system == nil {
+	if err != nil || d.system == nil {
 		return a, err
 	}
 	d.system.reserveRefinement(refineSteps)

@@ -47,7 +47,8 @@ func (s *Solver) answerSoonest(ctx context.Context) (a answer, err error) {
 	}
 	isFresh := s.paused == nil && s.settings.Rule == Adaptive && s.model.stored()
 	if isFresh && s.activeSetMisses < mostMisses && (s.activeSet != nil || s.suitsActiveSet()) {
-		if a, err = s.answerByActiveSet(ctx); a.status != 0 || err != nil {
+		a, err = s.answerByActiveSet(ctx)
+		if a.status != 0 || err != nil {
 			s.activeSetMisses = 0
 			return a, err
 		}
@@ -111,7 +112,8 @@ func (d *driver) solve(ctx context.Context, r Rule) (Status, error) {
 func (d *driver) carryOn(ctx context.Context, r Rule, status Status, err error) (Status, error) {
 	for err == nil && (status == Stalled || status == alm.HandOver) {
 		var next stage
-		if next, err = d.successor(ctx, r); next == noStage || err != nil {
+		next, err = d.successor(ctx, r)
+		if next == noStage || err != nil {
 			return Stalled, err
 		}
 		d.begin(next, r)

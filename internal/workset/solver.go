@@ -51,7 +51,8 @@ type Solver struct {
 // Solve minimises p, which has the given number of variables. With an error from p, it returns the counts so far.
 func (s *Solver) Solve(ctx context.Context, p Problem, variables int, settings Settings) (result Result, err error) {
 	settings = settings.WithDefaults()
-	if s.subproblem.tier, err = simd.Selected(); err != nil {
+	s.subproblem.tier, err = simd.Selected()
+	if err != nil {
 		return result, err
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
@@ -79,10 +80,12 @@ func (s *Solver) Solve(ctx context.Context, p Problem, variables int, settings S
 			demand = settings.Tolerance
 		}
 		var violation float64
-		if s.set, violation, err = p.Violators(ctx, s.set, s.size, demand); err != nil {
+		s.set, violation, err = p.Violators(ctx, s.set, s.size, demand)
+		if err != nil {
 			return result, err
 		}
-		if result.Violation = violation; violation <= settings.Tolerance {
+		result.Violation = violation
+		if violation <= settings.Tolerance {
 			result.Status = alm.Solved
 		}
 		if result.Status != 0 {
@@ -140,7 +143,8 @@ func (s *Solver) plan(violation, fall, tolerance float64) {
 	s.watch.record(violation, fall, min(float64(s.size)/float64(s.choice.variables), 1))
 	s.forecast.record(s.set, &s.block, s.subproblem.steps, violation, fall)
 	if s.size < usualSet {
-		if s.size = s.nextStarterSet(); s.size >= usualSet {
+		s.size = s.nextStarterSet()
+		if s.size >= usualSet {
 			s.watch = newRoundWatch() // a stall of the small sets says nothing of the large ones
 		}
 	} else if !s.takeAllFree(tolerance) {
