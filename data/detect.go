@@ -51,12 +51,12 @@ func (s ReadSettings) isOneColumn(head []byte, delimiter byte) bool {
 	if s.Schema == nil || len(s.Schema.Columns) != 1 {
 		return false
 	}
-	if delimiter != table.Spaces && delimiter != 0 {
-		return false
-	}
 	column := s.Schema.Columns[0]
 	line, _ := text.CutLine(bytes.TrimLeft(head, "\ufeff \r\n"))
 	top := strings.Trim(string(line), `" `)
+	if delimiter != table.Spaces && delimiter != 0 { // prose may have a comma in each line
+		return column.Kind == Text && column.Name != "" && table.Fold(top) == table.Fold(column.Name)
+	}
 	isSparse := bytes.Contains(head, []byte{':'}) && (column.Kind != Time && column.Kind != Duration || bytes.Contains(head, []byte(" 1:")))
 	return delimiter == 0 && !isSparse || table.Fold(top) == table.Fold(column.Name) || slices.Contains(column.Categories, top)
 }

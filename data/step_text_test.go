@@ -101,7 +101,9 @@ func TestTextWithoutAKnownWord(t *testing.T) {
 		isRead            bool
 	}{
 		{known, "note\nREFUND\nrefunds\n", "", true},
+		{known, "note\nzzz; refund\nzzz; card\n", "", true},
 		{known, "note\nlost\nzzz careless\n", `line 3, column "note": "zzz careless": each cell that the model needs`, false},
+		{known, "note\n" + strings.Repeat("退", 20) + "\n", `退退"…: each cell`, false},
 		{known + "hm,a\n", "note\nlost\nzzz\n", "without a word that the model knows (such cells: 1)", true},
 		{known + "hm,a\n", "note\nlost\n" + strings.Repeat("退款\n", 5), "nor of those in 5 of the 6 rows", false},
 	} {

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"strconv"
+	"unicode/utf8"
 )
 
 // An Error is a fault at one place in a file.
@@ -34,7 +35,11 @@ func (e *Error) Unwrap() error { return e.Err }
 func Quote(token string) string {
 	const longest = 40
 	if len(token) > longest {
-		return strconv.Quote(token[:longest]) + "…"
+		end := longest
+		for end > longest-utf8.UTFMax && !utf8.RuneStart(token[end]) {
+			end--
+		}
+		return strconv.Quote(token[:end]) + "…"
 	}
 	return strconv.Quote(token)
 }
