@@ -5,6 +5,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/format/cell"
+	"github.com/alfpgm/alsvm/internal/format/table"
 	"github.com/alfpgm/alsvm/internal/setting"
 )
 
@@ -14,7 +15,7 @@ const excelEpoch = 25569
 // holdsDayNumbers reports whether a column is a spreadsheet's dates that have lost their format.
 func (r *inference) holdsDayNumbers(s *survey) bool {
 	const earliest, latest = 18264, 73051 // 1950 and 2100
-	name := words(s.Name)
+	name := table.Words(s.Name)
 	isNamed := hasAny(name, "date", "datetime", "timestamp") && !hasAny(name, "to") // as in "sales to date"
 	return isNamed && s.at() != r.label && r.roles[s.at()] == inferred && s.words+len(s.written)+s.extent.seen.count == 0 &&
 		s.extent.Min >= earliest && s.extent.Max <= latest

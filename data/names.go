@@ -3,7 +3,8 @@ package data
 import (
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/alfpgm/alsvm/internal/format/table"
 )
 
 // labelNames are what people call a label column, the plainest first.
@@ -12,25 +13,13 @@ var labelNames = []string{"label", "target", "class", "class label", "target cla
 // NamesALabel reports whether a column's name plainly says that it is the one to predict.
 func NamesALabel(name string) bool { return labelRank(name) >= 0 }
 
-func labelRank(name string) int { return slices.Index(labelNames, strings.Join(words(name), " ")) }
-
-// words splits a name such as "CustomerID" or "row_no", and lowers its case.
-func words(name string) []string {
-	var spaced strings.Builder
-	last := ' '
-	for _, r := range name {
-		if unicode.IsUpper(r) && unicode.IsLower(last) {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-		last = r
-	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+func labelRank(name string) int {
+	return slices.Index(labelNames, strings.Join(table.Words(name), " "))
 }
 
 // namesAnIdentifier recognises the like of "CustomerID", "id_number", "row" and pandas' "Unnamed: 0".
 func namesAnIdentifier(name string) bool {
-	parts := words(name)
+	parts := table.Words(name)
 	switch strings.Join(parts, "") {
 	case "index", "idx", "row", "rownumber", "rownum", "rowno", "rowid", "rownames", "rowname", "unnamed0", "no", "sno", "slno", "srno", "serialno", "serialnumber", "obs":
 		return true
@@ -40,24 +29,24 @@ func namesAnIdentifier(name string) bool {
 
 // namesASerial recognises names that identifiers often have, but counts do too.
 func namesASerial(name string) bool {
-	parts := words(name)
+	parts := table.Words(name)
 	return len(parts) > 0 && hasAny(parts[len(parts)-1:], "number", "num", "no", "nr", "code", "key", "record", "case", "sample")
 }
 
 // namesAQuantity recognises what is often measured at each step of a range, and so looks like row numbers.
 func namesAQuantity(name string) bool {
-	return hasAny(words(name), "age", "year", "years", "month", "months", "week", "weeks", "day", "days", "hour", "hours", "minutes", "seconds", "time",
+	return hasAny(table.Words(name), "age", "year", "years", "month", "months", "week", "weeks", "day", "days", "hour", "hours", "minutes", "seconds", "time",
 		"temperature", "temp", "dose", "size", "length", "height", "weight", "depth", "distance", "area", "speed", "price", "income", "amount", "score", "rank")
 }
 
 // namesAPersonOrPlace recognises the like of "FullName" and "billing address".
 func namesAPersonOrPlace(name string) bool {
-	parts := words(name)
+	parts := table.Words(name)
 	return len(parts) > 0 && hasAny(parts[len(parts)-1:], "name", "fullname", "surname", "author", "authors", "address", "addr", "street")
 }
 
 func namesATotal(cell string) bool {
-	return slices.Contains([]string{"total", "totals", "grand total", "sum", "gesamt", "summe"}, strings.Join(words(cell), " "))
+	return slices.Contains([]string{"total", "totals", "grand total", "sum", "gesamt", "summe"}, strings.Join(table.Words(cell), " "))
 }
 
 func hasAny(parts []string, wanted ...string) bool {

@@ -1,6 +1,10 @@
 package data
 
-import "github.com/alfpgm/alsvm/data/diag"
+import (
+	"slices"
+
+	"github.com/alfpgm/alsvm/data/diag"
+)
 
 // NoLabel is the [ReadSettings.Label] of a table without a label column.
 const NoLabel = "none"
@@ -38,4 +42,12 @@ type ReadSettings struct {
 	Schema *Schema
 	// Warn, if set, is told how doubtful cells and columns were read.
 	Warn func(*diag.Message)
+}
+
+// Ignoring returns the settings with one more column to ignore, unless they give it a role already.
+func (s ReadSettings) Ignoring(column string) ReadSettings {
+	if column != "" && !slices.Contains(slices.Concat(s.Ignore, s.Categorical, s.Numeric, []string{s.Label}), column) {
+		s.Ignore = append(slices.Clone(s.Ignore), column)
+	}
+	return s
 }

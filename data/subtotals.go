@@ -3,6 +3,8 @@ package data
 import (
 	"math"
 	"slices"
+
+	"github.com/alfpgm/alsvm/internal/format/table"
 )
 
 // A runningTotal is the count and the sum of each column's numbers, down to some row.
@@ -66,7 +68,7 @@ func (r *inference) subtotalNames(surveys []survey) map[int]map[token]bool {
 			if len(texts[i].text) > longest {
 				continue
 			}
-			if parts := words(texts[i].text); len(parts) > 0 && (isSummary(parts[0]) || isSummary(parts[len(parts)-1])) {
+			if parts := table.Words(texts[i].text); len(parts) > 0 && (isSummary(parts[0]) || isSummary(parts[len(parts)-1])) {
 				if names[at] == nil {
 					names[at] = map[token]bool{}
 				}

@@ -24,16 +24,20 @@ func (m *Model) Plain() *Model {
 	if m == nil {
 		return nil
 	}
-	return &Model{
+	plain := &Model{
 		Type: m.Type, Kernel: m.Kernel, Labels: m.Labels, Counts: m.Counts, Vectors: m.Vectors, Coefficients: m.Coefficients,
-		Rho: m.Rho, Weights: m.Weights, ByClass: m.ByClass, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks, Readers: m.Readers,
+		Rho: m.Rho, Weights: m.Weights, ByClass: m.ByClass, ProbA: m.ProbA, ProbB: m.ProbB, DensityMarks: m.DensityMarks, Readers: m.Readers, Target: m.Target,
 	}
+	if t := m.Target; t != nil && !t.Log && len(m.Rho) == 1 {
+		plain.Rho, plain.Target = []float64{m.Rho[0] - t.Centre}, nil
+	}
+	return plain
 }
 
 // allExtraLines writes the version, the schema and the scaling, unless LIBSVM predicts rightly without them.
 // Names are quoted as in Go.
 func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
-	if m.Schema == nil && m.Scaling == nil && m.allCheckLIBSVM(peers) == nil {
+	if m.Schema == nil && m.Scaling == nil && m.Target == nil && m.allCheckLIBSVM(peers) == nil {
 		return nil
 	}
 	lines = fmt.Appendf(lines, "%s %d\n", formatKey, formatVersion)
@@ -63,6 +67,9 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 	}
 	if m.Weights != nil {
 		lines = fmt.Appendf(lines, "weights %s\n", weightsWords[m.ByClass])
+	}
+	if m.Target != nil {
+		lines = appendBlock(append(lines, "target "...), m.Target)
 	}
 	if s := m.Scaling; s != nil {
 		lines = fmt.Appendf(lines, "scale_to %v %v %d\n", s.To.Min, s.To.Max, len(s.Features))
@@ -147,7 +154,7 @@ var extraKeys = map[string]struct {
 	formatKey: {}, "table_columns": {formatKey, false}, "scale_to": {formatKey, false}, "scale": {"scale_to", true},
 	"label_column": {"table_columns", false}, "missing": {"table_columns", false}, "class": {"table_columns", true}, "column": {"table_columns", true},
 	"tidy": {"table_columns", false}, "unused_column": {"table_columns", true}, "lenient": {"table_columns", false}, "label_spelling": {"table_columns", true},
-	"cells": {"label_column", true}, "step": {"column", true}, "weights": {"table_columns", false},
+	"cells": {"label_column", true}, "step": {"column", true}, "weights": {"table_columns", false}, "target": {formatKey, false},
 }
 
 // setExtra takes in a line of any format.
@@ -194,6 +201,9 @@ func (h *header) setValues(key string, v *values) error {
 		h.setStep(v)
 	case "weights":
 		h.setWeights(v)
+	case "target":
+		m.Target = new(data.Target)
+		v.block(m.Target)
 	case "lenient":
 		m.Schema.Lenient = true
 	case "label_spelling":
@@ -234,6 +244,12 @@ func (m *Model) validateExtras() error {
 				return fmt.Errorf("the range of feature %d is empty or out of order", f.Index)
 			}
 		}
+	}
+	if m.Target != nil && !m.Type.IsRegressor() {
+		return errors.New("only a regression has a target")
+	}
+	if err := m.Target.Validate(); m.Target != nil && err != nil {
+		return err
 	}
 	if m.Schema != nil {
 		return m.Schema.Validate()

@@ -30,6 +30,9 @@ func (m *Model) CheckLIBSVM() error {
 
 // allCheckLIBSVM takes the ranks that hold the other vectors, if any.
 func (m *Model) allCheckLIBSVM(peers *cluster.Group) error {
+	if m.Target != nil && m.Target.Log {
+		return errors.New("it has learned the label's logarithm")
+	}
 	for _, label := range m.Labels {
 		if label != math.Trunc(label) || label < math.MinInt32 || label > math.MaxInt32 {
 			return fmt.Errorf("label %s is not a 32-bit integer", m.Schema.LabelName(label))

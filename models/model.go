@@ -83,6 +83,8 @@ type Model struct {
 	Schema *data.Schema
 	// Scaling, if set, is applied to each row before it is predicted. The Vectors are already scaled.
 	Scaling *data.Scaling
+	// Target, if set, turns a regression's decision value into its prediction.
+	Target *data.Target
 	// Readers are those who may read the training data or the file that was loaded. [Model.Save] admits no others.
 	Readers atomicfile.Readers
 

@@ -195,7 +195,7 @@ func (m *Model) predict(values []float64, rows []data.Row, b *buffer, needsDecis
 	}
 	b.decisions, err = m.machine.Values(b.decisions, rows)
 	for i, width := 0, len(m.Rho); i < len(rows) && err == nil; i++ {
-		values[i] = decision.Prediction(m.Type, m.Labels, b.decisions[i*width:][:width], b.votes)
+		values[i] = m.Target.Label(decision.Prediction(m.Type, m.Labels, b.decisions[i*width:][:width], b.votes))
 	}
 	return err
 }

@@ -53,7 +53,7 @@ func (m *Model) validateWeights() error {
 
 func (m *Model) writeWeights(w io.Writer) error {
 	stored := m.Plain()
-	stored.Schema, stored.Scaling = m.Schema, m.Scaling
+	stored.Schema, stored.Scaling, stored.Rho, stored.Target = m.Schema, m.Scaling, m.Rho, m.Target
 	if m.Weights == nil {
 		stored.Weights, stored.Counts, stored.Vectors, stored.Coefficients = m.normals(), nil, nil, nil
 	}

@@ -16,14 +16,14 @@ import (
 	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
-	"github.com/alfpgm/alsvm/qp"
 )
 
 // AutoSettings override the choices of [Auto]. The zero value leaves all to it.
 type AutoSettings struct {
 	// Read says what the table does not show by itself, above all its Label. Tidy is always set.
 	Read data.ReadSettings
-	// Search is a quick one, unless FullGrid is set.
+	// Search is a quick one, unless FullGrid is set. Its Metric is by default the balanced accuracy if a class is
+	// rare. Under any but the accuracy, small classes weigh as much as the others, and the model must predict them.
 	Search   Search
 	FullGrid bool
 	// Train is as for [Tune]. Its TimeLimit covers all but reading.
@@ -39,16 +39,12 @@ type AutoResult struct {
 	Set    *data.Set // as it was read, with its dropped columns
 	Tuning *Tuning   // whose Settings trained the model
 
-	// Scores are from cross-validating the chosen settings on Tuning.Rows rows. The
-	// same rows chose them, so these are a little hopeful.
-	Scores models.Scores
-	// Baseline scores always predicting Guess on those rows: the commonest class, or the mean.
-	Baseline models.Scores
-	Guess    float64
+	// Assessment scores the model on rows that had no part in any choice.
+	*Assessment
 }
 
 // Auto reads a table or a LIBSVM-format file, and returns a good model of it. It drops the columns that
-// cannot help, fills missing cells, finds the task, scales, searches for the parameters, and trains on all rows.
+// cannot help, fills missing cells, finds the task and the split, scales, searches for the parameters, and trains on all rows.
 func Auto(ctx context.Context, path string, settings AutoSettings) (*AutoResult, error) {
 	if err := argument.NotNil("context", ctx); err != nil {
 		return nil, err
@@ -61,7 +57,13 @@ func Auto(ctx context.Context, path string, settings AutoSettings) (*AutoResult,
 			settings.Read.Warn(message)
 		}
 	}
+	if settings.Train.Split.Kind == SplitGroup { // or it might be taken for the label
+		read = read.Ignoring(settings.Train.Split.Column)
+	}
 	set, err := read.Load(path)
+	if err == nil {
+		settings.Train.Split, set, err = ChooseSplit(set, settings.Train.Split)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +74,7 @@ func Auto(ctx context.Context, path string, settings AutoSettings) (*AutoResult,
 	return result, err
 }
 
-// AutoSet is [Auto] on rows that are at hand.
+// AutoSet is [Auto] on rows that are at hand. It keeps all their features; [ChooseSplit] drops a column that names groups.
 func AutoSet(ctx context.Context, set *data.Set, settings AutoSettings) (*AutoResult, error) {
 	if err := argument.NotNil("context", ctx); err != nil {
 		return nil, err
@@ -80,31 +82,95 @@ func AutoSet(ctx context.Context, set *data.Set, settings AutoSettings) (*AutoRe
 	if err := errors.Join(set.Validate(), settings.Train.Validate()); err != nil {
 		return nil, err
 	}
-	s, search, start := settings.chosenFor(set), settings.Search, time.Now()
-	ctx, leave := parallel.Enter(ctx, s.Threads)
+	a := &automation{set: set, given: settings, settings: settings.chosenFor(set), search: settings.Search, start: time.Now()}
+	a.search.Quick, a.search.Folds = !settings.FullGrid, cmp.Or(a.search.Folds, defaultFolds)
+	ctx, leave := parallel.Enter(ctx, a.settings.Threads)
 	defer leave()
-	// Of a time limit, the search gets half, and the score a sixth. The last training has the rest, and at least a third.
-	limit := s.TimeLimit
-	search.Quick, s.TimeLimit = !settings.FullGrid, partOf(limit, 2)
-	tuning, err := Tune(ctx, set, search, s)
+	if err := a.settings.checkCall(ctx, set); err != nil {
+		return nil, err
+	}
+	var err error
+	a.settings.Split, err = a.settings.splitFor(set)
 	if err != nil {
 		return nil, err
 	}
-	result := &AutoResult{Set: set, Tuning: tuning}
-	warnings, err := result.score(ctx, partOf(limit, 6))
+	if a.mindsSmallClasses() && (len(classesBelow(rareShare, set)) > 0 || a.search.Metric == BalancedAccuracy && len(classesBelow(smallShare, set)) > 0) {
+		a.balance()
+	}
+	result, err := a.fit(ctx)
+	if err == nil && a.mindsSmallClasses() {
+		result, err = a.predictSmallClasses(ctx, result)
+	}
 	if err != nil {
 		return nil, err
 	}
-	s, tuning.Settings.TimeLimit = tuning.Settings, limit
-	if limit > 0 {
-		s.TimeLimit = max(limit-time.Since(start), partOf(limit, 3))
-	}
-	result.Result, err = Train(ctx, set, s)
+	s := a.settings
+	s.TimeLimit = partOf(s.TimeLimit, 6)
+	result.Assessment, err = assess(ctx, set, a.search, s, func(ctx context.Context, train *data.Set, s Settings) (Settings, error) {
+		s, err := a.withLabelScale(ctx, train, s)
+		return a.search.briefly(ctx, train, s), cmp.Or(err, ctx.Err())
+	})
 	if err != nil {
 		return nil, err
 	}
-	result.Warnings = withoutRepeats(slices.Concat(warnings, tuning.Warnings, result.Warnings))
+	leaks := leakWarnings(set.Subset(split.Even(len(set.Rows), result.Tuning.Rows)), s.Type.IsRegressor())
+	isOutdated := func(m *diag.Message) bool { // by the assessment; on noise, the grid's edge means nothing
+		return m.Code == search.TrivialModel || m.Code == search.GridEdge && !result.BeatsBaseline
+	}
+	result.Warnings = withoutRepeats(slices.Concat(leaks, result.warnings(set, s.Type), slices.DeleteFunc(slices.Clone(result.Tuning.Warnings), isOutdated), result.Warnings))
 	return result, nil
+}
+
+// An automation is one call of [AutoSet]. Of a time limit, the search gets half, the last training
+// at least a third, and the assessment a sixth.
+type automation struct {
+	set      *data.Set
+	given    AutoSettings
+	settings Settings // with all choices that do not depend on a score
+	search   Search
+	start    time.Time
+}
+
+// fit searches, and trains on all rows.
+func (a *automation) fit(ctx context.Context) (*AutoResult, error) {
+	s := a.settings
+	s.TimeLimit = partOf(s.TimeLimit, 2)
+	s, err := a.withLabelScale(ctx, a.set, s.started())
+	if err != nil {
+		return nil, err
+	}
+	tuning, err := Tune(ctx, a.set, a.search, s)
+	if err != nil {
+		return nil, err
+	}
+	tuning.Settings.TimeLimit, tuning.Settings.deadline = a.settings.TimeLimit, time.Time{}
+	r := &AutoResult{Set: a.set, Tuning: tuning}
+	return r, a.train(ctx, r)
+}
+
+func (a *automation) train(ctx context.Context, r *AutoResult) (err error) {
+	s := r.Tuning.Settings
+	if limit := s.TimeLimit; limit > 0 {
+		s.TimeLimit = max(limit-partOf(limit, 6)-time.Since(a.start), partOf(limit, 3))
+	}
+	r.Result, err = Train(ctx, a.set, s)
+	return err
+}
+
+// withLabelScale chooses what a regression learns, and a tolerance in those units. It takes no logarithm
+// if a setting is in the labels' units, or if the kernel was named, as it is for a model that LIBSVM is to read.
+func (a *automation) withLabelScale(ctx context.Context, set *data.Set, s Settings) (_ Settings, err error) {
+	given, grid := a.given.Train, a.search.Grid
+	if !s.Type.IsRegressor() {
+		return s, nil
+	}
+	hasUnits := given.Cost != 0 || given.Epsilon != 0 || given.Tolerance != 0 || given.Probabilities || len(grid.Costs)+len(grid.Epsilons) > 0
+	if given.LabelScale == LabelsDefault && set.Schema != nil && !hasUnits && !a.search.KeepKernel {
+		s.LabelScale, err = chooseLabelScale(ctx, set, a.search, s)
+	}
+	target, fault := s.fitTarget(set)
+	s.Tolerance = cmp.Or(s.Tolerance, math.Pow10(int(math.Round(math.Log10(search.LabelUnit(target.Apply(set)))))-3))
+	return s, cmp.Or(err, fault)
 }
 
 // partOf divides a time limit, but leaves one that there is.
@@ -121,7 +187,7 @@ func withoutRepeats(messages []*diag.Message) (kept []*diag.Message) {
 	return kept
 }
 
-// chosenFor fills in the type, the kernel, the scaling and the tolerance.
+// chosenFor fills in the type, the kernel and the scaling.
 func (a AutoSettings) chosenFor(set *data.Set) Settings {
 	s := a.Train
 	if s.Type == models.CSVC && !a.KeepType {
@@ -133,10 +199,7 @@ func (a AutoSettings) chosenFor(set *data.Set) Settings {
 	if s.Scale == data.ScaleDefault && s.Kernel != kernel.Precomputed {
 		s.Scale = scaleMethodFor(set)
 	}
-	if s.Type.IsRegressor() { // the tolerance is in the labels' units
-		s.Tolerance = cmp.Or(s.Tolerance, math.Pow10(int(math.Round(math.Log10(search.LabelUnit(set))))-3))
-	}
-	return s
+	return s.guardingLabels(set)
 }
 
 func isTextAlone(s *data.Schema) bool {
@@ -163,27 +226,4 @@ func scaleMethodFor(set *data.Set) data.ScaleMethod {
 		return data.ScaleMaxAbs
 	}
 	return data.ScaleStandard
-}
-
-// score cross-validates the chosen settings on the rows of the search, and looks for columns that give the label away.
-func (r *AutoResult) score(ctx context.Context, limit time.Duration) (warnings []*diag.Message, err error) {
-	s := roughly(r.Tuning.Settings, r.Set)
-	s.TimeLimit, s.Checkpoint, s.mayBeRough = limit, "", true
-	classes, err := findClasses(r.Set, s.Type)
-	if err != nil {
-		return nil, err
-	}
-	sample := split.NewSamples(r.Set, classes.members(), s.Seed).Of(r.Tuning.Rows)
-	v, err := crossValidate(ctx, sample, r.Tuning.Search.Folds, s)
-	if err != nil {
-		return nil, err
-	}
-	classes, err = findClasses(sample, s.Type) // in the order of the scores
-	r.Scores = v.Scores
-	r.Guess, r.Baseline = search.Baseline(sample, s.Type, classes.labels)
-	warnings = append(leakWarnings(sample, s.Type.IsRegressor()), repeatWarnings(sample)...)
-	if v.Status != qp.Solved {
-		warnings = append(warnings, diag.New("rough-score", "the trainings for the score ended early (%v), so it is rough", v.Status))
-	}
-	return warnings, err
 }

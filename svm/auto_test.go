@@ -85,9 +85,9 @@ func TestAutoWarnsOfALeakAndOfNoise(t *testing.T) {
 	if r := autoOn(t, svm.AutoSettings{}, "age,refund,claimed", 200, row); !hasWarning(r.Warnings, `"refund" alone gives the label away`) || hasWarning(r.Warnings, `"age"`) {
 		t.Errorf("with the leak: %q", r.Warnings)
 	}
-	r := autoOn(t, svm.AutoSettings{Read: data.ReadSettings{Ignore: []string{"refund"}}}, "age,refund,claimed", 200, row)
+	r := autoOn(t, svm.AutoSettings{Read: data.ReadSettings{Ignore: []string{"refund"}}, Search: svm.Search{Metric: svm.Accuracy}}, "age,refund,claimed", 200, row)
 	if !hasWarning(r.Warnings, "no better than always predicting the commonest class, no") || hasWarning(r.Warnings, "away") || hasWarning(r.Warnings, "edge") {
-		t.Errorf("without it: %q", r.Warnings)
+		t.Errorf("without it: %v ± %v, %q", r.Score, r.StandardError, r.Warnings)
 	}
 }
 
@@ -155,14 +155,10 @@ func TestIndicatorsCostTheirNonzerosUnderEveryScaling(t *testing.T) {
 	}
 }
 
-func TestAutoOnSmallAndRepeatedTables(t *testing.T) {
+func TestAutoOnASmallTable(t *testing.T) {
 	small := autoOn(t, svm.AutoSettings{}, "hours,score", 8, func(i int, _ *rand.Rand) string { return fmt.Sprintf("%d,%d", i, 50+4*i+i%2) })
 	if small.Model.Type != models.EpsilonSVR {
 		t.Errorf("eight scores call for %v", small.Model.Type)
-	}
-	repeated := autoOn(t, svm.AutoSettings{}, "a,class", 120, func(i int, _ *rand.Rand) string { return fmt.Sprintf("%v,%c", math.Sin(float64(i/3)), "xy"[i/3%2]) })
-	if !hasWarning(repeated.Warnings, "80 of the 120 rows") {
-		t.Errorf("the warnings are %q", repeated.Warnings)
 	}
 }
 

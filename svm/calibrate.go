@@ -85,6 +85,9 @@ func (c *calibration) calibrate(p pair, f *fit, folds []outcome) error {
 			f.Status, f.Violation = fold.Status, max(f.Violation, fold.Violation)
 		}
 	}
+	if len(rows) == 0 && c.folds != nil { // both classes are only among the earliest rows, so their odds stay even
+		return nil
+	}
 	if len(values) != len(rows) || len(rows) == 0 {
 		return errMisfit
 	}
@@ -151,9 +154,48 @@ func fitLaplace(misses, weights []float64) float64 {
 	return floats.Sum(terms) / floats.Sum(kept)
 }
 
+// foldRoles say of each row whether a fold holds it out, trains on it, or does neither.
+type foldRoles struct{ isHeld, trains []bool }
+
+// drawCalibrationFolds splits the whole set once, so that a group is held out together in every pair.
+func (p *problem) drawCalibrationFolds() error {
+	if p.pairs.shuffled == nil || p.settings.Split.Kind <= SplitRandom {
+		return nil
+	}
+	folds, _, err := drawFolds(p.set, calibrationFolds, p.settings, split.NewShuffler(p.settings.Seed))
+	p.folds = make([]foldRoles, calibrationFolds)
+	for i := range p.folds {
+		p.folds[i] = foldRoles{make([]bool, len(p.set.Rows)), make([]bool, len(p.set.Rows))}
+	}
+	for i, held := range folds.Held {
+		for _, row := range held {
+			p.folds[i].isHeld[row] = true
+		}
+		for _, row := range folds.Training(i) {
+			p.folds[i].trains[row] = true
+		}
+	}
+	return err
+}
+
+func (f foldRoles) divide(memory, rows []int) (held, rest []int) {
+	rest = memory[:0]
+	for _, row := range rows {
+		if f.isHeld[row] {
+			held = append(held, row)
+		} else if f.trains[row] {
+			rest = append(rest, row)
+		}
+	}
+	return held, rest
+}
+
 // holdOut returns the rows that a fold for probabilities holds out, and in the given memory the rest.
 func (p *problem) holdOut(memory []int, of pair, fold int) (held, rest []int) {
 	shuffled := p.pairs.shuffled[of.number]
+	if p.folds != nil {
+		return p.folds[fold].divide(memory, shuffled)
+	}
 	if p.stratifies() {
 		return p.holdOutStratified(memory, of, fold)
 	}
@@ -173,7 +215,7 @@ func (p *problem) isSolvable(of pair, held, rest []int) bool {
 func (s *solver) predictHeldOut(ctx context.Context, p pair, fold int) (o outcome, err error) {
 	held, rest := s.holdOut(s.rows, p, fold)
 	o.Status, o.values = qp.Solved, make([]float64, len(held))
-	if s.stratifies() {
+	if s.folds != nil || s.stratifies() {
 		for _, row := range held {
 			o.coefficients = append(o.coefficients, coefficient{row: row})
 		}

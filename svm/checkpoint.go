@@ -61,11 +61,18 @@ func (s Settings) describe() []string {
 	if s.balances() {
 		weights += " balanced"
 	}
-	return []string{
+	words := []string{
 		fmt.Sprint("type ", s.Type), fmt.Sprint("kernel ", k.Type), fmt.Sprint("degree ", k.Degree), "gamma " + gamma, fmt.Sprint("coef0 ", k.Coef0),
 		fmt.Sprint("cost ", cmp.Or(s.Cost, 1)), fmt.Sprint("nu ", s.nu()), fmt.Sprint("epsilon ", s.epsilon()), fmt.Sprint("tolerance ", s.tolerance()),
 		fmt.Sprint("scale ", s.Scale), "class weights " + weights, fmt.Sprint("probabilities ", s.Probabilities), fmt.Sprint("seed ", s.Seed),
 	}
+	if s.Split.Kind > SplitRandom {
+		words = append(words, fmt.Sprint("split ", s.Split.Kind, " ", s.Split.Column))
+	}
+	if s.LabelScale >= LabelsLinear {
+		words = append(words, fmt.Sprint("labels ", s.LabelScale))
+	}
+	return words
 }
 
 // describeFunction tells a kernel function from another by its values on a few rows. Six digits of them survive another machine's rounding.

@@ -58,12 +58,3 @@ func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 	}
 	return warnings
 }
-
-// repeatWarnings says so if many rows repeat others, label and all. A held-out row is then often among the training rows.
-func repeatWarnings(set *data.Set) []*diag.Message {
-	repeats := len(set.Rows) - len(mergeEqualRows(set.Rows, set.Labels, nil).rows)
-	if 4*repeats < len(set.Rows) {
-		return nil
-	}
-	return []*diag.Message{diag.New("repeated-rows", "%d of the %d rows that were scored repeat another exactly; unless new rows will repeat them too, the score is too high", repeats, len(set.Rows))}
-}

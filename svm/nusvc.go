@@ -126,7 +126,7 @@ func (c *validator) nuWarnings(outcomes []outcome) (warnings []*diag.Message) {
 	}
 	cut, marginless := 0, 0
 	for fold, o := range outcomes {
-		if train, _ := c.held.Sets(c.set, fold); findNuLimit(train, models.NuSVC).check(c.settings.nu()) != nil {
+		if train, _ := c.folds.Sets(c.set, fold); findNuLimit(train, models.NuSVC).check(c.settings.nu()) != nil {
 			cut++
 		}
 		if o.lacksMargin() {

@@ -30,6 +30,7 @@ type problem struct {
 	kernel   kernel.Kernel
 	classes  classes
 	pairs    pairs
+	folds    []foldRoles // for probabilities, unless the split is random
 	isFold   bool        // of a cross-validation or a search, which wants only a score
 	shared   *sharedFold // in a search
 
@@ -59,10 +60,11 @@ func newProblem(set *data.Set, settings Settings, k kernel.Kernel, random *split
 		p.targets = make([]float64, len(set.Rows))
 	}
 	p.classes, err = findClasses(set, settings.Type)
-	if err == nil {
-		p.pairs = listPairs(p.classes, settings, random)
+	if err != nil {
+		return nil, err
 	}
-	return p, err
+	p.pairs = listPairs(p.classes, settings, random)
+	return p, p.drawCalibrationFolds()
 }
 
 // prepare does all that the class pairs have in common. It returns the context in which to solve them.

@@ -42,6 +42,8 @@ type Settings struct {
 
 	// Scale is fitted to the training rows, those of each fold in cross-validation, and kept in the model.
 	Scale data.ScaleMethod
+	// LabelScale is fitted likewise, to a regression's labels.
+	LabelScale LabelScale
 
 	// ClassWeights multiplies C-SVC's cost, by label. Weights of single rows are in the data set.
 	ClassWeights map[float64]float64
@@ -50,10 +52,12 @@ type Settings struct {
 	Balanced bool
 	// Probabilities fits them too, which for most types takes five more trainings.
 	Probabilities bool
-	// Seed picks the folds. Zero gives those that LIBSVM draws on Linux.
+	// Split divides the rows into folds, for cross-validation, a search and probabilities. By default the data chooses.
+	Split Split
+	// Seed picks the folds. In a random split, zero gives those that LIBSVM draws on Linux.
 	Seed uint32
 
-	// AsLIBSVM keeps what scripts expect of svm-train. Cross-validation with Probabilities scores the likeliest class,
+	// AsLIBSVM keeps what scripts expect of svm-train. The split is random by default, cross-validation with Probabilities scores the likeliest class,
 	// and these draw only a warning: a weight for an absent class, a one-class model that cannot have
 	// probabilities, and a model whose margin or decision values are no larger than its violation.
 	AsLIBSVM bool
@@ -135,6 +139,12 @@ func (s Settings) Validate() error {
 	}
 	if s.Scale < data.ScaleDefault || s.Scale > data.ScaleMixed {
 		return fmt.Errorf("unknown %v", s.Scale)
+	}
+	if s.LabelScale < LabelsDefault || s.LabelScale > LabelsLog {
+		return fmt.Errorf("unknown %v", s.LabelScale)
+	}
+	if s.LabelScale == LabelsLog && s.Probabilities && s.Type.IsRegressor() {
+		return diag.New("bad-setting", "the errors of a logarithm have no one scale in the labels' units; leave out the probabilities, or use %v", setting.LinearLabels)
 	}
 	if !s.Method.known() {
 		return fmt.Errorf("unknown %v: the methods are %v", s.Method, Methods())

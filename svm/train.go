@@ -75,7 +75,15 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()
-	p, err := newProblem(set, settings.started(), settings.kernelFor(allReduceLargestIndex(ctx, set.Rows)), split.NewShuffler(settings.Seed))
+	target, err := settings.fitTarget(set)
+	if err == nil && settings.Probabilities {
+		settings.Split, err = settings.splitFor(set)
+	}
+	if err != nil {
+		return nil, err
+	}
+	learned := target.Apply(set)
+	p, err := newProblem(learned, settings.started(), settings.kernelFor(allReduceLargestIndex(ctx, set.Rows)), split.NewShuffler(settings.Seed))
 	if err != nil {
 		return nil, err
 	}
@@ -85,10 +93,13 @@ func Train(ctx context.Context, set *data.Set, settings Settings) (*Result, erro
 		result, err = t.train(ctx)
 		return err
 	})
+	if err == nil {
+		err = setTarget(ctx, result.Model, target, learned)
+	}
 	if err != nil {
 		return nil, err
 	}
-	result.Warnings = slices.Concat(result.Warnings, libsvmAdvice(result.Model), warnings)
+	result.Warnings = slices.Concat(farLabelWarnings(set, target), result.Warnings, libsvmAdvice(result.Model), warnings)
 	result.Model.Readers = set.Readers
 	t.solved.transcribe(ctx, 0, result)
 	return result, nil

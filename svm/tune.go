@@ -18,6 +18,8 @@ import (
 	"github.com/alfpgm/alsvm/models"
 )
 
+const defaultFolds = 5
+
 // A Search says what [Tune] tries. The zero value is LIBSVM's grid search.
 type Search struct {
 	Grid   Grid
@@ -27,6 +29,8 @@ type Search struct {
 	// Quick tries the grid on a few hundred rows, and then only the cells around the best on ever more, up to 10,000.
 	// Beside the RBF kernel it tries the linear one, unless γ is given or KeepKernel is set.
 	Quick, KeepKernel bool
+
+	briefRows int // the most that the brief search within a fold takes
 }
 
 // A Grid lists the values that [Tune] tries, in every combination: Costs, Gammas, Nus and Epsilons. An empty list
@@ -68,19 +72,27 @@ type Tuning struct {
 	// may score a little below another if the difference is noise. Its cells of the linear kernel have a Gamma of 0.
 	Cells    []Cell
 	Rows     int      // on which the cells were scored
-	Settings Settings // those given, with the best cell's parameters
+	Settings Settings // those given, with the best cell's parameters and the split that was chosen
 	Warnings []*diag.Message
 }
 
 // Tune cross-validates every cell of a grid on the same folds, which are those of
-// [CrossValidate]. Train with the result's Settings to get the model.
+// [CrossValidate]. Train with the result's Settings to get the model. The best cell's score is hopeful, since
+// the same rows chose it; [Assess] gives one that is not.
 //
 // Each training starts from the solution for the next smaller C. Progress counts the class pairs of all trainings.
 func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) (*Tuning, error) {
 	if err := settings.checkCall(ctx, set); err != nil {
 		return nil, err
 	}
-	search, err := search.withDefaults(set, settings)
+	settings = settings.forSearch(set)
+	rule, err := settings.splitFor(set)
+	target, fault := settings.fitTarget(set)
+	if err := cmp.Or(err, fault); err != nil {
+		return nil, err
+	}
+	settings.Split, set = rule, target.Apply(set)
+	search, err = search.withDefaults(set, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -99,6 +111,14 @@ func Tune(ctx context.Context, set *data.Set, search Search, settings Settings) 
 	settings.tuned = true
 	t.Settings, t.Warnings = settings.with(t.Cells[0].Parameters), append(t.Warnings, unsaved...)
 	return t, nil
+}
+
+// forSearch guards a table's labels: one far cell would set the grid, and decide among its cells.
+func (s Settings) forSearch(set *data.Set) Settings {
+	if set.Schema == nil {
+		return s
+	}
+	return s.guardingLabels(set)
 }
 
 // describe names the search in a checkpoint.
@@ -122,7 +142,7 @@ func (s Search) withDefaults(set *data.Set, settings Settings) (_ Search, err er
 		Nus:      axis(used.Nu, s.Grid.Nus, settings.Nu, defaults.Nus),
 		Epsilons: axis(used.Epsilon, s.Grid.Epsilons, settings.Epsilon, defaults.Epsilons),
 	}
-	s.Folds = cmp.Or(s.Folds, 5)
+	s.Folds = cmp.Or(s.Folds, defaultFolds)
 	s.Metric, err = search.MetricFor(settings.Type, s.Metric)
 	return s, cmp.Or(err, search.Validate(s.Grid))
 }
@@ -149,7 +169,7 @@ func (s Search) run(ctx context.Context, set *data.Set, settings Settings) (sear
 	}
 	p := search.Problem{
 		Set: set, Classes: classes.labels, Type: settings.Type, Scale: settings.Scale,
-		Grid: s.Grid, Metric: s.Metric, Balanced: settings.Balanced, Deadline: settings.deadline,
+		Grid: s.Grid, Metric: s.Metric, Balanced: settings.Balanced, Deadline: settings.deadline, BriefRows: s.briefRows,
 		WithLinear: settings.kernelFor(0).Type == kernel.RBF && len(s.Grid.Gammas) > 1 && !s.KeepKernel,
 	}
 	cells := tuner{settings: settings, search: s, nuLimit: findNuLimit(set, settings.Type), pairs: classes.pairs()}

@@ -38,20 +38,25 @@ type foldOf struct {
 	number int
 }
 
-func (t *tuner) heldOut(fold int) []int { return t.folds[fold].draw[t.folds[fold].number] }
+func (t *tuner) heldOut(fold int) []int { return t.folds[fold].draw.Held[t.folds[fold].number] }
 
 // scorer returns a copy of the tuner that has the plan's folds.
 func (t tuner) scorer(plan search.Plan) (s search.Scorer, err error) {
 	t.plan, t.shared, t.solvers, t.settings.Probabilities = plan, new(sharedFolds), new(solverPool), false
+	if t.settings.Split.Kind == SplitTime { // whose draws are all the same
+		plan.Draws = 1
+	}
 	for i := range uint32(plan.Draws) {
 		var draw split.Folds
 		draw, s.Warnings, err = drawFolds(plan.Set, t.search.Folds, t.settings, split.NewShuffler(t.settings.Seed+i<<20))
 		if err != nil {
 			return s, err
 		}
-		for fold := 0; fold < len(draw) && s.HeldOut < plan.MostHeldOut; fold++ {
-			t.folds, s.HeldOut = append(t.folds, foldOf{draw, fold}), s.HeldOut+len(draw[fold])
+		folds, rows := draw.Enough(plan.MostHeldOut - s.HeldOut)
+		for fold := range folds {
+			t.folds = append(t.folds, foldOf{draw, fold})
 		}
+		s.HeldOut += rows
 	}
 	s.Score, s.HeldOut = t.score, min(s.HeldOut, len(plan.Set.Rows))
 	return s, nil

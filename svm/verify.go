@@ -40,19 +40,21 @@ func Verify(ctx context.Context, set *data.Set, model *models.Model, settings Se
 	if err := errors.Join(argument.NotNil("context", ctx), argument.NotNil("model", model)); err != nil {
 		return nil, err
 	}
-	settings.Type, settings.Probabilities = model.Type, false
+	settings.Type, settings.Probabilities, settings.LabelScale = model.Type, false, LabelsAsGiven
 	if err := errors.Join(settings.Validate(), set.Validate()); err != nil {
 		return nil, err
 	}
 	if _, err := model.PredictAll(ctx, nil, models.PredictSettings{Threads: 1}); err != nil { // its parts do not fit together
 		return nil, err
 	}
-	if model.Scaling != nil {
-		scaled, err := model.Scaling.Apply(set)
+	if model.Scaling != nil || model.Target != nil {
+		scaled, err := model.Scaling.Apply(model.Target.Apply(set))
 		if err != nil {
 			return nil, err
 		}
-		set, model = scaled, model.Plain()
+		machine := model.Plain()
+		machine.Rho, machine.Target = model.Rho, nil
+		set, model = scaled, machine
 	}
 	ctx, leave := parallel.Enter(ctx, settings.Threads)
 	defer leave()

@@ -13,25 +13,34 @@ import (
 	"github.com/alfpgm/alsvm/models"
 )
 
-// Baseline returns the best prediction that looks at no feature, the commonest class or the mean, and its scores.
-func Baseline(set *data.Set, t models.Type, classes []float64) (guess float64, _ models.Scores) {
-	guess = stat.Mean(set.Labels, nil)
+// baseline returns the best prediction that looks at no feature, the commonest class or the mean, and its scores.
+func baseline(labels []float64, t models.Type, classes []float64) (guess float64, _ models.Scores) {
+	guess = stat.Mean(labels, nil)
 	if !t.IsRegressor() {
 		rows := map[float64]int{}
-		for _, label := range set.Labels {
+		for _, label := range labels {
 			rows[label]++
 		}
 		guess = slices.MaxFunc(slices.Sorted(maps.Keys(rows)), func(a, b float64) int { return rows[a] - rows[b] })
 	}
-	scorer := (&models.Model{Type: t, Labels: classes}).NewScorer()
-	_ = scorer.Add(set.Labels, &models.Predictions{Values: slices.Repeat([]float64{guess}, len(set.Labels))}) // the lengths agree
-	return guess, scorer.Scores()
+	return guess, scoresOf(t, classes, labels, slices.Repeat([]float64{guess}, len(labels)))
+}
+
+// TrivialModel is the code of the warning that a model does not beat the baseline.
+const TrivialModel = "trivial-model"
+
+// NameGuess describes the baseline's prediction.
+func NameGuess(set *data.Set, t models.Type, guess float64) string {
+	if t.IsRegressor() {
+		return "the mean"
+	}
+	return "the commonest class, " + text.Show(set.Schema.LabelName(guess))
 }
 
 // baselineWarning says so if the best cell is hardly better than the baseline. tied reports that it is not better at all.
 func (p Problem) baselineWarning(r Result) (warnings []*diag.Message, tied bool) {
 	const leastGain, clearGain = 0.25, 1 // standard errors
-	guess, scores := Baseline(p.Set, p.Type, p.Classes)
+	guess, scores := baseline(p.Set.Labels, p.Type, p.Classes)
 	baseline := Score(p.Metric, scores)
 	if p.Metric == AUC {
 		baseline = 0.5
@@ -40,14 +49,11 @@ func (p Problem) baselineWarning(r Result) (warnings []*diag.Message, tied bool)
 	if slices.Min(p.Set.Labels) == slices.Max(p.Set.Labels) || !(gain < clearGain) {
 		return nil, false
 	}
-	better, what := "hardly", "the mean"
+	better := "hardly"
 	if gain < leastGain {
 		better = "no"
 	}
-	if !p.Type.IsRegressor() {
-		what = "the commonest class, " + text.Show(p.Set.Schema.LabelName(guess))
-	}
-	warning := diag.New("trivial-model", "the best model is %s better than always predicting %s; the features may say too little of this label", better, what)
+	warning := diag.New(TrivialModel, "the best model is %s better than always predicting %s; the features may say too little of this label", better, NameGuess(p.Set, p.Type, guess))
 	const lopsided = 0.7
 	if p.Metric == Accuracy && p.Type == models.CSVC && baseline > lopsided && !p.Balanced {
 		warning = diag.New(warning.Code, "%w, or to find the rarer classes try %v with %v", warning, setting.Balanced, setting.BalancedAccuracy)

@@ -109,12 +109,15 @@ func (g Grid) paths() (paths [][]Parameters) {
 	return paths
 }
 
+// GridEdge is the code of the warning that the best cell has no neighbour on one side.
+const GridEdge = "grid-edge"
+
 // edges warns of each parameter whose value is the first or the last of several.
 func (g Grid) edges(best Parameters) (warnings []*diag.Message) {
 	for _, a := range g.axes() {
 		side := map[int]string{0: "smaller", len(a.values) - 1: "larger"}[slices.Index(a.values, a.of(best))]
 		if len(a.values) > 1 && side != "" {
-			warnings = append(warnings, diag.New("grid-edge", "the best %s, %v, lies on the grid's edge; a %s one may do better", a.name, a.of(best), side))
+			warnings = append(warnings, diag.New(GridEdge, "the best %s, %v, lies on the grid's edge; a %s one may do better", a.name, a.of(best), side))
 		}
 	}
 	return warnings

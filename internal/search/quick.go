@@ -16,12 +16,13 @@ import (
 )
 
 const (
-	firstRungRows = 300
-	rowsPerClass  = 15 // on the first rung, at least
-	rungGrowth    = 4
-	smallSetDraws = 3    // of the folds, where the first rung has all rows
-	enoughHeldOut = 4000 // rows, after which further folds are left out
-	mostRungRows  = 10_000
+	firstRungRows  = 300
+	rowsPerClass   = 15 // on the first rung, at least
+	rungGrowth     = 4
+	smallSetDraws  = 3    // of the folds, where the first rung has all rows
+	enoughHeldOut  = 4000 // rows, after which further folds are left out
+	brieflyHeldOut = 600
+	mostRungRows   = 10_000
 
 	mostMoves = 4 // of the window on one rung
 
@@ -32,8 +33,8 @@ const (
 )
 
 // rungs returns the sizes of the samples.
-func rungs(rows, classes int) []int {
-	last, first := min(rows, mostRungRows), max(firstRungRows, rowsPerClass*classes)
+func rungs(rows, most, classes int) []int {
+	last, first := min(rows, most), max(firstRungRows, rowsPerClass*classes)
 	var sizes []int
 	for size := first; 2*size < last; size *= rungGrowth {
 		sizes = append(sizes, size)
@@ -55,12 +56,14 @@ type climber struct {
 
 // Quick scores much of the grid on a small sample, and then the cells around the best on larger ones.
 func (p Problem) Quick(ctx context.Context, samples split.Samples) (r Result, err error) {
-	sizes := rungs(len(p.Set.Rows), len(p.Classes))
+	sizes := rungs(len(p.Set.Rows), cmp.Or(p.BriefRows, mostRungRows), len(p.Classes))
 	c := &climber{space: p.newSpace(samples.Of(sizes[0])), metric: p.Metric}
 	var leaders []place
 	for rung, size := range sizes {
 		c.plan, c.scored = Plan{Set: samples.Of(size), Draws: 1, MostHeldOut: enoughHeldOut, SkipsLate: rung > 0}, map[place]Cell{}
-		if len(sizes) == 1 {
+		if p.BriefRows > 0 {
+			c.plan.MostHeldOut = RowsFor(min(brieflyHeldOut, max(size, firstRungRows)/2), p.Metric, p.Set)
+		} else if len(sizes) == 1 {
 			c.plan.Draws = smallSetDraws
 		}
 		c.scorer, err = p.NewScorer(c.plan)

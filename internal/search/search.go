@@ -35,6 +35,8 @@ type Problem struct {
 	WithLinear bool // a quick search tries the linear kernel too, as a γ of 0
 	Balanced   bool // the classes weigh the same already
 	Deadline   time.Time
+	// BriefRows, unless it is 0, makes a quick search brief: on at most so many rows, of which it holds out few, and once.
+	BriefRows int
 
 	NewScorer func(Plan) (Scorer, error)
 }

@@ -50,6 +50,12 @@ func (p Problem) newSpace(sample *data.Set) space {
 	return s
 }
 
+// Usual returns the cell that one would guess without a search.
+func (p Problem) Usual() Parameters {
+	s := p.newSpace(p.Set.Subset(split.Even(len(p.Set.Rows), firstRungRows)))
+	return s.parameters(s.usual)
+}
+
 // nearest returns the index of the value whose ratio to the wanted one is closest to 1.
 func nearest(values []float64, wanted float64) (best int) {
 	for i, value := range values {

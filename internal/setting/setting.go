@@ -40,6 +40,9 @@ var (
 	Balanced         = diag.Setting{Name: "Settings.Balanced"}
 	ClassWeights     = diag.Setting{Name: "Settings.ClassWeights"}
 	BalancedAccuracy = diag.Setting{Name: "Search.Metric", Value: "svm.BalancedAccuracy"}
+	Accuracy         = diag.Setting{Name: "Search.Metric", Value: "svm.Accuracy"}
+	RandomSplit      = diag.Setting{Name: "Settings.Split.Kind", Value: "svm.SplitRandom"}
+	LinearLabels     = diag.Setting{Name: "Settings.LabelScale", Value: "svm.LabelsLinear"}
 	Cost             = diag.Setting{Name: "Settings.Cost"}
 	Nu               = diag.Setting{Name: "Settings.Nu"}
 	Epsilon          = diag.Setting{Name: "Settings.Epsilon"}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -14,16 +13,14 @@ import (
 )
 
 type autoReport struct {
-	Rows     int             `json:"rows"`
-	Skipped  int             `json:"skipped"`
-	Label    string          `json:"label"`
-	Task     string          `json:"task"`
-	Dropped  []droppedReport `json:"dropped"`
-	Metric   string          `json:"metric"`
-	Score    figure          `json:"score"`
-	Baseline figure          `json:"baseline"`
-	HeldOut  *scoreReport    `json:"held_out"`
-	Flags    string          `json:"flags"`
+	Rows    int             `json:"rows"`
+	Skipped int             `json:"skipped"`
+	Label   string          `json:"label"`
+	Task    string          `json:"task"`
+	Dropped []droppedReport `json:"dropped"`
+	Metric  string          `json:"metric"`
+	assessmentReport
+	Flags string `json:"flags"`
 	warningsReport
 	Model    string       `json:"model"`
 	Training *trainReport `json:"training"`
@@ -42,24 +39,15 @@ func newAutoReport(a *svm.AutoResult, training *trainReport, labelGiven bool) *a
 	set, s := a.Set, a.Tuning.Settings
 	r := &autoReport{
 		Rows: len(set.Rows), Skipped: set.Skipped, Label: labelName(set.Schema), Task: "classification", Dropped: []droppedReport{}, Metric: a.Tuning.Search.Metric.String(),
-		HeldOut: newScoreReport(s.Type, set.Schema, a.Tuning.Rows, a.Scores), warningsReport: training.warningsReport, Model: training.Model, Training: training,
+		assessmentReport: newAssessmentReport(a.Assessment, set, a.Tuning), warningsReport: training.warningsReport, Model: training.Model, Training: training,
 		Flags:  chosenFlags(a.Tuning, training.Tolerance),
 		result: a, labelGiven: labelGiven,
 	}
 	for _, c := range set.Dropped {
 		r.Dropped = append(r.Dropped, droppedReport{c.Position, c.Name, c.Reason})
 	}
-	switch a.Tuning.Search.Metric {
-	case svm.MeanSquaredError:
-		r.Task, r.Metric, r.Score = "regression", "r2", figure(a.Scores.R2)
-	case svm.BalancedAccuracy:
-		r.Score, r.Baseline = figure(a.Scores.BalancedAccuracy), figure(a.Baseline.BalancedAccuracy)
-	case svm.F1:
-		r.Score, r.Baseline = figure(a.Scores.F1), figure(a.Baseline.F1)
-	case svm.AUC:
-		r.Score, r.Baseline = figure(a.Tuning.Cells[0].Score), 0.5
-	default:
-		r.Score, r.Baseline = figure(a.Scores.Accuracy), figure(a.Baseline.Accuracy)
+	if s.Type.IsRegressor() {
+		r.Task, r.Metric = "regression", "r2"
 	}
 	return r
 }
@@ -67,12 +55,22 @@ func newAutoReport(a *svm.AutoResult, training *trainReport, labelGiven bool) *a
 func chosenFlags(t *svm.Tuning, tolerance figure) string {
 	s, best := t.Settings, newTuneReport(t, 0).Best
 	best.Linear = false // -t is always given
-	return fmt.Sprintf("-s %d -t %d %s-e %v --scale %v", s.Type, slices.Index(kernelsByNumber, s.Kernel), best.flags(), tolerance, s.Scale)
+	if t.Search.Grid.Costs != nil {
+		best.Cost = figure(s.Cost) // which a rare class may have raised
+	}
+	flags := fmt.Sprintf("-s %d -t %d %s-e %v --scale %v", s.Type, slices.Index(kernelsByNumber, s.Kernel), best.flags(), tolerance, s.Scale)
+	if s.Balanced {
+		flags += " --class-weight balanced"
+	}
+	if s.LabelScale >= svm.LabelsLinear {
+		flags += " --label-scale " + s.LabelScale.String()
+	}
+	return flags
 }
 
 // summary is for a reader who has never heard of a dual.
 func (r *autoReport) summary() string {
-	return r.describeData() + "\n" + r.describeScore() + "\n" + r.describeModel()
+	return r.describeData() + splitLine(r.result.Split) + "\n" + r.describeScore() + r.describeClasses() + "\n" + r.describeModel()
 }
 
 func (r *autoReport) describeData() string {
@@ -88,6 +86,9 @@ func (r *autoReport) describeData() string {
 	}
 	if model.Type.IsRegressor() {
 		b.WriteString("Task: regression, which predicts a number (-s 0 classifies).\n")
+		if model.Target != nil && model.Target.Log {
+			b.WriteString("The model learns the label's logarithm, and predicts in the label's own units (--label-scale linear does not).\n")
+		}
 	} else {
 		fmt.Fprintf(&b, "Task: classification into %s%s.\n", countClasses(len(r.HeldOut.Classes)), r.howToRegress())
 	}
@@ -144,31 +145,19 @@ func countColumns(columns []data.Column) string {
 // mostClassesShown fit a confusion matrix on a terminal.
 const mostClassesShown = 20
 
-func (r *autoReport) describeScore() string {
-	a := r.result
-	rows := "rows"
-	if a.Tuning.Rows < r.Rows {
-		rows = fmt.Sprintf("rows of a sample of %d", a.Tuning.Rows)
+// describeClasses adds each class's precision and recall where the accuracy would hide them.
+func (r *autoReport) describeClasses() string {
+	switch {
+	case r.HeldOut.classifierScores == nil || len(r.HeldOut.Classes) > mostClassesShown:
+		return ""
+	case r.result.Tuning.Search.Metric == svm.Accuracy:
+		return "\n" + r.HeldOut.confusionTable()
 	}
-	heading := fmt.Sprintf("On %s that training did not see (%d-fold cross-validation):\n", rows, a.Tuning.Search.Folds)
-	const caveat = "The same rows chose the settings, so this is a little hopeful.\n"
-	if a.Model.Type.IsRegressor() {
-		line := func(name, format string, model, baseline float64) []string {
-			return []string{name, figure(model).format(format), figure(baseline).format(format)}
-		}
-		return heading + aligned([][]string{
-			{"", "the model", "always the mean"},
-			line("R2 (1 is perfect)", "%.3f", a.Scores.R2, 0),
-			line("mean error", "%.5g", a.Scores.MeanAbsoluteError, a.Baseline.MeanAbsoluteError),
-			line("root mean squared error", "%.5g", math.Sqrt(a.Scores.MeanSquaredError), math.Sqrt(a.Baseline.MeanSquaredError)),
-		}) + caveat
+	lines := [][]string{{"class", "precision", "recall"}}
+	for _, c := range r.HeldOut.Classes {
+		lines = append(lines, []string{text.Show(c.Name), (100 * c.Precision).format("%.1f%%"), (100 * c.Recall).format("%.1f%%")})
 	}
-	score := fmt.Sprintf("%s %.1f%%, where always guessing %s gets %.1f%%.\n",
-		strings.ReplaceAll(r.Metric, "_", " "), 100*r.Score, text.Quote(a.Set.Schema.LabelName(a.Guess)), 100*r.Baseline)
-	if len(r.HeldOut.Classes) > mostClassesShown {
-		return heading + score + caveat
-	}
-	return heading + score + caveat + "\n" + r.HeldOut.confusionTable()
+	return "Every class counts the same in this score (--metric accuracy counts every row the same).\n\n" + r.HeldOut.confusionTable() + "\n" + aligned(lines)
 }
 
 func (r *autoReport) describeModel() string {

@@ -168,10 +168,15 @@ func (d *description) model(m *models.Model) {
 	if m.Schema != nil {
 		d.printf("Trained on a table of %d columns, of which it needs %d\n", m.Schema.Width, len(m.Schema.Columns))
 	}
-	if m.Schema == nil && m.Scaling == nil {
+	if t := m.Target; t != nil && t.Log {
+		d.printf("It predicts exp(decision value + %.6g) - %v, within [%v, %v], so LIBSVM cannot use it\n", t.Centre+t.Smearing, t.Shift, t.Edges.Min, t.Edges.Max)
+	} else if m.Schema == nil && m.Scaling == nil && t == nil {
 		d.WriteString("It is plain, and LIBSVM reads it\n")
 	} else {
 		d.WriteString("LIBSVM reads it after alsvm export, with rows from alsvm encode\n")
+	}
+	if t := m.Target; t != nil && !t.Log && t.Centre != 0 {
+		d.printf("It predicts the decision value + %v\n", t.Centre)
 	}
 	lines := [][]string{{"class", "support vectors"}}
 	for i, label := range m.Labels[:min(len(m.Labels), len(m.Counts))] {

@@ -23,7 +23,7 @@ import (
 // problem. It returns nil on all ranks if they need the whole file.
 func (o *trainOptions) readShare(ctx context.Context) (*data.Set, error) {
 	group, s := cluster.From(ctx), o.settings
-	if group.Size() == 1 || o.folds > 0 || o.weights != "" || s.Probabilities || s.Method == svm.MethodPublished || s.Scale > data.ScaleNone || s.Kernel == kernel.Precomputed {
+	if group.Size() == 1 || o.folds > 0 || o.weights != "" || s.Probabilities || s.Method == svm.MethodPublished || s.Scale > data.ScaleNone || s.LabelScale > svm.LabelsAsGiven || s.Kernel == kernel.Precomputed {
 		return nil, nil
 	}
 	set, err := readInput(o.data, func(r io.Reader) (*data.Set, error) {

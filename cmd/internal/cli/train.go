@@ -27,6 +27,7 @@ type trainOptions struct {
 	folds      int
 	metric     svm.Metric // that chose the settings
 	plot       string
+	searches   bool
 	transcript *transcript.Transcript // of svm-train, unless it is quiet
 }
 
@@ -94,7 +95,7 @@ func (o *trainOptions) run(ctx context.Context) error {
 	if err := printTranscript(reportStream(o.model), o.transcript, o.settings.Type); err != nil {
 		return err
 	}
-	return o.conclude(report, report, report.summary())
+	return o.conclude(report, report, splitLine(o.settings.Split)+report.summary())
 }
 
 // checkPaths fills in the default MODEL, and looks at all files before any is read.
@@ -116,6 +117,9 @@ func (o *trainOptions) readSets(ctx context.Context, share *data.Set) (set, test
 	defer func() { checkpointing.Store(err == nil && o.settings.Checkpoint != "") }()
 	o.settings.CheckpointFailed = warnUnsaved
 	set, err = o.readSet(share)
+	if err == nil {
+		set, err = o.chooseSplit(set)
+	}
 	if err != nil || !isFirstRank(ctx) {
 		return set, nil, err
 	}
@@ -227,8 +231,9 @@ func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 		*scoreReport
 		Label  string `json:"label,omitempty"`
 		Status string `json:"status"`
+		splitReport
 		warningsReport
-	}{newScoreReport(o.settings.Type, set.Schema, len(set.Rows), v.Scores), labelName(set.Schema), statusWord(v.Status), newWarningsReport(o.notices, o.warnings, v.Warnings)}
+	}{newScoreReport(o.settings.Type, set.Schema, len(set.Rows), v.Scores), labelName(set.Schema), statusWord(v.Status), newSplitReport(v.Split), newWarningsReport(o.notices, o.warnings, v.Warnings)}
 	report.print()
 	text := fmt.Sprintf("Cross Validation Accuracy = %.6g%%\n", 100*v.Scores.Accuracy)
 	if o.settings.Type.IsRegressor() {
@@ -238,7 +243,7 @@ func (o *trainOptions) crossValidate(ctx context.Context, set *data.Set) error {
 		text += fmt.Sprintf("Cross Validation R squared = %.6g\n", v.Scores.R2)
 	}
 	if !o.quiet && !speaksLIBSVM {
-		text = labelLine(set.Schema) + text
+		text = labelLine(set.Schema) + splitLine(v.Split) + text
 	}
 	if err := printTranscript(os.Stdout, o.transcript, o.settings.Type); err != nil {
 		return err

@@ -100,12 +100,13 @@ func (o *problemOptions) settle(f *flags, files []string) error {
 	if !parameter.UsedBy(s.Type, s.Kernel).ClassWeights {
 		o.classWeights = nil
 	}
-	return s.Validate()
+	return cmp.Or(o.settleSplit(f), s.Validate())
 }
 
 // addRunFlags adds those of the commands that train.
 func (o *problemOptions) addRunFlags(f *flags) {
 	f.addWords("scale", "scale the features by `METHOD`: minmax, standard, mixed, maxabs or none (default: minmax for a table only)", namesUpTo(data.ScaleMixed), func(i int) { o.settings.Scale = data.ScaleMethod(i) })
+	f.addWords("label-scale", "what a regression learns of its labels, as `SCALE`: none, linear (without far outliers, and centred) or log", namesUpTo(svm.LabelsLog), func(i int) { o.settings.LabelScale = svm.LabelScale(i) })
 	solvers := namesUpTo(slices.Max(svm.Methods()))
 	f.addWords("method", "solve by `METHOD`: "+strings.Join(solvers, ", ")+" (default auto)", solvers, func(i int) { o.settings.Method = svm.Method(i) })
 	f.Var((*positive)(&o.settings.FactorMB), "factor-memory", "`MB` for low-rank factors of the kernel matrix (default: a quarter of the free memory)")
@@ -113,6 +114,7 @@ func (o *problemOptions) addRunFlags(f *flags) {
 	f.StringVar(&o.vectors, "vectors", "", "list each support vector's line in DATA and its coefficients in `FILE`, as CSV")
 	o.addForce(f)
 	f.Uint32Var(&o.settings.Seed, "seed", 0, "draw other folds than LIBSVM's, by `N`")
+	o.addSplitFlags(f)
 	f.Var((*duration)(&o.settings.TimeLimit), "time-limit", "stop with the best model so far after `TIME`, such as 60s or 5m")
 	f.StringVar(&o.settings.Checkpoint, "checkpoint", "", "keep the state in `FILE`, and resume from it if it exists")
 	f.Var((*duration)(&o.settings.CheckpointEvery), "checkpoint-every", "write that file every `TIME` (default 1m)")

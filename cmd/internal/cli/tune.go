@@ -36,7 +36,7 @@ func (o *tuneOptions) addSearchFlags(f *flags) {
 	f.Float64SliceVar(&grid.Nus, "nus", nil, "try these `VALUES` of nu")
 	f.Float64SliceVar(&grid.Epsilons, "epsilons", nil, "try these `VALUES` of epsilon")
 	f.IntVarP(&o.search.Folds, "folds", "v", 5, "cross-validate with `N` folds")
-	f.addWords("metric", "compare cells by `METRIC`: accuracy, balanced_accuracy, f1, auc or mse (default: accuracy, or mse)", namesUpTo(svm.MeanSquaredError), func(i int) { o.search.Metric = svm.Metric(i) })
+	f.addWords("metric", "compare cells by `METRIC`: accuracy, balanced_accuracy, f1, auc or mse (default: accuracy, or mse; in auto, balanced_accuracy if a class is rare)", namesUpTo(svm.MeanSquaredError), func(i int) { o.search.Metric = svm.Metric(i) })
 	f.StringVar(&o.plot, "plot", "", "draw the heat map to `FILE`, a .png or .svg")
 	o.addRunFlags(f)
 	o.addProblemFlags(f)
@@ -53,6 +53,7 @@ func (o *tuneOptions) settleSearch(ctx context.Context, f *flags, files []string
 		return fmt.Errorf("the plot %s must be named .png or .svg", o.plot)
 	}
 	s := &o.settings
+	o.searches = true
 	o.search.KeepKernel = f.Changed("kernel") || f.Changed("log2g")
 	for _, axis := range []struct {
 		fixed, varied string
@@ -109,8 +110,13 @@ func (o *tuneOptions) tune(ctx context.Context, f *flags, files []string) error 
 	if err != nil {
 		return err
 	}
-	o.settings, o.warnings = tuning.Settings, append(o.warnings, tuning.Warnings...)
 	report := newTuneReport(tuning, time.Since(start))
+	assessment, err := o.assess(ctx, set)
+	if err != nil {
+		return err
+	}
+	o.settings, o.warnings = tuning.Settings, append(o.warnings, tuning.Warnings...)
+	report.assessmentReport = newAssessmentReport(assessment, set, tuning)
 	report.Training, err = o.fit(ctx, set, test, tuning)
 	if !o.quiet && !o.json && ctx.Err() == nil { // even after a failure, since the best cell spares another search
 		err = cmp.Or(err, printText(reportStream(o.model), report.summary()))
@@ -120,6 +126,15 @@ func (o *tuneOptions) tune(ctx context.Context, f *flags, files []string) error 
 	}
 	report.warningsReport, report.Label = report.Training.warningsReport, report.Training.Label
 	return o.conclude(report.Training, report, report.Training.summary())
+}
+
+// assess gets a third of the time that the search had.
+func (o *tuneOptions) assess(ctx context.Context, set *data.Set) (*svm.Assessment, error) {
+	line, s := newStatusLine(o.quiet), o.settings
+	defer line.clear()
+	line.show(func() string { return "scoring" })
+	s.Progress, s.TimeLimit = nil, (s.TimeLimit+2)/3
+	return svm.Assess(ctx, set, o.search, s)
 }
 
 func (o *trainOptions) writePlot(ctx context.Context, tuning *svm.Tuning) error {

@@ -19,6 +19,7 @@ type tuneReport struct {
 	Label  string `json:"label,omitempty"`
 	Search string `json:"search"`
 	Rows   int    `json:"search_rows"`
+	assessmentReport
 }
 
 type cellReport struct {
@@ -74,5 +75,5 @@ func (r *tuneReport) summary() string {
 	if r.Search == "quick" {
 		note = fmt.Sprintf("A quick search tried these last, on %d rows. It chose the first, allowing for noise in the scores.\n", r.Rows)
 	}
-	return fmt.Sprintf("The best of %d cells, by %d-fold cross-validation:\n%s%s\n", len(r.Cells), r.Folds, aligned(lines), note)
+	return splitLine(r.assessment.Split) + fmt.Sprintf("The best of %d cells, by %d-fold cross-validation:\n%s%s\n%s\n", len(r.Cells), r.Folds, aligned(lines), note, r.describeScore())
 }

@@ -21,6 +21,7 @@ The exit code is 3 if the model misses the tolerance.`
 func verify(f *flags) action {
 	o := new(problemOptions)
 	f.addWords("scale", "the `METHOD` that training was given; it changes nothing, since the model has its scaling", namesUpTo(data.ScaleMixed), func(int) {})
+	f.addWords("label-scale", "the `SCALE` that training was given; it changes nothing either", namesUpTo(svm.LabelsLog), func(int) {})
 	o.addProblemFlags(f)
 	return func(ctx context.Context, files []string) error { return o.verify(ctx, f, files) }
 }

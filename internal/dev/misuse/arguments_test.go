@@ -74,7 +74,7 @@ func dataCalls(set *data.Set, path string) []call {
 	reading := func(function any, text string, before ...any) call {
 		return call{function, func() []any { return append(slices.Clip(before), strings.NewReader(text)) }}
 	}
-	fault := &data.RowError{Row: 1, Err: io.EOF}
+	fault, target := &data.RowError{Row: 1, Err: io.EOF}, must(data.FitTarget(set.Labels, true))
 	return []call{
 		with(data.NamesALabel, "y"), with(data.DenseRow, []float64{1}), with(data.Row.Validate, row), with(data.Column.String, set.Schema.Label),
 		with(data.FromSlices, [][]float64{{1}, {2}}, []float64{1, 2}), with(data.FromMatrix, mat.NewDense(2, 1, []float64{1, 2}), []float64{1, 2}),
@@ -95,6 +95,8 @@ func dataCalls(set *data.Set, path string) []call {
 		with((*data.Frame).Cell, set.Frame, 9, -1), with((*data.Frame).Line, set.Frame, 9), with((*data.Frame).Len, set.Frame), with((*data.Frame).Columns, set.Frame),
 		with((*data.Set).Split, set, []int{0, 1}, []int{5}), with((*data.Schema).Features, set.Schema), with(data.Feature.String, set.Schema.Features()[0]), with((*data.Scaling).Beyond, scaling, row),
 		with(data.NewStep, "time"), with(data.Kind.String, data.Time), with(data.Kind.MarshalText, data.Time), with((*data.Kind).UnmarshalText, new(data.Kind), []byte("time")),
+		with(data.ReadSettings.Ignoring, read, "x"), with((*data.Set).Without, set, 1, "why"), with(data.FitTarget, []float64{0, 1}, true),
+		with((*data.Target).Far, target, set.Labels), with((*data.Target).Apply, target, set), with((*data.Target).Label, target, 1.0), with((*data.Target).Validate, target),
 		with((*data.Set).Weight, set, 5), with((*data.Set).Write, set, new(bytes.Buffer)),
 	}
 }
@@ -132,6 +134,7 @@ func trainingCalls(ctx context.Context, set *data.Set, path string, m *models.Mo
 	return []call{
 		with(svm.Methods), with(svm.Method.String, svm.MethodAuto), with(svm.Metric.String, svm.Accuracy), with(svm.Settings.Validate, settings),
 		with(svm.Train, ctx, set, settings), with(svm.CrossValidate, ctx, set, 2, settings), with(svm.Tune, ctx, set, search, settings), with(svm.Verify, ctx, set, m, settings),
+		with(svm.Assess, ctx, set, search, settings), with(svm.ChooseSplit, set, svm.Split{Kind: svm.SplitGroup, Column: "sky"}), with(svm.LabelScale.String, svm.LabelsLog),
 		with(svm.Auto, ctx, path, auto), with(svm.AutoSet, ctx, set, auto),
 		with(heatmap.Write, new(bytes.Buffer), &svm.Tuning{Search: search, Cells: []svm.Cell{{Score: 1}, {Parameters: svm.Parameters{Cost: 2}}}}, "svg"),
 	}

@@ -29,6 +29,20 @@ func Fold(name string) string {
 	return strings.Join(strings.FieldsFunc(strings.ToLower(norm.NFKC.String(name)), func(r rune) bool { return unicode.IsSpace(r) || r == '_' }), " ")
 }
 
+// Words splits a name such as "CustomerID" or "row_no", and lowers its case.
+func Words(name string) []string {
+	var spaced strings.Builder
+	last := ' '
+	for _, r := range name {
+		if unicode.IsUpper(r) && unicode.IsLower(last) {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+		last = r
+	}
+	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
 // IsMissing reports whether a cell is empty, or one of the usual marks for no value.
 func IsMissing(cell string) bool {
 	switch cell {

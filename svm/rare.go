@@ -1,0 +1,82 @@
+package svm
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/data/diag"
+	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/internal/jobs/cluster"
+	"github.com/alfpgm/alsvm/internal/setting"
+	"github.com/alfpgm/alsvm/internal/split"
+	"github.com/alfpgm/alsvm/models"
+	"github.com/alfpgm/alsvm/qp"
+)
+
+// These are shares of what a class would have if all were even.
+const (
+	rareShare  = 0.2 // below it, accuracy says little of the class
+	smallShare = 0.5 // below it, accuracy may be best served by never predicting the class
+)
+
+// classesBelow lists the labels that have less than a share of an even class's rows. A single row cannot be both learned and scored.
+func classesBelow(share float64, set *data.Set) []float64 {
+	counts := countLabels(set.Labels)
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(counts.rows)), func(label float64) bool {
+		return counts.rows[label] < 2 || float64(counts.rows[label]*len(counts.rows)) >= share*float64(counts.total)
+	})
+}
+
+// findIgnoredClass returns a small class that the model predicts for none of that class's own training rows.
+func findIgnoredClass(ctx context.Context, set *data.Set, m *models.Model) (label float64, found bool, err error) {
+	const mostTried = 2000
+	for _, label := range classesBelow(smallShare, set) {
+		rows := slices.DeleteFunc(split.All(len(set.Rows)), func(row int) bool { return set.Labels[row] != label || set.Weight(row) == 0 })
+		p, err := m.PredictAll(cluster.Alone(ctx), set.Subset(split.Among(rows, mostTried)).Rows, models.PredictSettings{})
+		if err != nil || len(rows) > 0 && !slices.Contains(p.Values, label) {
+			return label, err == nil, err
+		}
+	}
+	return 0, false, nil
+}
+
+func (a *automation) mindsSmallClasses() bool {
+	return a.settings.Type.IsClassifier() && a.given.Search.Metric != Accuracy
+}
+
+// balance makes every class count the same in the score and, unless weights are given, in training. It reports whether that is new.
+func (a *automation) balance() bool {
+	metric, balanced := a.search.Metric, a.settings.Balanced
+	a.search.Metric = cmp.Or(metric, BalancedAccuracy)
+	a.settings.Balanced = balanced || a.settings.Type == models.CSVC && len(a.settings.ClassWeights) == 0
+	return a.search.Metric != metric || a.settings.Balanced != balanced
+}
+
+// predictSmallClasses mends a model that ignores a small class: by a search with balanced classes, and then by
+// a larger C, since a constant model can tie with the best on noise. If neither helps, it refuses the model.
+func (a *automation) predictSmallClasses(ctx context.Context, r *AutoResult) (*AutoResult, error) {
+	for r.Status != qp.TimeLimit {
+		label, found, err := findIgnoredClass(ctx, a.set, r.Model)
+		if !found {
+			return r, err
+		}
+		a.settings.Checkpoint = "" // which is the first search's
+		s, costs := &r.Tuning.Settings, r.Tuning.Search.Grid.Costs
+		switch next := slices.Index(costs, s.Cost) + 1; {
+		case a.balance():
+			r, err = a.fit(ctx)
+		case next < len(costs):
+			s.Cost = costs[next]
+			err = a.train(ctx, r)
+		default:
+			err = diag.New("rare-class", "no model that was found predicts the rare class %s; %v accepts one that does not", text.Show(a.set.Schema.LabelName(label)), setting.Accuracy)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
