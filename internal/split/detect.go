@@ -82,7 +82,8 @@ func (c candidate) mentions(wanted []string) bool {
 // Nothing in the cells tells 30 patients from 30 towns, of which new rows will be too. So the
 // name must say it, or the values be serial codes that the model would only learn by heart.
 func (c candidate) countGroups() int {
-	const fewIndividuals, fewGroups, smallGroup, leastRepeats, byHeart = 5, 10, 8, 0.2, 0.75
+	const fewIndividuals, fewGroups, smallGroup, leastRepeats = 5, 10, 8, 0.2
+	const alike, byHeart = 0.1, 0.75 // intraclass correlations
 	isIndividual := c.isNamed(individuals, slices.Concat(identifiers, serials)) ||
 		len(c.words) == 1 && slices.Contains(individuals, strings.TrimSuffix(c.words[0], "id"))
 	isIdentifier := c.mentions(identifiers)
@@ -104,7 +105,7 @@ func (c candidate) countGroups() int {
 	case count < fewGroups:
 	case isIdentifier && (inBlocks || count*count >= rows):
 		return count
-	case c.areSerialCodes(groups) && (!isFeature || (inBlocks || rows <= smallGroup*count) && c.labelShare(groups) > byHeart):
+	case c.areSerialCodes(groups) && (!isFeature && c.labelShare(groups) > alike || (inBlocks || rows <= smallGroup*count) && c.labelShare(groups) > byHeart):
 		return count
 	}
 	return 0

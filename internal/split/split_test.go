@@ -28,11 +28,11 @@ func TestFoldsHoldEachRowOutOnceAndKeepTheShares(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		set, strata := drawStrata(t)
 		count := rapid.IntRange(2, 6).Draw(t, "folds")
-		folds, err := split.Random(strata, count, split.NewShuffler(rapid.Uint32().Draw(t, "seed")))
-		if err != nil || !slices.Equal(slices.Sorted(slices.Values(slices.Concat(folds...))), split.All(len(set.Rows))) {
+		folds, err := split.Draw(split.Rule{Kind: split.Random}, set, strata, count, split.NewShuffler(rapid.Uint32().Draw(t, "seed")))
+		if err != nil || !slices.Equal(slices.Sorted(slices.Values(slices.Concat(folds.Held...))), split.All(len(set.Rows))) {
 			t.Fatalf("the folds are %v: %v", folds, err)
 		}
-		for fold, held := range folds {
+		for fold, held := range folds.Held {
 			train, test := folds.Sets(set, fold)
 			if all := slices.Sorted(slices.Values(slices.Concat(train.Labels, test.Labels))); len(test.Rows) != len(held) || !slices.Equal(all, set.Labels) {
 				t.Fatalf("fold %d trains on %v and tests on %v", fold, train.Labels, test.Labels)
@@ -42,6 +42,30 @@ func TestFoldsHoldEachRowOutOnceAndKeepTheShares(t *testing.T) {
 				if least := len(stratum) / count; len(own) != least && len(own) != least+1 {
 					t.Fatalf("fold %d of %d has %d of a stratum's %d rows", fold, count, len(own), len(stratum))
 				}
+			}
+		}
+	})
+}
+
+func TestNoFoldTrainsOnAHeldOutGroupOrALaterTime(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		keys := append(rapid.SliceOfN(rapid.SampledFrom([]float64{-2, 0, 1, 1.5, 3, 4, 7, 9}), 0, 40).Draw(t, "keys"), 8, 2)
+		frame, err := data.NewFrame(data.Numbers("key", keys), data.Numbers("y", keys))
+		if err != nil {
+			t.Fatal(err)
+		}
+		set := &data.Set{Rows: make([]data.Row, len(keys)), Frame: frame}
+		rule := split.Rule{Kind: rapid.SampledFrom([]split.Kind{split.Group, split.Time}).Draw(t, "kind"), Column: "key"}
+		folds, err := split.Draw(rule, set, [][]int{split.All(len(keys))}, rapid.IntRange(2, 6).Draw(t, "folds"), split.NewShuffler(0))
+		if err != nil || rule.Kind == split.Group && len(slices.Concat(folds.Held...)) != len(keys) {
+			t.Fatalf("the folds are %v: %v", folds, err)
+		}
+		for fold, held := range folds.Held {
+			leaks := func(row int) bool {
+				return slices.ContainsFunc(held, func(h int) bool { return keys[row] == keys[h] || rule.Kind == split.Time && keys[row] > keys[h] })
+			}
+			if train := folds.Training(fold); len(held) == 0 || len(train) == 0 || slices.ContainsFunc(train, leaks) {
+				t.Fatalf("fold %d trains on %v and holds out %v", fold, train, held)
 			}
 		}
 	})
