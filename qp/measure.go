@@ -119,6 +119,15 @@ func (m *meter) certify(p *point, deriveZ bool, tolerance float64) {
 		}
 	}
 	m.measure(p, deriveZ, true)
+	for j, z := range p.z { // z's last digits close what y's were too coarse for
+		bound, unit := activeBound(z, m.lower[j], m.upper[j]), m.costScale*m.columnScale[j]
+		room := min(min(tolerance*unit, m.allowed.columns[j].aim)/2-math.Abs(m.dual[j].Value()), math.Abs(z)/2)
+		if step := (z + vec.Clip(-m.gap/bound, -room, room)) - z; room > 0 && math.Abs(m.gap+step*bound) < math.Abs(m.gap) {
+			m.dual[j].Add(step)
+			p.z[j], m.gap, p.Dual = z+step, m.gap+step*bound, max(p.Dual, math.Abs(m.dual[j].Value())/unit)
+		}
+	}
+	p.Gap = math.Abs(m.gap) / m.costScale
 }
 
 // nudge moves yᵢ against the gap, without a change of sign.

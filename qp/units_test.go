@@ -130,7 +130,11 @@ func TestUnitsChangeNeitherStatusNorObjective(t *testing.T) {
 			}
 			t.Run(fmt.Sprint(n, inner), func(t *testing.T) {
 				t.Parallel()
-				for seed := range 3 * seeds {
+				count := 3 * seeds
+				if firstOrder && testenv.Long() {
+					count /= 2
+				}
+				for seed := range count {
 					random, kind := rand.New(rand.NewPCG(seed, uint64(n))), seed/3
 					k := buildSparse(random, n, kind%2 == 1, qp.Solved+qp.Status(seed%3))
 					p, cost := inUnits(random, k.Problem, kind%4 < 3)
