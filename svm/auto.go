@@ -107,7 +107,7 @@ func AutoSet(ctx context.Context, set *data.Set, settings AutoSettings) (*AutoRe
 	s := a.settings
 	s.TimeLimit = partOf(s.TimeLimit, 6)
 	result.Assessment, err = assess(ctx, set, a.search, s, func(ctx context.Context, train *data.Set, s Settings) (Settings, error) {
-		s, err := a.withLabelScale(ctx, train, s)
+		s, err := a.prepareSearch(ctx, train, s)
 		return a.search.briefly(ctx, train, s), cmp.Or(err, ctx.Err())
 	})
 	if err != nil {
@@ -135,7 +135,7 @@ type automation struct {
 func (a *automation) fit(ctx context.Context) (*AutoResult, error) {
 	s := a.settings
 	s.TimeLimit = partOf(s.TimeLimit, 2)
-	s, err := a.withLabelScale(ctx, a.set, s.started())
+	s, err := a.prepareSearch(ctx, a.set, s.started())
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +143,7 @@ func (a *automation) fit(ctx context.Context) (*AutoResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	tuning.Settings.TimeLimit, tuning.Settings.deadline = a.settings.TimeLimit, time.Time{}
+	tuning.Settings.TimeLimit, tuning.Settings.deadline, tuning.Settings.Split = a.settings.TimeLimit, time.Time{}, a.settings.Split
 	r := &AutoResult{Set: a.set, Tuning: tuning}
 	return r, a.train(ctx, r)
 }
@@ -155,6 +155,15 @@ func (a *automation) train(ctx context.Context, r *AutoResult) (err error) {
 	}
 	r.Result, err = Train(ctx, a.set, s)
 	return err
+}
+
+// prepareSearch makes the choices that need a score, and come before the search.
+func (a *automation) prepareSearch(ctx context.Context, set *data.Set, s Settings) (Settings, error) {
+	s, err := a.withLabelScale(ctx, set, s)
+	if err == nil {
+		s.Split, err = splitForSearch(ctx, set, a.search, s)
+	}
+	return s, err
 }
 
 // withLabelScale chooses what a regression learns, and a tolerance in those units. It takes no logarithm

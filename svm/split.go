@@ -1,6 +1,9 @@
 package svm
 
 import (
+	"context"
+	"math"
+
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/setting"
@@ -69,4 +72,43 @@ func drawFolds(set *data.Set, count int, settings Settings, random *split.Shuffl
 		err = diag.New("split", "%s, and %w; %v ignores that", settings.Split.Reason, err, setting.RandomSplit)
 	}
 	return folds, warnings, err
+}
+
+// splitForSearch returns the split under which to search. The order of a table does not prove that new rows will be
+// later ones, and forward folds choose a flat model where nothing lasts. So if the time was not named, the search
+// takes random folds where their cell gains much on rows between the known ones, and more than it loses on later ones.
+func splitForSearch(ctx context.Context, set *data.Set, search Search, settings Settings) (Split, error) {
+	const sampleRows, leastGain = 1200, 0.2 // a share of the error
+	forward, random := settings.Split, Split{Kind: SplitRandom}
+	if forward.Kind != SplitTime || forward.Reason == "" {
+		return forward, nil
+	}
+	classes, err := findClasses(set, settings.Type)
+	if err != nil {
+		return forward, err
+	}
+	sample := split.NewSamples(set, classes.members(), settings.Seed).Of(min(sampleRows, len(set.Rows)))
+	settings.Progress, settings.Checkpoint = nil, ""
+	errorsOf := func(chosenBy Split) (later, between float64) {
+		settings.Split = chosenBy
+		cell := search.briefly(ctx, sample, settings)
+		errorUnder := func(scoredBy Split) float64 {
+			cell.Split = scoredBy
+			v, err := crossValidate(ctx, sample, search.Folds, cell)
+			switch {
+			case err != nil: // the search on all rows will tell of any that matters
+				return math.NaN()
+			case cell.Type.IsRegressor():
+				return v.Scores.MeanSquaredError
+			}
+			return 1 - v.Scores.BalancedAccuracy
+		}
+		return errorUnder(forward), errorUnder(random)
+	}
+	later, between := errorsOf(forward)
+	laterAtRandom, betweenAtRandom := errorsOf(random)
+	if between-betweenAtRandom > max(laterAtRandom-later, leastGain*between) {
+		return random, ctx.Err()
+	}
+	return forward, ctx.Err()
 }

@@ -165,7 +165,7 @@ func TestAFoldSeesNothingLater(t *testing.T) {
 func TestATableSortedByDateKeepsItsModel(t *testing.T) {
 	row := func(day int, random *rand.Rand) (x, y float64) {
 		x = random.NormFloat64()
-		return x, math.Sin(2*x) + float64(day)/150 + 0.1*random.NormFloat64()
+		return x, math.Sin(2*x) + math.Sin(float64(day)/20) + 0.1*random.NormFloat64()
 	}
 	r := autoOn(t, svm.AutoSettings{Search: svm.Search{Folds: 3}}, "date,x,y", 200, func(i int, random *rand.Rand) string {
 		x, y := row(i, random)
@@ -177,7 +177,7 @@ func TestATableSortedByDateKeepsItsModel(t *testing.T) {
 		value, _, err := r.Model.PredictRecord(map[string]string{"date": dateOf(day), "x": fmt.Sprint(x)})
 		squares += math.Pow(must(value, err)(t)-y, 2) / 200
 	}
-	if r.Split.Kind != svm.SplitTime || squares > 0.08 { // of a variance of 0.66
+	if r.Split.Kind != svm.SplitTime || squares > 0.08 { // of a variance of 1
 		t.Errorf("%v: rows from the same dates have the squared error %v", r.Split.Kind, squares)
 	}
 }
