@@ -90,12 +90,10 @@ func (r *inference) dateOrder(s *survey, dates []writtenDate) string {
 func unevenness(dates []writtenDate, order string) float64 {
 	const leastDays = 6
 	century := centuryOf(dates, order)
-	days := convert(dates, func(d writtenDate) float64 {
+	gaps := dayGaps(convert(dates, func(d writtenDate) float64 {
 		days, _ := d.Days(order, century) // all allow the order
-		return math.Floor(days)
-	})
-	slices.Sort(days)
-	gaps := gapsOf(slices.Compact(days))
+		return days
+	}))
 	if len(gaps)+1 < leastDays {
 		return math.Inf(1)
 	}

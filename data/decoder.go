@@ -48,11 +48,10 @@ type batch struct {
 	texts  []lexicon // by column of the schema
 	row    Row
 	shares int // the features that the last row's missing categories will have
-	memory packer
 }
 
 func (d *decoder) newBatch() *batch {
-	return &batch{set: &Set{Frame: &Frame{columns: d.schema.Columns}}, texts: make([]lexicon, len(d.sources))}
+	return &batch{set: &Set{Frame: &Frame{columns: d.schema.Columns, memory: new(packer)}}, texts: make([]lexicon, len(d.sources))}
 }
 
 func (d *decoder) read(all bool) (*Set, error) {
@@ -204,10 +203,9 @@ func (d *decoder) add(b *batch, line int, spell func(column int) string, read fu
 	if !isKnown {
 		return d.fault(line, d.sources[0], spell(d.sources[0]), errNothingKnown)
 	}
-	f := b.set.Frame
-	f.rows, f.lines, b.set.Labels = append(f.rows, b.memory.pack(b.row)), append(f.lines, line), append(b.set.Labels, label)
+	b.set.Labels = append(b.set.Labels, label)
 	d.rows++
-	return b.memory.err
+	return b.set.Frame.add(b.row, line)
 }
 
 // end refuses a table in which a column is mostly unknown, as after its categories were given other names.
@@ -237,7 +235,7 @@ func (d *decoder) finish(b *batch) (_ *Set, err error) {
 			set.Frame.words = append(set.Frame.words, c.Categories)
 		}
 	}
-	set.Schema, set.Lines = &schema, slices.Clone(set.Frame.lines)
+	set.Schema, set.Lines = &schema, slices.Clip(set.Frame.lines)
 	set.Weights = d.TakeWeights(set.Lines)
 	set.Rows, err = schema.encode(set.Frame)
 	if err != nil {

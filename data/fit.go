@@ -81,7 +81,7 @@ func edgesOfFeatures(rows []Row, features []Feature) map[int32]Interval {
 		}
 	}
 	edges := map[int32]Interval{}
-	for i, values := range byIndex(rows, measured) {
+	for i, values := range byIndex(slices.Values(rows), measured) {
 		edges[measured[i]] = edgesOf(values, max(len(rows)-len(values), 0))
 	}
 	return edges

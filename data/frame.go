@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -15,9 +16,10 @@ type Frame struct {
 	columns []Column
 	// A row's index i is columns[i−1]. Its value is the cell's number, the place of its
 	// text in words from 1, or NaN if it is missing. A category that a model does not know is 0.
-	rows  []Row
-	words [][]string
-	lines []int
+	rows   []packedRow
+	memory *packer
+	words  [][]string
+	lines  []int
 }
 
 // A Cell is one value of a frame.
@@ -59,7 +61,7 @@ func (f *Frame) Cell(row, column int) Cell {
 	if row < 0 || row >= f.Len() || column < 0 || column >= len(f.columns) {
 		return Cell{Missing: true}
 	}
-	return cellOf(f.rows[row].at(int32(column+1)), f.words[column])
+	return cellOf(f.row(row).at(int32(column+1)), f.words[column])
 }
 
 // Line returns a row's line in its file, or 0 outside the frame. Rows from memory are counted from 1.
@@ -70,8 +72,41 @@ func (f *Frame) Line(row int) int {
 	return f.lines[row]
 }
 
+func (f *Frame) row(r int) Row { return f.memory.row(f.rows[r]) }
+
+func (f *Frame) allRows(yield func(Row) bool) {
+	for r := range f.rows {
+		if !yield(f.row(r)) {
+			return
+		}
+	}
+}
+
+// add copies in a row, while the frame is being made.
+func (f *Frame) add(row Row, line int) (err error) {
+	if len(f.rows) == cap(f.rows) { // their list is about to be copied
+		err = makeRoomForRows(len(f.rows))
+	}
+	f.rows, f.lines = append(f.rows, f.memory.pack(row)), append(f.lines, line)
+	return cmp.Or(err, f.memory.err)
+}
+
+// remove takes out the rows at some rising places, while the frame is being made.
+func (f *Frame) remove(places []int) {
+	kept := 0
+	for row := range f.rows {
+		if len(places) > 0 && places[0] == row {
+			places = places[1:]
+			continue
+		}
+		f.rows[kept], f.lines[kept] = f.rows[row], f.lines[row]
+		kept++
+	}
+	f.rows, f.lines = f.rows[:kept], f.lines[:kept]
+}
+
 func (f *Frame) subset(rows []int) *Frame {
-	return &Frame{columns: f.columns, words: f.words, rows: pick(f.rows, rows), lines: pick(f.lines, rows)}
+	return &Frame{columns: f.columns, words: f.words, memory: f.memory, rows: pick(f.rows, rows), lines: pick(f.lines, rows)}
 }
 
 // A Series is a column of a frame that is built in memory.
@@ -149,14 +184,13 @@ func NewFrame(columns ...Series) (*Frame, error) {
 	if len(columns) == 0 || columns[0].len() == 0 {
 		return nil, errors.New("a frame needs a column and a row")
 	}
-	f, count := new(Frame), columns[0].len()
+	f, count := &Frame{memory: new(packer)}, columns[0].len()
 	for i, s := range columns {
 		f.columns = append(f.columns, Column{Name: s.Name, Position: i + 1, Kind: s.kind})
 		if s.len() != count || s.Missing != nil && len(s.Missing) != count {
 			return nil, fmt.Errorf("the values of column %v, and any marks for missing ones, must be as many as the first column's %d", f.columns[i], count)
 		}
 	}
-	var memory packer
 	var row Row
 	words := make([]lexicon, len(columns))
 	for r := range count {
@@ -168,11 +202,10 @@ func NewFrame(columns ...Series) (*Frame, error) {
 			}
 			put(&row, int32(i+1), value)
 		}
-		f.rows, f.lines = append(f.rows, memory.pack(row)), append(f.lines, r+1)
-		if memory.err != nil {
-			return nil, memory.err
+		if err := f.add(row, r+1); err != nil {
+			return nil, err
 		}
 	}
-	f.words = convert(words, func(l lexicon) []string { return l.texts })
+	f.words = textsOf(words)
 	return f, nil
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/alfpgm/alsvm/internal/format/cell"
@@ -15,10 +14,8 @@ import (
 // them how each column is read, and then turns them into a frame in the same memory.
 type inference struct {
 	*tableReader
-	rows     []Row // of tokens; an index is a column's position, and a token that is left out is 0
-	lines    []int
-	words    []lexicon // by column
-	declared []Column  // those of a frame, or nil for a file
+	tokens   Frame    // whose values are tokens, and whose words are their texts; a token that is left out is 0
+	declared []Column // those of a frame, or nil for a file
 
 	marks    []byte // the decimal one, by column; 0 if it is not known
 	classNA  bool   // the label's "NA" is a class
@@ -27,9 +24,13 @@ type inference struct {
 	done     bool
 }
 
-func (r *inference) token(row, at int) token { return tokenOf(r.rows[row].at(int32(at + 1))) }
+func newInference(r *tableReader) *inference {
+	return &inference{tableReader: r, tokens: Frame{memory: new(packer)}}
+}
 
-func (r *inference) spell(row, at int) string { return r.token(row, at).spelling(&r.words[at]) }
+func (r *inference) token(row, at int) token { return tokenOf(r.tokens.row(row).at(int32(at + 1))) }
+
+func (r *inference) spell(row, at int) string { return r.token(row, at).spelling(r.tokens.words[at]) }
 
 func (r *inference) read(bool) (*Set, error) {
 	if r.done {
@@ -39,23 +40,23 @@ func (r *inference) read(bool) (*Set, error) {
 	if err := r.gather(); err != nil {
 		return nil, err
 	}
-	if len(r.rows) == 0 {
+	if r.tokens.Len() == 0 {
 		return nil, io.EOF
 	}
 	return r.infer()
 }
 
 func (r *inference) gather() error {
-	r.words = make([]lexicon, r.Width)
+	words := make([]lexicon, r.Width)
 	columns := newSelection(r.Width)
 	for at := range r.Width {
 		columns.add(at, at, r.OmitsZeros(at))
 	}
-	var memory packer
 	var row Row
 	for {
 		record, err := r.Next()
 		if errors.Is(err, io.EOF) {
+			r.tokens.words = textsOf(words)
 			return nil
 		} else if err != nil {
 			return err
@@ -68,38 +69,34 @@ func (r *inference) gather() error {
 		for _, at := range columns.inRow(r.Table) {
 			t, isPlain := scan(cells[at])
 			if !isPlain || t != 0 && r.isDeclaredText(at) {
-				t = wordToken(r.words[at].add(cells[at]))
+				t = wordToken(words[at].add(cells[at]))
 			}
 			put(&row, int32(at+1), t.stored())
 		}
-		if len(r.rows) == cap(r.rows) { // their list is about to be copied
-			err = checkRoomForRows(len(r.rows))
-		}
-		r.rows, r.lines = append(r.rows, memory.pack(row)), append(r.lines, record.Line)
-		if err := cmp.Or(err, memory.err, r.countCells(record.Line, cells, len(row.Values))); err != nil {
+		if err := cmp.Or(r.tokens.add(row, record.Line), r.countCells(record.Line, cells, len(row.Values))); err != nil {
 			return err
 		}
 	}
 }
 
 func (r *inference) readFrame(f *Frame) (*Set, error) {
-	r.declared, r.words, r.lines = f.columns, make([]lexicon, r.Width), slices.Clone(f.lines)
-	var memory packer
+	words := make([]lexicon, r.Width)
 	var row Row
-	for _, cells := range f.rows {
+	for at, line := range f.lines {
+		cells := f.row(at)
 		row = row.emptied()
 		for i, index := range cells.Indices {
 			value := cells.Values[i]
 			if math.IsNaN(value) || f.columns[index-1].Kind.isWords() {
-				value = wordToken(r.words[index-1].add(cellOf(value, f.words[index-1]).Text)).stored()
+				value = wordToken(words[index-1].add(cellOf(value, f.words[index-1]).Text)).stored()
 			}
 			put(&row, index, value)
 		}
-		r.rows = append(r.rows, memory.pack(row))
-		if memory.err != nil {
-			return nil, memory.err
+		if err := r.tokens.add(row, line); err != nil {
+			return nil, err
 		}
 	}
+	r.declared, r.tokens.words = f.columns, textsOf(words)
 	return r.infer()
 }
 
@@ -148,7 +145,7 @@ func (v *markVotes) implied() byte {
 
 func (r *inference) countMarks() []markVotes {
 	votes := make([]markVotes, r.Width)
-	for _, row := range r.rows {
+	for row := range r.tokens.allRows {
 		for i, index := range row.Indices {
 			switch v, t := &votes[index-1], tokenOf(row.Values[i]); {
 			case t.isAmbiguous():
@@ -164,7 +161,7 @@ func (r *inference) countMarks() []markVotes {
 		}
 	}
 	for at := range votes {
-		for _, word := range r.words[at].texts {
+		for _, word := range r.tokens.words[at] {
 			if digits, _, hasUnit := cell.CutUnit(word); hasUnit {
 				word = digits
 			} else if digits, isNegative := cell.CutBrackets(word); isNegative {

@@ -1,8 +1,6 @@
 package data
 
 import (
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/alfpgm/alsvm/internal/format/table"
@@ -32,15 +30,13 @@ func (s *survey) areDifferentIntegers() bool {
 }
 
 func (s *survey) integerRange() (lowest, span float64) {
-	values := slices.Collect(maps.Keys(s.integers))
-	lowest = slices.Min(values)
-	return lowest, slices.Max(values) - lowest + 1
+	return s.integers[0], s.integers[len(s.integers)-1] - s.integers[0] + 1
 }
 
 // hasNeighbours does not hold for the steps of an experiment, such as 0, 5, 10.
 func (s *survey) hasNeighbours() bool {
-	for value := range s.integers {
-		if s.integers[value+1] {
+	for i := 1; i < len(s.integers); i++ {
+		if s.integers[i] == s.integers[i-1]+1 {
 			return true
 		}
 	}

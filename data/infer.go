@@ -18,7 +18,7 @@ func (r *inference) infer() (*Set, error) {
 		return nil, err
 	}
 	r.findMarks()
-	surveys, gathered := r.survey(), len(r.rows)
+	surveys, gathered := r.survey(), r.tokens.Len()
 	hasNumbers := slices.ContainsFunc(surveys, func(s survey) bool { return s.numbers > 0 })
 	if gathered == 1 && r.Names == nil && !r.settings.NoHeader && !hasNumbers && r.declared == nil {
 		return nil, errors.New("the table has a header, but no rows of data")
@@ -41,7 +41,7 @@ func (r *inference) infer() (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	set := &Set{Schema: schema.fitTo(frame), Frame: frame, Labels: slices.Repeat([]float64{1}, frame.Len()), Lines: slices.Clone(frame.lines), Dropped: r.dropped, Skipped: gathered - frame.Len()}
+	set := &Set{Schema: schema.fitTo(frame), Frame: frame, Labels: slices.Repeat([]float64{1}, frame.Len()), Lines: slices.Clip(frame.lines), Dropped: r.dropped, Skipped: gathered - frame.Len()}
 	set.Weights = r.TakeWeights(set.Lines)
 	for row := 0; row < frame.Len() && r.label >= 0; row++ {
 		set.Labels[row] = frame.Cell(row, r.label).Number
@@ -59,14 +59,14 @@ func (r *inference) infer() (*Set, error) {
 // chooseRows settles the label, leaves out any totals and the rows without a label, and surveys the rest.
 func (r *inference) chooseRows(surveys []survey) ([]survey, error) {
 	if at := r.findTotals(surveys); at >= 0 {
-		below := map[bool]string{true: " with the rows below it"}[at < len(r.rows)-1]
-		r.tell(diag.New("totals", "line %d holds the totals of the rows above, so it is left out%s", r.lines[at], below))
-		r.rows, r.lines = r.rows[:at], r.lines[:at]
+		below := map[bool]string{true: " with the rows below it"}[at < r.tokens.Len()-1]
+		r.tell(diag.New("totals", "line %d holds the totals of the rows above, so it is left out%s", r.tokens.lines[at], below))
+		r.tokens.rows, r.tokens.lines = r.tokens.rows[:at], r.tokens.lines[:at]
 		surveys = r.survey()
 	}
 	if found := r.findSubtotals(surveys); found != nil {
-		r.tell(diag.New("totals", "line %d sums up a group of rows above it, so it is left out (such rows: %d)", r.lines[found[0]], len(found)))
-		r.removeRows(found)
+		r.tell(diag.New("totals", "line %d sums up a group of rows above it, so it is left out (such rows: %d)", r.tokens.lines[found[0]], len(found)))
+		r.tokens.remove(found)
 		surveys = r.survey()
 	}
 	apart := r.setAside(surveys)
@@ -81,11 +81,11 @@ func (r *inference) chooseRows(surveys []survey) ([]survey, error) {
 			return nil, err
 		}
 	}
-	label, rows := &surveys[r.label], len(r.rows)
+	label, rows := &surveys[r.label], r.tokens.Len()
 	r.keepClassNA(label)
 	r.settle(label)
 	err := r.keepLabelled(label)
-	if err == nil && len(r.rows) < rows {
+	if err == nil && r.tokens.Len() < rows {
 		surveys = r.survey()
 		surveys[r.label] = *label
 	}
@@ -143,9 +143,9 @@ func (r *inference) holdsNumbers(s *survey) bool {
 
 // firstStray returns the first of the cells that a column of numbers cannot read.
 func (r *inference) firstStray(s *survey) (stray sighting) {
-	for row := 0; row < len(r.rows) && stray.count == 0; row++ {
+	for row := 0; row < r.tokens.Len() && stray.count == 0; row++ {
 		if word := r.spell(row, s.at()); math.IsNaN(s.value(r.token(row, s.at()))) && !r.isMissing(s.at(), word) {
-			stray = sighting{text: word, line: r.lines[row], count: s.words}
+			stray = sighting{text: word, line: r.tokens.lines[row], count: s.words}
 		}
 	}
 	return stray
@@ -241,7 +241,7 @@ func (r *inference) checkCells(surveys []survey) {
 
 // frame puts each token's value in its place.
 func (r *inference) frame(surveys []survey) (*Frame, error) {
-	f := &Frame{rows: r.rows, lines: r.lines}
+	f := &Frame{rows: r.tokens.rows, memory: r.tokens.memory, lines: r.tokens.lines}
 	var zeros []int32 // the columns in which the text "0" is not the value 0
 	for at := range surveys {
 		s := &surveys[at]
@@ -250,22 +250,15 @@ func (r *inference) frame(surveys []survey) (*Frame, error) {
 			zeros = append(zeros, int32(s.Position))
 		}
 	}
-	var memory packer
 	var row Row
-	for i, tokens := range r.rows {
+	for i := range f.rows {
+		tokens := f.row(i)
 		row = row.emptied()
 		for index, t := range tokens.including(zeros) {
 			put(&row, index, surveys[index-1].value(tokenOf(t)))
 		}
-		switch {
-		case len(row.Values) > len(tokens.Values):
-			f.rows[i] = memory.pack(row)
-		case slices.Equal(row.Indices, tokens.Indices):
-			copy(tokens.Values, row.Values)
-		default:
-			f.rows[i] = Row{memory.packIndices(row.Indices), slices.Clip(append(tokens.Values[:0], row.Values...))}
-		}
+		f.rows[i] = f.memory.replace(f.rows[i], row)
 	}
-	r.rows, r.words = nil, nil
-	return f, memory.err
+	r.tokens = Frame{}
+	return f, cmp.Or(f.memory.err, makeRoomForRows(f.Len()))
 }

@@ -88,44 +88,42 @@ func (r *inference) areCodes(s *survey) bool {
 
 // keepClassNA makes NA a class among codes of two capitals, such as EU. Among longer capitals it is in doubt.
 func (r *inference) keepClassNA(s *survey) {
-	place, found := r.words[s.at()].places["NA"]
+	place := slices.Index(r.tokens.words[s.at()], "NA")
 	hasLength := func(least, most int) bool {
 		return !slices.ContainsFunc(s.texts, func(c sighting) bool {
 			return len(c.text) < least || len(c.text) > most || strings.Trim(c.text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != ""
 		})
 	}
 	switch {
-	case !found || s.numbers > 0 || len(s.texts) == 0 || areTruths(s.texts) || r.settings.SkipUnlabelled || r.isDeclaredText(s.at()):
+	case place < 0 || s.numbers > 0 || len(s.texts) == 0 || areTruths(s.texts) || r.settings.SkipUnlabelled || r.isDeclaredText(s.at()):
 	case hasLength(2, 2):
 		r.classNA = true
 	case hasLength(2, 5) && r.settings.Tidy:
 		row := 0
-		for row < len(r.rows)-1 && r.token(row, s.at()) != wordToken(place) {
+		for row < r.tokens.Len()-1 && r.token(row, s.at()) != wordToken(place) {
 			row++
 		}
-		r.report(s, r.fault(r.lines[row], s.at(), "NA", diag.New("missing-label", "a class, or a mark for none; say which with %v or %v", setting.Categorical.Column(s.Position), setting.SkipUnlabelled)), noRemedy)
+		r.report(s, r.fault(r.tokens.lines[row], s.at(), "NA", diag.New("missing-label", "a class, or a mark for none; say which with %v or %v", setting.Categorical.Column(s.Position), setting.SkipUnlabelled)), noRemedy)
 	}
 }
 
 // keepLabelled leaves out the rows without a label, and reports them.
 func (r *inference) keepLabelled(s *survey) error {
 	var skipped sighting
-	kept := 0
-	for row, line := range r.lines {
+	var unlabelled []int
+	for row, line := range r.tokens.lines {
 		if math.IsNaN(s.value(r.token(row, s.at()))) {
 			skipped.add(sighting{text: r.spell(row, s.at()), line: line, count: 1})
-			continue
+			unlabelled = append(unlabelled, row)
 		}
-		r.rows[kept], r.lines[kept] = r.rows[row], line
-		kept++
 	}
-	r.rows, r.lines = r.rows[:kept], r.lines[:kept]
+	r.tokens.remove(unlabelled)
 	fault := func(format string, args ...any) *diag.Message {
 		return r.fault(skipped.line, s.at(), skipped.text, diag.New("missing-label", format, args...))
 	}
 	switch {
 	case skipped.count == 0:
-	case kept == 0:
+	case r.tokens.Len() == 0:
 		return fault("the label is missing, as in every row; name another column with %v", setting.Label)
 	case !r.settings.Tidy && !r.settings.SkipUnlabelled:
 		r.report(s, fault("the label is missing; remove the row, or name another column with %v, or leave out such rows with %v", setting.Label, setting.SkipUnlabelled), setting.SkipUnlabelled)

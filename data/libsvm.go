@@ -36,7 +36,7 @@ func joinBlocks(blocks []*sparseline.Block) (*Set, error) {
 	for _, block := range blocks {
 		count += len(block.Lines)
 	}
-	if err := checkRoomForRows(count); err != nil {
+	if err := makeRoomForRows(count); err != nil {
 		return nil, err
 	}
 	set := &Set{Rows: make([]Row, 0, count), Labels: make([]float64, 0, count), Lines: make([]int, 0, count)}

@@ -2,6 +2,7 @@ package data
 
 import (
 	"iter"
+	"runtime"
 	"slices"
 
 	"github.com/alfpgm/alsvm/internal/memory"
@@ -56,14 +57,14 @@ func (r Row) including(zeros []int32) iter.Seq2[int32, float64] {
 
 // byIndex yields the values that the rows store for each of some rising indices, by its place among them.
 // It transposes a few at a time, so that the memory stays small and a sparse row costs only what it stores.
-func byIndex(rows []Row, indices []int32) iter.Seq2[int, []float64] {
-	const mostValues = 1 << 21
+func byIndex(rows iter.Seq[Row], indices []int32) iter.Seq2[int, []float64] {
+	const mostValues = 1 << 22
 	return func(yield func(int, []float64) bool) {
 		if len(indices) == 0 {
 			return
 		}
 		counts := make([]int, indices[len(indices)-1]+1)
-		for _, row := range rows {
+		for row := range rows {
 			for _, index := range row.Indices {
 				if index >= 0 && int(index) < len(counts) {
 					counts[index]++
@@ -93,8 +94,8 @@ func byIndex(rows []Row, indices []int32) iter.Seq2[int, []float64] {
 }
 
 // transpose appends the values from the first to the last index to those lists that have room.
-func transpose(lists [][]float64, rows []Row, first, last int32) {
-	for _, row := range rows {
+func transpose(lists [][]float64, rows iter.Seq[Row], first, last int32) {
+	for row := range rows {
 		for i, _ := row.search(first); i < len(row.Indices) && row.Indices[i] >= first && row.Indices[i] <= last; i++ {
 			if list := &lists[row.Indices[i]]; len(*list) < cap(*list) {
 				*list = append(*list, row.Values[i])
@@ -103,52 +104,104 @@ func transpose(lists [][]float64, rows []Row, first, last int32) {
 	}
 }
 
-// A packer copies rows into large blocks. Rows with the same indices, as dense ones have, share them.
+// A packer copies rows into large blocks. Rows with the same indices, as those of a table mostly have, share them.
 type packer struct {
-	values  []float64
-	indices []int32
-	longest []int32
-	blocks  int
-	err     error // the memory is running out
+	values   [][]float64 // the blocks
+	indices  []int32     // the last block
+	patterns [][]int32   // the lists of indices
+	known    map[uint32]int32
+	blocks   int
+	err      error // the memory is running out
 }
 
-func (p *packer) pack(row Row) Row {
-	return Row{p.packIndices(row.Indices), packInto(p, &p.values, row.Values)}
+// A packedRow says where a packer has a row. It takes a quarter of a Row's size.
+type packedRow struct{ pattern, block, start int32 }
+
+func (p *packer) row(at packedRow) Row {
+	indices := p.patterns[at.pattern]
+	return Row{indices, slices.Clip(p.values[at.block][at.start:][:len(indices)])}
 }
 
-// packLike shares what it can with an earlier row.
+func (p *packer) pack(row Row) packedRow {
+	last := len(p.values) - 1
+	if last < 0 {
+		p.values, last = [][]float64{nil}, 0
+	}
+	if block := p.values[last]; len(block)+len(row.Values) > cap(block) {
+		p.values, last = append(p.values, nextBlock(p, block, len(row.Values))), last+1
+	}
+	at := packedRow{p.patternOf(row.Indices), int32(last), int32(len(p.values[last]))}
+	p.values[last] = append(p.values[last], row.Values...)
+	return at
+}
+
+// replace writes a row over an earlier one, if it fits.
+func (p *packer) replace(at packedRow, row Row) packedRow {
+	old := p.row(at)
+	if len(row.Values) > len(old.Values) {
+		return p.pack(row)
+	}
+	copy(old.Values, row.Values)
+	if !slices.Equal(row.Indices, old.Indices) {
+		at.pattern = p.patternOf(row.Indices)
+	}
+	return at
+}
+
+// packLike shares the memory of an earlier row, if that begins with this one.
 func (p *packer) packLike(row, like Row) Row {
-	if n := len(row.Values); n <= len(like.Values) && slices.Equal(row.Indices, like.Indices[:n]) {
-		if slices.Equal(row.Values, like.Values[:n]) {
-			return Row{like.Indices[:n:n], like.Values[:n:n]}
-		}
-		return Row{like.Indices[:n:n], packInto(p, &p.values, row.Values)}
+	n := len(row.Values)
+	if n <= len(like.Values) && slices.Equal(row.Indices, like.Indices[:n]) && slices.Equal(row.Values, like.Values[:n]) {
+		return Row{like.Indices[:n:n], like.Values[:n:n]}
 	}
-	return p.pack(row)
+	return p.row(p.pack(row))
 }
 
-func (p *packer) packIndices(indices []int32) []int32 {
-	n := len(indices)
-	if n <= len(p.longest) && slices.Equal(indices, p.longest[:n]) {
-		return p.longest[:n:n]
+// patternOf returns the place of a list of indices. It remembers the first ones by their FNV-1a hashes.
+func (p *packer) patternOf(indices []int32) int32 {
+	const mostKnown = 1 << 16
+	hash := uint32(2166136261)
+	for _, index := range indices {
+		hash = (hash ^ uint32(index)) * 16777619
 	}
-	packed := packInto(p, &p.indices, indices)
-	if n >= len(p.longest) {
-		p.longest = packed
+	if place, found := p.known[hash]; found && slices.Equal(indices, p.patterns[place]) {
+		return place
 	}
-	return packed
+	if len(p.indices)+len(indices) > cap(p.indices) {
+		p.indices = nextBlock(p, p.indices, len(indices))
+	}
+	place, start := int32(len(p.patterns)), len(p.indices)
+	p.indices = append(p.indices, indices...)
+	p.patterns = append(p.patterns, slices.Clip(p.indices[start:]))
+	if p.known == nil {
+		p.known = map[uint32]int32{}
+	}
+	if len(p.known) < mostKnown {
+		p.known[hash] = place
+	}
+	return place
 }
 
-func packInto[T any](p *packer, block *[]T, values []T) []T {
+// nextBlock returns one to follow a full block, with room for at least so many values.
+func nextBlock[T any](p *packer, full []T, least int) []T {
 	const mostInBlock, blocksPerCheck = 1 << 15, 32
-	if len(*block)+len(values) > cap(*block) {
-		*block = make([]T, 0, max(len(values), min(2*cap(*block), mostInBlock)))
-		p.blocks++
-		if p.blocks%blocksPerCheck == 0 && p.err == nil {
-			p.err = memory.Check(2 * blocksPerCheck * 8 * float64(cap(*block)))
-		}
+	size := max(least, min(2*cap(full), mostInBlock))
+	p.blocks++
+	if p.blocks%blocksPerCheck == 0 && p.err == nil {
+		p.err = memory.Check(2 * blocksPerCheck * 8 * float64(size))
 	}
-	start := len(*block)
-	*block = append(*block, values...)
-	return slices.Clip((*block)[start:])
+	return make([]T, 0, size)
+}
+
+// makeRoomForRows returns an error if the lists of a set of so many rows would pass a limit on the memory.
+// Before very long lists it collects the garbage, which could otherwise grow as large as the rows.
+func makeRoomForRows(count int) error {
+	const bytesPerRow, few, many = 64, 1 << 15, 1 << 19
+	if count < few {
+		return nil
+	}
+	if count >= many {
+		runtime.GC()
+	}
+	return memory.Check(bytesPerRow * float64(count))
 }

@@ -121,7 +121,7 @@ func (s *Scaling) Apply(set *Set) (*Set, error) {
 	if size := float64(len(set.Rows)) * float64(len(s.shifted())) * bytesPerValue; size > memory.Available()/2 {
 		return nil, diag.New("scaling-memory", "this scaling fills in the zeros, which takes %.1f GB, and %.1f GB are available; %v keeps sparse data sparse", size/1e9, memory.Available()/1e9, setting.ScaleMaxAbs)
 	}
-	if err := checkRoomForRows(len(set.Rows)); err != nil {
+	if err := makeRoomForRows(len(set.Rows)); err != nil {
 		return nil, err
 	}
 	scaled := *set
@@ -136,7 +136,7 @@ func (s *Scaling) Apply(set *Set) (*Set, error) {
 		if err := buffer.Validate(); err != nil {
 			return nil, set.Locate(&RowError{Row: r, Err: fmt.Errorf("after scaling, %w", err)})
 		}
-		scaled.Rows[r] = blocks.pack(buffer)
+		scaled.Rows[r] = blocks.packLike(buffer, row)
 		if blocks.err != nil {
 			return nil, blocks.err
 		}

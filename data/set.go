@@ -17,7 +17,6 @@ import (
 	"slices"
 
 	"github.com/alfpgm/alsvm/internal/format/atomicfile"
-	"github.com/alfpgm/alsvm/internal/memory"
 )
 
 // A Row is a sparse vector. An absent feature is zero.
@@ -30,9 +29,7 @@ type Row struct {
 func DenseRow(values ...float64) Row {
 	var row Row
 	for i, value := range values {
-		if value != 0 {
-			row.Indices, row.Values = append(row.Indices, int32(i+1)), append(row.Values, value)
-		}
+		put(&row, int32(i+1), value)
 	}
 	return row
 }
@@ -239,13 +236,4 @@ func (s *Set) Locate(err error) error {
 		err = fmt.Errorf("%s: %w", s.Source, err)
 	}
 	return err
-}
-
-// checkRoomForRows returns an error if the lists of a set of so many rows would pass a limit on the memory.
-func checkRoomForRows(count int) error {
-	const bytesPerRow, few = 64, 1 << 15
-	if count < few {
-		return nil
-	}
-	return memory.Check(bytesPerRow * float64(count))
 }

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -29,15 +30,19 @@ func fitTimes(c *Column, cells sample) Step {
 	const millisecond = 1e-3 / 86400
 	step.Hour = span.Max-span.Min > 1 && slices.ContainsFunc(times, func(t float64) bool { return math.Abs(math.Remainder(t-times[0], 1)) > millisecond })
 	step.Year = span.Max-span.Min > daysPerYear
-	days := slices.Compact(slices.Sorted(slices.Values(convert(times, math.Floor))))
-	step.Weekday = span.Max-span.Min > daysPerWeek && medianOf(gapsOf(days)) < daysPerWeek
+	step.Weekday = span.Max-span.Min > daysPerWeek && medianOf(dayGaps(times)) < daysPerWeek
 	return step
 }
 
-// gapsOf returns the rising differences of rising values.
-func gapsOf(values []float64) (gaps []float64) {
-	for i := 1; i < len(values); i++ {
-		gaps = append(gaps, values[i]-values[i-1])
+// dayGaps returns, rising, the gaps between the different days on which some times fall.
+func dayGaps(times []float64) (gaps []float64) {
+	seen := map[float64]bool{}
+	for _, t := range times {
+		seen[math.Floor(t)] = true
+	}
+	days := slices.Sorted(maps.Keys(seen))
+	for i := 1; i < len(days); i++ {
+		gaps = append(gaps, days[i]-days[i-1])
 	}
 	slices.Sort(gaps)
 	return gaps

@@ -24,7 +24,7 @@ func (r *inference) findSubtotals(surveys []survey) (found []int) {
 	}
 	total := runningTotal{make([]float64, r.Width), make([]float64, r.Width)}
 	starts, named, values := []runningTotal{total.clone()}, 0, make([]float64, r.Width)
-	for row := range r.rows {
+	for row := range r.tokens.rows {
 		isNamed := false
 		for at := range values {
 			t := r.token(row, at)
@@ -97,18 +97,4 @@ func sumsUp(values []float64, from, to runningTotal) bool {
 		}
 	}
 	return numbers > 0 && 2*max(sums, means) >= numbers
-}
-
-// removeRows takes rising places.
-func (r *inference) removeRows(places []int) {
-	kept := 0
-	for row := range r.rows {
-		if len(places) > 0 && places[0] == row {
-			places = places[1:]
-			continue
-		}
-		r.rows[kept], r.lines[kept] = r.rows[row], r.lines[row]
-		kept++
-	}
-	r.rows, r.lines = r.rows[:kept], r.lines[:kept]
 }

@@ -66,8 +66,8 @@ type numberTally struct {
 	sum              float64
 	different        []float64 // the first ones, up to twice fewNumbers and one
 	extent           extent
-	integers         map[float64]bool // nil once a value is not whole, or too many are repeated
-	mayRepeat        bool             // the column is named as identifiers
+	integers         []float64 // rising and different, once the survey is made; nil once a value is not whole, or may not repeat and does
+	mayRepeat        bool      // the column is named as identifiers
 }
 
 // addNumber takes a value that comes so many times, first on the given line.
@@ -80,10 +80,23 @@ func (n *numberTally) addNumber(value float64, line, count int) {
 	if len(n.different) <= 2*fewNumbers && !slices.Contains(n.different, value) {
 		n.different = append(n.different, value)
 	}
-	if n.integers != nil && (value != math.Trunc(value) || (count > 1 || n.integers[value]) && !n.mayRepeat) {
+	if n.integers == nil || value != math.Trunc(value) || count > 1 && !n.mayRepeat {
 		n.integers = nil
-	} else if n.integers != nil {
-		n.integers[value] = true
+		return
+	}
+	n.integers = append(n.integers, value)
+	if len(n.integers) == cap(n.integers) {
+		n.sortIntegers()
+		n.integers = slices.Grow(n.integers, len(n.integers))
+	}
+}
+
+func (n *numberTally) sortIntegers() {
+	slices.Sort(n.integers)
+	if different := slices.Compact(n.integers); len(different) == len(n.integers) || n.mayRepeat {
+		n.integers = different
+	} else {
+		n.integers = nil
 	}
 }
 
@@ -91,28 +104,29 @@ func (r *inference) survey() []survey {
 	surveys, words, stored := make([]survey, r.Width), make([][]sighting, r.Width), make([]int, r.Width)
 	for at := range surveys {
 		s := &surveys[at]
-		s.Column, s.values, words[at] = r.column(at), slices.Repeat([]float64{math.NaN()}, len(r.words[at].texts)), make([]sighting, len(r.words[at].texts))
-		s.integers, s.mayRepeat = map[float64]bool{}, namesAnIdentifier(s.Name)
+		s.Column, s.values, words[at] = r.column(at), slices.Repeat([]float64{math.NaN()}, len(r.tokens.words[at])), make([]sighting, len(r.tokens.words[at]))
+		s.integers, s.mayRepeat = []float64{}, namesAnIdentifier(s.Name)
 		if r.marks[at] != 0 {
 			s.Decimal = string(r.marks[at])
 		}
 	}
-	for i, row := range r.rows {
+	for i, line := range r.tokens.lines {
+		row := r.tokens.row(i)
 		for k, index := range row.Indices {
 			at, t := index-1, tokenOf(row.Values[k])
 			stored[at]++
 			if t.isWord() {
-				words[at][t.digits()].add(sighting{t.spelling(&r.words[at]), r.lines[i], 1, t})
+				words[at][t.digits()].add(sighting{t.spelling(r.tokens.words[at]), line, 1, t})
 				continue
 			}
 			if r.marks[at] == 0 && t.isAmbiguous() {
-				surveys[at].addUnusable(sighting{t.spelling(nil), r.lines[i], 1, t}, cell.ErrAmbiguous)
+				surveys[at].addUnusable(sighting{t.spelling(nil), line, 1, t}, cell.ErrAmbiguous)
 			}
-			surveys[at].addNumber(t.number(r.marks[at]), r.lines[i], 1)
+			surveys[at].addNumber(t.number(r.marks[at]), line, 1)
 		}
 	}
 	for at := range surveys {
-		if zeros := len(r.rows) - stored[at]; zeros > 0 {
+		if zeros := r.tokens.Len() - stored[at]; zeros > 0 {
 			surveys[at].addNumber(0, 0, zeros)
 		}
 		surveys[at].texts = words[at][:0]
@@ -121,6 +135,7 @@ func (r *inference) survey() []survey {
 				r.classify(&surveys[at], word)
 			}
 		}
+		surveys[at].sortIntegers()
 	}
 	return surveys
 }
@@ -169,14 +184,14 @@ func (r *inference) classify(s *survey, word sighting) {
 // spellings lists a column's different cells as they first appear, or nil if they are more than most.
 func (r *inference) spellings(at, most int) (cells []sighting) {
 	places := map[token]int{}
-	for row, line := range r.lines {
+	for row, line := range r.tokens.lines {
 		t := r.token(row, at)
 		place, found := places[t]
 		if !found && len(cells) == most {
 			return nil
 		} else if !found {
 			place = len(cells)
-			places[t], cells = place, append(cells, sighting{text: t.spelling(&r.words[at]), line: line, token: t})
+			places[t], cells = place, append(cells, sighting{text: t.spelling(r.tokens.words[at]), line: line, token: t})
 		}
 		cells[place].count++
 	}

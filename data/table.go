@@ -40,7 +40,7 @@ func openTable(source *text.Reader, hints table.Hints, s ReadSettings) (format, 
 	case s.Schema != nil:
 		return newDecoder(r)
 	}
-	return &inference{tableReader: r}, nil
+	return newInference(r), nil
 }
 
 func newTableReader(t *table.Table, s ReadSettings) (*tableReader, error) {
@@ -74,7 +74,7 @@ func (s ReadSettings) FromFrame(f *Frame) (*Set, error) {
 		return nil, err
 	}
 	if s.Schema == nil {
-		return (&inference{tableReader: r}).readFrame(f)
+		return newInference(r).readFrame(f)
 	}
 	d, err := newDecoder(r)
 	if err != nil {

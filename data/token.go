@@ -64,10 +64,10 @@ func (t token) number(decimalMark byte) float64 {
 }
 
 // spelling returns the cell's text. Of a long decimal, it is the shortest with the same value.
-func (t token) spelling(words *lexicon) string {
+func (t token) spelling(words []string) string {
 	switch {
 	case t.isWord():
-		return words.texts[t.digits()]
+		return words[t.digits()]
 	case t.isDecimal():
 		return strings.Replace(strconv.FormatFloat(t.number(t.mark()), 'f', t.decimals(), 64), ".", string(t.mark()), 1)
 	}
@@ -120,6 +120,10 @@ func scanLong(cell string) (token, bool) {
 type lexicon struct {
 	texts  []string
 	places map[string]int
+}
+
+func textsOf(lexicons []lexicon) [][]string {
+	return convert(lexicons, func(l lexicon) []string { return l.texts })
 }
 
 func (l *lexicon) add(word string) int {

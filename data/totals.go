@@ -12,7 +12,7 @@ import (
 func (r *inference) findTotals(surveys []survey) int {
 	const mostFooters, leastRows = 6, 5
 	found := -1
-	for row := len(r.rows) - 1; row >= max(len(r.rows)-mostFooters, leastRows-1) && r.declared == nil; row-- {
+	for row := r.tokens.Len() - 1; row >= max(r.tokens.Len()-mostFooters, leastRows-1) && r.declared == nil; row-- {
 		cells := make([]string, r.Width)
 		for at := range cells {
 			cells[at] = r.spell(row, at)

@@ -81,7 +81,7 @@ func (s *Schema) placesIn(f *Frame) (indices []int32) {
 func (s *Schema) fitTo(f *Frame) *Schema {
 	fitted, indices := *s, s.placesIn(f)
 	fitted.Transform = make(Transform, len(s.Columns))
-	for i, stored := range byIndex(f.rows, indices) {
+	for i, stored := range byIndex(f.allRows, indices) {
 		values := slices.DeleteFunc(stored, math.IsNaN)
 		cells := sample{values: values, zeros: f.Len() - len(stored), missing: len(stored) - len(values), words: f.words[indices[i]-1]}
 		fitted.Transform[i] = s.Columns[i].Kind.rules().fit(&s.Columns[i], cells)
@@ -100,7 +100,7 @@ func (s *Schema) firstFeatures() (first []int32) {
 
 // encode applies the transform to the frame's rows.
 func (s *Schema) encode(f *Frame) ([]Row, error) {
-	if err := checkRoomForRows(f.Len()); err != nil {
+	if err := makeRoomForRows(f.Len()); err != nil {
 		return nil, err
 	}
 	first, steps := s.firstFeatures(), slices.Repeat([]int{-1}, len(f.columns)+1)
@@ -118,12 +118,13 @@ func (s *Schema) encode(f *Frame) ([]Row, error) {
 	rows := make([]Row, f.Len())
 	for r := 0; r < len(rows) && memory.err == nil; r++ {
 		features = features.emptied()
-		for index, value := range f.rows[r].including(zeros) {
+		cells := f.row(r)
+		for index, value := range cells.including(zeros) {
 			if i := steps[index]; i >= 0 {
 				s.Transform[i].append(&features, first[i], cellOf(value, f.words[index-1]))
 			}
 		}
-		rows[r] = memory.packLike(features, f.rows[r])
+		rows[r] = memory.packLike(features, cells)
 	}
 	return rows, memory.err
 }
