@@ -18,6 +18,7 @@ type decoder struct {
 	schema      *Schema // its own copy, to which it adds the classes that the model lacks
 	cells       *cellReader
 	classes     vocabulary
+	summaries   map[string]bool
 	sources     []int   // by column of the schema: where this table has it
 	otherLayout *layout // that the table's width allows too
 
@@ -28,7 +29,7 @@ type decoder struct {
 }
 
 func newDecoder(r *tableReader) (*decoder, error) {
-	d := &decoder{tableReader: r}
+	d := &decoder{tableReader: r, summaries: map[string]bool{}}
 	matched, err := d.match(r.settings.Schema)
 	if err != nil {
 		return nil, err
@@ -39,6 +40,9 @@ func newDecoder(r *tableReader) (*decoder, error) {
 	s := *matched
 	s.Classes, s.FillMissing = slices.Clip(s.Classes), s.FillMissing || r.settings.FillMissing
 	d.schema, d.classes, d.cells, d.unseen = &s, s.vocabularyOf(s.Classes), newCellReader(&s, r.Table, r.settings), make([]sighting, len(s.Columns))
+	for _, digest := range s.Summaries {
+		d.summaries[digest] = true
+	}
 	return d, nil
 }
 
@@ -118,6 +122,11 @@ func (d *decoder) addRecord(b *batch, record table.Record) error {
 	cells, err := d.Cells(record)
 	if err != nil {
 		return err
+	}
+	if len(d.summaries) > 0 && d.summaries[digestOf(cells)] {
+		b.set.Skipped, b.set.SummaryLines = b.set.Skipped+1, append(b.set.SummaryLines, record.Line)
+		d.note(summaryRow, 0, sighting{text: cells[0], line: record.Line, count: 1})
+		return nil
 	}
 	read := func(i, source int) (Cell, remark, error) { return d.cells.read(i, cells[source]) }
 	if err := d.add(b, record.Line, func(column int) string { return cells[column] }, read); err != nil {

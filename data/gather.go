@@ -17,11 +17,12 @@ type inference struct {
 	tokens   Frame    // whose values are tokens, and whose words are their texts; a token that is left out is 0
 	declared []Column // those of a frame, or nil for a file
 
-	marks    []byte // the decimal one, by column; 0 if it is not known
-	classNA  bool   // the label's "NA" is a class
-	problems problems
-	dropped  []DroppedColumn
-	done     bool
+	marks     []byte // the decimal one, by column; 0 if it is not known
+	classNA   bool   // the label's "NA" is a class
+	problems  problems
+	dropped   []DroppedColumn
+	summaries []string
+	done      bool
 }
 
 func newInference(r *tableReader) *inference {

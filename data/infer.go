@@ -58,16 +58,14 @@ func (r *inference) infer() (*Set, error) {
 
 // chooseRows settles the label, leaves out any totals and the rows without a label, and surveys the rest.
 func (r *inference) chooseRows(surveys []survey) ([]survey, error) {
-	if at := r.findTotals(surveys); at >= 0 {
-		below := map[bool]string{true: " with the rows below it"}[at < r.tokens.Len()-1]
-		r.tell(diag.New("totals", "line %d holds the totals of the rows above, so it is left out%s", r.tokens.lines[at], below))
-		r.tokens.rows, r.tokens.lines = r.tokens.rows[:at], r.tokens.lines[:at]
-		surveys = r.survey()
+	if found := r.findTotals(surveys); found != nil {
+		below := map[bool]string{true: " with the rows below it"}[len(found) > 1]
+		r.tell(diag.New("totals", "line %d holds the totals of the rows above, so it is left out%s", r.tokens.lines[found[0]], below))
+		surveys = r.leaveOutSummaries(found)
 	}
 	if found := r.findSubtotals(surveys); found != nil {
 		r.tell(diag.New("totals", "line %d sums up a group of rows above it, so it is left out (such rows: %d)", r.tokens.lines[found[0]], len(found)))
-		r.tokens.remove(found)
-		surveys = r.survey()
+		surveys = r.leaveOutSummaries(found)
 	}
 	apart := r.setAside(surveys)
 	if r.label < 0 {
@@ -176,7 +174,7 @@ func (r *inference) refuseWord(s *survey) {
 
 func (r *inference) buildSchema(surveys []survey) (*Schema, error) {
 	tidy := r.settings.Tidy
-	schema := &Schema{Width: r.Width, Tidy: tidy, FillMissing: tidy || r.settings.FillMissing}
+	schema := &Schema{Width: r.Width, Summaries: r.summaries, Tidy: tidy, FillMissing: tidy || r.settings.FillMissing}
 	if r.label >= 0 {
 		r.describeLabel(schema, &surveys[r.label])
 	}

@@ -22,6 +22,7 @@ const (
 	unreadLabel
 	respelledClass
 	unseenClass
+	summaryRow
 	remarks // their count
 )
 
@@ -36,6 +37,7 @@ var remarkTexts = [remarks]struct{ code, text string }{
 	unreadLabel:       {"unread-label", "not a label of the model's kind, so the row is not scored"},
 	respelledClass:    {"spellings", "taken as another spelling of a known class"},
 	unseenClass:       {"unseen-class", "a class that training did not see, so the row counts as a miss"},
+	summaryRow:        {"totals", "in a row that training left out as a summary of others, so it is neither predicted nor scored"},
 }
 
 // A sighting is a cell, where it first came, and how often.

@@ -21,6 +21,9 @@ type Schema struct {
 	Classes []string
 	// Spellings are those of labels that are numbers, where the table did not write their shortest digits: "1.10".
 	Spellings []string
+	// Summaries are digests of the rows that training left out as totals, subtotals or their footnotes.
+	// A table that is read with the schema has the same rows left out.
+	Summaries []string
 	// FillMissing says that a missing cell is filled, and not refused.
 	FillMissing bool
 	// Tidy says that the table was read with [ReadSettings.Tidy].

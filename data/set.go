@@ -73,6 +73,8 @@ type Set struct {
 	Dropped []DroppedColumn
 	// Skipped counts the rows of the table that were left out.
 	Skipped int
+	// SummaryLines are those of them that are among the Summaries of the schema that the table was read with.
+	SummaryLines []int
 
 	// Source and Lines say where the rows came from, for errors. Both are optional.
 	Source string

@@ -49,6 +49,9 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 		for _, spelling := range s.Spellings {
 			lines = fmt.Appendf(lines, "label_spelling %q\n", spelling)
 		}
+		for _, digest := range s.Summaries {
+			lines = fmt.Appendf(lines, "summary_row %q\n", digest)
+		}
 		if s.Lenient {
 			lines = append(lines, "lenient\n"...)
 		}
@@ -155,6 +158,7 @@ var extraKeys = map[string]struct {
 	"label_column": {"table_columns", false}, "missing": {"table_columns", false}, "class": {"table_columns", true}, "column": {"table_columns", true},
 	"tidy": {"table_columns", false}, "unused_column": {"table_columns", true}, "lenient": {"table_columns", false}, "label_spelling": {"table_columns", true},
 	"cells": {"label_column", true}, "step": {"column", true}, "weights": {"table_columns", false}, "target": {formatKey, false},
+	"summary_row": {"table_columns", true},
 }
 
 // setExtra takes in a line of any format.
@@ -208,6 +212,8 @@ func (h *header) setValues(key string, v *values) error {
 		m.Schema.Lenient = true
 	case "label_spelling":
 		m.Schema.Spellings = append(m.Schema.Spellings, v.name())
+	case "summary_row":
+		m.Schema.Summaries = append(m.Schema.Summaries, v.name())
 	case "class":
 		m.Schema.Classes = append(m.Schema.Classes, v.name())
 	case "missing":

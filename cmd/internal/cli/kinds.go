@@ -73,7 +73,7 @@ func (o *predictOptions) predictionsKind(m *models.Model) *kind {
 // areBarePredictions tells them from a column of data as far as that can be done. Each line has one of the model's
 // classes, or what another model may have predicted: a number in svm-predict's spelling, or a name.
 func (o *predictOptions) areBarePredictions(head string, m *models.Model) bool {
-	own := map[string]bool{}
+	own := map[string]bool{"": m.Schema != nil && len(m.Schema.Summaries) > 0}
 	for _, label := range m.Labels {
 		name := m.Schema.LabelName(label)
 		own[lineCell(name, false)], own[lineCell(name, true)] = true, true

@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
-	"slices"
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
@@ -26,7 +26,7 @@ type predictOptions struct {
 	probabilities, decisions bool
 	quiet, report, json      bool
 	delimiter                rune // of the output, or 0 for LIBSVM's format
-	beyond                   beyondRange
+	surprises                *surprises
 }
 
 func predict(f *flags) action {
@@ -72,7 +72,11 @@ func (o *predictOptions) run(ctx context.Context) error {
 	}
 	err = o.stream(ctx, o.output, func(w *bufio.Writer) error {
 		p.output = newPredictionWriter(w, model, o.delimiter, p.settings.Probabilities, o.decisions)
-		return o.eachBatch(ctx, model, func(set *data.Set) error { return p.predict(ctx, set) })
+		return o.eachBatch(ctx, model, func(set *data.Set) error {
+			p.output.gapLines = set.SummaryLines
+			defer p.output.catchUp(math.MaxInt)
+			return p.predict(ctx, set)
+		})
 	})
 	p.line.clear()
 	if err != nil {
@@ -91,7 +95,7 @@ func readModel(path string) (*models.Model, error) {
 }
 
 func (o *predictOptions) printScores(report *scoreReport, notice string) error {
-	report.Beyond = o.beyond.count
+	report.Beyond = o.surprises.beyond.count
 	summary := ""
 	if !o.quiet {
 		summary = notice + report.summary()
@@ -108,7 +112,7 @@ func (o *predictOptions) printScores(report *scoreReport, notice string) error {
 func (o *predictOptions) eachBatch(ctx context.Context, model *models.Model, use func(*data.Set) error) error {
 	o.forModel(model.Schema)
 	o.SkipUnlabelled = false // each row gets its line
-	unseen := newUnseenLabels(model)
+	o.surprises = newSurprises(model)
 	batches, unwanted := make(chan *data.Set), make(chan struct{})
 	defer close(unwanted)
 	var fault error
@@ -136,14 +140,13 @@ func (o *predictOptions) eachBatch(ctx context.Context, model *models.Model, use
 		if err := checkWidth(set, model); err != nil {
 			return err
 		}
-		unseen.add(set)
-		o.beyond.add(set, model)
+		o.surprises.add(set)
 		if err := use(set); err != nil {
 			return err
 		}
 	}
 	if errors.Is(fault, io.EOF) {
-		o.notices = slices.Concat(o.notices, unseen.notices(displayName(o.data)), o.beyond.notices(displayName(o.data), model))
+		o.notices = append(o.notices, o.surprises.notices(displayName(o.data))...)
 		return nil
 	}
 	return fault

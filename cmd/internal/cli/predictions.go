@@ -17,10 +17,13 @@ type predictionWriter struct {
 	names     map[float64]string // as cells, by label
 	header    string             // until it is written
 	decisions bool
+
+	gap      string // the line for a row that is not predicted
+	gapLines []int  // of such rows, until they are written
 }
 
 func newPredictionWriter(out *bufio.Writer, m *models.Model, delimiter rune, probabilities, decisions bool) *predictionWriter {
-	w := &predictionWriter{out: out, delimiter: delimiter, separator: ' ', names: map[float64]string{}, decisions: decisions}
+	w := &predictionWriter{out: out, delimiter: delimiter, separator: ' ', names: map[float64]string{}, decisions: decisions, gap: "\n"}
 	var classes []string
 	for _, label := range m.Labels {
 		name := m.Schema.LabelName(label)
@@ -36,6 +39,7 @@ func newPredictionWriter(out *bufio.Writer, m *models.Model, delimiter rune, pro
 	switch {
 	case delimiter != 0:
 		header, w.separator = tableHeader(m.Type, classes, probabilities, decisions), byte(delimiter)
+		w.gap = `""` + strings.Repeat(string(delimiter), len(header)-1) + "\n" // readers pass over a blank line
 	case probabilities:
 		header = append(header, classes...)
 	default:
@@ -72,10 +76,17 @@ func (w *predictionWriter) cell(name string, hasNeighbours bool) string {
 	return lineCell(name, hasNeighbours)
 }
 
-func (w *predictionWriter) write(p *models.Predictions) error {
-	_, err := w.out.WriteString(w.header)
-	w.header = ""
+// catchUp writes any header, and the gaps before a line of the data, so that the predictions stay beside their rows.
+func (w *predictionWriter) catchUp(line int) {
+	_, _ = w.out.WriteString(w.header) // stream has any error
+	for w.header = ""; len(w.gapLines) > 0 && w.gapLines[0] < line; w.gapLines = w.gapLines[1:] {
+		_, _ = w.out.WriteString(w.gap)
+	}
+}
+
+func (w *predictionWriter) write(p *models.Predictions, lines []int) (err error) {
 	for i := 0; i < len(p.Values) && err == nil; i++ {
+		w.catchUp(lines[i])
 		line := w.out.AvailableBuffer()
 		if name, isNamed := w.names[p.Values[i]]; isNamed {
 			line = append(line, name...)

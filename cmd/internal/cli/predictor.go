@@ -52,7 +52,7 @@ func (p *predictor) predict(ctx context.Context, set *data.Set) error {
 			err = p.scorer.Add(part.Labels, predictions)
 		}
 		if err == nil && p.output != nil {
-			err = p.output.write(predictions)
+			err = p.output.write(predictions, part.Lines)
 		}
 		if err != nil {
 			return err

@@ -167,10 +167,10 @@ func (o *trainOptions) fit(ctx context.Context, set, test *data.Set, tuning *svm
 
 // save writes each file, even if another fails. Only then does it test the model, and print its warnings.
 func (o *trainOptions) save(ctx context.Context, set, test *data.Set, tuning *svm.Tuning, result *svm.Result, took time.Duration) (*trainReport, error) {
+	surprises := newSurprises(result.Model)
 	if test != nil {
-		unseen := newUnseenLabels(result.Model)
-		unseen.add(test)
-		o.notices = append(o.notices, unseen.notices(test.Source)...)
+		surprises.add(test)
+		o.notices = append(o.notices, surprises.notices(test.Source)...)
 	}
 	if tuning != nil {
 		o.metric = tuning.Search.Metric
@@ -189,6 +189,9 @@ func (o *trainOptions) save(ctx context.Context, set, test *data.Set, tuning *sv
 	}
 	if err != nil {
 		return nil, err
+	}
+	if test != nil {
+		report.Test.Beyond = surprises.beyond.count
 	}
 	report.print()
 	return report, nil

@@ -38,6 +38,7 @@ func (o *problemOptions) verify(ctx context.Context, f *flags, files []string) e
 		return err
 	}
 	o.forModel(model.Schema)
+	o.SkipUnlabelled = o.SkipUnlabelled || o.Schema.Tidy
 	set, err := o.readSet(nil)
 	if err != nil {
 		return err
