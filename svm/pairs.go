@@ -48,7 +48,8 @@ func listPairs(c classes, settings Settings, random *split.Shuffler) pairs {
 
 func (ps *pairs) all(yield func(pair) bool) {
 	if ps.againstRest {
-		for class := 0; class < ps.count && yield(pair{class, class, allOthers}); class++ {
+		for class := 0; class < ps.count && yield(pair{class, class, allOthers}); {
+			class++
 		}
 		return
 	}

@@ -2,8 +2,11 @@ package svm_test
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -80,9 +83,18 @@ func TestEachClassIsTrainedAgainstTheRest(t *testing.T) {
 			}
 		}
 	}
-	settings.Threads = 1
+	settings.Threads, settings.Checkpoint = 1, filepath.Join(t.TempDir(), "state")
+	mustTrain(t, set, settings)
+	spread := must(onRanks(t.Context(), 2, func(ctx context.Context) (*svm.Result, error) {
+		s := settings
+		s.Checkpoint = ""
+		return svm.Train(ctx, set, s)
+	}))(t)
+	if fileOf(t, spread.Model) != fileOf(t, r.Model) {
+		t.Error("the model differs on two ranks")
+	}
 	if len(r.Parts) != 4 || len(r.Coefficients) != r.Vectors || len(r.Coefficients[0]) != 4 || fileOf(t, mustTrain(t, set, settings).Model) != fileOf(t, r.Model) {
-		t.Errorf("%d parts and %d lists of coefficients for %d vectors, or the threads matter", len(r.Parts), len(r.Coefficients), r.Vectors)
+		t.Errorf("%d parts and %d lists of coefficients for %d vectors, or the threads or the checkpoint matter", len(r.Parts), len(r.Coefficients), r.Vectors)
 	}
 }
 
@@ -146,6 +158,40 @@ func TestDamagedWeightsAreRefused(t *testing.T) {
 	} {
 		if _, err := models.Read(strings.NewReader(strings.Replace(file, change[0], change[1], 1))); err == nil {
 			t.Errorf("a model with %q for %q is read", change[1], change[0])
+		}
+	}
+}
+
+func TestTextBesideNumbersTakesTheLinearKernelUnlessAnotherGains(t *testing.T) {
+	notes := strings.Split(synthetic.Prose(1, 1000, 2, synthetic.Latin, " "), "\n")[1:]
+	for _, isRing := range []bool{false, true} {
+		set := tableOf(t, 1, "x,z,note,label", 1000, func(i int, r *rand.Rand) string {
+			x, z := r.NormFloat64(), r.NormFloat64()
+			note, label, _ := strings.Cut(notes[i], ",")
+			if isRing {
+				label = fmt.Sprint(x*x+z*z < 1.4)
+			}
+			return fmt.Sprintf("%.3f,%.3f,%s,%s", x, z, note, label)
+		})
+		search := svm.Search{Quick: true, Folds: 2, Grid: svm.Grid{Costs: []float64{2, 8}, Gammas: []float64{0.125, 0.5}}}
+		tuning := must(svm.Tune(t.Context(), set, search, svm.Settings{Scale: data.ScaleMixed}))(t)
+		if (tuning.Settings.Kernel == kernel.RBF) != isRing || tuning.Cells[0].Score < 0.9 {
+			t.Errorf("with a ring %v, the kernel is %v and scores %v", isRing, tuning.Settings.Kernel, tuning.Cells[0].Score)
+		}
+	}
+}
+
+func TestSavedWeightsKeepTheLabelsScale(t *testing.T) {
+	set := proseSet(t, 60, 5)
+	for _, scale := range []svm.LabelScale{svm.LabelsLinear, svm.LabelsLog} {
+		settings := svm.Settings{Type: models.EpsilonSVR, Kernel: kernel.Linear, LabelScale: scale}
+		trained := mustTrain(t, set, settings).Model
+		m := must(models.Read(strings.NewReader(fileOf(t, trained))))(t)
+		if got, want := must(m.Predict(set.Rows[4]))(t), must(trained.Predict(set.Rows[4]))(t); got != want || math.Abs(got-5) > 1 || !mustVerify(t, set, m, settings).Converged {
+			t.Errorf("%v: the saved model predicts %v for %v, or is not verified", scale, got, want)
+		}
+		if (m.CheckLIBSVM() != nil) != (scale == svm.LabelsLog) {
+			t.Errorf("%v: %v", scale, m.CheckLIBSVM())
 		}
 	}
 }

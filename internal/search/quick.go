@@ -24,6 +24,8 @@ const (
 	brieflyHeldOut = 600
 	mostRungRows   = 10_000
 
+	rowsToShowCurves = 1000
+
 	mostMoves = 4 // of the window on one rung
 
 	// These are in standard errors of a score. Cells share their folds, so their differences are far less noisy than that.
@@ -134,7 +136,10 @@ func (c *climber) refine(ctx context.Context, leaders []place, sideways bool) ([
 		places = append(places, c.ridge(leader)...)
 	}
 	if sideways {
-		places = append(append(places, c.usual), c.sideways(centre)...)
+		places = append(places, c.sideways(centre)...)
+	}
+	if sideways && (len(leaders) > 1 || !centre.isLinear()) {
+		places = append(places, c.usual)
 	}
 	for range mostMoves {
 		if err := c.try(ctx, places); err != nil || len(c.scored) == 0 {
@@ -204,12 +209,23 @@ func (c *climber) leaders(loss func(place) float64) []place {
 	if len(others) == 0 {
 		return []place{best}
 	}
-	// More rows favour the RBF kernel, so it always stays.
 	other := c.best(others, loss)
+	// With text the RBF kernel is slow, and its model keeps the texts. So it must lead, once the rows could show that.
+	if linear, rbf := linearFirst(best, other); c.plan.Set.Schema.HasText() && len(c.plan.Set.Rows) >= rowsToShowCurves && loss(linear) <= loss(rbf)+worthAMove*c.noise() {
+		return []place{linear}
+	}
+	// More rows favour the RBF kernel, so it otherwise stays.
 	if other.isLinear() && loss(other) > loss(best)+linearInDoubt*c.noise() {
 		return []place{best}
 	}
 	return []place{best, other}
+}
+
+func linearFirst(a, b place) (linear, rbf place) {
+	if a.isLinear() {
+		return a, b
+	}
+	return b, a
 }
 
 // cells lists this rung's, the chosen one first and then from the best down.
