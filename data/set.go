@@ -1,5 +1,5 @@
-// Package data holds labelled rows, and scales them. It reads tables in CSV or TSV,
-// and reads and writes LIBSVM's format:
+// Package data holds labelled rows, and scales them. It reads tables in CSV, TSV, ARFF and
+// (with package xlsx) workbooks, and reads and writes LIBSVM's format:
 //
 //	label index:value index:value …
 //

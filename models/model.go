@@ -1,5 +1,5 @@
 // Package models holds trained support vector machines: it predicts with them,
-// and reads and writes them in LIBSVM's model format.
+// and reads and writes them in LIBSVM's model format, with more lines for a table's columns and scaling.
 package models
 
 import (

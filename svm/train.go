@@ -1,8 +1,9 @@
-// Package svm trains support vector machines with the augmented Lagrangian fast
-// projected gradient method.
+// Package svm trains support vector machines by the augmented Lagrangian method. Its inner solver is
+// the fast projected gradient method, and second-order ones take over where they are cheaper.
 //
-// [Train] fits a model, and checks it in float64. [CrossValidate] estimates how well
-// some [Settings] do, and [Tune] searches for the best. [Verify] checks a model from
+// [Auto] makes a good model of a file, and decides all that is not given. [Train] fits a model with given
+// [Settings], and checks it in float64. [CrossValidate] estimates how well those do, [Tune] searches
+// for the best, and [Assess] estimates how well that search does. [Verify] checks a model from
 // any trainer. Rows come from package data, and package models predicts and saves.
 package svm
 

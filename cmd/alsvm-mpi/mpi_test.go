@@ -93,7 +93,7 @@ func TestOnMPI(t *testing.T) {
 	testenv.Need(t, "mpirun")
 	interfaces, err := net.Interfaces()
 	if err != nil || slices.ContainsFunc(interfaces, func(i net.Interface) bool { return i.Flags&(net.FlagUp|net.FlagLoopback) == net.FlagUp }) {
-		t.Fatal("MPI listens on every interface, so run this in a network namespace with only loopback; see docs/cluster.md ", err)
+		t.Fatal("MPI listens on every interface, so run this in a network namespace with only loopback; see docs/how-it-works/layout.md ", err)
 	}
 	s := site{t.TempDir()}
 	testenv.Run(t, "go", "build", "-tags", "mpi", "-o", s.path("alsvm-mpi"), ".")

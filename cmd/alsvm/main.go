@@ -1,4 +1,4 @@
-// Command alsvm trains support vector machines and predicts with them.
+// Command alsvm trains support vector machines, predicts with them, and solves quadratic programs.
 // Run "alsvm help" for its usage.
 package main
 

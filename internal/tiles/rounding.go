@@ -8,7 +8,7 @@ import (
 
 // This file bounds the error of ClassSums. Each bound holds for any order of a sum, fused or not. It is first
 // order in the unit, and secondOrder covers the rest. That includes the error of float64, which has the same
-// form with a unit 2²⁹ times smaller. The manual's page on training has the derivation.
+// form with a unit 2²⁹ times smaller. docs/how-it-works/precision.md has the derivation.
 const (
 	unit        = 0x1p-24 // the relative error of one rounding to float32
 	smallError  = 1.0 / 64

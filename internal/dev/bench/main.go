@@ -1,5 +1,5 @@
 // Command bench measures alsvm beside other programs. Run it inside the checkout.
-// docs/benchmark.md has its results, and docs/data-sets.md its inputs and peers.
+// docs/how-it-works/benchmark.md has its results, and README.md its inputs and peers.
 package main
 
 import (

@@ -107,7 +107,7 @@ func (p problem) flag(name, otherwise string) string {
 	return otherwise
 }
 
-var errNoSets = errors.New("no set was found; --data names their folder, and docs/data-sets.md says where to get them")
+var errNoSets = errors.New("no set was found; --data names their folder, and internal/dev/bench/README.md says where to get them")
 
 // eachProblem unpacks or generates each row's files in turn, and passes over the sets that are missing.
 func (w workshop) eachProblem(rows []row, folder string, visit func(problem) error) error {

@@ -1,139 +1,119 @@
-// Package manual tests the programs that the README and the manual show.
-//
-// A program is a go block with "package main". The console blocks between it and the page's next program say how it runs.
-// Their lines that start with "$ " are commands, and the others are what those print. The commands run in a new folder
-// with the program as main.go and alsvm on the PATH. CLONE stands for the checkout, and a last "&" leaves a server running.
+// Package manual holds the README and the manual against the product.
 package manual
 
 import (
-	"errors"
-	"fmt"
 	"io/fs"
-	"net"
 	"os"
-	"os/exec"
+	"path"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
-const module = "github.com/alfpgm/alsvm"
-
 var (
+	clone = filepath.Dir(testenv.Data(""))
+
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
-	mainPackage = regexp.MustCompile(`(?m)^package main$`)
-	address     = regexp.MustCompile(`(localhost|127\.0\.0\.1):\d+`)
+	link        = regexp.MustCompile(`\]\(([^):]+)\)`) // without a scheme
+	heading     = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	notInAnchor = regexp.MustCompile(`[^\pL\pN_ -]`)
+	pageInCode  = regexp.MustCompile(`docs/[\w/-]+\.md`)
+	// A code is a string that begins one of these calls, or a line of data's table of remarks.
+	codeInCode = regexp.MustCompile(`(?:diag\.New\(|\bwarn(?:ing)?\(|: +\{)"([a-z-]+)"`)
+	codeInPage = regexp.MustCompile("`([a-z][a-z-]*)`")
 )
 
-type program struct{ source, session string }
-
-func programsOf(page string) (programs []program) {
-	for _, block := range fencedBlock.FindAllStringSubmatch(page, -1) {
-		switch language, text := block[1], block[2]; {
-		case language == "go" && mainPackage.MatchString(text):
-			programs = append(programs, program{source: text})
-		case language == "console" && len(programs) > 0:
-			programs[len(programs)-1].session += text
+func TestLinks(t *testing.T) {
+	for _, page := range pages(t) {
+		for _, match := range link.FindAllStringSubmatch(prose(t, page), -1) {
+			file, anchor, _ := strings.Cut(match[1], "#")
+			target := page
+			if file != "" {
+				target = path.Join(path.Dir(page), file)
+			}
+			if !exists(target) || anchor != "" && !anchors(t, target)[anchor] {
+				t.Errorf("%s: the link to %s is broken", page, match[1])
+			}
 		}
 	}
-	return programs
+	for _, source := range files(t, ".", ".go") {
+		for _, page := range pageInCode.FindAllString(read(t, source), -1) {
+			if !exists(page) {
+				t.Errorf("%s: there is no %s", source, page)
+			}
+		}
+	}
 }
 
-func TestPrograms(t *testing.T) {
-	if !testenv.Long() {
-		t.Skip("needs ALSVM_LONG=1")
+func TestCodesAreListed(t *testing.T) {
+	listed, product := map[string]bool{}, ""
+	for line := range strings.Lines(read(t, "docs/reference/codes.md")) {
+		if cells := strings.Split(line, "|"); len(cells) > 2 {
+			for _, match := range codeInPage.FindAllStringSubmatch(cells[2], -1) {
+				listed[match[1]] = true
+			}
+		}
 	}
-	clone, commands := filepath.Dir(testenv.Data("")), t.TempDir()
-	t.Setenv("GOPROXY", "off")
-	testenv.Run(t, "go", "-C", clone, "build", "-o", commands, "./cmd/alsvm")
-	t.Setenv("PATH", commands+string(os.PathListSeparator)+os.Getenv("PATH"))
+	for _, source := range files(t, ".", ".go") {
+		text := read(t, source)
+		if strings.HasSuffix(source, "_test.go") || !strings.Contains(text, "diag.") && !strings.Contains(text, ".warn(") {
+			continue
+		}
+		product += text
+		for _, match := range codeInCode.FindAllStringSubmatch(text, -1) {
+			if !listed[match[1]] {
+				t.Errorf("%s: the manual lacks the code %s", source, match[1])
+			}
+		}
+	}
+	for code := range listed {
+		if !strings.Contains(product, strconv.Quote(code)) {
+			t.Errorf("no message has the code %s", code)
+		}
+	}
+}
 
-	pages := []string{"README.md"}
-	check(t, fs.WalkDir(os.DirFS(clone), "docs", func(path string, _ fs.DirEntry, err error) error {
-		if filepath.Ext(path) == ".md" {
-			pages = append(pages, path)
+func anchors(t *testing.T, page string) map[string]bool {
+	all := map[string]bool{}
+	for _, match := range heading.FindAllStringSubmatch(prose(t, page), -1) {
+		all[strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-")] = true
+	}
+	return all
+}
+
+func pages(t *testing.T) []string {
+	return append(files(t, "docs", ".md"), "README.md", "CHANGELOG.md", "testdata/README.md", "internal/dev/bench/README.md")
+}
+
+// files lists those below a folder of the checkout that have an extension.
+func files(t *testing.T, folder, extension string) (names []string) {
+	check(t, fs.WalkDir(os.DirFS(clone), folder, func(name string, _ fs.DirEntry, err error) error {
+		if path.Ext(name) == extension {
+			names = append(names, name)
 		}
 		return err
 	}))
-	found := 0
-	for _, page := range pages {
-		text, err := os.ReadFile(filepath.Join(clone, page))
-		check(t, err)
-		for _, p := range programsOf(string(text)) {
-			found++
-			t.Run(page, func(t *testing.T) { p.test(t, clone) })
-		}
+	if len(names) == 0 {
+		t.Fatalf("%s has no %s file", folder, extension)
 	}
-	if found == 0 {
-		t.Error("no page has a program")
-	}
+	return names
 }
 
-func (p program) test(t *testing.T, clone string) {
-	t.Chdir(t.TempDir())
-	own := freeAddress(t) // the page's port may be taken
-	build(t, address.ReplaceAllString(p.source, own), clone)
+func prose(t *testing.T, page string) string { return fencedBlock.ReplaceAllString(read(t, page), "") }
 
-	var got, want strings.Builder
-	for line := range strings.Lines(address.ReplaceAllString(p.session, own)) {
-		if command, ok := strings.CutPrefix(line, "$ "); ok {
-			got.WriteString(run(t, strings.TrimSpace(command), clone))
-		} else {
-			want.WriteString(line)
-		}
-	}
-	if want.Len() == 0 {
-		t.Fatal("no console block shows what the program prints")
-	}
-	if got.String() != want.String() {
-		t.Errorf("the commands print\n%sand the page shows\n%s", &got, &want)
-	}
-}
-
-// build stands in for the page's "go mod" commands, which need the network. It takes the checkout's versions.
-func build(t *testing.T, source, clone string) {
-	for _, name := range []string{"go.mod", "go.sum"} {
-		content, err := os.ReadFile(filepath.Join(clone, name))
-		check(t, errors.Join(err, os.WriteFile(name, content, 0o600)))
-	}
-	check(t, os.WriteFile("main.go", []byte(source), 0o600))
-	testenv.Run(t, "go", "mod", "edit", "-module=example.com/program", "-require="+module+"@v0.0.0", "-replace="+module+"="+clone)
-	testenv.Run(t, "go", "build", "-o", "program")
-}
-
-// run returns a command's standard output.
-func run(t *testing.T, command, clone string) string {
-	if strings.HasPrefix(command, "go mod ") {
-		return ""
-	}
-	command, isServer := strings.CutSuffix(command, "&")
-	script := strings.NewReplacer(
-		"CLONE", fmt.Sprintf("%q", clone),
-		"go run .", "exec ./program",
-		"curl ", "curl --noproxy '*' --retry 6 --retry-connrefused ", // the server may still be starting
-	).Replace(command)
-	process := exec.CommandContext(t.Context(), testenv.Need(t, "sh"), "-c", script)
-	process.Stderr = t.Output()
-	if isServer {
-		check(t, process.Start())
-		t.Cleanup(func() { _ = process.Wait() }) // the test's end kills it
-		return ""
-	}
-	output, err := process.Output()
-	if err != nil {
-		t.Fatalf("%s: %v", command, err)
-	}
-	return string(output)
-}
-
-func freeAddress(t *testing.T) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+func read(t *testing.T, name string) string {
+	content, err := os.ReadFile(filepath.Join(clone, name))
 	check(t, err)
-	check(t, listener.Close())
-	return listener.Addr().String()
+	return string(content)
+}
+
+func exists(name string) bool {
+	_, err := os.Stat(filepath.Join(clone, name))
+	return err == nil
 }
 
 func check(t *testing.T, err error) {

@@ -38,7 +38,7 @@ func writePage(folder string) error {
 	if err := os.MkdirAll(filepath.Join(folder, "papers"), 0o777); err != nil {
 		return err
 	}
-	p.printf("# The papers' claims\n\n`go -C internal/dev run ./papers ../../docs` writes this page. The same experiments are tests, in `internal/dev/papers`.\nCounts of steps differ a little between CPUs, which round differently.\n")
+	p.printf("# The papers' claims\n\n`go -C internal/dev run ./papers ../../docs/how-it-works` writes this page. The same experiments are tests, in `internal/dev/papers`.\nCounts of steps differ a little between CPUs, which round differently.\n")
 	for _, section := range []func(*page) error{grivaSection, dostalSection, delbosSection, chicheSection, polyakSection} {
 		if err := section(p); err != nil {
 			return err
