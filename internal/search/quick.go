@@ -211,7 +211,7 @@ func (c *climber) leaders(loss func(place) float64) []place {
 	}
 	other := c.best(others, loss)
 	// With text the RBF kernel is slow, and its model keeps the texts. So it must lead, once the rows could show that.
-	if linear, rbf := linearFirst(best, other); c.plan.Set.Schema.HasText() && len(c.plan.Set.Rows) >= rowsToShowCurves && loss(linear) <= loss(rbf)+worthAMove*c.noise() {
+	if linear, rbf := linearFirst(best, other); c.hasText && len(c.plan.Set.Rows) >= rowsToShowCurves && loss(linear) <= loss(rbf)+worthAMove*c.noise() {
 		return []place{linear}
 	}
 	// More rows favour the RBF kernel, so it otherwise stays.

@@ -33,6 +33,7 @@ type space struct {
 	grid       Grid
 	usual      place // where a guess without a search would lie
 	withLinear bool
+	hasText    bool
 }
 
 // newSpace takes the distances between rows from a sample of the set.
@@ -42,7 +43,7 @@ func (p Problem) newSpace(sample *data.Set) space {
 	if p.Type.IsRegressor() {
 		unit = LabelUnit(p.Set)
 	}
-	s := space{grid: g, withLinear: p.WithLinear}
+	s := space{grid: g, withLinear: p.WithLinear, hasText: p.Set.Schema.HasText()}
 	s.usual = place{nearest(g.Costs, usualCost*unit), 0, nearest(g.Nus, usualNu), nearest(g.Epsilons, usualEpsilon*unit)}
 	if len(g.Gammas) > 1 {
 		s.usual.gamma = nearest(g.Gammas, 1/typicalDistance(sample, p.Scale))
@@ -136,6 +137,9 @@ func (s space) sideways(p place) []place {
 // overview returns the places of the first rung. It leaves out the corners that are slow and never
 // win: a γ that isolates each row, and a C so large that the linear kernel or a larger γ does as well.
 func (s space) overview() []place {
+	if s.hasText && len(s.grid.Gammas) == 0 { // a text has the length 1, so the best C lies near the usual one
+		return s.window(s.usual)
+	}
 	places := s.block(s.usual, [2]int{2, 4}, [2]int{3, 2})
 	if s.withLinear {
 		linear := s.usual
