@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
 
 func testWorkshop(t *testing.T) workshop { return workshop{ctx: t.Context(), folder: t.TempDir()} }
@@ -28,6 +29,17 @@ func writeFiles(t *testing.T, files map[string]string) (folder string) {
 		}
 	}
 	return folder
+}
+
+func TestTheWorkshopBuildsAlsvm(t *testing.T) {
+	if !testenv.Long() {
+		t.Skip("needs ALSVM_LONG=1")
+	}
+	w := testWorkshop(t)
+	if err := w.build(); err != nil {
+		t.Fatal(err)
+	}
+	testenv.Run(t, w.alsvm, "version")
 }
 
 func TestEverySetIsVisitedInSpiteOfFailures(t *testing.T) {

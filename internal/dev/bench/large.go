@@ -58,7 +58,7 @@ func benchRanks(w workshop, arguments []string) error {
 	if err := flags.Parse(arguments); err != nil {
 		return err
 	}
-	if output, err := exec.Command("go", "build", "-tags", "mpi", "-o", w.path("alsvm-mpi"), "github.com/alfpgm/alsvm/cmd/alsvm-mpi").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "-C", w.checkout, "build", "-tags", "mpi", "-o", w.path("alsvm-mpi"), "./cmd/alsvm-mpi").CombinedOutput(); err != nil {
 		return fmt.Errorf("building alsvm-mpi: %w\n%s", err, output)
 	}
 	printHeader("ranks", "s", "ratio", "largest rank's MB", "rounds", "exchanges a round", "kB to rank 0 a round", "kB from it a round", "s on blocks")

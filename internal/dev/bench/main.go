@@ -58,7 +58,7 @@ func main() {
 // A workshop is a temporary folder with a fresh build of alsvm.
 type workshop struct {
 	ctx                     context.Context // ends at an interrupt, after which a suite prints what it has
-	folder, alsvm, testdata string
+	folder, alsvm, checkout string
 }
 
 func (w workshop) path(name string) string { return filepath.Join(w.folder, name) }
@@ -86,14 +86,21 @@ func run(arguments []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(w.folder)) }()
-	const module = "github.com/alfpgm/alsvm"
-	_, buildErr := w.measure(job{command: []string{"go", "build", "-o", w.folder, module + "/cmd/alsvm"}})
-	root, rootErr := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", module).Output()
-	if err := errors.Join(buildErr, rootErr); err != nil {
+	if err := w.build(); err != nil {
 		return fmt.Errorf("building alsvm, which needs the checkout: %w", err)
 	}
-	w.alsvm, w.testdata = w.path("alsvm"), filepath.Join(strings.TrimSpace(string(root)), "testdata")
 	return s.run(w, arguments[1:])
+}
+
+// build makes alsvm in its own module, since this one lacks the command's dependencies.
+func (w *workshop) build() error {
+	root, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/alfpgm/alsvm").Output()
+	if err != nil {
+		return err
+	}
+	w.alsvm, w.checkout = w.path("alsvm"), strings.TrimSpace(string(root))
+	_, err = w.measure(job{command: []string{"go", "-C", w.checkout, "build", "-o", w.folder, "./cmd/alsvm"}})
+	return err
 }
 
 func cpuName() string {

@@ -110,7 +110,7 @@ func (w workshop) listTables(arguments []string, folder string) (list []row, err
 	case folder != "":
 		list, err = tablesIn(folder)
 	default:
-		return []row{{"name": "iris", "label": "species", "task": "classification", "train": filepath.Join(w.testdata, "iris.csv")}}, nil
+		return []row{{"name": "iris", "label": "species", "task": "classification", "train": filepath.Join(w.checkout, "testdata", "iris.csv")}}, nil
 	}
 	for _, table := range list {
 		if table["name"] == "" {
