@@ -115,25 +115,3 @@ func scanLong(cell string) (token, bool) {
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	return tokenOf(value), err == nil
 }
-
-// A lexicon numbers different texts from 0, as they first appear.
-type lexicon struct {
-	texts  []string
-	places map[string]int
-}
-
-func textsOf(lexicons []lexicon) [][]string {
-	return convert(lexicons, func(l lexicon) []string { return l.texts })
-}
-
-func (l *lexicon) add(word string) int {
-	place, found := l.places[word]
-	if !found {
-		if l.places == nil {
-			l.places = map[string]int{}
-		}
-		place, word = len(l.texts), strings.Clone(word) // or it would keep its whole line
-		l.places[word], l.texts = place, append(l.texts, word)
-	}
-	return place
-}

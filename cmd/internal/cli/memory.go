@@ -32,7 +32,8 @@ var heapPrepared sync.Once
 func prepareHeap(path string) {
 	const leastInput, largeInput, heapBytes, firstGOGC = 256 << 10, 32 << 20, 64 << 20, 800
 	info, err := os.Stat(path)
-	if err == nil && info.Size() > largeInput && os.Getenv("GOGC") == "" {
+	isLarge := err == nil && info.Size() > largeInput
+	if isLarge && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25) // the rows stay to the end, so room for as much garbage is waste
 	}
 	if err != nil || info.Size() <= leastInput || memory.Spare() < 8*heapBytes {
@@ -41,6 +42,8 @@ func prepareHeap(path string) {
 	heapPrepared.Do(func() {
 		memory.PreferHugePages(make([]int32, heapBytes/4))
 		runtime.GC()
-		runtime.AddCleanup(new(*int), func(usual int) { debug.SetGCPercent(usual) }, debug.SetGCPercent(firstGOGC))
+		if !isLarge {
+			runtime.AddCleanup(new(*int), func(usual int) { debug.SetGCPercent(usual) }, debug.SetGCPercent(firstGOGC))
+		}
 	})
 }
