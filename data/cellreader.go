@@ -62,7 +62,7 @@ func (r *cellReader) read(i int, value string) (Cell, remark, error) {
 		return Cell{}, unseenCategory, nil
 	}
 	switch number, note, err := r.number(c, value); {
-	case err == nil && number == c.Sentinel && number != 0:
+	case err == nil && c.isSentinel(number):
 		return r.missing(i)
 	case err == nil:
 		return Cell{Number: number}, note, nil

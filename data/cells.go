@@ -24,6 +24,8 @@ func (c *Column) isMissing(value string) bool {
 	return table.IsMissing(value) || slices.Contains(c.Missing, value)
 }
 
+func (c *Column) isSentinel(value float64) bool { return value == c.Sentinel && value != 0 }
+
 // distance returns how far a value lies outside the training range, in lengths of that range.
 func (c *Column) distance(value float64) float64 {
 	if c.Range == nil {

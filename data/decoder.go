@@ -143,7 +143,7 @@ func (d *decoder) readFrame(f *Frame) (*Set, error) {
 		spell := func(column int) string { return f.Cell(r, column).spelling(f.columns[column].Kind) }
 		err := d.add(b, line, spell, func(i, source int) (Cell, remark, error) {
 			c, wanted := f.Cell(r, source), &d.schema.Columns[i]
-			if f.columns[source].Kind == wanted.Kind && !wanted.Kind.isWords() && !c.Missing && (c.Number != wanted.Sentinel || c.Number == 0) {
+			if f.columns[source].Kind == wanted.Kind && !wanted.Kind.isWords() && !c.Missing && !wanted.isSentinel(c.Number) {
 				return c, unremarkable, nil
 			}
 			return d.cells.read(i, spell(source))
@@ -289,7 +289,7 @@ func (d *decoder) numericLabel(seen sighting) (label float64, isMissing bool) {
 	number, note, err := d.cells.number(c, seen.text)
 	if err != nil {
 		number, note = math.NaN(), unreadLabel
-	} else if number == c.Sentinel && number != 0 {
+	} else if c.isSentinel(number) {
 		return math.NaN(), true
 	}
 	d.note(note, d.label, seen)

@@ -5,7 +5,15 @@ import (
 	"slices"
 )
 
-func (from Interval) clamp(value float64) float64 { return max(from.Min, min(value, from.Max)) }
+func (from Interval) clamp(value float64) float64 {
+	switch {
+	case value < from.Min:
+		return from.Min
+	case value > from.Max:
+		return from.Max
+	}
+	return value
+}
 
 // coreOf returns the range of a sample of some values and zeros, without its outermost few.
 // It reports false if they are too few, or too alike, to give a length to measure by.

@@ -16,7 +16,7 @@ type sparseReader struct {
 }
 
 func (r sparseReader) read(all bool) (*Set, error) {
-	most := blocksPerBatch
+	most := 8 // blocks, which are about 2 MB of text
 	if all {
 		most = 0
 	}

@@ -48,9 +48,6 @@ type Reader struct {
 // A format returns its next rows, or all that are left, or io.EOF.
 type format interface{ read(all bool) (*Set, error) }
 
-// blocksPerBatch makes a batch about 2 MB of text.
-const blocksPerBatch = 8
-
 // NewReader looks at the start of r to find its format.
 func (s ReadSettings) NewReader(r io.Reader) (*Reader, error) {
 	if err := argument.NotNil("reader", r); err != nil {

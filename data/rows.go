@@ -160,6 +160,9 @@ func (p *packer) packLike(row, like Row) Row {
 // patternOf returns the place of a list of indices. It remembers the first ones by their FNV-1a hashes.
 func (p *packer) patternOf(indices []int32) int32 {
 	const mostKnown = 1 << 16
+	if last := len(p.patterns) - 1; last >= 0 && slices.Equal(indices, p.patterns[last]) {
+		return int32(last)
+	}
 	hash := uint32(2166136261)
 	for _, index := range indices {
 		hash = (hash ^ uint32(index)) * 16777619

@@ -12,10 +12,10 @@ import (
 
 // A Schema says how a table's columns are read, and how they become features and labels.
 type Schema struct {
-	Width     int       // the table's columns, ignored ones included
-	Columns   []Column  // those that give features, which are numbered from 1 in this order
-	Transform Transform // has a step for each of the Columns
-	Label     Column    // the position is 0 if there is none
+	Width     int      // the table's columns, ignored ones included
+	Columns   []Column // those that give features, which are numbered from 1 in this order
+	Transform []Step   // has a step for each of the Columns
+	Label     Column   // the position is 0 if there is none
 
 	// Classes are the names of the labels 1, 2, …, if the label column was text.
 	Classes []string

@@ -6,7 +6,7 @@
 // Rows are sparse, so memory follows the number of stored values and not the
 // largest index. Rows may share their memory, above all their indices.
 //
-// A table is read into a [Frame] of typed columns. A [Transform], fitted to some of its
+// A table is read into a [Frame] of typed columns. A transform, fitted to some of its
 // rows, turns them into features. A model keeps both how the cells are read and the transform, as its [Schema].
 package data
 

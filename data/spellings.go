@@ -18,7 +18,7 @@ func likeness(value string) string {
 // wholeNumber is what 8713, 08713 and 8713.0 share. It is empty for any other text.
 func wholeNumber(value string) string {
 	digits, zeros, _ := strings.Cut(strings.Replace(value, ",", ".", 1), ".")
-	if digits == "" || strings.Trim(strings.TrimPrefix(digits, "-"), "0123456789") != "" || strings.Trim(zeros, "0") != "" || len(zeros) == 3 {
+	if digits == "" || !isDigits(strings.TrimPrefix(digits, "-")) || strings.Trim(zeros, "0") != "" || len(zeros) == 3 {
 		return ""
 	}
 	return cmp.Or(strings.TrimLeft(digits, "0"), "0")

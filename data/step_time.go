@@ -85,7 +85,7 @@ func (s *timeStep) append(dst *Row, first int32, c Cell) {
 		next += 2
 	}
 	if s.Weekday {
-		weekday := math.Mod(math.Floor(c.Number)+float64(time.Thursday), daysPerWeek) // on which 1970 began
+		weekday := (int64(math.Floor(c.Number)) + int64(time.Thursday)) % daysPerWeek // on which 1970 began
 		put(dst, next+int32(weekday+daysPerWeek)%daysPerWeek, 1)
 		next += daysPerWeek
 	}

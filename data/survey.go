@@ -54,7 +54,7 @@ func (s *survey) value(t token) float64 {
 	case s.Kind == Number || s.isDeclared: // in a file, a plain number is no date or duration
 		value = t.number(s.decimalMark())
 	}
-	if value == s.Sentinel && value != 0 {
+	if s.isSentinel(value) {
 		return math.NaN()
 	}
 	return value

@@ -7,11 +7,8 @@ import (
 	"slices"
 )
 
-// A Transform turns a row of a frame into features. It has a step for each column, fitted to some
-// rows. A model then applies its [Scaling], which is fitted to the features.
-type Transform []Step
-
-// A Step turns the cells of one column into features. A model stores its tag, and its fields as JSON.
+// A Step turns the cells of one column into features. It is fitted to some rows, and a schema's transform has one for
+// each column. A model stores its tag, and its fields as JSON, and applies its [Scaling] to the features.
 type Step interface {
 	Tag() string
 
@@ -80,7 +77,7 @@ func (s *Schema) placesIn(f *Frame) (indices []int32) {
 // fitTo returns the schema with a transform that has seen only the frame's rows.
 func (s *Schema) fitTo(f *Frame) *Schema {
 	fitted, indices := *s, s.placesIn(f)
-	fitted.Transform = make(Transform, len(s.Columns))
+	fitted.Transform = make([]Step, len(s.Columns))
 	for i, stored := range byIndex(f.allRows, indices) {
 		values := slices.DeleteFunc(stored, math.IsNaN)
 		cells := sample{values: values, zeros: f.Len() - len(stored), missing: len(stored) - len(values), words: f.words[indices[i]-1]}
