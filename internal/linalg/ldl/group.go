@@ -2,6 +2,7 @@ package ldl
 
 import (
 	"math"
+	"slices"
 )
 
 const (
@@ -10,8 +11,7 @@ const (
 	minGrouped = 6  // rows in a column that starts a group; shorter ones never gain
 )
 
-// Rough cycles of each loop in short.go, supernode.go and solve.go, for a core with AVX2: a cost to enter it, and one for each turn.
-// They choose the supernodes, and let the caller weigh a factorisation against other work.
+// Rough cycles.
 const (
 	shortColumnCycles, shortProductCycles, shortEntryCycles = 25, 1.8, 3
 	shortSolveColumnCycles, shortSolveEntryCycles           = 12, 3
@@ -25,11 +25,12 @@ const (
 	solvesPerFactor = 3
 )
 
-// A group is columns that could form a supernode: a path in the tree.
+// A group is columns that could form a supernode: a path in the tree, or siblings.
 type group struct {
-	last         int32   // its highest column
-	width, below int32   // its columns, and a bound on the rows below them
-	zeros        int32   // that it would store
+	last         int32 // its highest column
+	width, below int32 // its columns, and a bound on the rows below them
+	zeros        int32 // that it would store
+	siblings     bool
 	gain         float64 // in cycles, from making supernodes of it and the best choice of those below it
 
 	supernode   bool
@@ -50,9 +51,12 @@ func shortCycles(count int32) (factorise, solve float64) {
 
 func (g *group) cycles() (factorise, solve float64) {
 	w, below := float64(g.width), float64(g.below)
-	entries, products := w*below+w*w/2, w*below*below/2+w*w*(below/2+w/6)
-	factorise = nodeCycles + blockTargetCycles*below*below/2 + blockColumnCycles*w
-	solve = blockSolveNodeCycles + blockSolveRowCycles*below + blockSolveColumnCycles*w
+	entries, products := w*below, w*below*below/2
+	factorise, solve = nodeCycles+blockTargetCycles*below*below/2, blockSolveNodeCycles+blockSolveRowCycles*below
+	if !g.siblings {
+		entries, products = entries+w*w/2, products+w*w*(below/2+w/6)
+		factorise, solve = factorise+blockColumnCycles*w, solve+blockSolveColumnCycles*w
+	}
 	return factorise + blockEntryCycles*entries + blockProductCycles*products, solve + blockSolveEntryCycles*entries
 }
 
@@ -68,7 +72,7 @@ func (g *group) extend(parent, count int32) bool {
 	return true
 }
 
-// group finds the paths, and chooses the supernodes.
+// group finds the paths, then gathers siblings from the columns left alone, and chooses the supernodes.
 func (t tree) group() grouping {
 	var of, longest []int32 // longest is a column's longest child that has a group, plus 1
 	integers(len(t.parent), &of, &longest)
@@ -79,6 +83,9 @@ func (t tree) group() grouping {
 			of[j] = of[child]
 		case child >= 0 || count >= minGrouped:
 			of[j] = int32(len(groups))
+			if len(groups) == cap(groups) {
+				groups = slices.Grow(groups, max(len(groups), len(of)/16, 4))
+			}
 			groups = append(groups, group{last: int32(j), width: 1, below: count})
 		default:
 			of[j] = -1
@@ -89,8 +96,28 @@ func (t tree) group() grouping {
 		}
 	}
 	g := grouping{groups, of}
+	g.gatherSiblings(t, longest)
 	g.choose(t)
 	return g
+}
+
+// gatherSiblings groups lone columns that fill much of their common parent's pattern,
+// as the rows of a dense constraint matrix do. Their updates then make one product.
+func (g grouping) gatherSiblings(t tree, open []int32) {
+	clear(open) // by parent: the child that last joined a group of siblings, plus 1
+	for j, p := range t.parent {
+		if g.of[j] < 0 || p < 0 || g.groups[g.of[j]].width > 1 || 5*int(t.count[j]) < 2*int(t.count[p]+1) {
+			continue
+		}
+		own := &g.groups[g.of[j]]
+		if open[p] > 0 {
+			if earlier := &g.groups[g.of[open[p]-1]]; earlier.width < maxWidth {
+				own.width, g.of[j] = 0, g.of[open[p]-1]
+				earlier.last, earlier.width, earlier.below, earlier.siblings = int32(j), earlier.width+1, t.count[p]+1, true
+			}
+		}
+		open[p] = int32(j + 1)
+	}
 }
 
 // over returns the group of the parent of a group's last column, or nil.

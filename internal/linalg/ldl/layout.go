@@ -23,19 +23,51 @@ func (f *Factor) arrange(t tree, g grouping, order []int32) {
 	}
 }
 
-// orderShortColumns puts them first, and returns their number.
+// orderShortColumns sorts them by their height in the tree, so that neighbours do not wait
+// for each other's results, and then by length, so that the loops are predictable.
 func (f *Factor) orderShortColumns(t tree, g grouping) (count int) {
-	f.short.start = make([]int32, 1, len(t.count)+1)
-	for j, length := range t.count {
+	height, byLength := f.above, f.order // both are free until the order is known
+	var lengthStart [maxShort + 2]int32
+	top := int32(0)
+	for j, p := range t.parent {
 		if g.isShort(j) {
-			f.size, f.short.products = f.size+int(length)+1, f.short.products+int(length*(length+1)/2)
-			f.lower.row[count], f.node[count], f.short.start = int32(j), int32(count), append(f.short.start, int32(f.size))
-			factorise, solve := shortCycles(length)
-			f.FactoriseCycles, f.SolveCycles = f.FactoriseCycles+factorise, f.SolveCycles+solve
 			count++
+			lengthStart[t.count[j]+1]++
+			top = max(top, height[j])
+			if p >= 0 {
+				height[p] = max(height[p], height[j]+1)
+			}
 		}
 	}
+	heightStart := make([]int32, top+2)
+	accumulate(lengthStart[:])
+	for j, length := range t.count {
+		if g.isShort(j) {
+			byLength[lengthStart[length]] = int32(j)
+			lengthStart[length]++
+			heightStart[height[j]+1]++
+		}
+	}
+	accumulate(heightStart)
+	for _, j := range byLength[:count] {
+		f.lower.row[heightStart[height[j]]] = j
+		heightStart[height[j]]++
+	}
+	f.short.start = make([]int32, count+1)
+	for j, row := range f.lower.row[:count] {
+		length := int(t.count[row])
+		f.size, f.short.products = f.size+length+1, f.short.products+length*(length+1)/2
+		f.node[j], f.short.start[j+1] = int32(j), int32(f.size)
+		factorise, solve := shortCycles(t.count[row])
+		f.FactoriseCycles, f.SolveCycles = f.FactoriseCycles+factorise, f.SolveCycles+solve
+	}
 	return count
+}
+
+func accumulate(counts []int32) {
+	for i := 1; i < len(counts); i++ {
+		counts[i] += counts[i-1]
+	}
 }
 
 // orderSupernodes puts them after the short columns, with each subtree consecutive.
@@ -144,8 +176,10 @@ func (f *Factor) newLayout() *layout {
 func (l *layout) addRow(i int32) {
 	node, end, visited, base, rows := l.node, l.end, l.visited, l.base, l.rows
 	own, short := node[i], int32(len(l.short.start)-1)
-	rows[end[own]] = i
-	end[own]++
+	if own < short || int(i)-l.supernodes[own-short].first < l.supernodes[own-short].top {
+		rows[end[own]] = i
+		end[own]++
+	}
 	visited[own], l.diagonalAt[i] = i, base[i]+end[own]
 
 	reached, row := l.reached[:0], l.lower.row[i]

@@ -20,22 +20,44 @@ func (f *Factor) eliminateShortColumns(least float64) (replaced int) {
 		}
 		inverse := -1 / pivot
 		inverses[j] = inverse
-		addOuterProduct(values, targets, column, inverse)
-		targets = targets[len(column)*(len(column)+1)/2:]
+		count := len(column) * (len(column) + 1) / 2
+		own := targets[:count]
+		targets = targets[count:]
+		switch len(column) {
+		case 1:
+			values[own[0]] += column[0] * inverse * column[0]
+		case 2:
+			a, b := column[0], column[1]
+			values[own[0]] += a * inverse * a
+			values[own[1]] += b * inverse * a
+			values[own[2]] += b * inverse * b
+		default:
+			addOuterProduct(values, own, column, inverse)
+		}
 	}
 	return replaced
 }
 
-// addOuterProduct adds inverse·column·columnᵀ to the places of its lower triangle.
+// addOuterProduct takes two rows at a time, which share their loads and their loop.
 //
 //go:noinline
 func addOuterProduct(values []float64, targets []int32, column []float64, inverse float64) {
-	for b, entry := range column {
-		weight, row := entry*inverse, targets[:b+1]
-		for a, value := range column[:b+1] {
-			values[row[a]] += weight * value
-		}
-		targets = targets[b+1:]
+	b := len(column) % 2
+	if b == 1 {
+		values[targets[0]] += column[0] * inverse * column[0]
+	}
+	for at := b; b+1 < len(column); at, b = at+2*b+3, b+2 {
+		upper, lower := column[b]*inverse, column[b+1]*inverse
+		values[targets[at+2*b+2]] += lower * column[b+1]
+		addTwoRows(values, targets[at:], column[:b+1], upper, lower)
+	}
+}
+
+func addTwoRows(values []float64, targets []int32, column []float64, upper, lower float64) {
+	first, second := targets[:len(column)], targets[len(column):][:len(column)]
+	for a, value := range column {
+		values[first[a]] += upper * value
+		values[second[a]] += lower * value
 	}
 }
 

@@ -39,13 +39,21 @@ func (f *Factor) forward(s *supernode, v []float64) {
 	sums := f.gathered[:s.stride]
 	clear(sums)
 	p := simd.Product{Tier: f.tier, Lines: 1, DepthStep: 1, RightStride: s.stride}
-	for from := 0; from < s.width; from += solveStep {
-		to := min(from+solveStep, s.width)
-		forwardTriangle(own[from:to], sums[from:], inverses[from:], block[from*s.stride+from:], s.stride)
-		p.Depth, p.Columns = to-from, wholeVectors(len(s.rows)-to)
-		p.Add(sums[to:], own[from:], block[from*s.stride+to:])
+	if s.top == 1 {
+		for k, inverse := range inverses {
+			own[k] *= inverse
+		}
+		p.Depth, p.Columns = s.width, wholeVectors(len(s.rows)-1)
+		p.Add(sums[1:], own, block[1:])
+	} else {
+		for from := 0; from < s.width; from += solveStep {
+			to := min(from+solveStep, s.width)
+			forwardTriangle(own[from:to], sums[from:], inverses[from:], block[from*s.stride+from:], s.stride)
+			p.Depth, p.Columns = to-from, wholeVectors(len(s.rows)-to)
+			p.Add(sums[to:], own[from:], block[from*s.stride+to:])
+		}
 	}
-	scatter(v, sums[s.width:], s.rows[s.width:])
+	scatter(v, sums[s.top:], s.rows[s.top:])
 }
 
 func forwardTriangle(z, sums, inverses, triangle []float64, stride int) {
@@ -62,8 +70,8 @@ func forwardTriangle(z, sums, inverses, triangle []float64, stride int) {
 func (f *Factor) backward(s *supernode, v []float64) {
 	block, own, inverses := f.block(s), v[s.first:][:s.width], f.inverses[s.first:][:s.width]
 	y := f.gathered[:s.stride]
-	below := y[s.width:len(s.rows)]
-	for at, row := range s.rows[s.width:] {
+	below := y[s.top:len(s.rows)]
+	for at, row := range s.rows[s.top:] {
 		below[at] = v[row]
 	}
 	for at := len(s.rows); at < len(s.rows)+simd.ProductColumns-1; at++ {
@@ -72,7 +80,14 @@ func (f *Factor) backward(s *supernode, v []float64) {
 	for from := (s.width - 1) / solveStep * solveStep; from >= 0; from -= solveStep {
 		to := min(from+solveStep, s.width)
 		var sums [solveStep]float64
-		simd.AddDots(sums[:], simd.Matrix[float64]{Tier: f.tier, Values: block[to:], Stride: s.stride}, counting[from:to], y[to:][:wholeVectors(len(s.rows)-to)])
+		next := min(to, s.top)
+		simd.AddDots(sums[:], simd.Matrix[float64]{Tier: f.tier, Values: block[next:], Stride: s.stride}, counting[from:to], y[next:][:wholeVectors(len(s.rows)-next)])
+		if s.top == 1 {
+			for k := from; k < to; k++ {
+				own[k] += inverses[k] * sums[k-from]
+			}
+			continue
+		}
 		for j := to - 1; j >= from; j-- {
 			sum, column := sums[j-from], block[j*s.stride:][:to]
 			for i := to - 1; i > j; i-- {

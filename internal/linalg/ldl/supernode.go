@@ -11,6 +11,7 @@ import (
 // Nothing reads what is above the diagonal.
 type supernode struct {
 	first, width int
+	top          int     // its rows above the others: width, or for siblings just one, which holds their pivots
 	rows         []int32 // rising
 	offset       int     // of the block in values
 	stride       int
@@ -25,8 +26,11 @@ type supernode struct {
 type update struct{ source, from, to int32 }
 
 func newSupernode(g *group, cycles float64) supernode {
-	s := supernode{width: int(g.width), subtree: int(g.total), cycles: cycles}
-	s.stride = wholeVectors(s.width + int(g.below) + simd.ProductColumns - 1)
+	s := supernode{width: int(g.width), top: int(g.width), subtree: int(g.total), cycles: cycles}
+	if g.siblings {
+		s.top = 1
+	}
+	s.stride = wholeVectors(s.top + int(g.below) + simd.ProductColumns - 1)
 	if s.stride%64 == 0 { // the columns would compete for a few sets of the cache
 		s.stride += simd.ProductColumns
 	}
@@ -79,6 +83,9 @@ func (f *Factor) updateBand(w *worker, i, band int) {
 		for at, row := range rows[from:to] {
 			w.places[at] = w.place[row-origin]
 		}
+		if band == 0 && s.top < s.width {
+			w.places[0] = 0 // siblings keep their pivots in the first row, and a source lies below only one of them
+		}
 		f.update(w, s, u, from, to)
 	}
 }
@@ -87,18 +94,33 @@ func (f *Factor) updateBand(w *worker, i, band int) {
 func (f *Factor) update(w *worker, s *supernode, u update, from, to int) {
 	d := &f.supernodes[u.source]
 	target, source, inverses := f.block(s), f.block(d), f.inverses[d.first:][:d.width]
+	// The product can go straight to its place if that has no gaps, and its last
+	// vector adds only zeros beyond the rows, within the band.
+	first, last, spare := int(w.places[0]), int(w.places[to-from-1]), wholeVectors(to-from)-(to-from)
+	gapless := last-first == to-from-1 && (spare == 0 || to == len(d.rows) && last%bandRows+spare < bandRows)
+
 	p := simd.Product{Tier: f.tier, Depth: d.width, LineStep: 1, DepthStep: lineGroup, RightStride: d.stride}
 	for line := int(u.from); line < int(u.to); line += lineGroup {
 		columns, start := d.rows[line:min(line+lineGroup, int(u.to))], max(from, line)
 		w.weigh(source[line:], d.stride, inverses)
 		places := w.places[start-from : to-from]
 		p.Lines, p.Columns = len(columns), wholeVectors(len(places))
+		if gapless && int(columns[len(columns)-1]-columns[0]) == len(columns)-1 {
+			p.OutStride = s.stride
+			p.Add(target[(int(columns[0])-s.first)*s.stride+int(places[0]):], w.weights[:], source[start:])
+			continue
+		}
 		p.OutStride = p.Columns
 		tile := w.tile[:p.Lines*p.Columns]
 		clear(tile)
 		p.Add(tile, w.weights[:], source[start:])
-		for k, column := range columns {
-			scatter(target[(int(column)-s.first)*s.stride:][:s.stride], tile[k*p.Columns:], places)
+		column := func(k int) []float64 { return target[(int(columns[k])-s.first)*s.stride:][:s.stride] }
+		k := 0
+		for ; k+1 < len(columns); k += 2 {
+			scatterTwo(column(k), column(k+1), tile[k*p.Columns:], tile[(k+1)*p.Columns:], places)
+		}
+		if k < len(columns) {
+			scatter(column(k), tile[k*p.Columns:], places)
 		}
 	}
 }
@@ -121,9 +143,24 @@ func scatter(column, values []float64, places []int32) {
 	}
 }
 
+//go:noinline
+func scatterTwo(first, second, firstValues, secondValues []float64, places []int32) {
+	second, firstValues, secondValues = second[:len(first)], firstValues[:len(places)], secondValues[:len(places)]
+	for at, place := range places {
+		first[place] += firstValues[at]
+		second[place] += secondValues[at]
+	}
+}
+
 // eliminateBand applies a supernode's columns to its later ones. The first band finds the pivots, which the others need.
 func (f *Factor) eliminateBand(w *worker, s *supernode, band int, least float64) {
 	block, inverses := f.block(s), f.inverses[s.first:][:s.width]
+	if s.top == 1 {
+		for k := 0; k < s.width && band == 0; k++ {
+			w.invert(&inverses[k], block[k*s.stride], least)
+		}
+		return
+	}
 	end := wholeVectors(min((band+1)*bandRows, len(s.rows)))
 	p := simd.Product{Tier: f.tier, LineStep: 1, DepthStep: lineGroup, OutStride: s.stride, RightStride: s.stride}
 	for line := 0; line < s.width; line += lineGroup {
