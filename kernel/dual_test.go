@@ -60,15 +60,15 @@ func TestEachDualGivesTheCoefficientsAndBiasOfTraining(t *testing.T) {
 			kernel   kernel.Type
 			cost     float64
 			weighted bool
-		}{{kernel.RBF, 3, false}, {kernel.RBF, 3, true}, {kernel.Polynomial, 0.5, true}, {kernel.RBF, 0x1p-10, false}} { // the last leaves no variable free
+		}{{kernel.RBF, 3, false}, {kernel.RBF, 3, true}, {kernel.Polynomial, 0.5, true}, {kernel.Laplace, 3, true}, {kernel.RBF, 0x1p-10, false}} { // the last leaves no variable free
 			t.Run(fmt.Sprint(kind, c), func(t *testing.T) {
-				set, k := noisySet(kind.IsClassifier(), c.weighted), kernel.Kernel{Type: c.kernel, Gamma: 0.4, Degree: 2, Coef0: 1}
+				set, k := noisySet(kind.IsClassifier(), c.weighted), kernel.Kernel{Type: c.kernel, Gamma: 0.4, Delta: 0.5, Degree: 2, Coef0: 1}
 				coefficients, bias, err := solve(t, kernel.Machine{Formulation: formulation, Kernel: k, Cost: c.cost, Nu: 0.625, Epsilon: 0.2}, set)
 				if err != nil {
 					t.Fatal(err)
 				}
 				trained, err := svm.Train(t.Context(), set, svm.Settings{
-					Type: kind, Kernel: k.Type, Gamma: k.Gamma, Degree: k.Degree, Coef0: k.Coef0, Cost: c.cost, Nu: 0.625, Epsilon: 0.2, Tolerance: 1e-8,
+					Type: kind, Kernel: k.Type, Gamma: k.Gamma, Delta: 0.5, Degree: k.Degree, Coef0: k.Coef0, Cost: c.cost, Nu: 0.625, Epsilon: 0.2, Tolerance: 1e-8,
 				})
 				if err != nil {
 					t.Fatal(err)

@@ -28,6 +28,8 @@ const (
 	// with training row j as feature j.
 	Precomputed
 	Custom // Func(x, z)
+	// Laplace is exp(Delta − √(Delta² + Gamma·‖x − z‖²)). A Delta above 0 rounds off its peak at x = z. LIBSVM lacks it.
+	Laplace
 )
 
 // A family is all that this package knows of a type.
@@ -40,6 +42,7 @@ type family struct {
 }
 
 // families has a line for each type. A new kernel needs a constant above and a line here. For speed, it then needs a [tiles.Kind].
+// docs/how-it-works/layout.md lists the other places.
 var families = [...]family{
 	RBF:         {"rbf", func(k Kernel, _, distance float64) float64 { return math.Exp(-k.Gamma * distance) }, tiles.RBF},
 	Linear:      {"linear", func(_ Kernel, dot, _ float64) float64 { return dot }, tiles.Linear},
@@ -47,6 +50,17 @@ var families = [...]family{
 	Sigmoid:     {"sigmoid", func(k Kernel, dot, _ float64) float64 { return math.Tanh(k.Gamma*dot + k.Coef0) }, tiles.Sigmoid},
 	Precomputed: {"precomputed", nil, tiles.Opaque},
 	Custom:      {"custom", nil, tiles.Opaque},
+	Laplace:     {"laplace", laplace, tiles.Laplace},
+}
+
+// laplace writes δ − √(δ² + r²) as −r/(s + √(s² + 1)) with s = δ/r, which neither cancels nor overflows.
+func laplace(k Kernel, _, distance float64) float64 {
+	r := math.Sqrt(k.Gamma * distance)
+	if r == 0 {
+		return 1
+	}
+	s := k.Delta / r
+	return math.Exp(-r / (s + math.Hypot(s, 1)))
 }
 
 func (t Type) known() bool { return t >= 0 && int(t) < len(families) }
@@ -80,6 +94,7 @@ type Kernel struct {
 	Degree int
 	Gamma  float64
 	Coef0  float64
+	Delta  float64
 	// Func must be symmetric, and safe for concurrent use.
 	Func func(x, z data.Row) float64
 }
@@ -95,6 +110,8 @@ func (k Kernel) Validate() error {
 		return fmt.Errorf("degree is %d, but must not be negative", k.Degree)
 	case k.Type != Linear && !(k.Gamma >= 0 && k.Gamma <= math.MaxFloat64):
 		return fmt.Errorf("gamma is %v, but must be finite and not negative", k.Gamma)
+	case k.Type == Laplace && !(k.Delta >= 0 && k.Delta <= math.MaxFloat64):
+		return fmt.Errorf("delta is %v, but must be finite and not negative", k.Delta)
 	case !(math.Abs(k.Coef0) <= math.MaxFloat64):
 		return fmt.Errorf("coef0 is %v, but must be finite", k.Coef0)
 	}

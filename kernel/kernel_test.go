@@ -19,11 +19,12 @@ func TestMain(m *testing.M) { testenv.Main(m) }
 var testKernels = []Kernel{
 	{Type: RBF, Gamma: 0.07}, {Type: RBF}, {Type: Linear},
 	{Type: Polynomial, Degree: 3, Gamma: 0.1, Coef0: -0.5}, {Type: Sigmoid, Gamma: 0.2, Coef0: 0.3},
+	{Type: Laplace, Gamma: 4, Delta: 3}, {Type: Laplace, Gamma: 0.25}, {Type: Laplace, Gamma: 1e200, Delta: 1e200},
 }
 
 func TestEvalByHand(t *testing.T) {
 	x, z := data.DenseRow(1, 0, 2), data.DenseRow(0, 1, 3, 1) // dot 6, squared distance 4
-	for i, want := range []float64{math.Exp(-0.28), 1, 6, 0.001, math.Tanh(1.5)} {
+	for i, want := range []float64{math.Exp(-0.28), 1, 6, 0.001, math.Tanh(1.5), math.Exp(-2), math.Exp(-1), math.Exp(-2)} {
 		if got := testKernels[i].Eval(x, z); math.Abs(got-want) > 1e-15 {
 			t.Errorf("%+v: got %v, want %v", testKernels[i], got, want)
 		}

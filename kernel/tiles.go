@@ -51,7 +51,7 @@ func (k Kernel) Basis(ctx context.Context, vectors []data.Row) (*tiles.Basis, er
 
 // forTiles describes k to the code that computes many values at once.
 func (k Kernel) forTiles() tiles.Kernel {
-	return tiles.Kernel{Kind: families[k.Type].kind, Degree: k.Degree, Gamma: k.Gamma, Coef0: k.Coef0, Eval: k.Eval}
+	return tiles.Kernel{Kind: families[k.Type].kind, Degree: k.Degree, Gamma: k.Gamma, Coef0: k.Coef0, Delta: k.Delta, Eval: k.Eval}
 }
 
 // validate checks all that the tiles rely on, and returns the tier that they run on.

@@ -79,7 +79,7 @@ func byDefinition(m *models.Model, row data.Row) (decisions []float64) {
 
 func TestManyClassesMatchTheDefinition(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, k := range []kernel.Type{kernel.RBF, kernel.Linear, kernel.Polynomial, kernel.Sigmoid} {
+	for _, k := range []kernel.Type{kernel.RBF, kernel.Linear, kernel.Polynomial, kernel.Sigmoid, kernel.Laplace} {
 		m, rows := randomClassifier(random, 40, 3, 5, 0.8), synthetic.Gaussian(random, 130, 6, 0.8)
 		m.Kernel.Type, m.Kernel.Degree = k, 3
 		labels, all := predictAll(t, m, rows, false), predictAll(t, m, rows, true)

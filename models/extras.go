@@ -158,7 +158,7 @@ var extraKeys = map[string]struct {
 	"label_column": {"table_columns", false}, "missing": {"table_columns", false}, "class": {"table_columns", true}, "column": {"table_columns", true},
 	"tidy": {"table_columns", false}, "unused_column": {"table_columns", true}, "lenient": {"table_columns", false}, "label_spelling": {"table_columns", true},
 	"cells": {"label_column", true}, "step": {"column", true}, "weights": {"table_columns", false}, "target": {formatKey, false},
-	"summary_row": {"table_columns", true},
+	"summary_row": {"table_columns", true}, "delta": {formatKey, false},
 }
 
 // setExtra takes in a line of any format.
@@ -188,6 +188,8 @@ func (h *header) setValues(key string, v *values) error {
 		if v.err == nil && (h.format < 1 || h.format > formatVersion) {
 			return fmt.Errorf("the model has format %d, but this alsvm reads formats 1 to %d; use a newer one", h.format, formatVersion)
 		}
+	case "delta":
+		m.Kernel.Delta = v.real()
 	case "table_columns":
 		m.Schema = &data.Schema{Width: v.count()}
 		v.fail(m.Schema.Validate())

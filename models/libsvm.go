@@ -12,7 +12,7 @@ import (
 	"github.com/alfpgm/alsvm/kernel"
 )
 
-// CheckLIBSVM returns the reason, if there is one, why LIBSVM would mispredict with [Model.Plain].
+// CheckLIBSVM returns the reason, if there is one, why LIBSVM could not read [Model.Plain], or would mispredict with it.
 // [Model.Write] writes such a model so that LIBSVM refuses it.
 func (m *Model) CheckLIBSVM() error {
 	if err := m.validate(); err != nil {
@@ -30,6 +30,9 @@ func (m *Model) CheckLIBSVM() error {
 
 // allCheckLIBSVM takes the ranks that hold the other vectors, if any.
 func (m *Model) allCheckLIBSVM(peers *cluster.Group) error {
+	if m.Kernel.Type == kernel.Laplace {
+		return errors.New("it has the laplace kernel, which LIBSVM lacks")
+	}
 	if m.Target != nil && m.Target.Log {
 		return errors.New("it has learned the label's logarithm")
 	}

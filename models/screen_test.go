@@ -51,8 +51,9 @@ func TestLabelsAreThoseOfFloat64(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		random, features := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), rapid.IntRange(1, 20).Draw(t, "features")
 		m := randomClassifier(random, rapid.IntRange(2, 5).Draw(t, "classes"), 70, features, rapid.SampledFrom([]float64{1, 0.25}).Draw(t, "density"))
-		m.Kernel.Type = rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Polynomial, kernel.Sigmoid}).Draw(t, "kernel")
+		m.Kernel.Type = rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Polynomial, kernel.Sigmoid, kernel.Laplace}).Draw(t, "kernel")
 		m.Kernel.Degree, m.Kernel.Coef0 = 3, random.NormFloat64()
+		m.Kernel.Delta = rapid.SampledFrom([]float64{0.17, 0}).Draw(t, "delta")
 		if len(m.Labels) == 2 && rapid.Bool().Draw(t, "one class") {
 			m.Type, m.Labels, m.Counts = models.OneClass, nil, nil
 		}

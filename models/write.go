@@ -67,6 +67,7 @@ func kernelKeys(t kernel.Type) []string {
 		kernel.Polynomial: {"degree", "gamma", "coef0"},
 		kernel.RBF:        {"gamma"},
 		kernel.Sigmoid:    {"gamma", "coef0"},
+		kernel.Laplace:    {"gamma", "delta"},
 	}[t]
 }
 
@@ -95,7 +96,7 @@ func (m *Model) writeHeader(w io.Writer, extraLines []byte, vectors int, byClass
 			line(key, values...)
 		}
 	}
-	parameters := map[string]float64{"degree": float64(m.Kernel.Degree), "gamma": m.Kernel.Gamma, "coef0": m.Kernel.Coef0}
+	parameters := map[string]float64{"degree": float64(m.Kernel.Degree), "gamma": m.Kernel.Gamma, "coef0": m.Kernel.Coef0, "delta": m.Kernel.Delta}
 	for _, key := range kernelKeys(m.Kernel.Type) {
 		line(key, parameters[key])
 	}

@@ -99,9 +99,9 @@ func (p *problem) unscaledAdvice() []*diag.Message {
 	return nil
 }
 
-// libsvmAdvice says why LIBSVM will refuse a model that has neither a schema nor a scaling.
+// libsvmAdvice says why LIBSVM will refuse a model that has neither a schema nor a scaling, and one of its own kernels.
 func libsvmAdvice(m *models.Model) []*diag.Message {
-	if m.Schema != nil || m.Scaling != nil {
+	if m.Schema != nil || m.Scaling != nil || m.Kernel.Type == kernel.Laplace {
 		return nil
 	}
 	if err := m.CheckLIBSVM(); err != nil {

@@ -41,7 +41,8 @@ func TestVerifyConfirmsEveryTraining(t *testing.T) {
 		set := blobs(rapid.Uint64().Draw(t, "seed"), rapid.IntRange(30, 400).Draw(t, "rows"), rapid.SampledFrom([]int{2, 6, 60}).Draw(t, "features"), 3)
 		s := svm.Settings{
 			Type:   models.Type(rapid.IntRange(0, 4).Draw(t, "type")),
-			Kernel: rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Linear, kernel.Polynomial}).Draw(t, "kernel"),
+			Kernel: rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Linear, kernel.Polynomial, kernel.Laplace}).Draw(t, "kernel"),
+			Delta:  rapid.SampledFrom([]float64{0, svm.Zero}).Draw(t, "delta"),
 			Cost:   rapid.SampledFrom([]float64{0.1, 10, 1e4}).Draw(t, "cost"), Nu: 0.8,
 			AsLIBSVM: true, // so that even a model without a margin is checked
 		}

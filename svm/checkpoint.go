@@ -18,6 +18,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/format/wire"
 	"github.com/alfpgm/alsvm/internal/jobs/checkpoint"
 	"github.com/alfpgm/alsvm/internal/split"
+	"github.com/alfpgm/alsvm/kernel"
 )
 
 var errMisfit = checkpoint.Damaged(errors.New("a result does not fit the data"))
@@ -65,6 +66,9 @@ func (s Settings) describe() []string {
 		fmt.Sprint("type ", s.Type), fmt.Sprint("kernel ", k.Type), fmt.Sprint("degree ", k.Degree), "gamma " + gamma, fmt.Sprint("coef0 ", k.Coef0),
 		fmt.Sprint("cost ", cmp.Or(s.Cost, 1)), fmt.Sprint("nu ", s.nu()), fmt.Sprint("epsilon ", s.epsilon()), fmt.Sprint("tolerance ", s.tolerance()),
 		fmt.Sprint("scale ", s.Scale), "class weights " + weights, fmt.Sprint("probabilities ", s.Probabilities), fmt.Sprint("seed ", s.Seed),
+	}
+	if k.Type == kernel.Laplace {
+		words = append(words, fmt.Sprint("delta ", k.Delta))
 	}
 	if s.Split.Kind > SplitRandom {
 		words = append(words, fmt.Sprint("split ", s.Split.Kind, " ", s.Split.Column))

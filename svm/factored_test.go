@@ -54,8 +54,9 @@ func TestFactoredAndWorkingSetsAgree(t *testing.T) {
 		set := drawNoisy(t)
 		settings := svm.Settings{
 			Type: models.Type(rapid.IntRange(0, 4).Draw(t, "type")), Nu: 0.4, ClassWeights: map[float64]float64{1: rapid.SampledFrom([]float64{1, 5}).Draw(t, "class weight")},
-			Kernel: rapid.SampledFrom([]kernel.Type{kernel.Linear, kernel.RBF, kernel.Polynomial}).Draw(t, "kernel"), Degree: 2, Coef0: 1,
-			Cost: math.Pow(10, float64(rapid.IntRange(-2, 3).Draw(t, "log C"))), Gamma: rapid.SampledFrom([]float64{0.001, 0.1}).Draw(t, "gamma"),
+			Kernel: rapid.SampledFrom([]kernel.Type{kernel.Linear, kernel.RBF, kernel.Polynomial, kernel.Laplace}).Draw(t, "kernel"), Degree: 2, Coef0: 1,
+			Delta: rapid.SampledFrom([]float64{0, svm.Zero}).Draw(t, "delta"),
+			Cost:  math.Pow(10, float64(rapid.IntRange(-2, 3).Draw(t, "log C"))), Gamma: rapid.SampledFrom([]float64{0.001, 0.1}).Draw(t, "gamma"),
 			Tolerance: rapid.SampledFrom([]float64{1e-3, 1e-6}).Draw(t, "tolerance"), Method: svm.MethodNewton, Threads: 1,
 		}
 		want, err := svm.Train(t.Context(), set, settings)

@@ -18,6 +18,9 @@ import (
 // Zero asks for a true 0 in a setting whose zero value means a default.
 const Zero = math.MinInt32
 
+// DefaultDelta rounds off the Laplace kernel's peak enough for float32, and hardly changes its shape.
+const DefaultDelta = 0.17
+
 // Settings control [Train]. The zero value gives LIBSVM's defaults.
 type Settings struct {
 	Type models.Type // C-SVC by default
@@ -26,6 +29,7 @@ type Settings struct {
 	Degree int         // of a polynomial kernel; zero means 3, and [Zero] means 0
 	Gamma  float64     // zero means 1 over the largest feature index
 	Coef0  float64
+	Delta  float64 // of the Laplace kernel; zero means [DefaultDelta], and [Zero] means 0
 	// ScaleGamma takes the place of Gamma, as scikit-learn's gamma="scale": 1 over the number of features
 	// times the variance of all entries. These are the training rows', those of each fold, after any scaling.
 	ScaleGamma bool
@@ -187,6 +191,9 @@ func (s Settings) kernelFor(largestIndex float64) kernel.Kernel {
 	}
 	if s.Degree == Zero {
 		k.Degree = 0
+	}
+	if k.Type == kernel.Laplace && s.Delta != Zero {
+		k.Delta = cmp.Or(s.Delta, DefaultDelta)
 	}
 	if k.Gamma == 0 && largestIndex > 0 {
 		k.Gamma = 1 / largestIndex

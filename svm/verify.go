@@ -11,6 +11,7 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/argument"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
+	"github.com/alfpgm/alsvm/internal/tiles"
 	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
@@ -167,11 +168,15 @@ func (v *verifier) condition() float64 {
 	}
 	const most = 1e7 // beyond which distances are taken pair by pair
 	dot, farthest := kernel.Kernel{Type: kernel.Linear}.Eval, 0.0
-	for i := 0; i < len(v.points) && v.kernel.Type == kernel.RBF; i++ {
+	for i := 0; i < len(v.points) && (v.kernel.Type == kernel.RBF || v.kernel.Type == kernel.Laplace); i++ {
 		x, z := v.set.Rows[v.points[i].first], v.set.Rows[0]
 		farthest = max(farthest, dot(x, x)+dot(z, z)-2*dot(x, z))
 	}
-	return 1 + min(v.kernel.Gamma*farthest, most)
+	size := min(v.kernel.Gamma*farthest, most)
+	if v.kernel.Type == kernel.Laplace {
+		return tiles.LaplaceSensitivity(min(v.kernel.Delta, most), size)
+	}
+	return 1 + size
 }
 
 func (v *verifier) decide(ctx context.Context) error {

@@ -86,7 +86,7 @@ func TestPredictsLIBSVMsOtherTypes(t *testing.T) {
 func expectOptimal(t *testing.T, train, model, flags string) {
 	t.Helper()
 	run(t, "alsvm verify "+flags, train, model)
-	if testenv.Long() && testenv.HasShared() {
+	if testenv.Long() && testenv.HasShared() && !strings.Contains(flags, "laplace") { // the judge has only LIBSVM's kernels
 		testenv.Judge(t, "svm.py", append([]string{train, model}, strings.Fields(flags)...)...)
 	}
 }

@@ -90,6 +90,7 @@ func (e emulated) training(t *testing.T) {
 		{"dense", "newton", "-c 100"}, {"dense", "factored", "-g 0.01"},
 		{"sparse", "auto", "-t 3"}, {"sparse", "fpgm", "-t 1 -r 1 -e 1e-9"},
 		{"indicator", "auto", "-t 2"}, {"inverted", "auto", "-g 0.05"},
+		{"dense", "auto", "-t laplace -s 3"}, {"sparse", "auto", "-t laplace --delta 0 -e 1e-9"},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()

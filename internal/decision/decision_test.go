@@ -86,8 +86,8 @@ func TestScreenSettlesMostOrdinaryRows(t *testing.T) {
 	for j := range 200 {
 		p.Coefficients = append(p.Coefficients, []float64{float64(1 - j/100*2)})
 	}
-	for _, k := range []kernel.Type{kernel.RBF, kernel.Polynomial, kernel.Sigmoid} {
-		m, err := NewMachine(t.Context(), kernel.Kernel{Type: k, Gamma: 0.1, Degree: 3, Coef0: 1}, set.Rows[:200], p)
+	for _, k := range []kernel.Type{kernel.RBF, kernel.Polynomial, kernel.Sigmoid, kernel.Laplace} {
+		m, err := NewMachine(t.Context(), kernel.Kernel{Type: k, Gamma: 0.1, Degree: 3, Coef0: 1, Delta: 0.17}, set.Rows[:200], p)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -33,8 +33,9 @@ func TestTheBoundIsNeverBelowTheError(t *testing.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 2))
 		rows := synthetic.Gaussian(random, rapid.IntRange(2, 300).Draw(t, "rows"), rapid.IntRange(1, 12).Draw(t, "features"), rapid.SampledFrom([]float64{1, 0.2}).Draw(t, "density"))
 		k := kernel.Kernel{
-			Type: rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Polynomial}).Draw(t, "kernel"), Degree: rapid.IntRange(1, 5).Draw(t, "degree"),
+			Type: rapid.SampledFrom([]kernel.Type{kernel.RBF, kernel.Polynomial, kernel.Laplace}).Draw(t, "kernel"), Degree: rapid.IntRange(1, 5).Draw(t, "degree"),
 			Gamma: math.Pow(10, rapid.Float64Range(-5, 1).Draw(t, "log gamma")), Coef0: float64(rapid.IntRange(0, 1).Draw(t, "coef0")),
+			Delta: rapid.SampledFrom([]float64{0.17, 0}).Draw(t, "delta"),
 		}
 		gram, err := k.Tiles(t.Context(), rows)
 		if err != nil {

@@ -9,7 +9,7 @@ import (
 // A Set is true for each parameter that it holds.
 type Set struct {
 	Cost, Nu, Epsilon, ClassWeights bool // of the type
-	Degree, Gamma, Coef0            bool // of the kernel
+	Degree, Gamma, Coef0, Delta     bool // of the kernel
 }
 
 // UsedBy returns the parameters that have an effect.
@@ -20,7 +20,8 @@ func UsedBy(t models.Type, k kernel.Type) Set {
 		Epsilon:      t == models.EpsilonSVR,
 		ClassWeights: t == models.CSVC,
 		Degree:       k == kernel.Polynomial,
-		Gamma:        k == kernel.Polynomial || k == kernel.RBF || k == kernel.Sigmoid,
+		Gamma:        k == kernel.Polynomial || k == kernel.RBF || k == kernel.Sigmoid || k == kernel.Laplace,
 		Coef0:        k == kernel.Polynomial || k == kernel.Sigmoid,
+		Delta:        k == kernel.Laplace,
 	}
 }

@@ -15,6 +15,7 @@ func TestUsedBy(t *testing.T) {
 	}{
 		{models.CSVC, kernel.RBF, Set{Cost: true, ClassWeights: true, Gamma: true}},
 		{models.NuSVC, kernel.Polynomial, Set{Nu: true, Degree: true, Gamma: true, Coef0: true}},
+		{models.OneClass, kernel.Laplace, Set{Nu: true, Gamma: true, Delta: true}},
 		{models.OneClass, kernel.Sigmoid, Set{Nu: true, Gamma: true, Coef0: true}},
 		{models.EpsilonSVR, kernel.Linear, Set{Cost: true, Epsilon: true}},
 		{models.NuSVR, kernel.Precomputed, Set{Cost: true, Nu: true}},

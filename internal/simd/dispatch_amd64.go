@@ -57,7 +57,8 @@ func (a assembly[T]) gridDistances(t Tile[T], values []T, words int, panel []T) 
 
 func (a assembly[T]) finish(t Tile[T], f Function[T], weights []T, sums []float64) {
 	tile, stride, out := raw(t.Values), t.Stride*SizeOf[T](), unsafe.SliceData(sums)
-	rowTerms, columnTerms, gain, shape := raw(f.RowTerms), raw(f.ColumnTerms), (*byte)(unsafe.Pointer(&f.Gain)), int(f.Shape)
+	scalars := f.scalars()
+	rowTerms, columnTerms, gain, shape := raw(f.RowTerms), raw(f.ColumnTerms), raw(scalars[:]), int(f.Shape)
 	switch a.variant() {
 	case avx2F32:
 		finishAVX2F32(tile, stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, gain, shape, f.Degree, raw(weights), out)

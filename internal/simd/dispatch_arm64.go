@@ -23,7 +23,8 @@ func (assembly[T]) decays(t Tile[T], c *Counts, panel []uint8, table *Decay) {
 }
 
 func (assembly[T]) finish(t Tile[T], f Function[T], weights []T, sums []float64) {
-	rowTerms, columnTerms, gain, out := raw(f.RowTerms), raw(f.ColumnTerms), (*byte)(unsafe.Pointer(&f.Gain)), unsafe.SliceData(sums)
+	scalars := f.scalars()
+	rowTerms, columnTerms, gain, out := raw(f.RowTerms), raw(f.ColumnTerms), raw(scalars[:]), unsafe.SliceData(sums)
 	if SizeOf[T]() == 4 {
 		finishNEONF32(raw(t.Values), 4*t.Stride, &t.Rows[0], len(t.Rows), rowTerms, columnTerms, gain, int(f.Shape), f.Degree, raw(weights), out)
 	} else {

@@ -33,11 +33,13 @@ func testShapesOfOddValues[T Float](t *testing.T, tier Tier, _ *rand.Rand) {
 		{Exp2, 0, 0, 1}, {Exp2, 0, denormal, 1}, {Exp2, 0, -denormal, 1}, {Exp2, 0, -63, 0x1p-63}, {Exp2, 0, 20, 0x1p20},
 		{Tanh, 0, inf, 1}, {Tanh, 0, -inf, -1}, {Tanh, 0, 3e38, 1}, {Tanh, 0, -3e38, -1}, {Tanh, 0, 0, 0}, {Tanh, 0, nan, tanhOfNaN},
 		{Power, 3, -inf, -inf}, {Power, 2, -inf, inf}, {Power, 40, 1e30, inf}, {Power, 2, nan, nan}, {Power, 0, nan, 1},
+		{ExpRoot, 0, 0, 1}, {ExpRoot, 0, 5, 1}, {ExpRoot, 0, -denormal, 1}, {ExpRoot, 0, -16, 0.25}, // with a Delta of 3
+		{ExpRoot, 0, -inf, 0}, {ExpRoot, 0, -3e38, 0}, {ExpRoot, 0, nan, exp2OfNaN},
 		{Power, 1, denormal, denormal}, {Power, 2, denormal, 0},
 	} {
 		zeros := make([]T, Width[T]())
 		tile := Tile[T]{tier, slices.Repeat([]T{T(c.value)}, len(zeros)), len(zeros), []int32{0}}
-		tile.Map(Function[T]{c.shape, c.degree, 1, zeros, zeros})
+		tile.Map(Function[T]{c.shape, c.degree, 1, 3, zeros, zeros})
 		for _, got := range tile.Values {
 			if !sameBits(float64(got), c.want) {
 				t.Fatalf("%+v: got %v", c, got)

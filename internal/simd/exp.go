@@ -37,3 +37,13 @@ func exp2Line[T Float](line, terms []T, rowTerm, gain T) {
 		line[j] = T(power + power*(r+r*r*tail))
 	}
 }
+
+// expRootLine is exp2Line for the shape ExpRoot.
+func expRootLine[T Float](line, terms []T, rowTerm, gain, delta T) {
+	for j, term := range terms[:len(line)] {
+		square := delta*delta - min((line[j]+term+rowTerm)*gain, 0)
+		line[j] = delta - T(math.Sqrt(float64(square)))
+	}
+	var noTerms [64]T // a line of either type
+	exp2Line(line, noTerms[:], 0, 1)
+}

@@ -131,6 +131,8 @@ func testDenseSum[T Float](t *testing.T, tier Tier, random *rand.Rand) {
 func TestShapes(t *testing.T) { everyVariant(t, testShapes[float32], testShapes[float64]) }
 
 func testShapes[T Float](t *testing.T, tier Tier, random *rand.Rand) {
+	const delta = 0.25
+	expRoot := func(x float64) float64 { return math.Exp2(delta - math.Sqrt(delta*delta-min(x, 0))) }
 	tanh := func(x float64) float64 { return math.Tanh(x * math.Ln2 / 2) }
 	for _, c := range []struct {
 		shape         Shape
@@ -147,8 +149,10 @@ func testShapes[T Float](t *testing.T, tier Tier, random *rand.Rand) {
 		{Power, 6, 1, 0, func(x float64) float64 { return math.Pow(x, 6) }},
 		{Tanh, 0, 4, 0, tanh},
 		{Tanh, 0, 3000, 0, tanh},
+		{ExpRoot, 0, 2, -1, expRoot},
+		{ExpRoot, 0, 3000, -3000, expRoot},
 	} {
-		f := Function[T]{c.shape, c.degree, 0.75, guarded[T](random, storedRows), guarded[T](random, Width[T]())}
+		f := Function[T]{c.shape, c.degree, 0.75, delta, guarded[T](random, storedRows), guarded[T](random, Width[T]())}
 		weights := guarded[T](random, Width[T]())
 		for count := range 8 {
 			mapped, checkGuards := newTile[T](t, tier, random, count)

@@ -79,16 +79,20 @@ const (
 	Exp2                  // 2^t, for t not far above 0
 	Power                 // t^Degree
 	Tanh                  // (2^t − 1)/(2^t + 1)
+	ExpRoot               // 2^(Delta − √(Delta² − t)), where t above 0 counts as 0
 )
 
 // A Function is a Shape with its operands.
 type Function[T Float] struct {
 	Shape       Shape
 	Degree      int
-	Gain        T
+	Gain, Delta T
 	RowTerms    []T // by row number
 	ColumnTerms []T // by column of the panel
 }
+
+// scalars returns f's numbers in the order in which the assembly reads them.
+func (f Function[T]) scalars() [3]T { return [3]T{f.Gain, f.Delta, f.Delta * f.Delta} }
 
 // Map applies f to the tile in place.
 func (t Tile[T]) Map(f Function[T]) {
@@ -145,6 +149,10 @@ func (f Function[T]) apply(line []T, row int32) {
 	rowTerm := f.RowTerms[row]
 	if f.Shape == Exp2 {
 		exp2Line(line, f.ColumnTerms, rowTerm, f.Gain)
+		return
+	}
+	if f.Shape == ExpRoot {
+		expRootLine(line, f.ColumnTerms, rowTerm, f.Gain, f.Delta)
 		return
 	}
 	for j, columnTerm := range f.ColumnTerms[:len(line)] {

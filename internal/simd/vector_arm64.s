@@ -1685,6 +1685,432 @@ line26_done:
 	ADD $1, R3
 
 other_shape25:
+	CMP $4, R6
+	BNE other_shape31
+	SUBS $1, R3
+	BLT line32_done
+
+line32:
+	MOVW.P 4(R2), R11
+	ADD R11<<2, R4, R11
+	VLD1R (R11), [V28.S4]
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FLDPQ 64(R0), (F4, F5)
+	FLDPQ 96(R0), (F6, F7)
+	FLDPQ 0(R5), (F8, F9)
+	FLDPQ 32(R5), (F10, F11)
+	FLDPQ 64(R5), (F12, F13)
+	FLDPQ 96(R5), (F14, F15)
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd484 // fadd v4.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
+	WORD $0x4e2fd4e7 // fadd v7.4s, v7.4s, v15.4s
+	WORD $0x4e3cd400 // fadd v0.4s, v0.4s, v28.4s
+	WORD $0x4e3cd421 // fadd v1.4s, v1.4s, v28.4s
+	WORD $0x4e3cd442 // fadd v2.4s, v2.4s, v28.4s
+	WORD $0x4e3cd463 // fadd v3.4s, v3.4s, v28.4s
+	WORD $0x4e3cd484 // fadd v4.4s, v4.4s, v28.4s
+	WORD $0x4e3cd4a5 // fadd v5.4s, v5.4s, v28.4s
+	WORD $0x4e3cd4c6 // fadd v6.4s, v6.4s, v28.4s
+	WORD $0x4e3cd4e7 // fadd v7.4s, v7.4s, v28.4s
+	WORD $0x6e3ddc00 // fmul v0.4s, v0.4s, v29.4s
+	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
+	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
+	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
+	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
+	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
+	WORD $0x6e3ddcc6 // fmul v6.4s, v6.4s, v29.4s
+	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
+	MOVD gain+48(FP), R12
+	ADD $4, R12
+	VLD2R (R12), [V24.S4, V25.S4]
+	WORD $0x4ea0d720 // fsub v0.4s, v25.4s, v0.4s
+	WORD $0x4ea1d721 // fsub v1.4s, v25.4s, v1.4s
+	WORD $0x4ea2d722 // fsub v2.4s, v25.4s, v2.4s
+	WORD $0x4ea3d723 // fsub v3.4s, v25.4s, v3.4s
+	WORD $0x4ea4d724 // fsub v4.4s, v25.4s, v4.4s
+	WORD $0x4ea5d725 // fsub v5.4s, v25.4s, v5.4s
+	WORD $0x4ea6d726 // fsub v6.4s, v25.4s, v6.4s
+	WORD $0x4ea7d727 // fsub v7.4s, v25.4s, v7.4s
+	WORD $0x4e39f400 // fmax v0.4s, v0.4s, v25.4s
+	WORD $0x4e39f421 // fmax v1.4s, v1.4s, v25.4s
+	WORD $0x4e39f442 // fmax v2.4s, v2.4s, v25.4s
+	WORD $0x4e39f463 // fmax v3.4s, v3.4s, v25.4s
+	WORD $0x4e39f484 // fmax v4.4s, v4.4s, v25.4s
+	WORD $0x4e39f4a5 // fmax v5.4s, v5.4s, v25.4s
+	WORD $0x4e39f4c6 // fmax v6.4s, v6.4s, v25.4s
+	WORD $0x4e39f4e7 // fmax v7.4s, v7.4s, v25.4s
+	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
+	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
+	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
+	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
+	WORD $0x6ea1f8c6 // fsqrt v6.4s, v6.4s
+	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
+	WORD $0x4ea0d700 // fsub v0.4s, v24.4s, v0.4s
+	WORD $0x4ea1d701 // fsub v1.4s, v24.4s, v1.4s
+	WORD $0x4ea2d702 // fsub v2.4s, v24.4s, v2.4s
+	WORD $0x4ea3d703 // fsub v3.4s, v24.4s, v3.4s
+	WORD $0x4ea4d704 // fsub v4.4s, v24.4s, v4.4s
+	WORD $0x4ea5d705 // fsub v5.4s, v24.4s, v5.4s
+	WORD $0x4ea6d706 // fsub v6.4s, v24.4s, v6.4s
+	WORD $0x4ea7d707 // fsub v7.4s, v24.4s, v7.4s
+	WORD $0x4e3ec400 // fmaxnm v0.4s, v0.4s, v30.4s
+	WORD $0x4e3ec421 // fmaxnm v1.4s, v1.4s, v30.4s
+	WORD $0x4e3ec442 // fmaxnm v2.4s, v2.4s, v30.4s
+	WORD $0x4e3ec463 // fmaxnm v3.4s, v3.4s, v30.4s
+	WORD $0x4e3ec484 // fmaxnm v4.4s, v4.4s, v30.4s
+	WORD $0x4e3ec4a5 // fmaxnm v5.4s, v5.4s, v30.4s
+	WORD $0x4e3ec4c6 // fmaxnm v6.4s, v6.4s, v30.4s
+	WORD $0x4e3ec4e7 // fmaxnm v7.4s, v7.4s, v30.4s
+	WORD $0x4e3fd408 // fadd v8.4s, v0.4s, v31.4s
+	WORD $0x4e3fd429 // fadd v9.4s, v1.4s, v31.4s
+	WORD $0x4e3fd44a // fadd v10.4s, v2.4s, v31.4s
+	WORD $0x4e3fd46b // fadd v11.4s, v3.4s, v31.4s
+	WORD $0x4e3fd48c // fadd v12.4s, v4.4s, v31.4s
+	WORD $0x4e3fd4ad // fadd v13.4s, v5.4s, v31.4s
+	WORD $0x4e3fd4ce // fadd v14.4s, v6.4s, v31.4s
+	WORD $0x4e3fd4ef // fadd v15.4s, v7.4s, v31.4s
+	WORD $0x4ebfd510 // fsub v16.4s, v8.4s, v31.4s
+	WORD $0x4ebfd531 // fsub v17.4s, v9.4s, v31.4s
+	WORD $0x4ebfd552 // fsub v18.4s, v10.4s, v31.4s
+	WORD $0x4ebfd573 // fsub v19.4s, v11.4s, v31.4s
+	WORD $0x4ebfd594 // fsub v20.4s, v12.4s, v31.4s
+	WORD $0x4ebfd5b5 // fsub v21.4s, v13.4s, v31.4s
+	WORD $0x4ebfd5d6 // fsub v22.4s, v14.4s, v31.4s
+	WORD $0x4ebfd5f7 // fsub v23.4s, v15.4s, v31.4s
+	WORD $0x4eb0d400 // fsub v0.4s, v0.4s, v16.4s
+	WORD $0x4eb1d421 // fsub v1.4s, v1.4s, v17.4s
+	WORD $0x4eb2d442 // fsub v2.4s, v2.4s, v18.4s
+	WORD $0x4eb3d463 // fsub v3.4s, v3.4s, v19.4s
+	WORD $0x4eb4d484 // fsub v4.4s, v4.4s, v20.4s
+	WORD $0x4eb5d4a5 // fsub v5.4s, v5.4s, v21.4s
+	WORD $0x4eb6d4c6 // fsub v6.4s, v6.4s, v22.4s
+	WORD $0x4eb7d4e7 // fsub v7.4s, v7.4s, v23.4s
+	VSHL $23, V8.S4, V8.S4
+	VSHL $23, V9.S4, V9.S4
+	VSHL $23, V10.S4, V10.S4
+	VSHL $23, V11.S4, V11.S4
+	VSHL $23, V12.S4, V12.S4
+	VSHL $23, V13.S4, V13.S4
+	VSHL $23, V14.S4, V14.S4
+	VSHL $23, V15.S4, V15.S4
+	FLDPQ 288(R9), (F16, F17)
+	FLDPQ 288(R9), (F18, F19)
+	FLDPQ 288(R9), (F20, F21)
+	FLDPQ 288(R9), (F22, F23)
+	FLDPQ 256(R9), (F24, F25)
+	VFMLA V0.S4, V16.S4, V24.S4
+	VFMLA V1.S4, V17.S4, V25.S4
+	FLDPQ 256(R9), (F16, F17)
+	VFMLA V2.S4, V18.S4, V16.S4
+	VFMLA V3.S4, V19.S4, V17.S4
+	FLDPQ 256(R9), (F18, F19)
+	VFMLA V4.S4, V20.S4, V18.S4
+	VFMLA V5.S4, V21.S4, V19.S4
+	FLDPQ 256(R9), (F20, F21)
+	VFMLA V6.S4, V22.S4, V20.S4
+	VFMLA V7.S4, V23.S4, V21.S4
+	FLDPQ 224(R9), (F22, F23)
+	VFMLA V0.S4, V24.S4, V22.S4
+	VFMLA V1.S4, V25.S4, V23.S4
+	FLDPQ 224(R9), (F24, F25)
+	VFMLA V2.S4, V16.S4, V24.S4
+	VFMLA V3.S4, V17.S4, V25.S4
+	FLDPQ 224(R9), (F16, F17)
+	VFMLA V4.S4, V18.S4, V16.S4
+	VFMLA V5.S4, V19.S4, V17.S4
+	FLDPQ 224(R9), (F18, F19)
+	VFMLA V6.S4, V20.S4, V18.S4
+	VFMLA V7.S4, V21.S4, V19.S4
+	FLDPQ 192(R9), (F20, F21)
+	VFMLA V0.S4, V22.S4, V20.S4
+	VFMLA V1.S4, V23.S4, V21.S4
+	FLDPQ 192(R9), (F22, F23)
+	VFMLA V2.S4, V24.S4, V22.S4
+	VFMLA V3.S4, V25.S4, V23.S4
+	FLDPQ 192(R9), (F24, F25)
+	VFMLA V4.S4, V16.S4, V24.S4
+	VFMLA V5.S4, V17.S4, V25.S4
+	FLDPQ 192(R9), (F16, F17)
+	VFMLA V6.S4, V18.S4, V16.S4
+	VFMLA V7.S4, V19.S4, V17.S4
+	FLDPQ 160(R9), (F18, F19)
+	VFMLA V0.S4, V20.S4, V18.S4
+	VFMLA V1.S4, V21.S4, V19.S4
+	FLDPQ 160(R9), (F20, F21)
+	VFMLA V2.S4, V22.S4, V20.S4
+	VFMLA V3.S4, V23.S4, V21.S4
+	FLDPQ 160(R9), (F22, F23)
+	VFMLA V4.S4, V24.S4, V22.S4
+	VFMLA V5.S4, V25.S4, V23.S4
+	FLDPQ 160(R9), (F24, F25)
+	VFMLA V6.S4, V16.S4, V24.S4
+	VFMLA V7.S4, V17.S4, V25.S4
+	FLDPQ 128(R9), (F16, F17)
+	VFMLA V0.S4, V18.S4, V16.S4
+	VFMLA V1.S4, V19.S4, V17.S4
+	FLDPQ 128(R9), (F18, F19)
+	VFMLA V2.S4, V20.S4, V18.S4
+	VFMLA V3.S4, V21.S4, V19.S4
+	FLDPQ 128(R9), (F20, F21)
+	VFMLA V4.S4, V22.S4, V20.S4
+	VFMLA V5.S4, V23.S4, V21.S4
+	FLDPQ 128(R9), (F22, F23)
+	VFMLA V6.S4, V24.S4, V22.S4
+	VFMLA V7.S4, V25.S4, V23.S4
+	WORD $0x6e28de00 // fmul v0.4s, v16.4s, v8.4s
+	WORD $0x6e29de21 // fmul v1.4s, v17.4s, v9.4s
+	WORD $0x6e2ade42 // fmul v2.4s, v18.4s, v10.4s
+	WORD $0x6e2bde63 // fmul v3.4s, v19.4s, v11.4s
+	WORD $0x6e2cde84 // fmul v4.4s, v20.4s, v12.4s
+	WORD $0x6e2ddea5 // fmul v5.4s, v21.4s, v13.4s
+	WORD $0x6e2edec6 // fmul v6.4s, v22.4s, v14.4s
+	WORD $0x6e2fdee7 // fmul v7.4s, v23.4s, v15.4s
+	CBZ R7, store33
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 32(R7), (F10, F11)
+	FLDPQ 64(R7), (F12, F13)
+	FLDPQ 96(R7), (F14, F15)
+	WORD $0x6e28dc1a // fmul v26.4s, v0.4s, v8.4s
+	WORD $0x6e29dc3b // fmul v27.4s, v1.4s, v9.4s
+	VFMLA V10.S4, V2.S4, V26.S4
+	VFMLA V11.S4, V3.S4, V27.S4
+	VFMLA V12.S4, V4.S4, V26.S4
+	VFMLA V13.S4, V5.S4, V27.S4
+	VFMLA V14.S4, V6.S4, V26.S4
+	VFMLA V15.S4, V7.S4, V27.S4
+	B delivered34
+
+store33:
+	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F2, F3), 32(R0)
+	FSTPQ (F4, F5), 64(R0)
+	FSTPQ (F6, F7), 96(R0)
+
+delivered34:
+	FLDPQ 128(R0), (F0, F1)
+	FLDPQ 160(R0), (F2, F3)
+	FLDPQ 192(R0), (F4, F5)
+	FLDPQ 224(R0), (F6, F7)
+	FLDPQ 128(R5), (F8, F9)
+	FLDPQ 160(R5), (F10, F11)
+	FLDPQ 192(R5), (F12, F13)
+	FLDPQ 224(R5), (F14, F15)
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd484 // fadd v4.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
+	WORD $0x4e2fd4e7 // fadd v7.4s, v7.4s, v15.4s
+	WORD $0x4e3cd400 // fadd v0.4s, v0.4s, v28.4s
+	WORD $0x4e3cd421 // fadd v1.4s, v1.4s, v28.4s
+	WORD $0x4e3cd442 // fadd v2.4s, v2.4s, v28.4s
+	WORD $0x4e3cd463 // fadd v3.4s, v3.4s, v28.4s
+	WORD $0x4e3cd484 // fadd v4.4s, v4.4s, v28.4s
+	WORD $0x4e3cd4a5 // fadd v5.4s, v5.4s, v28.4s
+	WORD $0x4e3cd4c6 // fadd v6.4s, v6.4s, v28.4s
+	WORD $0x4e3cd4e7 // fadd v7.4s, v7.4s, v28.4s
+	WORD $0x6e3ddc00 // fmul v0.4s, v0.4s, v29.4s
+	WORD $0x6e3ddc21 // fmul v1.4s, v1.4s, v29.4s
+	WORD $0x6e3ddc42 // fmul v2.4s, v2.4s, v29.4s
+	WORD $0x6e3ddc63 // fmul v3.4s, v3.4s, v29.4s
+	WORD $0x6e3ddc84 // fmul v4.4s, v4.4s, v29.4s
+	WORD $0x6e3ddca5 // fmul v5.4s, v5.4s, v29.4s
+	WORD $0x6e3ddcc6 // fmul v6.4s, v6.4s, v29.4s
+	WORD $0x6e3ddce7 // fmul v7.4s, v7.4s, v29.4s
+	MOVD gain+48(FP), R13
+	ADD $4, R13
+	VLD2R (R13), [V24.S4, V25.S4]
+	WORD $0x4ea0d720 // fsub v0.4s, v25.4s, v0.4s
+	WORD $0x4ea1d721 // fsub v1.4s, v25.4s, v1.4s
+	WORD $0x4ea2d722 // fsub v2.4s, v25.4s, v2.4s
+	WORD $0x4ea3d723 // fsub v3.4s, v25.4s, v3.4s
+	WORD $0x4ea4d724 // fsub v4.4s, v25.4s, v4.4s
+	WORD $0x4ea5d725 // fsub v5.4s, v25.4s, v5.4s
+	WORD $0x4ea6d726 // fsub v6.4s, v25.4s, v6.4s
+	WORD $0x4ea7d727 // fsub v7.4s, v25.4s, v7.4s
+	WORD $0x4e39f400 // fmax v0.4s, v0.4s, v25.4s
+	WORD $0x4e39f421 // fmax v1.4s, v1.4s, v25.4s
+	WORD $0x4e39f442 // fmax v2.4s, v2.4s, v25.4s
+	WORD $0x4e39f463 // fmax v3.4s, v3.4s, v25.4s
+	WORD $0x4e39f484 // fmax v4.4s, v4.4s, v25.4s
+	WORD $0x4e39f4a5 // fmax v5.4s, v5.4s, v25.4s
+	WORD $0x4e39f4c6 // fmax v6.4s, v6.4s, v25.4s
+	WORD $0x4e39f4e7 // fmax v7.4s, v7.4s, v25.4s
+	WORD $0x6ea1f800 // fsqrt v0.4s, v0.4s
+	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
+	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
+	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
+	WORD $0x6ea1f8c6 // fsqrt v6.4s, v6.4s
+	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
+	WORD $0x4ea0d700 // fsub v0.4s, v24.4s, v0.4s
+	WORD $0x4ea1d701 // fsub v1.4s, v24.4s, v1.4s
+	WORD $0x4ea2d702 // fsub v2.4s, v24.4s, v2.4s
+	WORD $0x4ea3d703 // fsub v3.4s, v24.4s, v3.4s
+	WORD $0x4ea4d704 // fsub v4.4s, v24.4s, v4.4s
+	WORD $0x4ea5d705 // fsub v5.4s, v24.4s, v5.4s
+	WORD $0x4ea6d706 // fsub v6.4s, v24.4s, v6.4s
+	WORD $0x4ea7d707 // fsub v7.4s, v24.4s, v7.4s
+	WORD $0x4e3ec400 // fmaxnm v0.4s, v0.4s, v30.4s
+	WORD $0x4e3ec421 // fmaxnm v1.4s, v1.4s, v30.4s
+	WORD $0x4e3ec442 // fmaxnm v2.4s, v2.4s, v30.4s
+	WORD $0x4e3ec463 // fmaxnm v3.4s, v3.4s, v30.4s
+	WORD $0x4e3ec484 // fmaxnm v4.4s, v4.4s, v30.4s
+	WORD $0x4e3ec4a5 // fmaxnm v5.4s, v5.4s, v30.4s
+	WORD $0x4e3ec4c6 // fmaxnm v6.4s, v6.4s, v30.4s
+	WORD $0x4e3ec4e7 // fmaxnm v7.4s, v7.4s, v30.4s
+	WORD $0x4e3fd408 // fadd v8.4s, v0.4s, v31.4s
+	WORD $0x4e3fd429 // fadd v9.4s, v1.4s, v31.4s
+	WORD $0x4e3fd44a // fadd v10.4s, v2.4s, v31.4s
+	WORD $0x4e3fd46b // fadd v11.4s, v3.4s, v31.4s
+	WORD $0x4e3fd48c // fadd v12.4s, v4.4s, v31.4s
+	WORD $0x4e3fd4ad // fadd v13.4s, v5.4s, v31.4s
+	WORD $0x4e3fd4ce // fadd v14.4s, v6.4s, v31.4s
+	WORD $0x4e3fd4ef // fadd v15.4s, v7.4s, v31.4s
+	WORD $0x4ebfd510 // fsub v16.4s, v8.4s, v31.4s
+	WORD $0x4ebfd531 // fsub v17.4s, v9.4s, v31.4s
+	WORD $0x4ebfd552 // fsub v18.4s, v10.4s, v31.4s
+	WORD $0x4ebfd573 // fsub v19.4s, v11.4s, v31.4s
+	WORD $0x4ebfd594 // fsub v20.4s, v12.4s, v31.4s
+	WORD $0x4ebfd5b5 // fsub v21.4s, v13.4s, v31.4s
+	WORD $0x4ebfd5d6 // fsub v22.4s, v14.4s, v31.4s
+	WORD $0x4ebfd5f7 // fsub v23.4s, v15.4s, v31.4s
+	WORD $0x4eb0d400 // fsub v0.4s, v0.4s, v16.4s
+	WORD $0x4eb1d421 // fsub v1.4s, v1.4s, v17.4s
+	WORD $0x4eb2d442 // fsub v2.4s, v2.4s, v18.4s
+	WORD $0x4eb3d463 // fsub v3.4s, v3.4s, v19.4s
+	WORD $0x4eb4d484 // fsub v4.4s, v4.4s, v20.4s
+	WORD $0x4eb5d4a5 // fsub v5.4s, v5.4s, v21.4s
+	WORD $0x4eb6d4c6 // fsub v6.4s, v6.4s, v22.4s
+	WORD $0x4eb7d4e7 // fsub v7.4s, v7.4s, v23.4s
+	VSHL $23, V8.S4, V8.S4
+	VSHL $23, V9.S4, V9.S4
+	VSHL $23, V10.S4, V10.S4
+	VSHL $23, V11.S4, V11.S4
+	VSHL $23, V12.S4, V12.S4
+	VSHL $23, V13.S4, V13.S4
+	VSHL $23, V14.S4, V14.S4
+	VSHL $23, V15.S4, V15.S4
+	FLDPQ 288(R9), (F16, F17)
+	FLDPQ 288(R9), (F18, F19)
+	FLDPQ 288(R9), (F20, F21)
+	FLDPQ 288(R9), (F22, F23)
+	FLDPQ 256(R9), (F24, F25)
+	VFMLA V0.S4, V16.S4, V24.S4
+	VFMLA V1.S4, V17.S4, V25.S4
+	FLDPQ 256(R9), (F16, F17)
+	VFMLA V2.S4, V18.S4, V16.S4
+	VFMLA V3.S4, V19.S4, V17.S4
+	FLDPQ 256(R9), (F18, F19)
+	VFMLA V4.S4, V20.S4, V18.S4
+	VFMLA V5.S4, V21.S4, V19.S4
+	FLDPQ 256(R9), (F20, F21)
+	VFMLA V6.S4, V22.S4, V20.S4
+	VFMLA V7.S4, V23.S4, V21.S4
+	FLDPQ 224(R9), (F22, F23)
+	VFMLA V0.S4, V24.S4, V22.S4
+	VFMLA V1.S4, V25.S4, V23.S4
+	FLDPQ 224(R9), (F24, F25)
+	VFMLA V2.S4, V16.S4, V24.S4
+	VFMLA V3.S4, V17.S4, V25.S4
+	FLDPQ 224(R9), (F16, F17)
+	VFMLA V4.S4, V18.S4, V16.S4
+	VFMLA V5.S4, V19.S4, V17.S4
+	FLDPQ 224(R9), (F18, F19)
+	VFMLA V6.S4, V20.S4, V18.S4
+	VFMLA V7.S4, V21.S4, V19.S4
+	FLDPQ 192(R9), (F20, F21)
+	VFMLA V0.S4, V22.S4, V20.S4
+	VFMLA V1.S4, V23.S4, V21.S4
+	FLDPQ 192(R9), (F22, F23)
+	VFMLA V2.S4, V24.S4, V22.S4
+	VFMLA V3.S4, V25.S4, V23.S4
+	FLDPQ 192(R9), (F24, F25)
+	VFMLA V4.S4, V16.S4, V24.S4
+	VFMLA V5.S4, V17.S4, V25.S4
+	FLDPQ 192(R9), (F16, F17)
+	VFMLA V6.S4, V18.S4, V16.S4
+	VFMLA V7.S4, V19.S4, V17.S4
+	FLDPQ 160(R9), (F18, F19)
+	VFMLA V0.S4, V20.S4, V18.S4
+	VFMLA V1.S4, V21.S4, V19.S4
+	FLDPQ 160(R9), (F20, F21)
+	VFMLA V2.S4, V22.S4, V20.S4
+	VFMLA V3.S4, V23.S4, V21.S4
+	FLDPQ 160(R9), (F22, F23)
+	VFMLA V4.S4, V24.S4, V22.S4
+	VFMLA V5.S4, V25.S4, V23.S4
+	FLDPQ 160(R9), (F24, F25)
+	VFMLA V6.S4, V16.S4, V24.S4
+	VFMLA V7.S4, V17.S4, V25.S4
+	FLDPQ 128(R9), (F16, F17)
+	VFMLA V0.S4, V18.S4, V16.S4
+	VFMLA V1.S4, V19.S4, V17.S4
+	FLDPQ 128(R9), (F18, F19)
+	VFMLA V2.S4, V20.S4, V18.S4
+	VFMLA V3.S4, V21.S4, V19.S4
+	FLDPQ 128(R9), (F20, F21)
+	VFMLA V4.S4, V22.S4, V20.S4
+	VFMLA V5.S4, V23.S4, V21.S4
+	FLDPQ 128(R9), (F22, F23)
+	VFMLA V6.S4, V24.S4, V22.S4
+	VFMLA V7.S4, V25.S4, V23.S4
+	WORD $0x6e28de00 // fmul v0.4s, v16.4s, v8.4s
+	WORD $0x6e29de21 // fmul v1.4s, v17.4s, v9.4s
+	WORD $0x6e2ade42 // fmul v2.4s, v18.4s, v10.4s
+	WORD $0x6e2bde63 // fmul v3.4s, v19.4s, v11.4s
+	WORD $0x6e2cde84 // fmul v4.4s, v20.4s, v12.4s
+	WORD $0x6e2ddea5 // fmul v5.4s, v21.4s, v13.4s
+	WORD $0x6e2edec6 // fmul v6.4s, v22.4s, v14.4s
+	WORD $0x6e2fdee7 // fmul v7.4s, v23.4s, v15.4s
+	CBZ R7, store35
+	FLDPQ 128(R7), (F8, F9)
+	FLDPQ 160(R7), (F10, F11)
+	FLDPQ 192(R7), (F12, F13)
+	FLDPQ 224(R7), (F14, F15)
+	VFMLA V8.S4, V0.S4, V26.S4
+	VFMLA V9.S4, V1.S4, V27.S4
+	VFMLA V10.S4, V2.S4, V26.S4
+	VFMLA V11.S4, V3.S4, V27.S4
+	VFMLA V12.S4, V4.S4, V26.S4
+	VFMLA V13.S4, V5.S4, V27.S4
+	VFMLA V14.S4, V6.S4, V26.S4
+	VFMLA V15.S4, V7.S4, V27.S4
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	WORD $0x6e3ad75a // faddp v26.4s, v26.4s, v26.4s
+	WORD $0x6e3ad75a // faddp v26.4s, v26.4s, v26.4s
+	FCVTSD F26, F26
+	FMOVD (R8), F24
+	FADDD F26, F24
+	FMOVD.P F24, 8(R8)
+	B delivered36
+
+store35:
+	FSTPQ (F0, F1), 128(R0)
+	FSTPQ (F2, F3), 160(R0)
+	FSTPQ (F4, F5), 192(R0)
+	FSTPQ (F6, F7), 224(R0)
+
+delivered36:
+	ADD R1, R0
+	SUBS $1, R3
+	BGE line32
+
+line32_done:
+	ADD $1, R3
+
+other_shape31:
 	RET
 
 // func combineNEONF32(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)
@@ -3831,6 +4257,574 @@ line26_done:
 	ADD $1, R3
 
 other_shape25:
+	CMP $4, R6
+	BNE other_shape31
+	SUBS $1, R3
+	BLT line32_done
+
+line32:
+	MOVW.P 4(R2), R11
+	ADD R11<<3, R4, R11
+	VLD1R (R11), [V28.D2]
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FLDPQ 64(R0), (F4, F5)
+	FLDPQ 96(R0), (F6, F7)
+	FLDPQ 0(R5), (F8, F9)
+	FLDPQ 32(R5), (F10, F11)
+	FLDPQ 64(R5), (F12, F13)
+	FLDPQ 96(R5), (F14, F15)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e6bd463 // fadd v3.2d, v3.2d, v11.2d
+	WORD $0x4e6cd484 // fadd v4.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4a5 // fadd v5.2d, v5.2d, v13.2d
+	WORD $0x4e6ed4c6 // fadd v6.2d, v6.2d, v14.2d
+	WORD $0x4e6fd4e7 // fadd v7.2d, v7.2d, v15.2d
+	WORD $0x4e7cd400 // fadd v0.2d, v0.2d, v28.2d
+	WORD $0x4e7cd421 // fadd v1.2d, v1.2d, v28.2d
+	WORD $0x4e7cd442 // fadd v2.2d, v2.2d, v28.2d
+	WORD $0x4e7cd463 // fadd v3.2d, v3.2d, v28.2d
+	WORD $0x4e7cd484 // fadd v4.2d, v4.2d, v28.2d
+	WORD $0x4e7cd4a5 // fadd v5.2d, v5.2d, v28.2d
+	WORD $0x4e7cd4c6 // fadd v6.2d, v6.2d, v28.2d
+	WORD $0x4e7cd4e7 // fadd v7.2d, v7.2d, v28.2d
+	WORD $0x6e7ddc00 // fmul v0.2d, v0.2d, v29.2d
+	WORD $0x6e7ddc21 // fmul v1.2d, v1.2d, v29.2d
+	WORD $0x6e7ddc42 // fmul v2.2d, v2.2d, v29.2d
+	WORD $0x6e7ddc63 // fmul v3.2d, v3.2d, v29.2d
+	WORD $0x6e7ddc84 // fmul v4.2d, v4.2d, v29.2d
+	WORD $0x6e7ddca5 // fmul v5.2d, v5.2d, v29.2d
+	WORD $0x6e7ddcc6 // fmul v6.2d, v6.2d, v29.2d
+	WORD $0x6e7ddce7 // fmul v7.2d, v7.2d, v29.2d
+	MOVD gain+48(FP), R12
+	ADD $8, R12
+	VLD2R (R12), [V24.D2, V25.D2]
+	WORD $0x4ee0d720 // fsub v0.2d, v25.2d, v0.2d
+	WORD $0x4ee1d721 // fsub v1.2d, v25.2d, v1.2d
+	WORD $0x4ee2d722 // fsub v2.2d, v25.2d, v2.2d
+	WORD $0x4ee3d723 // fsub v3.2d, v25.2d, v3.2d
+	WORD $0x4ee4d724 // fsub v4.2d, v25.2d, v4.2d
+	WORD $0x4ee5d725 // fsub v5.2d, v25.2d, v5.2d
+	WORD $0x4ee6d726 // fsub v6.2d, v25.2d, v6.2d
+	WORD $0x4ee7d727 // fsub v7.2d, v25.2d, v7.2d
+	WORD $0x4e79f400 // fmax v0.2d, v0.2d, v25.2d
+	WORD $0x4e79f421 // fmax v1.2d, v1.2d, v25.2d
+	WORD $0x4e79f442 // fmax v2.2d, v2.2d, v25.2d
+	WORD $0x4e79f463 // fmax v3.2d, v3.2d, v25.2d
+	WORD $0x4e79f484 // fmax v4.2d, v4.2d, v25.2d
+	WORD $0x4e79f4a5 // fmax v5.2d, v5.2d, v25.2d
+	WORD $0x4e79f4c6 // fmax v6.2d, v6.2d, v25.2d
+	WORD $0x4e79f4e7 // fmax v7.2d, v7.2d, v25.2d
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x6ee1f884 // fsqrt v4.2d, v4.2d
+	WORD $0x6ee1f8a5 // fsqrt v5.2d, v5.2d
+	WORD $0x6ee1f8c6 // fsqrt v6.2d, v6.2d
+	WORD $0x6ee1f8e7 // fsqrt v7.2d, v7.2d
+	WORD $0x4ee0d700 // fsub v0.2d, v24.2d, v0.2d
+	WORD $0x4ee1d701 // fsub v1.2d, v24.2d, v1.2d
+	WORD $0x4ee2d702 // fsub v2.2d, v24.2d, v2.2d
+	WORD $0x4ee3d703 // fsub v3.2d, v24.2d, v3.2d
+	WORD $0x4ee4d704 // fsub v4.2d, v24.2d, v4.2d
+	WORD $0x4ee5d705 // fsub v5.2d, v24.2d, v5.2d
+	WORD $0x4ee6d706 // fsub v6.2d, v24.2d, v6.2d
+	WORD $0x4ee7d707 // fsub v7.2d, v24.2d, v7.2d
+	WORD $0x4e7ec400 // fmaxnm v0.2d, v0.2d, v30.2d
+	WORD $0x4e7ec421 // fmaxnm v1.2d, v1.2d, v30.2d
+	WORD $0x4e7ec442 // fmaxnm v2.2d, v2.2d, v30.2d
+	WORD $0x4e7ec463 // fmaxnm v3.2d, v3.2d, v30.2d
+	WORD $0x4e7ec484 // fmaxnm v4.2d, v4.2d, v30.2d
+	WORD $0x4e7ec4a5 // fmaxnm v5.2d, v5.2d, v30.2d
+	WORD $0x4e7ec4c6 // fmaxnm v6.2d, v6.2d, v30.2d
+	WORD $0x4e7ec4e7 // fmaxnm v7.2d, v7.2d, v30.2d
+	WORD $0x4e7fd408 // fadd v8.2d, v0.2d, v31.2d
+	WORD $0x4e7fd429 // fadd v9.2d, v1.2d, v31.2d
+	WORD $0x4e7fd44a // fadd v10.2d, v2.2d, v31.2d
+	WORD $0x4e7fd46b // fadd v11.2d, v3.2d, v31.2d
+	WORD $0x4e7fd48c // fadd v12.2d, v4.2d, v31.2d
+	WORD $0x4e7fd4ad // fadd v13.2d, v5.2d, v31.2d
+	WORD $0x4e7fd4ce // fadd v14.2d, v6.2d, v31.2d
+	WORD $0x4e7fd4ef // fadd v15.2d, v7.2d, v31.2d
+	WORD $0x4effd510 // fsub v16.2d, v8.2d, v31.2d
+	WORD $0x4effd531 // fsub v17.2d, v9.2d, v31.2d
+	WORD $0x4effd552 // fsub v18.2d, v10.2d, v31.2d
+	WORD $0x4effd573 // fsub v19.2d, v11.2d, v31.2d
+	WORD $0x4effd594 // fsub v20.2d, v12.2d, v31.2d
+	WORD $0x4effd5b5 // fsub v21.2d, v13.2d, v31.2d
+	WORD $0x4effd5d6 // fsub v22.2d, v14.2d, v31.2d
+	WORD $0x4effd5f7 // fsub v23.2d, v15.2d, v31.2d
+	WORD $0x4ef0d400 // fsub v0.2d, v0.2d, v16.2d
+	WORD $0x4ef1d421 // fsub v1.2d, v1.2d, v17.2d
+	WORD $0x4ef2d442 // fsub v2.2d, v2.2d, v18.2d
+	WORD $0x4ef3d463 // fsub v3.2d, v3.2d, v19.2d
+	WORD $0x4ef4d484 // fsub v4.2d, v4.2d, v20.2d
+	WORD $0x4ef5d4a5 // fsub v5.2d, v5.2d, v21.2d
+	WORD $0x4ef6d4c6 // fsub v6.2d, v6.2d, v22.2d
+	WORD $0x4ef7d4e7 // fsub v7.2d, v7.2d, v23.2d
+	VSHL $52, V8.D2, V8.D2
+	VSHL $52, V9.D2, V9.D2
+	VSHL $52, V10.D2, V10.D2
+	VSHL $52, V11.D2, V11.D2
+	VSHL $52, V12.D2, V12.D2
+	VSHL $52, V13.D2, V13.D2
+	VSHL $52, V14.D2, V14.D2
+	VSHL $52, V15.D2, V15.D2
+	FLDPQ 480(R9), (F16, F17)
+	FLDPQ 480(R9), (F18, F19)
+	FLDPQ 480(R9), (F20, F21)
+	FLDPQ 480(R9), (F22, F23)
+	FLDPQ 448(R9), (F24, F25)
+	VFMLA V0.D2, V16.D2, V24.D2
+	VFMLA V1.D2, V17.D2, V25.D2
+	FLDPQ 448(R9), (F16, F17)
+	VFMLA V2.D2, V18.D2, V16.D2
+	VFMLA V3.D2, V19.D2, V17.D2
+	FLDPQ 448(R9), (F18, F19)
+	VFMLA V4.D2, V20.D2, V18.D2
+	VFMLA V5.D2, V21.D2, V19.D2
+	FLDPQ 448(R9), (F20, F21)
+	VFMLA V6.D2, V22.D2, V20.D2
+	VFMLA V7.D2, V23.D2, V21.D2
+	FLDPQ 416(R9), (F22, F23)
+	VFMLA V0.D2, V24.D2, V22.D2
+	VFMLA V1.D2, V25.D2, V23.D2
+	FLDPQ 416(R9), (F24, F25)
+	VFMLA V2.D2, V16.D2, V24.D2
+	VFMLA V3.D2, V17.D2, V25.D2
+	FLDPQ 416(R9), (F16, F17)
+	VFMLA V4.D2, V18.D2, V16.D2
+	VFMLA V5.D2, V19.D2, V17.D2
+	FLDPQ 416(R9), (F18, F19)
+	VFMLA V6.D2, V20.D2, V18.D2
+	VFMLA V7.D2, V21.D2, V19.D2
+	FLDPQ 384(R9), (F20, F21)
+	VFMLA V0.D2, V22.D2, V20.D2
+	VFMLA V1.D2, V23.D2, V21.D2
+	FLDPQ 384(R9), (F22, F23)
+	VFMLA V2.D2, V24.D2, V22.D2
+	VFMLA V3.D2, V25.D2, V23.D2
+	FLDPQ 384(R9), (F24, F25)
+	VFMLA V4.D2, V16.D2, V24.D2
+	VFMLA V5.D2, V17.D2, V25.D2
+	FLDPQ 384(R9), (F16, F17)
+	VFMLA V6.D2, V18.D2, V16.D2
+	VFMLA V7.D2, V19.D2, V17.D2
+	FLDPQ 352(R9), (F18, F19)
+	VFMLA V0.D2, V20.D2, V18.D2
+	VFMLA V1.D2, V21.D2, V19.D2
+	FLDPQ 352(R9), (F20, F21)
+	VFMLA V2.D2, V22.D2, V20.D2
+	VFMLA V3.D2, V23.D2, V21.D2
+	FLDPQ 352(R9), (F22, F23)
+	VFMLA V4.D2, V24.D2, V22.D2
+	VFMLA V5.D2, V25.D2, V23.D2
+	FLDPQ 352(R9), (F24, F25)
+	VFMLA V6.D2, V16.D2, V24.D2
+	VFMLA V7.D2, V17.D2, V25.D2
+	FLDPQ 320(R9), (F16, F17)
+	VFMLA V0.D2, V18.D2, V16.D2
+	VFMLA V1.D2, V19.D2, V17.D2
+	FLDPQ 320(R9), (F18, F19)
+	VFMLA V2.D2, V20.D2, V18.D2
+	VFMLA V3.D2, V21.D2, V19.D2
+	FLDPQ 320(R9), (F20, F21)
+	VFMLA V4.D2, V22.D2, V20.D2
+	VFMLA V5.D2, V23.D2, V21.D2
+	FLDPQ 320(R9), (F22, F23)
+	VFMLA V6.D2, V24.D2, V22.D2
+	VFMLA V7.D2, V25.D2, V23.D2
+	FLDPQ 288(R9), (F24, F25)
+	VFMLA V0.D2, V16.D2, V24.D2
+	VFMLA V1.D2, V17.D2, V25.D2
+	FLDPQ 288(R9), (F16, F17)
+	VFMLA V2.D2, V18.D2, V16.D2
+	VFMLA V3.D2, V19.D2, V17.D2
+	FLDPQ 288(R9), (F18, F19)
+	VFMLA V4.D2, V20.D2, V18.D2
+	VFMLA V5.D2, V21.D2, V19.D2
+	FLDPQ 288(R9), (F20, F21)
+	VFMLA V6.D2, V22.D2, V20.D2
+	VFMLA V7.D2, V23.D2, V21.D2
+	FLDPQ 256(R9), (F22, F23)
+	VFMLA V0.D2, V24.D2, V22.D2
+	VFMLA V1.D2, V25.D2, V23.D2
+	FLDPQ 256(R9), (F24, F25)
+	VFMLA V2.D2, V16.D2, V24.D2
+	VFMLA V3.D2, V17.D2, V25.D2
+	FLDPQ 256(R9), (F16, F17)
+	VFMLA V4.D2, V18.D2, V16.D2
+	VFMLA V5.D2, V19.D2, V17.D2
+	FLDPQ 256(R9), (F18, F19)
+	VFMLA V6.D2, V20.D2, V18.D2
+	VFMLA V7.D2, V21.D2, V19.D2
+	FLDPQ 224(R9), (F20, F21)
+	VFMLA V0.D2, V22.D2, V20.D2
+	VFMLA V1.D2, V23.D2, V21.D2
+	FLDPQ 224(R9), (F22, F23)
+	VFMLA V2.D2, V24.D2, V22.D2
+	VFMLA V3.D2, V25.D2, V23.D2
+	FLDPQ 224(R9), (F24, F25)
+	VFMLA V4.D2, V16.D2, V24.D2
+	VFMLA V5.D2, V17.D2, V25.D2
+	FLDPQ 224(R9), (F16, F17)
+	VFMLA V6.D2, V18.D2, V16.D2
+	VFMLA V7.D2, V19.D2, V17.D2
+	FLDPQ 192(R9), (F18, F19)
+	VFMLA V0.D2, V20.D2, V18.D2
+	VFMLA V1.D2, V21.D2, V19.D2
+	FLDPQ 192(R9), (F20, F21)
+	VFMLA V2.D2, V22.D2, V20.D2
+	VFMLA V3.D2, V23.D2, V21.D2
+	FLDPQ 192(R9), (F22, F23)
+	VFMLA V4.D2, V24.D2, V22.D2
+	VFMLA V5.D2, V25.D2, V23.D2
+	FLDPQ 192(R9), (F24, F25)
+	VFMLA V6.D2, V16.D2, V24.D2
+	VFMLA V7.D2, V17.D2, V25.D2
+	FLDPQ 160(R9), (F16, F17)
+	VFMLA V0.D2, V18.D2, V16.D2
+	VFMLA V1.D2, V19.D2, V17.D2
+	FLDPQ 160(R9), (F18, F19)
+	VFMLA V2.D2, V20.D2, V18.D2
+	VFMLA V3.D2, V21.D2, V19.D2
+	FLDPQ 160(R9), (F20, F21)
+	VFMLA V4.D2, V22.D2, V20.D2
+	VFMLA V5.D2, V23.D2, V21.D2
+	FLDPQ 160(R9), (F22, F23)
+	VFMLA V6.D2, V24.D2, V22.D2
+	VFMLA V7.D2, V25.D2, V23.D2
+	FLDPQ 128(R9), (F24, F25)
+	VFMLA V0.D2, V16.D2, V24.D2
+	VFMLA V1.D2, V17.D2, V25.D2
+	FLDPQ 128(R9), (F16, F17)
+	VFMLA V2.D2, V18.D2, V16.D2
+	VFMLA V3.D2, V19.D2, V17.D2
+	FLDPQ 128(R9), (F18, F19)
+	VFMLA V4.D2, V20.D2, V18.D2
+	VFMLA V5.D2, V21.D2, V19.D2
+	FLDPQ 128(R9), (F20, F21)
+	VFMLA V6.D2, V22.D2, V20.D2
+	VFMLA V7.D2, V23.D2, V21.D2
+	WORD $0x6e68df00 // fmul v0.2d, v24.2d, v8.2d
+	WORD $0x6e69df21 // fmul v1.2d, v25.2d, v9.2d
+	WORD $0x6e6ade02 // fmul v2.2d, v16.2d, v10.2d
+	WORD $0x6e6bde23 // fmul v3.2d, v17.2d, v11.2d
+	WORD $0x6e6cde44 // fmul v4.2d, v18.2d, v12.2d
+	WORD $0x6e6dde65 // fmul v5.2d, v19.2d, v13.2d
+	WORD $0x6e6ede86 // fmul v6.2d, v20.2d, v14.2d
+	WORD $0x6e6fdea7 // fmul v7.2d, v21.2d, v15.2d
+	CBZ R7, store33
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 32(R7), (F10, F11)
+	FLDPQ 64(R7), (F12, F13)
+	FLDPQ 96(R7), (F14, F15)
+	WORD $0x6e68dc1a // fmul v26.2d, v0.2d, v8.2d
+	WORD $0x6e69dc3b // fmul v27.2d, v1.2d, v9.2d
+	VFMLA V10.D2, V2.D2, V26.D2
+	VFMLA V11.D2, V3.D2, V27.D2
+	VFMLA V12.D2, V4.D2, V26.D2
+	VFMLA V13.D2, V5.D2, V27.D2
+	VFMLA V14.D2, V6.D2, V26.D2
+	VFMLA V15.D2, V7.D2, V27.D2
+	B delivered34
+
+store33:
+	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F2, F3), 32(R0)
+	FSTPQ (F4, F5), 64(R0)
+	FSTPQ (F6, F7), 96(R0)
+
+delivered34:
+	FLDPQ 128(R0), (F0, F1)
+	FLDPQ 160(R0), (F2, F3)
+	FLDPQ 192(R0), (F4, F5)
+	FLDPQ 224(R0), (F6, F7)
+	FLDPQ 128(R5), (F8, F9)
+	FLDPQ 160(R5), (F10, F11)
+	FLDPQ 192(R5), (F12, F13)
+	FLDPQ 224(R5), (F14, F15)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e6bd463 // fadd v3.2d, v3.2d, v11.2d
+	WORD $0x4e6cd484 // fadd v4.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4a5 // fadd v5.2d, v5.2d, v13.2d
+	WORD $0x4e6ed4c6 // fadd v6.2d, v6.2d, v14.2d
+	WORD $0x4e6fd4e7 // fadd v7.2d, v7.2d, v15.2d
+	WORD $0x4e7cd400 // fadd v0.2d, v0.2d, v28.2d
+	WORD $0x4e7cd421 // fadd v1.2d, v1.2d, v28.2d
+	WORD $0x4e7cd442 // fadd v2.2d, v2.2d, v28.2d
+	WORD $0x4e7cd463 // fadd v3.2d, v3.2d, v28.2d
+	WORD $0x4e7cd484 // fadd v4.2d, v4.2d, v28.2d
+	WORD $0x4e7cd4a5 // fadd v5.2d, v5.2d, v28.2d
+	WORD $0x4e7cd4c6 // fadd v6.2d, v6.2d, v28.2d
+	WORD $0x4e7cd4e7 // fadd v7.2d, v7.2d, v28.2d
+	WORD $0x6e7ddc00 // fmul v0.2d, v0.2d, v29.2d
+	WORD $0x6e7ddc21 // fmul v1.2d, v1.2d, v29.2d
+	WORD $0x6e7ddc42 // fmul v2.2d, v2.2d, v29.2d
+	WORD $0x6e7ddc63 // fmul v3.2d, v3.2d, v29.2d
+	WORD $0x6e7ddc84 // fmul v4.2d, v4.2d, v29.2d
+	WORD $0x6e7ddca5 // fmul v5.2d, v5.2d, v29.2d
+	WORD $0x6e7ddcc6 // fmul v6.2d, v6.2d, v29.2d
+	WORD $0x6e7ddce7 // fmul v7.2d, v7.2d, v29.2d
+	MOVD gain+48(FP), R13
+	ADD $8, R13
+	VLD2R (R13), [V24.D2, V25.D2]
+	WORD $0x4ee0d720 // fsub v0.2d, v25.2d, v0.2d
+	WORD $0x4ee1d721 // fsub v1.2d, v25.2d, v1.2d
+	WORD $0x4ee2d722 // fsub v2.2d, v25.2d, v2.2d
+	WORD $0x4ee3d723 // fsub v3.2d, v25.2d, v3.2d
+	WORD $0x4ee4d724 // fsub v4.2d, v25.2d, v4.2d
+	WORD $0x4ee5d725 // fsub v5.2d, v25.2d, v5.2d
+	WORD $0x4ee6d726 // fsub v6.2d, v25.2d, v6.2d
+	WORD $0x4ee7d727 // fsub v7.2d, v25.2d, v7.2d
+	WORD $0x4e79f400 // fmax v0.2d, v0.2d, v25.2d
+	WORD $0x4e79f421 // fmax v1.2d, v1.2d, v25.2d
+	WORD $0x4e79f442 // fmax v2.2d, v2.2d, v25.2d
+	WORD $0x4e79f463 // fmax v3.2d, v3.2d, v25.2d
+	WORD $0x4e79f484 // fmax v4.2d, v4.2d, v25.2d
+	WORD $0x4e79f4a5 // fmax v5.2d, v5.2d, v25.2d
+	WORD $0x4e79f4c6 // fmax v6.2d, v6.2d, v25.2d
+	WORD $0x4e79f4e7 // fmax v7.2d, v7.2d, v25.2d
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x6ee1f884 // fsqrt v4.2d, v4.2d
+	WORD $0x6ee1f8a5 // fsqrt v5.2d, v5.2d
+	WORD $0x6ee1f8c6 // fsqrt v6.2d, v6.2d
+	WORD $0x6ee1f8e7 // fsqrt v7.2d, v7.2d
+	WORD $0x4ee0d700 // fsub v0.2d, v24.2d, v0.2d
+	WORD $0x4ee1d701 // fsub v1.2d, v24.2d, v1.2d
+	WORD $0x4ee2d702 // fsub v2.2d, v24.2d, v2.2d
+	WORD $0x4ee3d703 // fsub v3.2d, v24.2d, v3.2d
+	WORD $0x4ee4d704 // fsub v4.2d, v24.2d, v4.2d
+	WORD $0x4ee5d705 // fsub v5.2d, v24.2d, v5.2d
+	WORD $0x4ee6d706 // fsub v6.2d, v24.2d, v6.2d
+	WORD $0x4ee7d707 // fsub v7.2d, v24.2d, v7.2d
+	WORD $0x4e7ec400 // fmaxnm v0.2d, v0.2d, v30.2d
+	WORD $0x4e7ec421 // fmaxnm v1.2d, v1.2d, v30.2d
+	WORD $0x4e7ec442 // fmaxnm v2.2d, v2.2d, v30.2d
+	WORD $0x4e7ec463 // fmaxnm v3.2d, v3.2d, v30.2d
+	WORD $0x4e7ec484 // fmaxnm v4.2d, v4.2d, v30.2d
+	WORD $0x4e7ec4a5 // fmaxnm v5.2d, v5.2d, v30.2d
+	WORD $0x4e7ec4c6 // fmaxnm v6.2d, v6.2d, v30.2d
+	WORD $0x4e7ec4e7 // fmaxnm v7.2d, v7.2d, v30.2d
+	WORD $0x4e7fd408 // fadd v8.2d, v0.2d, v31.2d
+	WORD $0x4e7fd429 // fadd v9.2d, v1.2d, v31.2d
+	WORD $0x4e7fd44a // fadd v10.2d, v2.2d, v31.2d
+	WORD $0x4e7fd46b // fadd v11.2d, v3.2d, v31.2d
+	WORD $0x4e7fd48c // fadd v12.2d, v4.2d, v31.2d
+	WORD $0x4e7fd4ad // fadd v13.2d, v5.2d, v31.2d
+	WORD $0x4e7fd4ce // fadd v14.2d, v6.2d, v31.2d
+	WORD $0x4e7fd4ef // fadd v15.2d, v7.2d, v31.2d
+	WORD $0x4effd510 // fsub v16.2d, v8.2d, v31.2d
+	WORD $0x4effd531 // fsub v17.2d, v9.2d, v31.2d
+	WORD $0x4effd552 // fsub v18.2d, v10.2d, v31.2d
+	WORD $0x4effd573 // fsub v19.2d, v11.2d, v31.2d
+	WORD $0x4effd594 // fsub v20.2d, v12.2d, v31.2d
+	WORD $0x4effd5b5 // fsub v21.2d, v13.2d, v31.2d
+	WORD $0x4effd5d6 // fsub v22.2d, v14.2d, v31.2d
+	WORD $0x4effd5f7 // fsub v23.2d, v15.2d, v31.2d
+	WORD $0x4ef0d400 // fsub v0.2d, v0.2d, v16.2d
+	WORD $0x4ef1d421 // fsub v1.2d, v1.2d, v17.2d
+	WORD $0x4ef2d442 // fsub v2.2d, v2.2d, v18.2d
+	WORD $0x4ef3d463 // fsub v3.2d, v3.2d, v19.2d
+	WORD $0x4ef4d484 // fsub v4.2d, v4.2d, v20.2d
+	WORD $0x4ef5d4a5 // fsub v5.2d, v5.2d, v21.2d
+	WORD $0x4ef6d4c6 // fsub v6.2d, v6.2d, v22.2d
+	WORD $0x4ef7d4e7 // fsub v7.2d, v7.2d, v23.2d
+	VSHL $52, V8.D2, V8.D2
+	VSHL $52, V9.D2, V9.D2
+	VSHL $52, V10.D2, V10.D2
+	VSHL $52, V11.D2, V11.D2
+	VSHL $52, V12.D2, V12.D2
+	VSHL $52, V13.D2, V13.D2
+	VSHL $52, V14.D2, V14.D2
+	VSHL $52, V15.D2, V15.D2
+	FLDPQ 480(R9), (F16, F17)
+	FLDPQ 480(R9), (F18, F19)
+	FLDPQ 480(R9), (F20, F21)
+	FLDPQ 480(R9), (F22, F23)
+	FLDPQ 448(R9), (F24, F25)
+	VFMLA V0.D2, V16.D2, V24.D2
+	VFMLA V1.D2, V17.D2, V25.D2
+	FLDPQ 448(R9), (F16, F17)
+	VFMLA V2.D2, V18.D2, V16.D2
+	VFMLA V3.D2, V19.D2, V17.D2
+	FLDPQ 448(R9), (F18, F19)
+	VFMLA V4.D2, V20.D2, V18.D2
+	VFMLA V5.D2, V21.D2, V19.D2
+	FLDPQ 448(R9), (F20, F21)
+	VFMLA V6.D2, V22.D2, V20.D2
+	VFMLA V7.D2, V23.D2, V21.D2
+	FLDPQ 416(R9), (F22, F23)
+	VFMLA V0.D2, V24.D2, V22.D2
+	VFMLA V1.D2, V25.D2, V23.D2
+	FLDPQ 416(R9), (F24, F25)
+	VFMLA V2.D2, V16.D2, V24.D2
+	VFMLA V3.D2, V17.D2, V25.D2
+	FLDPQ 416(R9), (F16, F17)
+	VFMLA V4.D2, V18.D2, V16.D2
+	VFMLA V5.D2, V19.D2, V17.D2
+	FLDPQ 416(R9), (F18, F19)
+	VFMLA V6.D2, V20.D2, V18.D2
+	VFMLA V7.D2, V21.D2, V19.D2
+	FLDPQ 384(R9), (F20, F21)
+	VFMLA V0.D2, V22.D2, V20.D2
+	VFMLA V1.D2, V23.D2, V21.D2
+	FLDPQ 384(R9), (F22, F23)
+	VFMLA V2.D2, V24.D2, V22.D2
+	VFMLA V3.D2, V25.D2, V23.D2
+	FLDPQ 384(R9), (F24, F25)
+	VFMLA V4.D2, V16.D2, V24.D2
+	VFMLA V5.D2, V17.D2, V25.D2
+	FLDPQ 384(R9), (F16, F17)
+	VFMLA V6.D2, V18.D2, V16.D2
+	VFMLA V7.D2, V19.D2, V17.D2
+	FLDPQ 352(R9), (F18, F19)
+	VFMLA V0.D2, V20.D2, V18.D2
+	VFMLA V1.D2, V21.D2, V19.D2
+	FLDPQ 352(R9), (F20, F21)
+	VFMLA V2.D2, V22.D2, V20.D2
+	VFMLA V3.D2, V23.D2, V21.D2
+	FLDPQ 352(R9), (F22, F23)
+	VFMLA V4.D2, V24.D2, V22.D2
+	VFMLA V5.D2, V25.D2, V23.D2
+	FLDPQ 352(R9), (F24, F25)
+	VFMLA V6.D2, V16.D2, V24.D2
+	VFMLA V7.D2, V17.D2, V25.D2
+	FLDPQ 320(R9), (F16, F17)
+	VFMLA V0.D2, V18.D2, V16.D2
+	VFMLA V1.D2, V19.D2, V17.D2
+	FLDPQ 320(R9), (F18, F19)
+	VFMLA V2.D2, V20.D2, V18.D2
+	VFMLA V3.D2, V21.D2, V19.D2
+	FLDPQ 320(R9), (F20, F21)
+	VFMLA V4.D2, V22.D2, V20.D2
+	VFMLA V5.D2, V23.D2, V21.D2
+	FLDPQ 320(R9), (F22, F23)
+	VFMLA V6.D2, V24.D2, V22.D2
+	VFMLA V7.D2, V25.D2, V23.D2
+	FLDPQ 288(R9), (F24, F25)
+	VFMLA V0.D2, V16.D2, V24.D2
+	VFMLA V1.D2, V17.D2, V25.D2
+	FLDPQ 288(R9), (F16, F17)
+	VFMLA V2.D2, V18.D2, V16.D2
+	VFMLA V3.D2, V19.D2, V17.D2
+	FLDPQ 288(R9), (F18, F19)
+	VFMLA V4.D2, V20.D2, V18.D2
+	VFMLA V5.D2, V21.D2, V19.D2
+	FLDPQ 288(R9), (F20, F21)
+	VFMLA V6.D2, V22.D2, V20.D2
+	VFMLA V7.D2, V23.D2, V21.D2
+	FLDPQ 256(R9), (F22, F23)
+	VFMLA V0.D2, V24.D2, V22.D2
+	VFMLA V1.D2, V25.D2, V23.D2
+	FLDPQ 256(R9), (F24, F25)
+	VFMLA V2.D2, V16.D2, V24.D2
+	VFMLA V3.D2, V17.D2, V25.D2
+	FLDPQ 256(R9), (F16, F17)
+	VFMLA V4.D2, V18.D2, V16.D2
+	VFMLA V5.D2, V19.D2, V17.D2
+	FLDPQ 256(R9), (F18, F19)
+	VFMLA V6.D2, V20.D2, V18.D2
+	VFMLA V7.D2, V21.D2, V19.D2
+	FLDPQ 224(R9), (F20, F21)
+	VFMLA V0.D2, V22.D2, V20.D2
+	VFMLA V1.D2, V23.D2, V21.D2
+	FLDPQ 224(R9), (F22, F23)
+	VFMLA V2.D2, V24.D2, V22.D2
+	VFMLA V3.D2, V25.D2, V23.D2
+	FLDPQ 224(R9), (F24, F25)
+	VFMLA V4.D2, V16.D2, V24.D2
+	VFMLA V5.D2, V17.D2, V25.D2
+	FLDPQ 224(R9), (F16, F17)
+	VFMLA V6.D2, V18.D2, V16.D2
+	VFMLA V7.D2, V19.D2, V17.D2
+	FLDPQ 192(R9), (F18, F19)
+	VFMLA V0.D2, V20.D2, V18.D2
+	VFMLA V1.D2, V21.D2, V19.D2
+	FLDPQ 192(R9), (F20, F21)
+	VFMLA V2.D2, V22.D2, V20.D2
+	VFMLA V3.D2, V23.D2, V21.D2
+	FLDPQ 192(R9), (F22, F23)
+	VFMLA V4.D2, V24.D2, V22.D2
+	VFMLA V5.D2, V25.D2, V23.D2
+	FLDPQ 192(R9), (F24, F25)
+	VFMLA V6.D2, V16.D2, V24.D2
+	VFMLA V7.D2, V17.D2, V25.D2
+	FLDPQ 160(R9), (F16, F17)
+	VFMLA V0.D2, V18.D2, V16.D2
+	VFMLA V1.D2, V19.D2, V17.D2
+	FLDPQ 160(R9), (F18, F19)
+	VFMLA V2.D2, V20.D2, V18.D2
+	VFMLA V3.D2, V21.D2, V19.D2
+	FLDPQ 160(R9), (F20, F21)
+	VFMLA V4.D2, V22.D2, V20.D2
+	VFMLA V5.D2, V23.D2, V21.D2
+	FLDPQ 160(R9), (F22, F23)
+	VFMLA V6.D2, V24.D2, V22.D2
+	VFMLA V7.D2, V25.D2, V23.D2
+	FLDPQ 128(R9), (F24, F25)
+	VFMLA V0.D2, V16.D2, V24.D2
+	VFMLA V1.D2, V17.D2, V25.D2
+	FLDPQ 128(R9), (F16, F17)
+	VFMLA V2.D2, V18.D2, V16.D2
+	VFMLA V3.D2, V19.D2, V17.D2
+	FLDPQ 128(R9), (F18, F19)
+	VFMLA V4.D2, V20.D2, V18.D2
+	VFMLA V5.D2, V21.D2, V19.D2
+	FLDPQ 128(R9), (F20, F21)
+	VFMLA V6.D2, V22.D2, V20.D2
+	VFMLA V7.D2, V23.D2, V21.D2
+	WORD $0x6e68df00 // fmul v0.2d, v24.2d, v8.2d
+	WORD $0x6e69df21 // fmul v1.2d, v25.2d, v9.2d
+	WORD $0x6e6ade02 // fmul v2.2d, v16.2d, v10.2d
+	WORD $0x6e6bde23 // fmul v3.2d, v17.2d, v11.2d
+	WORD $0x6e6cde44 // fmul v4.2d, v18.2d, v12.2d
+	WORD $0x6e6dde65 // fmul v5.2d, v19.2d, v13.2d
+	WORD $0x6e6ede86 // fmul v6.2d, v20.2d, v14.2d
+	WORD $0x6e6fdea7 // fmul v7.2d, v21.2d, v15.2d
+	CBZ R7, store35
+	FLDPQ 128(R7), (F8, F9)
+	FLDPQ 160(R7), (F10, F11)
+	FLDPQ 192(R7), (F12, F13)
+	FLDPQ 224(R7), (F14, F15)
+	VFMLA V8.D2, V0.D2, V26.D2
+	VFMLA V9.D2, V1.D2, V27.D2
+	VFMLA V10.D2, V2.D2, V26.D2
+	VFMLA V11.D2, V3.D2, V27.D2
+	VFMLA V12.D2, V4.D2, V26.D2
+	VFMLA V13.D2, V5.D2, V27.D2
+	VFMLA V14.D2, V6.D2, V26.D2
+	VFMLA V15.D2, V7.D2, V27.D2
+	WORD $0x4e7bd75a // fadd v26.2d, v26.2d, v27.2d
+	WORD $0x6e7ad75a // faddp v26.2d, v26.2d, v26.2d
+	FMOVD (R8), F24
+	FADDD F26, F24
+	FMOVD.P F24, 8(R8)
+	B delivered36
+
+store35:
+	FSTPQ (F0, F1), 128(R0)
+	FSTPQ (F2, F3), 160(R0)
+	FSTPQ (F4, F5), 192(R0)
+	FSTPQ (F6, F7), 224(R0)
+
+delivered36:
+	ADD R1, R0
+	SUBS $1, R3
+	BGE line32
+
+line32_done:
+	ADD $1, R3
+
+other_shape31:
 	RET
 
 // func combineNEONF64(sums *float64, rowBytes int, matrix *byte, stride int, rows *int32, weights *float64, count int)

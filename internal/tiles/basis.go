@@ -61,7 +61,7 @@ func (b *Basis) Pack(ctx context.Context) {
 // packDense encodes one panel's vectors at a time, since all of them would take as much memory again.
 func (b *Basis) packDense(pool *parallel.Pool) {
 	c, width := &b.columns, simd.Width[float64]()
-	c.space, c.terms = b.space, simd.Zeros(c.terms, simd.Padded[float64](len(b.vectors)))
+	c.space, c.source, c.terms = b.space, b.vectors, simd.Zeros(c.terms, simd.Padded[float64](len(b.vectors)))
 	c.panels = simd.Resize(c.panels, len(c.terms)*c.features)
 	pool.Ranges(len(b.vectors), width, func(from, to int) {
 		w := b.encode(b.vectors[from:to])

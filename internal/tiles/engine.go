@@ -86,7 +86,7 @@ func (e *engine[T]) accumulate(ctx context.Context, sums []float64, rows []int32
 // sumPacked is accumulate for the packed columns and their weights.
 func (e *engine[T]) sumPacked(ctx context.Context, sums []float64, rows []int32) error {
 	m := e.matrix
-	if m.layout == dense && !onGrid[T](m.space) {
+	if m.layout == dense && !onGrid[T](m.space) && !m.hasNearPairs() {
 		return e.visit(ctx, rows, byRowsUnfilled, func(first int, t *tile[T]) {
 			t.DenseSum(m.values, m.features, e.columns.panel(t.column/simd.Width[T]()), t.function, e.weights[t.column:], sums[first:])
 		})
@@ -120,7 +120,7 @@ func (e *engine[T]) block(ctx context.Context, rows []int32, b *workset.Block, l
 	values, stride := workset.Hessian[T](b)
 	e.pack(ctx, e.matrix, rows)
 	c := &e.columns
-	if !lowerOnly || !c.panelled() {
+	if !lowerOnly || !c.panelled() || c.hasNearPairs() {
 		return e.store(ctx, rows, func(i int) []T { return values[i*stride:] })
 	}
 	parallel.From(ctx).For(c.panelCount(), func(p int) {

@@ -12,8 +12,8 @@ import (
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
-// A Kind is a family of kernel functions. This file has all that a new one must supply: its
-// [tileForm], whose shape is vector code in package simd, its sensitivity, and the three traits below.
+// A Kind is a family of kernel functions. A new one must supply its [tileForm], whose shape is vector code in package
+// simd, its sensitivity, and the three traits below. It is predicted in float64 alone until rounding.go has a bound for it.
 type Kind int
 
 // The kinds. An Opaque kernel has no formula in dot products.
@@ -22,26 +22,27 @@ const (
 	Linear
 	Polynomial
 	Sigmoid
+	Laplace
 	Opaque
 )
 
 // A Kernel is a kernel function with valid parameters.
 type Kernel struct {
-	Kind         Kind
-	Degree       int
-	Gamma, Coef0 float64
-	Eval         func(x, z data.Row) float64 // one value, from the definition
+	Kind                Kind
+	Degree              int
+	Gamma, Coef0, Delta float64
+	Eval                func(x, z data.Row) float64 // one value, from the definition
 }
 
 // isRadial reports whether the kernel depends on ‖x − z‖ alone, and is 1 where that is 0.
-func (k Kernel) isRadial() bool { return k.Kind == RBF }
+func (k Kernel) isRadial() bool { return k.Kind == RBF || k.Kind == Laplace }
 
 // isBounded reports whether no value is larger than 1.
 func (k Kernel) isBounded() bool { return k.isRadial() || k.Kind == Sigmoid }
 
 // isSemidefinite reports whether K is positive semidefinite whatever the rows are.
 func (k Kernel) isSemidefinite() bool {
-	return k.Kind == Linear || k.Kind == RBF || k.Kind == Polynomial && k.Coef0 >= 0
+	return k.Kind == Linear || k.isRadial() || k.Kind == Polynomial && k.Coef0 >= 0
 }
 
 // A tileForm writes a kernel as shape(gain·(x̃ᵀz̃ + term(x) + term(z))), with
@@ -52,6 +53,7 @@ func (k Kernel) isSemidefinite() bool {
 type tileForm struct {
 	shape                             simd.Shape
 	gain, scale, constant, normFactor float64
+	delta                             float64 // of simd.ExpRoot
 }
 
 func (k Kernel) tileForm() tileForm {
@@ -66,6 +68,9 @@ func (k Kernel) tileForm() tileForm {
 		f.shape, factor = simd.Tanh, 2*math.Log2E
 	case RBF:
 		f.shape, factor, offset, f.normFactor = simd.Exp2, 2*math.Log2E, 0, -0.5
+	case Laplace:
+		f.shape, factor, offset, f.normFactor = simd.ExpRoot, laplaceFactor, 0, -0.5
+		f.delta = math.Log2E * k.Delta
 	}
 	f.gain = 1
 	if k.Gamma > 0 {
@@ -91,6 +96,8 @@ func (s *space) sensitivity(norm float64) float64 {
 		return 1
 	case s.Kind == Sigmoid:
 		return 1 + dot + math.Abs(s.Coef0)
+	case s.Kind == Laplace:
+		return LaplaceSensitivity(s.Delta, s.laplaceSize(norm))
 	case s.grid != nil:
 		return max(1+s.form.gain*norm, 1+s.grid.sensitivity)
 	default: // the value is near 0 unless the other row is as long

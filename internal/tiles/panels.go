@@ -13,7 +13,7 @@ type columns[T simd.Float] struct {
 
 	panels []T              // dense and sparse layouts
 	index  invertedIndex[T] // inverted layout
-	source []data.Row       // pairwise layout
+	source []data.Row       // pairwise layout, and for near pairs
 }
 
 func (c *columns[T]) panelCount() int { return len(c.terms) / simd.Width[T]() }
@@ -58,12 +58,14 @@ func (c *columns[T]) pack(m *matrix[T], rows []int32, pool *parallel.Pool) {
 	for j, r := range rows {
 		c.terms[j] = m.terms[r]
 	}
-	switch c.layout {
-	case pairwise:
+	if c.layout == pairwise || c.hasNearPairs() {
 		c.source = c.source[:0]
 		for _, r := range rows {
 			c.source = append(c.source, m.source[r])
 		}
+	}
+	switch c.layout {
+	case pairwise:
 		return
 	case inverted:
 		c.index.build(m, rows)

@@ -35,7 +35,7 @@ type extent struct {
 
 // hasRoundingBound reports whether sumError holds. Any other kernel is predicted in float64 alone.
 func (s *space) hasRoundingBound() bool {
-	isKnown := s.Kind == RBF || s.Kind == Sigmoid || s.Kind == Polynomial && float64(s.Degree)*unit < smallError
+	isKnown := s.isRadial() || s.Kind == Sigmoid || s.Kind == Polynomial && float64(s.Degree)*unit < smallError
 	return isKnown && s.largestNorm < huge && float64(s.features)*unit < smallError
 }
 
@@ -65,7 +65,7 @@ func (s *space) sumError(z extent, length float64) (relative, absolute float64) 
 	// The shape's argument is made of numbers no larger than size. It has the errors of the dot product, and of
 	// seven roundings: two in the encoding, one in the terms, two in adding those, and two in the gain. An eighth is spare.
 	size := gain * (dot + 2*math.Abs(s.form.constant))
-	if s.Kind == RBF {
+	if s.isRadial() {
 		size = gain * (length + z.length) * (length + z.length) / 2
 	}
 	slip := secondOrder * unit * (float64(z.products)*gain*dot + 8*size)
@@ -74,6 +74,10 @@ func (s *space) sumError(z extent, length float64) (relative, absolute float64) 
 	switch s.Kind {
 	case RBF:
 		relative = math.Ln2*slip + shapeError
+	case Laplace:
+		// |√a − √b| is at most √|a − b|, and |a − b|/2δ for roots of at least δ. Five roundings add at most four units of the root.
+		delta := s.form.delta
+		relative = math.Ln2*(min(math.Sqrt(slip), slip/(2*delta))+4*unit*(delta+math.Sqrt(size+slip))) + shapeError
 	case Sigmoid:
 		each += math.Ln2/2*slip + shapeError
 	default:
@@ -84,7 +88,7 @@ func (s *space) sumError(z extent, length float64) (relative, absolute float64) 
 		return 0, math.Inf(1)
 	}
 	relative += sumRounding
-	if s.Kind != RBF || z.mixesSigns { // the terms may cancel, so |S| does not bound them
+	if !s.isRadial() || z.mixesSigns { // the terms may cancel, so |S| does not bound them
 		relative, each = 0, each+relative*largest
 	}
 	return secondOrder * relative, secondOrder * (each*z.weight + underflow*float64(z.vectors)*max(largest, 1))

@@ -80,8 +80,8 @@ func checkClassSums(t *rapid.T) (bounded int) {
 		}
 	}
 	k := withEval(Kernel{
-		Kind: rapid.SampledFrom([]Kind{RBF, Polynomial, Sigmoid}).Draw(t, "kind"), Degree: int(one("degree", 3, 0, 1, 12)),
-		Gamma: one("gamma", 1, 0.01, 30, 0) / float64(features) / scale / scale, Coef0: one("coef0", 0, 1, -7.3),
+		Kind: rapid.SampledFrom([]Kind{RBF, Polynomial, Sigmoid, Laplace}).Draw(t, "kind"), Degree: int(one("degree", 3, 0, 1, 12)),
+		Gamma: one("gamma", 1, 0.01, 30, 0) / float64(features) / scale / scale, Coef0: one("coef0", 0, 1, -7.3), Delta: one("delta", 0.17, 0, 1e-4, 50),
 	})
 
 	const width = 2

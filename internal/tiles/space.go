@@ -45,7 +45,7 @@ type space struct {
 	cost        float64 // of one float32 dot product, in cycles, roughly
 }
 
-// Above this ‖x̃‖², the exponent of a float64 RBF tile is off by more than 10⁻⁹.
+// Above this ‖x̃‖², the exponent of a float64 RBF tile is off by more than 10⁻⁹. So is a Laplace tile's above this δ.
 const largestTiledNorm = 1e7
 
 const (
@@ -92,7 +92,7 @@ func newSpace(k Kernel, rows []data.Row, tier simd.Tier, pool *parallel.Pool, pe
 	}
 	s.measureRows(rows, pool)
 	peers.AllReduceMax(&s.largestNorm)
-	if (k.isRadial() && !(s.largestNorm <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
+	if (k.isRadial() && !(max(s.largestNorm, s.form.delta) <= largestTiledNorm)) || !(s.largestNorm <= math.MaxFloat64) {
 		s.layout, s.cost = pairwise, math.Inf(1)
 	}
 	return s

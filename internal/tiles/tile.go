@@ -34,15 +34,19 @@ const (
 // Training, checking and prediction all go through here.
 func (c *columns[T]) stream(m *matrix[T], rows []int32, from, to int, s *scratch[T], visit func(*tile[T])) {
 	t, width := &s.tile, simd.Width[T]()
-	t.Tier, t.function = c.tier, simd.Function[T]{Shape: c.form.shape, Degree: c.Degree, Gain: T(c.form.gain), RowTerms: m.terms}
+	t.Tier, t.function = c.tier, simd.Function[T]{Shape: c.form.shape, Degree: c.Degree, Gain: T(c.form.gain), Delta: T(c.form.delta), RowTerms: m.terms}
 	if c.layout == pairwise || inCounts[T](c.space) { // these give the kernel's own values
 		t.function.Shape = simd.Identity
 	}
 	if onGrid[T](c.space) {
 		t.function.Gain = T(c.grid.gain(c.Gamma))
 	}
+	hasNearPairs := c.hasNearPairs()
 	deliver := func(p int) {
 		t.column, t.function.ColumnTerms = p*width, c.terms[p*width:]
+		if hasNearPairs {
+			c.evalNearPairs(t, m)
+		}
 		visit(t)
 	}
 	if c.panelled() {

@@ -23,6 +23,7 @@ func TestMain(m *testing.M) { testenv.Main(m) }
 var testKernels = []Kernel{
 	withEval(Kernel{Kind: RBF, Gamma: 0.07}), withEval(Kernel{Kind: RBF}), withEval(Kernel{Kind: Linear}),
 	withEval(Kernel{Kind: Polynomial, Degree: 3, Gamma: 0.1, Coef0: -0.5}), withEval(Kernel{Kind: Sigmoid, Gamma: 0.2, Coef0: 0.3}),
+	withEval(Kernel{Kind: Laplace, Gamma: 0.07, Delta: 0.17}), withEval(Kernel{Kind: Laplace, Gamma: 0.3}), withEval(Kernel{Kind: Laplace}),
 }
 
 // withEval gives a kernel its definition, in the plainest terms.
@@ -40,6 +41,9 @@ func withEval(k Kernel) Kernel {
 		Linear:     dot,
 		Polynomial: func(x, z data.Row) float64 { return math.Pow(k.Gamma*dot(x, z)+k.Coef0, float64(k.Degree)) },
 		Sigmoid:    func(x, z data.Row) float64 { return math.Tanh(k.Gamma*dot(x, z) + k.Coef0) },
+		Laplace: func(x, z data.Row) float64 {
+			return math.Exp(k.Delta - math.Sqrt(k.Delta*k.Delta+k.Gamma*synthetic.SquaredDistance(x, z)))
+		},
 	}[k.Kind]
 	return k
 }
@@ -56,6 +60,30 @@ func TestTilesMatchThePlainLoop(t *testing.T) {
 					compareTiles[float32](t, s, rows, random, 0x1p-24)
 					compareTiles[float64](t, s, rows, random, 0x1p-53)
 				})
+			}
+		}
+	}
+}
+
+// Dot products alone would leave these values half of their digits.
+func TestLaplaceKeepsItsDigitsBetweenNearRows(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, density := range []float64{1, 0.2} {
+		rows := synthetic.Gaussian(random, 20, 30, density)
+		for r := range 100 {
+			row := data.Row{Indices: rows[r%20].Indices, Values: slices.Clone(rows[r%20].Values)}
+			floats.AddConst(math.Pow(10, -14*random.Float64()), row.Values)
+			rows = append(rows, row)
+		}
+		for _, tier := range simd.Supported() {
+			for _, k := range []Kernel{{Gamma: 1}, {Gamma: 1e-9}, {Gamma: 1e4}, {Gamma: 1, Delta: 1e-6}, {Gamma: 1, Delta: 0.17}, {Gamma: 1, Delta: 300}} {
+				k.Kind = Laplace
+				s := newSpace(withEval(k), rows, tier, nil, nil)
+				if got := s.sensitivity(s.largestNorm); s.layout == pairwise || got > 2000*(1+s.laplaceSize(s.largestNorm)) {
+					t.Fatalf("%+v: layout %d, sensitivity %g", k, s.layout, got)
+				}
+				compareTiles[float32](t, s, rows, random, 0x1p-24)
+				compareTiles[float64](t, s, rows, random, 0x1p-53)
 			}
 		}
 	}

@@ -17,6 +17,7 @@ const (
 )
 
 // A method is the solver that the blocks have now.
+// To add one, give it a constant, a line in methods, and a place in [choice.handOver].
 type method int
 
 const (

@@ -9,6 +9,7 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/format/text"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/svm"
 )
 
@@ -59,6 +60,9 @@ func chosenFlags(t *svm.Tuning, tolerance figure) string {
 		best.Cost = figure(s.Cost) // which a rare class may have raised
 	}
 	flags := fmt.Sprintf("-s %d -t %d %s-e %v --scale %v", s.Type, slices.Index(kernelsByNumber, s.Kernel), best.flags(), tolerance, s.Scale)
+	if s.Kernel == kernel.Laplace {
+		flags += fmt.Sprint(" --delta ", max(s.Delta, 0))
+	}
 	if s.Balanced {
 		flags += " --class-weight balanced"
 	}

@@ -39,7 +39,7 @@ func (o *outputs) export(ctx context.Context, files []string, quiet bool) error 
 		return err
 	}
 	if err := model.CheckLIBSVM(); err != nil {
-		return fmt.Errorf("%s: LIBSVM would mispredict with this model: %w; use alsvm predict", displayName(files[0]), err)
+		return fmt.Errorf("%s: LIBSVM cannot use this model: %w; use alsvm predict", displayName(files[0]), err)
 	}
 	summary := numbering(model) + savedLine(plain.path)
 	if model.Scaling != nil {

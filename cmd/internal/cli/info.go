@@ -163,16 +163,20 @@ func (d *description) model(m *models.Model) {
 		kernel.Polynomial: fmt.Sprintf(", degree %d, gamma %v, coef0 %v", k.Degree, k.Gamma, k.Coef0),
 		kernel.RBF:        fmt.Sprintf(", gamma %v", k.Gamma),
 		kernel.Sigmoid:    fmt.Sprintf(", gamma %v, coef0 %v", k.Gamma, k.Coef0),
+		kernel.Laplace:    fmt.Sprintf(", gamma %v, delta %v", k.Gamma, k.Delta),
 	}[k.Type])
 	d.printf("Probabilities: %s\n", map[bool]string{true: "yes", false: "no"}[m.HasProbabilities()])
 	if m.Schema != nil {
 		d.printf("Trained on a table of %d columns, of which it needs %d\n", m.Schema.Width, len(m.Schema.Columns))
 	}
-	if t := m.Target; t != nil && t.Log {
+	switch t := m.Target; {
+	case t != nil && t.Log:
 		d.printf("It predicts exp(decision value + %.6g) - %v, within [%v, %v], so LIBSVM cannot use it\n", t.Centre+t.Smearing, t.Shift, t.Edges.Min, t.Edges.Max)
-	} else if m.Schema == nil && m.Scaling == nil && t == nil {
+	case k.Type == kernel.Laplace:
+		d.WriteString("LIBSVM lacks this kernel, and cannot use it\n")
+	case m.Schema == nil && m.Scaling == nil && t == nil:
 		d.WriteString("It is plain, and LIBSVM reads it\n")
-	} else {
+	default:
 		d.WriteString("LIBSVM reads it after alsvm export, with rows from alsvm encode\n")
 	}
 	if t := m.Target; t != nil && !t.Log && t.Centre != 0 {

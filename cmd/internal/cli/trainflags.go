@@ -17,8 +17,8 @@ import (
 	"github.com/alfpgm/alsvm/svm"
 )
 
-// kernelsByNumber is the order of LIBSVM's -t.
-var kernelsByNumber = []kernel.Type{kernel.Linear, kernel.Polynomial, kernel.RBF, kernel.Sigmoid, kernel.Precomputed}
+// kernelsByNumber is the order of LIBSVM's -t, and then our own kernel.
+var kernelsByNumber = []kernel.Type{kernel.Linear, kernel.Polynomial, kernel.RBF, kernel.Sigmoid, kernel.Precomputed, kernel.Laplace}
 
 // The names that other toolkits have taught their users.
 var (
@@ -58,10 +58,11 @@ func (o *problemOptions) addProblemFlags(f *flags) {
 	s.Cost, s.Nu, s.Tolerance, o.classWeights = 1, 0.5, defaultTolerance, classWeights{}
 	o.modelType, o.kernelType = typeChoice(), kernelChoice()
 	f.VarP(&o.modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
-	f.VarP(&o.kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed")
+	f.VarP(&o.kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed, 5 laplace")
 	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
 	f.VarP(gammaFlag{s}, "gamma", "g", "gamma `G` of the kernel, or scale for 1/(features x variance) (default 1/largest feature index)")
 	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
+	f.Float64Var(&s.Delta, "delta", svm.DefaultDelta, "`D` of the laplace kernel, exp(D - sqrt(D^2 + G |x-z|^2))")
 	f.VarP(unlimited{(*positive)(&s.Cost)}, "cost", "c", "cost `C` of a margin error, or inf for a hard margin")
 	f.VarP((*positive)(&s.Nu), "nu", "n", "`NU` of nu_svc, one_class and nu_svr")
 	f.Float64VarP(&s.Epsilon, "epsilon", "p", 0.1, "error `P` that costs epsilon_svr nothing")
@@ -86,8 +87,11 @@ func (o *problemOptions) settle(f *flags, files []string) error {
 	o.data, o.model = files[0], files[1]
 	s.Type, s.Kernel = models.Type(o.modelType.chosen), kernelsByNumber[o.kernelType.chosen]
 	s.NoShrinking, s.Probabilities, s.AsLIBSVM = !o.shrinking.on(), o.probabilities.on(), speaksLIBSVM
-	s.Degree, s.Epsilon = cmp.Or(s.Degree, svm.Zero), cmp.Or(s.Epsilon, svm.Zero)
+	s.Degree, s.Delta, s.Epsilon = cmp.Or(s.Degree, svm.Zero), cmp.Or(s.Delta, svm.Zero), cmp.Or(s.Epsilon, svm.Zero)
 	o.warnings = idleFlags(f, *s)
+	if s.Kernel == kernel.Laplace && speaksLIBSVM {
+		return errors.New("LIBSVM has no laplace kernel; use alsvm train -t laplace")
+	}
 	if s.Checkpoint == standard || s.Checkpoint == "" && (f.Changed("checkpoint") || f.Changed("checkpoint-every")) {
 		return errors.New("--checkpoint must name a file")
 	}
@@ -158,6 +162,7 @@ func parameterFlags(t models.Type, k kernel.Type) []parameterFlag {
 		{"degree", "-d", "", used.Degree},
 		{"gamma", "-g", "log2g", used.Gamma},
 		{"coef0", "-r", "", used.Coef0},
+		{"delta", "--delta", "", used.Delta},
 	}
 }
 

@@ -123,3 +123,16 @@ func (t target) tanh(c constants, lanes []lane) {
 		func(l lane) { t.sub(c.one, l.value, l.value) },
 		func(l lane) { t.div(l.spare, l.value, l.value) })
 }
+
+// expRoot replaces each value t by 2^(δ − √max(δ² − t, δ²)). δ and δ² follow the gain in memory.
+func (t target) expRoot(c constants, lanes []lane) {
+	scalars, scalar := argument("gain"), t.vector(spareRegister)
+	t.broadcast(Mem{Base: scalars, Disp: 2 * t.elementBytes}, scalar)
+	each(lanes,
+		func(l lane) { t.sub(l.value, scalar, l.value) },
+		func(l lane) { t.max(l.value, scalar, l.value) }, // in this order NaN stays, and does not pass for a distance of 0
+		func(l lane) { t.sqrt(l.value, l.value) })
+	t.broadcast(Mem{Base: scalars, Disp: t.elementBytes}, scalar)
+	each(lanes, func(l lane) { t.sub(l.value, scalar, l.value) })
+	t.exp2(c, lanes)
+}

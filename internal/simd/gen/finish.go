@@ -9,7 +9,7 @@ import (
 )
 
 // shapes lists the values of simd.Shape in order.
-var shapes = []string{"identity", "exp2", "power", "tanh"}
+var shapes = []string{"identity", "exp2", "power", "tanh", "expRoot"}
 
 const laneCount = 4
 
@@ -67,6 +67,8 @@ func (t target) finish() {
 					t.power(c, lanes, label)
 				case "tanh":
 					t.tanh(c, lanes)
+				case "expRoot":
+					t.expRoot(c, lanes)
 				}
 				t.deliver(lanes, first, tile, weights, sums, label)
 			}

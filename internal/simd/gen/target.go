@@ -82,6 +82,7 @@ func (t target) add(o ...Op)       { t.pick(VADDPS, VADDPD, o...) }
 func (t target) sub(o ...Op)       { t.pick(VSUBPS, VSUBPD, o...) }
 func (t target) mul(o ...Op)       { t.pick(VMULPS, VMULPD, o...) }
 func (t target) div(o ...Op)       { t.pick(VDIVPS, VDIVPD, o...) }
+func (t target) sqrt(o ...Op)      { t.pick(VSQRTPS, VSQRTPD, o...) }
 func (t target) min(o ...Op)       { t.pick(VMINPS, VMINPD, o...) }
 func (t target) max(o ...Op)       { t.pick(VMAXPS, VMAXPD, o...) }
 func (t target) and(o ...Op)       { t.pick(VANDPS, VANDPD, o...) }

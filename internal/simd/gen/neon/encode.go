@@ -37,6 +37,13 @@ func (t target) max(d, a, b vector)      { t.threeSame("fmaxnm", 0x4e20c400, d, 
 func (t target) minPairs(d, a, b vector) { t.threeSame("fminnmp", 0x6ea0c400, d, a, b) }
 func (t target) maxPairs(d, a, b vector) { t.threeSame("fmaxnmp", 0x6e20c400, d, a, b) }
 
+// maxOrNaN is FMAX.
+func (t target) maxOrNaN(d, a, b vector) { t.threeSame("fmax", 0x4e20f400, d, a, b) }
+
+func (t target) sqrt(d, a vector) {
+	t.word(t.sized(0x6ea1f800), d, a, 0, fmt.Sprintf("fsqrt %s, %s", t.gnu(d), t.gnu(a)))
+}
+
 // An element is one lane of a register.
 type element struct {
 	vector vector

@@ -82,6 +82,20 @@ func (t target) tanh(constants register) {
 		func(i vector) { t.div(i, i, firstWork+i) })
 }
 
+// expRoot replaces each value t by 2^(δ − √max(δ² − t, δ²)). δ and δ² follow the gain in memory.
+func (t target) expRoot(constants register) {
+	const delta, square = spares, spares + 1
+	scalars := t.argument("gain")
+	t.skip(t.elementBytes, scalars)
+	t.emit("VLD2R (%v), [V%d.%s, V%d.%[3]s]", scalars, delta, t.arrangement(), square)
+	each(
+		func(i vector) { t.sub(i, square, i) },
+		func(i vector) { t.maxOrNaN(i, i, square) }, // NaN must not pass for a distance of 0
+		func(i vector) { t.sqrt(i, i) },
+		func(i vector) { t.sub(i, delta, i) })
+	t.exp2(constants)
+}
+
 // power raises each value to the degree by repeated squaring.
 func (t target) power(constants register) {
 	const squares = firstWork

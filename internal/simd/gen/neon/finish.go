@@ -25,7 +25,7 @@ func (t target) finish() {
 	t.load(constants, floorAt, floor)
 	t.load(constants, rounderAt, rounder)
 	// The functions are in the order of simd.Shape. The first is the identity, which has no terms.
-	for number, apply := range []func(register){nil, t.exp2, t.power, t.tanh} {
+	for number, apply := range []func(register){nil, t.exp2, t.power, t.tanh, t.expRoot} {
 		other := t.newLabel("other_shape")
 		t.emit("CMP $%d, %v", number, shape)
 		t.emit("BNE %s", other)
