@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// farLengths is how far from a range a value lies far out, in lengths of that range.
+const farLengths = 3
+
 func (from Interval) clamp(value float64) float64 {
 	switch {
 	case value < from.Min:
@@ -40,7 +43,6 @@ func coreOf(values []float64, zeros int) (Interval, bool) {
 // It starts from their core, and grows while the next value lies within some lengths
 // of the range so far. So a long tail stays whole, and a slip such as 65535 does not.
 func edgesOf(values []float64, zeros int) Interval {
-	const farLengths = 3
 	edges, hasCore := coreOf(values, zeros)
 	if !hasCore {
 		edges = Interval{math.Inf(1), math.Inf(-1)}
@@ -69,4 +71,35 @@ func edgesOf(values []float64, zeros int) Interval {
 			return edges
 		}
 	}
+}
+
+// Extrapolating returns the scaling for a linear model, given the set that it was fitted to, whose rows it scales
+// as before. Only a number that lies far out counts as the edge, and a time only on a side where the set has such a slip.
+func (s *Scaling) Extrapolating(set *Set) *Scaling {
+	if s == nil || s.fault != nil || set == nil || set.Schema == nil {
+		return s
+	}
+	wide := &Scaling{To: s.To, Features: slices.Clone(s.Features), ScalesLabels: s.ScalesLabels, LabelsFrom: s.LabelsFrom, LabelsTo: s.LabelsTo}
+	features := set.Schema.Features()
+	for i := range wide.Features {
+		f := &wide.Features[i]
+		if f.Edges == (Interval{}) || f.Index < 1 || int(f.Index) > len(features) {
+			continue
+		}
+		reach := min(farLengths*(f.Edges.Max-f.Edges.Min), math.MaxFloat64)
+		f.Reach = Interval{max(f.Edges.Min-reach, -math.MaxFloat64), min(f.Edges.Max+reach, math.MaxFloat64)}
+		if features[f.Index-1].Column.Kind != Time {
+			continue
+		}
+		for _, times := range byIndex(slices.Values(set.Rows), []int32{f.Index}) {
+			times = append(times, make([]float64, min(len(set.Rows)-len(times), 1))...)
+			if slices.Min(times) >= f.Edges.Min {
+				f.Reach.Min = -math.MaxFloat64
+			}
+			if slices.Max(times) <= f.Edges.Max {
+				f.Reach.Max = math.MaxFloat64
+			}
+		}
+	}
+	return wide
 }

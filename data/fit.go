@@ -123,7 +123,7 @@ func fit(set *Set, to Interval, edges map[int32]Interval, from func(*tally) Inte
 		for i, index := range row.Indices {
 			t := tallies[index]
 			if t == nil {
-				t = &tally{FeatureRange: FeatureRange{index, empty, edges[index]}}
+				t = &tally{FeatureRange: FeatureRange{Index: index, Interval: empty, Edges: edges[index]}}
 				tallies[index] = t
 			}
 			t.add(row.Values[i], set.Weight(r))
@@ -135,7 +135,7 @@ func fit(set *Set, to Interval, edges map[int32]Interval, from func(*tally) Inte
 			t.add(0, weight-t.weight)
 		}
 		if interval := from(t); t.Min < t.Max && interval.Min < interval.Max {
-			s.Features = append(s.Features, FeatureRange{index, interval, t.Edges})
+			s.Features = append(s.Features, FeatureRange{Index: index, Interval: interval, Edges: t.Edges})
 		}
 	}
 	return s

@@ -111,6 +111,18 @@ func TestAFarCellCountsAsTheEdge(t *testing.T) {
 	}
 }
 
+func TestExtrapolatingLeavesTheTrainingRowsAsTheyWere(t *testing.T) {
+	dates := strings.Repeat("2024-01-01|2024-01-02|2024-01-03|", 20)
+	for _, cells := range []string{strings.Repeat("1|2|3|", 20) + "65535", dates + "1970-01-01", dates + "2924-01-01"} {
+		set := must(readTable(data.ReadSettings{}, column(cells)))
+		s := data.ScaleMinMax.Fit(set)
+		wide, next := s.Extrapolating(set), data.DenseRow(s.Features[0].Max+1)
+		if !sameRows(must(wide.Apply(set)), must(s.Apply(set))) || wide.Row(next).Values[0] != 2 || s.Row(next).Values[0] != 1 {
+			t.Errorf("%s: %v", cells, wide.Features)
+		}
+	}
+}
+
 func TestSplitKeepsRowsThatAProgramChanged(t *testing.T) {
 	set := must(readTable(data.ReadSettings{FillMissing: true}, column("1|3|8|")))
 	if _, test := set.Split([]int{0, 1}, []int{3}); !slices.Equal(test.Rows[0].Values, []float64{2}) {

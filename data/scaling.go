@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 	"sync"
 
@@ -35,10 +36,12 @@ type FeatureRange struct {
 	Interval
 	// Edges, unless they are the zero interval, bound the values: one beyond them counts as the nearer.
 	Edges Interval
+	// Reach, unless it is the zero interval, has the values that stay as they are, even beyond the Edges.
+	Reach Interval
 }
 
 func (f *FeatureRange) clamp(value float64) float64 {
-	if f.Edges == (Interval{}) {
+	if f.Edges == (Interval{}) || f.Reach != (Interval{}) && f.Reach.clamp(value) == value {
 		return value
 	}
 	return f.Edges.clamp(value)
@@ -97,7 +100,7 @@ func (s *Scaling) shifted() []FeatureRange {
 	s.once.Do(func() {
 		s.shifts = slices.DeleteFunc(slices.Clone(s.Features), func(f FeatureRange) bool { return f.scale(0, s.To) == 0 })
 		for _, f := range s.Features {
-			if f.clamp(0) != 0 {
+			if f.Edges.clamp(0) != 0 {
 				s.withoutZero = append(s.withoutZero, f.Index)
 			}
 		}
@@ -144,15 +147,27 @@ func (s *Scaling) Apply(set *Set) (*Set, error) {
 	return &scaled, nil
 }
 
-// Beyond yields the features of a row that lie beyond their edges.
-func (s *Scaling) Beyond(row Row) iter.Seq[int32] {
-	return func(yield func(int32) bool) {
+// An Excess is a value beyond its feature's edges.
+type Excess struct {
+	Index   int32
+	Lengths float64 // from the nearer edge, in lengths of the range
+	Clamped bool    // it counts as that edge
+}
+
+// Beyond yields the values of a row that lie beyond their edges.
+func (s *Scaling) Beyond(row Row) iter.Seq[Excess] {
+	return func(yield func(Excess) bool) {
 		if s == nil || row.isRagged() {
 			return
 		}
 		s.shifted()
 		for index, value := range row.including(s.withoutZero) {
-			if at, found := s.find(index); found && s.Features[at].clamp(value) != value && !yield(index) {
+			at, found := s.find(index)
+			if !found || s.Features[at].Edges == (Interval{}) {
+				continue
+			}
+			f := &s.Features[at]
+			if past := math.Abs(value - f.Edges.clamp(value)); past != 0 && !yield(Excess{index, past / (f.Edges.Max - f.Edges.Min), f.clamp(value) != value}) {
 				return
 			}
 		}

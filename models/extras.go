@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -80,6 +81,9 @@ func (m *Model) allExtraLines(peers *cluster.Group) (lines []byte) {
 			lines = fmt.Appendf(lines, "scale %d %v %v", f.Index, f.Min, f.Max)
 			if f.Edges != (data.Interval{}) {
 				lines = fmt.Appendf(lines, " %v %v", f.Edges.Min, f.Edges.Max)
+				if f.Reach != (data.Interval{}) {
+					lines = fmt.Appendf(lines, " %v %v", f.Reach.Min, f.Reach.Max)
+				}
 			}
 			lines = append(lines, '\n')
 		}
@@ -233,6 +237,9 @@ func (h *header) setValues(key string, v *values) error {
 		if !v.ended() {
 			f.Edges = v.interval()
 		}
+		if !v.ended() {
+			f.Reach = v.interval()
+		}
 		m.Scaling.Features = append(m.Scaling.Features, f)
 	}
 	if !v.ended() {
@@ -248,7 +255,7 @@ func (m *Model) validateExtras() error {
 			return errors.New("a model's scaling needs an interval to scale to, and cannot scale labels")
 		}
 		for i, f := range s.Features {
-			if !valid(f.Interval) || f.Edges != (data.Interval{}) && !valid(f.Edges) || f.Index < 0 || i > 0 && f.Index <= s.Features[i-1].Index {
+			if !valid(f.Interval) || !valid(cmp.Or(f.Edges, s.To)) || !valid(cmp.Or(f.Reach, s.To)) || f.Index < 0 || i > 0 && f.Index <= s.Features[i-1].Index {
 				return fmt.Errorf("the range of feature %d is empty or out of order", f.Index)
 			}
 		}

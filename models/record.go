@@ -19,7 +19,7 @@ type records struct {
 // name or else the value's digits.
 //
 // Cells are read as in a file, but without warnings: a category that training did not see counts as a rare
-// one, a number beyond the training range as its edge, and a model that fills missing cells fills those that
+// one, a number beyond the training range as its scaling says, and a model that fills missing cells fills those that
 // are empty or marked as NA. It is an error if a number is anything else, no cell is known, a name is unknown, or a
 // column that the model needs is absent. The label and the columns in [data.Schema.Unused] may be present.
 func (m *Model) PredictRecord(record map[string]string) (label float64, name string, err error) {

@@ -95,7 +95,7 @@ func (p *problem) prepare(ctx context.Context) (_ context.Context, err error) {
 // scale scales the rows, and fits the settings that depend on them.
 func (p *problem) scale() (err error) {
 	given := p.set
-	p.scaling, p.set, err = cmp.Or(p.shared, new(sharedFold)).scale(given, p.settings.Scale)
+	p.scaling, p.set, err = cmp.Or(p.shared, new(sharedFold)).scale(given, p.settings.Scale, p.settings.kernelFor(0).Type == kernel.Linear)
 	if err == nil {
 		p.balanceClasses()
 		p.scaleGamma(given)

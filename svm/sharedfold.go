@@ -13,18 +13,23 @@ type sharedFold struct {
 
 	once    sync.Once
 	scaling *data.Scaling
+	linear  func() *data.Scaling
 	scaled  *data.Set
 	err     error
 }
 
-// scale returns the scaling of the training rows, and the rows under it. Only the first call's arguments count.
-func (f *sharedFold) scale(train *data.Set, method data.ScaleMethod) (*data.Scaling, *data.Set, error) {
+// scale returns the scaling of the training rows, and the rows under it. Only the first call's set and method count.
+func (f *sharedFold) scale(train *data.Set, method data.ScaleMethod, isLinear bool) (*data.Scaling, *data.Set, error) {
 	f.once.Do(func() {
 		f.scaling, f.scaled = method.Fit(train), train
+		f.linear = sync.OnceValue(func() *data.Scaling { return f.scaling.Extrapolating(train) })
 		if f.scaling != nil {
 			f.scaled, f.err = f.scaling.Apply(train)
 		}
 	})
+	if isLinear {
+		return f.linear(), f.scaled, f.err
+	}
 	return f.scaling, f.scaled, f.err
 }
 

@@ -47,7 +47,7 @@ func (d *description) weights(m *models.Model) error {
 		d.WriteString("The scaled w and b are for the features after the scaling above\n")
 	}
 	if m.Scaling != nil && m.Schema != nil && !m.Schema.Lenient {
-		d.WriteString("A number beyond its training range counts as the edge of that\n")
+		d.WriteString("A number far beyond its training range counts as the edge of that\n")
 	}
 	shown, names := min(len(normals), d.most/featuresForPair), m.Schema.FeatureNames()
 	for pair, first, second := 0, 0, 1; pair < shown; pair++ {

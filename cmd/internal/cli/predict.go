@@ -95,7 +95,7 @@ func readModel(path string) (*models.Model, error) {
 }
 
 func (o *predictOptions) printScores(report *scoreReport, notice string) error {
-	report.Beyond = o.surprises.beyond.count
+	report.Beyond = o.surprises.beyond
 	summary := ""
 	if !o.quiet {
 		summary = notice + report.summary()

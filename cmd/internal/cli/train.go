@@ -191,7 +191,7 @@ func (o *trainOptions) save(ctx context.Context, set, test *data.Set, tuning *sv
 		return nil, err
 	}
 	if test != nil {
-		report.Test.Beyond = surprises.beyond.count
+		report.Test.Beyond = surprises.beyond
 	}
 	report.print()
 	return report, nil
