@@ -12,7 +12,7 @@ import (
 
 // A Split says how rows are divided into folds, which should match how the model will be used. It has a Kind,
 // and for SplitGroup and SplitTime a Column of the table, by its name or its number from 1. One that was
-// chosen from the data gives its Reason.
+// chosen from the data gives its Reason, and in UnusedTime any column of times that its folds do not follow.
 type Split = split.Rule
 
 // A SplitKind is a way to divide rows into folds.
@@ -21,7 +21,7 @@ type SplitKind = split.Kind
 // The kinds of split.
 const (
 	// SplitAuto splits by an identifier that repeats, or else by a time in whose order the rows are, or else
-	// keeps copies together if equal rows are far more frequent than chance. Failing all those, it is random.
+	// keeps copies together if equal or nearly equal rows are far more frequent than chance. Failing all those, it is random.
 	SplitAuto   = split.Auto
 	SplitRandom = split.Random // LIBSVM's folds
 	SplitCopies = split.Copies // rows with equal features share a fold

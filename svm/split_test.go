@@ -46,6 +46,15 @@ func TestTheDataChoosesTheSplit(t *testing.T) {
 		}
 	}
 	towns := func(town int) any { return fmt.Sprintf("%c%cton", 'A'+town%26, 'a'+town/26) }
+	people := func(id func(person int) any) rowMaker { // 40, scattered, each with a height and a level
+		return func(i int, r *rand.Rand) string {
+			person := chance(i % 40)
+			return fmt.Sprintf("%v,%.1f,%.3f,%.2f", id(i%40), 170+9*person.NormFloat64(), r.Float64(), person.NormFloat64()+0.2*r.NormFloat64())
+		}
+	}
+	nearCopies := func(row func(i int, original, random *rand.Rand) string) rowMaker {
+		return func(i int, r *rand.Rand) string { return row(i, chance(i%140), r) + "," + coin(chance(i%140+500)) }
+	}
 	for name, c := range map[string]struct {
 		header string
 		row    rowMaker
@@ -66,6 +75,34 @@ func TestTheDataChoosesTheSplit(t *testing.T) {
 		"rising years":          {"year,x,y", with(func(i int, _ *rand.Rand) any { return 1990 + i/20 }), svm.SplitTime},
 		"shuffled dates":        {"sold,x,y", with(func(_ int, r *rand.Rand) any { return dateOf(r.IntN(300)) }), svm.SplitRandom},
 		"a sorted amount":       {"size,x,y", with(func(i int, _ *rand.Rand) any { return float64(i) / 7 }), svm.SplitRandom},
+		"numbers with a trait":  {"SEQN,height,x,y", people(func(p int) any { return 10000 + 37*p }), svm.SplitGroup},
+		"numbers in blocks": {"plot,x,y", func(i int, r *rand.Rand) string {
+			return fmt.Sprintf("%d,%v,%v", i/10, r.Float64(), chance(i/10).Float64()+0.2*r.Float64())
+		}, svm.SplitGroup},
+		"words with a trait": {"who,height,y", func(i int, r *rand.Rand) string {
+			return fmt.Sprintf("%v,%v,%v", towns(i%80), chance(i%80).Float64(), chance(100+i%80).Float64()+0.1*r.Float64())
+		}, svm.SplitGroup},
+		"ten rows of each town": {"town,height,x,y", people(towns), svm.SplitRandom},
+		"steps of a dose": {"mg,log,y", func(i int, r *rand.Rand) string {
+			return fmt.Sprintf("%d,%v,%v", i/10, math.Log1p(float64(i/10)), float64(i/10)+0.01*r.Float64())
+		}, svm.SplitRandom},
+		"a panel":           {"sold,x,y", with(func(i int, _ *rand.Rand) any { return dateOf(i % 50) }), svm.SplitTime},
+		"joined exports":    {"sold,x,y", with(func(i int, _ *rand.Rand) any { return dateOf((i + 200) % 400) }), svm.SplitTime},
+		"months in a cycle": {"month,x,y", with(func(i int, _ *rand.Rand) any { return 1 + i%12 }), svm.SplitRandom},
+		"year and month":    {"month,year,x,y", with(func(i int, _ *rand.Rand) any { return fmt.Sprint(1+i/10%12, ",", 2020+i/120) }), svm.SplitTime},
+		"weeks":             {"when,x,y", with(func(i int, _ *rand.Rand) any { return fmt.Sprintf("%d-W%02d", 2010+i/52, 1+i%52) }), svm.SplitTime},
+		"quarters":          {"when,x,y", with(func(i int, _ *rand.Rand) any { return fmt.Sprintf("%dQ%d", 1920+i/4, 1+i%4) }), svm.SplitTime},
+		"Unix seconds":      {"ts,x,y", with(func(i int, _ *rand.Rand) any { return 1700000000 + 3600*i }), svm.SplitTime},
+		"copies at other times": {"made,u,v,y", nearCopies(func(_ int, o, r *rand.Rand) string {
+			return fmt.Sprintf("%s,%v,%v", dateOf(r.IntN(900)), o.Float64(), o.Float64())
+		}), svm.SplitCopies},
+		"copies under other names": {"name,u,v,y", nearCopies(func(i int, o, _ *rand.Rand) string {
+			return fmt.Sprintf("%v,%v,%v", towns(i), o.Float64(), o.Float64())
+		}), svm.SplitCopies},
+		"texts in other forms": {"post,y", nearCopies(func(i int, o, _ *rand.Rand) string {
+			post := fmt.Sprint("we went from ", towns(o.IntN(60)), " by way of ", towns(o.IntN(60)), " to ", towns(o.IntN(60)))
+			return []string{post, "RT " + post, strings.ToUpper(post) + "!"}[i/140]
+		}), svm.SplitCopies},
 		"class after class": {"sold,x,y", func(i int, r *rand.Rand) string {
 			return fmt.Sprintf("%s,%v,%c", dateOf(i), r.Float64(), 'a'+i/100)
 		}, svm.SplitRandom},
@@ -78,7 +115,7 @@ func TestTheDataChoosesTheSplit(t *testing.T) {
 		}, svm.SplitRandom},
 	} {
 		split, _, err := svm.ChooseSplit(tableOf(t, 1, c.header, 400, c.row), svm.Split{})
-		if err != nil || split.Kind != c.want || (split.Reason == "") != (c.want == svm.SplitRandom) {
+		if err != nil || split.Kind != c.want || (split.Reason == "") != (c.want == svm.SplitRandom) || name == "shuffled dates" && split.UnusedTime != "sold" {
 			t.Errorf("%s: %+v, %v", name, split, err)
 		}
 	}

@@ -39,6 +39,9 @@ type Rule struct {
 	Kind   Kind
 	Column string // of a split by group or time: its name, or its number from 1
 	Reason string // why the data calls for this split; empty if it was given, or is random
+
+	// UnusedTime names a column of times, where the data called for neither a split by group nor one by time.
+	UnusedTime string
 }
 
 // Choose returns the rule that the set calls for, or checks one that is given. Strata are a classifier's classes.
@@ -88,12 +91,13 @@ func Units(rule Rule, set *data.Set) [][]int {
 	at, _ := ColumnOf(rule, set)
 	switch rule.Kind {
 	case Copies:
-		return equalKeys(hashRows(set, nil))
+		keys, _ := findCopies(set)
+		return equalKeys(keys)
 	case Group:
-		groups, missing := equalCells(set.Frame, at)
+		groups, missing := equalValues(numbers(set.Frame, at))
 		return slices.AppendSeq(groups, slices.Chunk(missing, 1))
 	case Time:
-		times, missing := equalCells(set.Frame, at)
+		times, missing := equalValues(timesOf(set.Frame, at))
 		if len(missing) > 0 { // which are not known to be later than any
 			times = slices.Insert(times, 0, missing)
 		}
@@ -102,18 +106,28 @@ func Units(rule Rule, set *data.Set) [][]int {
 	return slices.Collect(slices.Chunk(All(len(set.Rows)), 1))
 }
 
-// equalCells lists the rows of each value of a column, from the lowest up, and those without one.
-func equalCells(frame *data.Frame, column int) (rows [][]int, missing []int) {
+// absent stands for a missing cell.
+const absent = math.MaxFloat64
+
+// numbers returns those of a column's cells.
+func numbers(frame *data.Frame, column int) []float64 {
 	values := make([]float64, frame.Len())
 	for row := range values {
-		cell := frame.Cell(row, column)
-		values[row] = cell.Number
-		if cell.Missing {
-			values[row], missing = math.Inf(1), append(missing, row)
+		values[row] = absent
+		if cell := frame.Cell(row, column); !cell.Missing {
+			values[row] = cell.Number
 		}
 	}
+	return values
+}
+
+// equalValues lists the rows of each value, from the lowest up, and those without one.
+func equalValues(values []float64) (rows [][]int, missing []int) {
 	rows = equalKeys(values)
-	return rows[:len(rows)-min(len(missing), 1)], missing
+	if last := len(rows) - 1; last >= 0 && values[rows[last][0]] == absent {
+		return rows[:last], rows[last]
+	}
+	return rows, nil
 }
 
 // equalKeys lists the places of each key, from the lowest up.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/alfpgm/alsvm/data"
+	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/svm"
 )
 
@@ -31,22 +32,21 @@ func (o *problemOptions) settleSplit(f *flags) error {
 	return nil
 }
 
-// chooseSplit settles the split where there will be folds. Only a search, or --group, drops the column
-// that names groups: -v scores the model that train would make, and -b changes no model.
+// chooseSplit settles the split, and drops a column that names groups. Without folds, no other split matters.
 func (o *trainOptions) chooseSplit(set *data.Set) (*data.Set, error) {
-	s, isGiven := o.settings, o.settings.Split.Column != ""
-	if !isGiven && !o.searches && (!s.Probabilities || s.AsLIBSVM) {
+	s := o.settings
+	hasFolds := s.Split.Column != "" || o.searches || !s.AsLIBSVM && (s.Probabilities || o.folds != 0)
+	if !hasFolds && (s.AsLIBSVM || set.Schema == nil) {
 		return set, nil
 	}
 	split, without, err := svm.ChooseSplit(set, s.Split)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", set.Source, err)
 	}
-	o.settings.Split = split
-	if isGiven || o.searches {
-		return without, nil
+	if hasFolds || without != set {
+		o.settings.Split = split
 	}
-	return set, nil
+	return without, nil
 }
 
 type splitReport struct {
@@ -57,10 +57,15 @@ type splitReport struct {
 func newSplitReport(s svm.Split) splitReport { return splitReport{s.Kind.String(), s.Column} }
 
 // splitLine says what was chosen from the data, and why.
-func splitLine(s svm.Split) string {
-	if s.Reason == "" {
-		return ""
+func splitLine(s svm.Split) (lines string) {
+	if s.Reason != "" {
+		effect := map[svm.SplitKind]string{
+			svm.SplitCopies: "copies stay in one fold", svm.SplitGroup: "it is no feature, and each group stays in one fold", svm.SplitTime: "only later rows are scored",
+		}[s.Kind]
+		lines = fmt.Sprintf("Split: %s, so %s (--split random does not).\n", s.Reason, effect)
 	}
-	effect := map[svm.SplitKind]string{svm.SplitCopies: "copies stay in one fold", svm.SplitGroup: "each group stays in one fold", svm.SplitTime: "only later rows are scored"}[s.Kind]
-	return fmt.Sprintf("Split: %s, so %s (--split random does not).\n", s.Reason, effect)
+	if s.UnusedTime != "" {
+		lines += fmt.Sprintf("The folds are random in time. If new rows will be later ones, score with --time %s.\n", text.Show(shellWord(s.UnusedTime)))
+	}
+	return lines
 }

@@ -40,6 +40,9 @@ func ParseDate(cell string) (Date, error) {
 	if len(cell) > longest {
 		return Date{}, ErrNotDate
 	}
+	if d, isPeriod := startOfPeriod(cell); isPeriod {
+		return d, nil
+	}
 	cell, fraction, ok := cutTime(cell)
 	d, isDate := splitDate(cell)
 	d.fraction = fraction
@@ -50,6 +53,23 @@ func ParseDate(cell string) (Date, error) {
 		return d, err
 	}
 	return d, nil
+}
+
+// startOfPeriod returns the first day of a quarter such as 1920Q1, or of an ISO week such as 2010-W01.
+func startOfPeriod(cell string) (Date, bool) {
+	digits, rest := cutWhile(cell, isDigit)
+	letter, rest := cutWhile(strings.TrimLeft(rest, "- "), isLetter)
+	if len(digits) != 4 || letter != "Q" && letter != "W" || rest == "" || !isDigit(rest[0]) {
+		return Date{}, false
+	}
+	year, _ := strconv.Atoi(digits)
+	number, _ := strconv.Atoi(rest) // which is 0 for any other text
+	start, last := time.Date(year, time.Month(3*number-2), 1, 0, 0, 0, 0, time.UTC), 4
+	if letter == "W" { // the first week holds the 4th of January
+		sinceMonday := int(time.Date(year, 1, 3, 0, 0, 0, 0, time.UTC).Weekday())
+		start, last = time.Date(year, 1, 4-sinceMonday+7*(number-1), 0, 0, 0, 0, time.UTC), 53
+	}
+	return Date{numbers: [3]int{start.Year(), int(start.Month()), start.Day()}, digits: [3]int{4, 2, 2}}, number >= 1 && number <= last && year > 1000 && year < 2999
 }
 
 // Days returns the days from 1970, with any time as the fraction. The order counts only for a date,
