@@ -110,7 +110,7 @@ func TestALabelIsLearnedOnItsOwnScale(t *testing.T) {
 		}
 		set := tableOf(t, 1, "x,z,y", 150, row)
 		r := must(svm.AutoSet(t.Context(), set, svm.AutoSettings{Search: svm.Search{Folds: 3}}))(t)
-		if r.Tuning.Settings.LabelScale != c.want || r.Status != qp.Solved || r.Score < 0.8 || hasWarning(r.Warnings, "line 6") != (c.slip != 1) {
+		if r.Tuning.Settings.LabelScale != c.want || r.Status != qp.Solved || (r.Score < 0.8) != (c.slip != 1) || len(r.HeldOut) != 150 || hasWarning(r.Warnings, "line 6") != (c.slip != 1) {
 			t.Errorf("%s: %v labels are %v, and score %v: %q", name, r.Tuning.Settings.LabelScale, r.Status, r.Score, r.Warnings)
 		}
 		var file bytes.Buffer
@@ -136,5 +136,39 @@ func TestASecondModeIsNoSlip(t *testing.T) {
 	}
 	if target, err := data.FitTarget(labels, false); target != nil || err != nil {
 		t.Errorf("%+v, %v", target, err)
+	}
+}
+
+func TestStrayLabelsDoNotChooseTheMetric(t *testing.T) {
+	r := autoOn(t, svm.AutoSettings{}, "x,z,y", 120, func(i int, random *rand.Rand) string {
+		x := random.NormFloat64()
+		label := map[bool]string{true: "cat", false: "dog"}[x > 0]
+		if i%40 == 5 {
+			label = "unknown"
+		}
+		return fmt.Sprintf("%v,%v,%s", x, random.Float64(), label)
+	})
+	if r.Tuning.Search.Metric != svm.Accuracy || r.Tuning.Settings.Balanced || !hasWarning(r.Warnings, `line 7 ("unknown") line 47`) {
+		t.Errorf("%v: %q", r.Tuning.Search.Metric, r.Warnings)
+	}
+}
+
+func TestARecallOfZeroIsInDoubt(t *testing.T) {
+	set := tableOf(t, 1, "x,y", 200, func(i int, r *rand.Rand) string { return fmt.Sprintf("%v,%v", r.Float64(), i%20 == 0) })
+	a := must(svm.Assess(t.Context(), set, svm.Search{Metric: svm.BalancedAccuracy, Grid: svm.Grid{Costs: []float64{1}, Gammas: []float64{1}}}, svm.Settings{}))(t)
+	if a.Score != 0.5 || a.StandardError < 0.04 {
+		t.Errorf("%v ± %v", a.Score, a.StandardError)
+	}
+}
+
+func TestOnlyTheLabelInAnotherFormIsALeak(t *testing.T) {
+	for noise, isLeak := range map[float64]bool{0: true, 0.05: false} {
+		r := autoOn(t, svm.AutoSettings{}, "x,z,y", 100, func(_ int, random *rand.Rand) string {
+			x := random.Float64()
+			return fmt.Sprintf("%v,%v,%v", x, random.Float64(), 1.19*x+noise*random.Float64())
+		})
+		if hasWarning(r.Warnings, "reproduces the label") != isLeak {
+			t.Errorf("noise %v: %q", noise, r.Warnings)
+		}
 	}
 }

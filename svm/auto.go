@@ -113,11 +113,14 @@ func AutoSet(ctx context.Context, set *data.Set, settings AutoSettings) (*AutoRe
 	if err != nil {
 		return nil, err
 	}
-	leaks := leakWarnings(set.Subset(split.Even(len(set.Rows), result.Tuning.Rows)), s.Type.IsRegressor())
+	labels := strayWarnings(set, s.Type)
+	if result.BeatsBaseline {
+		labels = append(labels, leakWarnings(set.Subset(split.Even(len(set.Rows), result.Tuning.Rows)), s.Type.IsRegressor())...)
+	}
 	isOutdated := func(m *diag.Message) bool { // by the assessment; on noise, the grid's edge means nothing
 		return m.Code == search.TrivialModel || m.Code == search.GridEdge && !result.BeatsBaseline
 	}
-	result.Warnings = withoutRepeats(slices.Concat(leaks, result.warnings(set, s.Type), slices.DeleteFunc(slices.Clone(result.Tuning.Warnings), isOutdated), result.Warnings))
+	result.Warnings = withoutRepeats(slices.Concat(labels, result.warnings(set, s.Type), slices.DeleteFunc(slices.Clone(result.Tuning.Warnings), isOutdated), result.Warnings))
 	return result, nil
 }
 

@@ -82,7 +82,7 @@ func TestAutoWarnsOfALeakAndOfNoise(t *testing.T) {
 		paid := map[bool]string{true: "0,no", false: fmt.Sprint(1+random.Float64(), ",yes")}[i%10 != 0]
 		return fmt.Sprintf("%v,%s", random.NormFloat64(), paid)
 	}
-	if r := autoOn(t, svm.AutoSettings{}, "age,refund,claimed", 200, row); !hasWarning(r.Warnings, `"refund" alone gives the label away`) || hasWarning(r.Warnings, `"age"`) {
+	if r := autoOn(t, svm.AutoSettings{}, "age,refund,claimed", 200, row); !hasWarning(r.Warnings, `"refund" all but reproduces the label`) || hasWarning(r.Warnings, `"age"`) {
 		t.Errorf("with the leak: %q", r.Warnings)
 	}
 	r := autoOn(t, svm.AutoSettings{Read: data.ReadSettings{Ignore: []string{"refund"}}, Search: svm.Search{Metric: svm.Accuracy}}, "age,refund,claimed", 200, row)

@@ -170,7 +170,7 @@ func (c *validator) predict(ctx context.Context, m *models.Model, test *data.Set
 	return append(p.Values, scorer.Scores().AUC), err
 }
 
-// conclude scores the predictions. A label that training takes for a slip is left out.
+// conclude scores the predictions. A label that training takes for a slip counts in full, since it may be true.
 func (c *validator) conclude(outcomes []outcome) (v *Validation, held search.HeldOut, err error) {
 	classes, err := findClasses(c.set, c.settings.Type)
 	target, fault := c.settings.fitTarget(c.set)
@@ -179,7 +179,7 @@ func (c *validator) conclude(outcomes []outcome) (v *Validation, held search.Hel
 	}
 	v = &Validation{Predictions: slices.Repeat([]float64{math.NaN()}, len(c.set.Rows)), Split: c.settings.Split, Status: qp.Solved}
 	held = search.HeldOut{Set: c.set, Type: c.settings.Type, Classes: classes.labels, Split: v.Split}
-	foldOf, far := slices.Repeat([]int{-1}, len(c.set.Rows)), target.Far(c.set.Labels)
+	foldOf := slices.Repeat([]int{-1}, len(c.set.Rows))
 	for fold, o := range outcomes {
 		if len(o.values) != len(c.folds.Held[fold]) && !c.withAUC {
 			return nil, held, errMisfit
@@ -193,7 +193,7 @@ func (c *validator) conclude(outcomes []outcome) (v *Validation, held search.Hel
 		}
 	}
 	for row, fold := range foldOf {
-		if _, isFar := slices.BinarySearch(far, row); fold >= 0 && !isFar {
+		if fold >= 0 {
 			held.Rows, held.Folds, held.Predictions = append(held.Rows, row), append(held.Folds, fold), append(held.Predictions, v.Predictions[row])
 		}
 	}

@@ -11,10 +11,11 @@ import (
 	"github.com/alfpgm/alsvm/internal/split"
 )
 
-// leakWarnings names the columns of a table that each give the label away.
+// leakWarnings names the columns of a table that each all but reproduce the label.
 //
 // The rows are sorted by one column, and each is predicted by its nearer neighbour. That
-// is compared with predicting it by a row at random, so a rare class is no excuse.
+// is compared with predicting it by a row at random, so a rare class is no excuse. A good predictor
+// passes that test too, so the column must also look like the label in another form.
 func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 	const leastRows, leakShare, mostNamed = 20, 0.01, 3 // of the random guess's error
 	if set.Schema == nil || set.Frame.Len() != len(set.Rows) || len(set.Rows) < leastRows {
@@ -52,9 +53,34 @@ func leakWarnings(set *data.Set, regression bool) (warnings []*diag.Message) {
 			}
 			missed += miss(row, order[nearer])
 		}
-		if missed < leakShare*chance && len(warnings) < mostNamed {
-			warnings = append(warnings, diag.New("leak", "column %v alone gives the label away; if it is not known before the label is, drop it with %s", column, setting.Ignore.Column(column.Position)))
+		isRecoded := regression && isMonotone(set.Labels, order) || !regression && marksClasses(set.Labels, keys)
+		if missed < leakShare*chance && isRecoded && len(warnings) < mostNamed {
+			warnings = append(warnings, diag.New("leak", "column %v all but reproduces the label; is it known before the label is? If not, %s leaves it out", column, setting.Ignore.Column(column.Position)))
 		}
 	}
 	return warnings
+}
+
+// isMonotone reports whether nearly all changes of the labels, in the given order, go one way.
+func isMonotone(labels []float64, order []int) bool {
+	const mostAgainst = 0.02
+	steps := map[int]float64{}
+	for i, row := range order[1:] {
+		steps[cmp.Compare(labels[row], labels[order[i]])]++
+	}
+	return min(steps[1], steps[-1]) <= mostAgainst*(steps[1]+steps[-1])
+}
+
+// marksClasses reports whether each class but one has a key that nearly all its rows share, as a refund is 0 without a claim.
+func marksClasses(labels, keys []float64) bool {
+	const leastShare = 0.95
+	rows, counts, marked := countLabels(labels).rows, map[[2]float64]float64{}, map[float64]bool{}
+	for row, label := range labels {
+		pair := [2]float64{label, keys[row]}
+		counts[pair]++
+		if counts[pair] >= leastShare*float64(rows[label]) {
+			marked[label] = true
+		}
+	}
+	return len(marked) >= len(rows)-1
 }

@@ -3,6 +3,7 @@ package svm
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -22,12 +23,46 @@ const (
 	smallShare = 0.5 // below it, accuracy may be best served by never predicting the class
 )
 
-// classesBelow lists the labels that have less than a share of an even class's rows. A single row cannot be both learned and scored.
+// classesBelow lists the labels that have less than a share of an even class's rows, but for stray ones.
 func classesBelow(share float64, set *data.Set) []float64 {
 	counts := countLabels(set.Labels)
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(counts.rows)), func(label float64) bool {
-		return counts.rows[label] < 2 || float64(counts.rows[label]*len(counts.rows)) >= share*float64(counts.total)
-	})
+	for _, label := range counts.strays() {
+		delete(counts.rows, label)
+	}
+	return counts.below(share)
+}
+
+func (t labelCounts) below(share float64) []float64 {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(t.rows)), func(label float64) bool { return float64(t.rows[label]*len(t.rows)) >= share*float64(t.total) })
+}
+
+// strays lists the small classes that have too few rows to be scored. Where they would leave one class, only a single row is too few.
+func (t labelCounts) strays() []float64 {
+	withFewer := func(rows int) []float64 {
+		return slices.DeleteFunc(t.below(smallShare), func(label float64) bool { return t.rows[label] >= rows })
+	}
+	if strays := withFewer(defaultFolds); len(t.rows)-len(strays) > 1 {
+		return strays
+	}
+	return withFewer(2)
+}
+
+// strayWarnings names the first rows of such classes.
+func strayWarnings(set *data.Set, t models.Type) []*diag.Message {
+	if !t.IsClassifier() {
+		return nil
+	}
+	var lines []string
+	strays := countLabels(set.Labels).strays()
+	for row, label := range set.Labels {
+		if _, isStray := slices.BinarySearch(strays, label); isStray {
+			lines = append(lines, fmt.Sprintf("line %d (%s)", lineOf(set, row), text.Quote(set.Schema.LabelName(label))))
+		}
+	}
+	if lines == nil {
+		return nil
+	}
+	return warning("stray-label", "the label on %s has too few rows to be learned and scored; if it is a slip, correct it", someOf(lines))
 }
 
 // findIgnoredClass returns a small class that the model predicts for none of that class's own training rows.

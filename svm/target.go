@@ -80,7 +80,7 @@ func farLabelWarnings(set *data.Set, target *data.Target) []*diag.Message {
 	for _, row := range far {
 		lines = append(lines, fmt.Sprintf("line %d (%.6g)", lineOf(set, row), set.Labels[row]))
 	}
-	return warning("far-label", "the label on %s lies far from the others, which are from %.6g to %.6g; it counts as their edge in training, and is not scored", someOf(lines), target.Edges.Min, target.Edges.Max)
+	return warning("far-label", "the label on %s lies far from the others, which are from %.6g to %.6g; it counts as their edge in training, but in full in the score, so correct it if it is a slip", someOf(lines), target.Edges.Min, target.Edges.Max)
 }
 
 // isSkewed reports whether labels have a logarithm, and a long tail that it would shorten.

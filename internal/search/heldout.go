@@ -136,7 +136,24 @@ func (h HeldOut) StandardErrors(m Metric, scores models.Scores, guess float64) (
 			figures, gains = append(figures, figure), append(gains, figure-baseline)
 		}
 	}
-	return jackknife(figures), jackknife(gains)
+	least := 0.0
+	if m == BalancedAccuracy || m == F1 {
+		least = recallError(scores)
+	}
+	return max(jackknife(figures), least), max(jackknife(gains), least)
+}
+
+// recallError is the standard error of the mean recall, with two hits and two misses added to each
+// class (Agresti and Coull, 1998). A jackknife sees no doubt in a recall of 0 or 1, however few the rows.
+func recallError(scores models.Scores) float64 {
+	var variances, classes float64
+	for _, c := range scores.Classes {
+		if rows := float64(c.Rows); rows > 0 {
+			recall := (c.Recall*rows + 2) / (rows + 4)
+			variances, classes = variances+recall*(1-recall)/(rows+4), classes+1
+		}
+	}
+	return math.Sqrt(variances) / classes
 }
 
 func jackknife(estimates []float64) float64 {
