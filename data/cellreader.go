@@ -68,6 +68,8 @@ func (r *cellReader) read(i int, value string) (Cell, remark, error) {
 		return Cell{Number: number}, note, nil
 	case errors.Is(err, cell.ErrOrder):
 		return Cell{}, note, diag.New("date-order", "the value is %w; say which comes first with %v or %v", err, setting.DayFirst, setting.MonthFirst)
+	case errors.Is(err, errClock):
+		return Cell{}, note, diag.New("mixed-units", "the value is %w; write all as h:mm:ss, in training too", err)
 	case errors.Is(err, cell.ErrAmbiguous) || !r.schema.FillMissing:
 		return Cell{}, note, fmt.Errorf("the value is %w", err)
 	case r.schema.Lenient && r.schema.Tidy:
@@ -91,7 +93,7 @@ func (r *cellReader) missing(i int) (Cell, remark, error) {
 func (r *cellReader) number(c *Column, value string) (float64, remark, error) {
 	if c.Kind == Number && c.Unit == "" && c.Sign != cell.Percent {
 		number, end, ok := text.ScanDecimal([]byte(value), 0)
-		if ok && end == len(value) && (!cell.MayBeThousands(value) || c.Decimal == "." && r.decimal|r.file.Decimal() != ',' && !c.isFar(number)) {
+		if ok && end == len(value) && (!cell.MayBeThousands(value) || c.Decimal == "." && !c.Whole && r.decimal|r.file.Decimal() != ',' && !c.isFar(number)) {
 			return number, unremarkable, nil
 		}
 	}
@@ -101,7 +103,7 @@ func (r *cellReader) number(c *Column, value string) (float64, remark, error) {
 		number, err = read(c, value, r.markFor(c, value))
 	}
 	switch {
-	case err == nil || errors.Is(err, cell.ErrAmbiguous) || errors.Is(err, cell.ErrOrder):
+	case err == nil || errors.Is(err, cell.ErrAmbiguous) || errors.Is(err, cell.ErrOrder) || errors.Is(err, errClock):
 	case errors.Is(err, errBare) && c.Sign == cell.Percent:
 		if r.file.IsSheet() || c.isNear(number) && c.distance(number/100) > 0 {
 			return number, unremarkable, nil
@@ -131,8 +133,8 @@ func (r *cellReader) number(c *Column, value string) (float64, remark, error) {
 func (r *cellReader) markFor(c *Column, value string) byte {
 	files := cmp.Or(r.file.Decimal(), r.file.CustomaryMark(value))
 	if c.Range == nil {
-		if files == 0 && r.schema.Tidy && r.file.Width > 0 { // thousands
-			return map[bool]byte{true: '.', false: ','}[strings.Contains(value, ",")]
+		if files == 0 && r.schema.Tidy && r.file.Width > 0 {
+			return inThousands(value)
 		}
 		return files
 	}
@@ -143,13 +145,26 @@ func (r *cellReader) markFor(c *Column, value string) byte {
 			return mark
 		}
 	}
-	if r.file.IsSheet() && files == '.' && !strings.Contains(value, ",") { // as it is stored
+	if r.file.IsSheet() && files == '.' && !strings.Contains(value, ",") || r.file.IsText != nil && c.Whole { // as a sheet or ARFF stores it
 		return '.'
+	}
+	if large, err := readNumber(c, value, inThousands(value)); err == nil && c.Whole && c.isNear(large) {
+		const muchSmaller = 5
+		if math.Abs(large/1000)*muchSmaller < math.Abs(c.Range.clamp(0)) {
+			return inThousands(value)
+		} else if c.decimalMark() != inThousands(value) {
+			return 0
+		}
 	}
 	if mark := c.decimalMark(); r.file.Decimal() != cell.OtherMark(mark) && (mark != '.' || files != ',') {
 		return mark
 	}
 	return 0
+}
+
+// inThousands returns the decimal mark under which the like of 1,234 is a whole number.
+func inThousands(value string) byte {
+	return map[bool]byte{true: '.', false: ','}[strings.Contains(value, ",")]
 }
 
 // informs reports whether a cell of column i tells the model anything.

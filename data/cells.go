@@ -89,11 +89,6 @@ func readTime(c *Column, value string, _ byte) (float64, error) {
 	return date.Days(c.Dates, c.Century)
 }
 
-func readDuration(_ *Column, value string, _ byte) (float64, error) {
-	days, _, err := cell.Duration(value)
-	return days, err
-}
-
 // otherForms returns what a cell may mean that is not written as its column's kind: a spreadsheet stores a
 // date or a time as a number of days, and a number that is 0 or 1 may be saved as a word.
 func otherForms(c *Column, value string, mark byte) (values []float64) {

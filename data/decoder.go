@@ -1,6 +1,7 @@
 package data
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -130,9 +131,18 @@ func (d *decoder) addRecord(b *batch, record table.Record) error {
 	}
 	read := func(i, source int) (Cell, remark, error) { return d.cells.read(i, cells[source]) }
 	if err := d.add(b, record.Line, func(column int) string { return cells[column] }, read); err != nil {
+		if at := slices.IndexFunc(cells, d.isNewSummary); at >= 0 {
+			return diag.Of(fmt.Errorf("%w; %s suggests a row of totals, which should be removed", err, text.Quote(cells[at])))
+		}
 		return err
 	}
 	return d.countCells(record.Line, cells, len(b.row.Values)+b.shares)
+}
+
+// isNewSummary reports whether a cell names a summary, and is no category or class of the model.
+func (d *decoder) isNewSummary(value string) bool {
+	return namesASummary(value) && !slices.Contains(d.settings.Schema.Classes, value) &&
+		!slices.ContainsFunc(d.schema.Columns, func(c Column) bool { return slices.Contains(c.Categories, value) })
 }
 
 // readFrame takes a number as it is, and any other cell by its text.

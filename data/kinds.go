@@ -94,6 +94,8 @@ type Column struct {
 	Accounting bool   `json:"accounting,omitempty"` // a dash is 0, and (5) is −5
 	Dates      string `json:"dates,omitempty"`      // "dmy", "mdy", "ymd", or "any" if no date showed an order
 	Century    int    `json:"century,omitempty"`    // the first year that two digits stand for
+	Clock      string `json:"clock,omitempty"`      // "m:ss" if 56:07 is minutes; "h:mm" or "h:mm:ss" if training had only that
+	Whole      bool   `json:"whole,omitempty"`      // training had only whole numbers
 
 	// Missing are the column's own words for a missing cell, and Sentinel, unless it is 0, is such a number.
 	Missing  []string `json:"missing,omitempty"`
@@ -124,6 +126,8 @@ func (c *Column) validate() error {
 		return fmt.Errorf("column %v is of the unknown %v", c, c.Kind)
 	case c.Kind == Time && (!slices.Contains(orders, c.Dates) || c.Century < 1000 || c.Century > 2900):
 		return fmt.Errorf("column %v has an unknown order of dates, or no century", c)
+	case !slices.Contains([]string{"", shortClock, longClock, minuteClock}, c.Clock):
+		return fmt.Errorf("column %v has an unknown clock", c)
 	case c.Decimal != "" && c.Decimal != "." && c.Decimal != ",":
 		return fmt.Errorf("column %v has a decimal mark that is neither a point nor a comma", c)
 	case !finite(c.Sentinel) || c.Range != nil && !(finite(c.Range.Min) && finite(c.Range.Max) && c.Range.Min <= c.Range.Max):

@@ -24,7 +24,9 @@ func (r *inference) findNotation(s *survey) bool {
 		if read.words > 0 && !read.hasStrayWords() {
 			return false
 		}
-		r.tellOf(s, diag.New("notation", "column %v holds the like of %s, which is read as a number %s; %s keeps it as text", c, text.Quote(s.texts[0].text), meaningOf(&c), setting.Categorical.Column(s.Position)))
+		if c.Kind == Number || s.at() == r.label { // whose predictions are in days
+			r.tellOf(s, diag.New("notation", "column %v holds the like of %s, which is read as a number %s; %s keeps it as text", c, text.Quote(s.texts[0].text), meaningOf(&c), setting.Categorical.Column(s.Position)))
+		}
 		*s = read
 		return true
 	}
@@ -76,17 +78,6 @@ func (s *survey) mostlyAre(passes func(sighting) bool) bool {
 		}
 	}
 	return lead > 0
-}
-
-// findDurations leaves a column of 5 h and 30 min to be measurements, which keep their unit.
-func (r *inference) findDurations(s *survey) (Column, bool) {
-	c, compound := s.Column, false
-	c.Kind = Duration
-	return c, s.areFew(s.numbers) && s.mostlyAre(func(word sighting) bool {
-		_, parts, err := cell.Duration(word.text)
-		compound = compound || parts > 1
-		return err == nil
-	}) && compound
 }
 
 func (r *inference) findQuantities(s *survey) (Column, bool) {
@@ -206,5 +197,5 @@ func (r *inference) finishNumbers(s *survey) {
 	} else if e.seen.count > 0 {
 		e.widen(e.nines)
 	}
-	s.Range = &Interval{e.Min, e.Max}
+	s.Range, s.Whole = &Interval{e.Min, e.Max}, s.Kind == Number && !s.hasFractions
 }

@@ -71,6 +71,21 @@ func (s *timeStep) features(c *Column) []Feature {
 	return features
 }
 
+// Parts names what the features tell.
+func (s *timeStep) Parts() []string {
+	parts := []string{"the time"}
+	if s.Hour {
+		parts = append(parts, "the hour")
+	}
+	if s.Weekday {
+		parts = append(parts, "the weekday")
+	}
+	if s.Year {
+		parts = append(parts, "the place in the year")
+	}
+	return parts
+}
+
 func (s *timeStep) append(dst *Row, first int32, c Cell) {
 	s.numberStep.append(dst, first, c)
 	if c.Missing {

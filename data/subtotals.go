@@ -55,20 +55,13 @@ func (r *inference) findSubtotals(surveys []survey) (found []int) {
 	return found
 }
 
-// subtotalNames returns, by column, the short texts that begin or end with a word for a total.
+// subtotalNames returns, by column, the texts that name a summary.
 func (r *inference) subtotalNames(surveys []survey) map[int]map[token]bool {
-	const longest = 60
-	isSummary := func(word string) bool {
-		return namesATotal(word) || slices.Contains([]string{"subtotal", "average", "mean", "result", "ergebnis", "zwischensumme"}, word)
-	}
 	names := map[int]map[token]bool{}
 	for at := range surveys {
 		texts := surveys[at].texts
 		for i := 0; i < len(texts) && len(texts) <= 2*maxCategories; i++ {
-			if len(texts[i].text) > longest {
-				continue
-			}
-			if parts := table.Words(texts[i].text); len(parts) > 0 && (isSummary(parts[0]) || isSummary(parts[len(parts)-1])) {
+			if namesASummary(texts[i].text) {
 				if names[at] == nil {
 					names[at] = map[token]bool{}
 				}
@@ -77,6 +70,19 @@ func (r *inference) subtotalNames(surveys []survey) map[int]map[token]bool {
 		}
 	}
 	return names
+}
+
+// namesASummary reports whether a cell is a short text that begins or ends with a word for a total.
+func namesASummary(cell string) bool {
+	const longest = 60
+	if len(cell) > longest {
+		return false
+	}
+	isSummary := func(word string) bool {
+		return namesATotal(word) || slices.Contains([]string{"subtotal", "average", "mean", "result", "ergebnis", "zwischensumme"}, word)
+	}
+	parts := table.Words(cell)
+	return len(parts) > 0 && (isSummary(parts[0]) || isSummary(parts[len(parts)-1]))
 }
 
 // sumsUp reports whether at least half of a row's numbers are the sums, or the means, of the rows between two running totals.

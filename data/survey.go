@@ -64,6 +64,7 @@ func (s *survey) value(t token) float64 {
 type numberTally struct {
 	numbers, nonzero int
 	sum              float64
+	hasFractions     bool
 	different        []float64 // the first ones, up to twice fewNumbers and one
 	extent           extent
 	integers         []float64 // rising and different, once the survey is made; nil once a value is not whole, or may not repeat and does
@@ -74,6 +75,7 @@ type numberTally struct {
 func (n *numberTally) addNumber(value float64, line, count int) {
 	n.numbers, n.sum = n.numbers+count, n.sum+value*float64(count)
 	n.extent.add(value, line, count)
+	n.hasFractions = n.hasFractions || value != math.Trunc(value)
 	if value != 0 {
 		n.nonzero += count
 	}

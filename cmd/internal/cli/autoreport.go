@@ -100,6 +100,13 @@ func (r *autoReport) describeData() string {
 		return b.String()
 	}
 	fmt.Fprintf(&b, "Features: %s.\n", countColumns(set.Schema.Columns))
+	for i, c := range set.Schema.Columns {
+		if step, isTime := set.Schema.Transform[i].(interface{ Parts() []string }); isTime {
+			fmt.Fprintf(&b, "Column %v holds times, and gives %s.\n", c, inWords(step.Parts()))
+		} else if c.Kind == data.Duration {
+			fmt.Fprintf(&b, "Column %v holds durations or times of day%s, and gives a number.\n", c, map[string]string{"m:ss": " (56:07 is minutes and seconds)"}[c.Clock])
+		}
+	}
 	for _, c := range set.Dropped {
 		fmt.Fprintf(&b, "Dropped column %v: %s.\n", data.Column{Name: c.Name, Position: c.Position}, c.Reason)
 	}
@@ -140,6 +147,11 @@ func countColumns(columns []data.Column) string {
 		what := cmp.Or(map[data.Kind]string{data.Category: "categories", data.Text: "text"}[kind], kind.String()+"s")
 		parts = append(parts, fmt.Sprintf("%d %s of %s", counts[kind], map[bool]string{true: "column", false: "columns"}[counts[kind] == 1], what))
 	}
+	return inWords(parts)
+}
+
+// inWords joins the parts of a list as a sentence does.
+func inWords(parts []string) string {
 	if last := len(parts) - 1; last > 0 {
 		return strings.Join(parts[:last], ", ") + " and " + parts[last]
 	}
