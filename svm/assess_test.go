@@ -153,6 +153,22 @@ func TestStrayLabelsDoNotChooseTheMetric(t *testing.T) {
 	}
 }
 
+func TestStrayLabelsGainNoWeightBesideARareClass(t *testing.T) {
+	r := autoOn(t, svm.AutoSettings{}, "x,z,y", 200, func(i int, random *rand.Rand) string {
+		x := random.NormFloat64()
+		label := map[bool]string{true: "fraud", false: "ok"}[x > 1.5]
+		if i%70 == 5 {
+			label = "unknown"
+		}
+		return fmt.Sprintf("%v,%v,%s", x, random.Float64(), label)
+	})
+	for _, value := range r.Predictions {
+		if !r.Tuning.Settings.Balanced || r.Set.Schema.LabelName(value) == "unknown" {
+			t.Fatalf("the weights %v predict %q", r.Tuning.Settings.ClassWeights, r.Set.Schema.LabelName(value))
+		}
+	}
+}
+
 func TestARecallOfZeroIsInDoubt(t *testing.T) {
 	set := tableOf(t, 1, "x,y", 200, func(i int, r *rand.Rand) string { return fmt.Sprintf("%v,%v", r.Float64(), i%20 == 0) })
 	a := must(svm.Assess(t.Context(), set, svm.Search{Metric: svm.BalancedAccuracy, Grid: svm.Grid{Costs: []float64{1}, Gammas: []float64{1}}}, svm.Settings{}))(t)

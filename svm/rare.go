@@ -87,7 +87,19 @@ func (a *automation) balance() bool {
 	metric, balanced := a.search.Metric, a.settings.Balanced
 	a.search.Metric = cmp.Or(metric, BalancedAccuracy)
 	a.settings.Balanced = balanced || a.settings.Type == models.CSVC && len(a.settings.ClassWeights) == 0
+	if a.settings.Balanced != balanced {
+		a.settings.ClassWeights = strayWeights(countLabels(a.set.Labels))
+	}
 	return a.search.Metric != metric || a.settings.Balanced != balanced
+}
+
+// strayWeights undo the balancing of stray classes, so that a slip weighs no more than any row did.
+func strayWeights(t labelCounts) map[float64]float64 {
+	weights := map[float64]float64{}
+	for _, label := range t.strays() {
+		weights[label] = float64(t.rows[label]*len(t.rows)) / float64(t.total)
+	}
+	return weights
 }
 
 // predictSmallClasses mends a model that ignores a small class: by a search with balanced classes, and then by

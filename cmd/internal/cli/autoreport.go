@@ -41,7 +41,7 @@ func newAutoReport(a *svm.AutoResult, training *trainReport, labelGiven bool) *a
 	r := &autoReport{
 		Rows: len(set.Rows), Skipped: set.Skipped, Label: labelName(set.Schema), Task: "classification", Dropped: []droppedReport{}, Metric: a.Tuning.Search.Metric.String(),
 		assessmentReport: newAssessmentReport(a.Assessment, set, a.Tuning), warningsReport: training.warningsReport, Model: training.Model, Training: training,
-		Flags:  chosenFlags(a.Tuning, training.Tolerance),
+		Flags:  chosenFlags(a.Tuning, set.Schema, training.Tolerance),
 		result: a, labelGiven: labelGiven,
 	}
 	for _, c := range set.Dropped {
@@ -53,7 +53,7 @@ func newAutoReport(a *svm.AutoResult, training *trainReport, labelGiven bool) *a
 	return r
 }
 
-func chosenFlags(t *svm.Tuning, tolerance figure) string {
+func chosenFlags(t *svm.Tuning, schema *data.Schema, tolerance figure) string {
 	s, best := t.Settings, newTuneReport(t, 0).Best
 	best.Linear = false // -t is always given
 	if t.Search.Grid.Costs != nil {
@@ -65,6 +65,9 @@ func chosenFlags(t *svm.Tuning, tolerance figure) string {
 	}
 	if s.Balanced {
 		flags += " --class-weight balanced"
+	}
+	for _, label := range slices.Sorted(maps.Keys(s.ClassWeights)) {
+		flags += " --class-weight " + shellWord(fmt.Sprint(text.Show(schema.LabelName(label)), "=", s.ClassWeights[label]))
 	}
 	if s.LabelScale >= svm.LabelsLinear {
 		flags += " --label-scale " + s.LabelScale.String()
