@@ -87,6 +87,7 @@ func TestTheDataChoosesTheSplit(t *testing.T) {
 			return fmt.Sprintf("%d,%v,%v", i/10, math.Log1p(float64(i/10)), float64(i/10)+0.01*r.Float64())
 		}, svm.SplitRandom},
 		"a panel":           {"sold,x,y", with(func(i int, _ *rand.Rand) any { return dateOf(i % 50) }), svm.SplitTime},
+		"lists of events":   {"sold,x,y", with(func(i int, _ *rand.Rand) any { return dateOf(i%50*8 + i/50) }), svm.SplitRandom},
 		"joined exports":    {"sold,x,y", with(func(i int, _ *rand.Rand) any { return dateOf((i + 200) % 400) }), svm.SplitTime},
 		"months in a cycle": {"month,x,y", with(func(i int, _ *rand.Rand) any { return 1 + i%12 }), svm.SplitRandom},
 		"year and month":    {"month,year,x,y", with(func(i int, _ *rand.Rand) any { return fmt.Sprint(1+i/10%12, ",", 2020+i/120) }), svm.SplitTime},

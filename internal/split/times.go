@@ -75,7 +75,7 @@ func timesOf(frame *data.Frame, column int) []float64 {
 // ordersRows reports whether the time rises or falls through the table, or through long runs of it, as in a panel or in joined exports.
 func (c candidate) ordersRows() bool {
 	const fewTimes, leastCorrelation, mostUnseen = 10, 0.98, 0.1
-	const leastOneWay, longestCycle = 0.75, 53 // the months or weeks of several years come in runs too
+	const leastOrder, longestCycle = 0.75, 53 // the months or weeks of several years come in runs too
 	values := timesOf(c.set.Frame, c.at)
 	times, missing := equalValues(values)
 	if len(times) < fewTimes || len(missing) > len(times) {
@@ -89,7 +89,7 @@ func (c candidate) ordersRows() bool {
 		}
 	}
 	mayBeCycle := c.Kind == data.Number && values[times[len(times)-1][0]] <= longestCycle
-	if math.Abs(stat.Correlation(places, ranks, nil)) < leastCorrelation && (mayBeCycle || oneWay(values) < leastOneWay) {
+	if math.Abs(stat.Correlation(places, ranks, nil)) < leastCorrelation && (mayBeCycle || min(oneWay(values), adjacent(times)) < leastOrder) {
 		return false
 	}
 	// Classes that were gathered one after the other cannot be predicted forward.
@@ -110,4 +110,20 @@ func oneWay(values []float64) float64 {
 		surplus += cmp.Compare(values[i], values[i-1])
 	}
 	return math.Abs(float64(surplus)) / float64(len(values)-1)
+}
+
+// adjacent returns the share of the times that have a row next to one of the time before. It is low
+// for lists of separate events that overlap in time, which are no series.
+func adjacent(times [][]int) float64 {
+	count := 0
+	for i, rows := range times[1:] {
+		isBeside := func(row int) bool {
+			at, _ := slices.BinarySearch(times[i], row-1)
+			return at < len(times[i]) && times[i][at] <= row+1
+		}
+		if slices.ContainsFunc(rows, isBeside) {
+			count++
+		}
+	}
+	return float64(count) / float64(len(times)-1)
 }
