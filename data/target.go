@@ -16,6 +16,8 @@ type Target struct {
 	Centre float64 `json:"centre,omitempty"`
 	// Smearing is added before the logarithm is undone, so that a prediction is a mean and not a median (Duan, 1983).
 	Smearing float64 `json:"smearing,omitempty"`
+	// Extrapolates lets an exponential pass the edges, from 0 to where it lies far out.
+	Extrapolates bool `json:"extrapolates,omitempty"`
 }
 
 // FitTarget returns the target of some finite labels, or nil if they are best learned as they are.
@@ -70,15 +72,26 @@ func (t *Target) Apply(set *Set) *Set {
 	return &learned
 }
 
-// Label returns the prediction for a machine's value. An exponential is kept within the edges.
+// Label returns the prediction for a machine's value. An exponential is kept within its [Target.Bounds].
 func (t *Target) Label(value float64) float64 {
 	switch {
 	case t == nil:
 		return value
 	case t.Log:
-		return t.Edges.clamp(math.Exp(value+t.Centre+t.Smearing) - t.Shift)
+		return t.Bounds().clamp(math.Exp(value+t.Centre+t.Smearing) - t.Shift)
 	}
 	return value + t.Centre
+}
+
+// Bounds returns what an exponential is kept within.
+func (t *Target) Bounds() Interval {
+	switch {
+	case t == nil:
+		return Interval{math.Inf(-1), math.Inf(1)}
+	case t.Extrapolates:
+		return Interval{0, min(t.Edges.Max+farLengths*(t.Edges.Max-t.Edges.Min), math.MaxFloat64)}
+	}
+	return t.Edges
 }
 
 // Validate returns an error unless every label has a finite value.

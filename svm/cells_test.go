@@ -2,6 +2,7 @@ package svm_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -46,6 +47,30 @@ func TestAutoLearnsFromEachKindOfCell(t *testing.T) {
 		}
 		if !(score >= c.least) {
 			t.Errorf("%s: %v scores %v", name, r.Model.Type, score)
+		}
+	}
+}
+
+func TestAutoFollowsATrendIntoLaterRows(t *testing.T) {
+	for name, sales := range map[string]func(day, price float64) float64{
+		"steady": func(day, price float64) float64 { return 100 + 0.5*day - 3*price },
+		"growth": func(day, price float64) float64 { return 100 * math.Exp(0.04*day-0.1*price) },
+	} {
+		random := rand.New(rand.NewPCG(1, 2))
+		read := func(settings data.ReadSettings, from, to int) *data.Set {
+			content := "date,price,sales\n"
+			for day := from; day < to; day++ {
+				price, date := 5+5*random.Float64(), time.Date(2024, 1, 1+day, 0, 0, 0, 0, time.UTC)
+				content += fmt.Sprintf("%s,%.2f,%.2f\n", date.Format(time.DateOnly), price, sales(float64(day), price)*(1+0.005*random.NormFloat64()))
+			}
+			return must(settings.Read(strings.NewReader(content)))(t)
+		}
+		model := must(svm.AutoSet(t.Context(), read(data.ReadSettings{Tidy: true}, 0, 120), svm.AutoSettings{}))(t).Model
+		later := read(data.ReadSettings{Schema: model.Schema}, 135, 140)
+		for i, row := range later.Rows {
+			if got := must(model.Predict(row))(t); math.Abs(got/later.Labels[i]-1) > 0.05 {
+				t.Errorf("%s: %v predicts %v for %v", name, model.Kernel.Type, got, later.Labels[i])
+			}
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/jobs/cluster"
 	"github.com/alfpgm/alsvm/internal/split"
+	"github.com/alfpgm/alsvm/kernel"
 	"github.com/alfpgm/alsvm/models"
 )
 
@@ -66,6 +67,9 @@ func setTarget(ctx context.Context, m *models.Model, target *data.Target, learne
 		floats.Sub(sample.Labels, p.Values)
 		target.Smearing = floats.LogSumExp(sample.Labels) - math.Log(float64(len(sample.Rows)))
 	}
+	if target != nil && target.Log && m.Kernel.Type == kernel.Linear && m.Schema != nil { // growth goes on in later rows
+		target.Extrapolates = slices.ContainsFunc(m.Schema.Columns, func(c data.Column) bool { return c.Kind == data.Time })
+	}
 	m.Target = target
 	return nil
 }
@@ -102,11 +106,17 @@ func chooseLabelScale(ctx context.Context, set *data.Set, search Search, setting
 		s := settings
 		s.LabelScale, s.Progress, s.Checkpoint = scale, nil, ""
 		_, _, s = search.usual(sample, s)
-		v, err := crossValidate(ctx, sample, search.Folds, s)
-		if err != nil { // the search on all rows will tell of any that matters
-			return math.Inf(1)
+		cells, least := []Settings{s}, math.Inf(1)
+		if s.Split.Kind == SplitTime && s.Kernel == kernel.RBF { // only the linear kernel follows a trend
+			s.Kernel = kernel.Linear
+			cells = append(cells, s)
 		}
-		return math.Sqrt(v.Scores.MeanSquaredError) * v.Scores.MeanAbsoluteError
+		for _, cell := range cells {
+			if v, err := crossValidate(ctx, sample, search.Folds, cell); err == nil { // the search on all rows will tell of any that matters
+				least = min(least, math.Sqrt(v.Scores.MeanSquaredError)*v.Scores.MeanAbsoluteError)
+			}
+		}
+		return least
 	}
 	if loss(LabelsLog) < loss(LabelsLinear) {
 		return LabelsLog, ctx.Err()

@@ -171,7 +171,7 @@ func (d *description) model(m *models.Model) {
 	}
 	switch t := m.Target; {
 	case t != nil && t.Log:
-		d.printf("It predicts exp(decision value + %.6g) - %v, within [%v, %v], so LIBSVM cannot use it\n", t.Centre+t.Smearing, t.Shift, t.Edges.Min, t.Edges.Max)
+		d.printf("It predicts exp(decision value + %.6g) - %v, within [%v, %v], so LIBSVM cannot use it\n", t.Centre+t.Smearing, t.Shift, t.Bounds().Min, t.Bounds().Max)
 	case k.Type == kernel.Laplace:
 		d.WriteString("LIBSVM lacks this kernel, and cannot use it\n")
 	case m.Schema == nil && m.Scaling == nil && t == nil:
