@@ -97,6 +97,7 @@ func dataCalls(set *data.Set, path string) []call {
 		with(data.NewStep, "time"), with(data.Kind.String, data.Time), with(data.Kind.MarshalText, data.Time), with((*data.Kind).UnmarshalText, new(data.Kind), []byte("time")),
 		with(data.ReadSettings.Ignoring, read, "x"), with((*data.Set).Without, set, 1, "why"), with(data.FitTarget, []float64{0, 1}, true),
 		with((*data.Target).Far, target, set.Labels), with((*data.Target).Apply, target, set), with((*data.Target).Label, target, 1.0), with((*data.Target).Validate, target),
+		with((*data.Target).Bounds, target), with((*data.Scaling).Extrapolating, data.ScaleMixed.Fit(set), set),
 		with((*data.Set).Weight, set, 5), with((*data.Set).Write, set, new(bytes.Buffer)),
 	}
 }
