@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -19,11 +20,12 @@ import (
 	"github.com/alfpgm/alsvm/qp"
 )
 
-// A Formulation is one of the five types of support vector machine.
+// A Formulation is a type of support vector machine.
 //
 // Each dual minimises ½βᵀKβ + pᵀβ over signed variables. Below, wᵢ is the weight of row i, W the sum of the
 // weights, yᵢ = ±1 a class and zᵢ a target. A regression has the variables β⁺ of all rows and then β⁻,
 // with 0 ≤ β⁺ᵢ ≤ Cwᵢ and −Cwᵢ ≤ β⁻ᵢ ≤ 0. A row's coefficient is their sum.
+// Least squares has one variable for each row and no box, and adds 1/(Cwᵢ) to the diagonal of K.
 type Formulation int
 
 // The formulations.
@@ -33,6 +35,9 @@ const (
 	OneClass   = Formulation(formulation.OneClass)   // p = 0;  0 ≤ βᵢ ≤ wᵢ;  Σβ = νW
 	EpsilonSVR = Formulation(formulation.EpsilonSVR) // p⁺ = ε − z, p⁻ = −ε − z;  Σβ = 0
 	NuSVR      = Formulation(formulation.NuSVR)      // p⁺ = p⁻ = −z;  Σβ⁺ = −Σβ⁻ = νCW/2
+
+	LeastSquaresSVC = Formulation(formulation.LeastSquaresSVC) // p = −y;  Σβ = 0
+	LeastSquaresSVR = Formulation(formulation.LeastSquaresSVR) // p = −z;  Σβ = 0
 )
 
 // A Machine is a support vector machine before training. It ignores the parameters that its formulation lacks.
@@ -57,9 +62,13 @@ func (m Machine) Dual(ctx context.Context, set *data.Set) (qp.Problem, error) {
 	size := kind.PerRow() * n
 	a, sums := mat.NewDense(kind.Groups(), size, nil), make([]float64, kind.Groups())
 	p := qp.Problem{A: a, Linear: make([]float64, size), Lower: make([]float64, size), Upper: make([]float64, size)}
+	ridge := make([]float64, size)
 	err = formulation.Machine{Type: kind, Nu: cmp.Or(m.Nu, 0.5), Epsilon: m.Epsilon}.Formulate(rows, func(v formulation.Variable) {
 		i := v.Side*n + v.Row
 		p.Linear[i], p.Lower[i], p.Upper[i] = v.Linear, min(v.Limit, 0), max(v.Limit, 0)
+		if v.Ridge > 0 {
+			ridge[i], p.Lower[i], p.Upper[i] = v.Ridge, math.Inf(-1), math.Inf(1)
+		}
 		a.Set(v.Group, i, 1)
 		sums[v.Group] += v.Start
 	})
@@ -67,7 +76,7 @@ func (m Machine) Dual(ctx context.Context, set *data.Set) (qp.Problem, error) {
 		return qp.Problem{}, err
 	}
 	p.RowLower, p.RowUpper = sums, slices.Clone(sums)
-	p.Q, err = m.Kernel.operator(ctx, set.Rows, size)
+	p.Q, err = m.Kernel.operator(ctx, set.Rows, ridge)
 	return p, err
 }
 
@@ -83,7 +92,7 @@ func (m Machine) rowsOf(set *data.Set) (formulation.Rows, error) {
 		}
 		rows.Bounds = append(rows.Bounds, bound)
 	}
-	if m.Formulation == CSVC || m.Formulation == NuSVC {
+	if m.Formulation == CSVC || m.Formulation == NuSVC || m.Formulation == LeastSquaresSVC {
 		labels := slices.Compact(slices.Sorted(slices.Values(set.Labels)))
 		if len(labels) != 2 {
 			return rows, fmt.Errorf("the dual of a classifier needs two classes, but the set has %d", len(labels))
@@ -103,8 +112,8 @@ func (m Machine) validate() error {
 	return nil
 }
 
-// operator returns the kernel matrix of the rows, repeated in both directions up to the given size.
-func (k Kernel) operator(ctx context.Context, rows []data.Row, size int) (mat.Matrix, error) {
+// operator returns the kernel matrix of the rows, repeated in both directions up to the size of the ridge, which it adds to the diagonal.
+func (k Kernel) operator(ctx context.Context, rows []data.Row, ridge []float64) (mat.Matrix, error) {
 	const cacheBytes = 100 << 20
 	gram, err := k.Tiles(ctx, rows)
 	if err != nil {
@@ -118,8 +127,11 @@ func (k Kernel) operator(ctx context.Context, rows []data.Row, size int) (mat.Ma
 		ctx, leave := parallel.Enter(context.Background(), 0) // the problem outlives the call that built it
 		defer leave()
 		product.Multiply(ctx, dst, x)
+		for i, value := range ridge {
+			dst[i] += value * x[i]
+		}
 	}
-	return qp.Operator{Rows: size, Columns: size, Mul: multiply, MulTransposed: multiply}, ctx.Err()
+	return qp.Operator{Rows: len(ridge), Columns: len(ridge), Mul: multiply, MulTransposed: multiply}, ctx.Err()
 }
 
 // Decision turns the solution of the machine's dual into the function f(x) = Σ coefficients[i]·K(rowᵢ, x) + bias.

@@ -121,7 +121,7 @@ func TestAMachineWithoutADecisionFunctionIsRefused(t *testing.T) {
 		"no rows":          {kernel.Machine{Kernel: rbf}, nil},
 		"constant":         {kernel.Machine{}, classes},
 		"cost":             {kernel.Machine{Kernel: rbf, Cost: -1}, classes},
-		"no formulation":   {kernel.Machine{Kernel: rbf, Formulation: 5}, classes},
+		"no formulation":   {kernel.Machine{Kernel: rbf, Formulation: 7}, classes},
 		"nu is infeasible": {kernel.Machine{Kernel: rbf, Formulation: kernel.NuSVC, Nu: 1}, classes},
 		"margin":           {kernel.Machine{Kernel: kernel.Kernel{Type: kernel.Linear}, Formulation: kernel.NuSVC, Nu: 0.02}, classes},
 		"not solved":       {kernel.Machine{Kernel: kernel.Kernel{Type: kernel.Linear}, Cost: math.Inf(1)}, classes},

@@ -1,7 +1,7 @@
 // Package kernel evaluates kernel functions, and builds the dual QP of a support
 // vector machine.
 //
-// [Kernel] is the function itself. [Machine.Dual] states the dual of any of the five types as a
+// [Kernel] is the function itself. [Machine.Dual] states the dual of any type as a
 // problem for package qp, and [Machine.Decision] turns its solution into coefficients and a bias.
 package kernel
 

@@ -160,7 +160,7 @@ func (p *problem) flatAdvice(labels, predicted []float64) (warnings []*diag.Mess
 		warnings = warning("constant-model", "the model is nearly constant: on %d training rows its predictions have a standard deviation of %.3g, and the labels one of %.3g", len(labels), spread, deviation)
 	}
 	cost, meanWeight := p.settings.cost(0), p.allMax(p.classes.weights(p.set)[0]/float64(len(p.set.Rows)))
-	if cost*meanWeight < tinyCost*deviation && spread < narrowSpread*deviation {
+	if p.settings.Loss == LossHinge && cost*meanWeight < tinyCost*deviation && spread < narrowSpread*deviation {
 		warnings = append(warnings, diag.New("tiny-cost", "C is %g, which is tiny beside the labels' standard deviation of %.3g; try %v near that", cost, deviation, setting.Cost))
 	}
 	return warnings

@@ -69,6 +69,11 @@ func (a *audit) run() {
 	if sum != 0 {
 		a.infeasibility = max(a.infeasibility, math.Abs(sum)/max(size, a.roundingOfSums(budget)))
 	}
+	a.ObjectiveError = a.objectiveError()
+	if a.settings.Loss == LossSquared {
+		a.runSquared()
+		return
+	}
 	for _, e := range a.entries {
 		// Rounding leaves remnants. One counts as zero if it is lost beside both the other coefficients and the tolerance.
 		a.include(e, unit, min(1e-13*max(largest, a.roundingOfSums(budget)), a.settings.tolerance()*unit/100/(e.length*longest)))
@@ -82,7 +87,30 @@ func (a *audit) run() {
 	}
 	a.Violation = a.violation(epsilon) / unit
 	a.Gap = a.gap(epsilon, largest)
-	a.ObjectiveError = a.objectiveError()
+}
+
+// runSquared checks least squares, where a row of cost c has the gradient f − z + β/c, which must be 0.
+// With a point's coefficient shared in the best way, its copies act as one row with their summed cost and their mean target.
+func (a *audit) runSquared() {
+	var above, below float64
+	for _, e := range a.entries {
+		var cost, target, scatter float64
+		for _, c := range e.copies {
+			if a.settings.Type.IsClassifier() {
+				c.target = e.sign
+			}
+			cost += c.bound
+			step := c.target - target
+			target += step * (c.bound / cost)
+			scatter += c.bound * step * (c.target - target)
+		}
+		beta := e.coefficients.net()
+		r := e.decision - target + beta/cost
+		above, below, a.Gap = max(above, r), max(below, -r), a.Gap+cost*r*r/2
+		a.Objective += beta*((e.decision+a.rho+beta/cost)/2-target) - scatter/2
+		a.ObjectiveError += 0x1p-48 * (scatter + beta*beta/cost)
+	}
+	a.Violation = above + below
 }
 
 // roundingOfSums is the size of the terms whose rounding a trainer may leave in a sum that is far smaller: ν-SVR's two variables of a row can cancel.

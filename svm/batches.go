@@ -74,7 +74,7 @@ func (p *problem) spans() (spans []jobs.Span) {
 
 // prepareSmallPairs computes the kernel values that they share, if the method is free to solve them directly.
 func (p *problem) prepareSmallPairs(ctx context.Context) (err error) {
-	if p.settings.Method != MethodAuto || !slices.ContainsFunc(p.batches, func(b batch) bool { return b.isSmall }) {
+	if p.settings.Method != MethodAuto || p.settings.Loss == LossSquared || !slices.ContainsFunc(p.batches, func(b batch) bool { return b.isSmall }) {
 		return nil
 	}
 	ofRow := make([]int, len(p.merged.rows))

@@ -70,6 +70,9 @@ func (s Settings) describe() []string {
 	if k.Type == kernel.Laplace {
 		words = append(words, fmt.Sprint("delta ", k.Delta))
 	}
+	if s.Loss != LossHinge {
+		words = append(words, fmt.Sprint("loss ", s.Loss))
+	}
 	if s.Split.Kind > SplitRandom {
 		words = append(words, fmt.Sprint("split ", s.Split.Kind, " ", s.Split.Column))
 	}

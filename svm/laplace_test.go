@@ -59,13 +59,17 @@ func TestLaplaceIsLIBSVMOnThePrecomputedKernel(t *testing.T) {
 	}
 }
 
+// oddCases returns how many to try.
+func oddCases(usual int) int {
+	if asked, err := strconv.Atoi(os.Getenv("ALSVM_CASES")); err == nil {
+		return asked
+	}
+	return usual
+}
+
 // The certificate must hold for the formula itself, also with the odd cases' near, equal and far rows.
 func TestOddCasesWithTheLaplaceKernel(t *testing.T) {
-	cases := 40
-	if asked, err := strconv.Atoi(os.Getenv("ALSVM_CASES")); err == nil {
-		cases = asked
-	}
-	for seed := range cases {
+	for seed := range oddCases(40) {
 		c := drawOddCase(uint64(seed))
 		if c.settings.Kernel == kernel.Precomputed {
 			continue

@@ -24,6 +24,7 @@ const DefaultDelta = 0.17
 // Settings control [Train]. The zero value gives LIBSVM's defaults.
 type Settings struct {
 	Type models.Type // C-SVC by default
+	Loss Loss        // LossHinge by default
 
 	Kernel kernel.Type // RBF by default
 	Degree int         // of a polynomial kernel; zero means 3, and [Zero] means 0
@@ -141,6 +142,9 @@ func (s Settings) Validate() error {
 	if s.Type < models.CSVC || s.Type > models.NuSVR {
 		return fmt.Errorf("unknown model %v", s.Type)
 	}
+	if err := s.validateLoss(); err != nil {
+		return err
+	}
 	if s.Scale < data.ScaleDefault || s.Scale > data.ScaleMixed {
 		return fmt.Errorf("unknown %v", s.Scale)
 	}
@@ -201,7 +205,7 @@ func (s Settings) kernelFor(largestIndex float64) kernel.Kernel {
 	return k
 }
 
-// cost is the bound on the coefficient of a row of weight 1.
+// cost is the bound on the coefficient of a row of weight 1, or the factor of its squared loss.
 func (s Settings) cost(label float64) float64 {
 	if s.isHard() {
 		return math.Inf(1)

@@ -49,9 +49,9 @@ func (s *solver) solvePair(ctx context.Context, p pair, settings Settings) (fit,
 	return s.solve(ctx)
 }
 
-// raiseCost solves the last dual again, from its solution.
+// raiseCost solves the last dual again, from its solution if C only moves the bounds.
 func (s *solver) raiseCost(ctx context.Context, settings Settings) (fit, error) {
-	s.settings, s.warm = settings, !s.wasSmall && !settings.isHard()
+	s.settings, s.warm = settings, !s.wasSmall && !settings.isHard() && settings.Loss == LossHinge
 	return s.solve(ctx)
 }
 
@@ -83,6 +83,8 @@ func (s *solver) solve(ctx context.Context) (fit, error) {
 	switch {
 	case s.settings.Type == models.NuSVC:
 		err = s.scaleToMargin(ctx, &f, solution.Margin)
+	case solution.Unbounded && s.shared == nil: // a search keeps its smaller costs
+		err = errIndefinite
 	case s.settings.isHard():
 		err = s.checkSeparated(r.Status, solution)
 	}
@@ -154,6 +156,12 @@ func (s *solver) minimise(ctx context.Context) (r workset.Result, solution dual.
 }
 
 func (s *solver) machine() formulation.Machine {
+	switch {
+	case s.settings.Loss == LossSquared && s.settings.Type.IsClassifier():
+		return formulation.Machine{Type: formulation.LeastSquaresSVC}
+	case s.settings.Loss == LossSquared:
+		return formulation.Machine{Type: formulation.LeastSquaresSVR}
+	}
 	return formulation.Machine{Type: formulation.Type(s.settings.Type), Nu: s.settings.nu(), Epsilon: s.settings.epsilon()}
 }
 
@@ -190,9 +198,13 @@ func (s *solver) unmerge(totals []float64) (f fit) {
 		if share <= 0 {
 			continue
 		}
-		s.given[item] += s.bounds[i]
-		if size >= s.given[item] || share >= s.bounds[i] {
-			share = s.bounds[i]
+		bound := s.bounds[i]
+		if s.settings.Loss == LossSquared {
+			bound = math.Inf(1)
+		}
+		s.given[item] += bound
+		if size >= s.given[item] || share >= bound {
+			share = bound
 			f.bounded++
 		}
 		f.coefficients = append(f.coefficients, coefficient{row, math.Copysign(share, totals[item])})
@@ -204,6 +216,7 @@ func (s *solver) unmerge(totals []float64) (f fit) {
 
 func (s *solver) equivalent(solution dual.Solution) float64 {
 	switch kind, costs := s.settings.Type, s.costs(); {
+	case s.settings.Loss == LossSquared:
 	case kind == models.NuSVR:
 		return 0 - solution.Margin
 	case kind == models.EpsilonSVR, kind == models.CSVC && s.pair.negative != allOthers && costs[s.pair.positive] == costs[s.pair.negative]:

@@ -136,6 +136,12 @@ func (s Search) withDefaults(set *data.Set, settings Settings) (_ Search, err er
 	}
 	used := parameter.UsedBy(settings.Type, settings.kernelFor(0).Type)
 	defaults := search.DefaultGrid(set, settings.Type, findNuLimit(set, settings.Type).most)
+	if settings.Loss == LossSquared {
+		if len(s.Grid.Epsilons) > 0 {
+			return s, errNoTube
+		}
+		used.Epsilon, defaults.Costs = false, search.CostsWithoutUnits()
+	}
 	s.Grid = Grid{
 		Costs:    axis(used.Cost, s.Grid.Costs, settings.Cost, defaults.Costs),
 		Gammas:   axis(used.Gamma && !settings.ScaleGamma, s.Grid.Gammas, settings.Gamma, defaults.Gammas),

@@ -33,7 +33,7 @@ type Verification struct {
 // the scaling, the merging of equal rows and the rule for a row's bound.
 //
 // The type, the kernel and the scaling are the model's. The settings give what a model does not
-// record: the cost, the class weights and their balance, ν, ε and the tolerance.
+// record: the loss, the cost, the class weights and their balance, ν, ε and the tolerance.
 //
 // A model that has only [models.Model.Weights] lacks the coefficients that a certificate needs. It is trained
 // afresh, and the violation is then at least the largest difference of the two models' decision values.

@@ -21,6 +21,8 @@ import (
 //
 //	minimise ½βᵀKβ + pᵀβ  subject to  lower ≤ β ≤ upper,  and one or two fixed sums of β.
 //
+// Least squares adds a ridge to the diagonal of K: see ridge.go.
+//
 // Set the exported fields, and then call [Dual.Build], [Dual.Solve] and [Dual.Solution].
 type Dual struct {
 	// CacheBytes is the memory for stored kernel values, which are kept only for
@@ -76,7 +78,11 @@ func (d *Dual) Build(s Sample, m formulation.Machine) error {
 	}
 	d.handOver = handOver{gradient: &d.gradient, factorBytes: d.FactorBytes}
 	d.cache.reset(&d.gradient, d.MostCacheBytes)
-	return m.Formulate(formulation.Rows{Targets: s.Targets, Bounds: s.Bounds, Peers: d.peers}, d.define)
+	err := m.Formulate(formulation.Rows{Targets: s.Targets, Bounds: s.Bounds, Peers: d.peers}, d.define)
+	if err == nil && m.Type.IsLeastSquares() {
+		d.enclose(s.Bounds)
+	}
+	return err
 }
 
 // Variables returns how many the problem has: one or two for each row. Variable v belongs to row v modulo the rows.

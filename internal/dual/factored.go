@@ -57,7 +57,7 @@ func (d *Dual) conclude(result *workset.Result, violation float64) {
 // solveOnRows takes the rows as the factor, and certifies the answer on them as they were given.
 func (d *Dual) solveOnRows(ctx context.Context, settings workset.Settings) (workset.Result, error) {
 	rows, tolerance := d.gram.Centred(), settings.Tolerance
-	p := factored.Problem{Whole: d.whole(), Factor: rows.Factor, Rows: d.itemRows()}
+	p := factored.Problem{Whole: d.whole(), Factor: rows.Factor, Rows: d.itemRows(), Diagonal: d.ridge}
 
 	// With x = x̃ + centre and Σβ = s, ½βᵀKβ is ½βᵀK̃β + s·Σβᵢx̃ᵢᵀcentre and a constant.
 	sum, size := floats.Sum(d.beta), floats.Norm(d.beta, 1)

@@ -23,12 +23,13 @@ func (d *Dual) solveOnCholesky(ctx context.Context, settings workset.Settings) (
 	for v := range d.beta {
 		item := v % len(p.Rows)
 		diagonal[item] = a.Diagonal[p.Rows[item]]
-		effect = max(effect, diagonal[item]*(d.upper[v]-d.lower[v]))
+		effect = max(effect, diagonal[item]*d.width(v))
 	}
 	d.peers.AllReduceMax(&effect)
 	if effect > tolerance/16 {
 		p.Diagonal = diagonal
 	}
+	p.Diagonal = d.withRidge(p.Diagonal)
 	// Digits beyond the factor's own error would be lost on the working sets.
 	if o := d.handOver.forecast; !o.suffices(a.Mean) {
 		settings.Tolerance = max(tolerance, min(o.width*a.Mean, 50*tolerance))

@@ -198,8 +198,8 @@ func (h *handOver) guessForecast(tolerance float64) {
 	const passes = 10 // over the support vectors
 	o := forecast{rows: float64(len(h.row)), valueCycles: h.gram.ValueCycles(), tolerance: tolerance, builtSlabs: h.forecast.builtSlabs}
 	movable := float64(h.movableVariables())
-	for v, lower := range h.lower {
-		o.width += h.upper[v] - lower
+	for v := range h.beta {
+		o.width += h.width(v)
 	}
 	bytesPerSlab := 8 * (tiles.SlabColumns + 1) * float64(len(h.gram.Rows))
 	minusSlabs := -cmp.Or(float64(h.factorBytes), memory.ForFactors()) / bytesPerSlab

@@ -27,7 +27,12 @@ func (d *Dual) solvePublished(ctx context.Context, settings workset.Settings) (w
 		}
 	})
 	k := d.sources.Product(ctx, d.gram, d.itemRows(), d.CacheBytes)
-	result, err := workset.SolvePublished(ctx, p, func(dst, x []float64) { k.Multiply(ctx, dst, x) }, settings)
+	result, err := workset.SolvePublished(ctx, p, func(dst, x []float64) {
+		k.Multiply(ctx, dst, x)
+		for v, ridge := range d.ridge {
+			dst[v] += ridge * x[v]
+		}
+	}, settings)
 	if err != nil {
 		return result, err
 	}

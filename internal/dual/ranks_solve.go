@@ -135,7 +135,7 @@ func (s *spread) offer(ctx context.Context, o order) (offers []offer, violation 
 	d.makeShortlist(candidates, o.size, violation, o.tolerance)
 	for _, v := range candidates[len(s.mine):] {
 		l, p := d.locate(v)
-		offers = append(offers, offer{s.first[s.peers.Rank()] + v, l.group, d.product[p] + d.linear[v], d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
+		offers = append(offers, offer{s.first[s.peers.Rank()] + v, l.group, d.product[p] + d.slope(v), d.beta[v] < d.upper[v], d.beta[v] > d.lower[v]})
 	}
 	return slices.Concat(cluster.Gather(s.peers, offers, codeOffers)...), violation, s.peers.Err()
 }
@@ -168,15 +168,15 @@ func (s *spread) Violators(ctx context.Context, set []int, size int, tolerance f
 
 // A member is a variable of the working set.
 type member struct {
-	place, group              int
-	x, gradient, lower, upper float64
-	row                       data.Row
+	place, group                     int
+	x, gradient, lower, upper, ridge float64
+	row                              data.Row
 }
 
 var codeMembers = wire.List(func(c *wire.Codec, m *member) {
 	wire.Int(c, &m.place)
 	wire.Int(c, &m.group)
-	for _, value := range [...]*float64{&m.x, &m.gradient, &m.lower, &m.upper} {
+	for _, value := range [...]*float64{&m.x, &m.gradient, &m.lower, &m.upper, &m.ridge} {
 		wire.Float(c, value)
 	}
 	rowcode.Row(c, &m.row)
@@ -187,15 +187,18 @@ func (s *spread) members() []member {
 	d, mine := s.part, make([]member, len(s.mine))
 	for i, v := range s.mine {
 		l, p := d.locate(v)
-		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.linear[v], d.lower[v], d.upper[v], d.gram.Rows[d.row[p]]}
+		mine[i] = member{s.places[i], l.group, d.beta[v], d.product[p] + d.slope(v), d.lower[v], d.upper[v], 0, d.gram.Rows[d.row[p]]}
+		if d.ridge != nil {
+			mine[i].ridge = d.ridge[v]
+		}
 	}
 	return slices.Concat(s.gathered.Gather(s.peers, mine, codeMembers)...)
 }
 
 func (s *spread) Block(ctx context.Context, set []int, b *workset.Block) error {
 	s.issue(order{call: sendMembers, set: set})
-	d, rows := s.part, make([]data.Row, len(set))
-	for _, m := range s.members() {
+	d, rows, members := s.part, make([]data.Row, len(set)), s.members()
+	for _, m := range members {
 		i := m.place
 		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i], rows[i] = m.x, m.gradient, m.lower, m.upper, m.group, m.row
 	}
@@ -203,7 +206,11 @@ func (s *spread) Block(ctx context.Context, set []int, b *workset.Block) error {
 	if s.peers.Err() != nil {
 		return s.peers.Err()
 	}
-	return s.blocks.Block(ctx, d.gram, d.source.Traits(), rows, b)
+	err := s.blocks.Block(ctx, d.gram, d.source.Traits(), rows, b)
+	for i := 0; i < len(members) && d.ridge != nil && err == nil; i++ {
+		b.AddToDiagonal(members[i].place, members[i].ridge)
+	}
+	return err
 }
 
 func (s *spread) Apply(ctx context.Context, _ []int, x []float64) error {

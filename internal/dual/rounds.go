@@ -112,7 +112,11 @@ func (r *rounds) Block(ctx context.Context, set []int, b *workset.Block) error {
 		}
 	}
 	r.columns = r.fillBlock(b, set, r.columns[:0])
-	return r.source.Block(ctx, r.columns, b)
+	err := r.source.Block(ctx, r.columns, b)
+	for i := 0; i < len(set) && r.ridge != nil && err == nil; i++ {
+		b.AddToDiagonal(i, r.ridge[set[i]])
+	}
+	return err
 }
 
 // Apply implements [workset.Problem].

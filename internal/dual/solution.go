@@ -30,6 +30,8 @@ type Solution struct {
 	Resolution float64
 	// Scale is the size of the differences among the rows' decision values. A violation means little unless it is far smaller.
 	Scale float64
+	// Unbounded says that least squares has no minimum, since K is indefinite by about the ridge or more.
+	Unbounded bool
 }
 
 // Solution returns the present point, once a solve has ended.
@@ -50,7 +52,7 @@ func (d *Dual) solutionIn(memory []float64) Solution {
 			cancelled++
 		}
 		s.Coefficients[d.item[p]] += beta
-		multipliers[l.group].Include(beta, d.lower[v], d.upper[v], d.product[p]+d.linear[v])
+		multipliers[l.group].Include(beta, d.lower[v], d.upper[v], d.product[p]+d.slope(v))
 	}
 	d.peers.AllReduceSum(&cancelled)
 	s.Objective, s.ObjectiveError = d.objective()
@@ -62,6 +64,9 @@ func (d *Dual) solutionIn(memory []float64) Solution {
 	}
 	s.Gap, s.Violation = d.certify(levels)
 	s.Violation += dropped
+	if d.isUnbounded() {
+		s.Unbounded, s.Violation = true, math.Inf(1)
+	}
 	return s
 }
 
@@ -75,6 +80,9 @@ func (g *gradient) objective() (objective, estimate float64) {
 		term := c * (g.product[p]/2 + g.linear[item])
 		if len(g.lanes) == 2 { // written so that equal variables of either sign cancel exactly
 			term += g.beta[item+n] * (g.linear[item+n] - g.linear[item])
+		}
+		if g.ridge != nil {
+			term += g.ridge[item] * c * c / 2
 		}
 		size += math.Abs(c)
 		objective, terms, sensitive = objective+term, terms+math.Abs(c)*(math.Abs(g.product[p])+math.Abs(g.linear[item])), sensitive+math.Sqrt(g.roundingSquare(item, c))
@@ -98,7 +106,9 @@ func (g *gradient) certify(levels [2]float64) (gap, violation float64) {
 		if math.Abs(beta) == fixedsum.FarBound { // which is no bound of the problem
 			above = math.Inf(1)
 		}
-		if r := g.product[p] + g.linear[v] - levels[l.group]; r > 0 && beta > g.lower[v] {
+		if r := g.product[p] + g.slope(v) - levels[l.group]; g.ridge != nil {
+			above, below, gap = max(above, r), max(below, -r), gap+r*r/g.ridge[v]/2
+		} else if r > 0 && beta > g.lower[v] {
 			above, gap = max(above, r), gap+r*fixedsum.ToBound(beta, g.lower[v], largest)
 		} else if r < 0 && beta < g.upper[v] {
 			below, gap = max(below, -r), gap-r*fixedsum.ToBound(beta, g.upper[v], largest)

@@ -24,7 +24,8 @@ type variables struct {
 
 	// By variable, which is lane·items + item. An item is a row of the sample.
 	beta, lower, upper, linear []float64
-	position                   []int32 // by item
+	position                   []int32   // by item
+	ridge                      []float64 // on the diagonal of K, in least squares; otherwise nil
 
 	// By position. Shrinking moves the items that it sets aside behind the active ones.
 	item    []int32
@@ -40,13 +41,13 @@ type variables struct {
 // A lane has one variable for each item, all in one equality.
 type lane struct {
 	group      int
-	rise, fall []float64 // by position: p where β can move that way, else +Inf and −Inf
+	rise, fall []float64 // by position: the slope where β can move that way, else +Inf and −Inf
 }
 
 // reset makes room for the variables of the given rows, which are still to be defined.
 func (x *variables) reset(rows []int, groups, lanes int) {
 	n := len(rows)
-	x.active, x.groups, x.sums = n, groups, [2]exactsum.Sum{}
+	x.active, x.groups, x.sums, x.ridge = n, groups, [2]exactsum.Sum{}, nil
 	x.tier, _ = simd.Selected() // the Gram has seen any error
 	x.lanes = resize(x.lanes, lanes)
 	for i := range x.lanes {
@@ -66,6 +67,9 @@ func (x *variables) reset(rows []int, groups, lanes int) {
 
 func (x *variables) define(v formulation.Variable) {
 	x.bound(max(v.Side, v.Group)*len(x.position)+v.Row, v.Limit, v.Linear, v.Start)
+	if v.Ridge > 0 {
+		x.ridge = append(x.ridge, v.Ridge)
+	}
 	if v.Start != 0 {
 		x.sums[v.Group].AddProduct(1, v.Start)
 	}
@@ -94,11 +98,19 @@ func (x *variables) set(v int, value float64) {
 	l, p := x.locate(v)
 	x.beta[v], l.rise[p], l.fall[p] = value, math.Inf(1), math.Inf(-1)
 	if value < x.upper[v] {
-		l.rise[p] = x.linear[v]
+		l.rise[p] = x.slope(v)
 	}
 	if value > x.lower[v] {
-		l.fall[p] = x.linear[v]
+		l.fall[p] = x.slope(v)
 	}
+}
+
+// slope is what a variable's gradient has besides Kβ.
+func (x *variables) slope(v int) float64 {
+	if v >= len(x.ridge) {
+		return x.linear[v]
+	}
+	return x.linear[v] + x.ridge[v]*x.beta[v]
 }
 
 func (x *variables) swap(p, q int) {
@@ -163,7 +175,7 @@ func (x *variables) fillBlock(b *workset.Block, set []int, positions []int32) []
 	for i, v := range set {
 		l, p := x.locate(v)
 		positions = append(positions, p)
-		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i] = x.beta[v], x.product[p]+x.linear[v], x.lower[v], x.upper[v], l.group
+		b.X[i], b.Gradient[i], b.Lower[i], b.Upper[i], b.Group[i] = x.beta[v], x.product[p]+x.slope(v), x.lower[v], x.upper[v], l.group
 	}
 	return positions
 }

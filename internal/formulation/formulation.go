@@ -1,14 +1,17 @@
-// Package formulation states the dual QPs of the five types of support vector machine, for training and for [kernel.Machine.Dual].
+// Package formulation states the dual QPs of the types of support vector machine, for training and for [kernel.Machine.Dual].
 //
 // Each has signed variables β, one or two for each row, whose sum is that row's coefficient:
 //
 //	minimise ½βᵀKβ + pᵀβ  subject to  each βᵢ between 0 and its limit,  and one or two fixed sums of β.
+//
+// The least-squares types add a ridge to the diagonal of K, and have no limits.
 package formulation
 
 import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,7 +19,7 @@ import (
 	"github.com/alfpgm/alsvm/internal/linalg/fixedsum"
 )
 
-// A Type is a type of machine. The numbers are LIBSVM's.
+// A Type is a type of machine. The first five have LIBSVM's numbers.
 type Type int
 
 // The types.
@@ -26,6 +29,8 @@ const (
 	OneClass
 	EpsilonSVR
 	NuSVR
+	LeastSquaresSVC
+	LeastSquaresSVR
 )
 
 // A Machine is a type with its parameter. C is in the bounds of the rows.
@@ -42,6 +47,9 @@ func (t Type) Groups() int {
 	return 1
 }
 
+// IsLeastSquares reports whether the variables have a ridge in place of a limit.
+func (t Type) IsLeastSquares() bool { return t == LeastSquaresSVC || t == LeastSquaresSVR }
+
 // PerRow returns the number of variables that a row has.
 func (t Type) PerRow() int {
 	if t == EpsilonSVR || t == NuSVR {
@@ -55,6 +63,7 @@ type Rows struct {
 	// Targets has each row's value in regression, and by its sign the class y in classification.
 	Targets []float64
 	// Bounds limits the size of each row's coefficient: C times its weight, or just the weight where the type has no C.
+	// In least squares it is the cost of half the squared error instead.
 	Bounds []float64
 	Peers  *cluster.Group // the ranks that have the other rows, or nil
 }
@@ -67,6 +76,7 @@ type Variable struct {
 	Limit  float64 // it lies between 0 and this
 	Linear float64 // p
 	Start  float64 // the starts of a group have its sum
+	Ridge  float64 // is added to its entry of K; if that is above 0, it has no limit
 }
 
 // Formulate passes each variable of the dual to define.
@@ -85,14 +95,16 @@ func (m Machine) Formulate(rows Rows, define func(Variable)) error {
 		epsilonSVR(rows, m.Epsilon, define)
 	case NuSVR:
 		nuSVR(rows, m.Nu, define)
+	case LeastSquaresSVC, LeastSquaresSVR:
+		return leastSquares(rows, m.Type == LeastSquaresSVC, define)
 	}
 	return nil
 }
 
 func (m Machine) validate(rows Rows) error {
-	hasNu := m.Type != CSVC && m.Type != EpsilonSVR
+	hasNu := m.Type == NuSVC || m.Type == OneClass || m.Type == NuSVR
 	switch {
-	case m.Type < CSVC || m.Type > NuSVR:
+	case m.Type < CSVC || m.Type > LeastSquaresSVR:
 		return fmt.Errorf("there is no formulation %d", m.Type)
 	case m.Type == EpsilonSVR && !(m.Epsilon >= 0 && m.Epsilon <= math.MaxFloat64):
 		return fmt.Errorf("epsilon is %v, but must be finite and not negative", m.Epsilon)
@@ -157,6 +169,25 @@ func nuSVR(rows Rows, nu float64, define func(Variable)) {
 		define(Variable{Row: i, Limit: bound, Linear: -rows.Targets[i], Start: start})
 		define(Variable{Row: i, Side: 1, Group: 1, Limit: -bound, Linear: -rows.Targets[i], Start: -start})
 	}
+}
+
+// leastSquares has p = −z, or −y for classes, Σβ = 0, and the ridge 1/boundᵢ (Suykens and Vandewalle, 1999).
+func leastSquares(rows Rows, hasClasses bool, define func(Variable)) error {
+	isExtreme := func(bound float64) bool { return bound > fixedsum.FarBound || bound > 0 && bound < 1/fixedsum.FarBound }
+	if rows.Peers.AllReduceAny(slices.ContainsFunc(rows.Bounds, isExtreme)) {
+		return errors.New("the squared loss needs the cost times each weight to be finite, and between 1e-100 and 1e100")
+	}
+	for i, bound := range rows.Bounds {
+		v := Variable{Row: i, Linear: -rows.Targets[i]}
+		if _, y := rows.class(i); hasClasses {
+			v.Linear = -y
+		}
+		if bound > 0 {
+			v.Ridge = 1 / bound
+		}
+		define(v)
+	}
+	return nil
 }
 
 // class returns 0 and +1 for a positive row, and 1 and −1 for another.

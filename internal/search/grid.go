@@ -38,9 +38,12 @@ func LabelUnit(set *data.Set) float64 {
 	return 1
 }
 
+// CostsWithoutUnits are the default ones of a classifier, and of least squares, whose C does not scale with the labels.
+func CostsWithoutUnits() []float64 { return powersOfFour(0x1p-5, 0x1p15) }
+
 // DefaultGrid returns that of a type. ν-SVC allows the set no ν above mostNu.
 func DefaultGrid(set *data.Set, t models.Type, mostNu float64) Grid {
-	g := Grid{Costs: powersOfFour(0x1p-5, 0x1p15), Gammas: powersOfFour(0x1p-15, 0x1p3), Nus: []float64{0.05, 0.1, 0.2, 0.3, 0.5, 0.7}}
+	g := Grid{Costs: CostsWithoutUnits(), Gammas: powersOfFour(0x1p-15, 0x1p3), Nus: []float64{0.05, 0.1, 0.2, 0.3, 0.5, 0.7}}
 	if t.IsRegressor() {
 		unit := LabelUnit(set)
 		g.Costs, g.Nus, g.Epsilons = powersOfFour(unit*0x1p-5, unit*0x1p9), []float64{0.25, 0.5, 0.75}, powersOfFour(unit/64, unit/4)

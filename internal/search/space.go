@@ -40,7 +40,7 @@ type space struct {
 func (p Problem) newSpace(sample *data.Set) space {
 	const usualCost, usualNu, usualEpsilon = 2, 0.3, 1.0 / 16
 	g, unit := p.Grid, 1.0
-	if p.Type.IsRegressor() {
+	if p.Type.IsRegressor() && len(g.Epsilons)+len(g.Nus) > 0 { // least squares has neither, and a C without units
 		unit = LabelUnit(p.Set)
 	}
 	s := space{grid: g, withLinear: p.WithLinear, hasText: p.Set.Schema.HasText()}

@@ -41,6 +41,15 @@ func Hessian[T float32 | float64](b *Block) (values []T, stride int) {
 	return h.Values, h.Stride
 }
 
+// AddToDiagonal adds to entry (i, i) of the [Hessian], once that is filled.
+func (b *Block) AddToDiagonal(i int, value float64) {
+	if b.hessian == &b.single {
+		b.single.Values[i*b.single.Stride+i] += float32(value)
+	} else {
+		b.double.Values[i*b.double.Stride+i] += value
+	}
+}
+
 func (b *Block) resize(n int) {
 	vec.Zeros(n, &b.X, &b.Gradient, &b.Lower, &b.Upper)
 	b.Group = append(b.Group[:0], make([]int, n)...)

@@ -63,6 +63,9 @@ func chosenFlags(t *svm.Tuning, schema *data.Schema, tolerance figure) string {
 	if s.Kernel == kernel.Laplace {
 		flags += fmt.Sprint(" --delta ", max(s.Delta, 0))
 	}
+	if s.Loss != svm.LossHinge {
+		flags += " --loss " + s.Loss.String()
+	}
 	if s.Balanced {
 		flags += " --class-weight balanced"
 	}

@@ -59,6 +59,7 @@ func (o *problemOptions) addProblemFlags(f *flags) {
 	o.modelType, o.kernelType = typeChoice(), kernelChoice()
 	f.VarP(&o.modelType, "type", "s", "`TYPE`: 0 c_svc, 1 nu_svc, 2 one_class, 3 epsilon_svr, 4 nu_svr")
 	f.VarP(&o.kernelType, "kernel", "t", "`KERNEL`: 0 linear, 1 polynomial or poly, 2 rbf, 3 sigmoid, 4 precomputed, 5 laplace")
+	f.addWords("loss", "`LOSS` of c_svc and epsilon_svr: hinge, or squared for the least-squares SVM (default hinge)", namesUpTo(svm.LossSquared), func(i int) { s.Loss = svm.Loss(i) })
 	f.IntVarP(&s.Degree, "degree", "d", 3, "degree `D` of the polynomial kernel")
 	f.VarP(gammaFlag{s}, "gamma", "g", "gamma `G` of the kernel, or scale for 1/(features x variance) (default 1/largest feature index)")
 	f.Float64VarP(&s.Coef0, "coef0", "r", 0, "constant `R` of the polynomial and sigmoid kernels")
@@ -91,6 +92,9 @@ func (o *problemOptions) settle(f *flags, files []string) error {
 	o.warnings = idleFlags(f, *s)
 	if s.Kernel == kernel.Laplace && speaksLIBSVM {
 		return errors.New("LIBSVM has no laplace kernel; use alsvm train -t laplace")
+	}
+	if s.Loss == svm.LossSquared && !f.Changed("epsilon") {
+		s.Epsilon = 0
 	}
 	if s.Checkpoint == standard || s.Checkpoint == "" && (f.Changed("checkpoint") || f.Changed("checkpoint-every")) {
 		return errors.New("--checkpoint must name a file")

@@ -14,7 +14,7 @@ import (
 )
 
 const verifyHelp = `Checks in float64 that MODEL, from any trainer, is optimal for its training DATA.
-Give the flags that it was trained with: a model does not record -c, -n, -p, -w or -e.
+Give the flags that it was trained with: a model does not record -c, -n, -p, -w, -e or --loss.
 Its type, kernel and scaling are its own. A table's linear model has only w, and is held against a fresh training.
 The exit code is 3 if the model misses the tolerance.`
 
@@ -64,14 +64,14 @@ func (o *problemOptions) verify(ctx context.Context, f *flags, files []string) e
 	case v.Difference == v.Violation:
 		return unfinished{fmt.Errorf("the model has only w, whose decision values are up to %.2g from those of a fresh training; give the rows, in their order, and the flags that it was trained with", v.Difference)}
 	case !v.Feasible:
-		return unfinished{fmt.Errorf("the coefficients miss their bounds or sums by %.2g times the bound; give the -c, -n and weights that the model was trained with%s", v.Infeasibility, costHint(model, set, o.settings))}
+		return unfinished{fmt.Errorf("the coefficients miss their bounds or sums by %.2g times the bound; give the -c, -n, --loss and weights that the model was trained with%s", v.Infeasibility, costHint(model, set, o.settings))}
 	}
 	return unfinished{errors.New("the model is not optimal to the tolerance, for this data and these flags" + costHint(model, set, o.settings))}
 }
 
 // costHint names the C that a model seems to have, if another was given. A largest coefficient that recurs is a bound.
 func costHint(m *models.Model, set *data.Set, s svm.Settings) string {
-	if !parameter.UsedBy(m.Type, m.Kernel.Type).Cost || len(s.ClassWeights) > 0 || s.Balanced || set.Weights != nil {
+	if !parameter.UsedBy(m.Type, m.Kernel.Type).Cost || s.Loss == svm.LossSquared || len(s.ClassWeights) > 0 || s.Balanced || set.Weights != nil {
 		return ""
 	}
 	largest, count := 0.0, 0
