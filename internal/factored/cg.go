@@ -29,11 +29,10 @@ type freeRows []struct {
 
 const (
 	leastDiagonalSigma = 1.0 / 16 // of the first σ, below which the preconditioner stays as it is
-	forcing            = 0.2      // the share of the residual that a solve may leave
 	mostCGSteps        = 1000
 )
 
-func (s *conjugateSystem) allSolve(ctx context.Context, n *newton, c *alm.Core) bool {
+func (s *conjugateSystem) allSolve(ctx context.Context, n *newton, c *alm.Core, forcing float64) bool {
 	if s.free == nil {
 		s.free = make([]freeRows, len(n.parts))
 		vec.Zeros(len(n.direction), &s.diagonal, &s.residual)

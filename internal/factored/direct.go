@@ -166,7 +166,7 @@ func (c *weightChanges) list(n *newton, p *part, sigma float64, afresh bool) {
 	}
 }
 
-func (s *directSystem) allSolve(ctx context.Context, n *newton, c *alm.Core) bool {
+func (s *directSystem) allSolve(ctx context.Context, n *newton, c *alm.Core, _ float64) bool {
 	if s.changes == nil {
 		s.reserve(n)
 	}

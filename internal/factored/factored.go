@@ -76,7 +76,6 @@ type policy struct {
 	result   workset.Result
 
 	leastSigma float64
-	fallen     bool           // σ is lower than in the last outer step
 	progress   alm.StallWatch // of the violation, by outer step
 	failures   int            // checks from scratch that found more than the running values had shown
 }
@@ -138,7 +137,7 @@ func (s *policy) Verdict(_ context.Context, c *alm.Core) alm.Status {
 	s.result.Rounds, s.result.Steps, s.result.InnerSteps = c.OuterSteps, c.InnerSteps, workset.InnerSteps{Factored: c.InnerSteps}
 	s.result.Violation = c.Violation
 	s.settings.Progress(s.result)
-	s.progress.Observe(c.OuterSteps, c.Violation, c.Proximal > s.leastSigma && s.fallen)
+	s.progress.Observe(c.OuterSteps, c.Violation, c.Proximal > s.leastSigma && n.fallen)
 	nearEnd := c.Violation <= tolerance/2 && (n.free <= n.mostFree || c.Proximal <= s.leastSigma)
 	switch {
 	case nearEnd && n.exact:
@@ -160,11 +159,11 @@ func (s *policy) Verdict(_ context.Context, c *alm.Core) alm.Status {
 // Adjust lowers σ, unless the last step fell short of what σ allowed, or is only to be repeated more exactly.
 func (s *policy) Adjust(c *alm.Core) {
 	n := &s.newton
-	s.fallen = !n.exact && c.Violation <= 4*c.Proximal
+	n.fallen = !n.exact && c.Violation <= 4*c.Proximal
 	switch {
-	case s.fallen && n.steps == 1:
+	case n.fallen && n.steps == 1:
 		c.Proximal /= sigmaLeap
-	case s.fallen:
+	case n.fallen:
 		c.Proximal /= sigmaFall
 	}
 	c.Proximal = max(c.Proximal, s.leastSigma)

@@ -3,6 +3,7 @@ package factored
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,6 +50,7 @@ type newton struct {
 	mostFree              int // variables that a solution may have between their bounds
 	deadline              time.Time
 	exact                 bool // the subproblem is to be solved to the tolerance, and not just well enough to go on
+	fallen                bool // σ is lower than in the last outer step
 
 	// Of the last outer step.
 	finished, late bool
@@ -58,8 +60,9 @@ type newton struct {
 
 // A newtonSystem solves for the direction.
 type newtonSystem interface {
-	// allSolve sets n.direction to about −Hessian⁻¹·gradient. It reports whether that is exact but for rounding.
-	allSolve(ctx context.Context, n *newton, c *alm.Core) (exact bool)
+	// allSolve sets n.direction to about −Hessian⁻¹·gradient, leaving at most the
+	// share forcing of the residual. It reports whether that is exact but for rounding.
+	allSolve(ctx context.Context, n *newton, c *alm.Core, forcing float64) (exact bool)
 }
 
 const (
@@ -69,6 +72,9 @@ const (
 	lateSteps            = 8    // after the deadline, to reach a point that is of use
 	roughShare           = 0.5  // of what the proximal term holds back, by which a last step may still move a gradient
 	widestBand           = 12   // times σ
+	fewFree              = 4    // a prediction pays once fewer than one row in so many has a free variable
+
+	newtonForcing, predictorForcing = 0.2, 0.04 // a prediction gets no second try
 )
 
 // start returns a core that stands at p.X.
@@ -103,6 +109,9 @@ func (n *newton) start(ctx context.Context, p Problem, tier simd.Tier, memoryByt
 // Minimise solves the subproblem on the rows that lie near a kink, and then looks at all.
 func (n *newton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 	n.pose(c)
+	if n.fallen && n.free < n.peers.AllReduceCount(len(n.Rows))/fewFree {
+		n.allPredict(ctx, c)
+	}
 	n.allAnchor(c)
 	n.finished, n.steps = false, 0
 	for left := factoredStepsPerTurn; left > 0 && !n.finished; left-- {
@@ -114,7 +123,7 @@ func (n *newton) Minimise(ctx context.Context, c *alm.Core, _ alm.Policy) {
 		}
 		c.InnerSteps++
 		n.steps++
-		solved := n.system.allSolve(ctx, n, c)
+		solved := n.system.allSolve(ctx, n, c, newtonForcing)
 		line := n.allAim(c)
 		if math.IsNaN(line.largest) {
 			break
@@ -148,25 +157,50 @@ func (n *newton) pose(c *alm.Core) {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].pose(n, c, band) })
 }
 
+// allPredict takes the step that would solve the new subproblem if the free variables stayed free.
+// At the old w, a lower σ throws most of them against their bounds, and Newton's method frees them again only slowly.
+func (n *newton) allPredict(ctx context.Context, c *alm.Core) {
+	n.setSumGradients(c)
+	gradient := slices.Clone(n.gradient)
+	n.pool.For(len(n.parts), func(p int) { n.parts[p].anchor(n, c, true) })
+	n.allSumParts()
+	floats.Sub(n.gradient, n.sum)
+	c.InnerSteps++
+	n.system.allSolve(ctx, n, c, predictorForcing)
+	copy(n.gradient, gradient)
+	n.pool.For(len(n.parts), func(p int) { n.parts[p].jump(n) })
+	n.move(c, 1)
+}
+
+// setSumGradients gives b its gradient at the anchor.
+func (n *newton) setSumGradients(c *alm.Core) {
+	for g, residual := range c.Residual {
+		n.gradient[n.columns+g] = (n.point[n.columns+g]-c.Y[g])/c.Penalty[g] - residual
+	}
+}
+
 // allAdvance takes the step. It returns the most that the proximal term holds back of a
 // gradient, and how many variables have met a bound or left one.
 func (n *newton) allAdvance(c *alm.Core, t float64) (held float64, crossed int) {
 	n.pool.For(len(n.parts), func(p int) { n.parts[p].advance(n, t, c.Proximal) })
+	n.move(c, t)
+	return n.allTakeInMoves(c)
+}
+
+// move adds t times the direction to the point, and to the gradient as far as the variables have no part in it.
+func (n *newton) move(c *alm.Core, t float64) {
 	floats.AddScaled(n.point, t, n.direction)
 	floats.AddScaled(n.unseen, t, n.direction)
 	floats.AddScaled(n.gradient[:n.columns], t, n.direction[:n.columns])
 	for g, b := range n.direction[n.columns:] {
 		n.gradient[n.columns+g] += t * b / c.Penalty[g]
 	}
-	return n.allTakeInMoves(c)
 }
 
-// allAnchor gives b its gradient at the anchor, and the active variables the steps that the present point asks for.
+// allAnchor gives the active variables the steps that the present point asks for.
 func (n *newton) allAnchor(c *alm.Core) {
-	for g, residual := range c.Residual {
-		n.gradient[n.columns+g] = (n.point[n.columns+g]-c.Y[g])/c.Penalty[g] - residual
-	}
-	n.pool.For(len(n.parts), func(p int) { n.parts[p].anchor(n, c) })
+	n.setSumGradients(c)
+	n.pool.For(len(n.parts), func(p int) { n.parts[p].anchor(n, c, false) })
 	n.allTakeInMoves(c)
 }
 

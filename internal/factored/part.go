@@ -124,8 +124,9 @@ func (p *part) pose(n *newton, c *alm.Core, band float64) {
 	}
 }
 
-// anchor starts the active variables at the steps that u asks for, and sums those.
-func (p *part) anchor(n *newton, c *alm.Core) {
+// anchor starts the active variables at the steps that u asks for, and sums those. For a
+// prediction, the variables that are free at the anchor lose their bounds, and the others stay.
+func (p *part) anchor(n *newton, c *alm.Core, predicting bool) {
 	clear(p.sum)
 	for i, item := range p.active {
 		variables, diagonal, moved := n.at(int(item)), n.diagonal(int(item)), 0.0
@@ -136,6 +137,11 @@ func (p *part) anchor(n *newton, c *alm.Core) {
 			if v.give*diagonal > 1 { // D alone is curvature enough
 				v.give = 1 / diagonal
 			}
+			if predicting && v.below < 0 && v.above > 0 {
+				v.below, v.above = math.Inf(-1), math.Inf(1)
+			} else if predicting {
+				v.below, v.above = 0, 0
+			}
 			v.step = vec.Clip(-v.u*v.give, v.below, v.above)
 			moved += v.step
 			p.sum[n.groupOf[lane]] += v.step
@@ -143,6 +149,19 @@ func (p *part) anchor(n *newton, c *alm.Core) {
 		p.batch.add(n.Factor, p.sum, p.rows[i], moved)
 	}
 	p.batch.flush(n.Factor, p.sum)
+}
+
+// jump moves each active gradient by the whole direction.
+func (p *part) jump(n *newton) {
+	for from := 0; from < len(p.rows); from += batchRows {
+		items := p.active[from:min(from+batchRows, len(p.rows))]
+		n.Factor.Times(p.batch.values[:], p.rows[from:][:len(items)], n.direction[:n.columns])
+		for i, item := range items {
+			for lane := range n.lanes {
+				n.at(int(item))[lane].u += p.batch.values[i] + n.direction[n.groupOf[lane]]
+			}
+		}
+	}
 }
 
 // advance takes the step t, and sums the moves of the variables.
