@@ -11,8 +11,10 @@ import (
 // freeFactor is the Cholesky factor of H + diag(ρ) on a newton's free variables.
 // Most steps free or clip only a few, and then it is updated.
 type freeFactor struct {
-	dense  ldl.Dense
-	weight float64 // that gave ρ; 0 if there is no factor
+	dense      ldl.Dense
+	border     freeBorder
+	isBordered bool
+	weight     float64 // that gave ρ; 0 if there is no factor
 
 	variables []int32 // of the factor's rows
 	removed   []int   // rows that are now the identity's
@@ -29,7 +31,7 @@ const (
 
 // follow brings the factor to n's free variables and weight, and reports whether there is one.
 func (f *freeFactor) follow(ctx context.Context, n *newton) bool {
-	if f.weight == n.weight && f.update(n) {
+	if f.weight == n.weight && f.update(ctx, n) {
 		return true
 	}
 	f.variables, f.removed, f.row = append(f.variables[:0], n.free...), f.removed[:0], f.row[:0]
@@ -46,7 +48,10 @@ func (f *freeFactor) follow(ctx context.Context, n *newton) bool {
 			line[k-first] += n.rho[i]
 		}
 	})
-	f.weight = 0
+	f.weight, f.isBordered = 0, len(n.free) >= leastBordered
+	if f.isBordered {
+		f.border.reset(f)
+	}
 	if ok {
 		f.weight = n.weight
 	}
@@ -54,7 +59,7 @@ func (f *freeFactor) follow(ctx context.Context, n *newton) bool {
 }
 
 // update reports false if a new factorisation is cheaper, or needed.
-func (f *freeFactor) update(n *newton) bool {
+func (f *freeFactor) update(ctx context.Context, n *newton) bool {
 	f.leaving, f.joining = f.leaving[:0], f.joining[:0]
 	free := n.free
 	for i, row := range f.row {
@@ -66,6 +71,9 @@ func (f *freeFactor) update(n *newton) bool {
 		} else if row >= 0 {
 			f.leaving = append(f.leaving, int32(i))
 		}
+	}
+	if f.isBordered {
+		return f.border.follow(parallel.From(ctx), f, n)
 	}
 	if (len(f.leaving)+len(f.joining))*rowsPerUpdate > len(n.free) || (len(f.removed)+len(f.leaving))*rowsPerRemoved > len(n.free) {
 		return false
@@ -101,7 +109,11 @@ func (f *freeFactor) solve(x []float64) {
 	for k, i := range f.variables {
 		line[k] = x[i]
 	}
-	f.dense.Solve(line)
+	if f.isBordered {
+		f.border.solve(f, x, line)
+	} else {
+		f.dense.Solve(line)
+	}
 	for k, i := range f.variables {
 		if f.row[i] == k {
 			x[i] = line[k]

@@ -11,7 +11,11 @@ import (
 )
 
 func TestFreeFactorFollowsTheFreeVariables(t *testing.T) {
-	const size, turns, changes = 128, 200, 3
+	t.Run("by updates", func(t *testing.T) { followRandomChanges(t, 128, 200, 3) })
+	t.Run("by a border", func(t *testing.T) { followRandomChanges(t, 640, 20, 60) })
+}
+
+func followRandomChanges(t *testing.T, size, turns, changes int) {
 	const rank, weight, penalty = 7, 0.01, 3
 	random := rand.New(rand.NewPCG(1, 2))
 	points := mat.NewDense(size, rank, nil)
@@ -48,7 +52,7 @@ func TestFreeFactorFollowsTheFreeVariables(t *testing.T) {
 		if !n.factor.follow(t.Context(), n) {
 			t.Fatalf("turn %d: no factor", turn)
 		}
-		if len(n.factor.removed) > 0 {
+		if len(n.factor.removed)+len(n.factor.border.changed) > 0 {
 			updates++
 		}
 		n.factor.solve(x)

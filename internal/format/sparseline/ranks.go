@@ -32,6 +32,7 @@ var codeBatch = wire.List(func(c *wire.Codec, r *formatted) {
 // AllWrite has each rank format its own records from up to to, and rank 0 write those of all in the
 // order of their lines. They go a few at a time, so no rank holds many of another's.
 func (f SharedFile) AllWrite(from, to int, record func(i int) Record) error {
+	seen := new(spellings)
 	const itemsPerBatch = 1 << 16
 	var gathering cluster.Gathering[[]formatted]
 	var mine []formatted
@@ -49,7 +50,7 @@ func (f SharedFile) AllWrite(from, to int, record func(i int) Record) error {
 		mine, text = mine[:0], text[:0]
 		for ; from < end && float64(f.Lines[from]) < -minusLimit; from++ {
 			start := len(text)
-			text = record(from).appendTo(text)
+			text = record(from).appendTo(text, seen)
 			mine = append(mine, formatted{f.Lines[from], text[start:]})
 		}
 		all := slices.Concat(gathering.Gather(f.Group, mine, codeBatch)...)

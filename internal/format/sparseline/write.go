@@ -3,7 +3,7 @@ package sparseline
 import (
 	"io"
 	"slices"
-	"strconv"
+	"sync"
 
 	"github.com/alfpgm/alsvm/internal/format/text"
 	"github.com/alfpgm/alsvm/internal/jobs/parallel"
@@ -17,13 +17,14 @@ type Record struct {
 }
 
 // appendTo follows each item with a space, as LIBSVM does.
-func (r Record) appendTo(line []byte) []byte {
+func (r Record) appendTo(line []byte, seen *spellings) []byte {
 	for _, value := range r.Leading {
 		line = append(text.AppendFloat(line, value), ' ')
 	}
 	for i, index := range r.Indices {
-		line = append(strconv.AppendInt(line, int64(index), 10), ':')
-		line = append(text.AppendFloat(line, r.Values[i]), ' ')
+		line = slices.Grow(line, 2*len(spelling{}.text))
+		line = seen.ofIndex(index).appendTo(line)
+		line = seen.ofValue(r.Values[i]).appendTo(line)
 	}
 	return append(line, '\n')
 }
@@ -34,6 +35,7 @@ func Write(w io.Writer, count int, record func(i int) Record) error {
 	pool := parallel.NewPool(0)
 	defer pool.Close()
 	parts, ready := make([][]byte, 0, 4*pool.Threads()), make([][]byte, 0, 4*pool.Threads())
+	spares := sync.Pool{New: func() any { return new(spellings) }}
 	var err error
 	for next := 0; err == nil && (next < count || len(ready) > 0); parts, ready = ready, parts {
 		starts := []int{next}
@@ -52,8 +54,10 @@ func Write(w io.Writer, count int, record func(i int) Record) error {
 			}
 			p := task - 1
 			part := slices.Grow(parts[p][:0], itemsPerPart*bytesPerItem) // growing step by step leaves five times that as garbage
+			seen := spares.Get().(*spellings)
+			defer spares.Put(seen)
 			for i := starts[p]; i < starts[p+1]; i++ {
-				part = record(i).appendTo(part)
+				part = record(i).appendTo(part, seen)
 			}
 			parts[p] = part
 		})
