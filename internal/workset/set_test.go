@@ -1,18 +1,17 @@
 package workset
 
-import (
-	"slices"
-	"testing"
+import "testing"
 
-	"github.com/alfpgm/alsvm/internal/linalg/vec"
-)
-
-func TestTheYoungestFreeVariablesAreKept(t *testing.T) {
-	s := Solver{set: []int{10, 11, 20, 21, 22}, kept: 2}
-	s.block.resize(len(s.set))
-	vec.Fill(s.block.Upper, 1)
-	s.block.X = []float64{0.5, 0.5, 0.5, 1, 0.5}
-	if free := s.keepYoungestFree(3); free != 4 || !slices.Equal(s.set, []int{20, 22, 10}) {
-		t.Errorf("kept %v of %d free variables", s.set, free)
+func TestVariablesAreKeptAsFarAsTheyMove(t *testing.T) {
+	for _, c := range []struct {
+		keptStep, newStep float64
+		want              int
+	}{{1, 1, 100}, {0.25, 1, 50}, {0, 1, 10}, {1, 0, 100}, {0, 0, 100}} {
+		s := Solver{set: make([]int, 3), kept: 1}
+		s.block.X = []float64{c.keptStep, c.newStep, -c.newStep}
+		s.subproblem.start, s.subproblem.metric = []float64{0, 0, 0}, []float64{1, 1, 1}
+		if got := s.worthKeeping(100); got != c.want {
+			t.Errorf("after steps of %v and %v, %d of 100 are kept, want %d", c.keptStep, c.newStep, got, c.want)
+		}
 	}
 }

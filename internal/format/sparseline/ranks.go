@@ -32,10 +32,10 @@ var codeBatch = wire.List(func(c *wire.Codec, r *formatted) {
 // AllWrite has each rank format its own records from up to to, and rank 0 write those of all in the
 // order of their lines. They go a few at a time, so no rank holds many of another's.
 func (f SharedFile) AllWrite(from, to int, record func(i int) Record) error {
-	seen := new(spellings)
 	const itemsPerBatch = 1 << 16
 	var gathering cluster.Gathering[[]formatted]
 	var mine []formatted
+	seen := new(spellings)
 	var text, merged []byte
 	for f.Group.AllReduceAny(from < to) && f.Group.Err() == nil {
 		end := from
