@@ -77,6 +77,9 @@ func (g *gradient) measure(ctx context.Context, tolerance float64) (float64, err
 	if err := g.limitRounding(ctx, tolerance); err != nil {
 		return 0, err
 	}
+	if err := g.unshrinkNearEnd(ctx, tolerance); err != nil {
+		return 0, err
+	}
 	if err := g.confirm(ctx, tolerance); err != nil {
 		return 0, err
 	}

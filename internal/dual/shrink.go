@@ -17,6 +17,7 @@ type shrinking struct {
 	loggedIn  []int32 // by variable: the stamp when it was last logged
 	stamp     int32   // changes whenever the last epoch does
 	rounds    int
+	reopened  bool      // all rows have been brought back near the end
 	shortlist shortlist // which is the last epoch while it lasts
 
 	staying         []int32     // positions
@@ -79,6 +80,16 @@ func (g *gradient) setOthersAside() {
 		g.swap(kept, int(p))
 	}
 	g.active = len(s.staying)
+}
+
+// unshrinkNearEnd brings back all rows once shortly before the end, so that the last digits are not spent on the wrong variables.
+func (g *gradient) unshrinkNearEnd(ctx context.Context, tolerance float64) error {
+	s := &g.shrinking
+	if s.reopened || len(s.epochs) == 0 || g.violation() > nearEnd*tolerance {
+		return nil
+	}
+	s.reopened = true
+	return g.unshrink(ctx)
 }
 
 // unshrink brings back all rows.
