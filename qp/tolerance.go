@@ -20,7 +20,7 @@ const (
 	leastTerms, leastObjective = 1e-2, 1e-4
 	// The gentlest slope may be noise, so it counts as at least this share of the steepest that no bound takes up.
 	// The steepest alone may be a penalty, which says nothing of the other variables.
-	gentlestSlope = 1e-5
+	gentlestSlope = 1e-4
 	// Likewise the least bound, beside the largest variable.
 	shortestLength = 1e-3
 	// A variable may drift far at no cost. It counts as at most this multiple of what the data suggest.

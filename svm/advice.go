@@ -112,7 +112,7 @@ func libsvmAdvice(m *models.Model) []*diag.Message {
 
 // allConstantAdvice warns of a model that predicts much the same for a sample of every class. A few rows clear most models.
 func (p *problem) allConstantAdvice(ctx context.Context, m *models.Model) (warnings []*diag.Message) {
-	if m.Type == models.OneClass || p.pairs.count == 0 {
+	if m.Type == models.OneClass || p.pairs.count == 0 || p.allFitTwoClasses(m) {
 		return nil
 	}
 	for _, size := range [...]int{12, 256} {
@@ -134,6 +134,18 @@ func (p *problem) allConstantAdvice(ctx context.Context, m *models.Model) (warni
 		}
 	}
 	return warnings
+}
+
+// allFitTwoClasses reports whether two classes have rows that are no vectors. Those lie beyond their
+// margins, which clears most classifiers of being constant without a kernel value.
+func (p *problem) allFitTwoClasses(m *models.Model) bool {
+	fitted := 0
+	for class, vectors := range m.Counts {
+		if vectors < len(p.pairs.members[class]) && len(p.set.Weights)+len(p.settings.ClassWeights) == 0 {
+			fitted++
+		}
+	}
+	return p.peers.AllReduceAny(fitted >= 2)
 }
 
 func (p *problem) oneWinnerAdvice(predicted []float64) []*diag.Message {
