@@ -114,11 +114,11 @@ func (s *Solver) smallestShift(ctx context.Context, g goal, scaled bool) (a answ
 		bare.rowScale, bare.columnScale = vec.Ones(bare.m), vec.Ones(bare.n)
 	}
 	d := s.newDriver(bare, &origin)
-	var unit logMean
+	bits := 0.0
 	for _, scale := range bare.rowScale {
-		unit.add(scale)
+		bits += roughLog2(scale)
 	}
-	d.distanceWeight = math.Exp2(2 * math.Round(unit.sum/max(unit.count, 1))) // a typical k is then 1
+	d.distanceWeight = math.Exp2(2 * math.Round(bits/float64(max(bare.m, 1)))) // a typical k is then 1
 	if !scaled {
 		d.distanceWeight *= 256 // the lightest rows must outweigh the proximal term too
 	}

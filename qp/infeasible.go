@@ -20,7 +20,7 @@ func (d *driver) watchForTrouble(ctx context.Context, c *alm.Core, a *answer) St
 	}
 	last := d.lastScores
 	d.lastScores = p.scores
-	if !d.inner.isFirstOrder() && p.scores.primal <= max(last.primal/2, 1) && p.scores.dual <= max(last.dual/2, 1) {
+	if p.scores.primal <= max(last.primal/2, 1) && p.scores.dual <= max(last.dual/2, 1) {
 		return 0 // both residuals are on their way to zero
 	}
 	if m.recedes(c.LastStep(), 1e-6) {

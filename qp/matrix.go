@@ -3,13 +3,13 @@ package qp
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/linalg/exactsum"
 	"github.com/alfpgm/alsvm/internal/linalg/sparse"
-	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/internal/simd"
 )
 
@@ -44,7 +44,8 @@ type linearMap struct {
 	stored, transposed *sparse.Matrix
 	operator           Operator  // the user's
 	left, right        []float64 // its scales, or nil
-	input              []float64
+
+	input, probe, product []float64
 }
 
 func storedMap(m *sparse.Matrix) linearMap { return linearMap{stored: m, transposed: m.Transpose()} }
@@ -66,7 +67,7 @@ func (l *linearMap) mul(dst, x []float64) {
 
 func (l *linearMap) t() linearMap {
 	o := l.operator
-	return linearMap{l.transposed, l.stored, Operator{o.Columns, o.Rows, o.MulTransposed, o.Mul}, l.right, l.left, nil}
+	return linearMap{stored: l.transposed, transposed: l.stored, operator: Operator{o.Columns, o.Rows, o.MulTransposed, o.Mul}, left: l.right, right: l.left}
 }
 
 // scale makes M factor·diag(left)·M·diag(right). An operator can be scaled only once.
@@ -189,7 +190,7 @@ func (l *linearMap) read() linearMap {
 }
 
 // termProbes is how many products estimate an operator's terms.
-const termProbes = 12
+const termProbes = 6
 
 // terms sets dst to |M||x|. For an operator it is a lower bound: the largest of some
 // products with x's entries weighted at random, by at most 1.
@@ -206,15 +207,15 @@ func (l *linearMap) terms(dst, x []float64) {
 		return
 	}
 	clear(dst)
-	product := make([]float64, len(dst))
-	for seed := range uint64(termProbes) {
-		weighted := vec.Probe(len(x), seed)
-		for j, weight := range weighted {
-			weighted[j] = x[j] * vec.Clip(2*weight*math.Sqrt(float64(len(x))), -1, 1)
+	l.probe, l.product = simd.Resize(l.probe, len(x)), simd.Resize(l.product, len(dst))
+	random := rand.NewPCG(0, 0)
+	for range termProbes {
+		for j, value := range x {
+			l.probe[j] = value * max(min(float64(int64(random.Uint64()))*0x1p-62, 1), -1)
 		}
-		l.mul(product, weighted)
-		for i, value := range product {
-			dst[i] = max(dst[i], math.Abs(value))
+		l.mul(l.product, l.probe)
+		for i, value := range l.product {
+			dst[i] = atLeast(dst[i], math.Abs(value))
 		}
 	}
 }

@@ -61,7 +61,7 @@ func newModel(ctx context.Context, p Problem, scale bool) (*model, error) {
 	}
 	m.measureMatrices()
 	switch {
-	case !scale || ctx.Err() != nil:
+	case !scale:
 	case m.stored():
 		m.rescale(m.equilibrated(ctx, m.naturalUnits(ctx, false)))
 	default:

@@ -169,17 +169,6 @@ func boundSize(lower, upper float64) (size float64, isFirm bool) {
 	return size, false
 }
 
-// A logMean is the mean of log₂|value| over nonzero values.
-type logMean struct{ sum, count float64 }
-
-func (l *logMean) add(value float64) {
-	if value != 0 {
-		l.sum, l.count = l.sum+roughLog2(value), l.count+1
-	}
-}
-
-func (l *logMean) mean() float64 { return l.sum / l.count }
-
 // roughLog2 is log₂|x| to within 0.09: exact at powers of two, and linear between them.
 func roughLog2(x float64) float64 {
 	return float64(int64(math.Float64bits(x)&^(1<<63)))*0x1p-52 - 1023
