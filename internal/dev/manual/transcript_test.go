@@ -22,11 +22,11 @@ var (
 	commandName = regexp.MustCompile(`(?m)^  ([a-z]+)  `)
 )
 
-// TestSessions follows each page in a new folder, with testdata in it and alsvm on the PATH.
+// TestTranscripts follows each page in a new folder, with testdata in it and alsvm on the PATH.
 //
 // A go block with "package main" becomes main.go. In a console block, the lines that start with "$ " are commands, and
 // the others are what those print, with "…" for any text. CLONE stands for the checkout, and a last "&" leaves a server running.
-func TestSessions(t *testing.T) {
+func TestTranscripts(t *testing.T) {
 	install(t)
 	for _, page := range pages(t) {
 		if text := read(t, page); strings.Contains(text, "```console") || mainPackage.MatchString(text) {
