@@ -133,7 +133,7 @@ func trainingCalls(ctx context.Context, set *data.Set, path string, m *models.Mo
 	settings, search := svm.Settings{Threads: 1}, svm.Search{Folds: 2, Grid: svm.Grid{Costs: []float64{1}, Gammas: []float64{1}}}
 	auto := svm.AutoSettings{Train: settings, Search: search, FullGrid: true}
 	return []call{
-		with(svm.Methods), with(svm.Method.String, svm.MethodAuto), with(svm.Metric.String, svm.Accuracy), with(svm.Settings.Validate, settings),
+		with(svm.Methods), with(svm.Method.String, svm.MethodAuto), with(svm.Loss.String, svm.LossSquared), with(svm.Metric.String, svm.Accuracy), with(svm.Settings.Validate, settings),
 		with(svm.Train, ctx, set, settings), with(svm.CrossValidate, ctx, set, 2, settings), with(svm.Tune, ctx, set, search, settings), with(svm.Verify, ctx, set, m, settings),
 		with(svm.Assess, ctx, set, search, settings), with(svm.ChooseSplit, set, svm.Split{Kind: svm.SplitGroup, Column: "sky"}), with(svm.LabelScale.String, svm.LabelsLog),
 		with(svm.Auto, ctx, path, auto), with(svm.AutoSet, ctx, set, auto),
