@@ -45,7 +45,7 @@ func solve(t *testing.T, m kernel.Machine, set *data.Set) (coefficients []float6
 	if err != nil {
 		return nil, 0, err
 	}
-	result, err := qp.Solve(t.Context(), problem, qp.Settings{Tolerance: 1e-8})
+	result, err := qp.Solve(t.Context(), problem, qp.Settings{Tolerance: 1e-10})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,7 +68,7 @@ func TestEachDualGivesTheCoefficientsAndBiasOfTraining(t *testing.T) {
 					t.Fatal(err)
 				}
 				trained, err := svm.Train(t.Context(), set, svm.Settings{
-					Type: kind, Kernel: k.Type, Gamma: k.Gamma, Delta: 0.5, Degree: k.Degree, Coef0: k.Coef0, Cost: c.cost, Nu: 0.625, Epsilon: 0.2, Tolerance: 1e-8,
+					Type: kind, Kernel: k.Type, Gamma: k.Gamma, Delta: 0.5, Degree: k.Degree, Coef0: k.Coef0, Cost: c.cost, Nu: 0.625, Epsilon: 0.2, Tolerance: 1e-10,
 				})
 				if err != nil {
 					t.Fatal(err)
