@@ -3,20 +3,14 @@ package data
 import (
 	"math"
 	"slices"
+
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 // farLengths is how far from a range a value lies far out, in lengths of that range.
 const farLengths = 3
 
-func (from Interval) clamp(value float64) float64 {
-	switch {
-	case value < from.Min:
-		return from.Min
-	case value > from.Max:
-		return from.Max
-	}
-	return value
-}
+func (from Interval) clamp(value float64) float64 { return vec.Clip(value, from.Min, from.Max) }
 
 // coreOf returns the range of a sample of some values and zeros, without its outermost few.
 // It reports false if they are too few, or too alike, to give a length to measure by.

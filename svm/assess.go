@@ -7,7 +7,6 @@ import (
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/data/diag"
 	"github.com/alfpgm/alsvm/internal/search"
-	"github.com/alfpgm/alsvm/internal/split"
 	"github.com/alfpgm/alsvm/models"
 	"github.com/alfpgm/alsvm/qp"
 )
@@ -136,12 +135,12 @@ func (s Search) usual(set *data.Set, settings Settings) (_ Search, learned *data
 
 // chooseFor returns the settings for one fold of an assessment, and the rows to train on.
 func (c *validator) chooseFor(ctx context.Context, train *data.Set, s Settings) (*data.Set, Settings, error) {
-	classes, err := findClasses(train, s.Type)
+	var err error
+	if len(train.Rows) > mostTrainingRows {
+		train, err = s.sampleOf(train, mostTrainingRows)
+	}
 	if err != nil {
 		return nil, s, err
-	}
-	if len(train.Rows) > mostTrainingRows {
-		train = split.NewSamples(train, classes.members(), s.Seed).Of(mostTrainingRows)
 	}
 	s, err = c.choose(ctx, train, s)
 	return train, s, err

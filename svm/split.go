@@ -74,6 +74,15 @@ func drawFolds(set *data.Set, count int, settings Settings, random *split.Shuffl
 	return folds, warnings, err
 }
 
+// sampleOf draws at most so many rows, with the shares of a classifier's classes.
+func (s Settings) sampleOf(set *data.Set, rows int) (*data.Set, error) {
+	classes, err := findClasses(set, s.Type)
+	if err != nil {
+		return nil, err
+	}
+	return split.NewSamples(set, classes.members(), s.Seed).Of(min(rows, len(set.Rows))), nil
+}
+
 // splitForSearch returns the split under which to search. The order of a table does not prove that new rows will be
 // later ones, and forward folds choose a flat model where nothing lasts. So if the time was not named, the search
 // takes random folds where their cell gains much on rows between the known ones, and more than it loses on later ones.
@@ -83,11 +92,10 @@ func splitForSearch(ctx context.Context, set *data.Set, search Search, settings 
 	if forward.Kind != SplitTime || forward.Reason == "" {
 		return forward, nil
 	}
-	classes, err := findClasses(set, settings.Type)
+	sample, err := settings.sampleOf(set, sampleRows)
 	if err != nil {
 		return forward, err
 	}
-	sample := split.NewSamples(set, classes.members(), settings.Seed).Of(min(sampleRows, len(set.Rows)))
 	settings.Progress, settings.Checkpoint = nil, ""
 	errorsOf := func(chosenBy Split) (later, between float64) {
 		settings.Split = chosenBy

@@ -101,7 +101,10 @@ func chooseLabelScale(ctx context.Context, set *data.Set, search Search, setting
 	if !isSkewed(set) {
 		return settings.LabelScale, nil
 	}
-	sample := split.NewSamples(set, [][]int{split.All(len(set.Rows))}, settings.Seed).Of(min(sampleRows, len(set.Rows)))
+	sample, err := settings.sampleOf(set, sampleRows)
+	if err != nil {
+		return settings.LabelScale, err
+	}
 	loss := func(scale LabelScale) float64 {
 		s := settings
 		s.LabelScale, s.Progress, s.Checkpoint = scale, nil, ""

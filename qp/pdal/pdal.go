@@ -25,6 +25,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/alfpgm/alsvm/internal/argument"
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 	"github.com/alfpgm/alsvm/qp"
 )
 
@@ -117,7 +118,7 @@ func (p Problem) evaluate(x, y []float64) point {
 		p.Jacobian(at.jacobian, x)
 	}
 	at.gradient = at.plusRows(at.gradient, 1, y)
-	at.merit = max(peak(at.gradient), peak(at.c))
+	at.merit = max(vec.Peak(at.gradient), vec.Peak(at.c))
 	return at
 }
 
@@ -135,5 +136,3 @@ func (at point) finite() bool { return math.Abs(at.objective)+at.merit <= math.M
 func (at point) augmented(k float64) float64 {
 	return at.objective + floats.Dot(at.y, at.c) + k/2*floats.Dot(at.c, at.c)
 }
-
-func peak(v []float64) float64 { return floats.Norm(v, math.Inf(1)) }

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/alfpgm/alsvm/internal/linalg/vec"
 )
 
 type solver struct {
@@ -49,8 +51,8 @@ func (s *solver) step() bool {
 	}
 	moved := s.search(dx, k)
 	at = s.here
-	miss := peak(at.c)
-	if moved && peak(at.plusRows(at.gradient, k, at.c)) > miss {
+	miss := vec.Peak(at.c)
+	if moved && vec.Peak(at.plusRows(at.gradient, k, at.c)) > miss {
 		return true
 	}
 	s.here = s.problem.evaluate(at.x, floats.AddScaledTo(make([]float64, len(at.y)), at.y, k, at.c))
@@ -109,7 +111,7 @@ func (at point) direction(hessian *mat.SymDense, k float64) (dx []float64, conve
 func (s *solver) search(dx []float64, k float64) bool {
 	at := s.here
 	value, slope := at.augmented(k), floats.Dot(at.plusRows(at.gradient, k, at.c), dx)
-	for t := min(1, 10*(1+peak(at.x))/peak(dx)); t*peak(dx) > 1e-15*peak(at.x) && t > 1e-30; t /= 2 {
+	for t := min(1, 10*(1+vec.Peak(at.x))/vec.Peak(dx)); t*vec.Peak(dx) > 1e-15*vec.Peak(at.x) && t > 1e-30; t /= 2 {
 		next := s.problem.evaluate(floats.AddScaledTo(make([]float64, len(dx)), at.x, t, dx), at.y)
 		if next.finite() && next.augmented(k) < value+1e-4*t*slope {
 			s.here = next
