@@ -16,7 +16,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/alfpgm/alsvm/qp"
+
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Main(m) }
 
 var inf = math.Inf(1)
 

@@ -5,7 +5,11 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Main(m) }
 
 func TestProductAddsToItsShapeAlone(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

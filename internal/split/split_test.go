@@ -8,7 +8,11 @@ import (
 
 	"github.com/alfpgm/alsvm/data"
 	"github.com/alfpgm/alsvm/internal/split"
+
+	"github.com/alfpgm/alsvm/internal/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Main(m) }
 
 // drawStrata returns a set whose labels are the numbers of its rows, and their division into strata.
 func drawStrata(t *rapid.T) (set *data.Set, strata [][]int) {
